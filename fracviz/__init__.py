@@ -1,0 +1,1 @@
+"""The fracviz dashboard and command line."""

@@ -1,0 +1,1 @@
+"""The spectral fractional Poisson problem by the hybrid finite element - spectral method."""

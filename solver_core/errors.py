@@ -1,0 +1,26 @@
+"""The errors that the library raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message is one line that names the cause."""
+
+
+class ConvergenceError(RuntimeError):
+    """An iteration stopped short of its tolerance."""
+
+
+def quoted(value: object, width: int = 60) -> str:
+    """Show a user's value in a message: on one line, and cut if it is long."""
+    text = repr(value) if isinstance(value, str) else " ".join(str(value).split())
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one suggested."""
+    names = list(known)
+    close = get_close_matches(str(name)[:100].lower(), names, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    return InputError(f"Unknown {what} {quoted(name)}.{hint} Choose from: {', '.join(names)}.")

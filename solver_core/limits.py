@@ -1,0 +1,33 @@
+"""Every limit on the size of an input. Each is checked before the work that it guards."""
+
+# Unknowns by dimension for k = 1; `unknowns` lowers them for higher orders. In 1D the limit is
+# round-off, not memory: the condition number grows like n².
+UNKNOWNS = {1: 200_000, 2: 4_500_000, 3: 2_200_000}
+DASHBOARD_UNKNOWNS = {1: 20_000, 2: 600_000, 3: 300_000}
+
+# Nodes λ̃, and so shifted solves. Turning them into shifts costs M̃³.
+NODES = 1_000
+DASHBOARD_NODES = 400
+
+FORMULA_CHARACTERS = 1_000
+FORMULA_DEPTH = 40
+
+POLYGON_VERTICES = 2_000
+DASHBOARD_POLYGON_VERTICES = 200
+
+MESH_FILE_BYTES = 500_000_000
+MESH_CELLS = 10_000_000
+UPLOAD_BYTES = 10_000_000
+UPLOAD_CELLS = 500_000
+
+STUDY_CASES = 100_000
+DASHBOARD_STUDY_CASES = 2_000
+
+# Meshes, matrices and reduced bases kept between solves, shared by all threads.
+CACHE_BYTES = 1_500_000_000
+
+
+def unknowns(dim: int, k: int, *, dashboard: bool = False) -> int:
+    """The most unknowns allowed. Rows of the matrices are about twice as full for k ≥ 2."""
+    most = (DASHBOARD_UNKNOWNS if dashboard else UNKNOWNS)[dim]
+    return most if k == 1 or dim == 1 else most // 2
