@@ -1,0 +1,1 @@
+"""The language of typed formulas: text → tokens → tree → values or LaTeX."""
