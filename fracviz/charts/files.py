@@ -1,0 +1,103 @@
+"""Charts as files: the data as CSV, and the picture through Matplotlib."""
+
+import io
+import threading
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from fracviz.charts.chart import Chart
+from fracviz.charts.layers import Layer, value_range
+from fracviz.charts.palette import COLOUR_MAP, THEMES, colour, shape
+from fracviz.charts.table import csv_bytes
+from fracviz.charts.text import plain
+from solver_core.errors import unknown
+
+FORMATS = ("csv", "svg", "pdf", "png")
+_MARKERS = {
+    "circle": "o",
+    "square": "s",
+    "triangle": "^",
+    "inverted_triangle": "v",
+    "diamond": "d",
+    "x": "x",
+}
+_DRAWING = threading.Lock()  # Matplotlib's TeX parser and fonts are shared
+
+
+def file_bytes(chart: Chart, extension: str) -> bytes:
+    """The content of a file with this extension."""
+    if extension not in FORMATS:
+        raise unknown("plot format", extension, FORMATS)
+    if extension == "csv":
+        return _csv(chart)
+    file = io.BytesIO()
+    with _DRAWING:
+        _figure(chart).savefig(file, format=extension, dpi=200)
+    return file.getvalue()
+
+
+def _csv(chart: Chart) -> bytes:
+    """One row for each point. "value" is the top of a band, or the value of a heat map."""
+    third = any(series.z is not None for series in chart.series)
+    rows: list[list[object]] = [
+        ["series", plain(chart.x.label), plain(chart.y.label), *["value"] * third]
+    ]
+    for number, series in enumerate(chart.series, start=1):
+        z = np.full_like(series.x, np.nan) if series.z is None else series.z
+        label = plain(series.label) or f"series {number}"
+        for point in np.column_stack([series.x, series.y, *[z] * third]).tolist():
+            rows.append([label, *("" if np.isnan(value) else value for value in point)])
+    return csv_bytes(rows)
+
+
+def _figure(chart: Chart) -> Figure:
+    figure = Figure(figsize=(7, 4.6), layout="constrained")
+    axes = figure.add_subplot(
+        xscale="log" if chart.x.log else "linear",
+        yscale="log" if chart.y.log else "linear",
+        xlim=chart.spans[0],
+        ylim=chart.spans[1],
+        xlabel=chart.x.label,
+        ylabel=chart.y.label,
+        axisbelow=True,
+    )
+    axes.grid(color=THEMES["light"].line)
+    axes.spines[["top", "right"]].set_visible(False)
+    handles: dict[str, tuple[object, ...]] = {}
+    for layer in chart.layers:
+        if np.isfinite(sum(layer.columns.values())).any():
+            artist = _draw(figure, axes, layer)
+            if layer.series.label and layer.glyph != "cells":
+                handles[layer.series.label] = (*handles.get(layer.series.label, ()), artist)
+    if handles:
+        columns = 3 if max(len(plain(label)) for label in handles) < 26 else 2
+        figure.legend(handles.values(), handles, loc="outside upper center", ncols=columns)
+        figure.legends[0].set_frame_on(False)
+    return figure
+
+
+def _draw(figure: Figure, axes: Axes, layer: Layer) -> object:
+    series, data = layer.series, layer.columns
+    ink = colour(series.role, "light", series.shade)
+    match layer.glyph:
+        case "line":
+            dash, width = ("--", 1.2) if series.kind == "dashed" else ("-", 1.6)
+            return axes.plot(data["x"], data["y"], dash, color=ink, linewidth=width)[0]
+        case "points":
+            symbol, size = _MARKERS[shape(series.role)], 5 if series.x.size <= 60 else 2.5
+            return axes.plot(data["x"], data["y"], symbol, color=ink, markersize=size)[0]
+        case "area":
+            return axes.fill(data["x"], data["y"], color=ink, alpha=0.13, linewidth=0)[0]
+        case "rule":
+            rules = [axes.axvline(x, color=ink, linestyle=":", linewidth=1.2) for x in data["x"]]
+            return rules[0]
+        case "cells":
+            x = np.column_stack([data["left"], data["right"], data["right"], data["left"]])
+            y = np.column_stack([data["bottom"], data["bottom"], data["top"], data["top"]])
+            cells = PolyCollection(list(np.dstack([x, y])), array=data["value"], cmap=COLOUR_MAP)
+            cells.set_clim(*value_range(layer))
+            axes.add_collection(cells, autolim=False)
+            return figure.colorbar(cells, ax=axes, label=series.label)

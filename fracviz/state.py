@@ -1,0 +1,187 @@
+"""The whole state of the dashboard. The controls, the link and the script all derive from it.
+
+To add an option, add one parameter to `State`: a Boolean, Integer, Number, String or Selector of
+strings, with a `label` (which may hold `$TeX$`) and a `doc` (its tooltip). It then travels in the
+link, and a view that names it in `controls` gets a control for it.
+"""
+
+from functools import lru_cache
+from typing import Any
+
+import param
+
+import solver_core
+from solver_core import GreedyRule, PaperRule, Problem, limits
+from solver_core.domains import BUILT_IN, Domain
+from solver_core.errors import InputError
+
+Vertices = tuple[tuple[float, float], ...]
+
+TABS = ("overview", "solution", "extension", "eigenvalues", "convergence", "solver", "study")
+HOUSE: Vertices = ((0.1, 0.1), (0.9, 0.1), (0.9, 0.55), (0.5, 0.9), (0.1, 0.55))
+
+# The parameters that decide the problem. The others only decide how it is shown.
+PROBLEM = (
+    *("domain", "s", "r", "k", "level", "polygon", "upload"),
+    *("rule", "constant", "finite_elements", "decimate", "tol"),
+    *("f", "bc", "kappa", "a", "robin", "project"),
+)
+
+
+class State(param.Parameterized):
+    """What one user has chosen. Use `change` to set values that might not fit together."""
+
+    domain = param.Selector(
+        default="disc", objects=[*BUILT_IN, "polygon", "upload"], label="Domain"
+    )
+    s = param.Number(0.25, bounds=(0.01, 0.99), step=0.01, label="Fractional order $s$")
+    r = param.Number(0.5, bounds=(0.1, 3), step=0.05, label="Regularity $r$ of $f$")
+    k = param.Integer(1, bounds=(1, 3), label="Element order $k$")
+    level = param.Integer(BUILT_IN["disc"].default_level, bounds=(0, None), label="Mesh level")
+
+    rule = param.Selector(
+        default="paper", objects={"Paper": "paper", "Greedy": "greedy"}, label="Node rule"
+    )
+    constant = param.Number(
+        None,
+        bounds=(0.001, 100),
+        label="Constant $c$",
+        doc="A smaller constant asks for more nodes. Empty means the rule's own.",
+    )
+    finite_elements = param.Boolean(
+        True,
+        label="Finite element eigenvalues",
+        doc="Off, the paper's rule uses Weyl's law for the lowest eigenvalues too.",
+    )
+    decimate = param.Boolean(
+        True, label="Decimation", doc="Off, the paper's rule keeps every eigenvalue as a node."
+    )
+    tol = param.Number(
+        None,
+        bounds=(1e-12, 0.5),
+        label="Tolerance",
+        doc="Instead of a rule, bound the error of every mode by this. Empty uses the rule.",
+    )
+
+    f = param.String("", label="Right-hand side $f$", doc="A formula in x, y and z, or a preset.")
+    bc = param.Selector(
+        default="dirichlet",
+        objects={"Dirichlet": "dirichlet", "Neumann": "neumann", "Robin": "robin"},
+        label="Boundary condition",
+    )
+    kappa = param.Number(0, bounds=(0, None), label=r"Reaction $\kappa$")
+    a = param.String("1", label="Diffusion $a$", doc="A positive number or formula.")
+    robin = param.Number(1, bounds=(0, None), label=r"Robin coefficient $\gamma$")
+    project = param.Boolean(False, label="Subtract the mean of $f$")
+    polygon = param.Parameter(HOUSE, label="Polygon")
+    upload = param.Parameter(None, precedence=-1, doc="An uploaded Domain. No link carries it.")
+
+    tab = param.Selector(default="overview", objects=list(TABS))
+    theme = param.Selector(default="light", objects=["light", "dark"])
+    presentation = param.Boolean(False, doc="Show one view, large.")
+    focus = param.String("", doc="The key of the view to present. Empty means the tab's first.")
+    lesson = param.String("")
+    step = param.Integer(0, bounds=(0, None))
+
+    # Options of single views follow.
+
+    @property
+    def problem(self) -> Problem:
+        """The problem to solve. Cheap enough to ask for on every slider move."""
+        return _problem(**self._choices())
+
+    @property
+    def region(self) -> Domain:
+        """The chosen domain itself."""
+        return _region(self.domain, self.polygon, self.upload)
+
+    @property
+    def font_scale(self) -> float:
+        """The page's `--fv-font-scale`, for text that is drawn on a canvas."""
+        return 1.35 if self.presentation else 1.0
+
+    def change(self, **values: Any) -> None:
+        """Set values at once, or raise InputError and set none.
+
+        Unless they are given, k and the level move to what the domain allows.
+        """
+        choices = self._choices() | {name: values[name] for name in PROBLEM if name in values}
+        region = _region(choices["domain"], choices["polygon"], choices["upload"])
+        if "k" not in values:
+            choices["k"] = min(choices["k"], highest_order(region))
+        if "level" not in values and choices["k"] <= highest_order(region):
+            if choices["domain"] != self.domain or choices["upload"] is not self.upload:
+                choices["level"] = region.default_level
+            if levels := region.levels(choices["k"], dashboard=True):
+                choices["level"] = min(max(choices["level"], levels[0]), levels[-1])
+        _problem(**choices)
+        wanted = values | choices
+        self.param.update({name: new for name, new in wanted.items() if new != getattr(self, name)})
+
+    def _choices(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in PROBLEM}
+
+
+def highest_order(region: Domain) -> int:
+    """The highest element order k on this domain."""
+    return 2 if region.dim == 3 else 3
+
+
+def _region(domain: str, polygon: Vertices, upload: Domain | None) -> Domain:
+    if domain == "polygon":
+        return _polygon(polygon)
+    if domain != "upload":
+        return BUILT_IN[domain]
+    if upload is None:
+        raise InputError("A link cannot carry a mesh file: upload it under “Your own problem”.")
+    return upload
+
+
+@lru_cache(maxsize=32)
+def _polygon(vertices: Vertices) -> Domain:
+    if len(vertices) > limits.DASHBOARD_POLYGON_VERTICES:
+        raise InputError(
+            f"The polygon has {len(vertices)} vertices; "
+            f"the dashboard allows {limits.DASHBOARD_POLYGON_VERTICES}."
+        )
+    return solver_core.polygon(vertices)
+
+
+@lru_cache(maxsize=64)
+def _problem(
+    *,
+    domain: str,
+    polygon: Vertices,
+    upload: Domain | None,
+    rule: str,
+    constant: float | None,
+    finite_elements: bool,
+    decimate: bool,
+    tol: float | None,
+    f: str,
+    a: str,
+    **rest: Any,
+) -> Problem:
+    tuning: dict[str, Any] = {} if constant is None else {"constant": constant}
+    chosen = (
+        PaperRule(finite_elements=finite_elements, decimate=decimate, **tuning)
+        if rule == "paper"
+        else GreedyRule(**tuning)
+    )
+    problem = Problem(
+        _region(domain, polygon, upload),
+        rule=chosen if tol is None else None,
+        tol=tol,
+        f=f or None,
+        a=_number_or_formula(a or "1"),
+        **rest,
+    )
+    problem.check_size(dashboard=True)
+    return problem
+
+
+def _number_or_formula(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text

@@ -1,0 +1,62 @@
+"""The base of views that show a Chart."""
+
+from typing import Any, ClassVar
+
+from bokeh.models import Column
+
+from fracviz.charts import Chart
+from fracviz.charts.legend import legend
+from fracviz.charts.live import LivePlot
+from fracviz.jobs import Job
+from fracviz.state import State
+from fracviz.views.base import View
+from solver_core.errors import InputError
+
+
+class ChartView(View):
+    """A view whose job returns a Chart, or yields ever fuller ones.
+
+    Examples
+    --------
+    >>> class ConvergenceView(ChartView):
+    ...     title = "Convergence"
+    ...
+    ...     def job(self) -> Job:
+    ...         return Job(convergence_charts, self.state.problem)
+    """
+
+    formats = ("png", "svg", "pdf", "csv")
+    #: Whether a click on the plot calls `tapped`.
+    tappable: ClassVar[bool] = False
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.chart: Chart | None = None
+        self._plot = LivePlot(self.tapped if self.tappable else None)
+        self._look = (state.theme, state.font_scale)
+        self._legend: list[dict[str, Any]] = []
+
+    def __panel__(self) -> Column:
+        return self._plot.layout
+
+    def show(self, result: Chart) -> None:
+        self._look = (self.state.theme, self.state.font_scale)
+        self._plot.draw(result, *self._look)
+        self._legend = legend(result, self.state.theme)
+        self.chart = result
+        self.caption = result.caption
+
+    def restyle(self) -> None:
+        if self.chart and self._look != (self.state.theme, self.state.font_scale):
+            ChartView.show(self, self.chart)
+
+    def tapped(self, x: float, y: float) -> None:
+        """Respond to a click at these data coordinates."""
+
+    def details(self) -> dict[str, Any]:
+        return {"legend": self._legend}
+
+    def download(self, extension: str) -> Job:
+        if self.chart is None:
+            raise InputError("There is no plot to download yet.")
+        return Job(Chart.to_bytes, self.chart, extension, keep=False)

@@ -1,0 +1,27 @@
+"""The base of views that show a small table."""
+
+from typing import Any
+
+from fracviz.charts import Table
+from fracviz.jobs import Job
+from fracviz.views.base import View
+from solver_core.errors import InputError
+
+
+class TableView(View):
+    """A view whose job returns a Table, or yields ever fuller ones."""
+
+    formats = ("csv",)
+    table: Table | None = None
+
+    def show(self, result: Table) -> None:
+        self.table = result
+        self.caption = result.caption
+
+    def details(self) -> dict[str, Any]:
+        return {"table": [self.table.columns, *self.table.rows]} if self.table else {}
+
+    def download(self, extension: str) -> Job:
+        if self.table is None:
+            raise InputError("There is no table to download yet.")
+        return Job(Table.to_bytes, self.table, keep=False)
