@@ -1,0 +1,35 @@
+// The ghost of a pinned result, and the notes that say how the picture was made.
+
+import { polyline, textWidth } from "./svg.js";
+
+// Curves of (x, y) in the unit square and a value. They show through the surface, so that a
+// pinned result lower than the current one is still seen.
+export function drawGhost(curves, [low, high], { project }) {
+  const paths = curves.map((curve) => {
+    const points = [];
+    for (let i = 0; i < curve.length; i += 3) {
+      points.push(project([curve[i], curve[i + 1], (curve[i + 2] - low) / (high - low)]));
+    }
+    return polyline(points);
+  });
+  return [["path", { class: "ghost", d: paths.join("") }]];
+}
+
+// The notes joined into as few lines as fit the width.
+export function noteLines(notes, width, em) {
+  const lines = [];
+  for (const word of notes.join(" · ").split(" ").filter(Boolean)) {
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length && textWidth(longer, 0.8 * em) < width) lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines;
+}
+
+export function drawNotes(lines, height, em) {
+  return lines.map((line, i) => [
+    "text",
+    { class: "note start", x: 0.3 * em, y: height - (lines.length - i - 0.4) * em },
+    line,
+  ]);
+}

@@ -1,0 +1,80 @@
+// The entry point: ties the Panel model, the gestures and the buttons to a stage.
+
+import { Camera } from "./camera.js";
+import { listen } from "./gestures.js";
+import { download } from "./snapshot.js";
+import { Stage } from "./stage.js";
+import { svg } from "./svg.js";
+
+const ICONS = {
+  reset: "M2.5 8 8 3l5.5 5M4 7v6h8V7",
+  above: "M3 3h10v10H3zM3 8h10M8 3v10",
+  save: "M8 2v8M4.5 7 8 10.5 11.5 7M3 13.5h10",
+};
+
+// A camera outlives its view, which Panel may build again when a layout changes.
+const cameras = new WeakMap();
+
+function button(name, title, action) {
+  const element = document.createElement("button");
+  Object.assign(element, { className: name, title, ariaLabel: title, onclick: action });
+  element.append(svg("svg", { viewBox: "0 0 16 16" }, svg("path", { d: ICONS[name] })));
+  return element;
+}
+
+function division(className, ...children) {
+  const element = Object.assign(document.createElement("div"), { className });
+  element.append(...children);
+  return element;
+}
+
+export function render({ model, data }) {
+  if (!cameras.has(data)) cameras.set(data, new Camera());
+  const camera = cameras.get(data);
+  const ruler = division("ruler");
+  const element = Object.assign(division("fv-scene", ruler), { tabIndex: 0, role: "img" });
+  const stage = new Stage(element, camera, model.palettes);
+
+  const steer = (method) => (...amounts) => {
+    if (stage.geometry) camera[method](...amounts, stage.geometry);
+    stage.request();
+  };
+  listen(element, {
+    turn: steer("turn"),
+    move: steer("move"),
+    magnify: steer("magnify"),
+    reset: steer("reset"),
+    tap: (x, y) => (model.probe = stage.probeAt(x, y)),
+  });
+  const save = async () => stage.layers && download(await stage.snapshot(), "fracviz.png");
+  const above = button("above", "Look from above", steer("lookDown"));
+  const tools = division(
+    "tools",
+    button("reset", "Reset the view", steer("reset")),
+    above,
+    button("save", "Save as PNG", save),
+  );
+
+  const update = () => {
+    const { geometry, frame } = model;
+    // Geometry and values arrive one after the other. Never draw one with the other's partner.
+    if (!geometry.id || frame.geometry !== geometry.id) return;
+    above.hidden = geometry.kind === "strip";
+    element.ariaLabel = `Picture of ${frame.quantity}. Arrow keys turn it, + and − zoom, Home resets.`;
+    stage.show(geometry, frame, model.ghost, model.mesh);
+  };
+  model.on(["geometry", "frame", "ghost", "mesh"], update);
+  update();
+
+  // The ruler is 1em wide, so a change of type size is seen as well.
+  const observer = new ResizeObserver(() =>
+    stage.resize([element.clientWidth, element.clientHeight], parseFloat(getComputedStyle(element).fontSize)),
+  );
+  observer.observe(element);
+  observer.observe(ruler);
+  model.on("remove", () => {
+    observer.disconnect();
+    stage.release();
+  });
+  return division("frame", element, tools);
+}

@@ -1,0 +1,137 @@
+// The picture between its two sheets of SVG, redrawn at most once in an animation frame.
+
+import { drawGhost, drawNotes, noteLines } from "./annotations.js";
+import { drawAxes } from "./axes.js";
+import { CanvasPainter } from "./canvas_painter.js";
+import { BAR_EMS, drawColourBar, gradientStops } from "./colour_bar.js";
+import { buildLayers } from "./layers.js";
+import { paletteImage } from "./palette.js";
+import { drawProbe, pick, probeCoordinates } from "./probe.js";
+import { snapshot } from "./snapshot.js";
+import { fill, svg } from "./svg.js";
+import { VtkPainter } from "./vtk_painter.js";
+
+// While anything moves the picture has one sample a pixel. This long after, it gets four.
+const SETTLE_MS = 400;
+
+export class Stage {
+  pixels = [0, 0];
+  probe = null;
+  frames = 0;
+
+  constructor(element, camera, palettes) {
+    Object.assign(this, { element, camera, palettes });
+    this.groups = Object.fromEntries(
+      ["ghost", "labels", "bar", "notes", "probe"].map((name) => [name, svg("g")]),
+    );
+    this.ramp = svg("linearGradient", { id: "ramp", x1: 0, y1: 1, x2: 0, y2: 0 });
+    this.behind = svg("svg");
+    this.front = svg("svg", {}, this.ramp, ...Object.values(this.groups));
+    element.append(this.behind, this.front);
+  }
+
+  show(geometry, frame, ghost, withMesh) {
+    if (geometry !== this.geometry) this.probe = null;
+    Object.assign(this, { geometry, frame, ghost, withMesh, layers: null });
+    this.request();
+  }
+
+  resize(pixels, em) {
+    Object.assign(this, { pixels, em });
+    this.request();
+  }
+
+  request() {
+    clearTimeout(this.settling);
+    this.pending ??= requestAnimationFrame(() => {
+      this.pending = null;
+      if (this.frame && this.pixels.every((length) => length >= 1)) this.draw();
+    });
+  }
+
+  usePainter(painter) {
+    this.painter?.release();
+    this.painter?.canvas.remove();
+    this.behind.after(painter.canvas);
+    Object.assign(this, { painter, palette: null, layers: null });
+  }
+
+  draw() {
+    if (!this.painter) {
+      const withoutWebGL = () => {
+        this.usePainter(new CanvasPainter());
+        this.request();
+      };
+      this.usePainter(VtkPainter.create(withoutWebGL) ?? new CanvasPainter());
+    }
+    const { geometry, frame, painter, em, groups } = this;
+    const colours = this.palettes[frame.palette];
+    if (this.palette !== frame.palette) {
+      this.palette = frame.palette;
+      painter.setPalette(paletteImage(colours));
+      this.ramp.replaceChildren(...gradientStops(colours));
+    }
+    if (!this.layers) {
+      this.layers = buildLayers(geometry, frame, this.withMesh);
+      painter.setLayers(this.layers);
+    }
+
+    const [width, height] = this.pixels;
+    const notes = noteLines(frame.notes, width, em);
+    const area = {
+      left: 4.4 * em,
+      top: 0.7 * em,
+      width: Math.max(em, width - (6.2 + BAR_EMS) * em),
+      height: Math.max(em, height - (0.7 + notes.length) * em),
+    };
+    const projection = (this.projection = this.camera.projection(geometry, area, em));
+    this.paint(1);
+
+    const ranges = [...geometry.ranges, frame.heights];
+    const axes = drawAxes(projection, ranges, [...geometry.axes, frame.quantity], em);
+    const { positions } = this.layers[0];
+    fill(this.behind, axes.behind);
+    fill(groups.labels, axes.labels);
+    fill(groups.ghost, drawGhost(this.ghost, frame.heights, projection));
+    fill(groups.bar, drawColourBar(frame, colours, this.pixels, em));
+    fill(groups.notes, drawNotes(notes, height, em));
+    fill(groups.probe, this.probe ? drawProbe(this.probe, geometry, frame, positions, projection, width, em) : []);
+
+    Object.assign(this.element.dataset, {
+      frames: ++this.frames,
+      tag: frame.tag,
+      geometry: geometry.id,
+      limits: frame.limits.join(" "),
+      camera: JSON.stringify(this.camera),
+      painter: painter.name,
+      settled: false,
+    });
+    this.settling = setTimeout(() => {
+      this.paint(Math.max(2, Math.min(3, devicePixelRatio)));
+      this.element.dataset.settled = true;
+    }, SETTLE_MS);
+  }
+
+  paint(density) {
+    this.painter.paint(this.projection, this.geometry.size, this.pixels, density);
+    return this.painter.canvas;
+  }
+
+  // Put the probe at a pixel, and give its coordinates: none if the pixel is off the picture.
+  probeAt(x, y) {
+    this.probe = this.layers && pick(this.layers[0], this.projection.rows, x, y);
+    this.request();
+    return this.probe ? probeCoordinates(this.probe, this.geometry) : [];
+  }
+
+  snapshot() {
+    const background = getComputedStyle(this.element).getPropertyValue("--card");
+    return snapshot(this.behind, (density) => this.paint(density), this.front, this.pixels, background);
+  }
+
+  release() {
+    cancelAnimationFrame(this.pending);
+    clearTimeout(this.settling);
+    this.painter?.release();
+  }
+}

@@ -1,0 +1,103 @@
+"""The Panel component that draws pictures in the browser."""
+
+import re
+from importlib.resources import files
+from typing import Any, ClassVar
+
+import numpy as np
+import panel.models.vtk  # noqa: F401  (puts Panel's vtk.js on the page)
+import param
+from panel.custom import JSComponent
+
+from fracviz.scene.picture import Picture, Surface
+from fracviz.scene.scale import PALETTES, Scale
+
+_BROWSER = files("fracviz.scene") / "browser"
+
+
+def _script() -> str:
+    """The modules as one, since a component is a single file and the project has no build step."""
+    modules = sorted((f for f in _BROWSER.iterdir() if f.name.endswith(".js")), key=str)
+    text = "\n".join(module.read_text(encoding="utf-8") for module in modules)
+    return re.sub(r"^import .*$", "", text, flags=re.MULTILINE)
+
+
+class Scene(JSComponent):
+    """A picture with axes and a colour bar, which can be turned, zoomed, probed and saved.
+
+    The element `.fv-scene` reports what it has drawn in its attributes `data-frames` (a count),
+    `data-tag`, `data-geometry`, `data-limits`, `data-camera`, `data-painter` and `data-settled`.
+    """
+
+    mesh = param.Boolean(default=False, doc="Draw the edges of the mesh.")
+    locked = param.Boolean(default=False, doc="Keep the ranges of colour and height as they are.")
+    probe = param.List(default=[], doc="The coordinates last clicked, or none after a miss.")
+
+    geometry = param.Dict(default={})
+    frame = param.Dict(default={})
+    ghost = param.List(default=[])
+    palettes = param.Dict(default=PALETTES)
+
+    _esm = _script()
+    _stylesheets: ClassVar[list[str]] = [(_BROWSER / "scene.css").read_text(encoding="utf-8")]
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self._shown: tuple[Picture, str, Scale] | None = None
+        self.param.watch(self._show_again, "locked")
+
+    def show(self, picture: Picture, tag: str = "") -> None:
+        """Draw `picture`. The `tag` comes back in `data-tag` once it is drawn."""
+        before, _, scale = self._shown or (None, "", None)
+        if not (self.locked and before and scale and _comparable(before, picture)):
+            scale = Scale.covering(*picture.extremes)
+        self._shown = picture, tag, scale
+
+        changes: dict[str, Any] = {}
+        if before is None or picture.surface is not before.surface:
+            changes["geometry"] = _geometry(picture.surface, self.geometry.get("id", 0) + 1)
+        if before is None or picture.ghost is not before.ghost:
+            changes["ghost"] = [curve.astype(np.float32).ravel() for curve in picture.ghost]
+        changes["frame"] = {
+            "geometry": changes.get("geometry", self.geometry)["id"],
+            "values": picture.values.astype(np.float32),
+            "quantity": picture.quantity,
+            "palette": scale.palette,
+            "limits": scale.limits,
+            "heights": scale.heights,
+            "beyond": scale.exceeded(*picture.extremes),
+            "notes": [*picture.notes, *(["range locked"] if self.locked else [])],
+            "tag": tag,
+        }
+        self.param.update(**changes)
+
+    def _show_again(self, _: param.parameterized.Event) -> None:
+        if self._shown:
+            self.show(*self._shown[:2])
+
+
+def _comparable(first: Picture, second: Picture) -> bool:
+    """A lock holds for one quantity on one domain, whose box may grow a little when refined."""
+    a, b = first.surface.box[:, :2], second.surface.box[:, :2]
+    same_place = bool(np.all(np.abs(a - b) <= 0.2 * (a[1] - a[0])))
+    return same_place and (first.quantity, first.surface.axes) == (
+        second.quantity,
+        second.surface.axes,
+    )
+
+
+def _geometry(surface: Surface, number: int) -> dict[str, Any]:
+    patch = surface.patch
+    cells = {"triangles": patch.triangles, "edges": patch.edges, "rim": patch.rim}
+    return {
+        "id": number,
+        "kind": surface.kind,
+        "points": patch.points.astype(np.float32).ravel(),
+        # An empty array would travel as an empty websocket message.
+        **{name: c.astype(np.uint32).ravel() if c.size else [] for name, c in cells.items()},
+        "ranges": surface.box.T.tolist(),
+        "axes": surface.axes,
+        "size": surface.size,
+        "relief": surface.relief,
+        "elevation": surface.elevation,
+    }

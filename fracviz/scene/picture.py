@@ -1,0 +1,42 @@
+"""What a scene shows: a surface, which is sent once, and the values on it, which change."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fracviz.scene.patch import Patch
+from solver_core.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """A patch, and how to present it.
+
+    A "graph" is raised by its values, a "strip" is seen flat, and a "solid" stays as it is.
+    """
+
+    kind: Literal["graph", "solid", "strip"]
+    patch: Patch
+    box: Floats  # the least and the greatest coordinates, (2, axes), that the unit box stands for
+    axes: tuple[str, ...]
+    size: tuple[float, ...]  # the three sides of the box as drawn, the longest about 1
+    relief: float = 0.0  # how much a face darkens as it turns from the light, at most 0.6
+    elevation: float = 24.0  # of the camera at first, in degrees
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """Values at the points of a surface."""
+
+    surface: Surface
+    values: Floats
+    quantity: str
+    extremes: tuple[float, float]  # of the whole field, of which a section shows only a part
+    notes: tuple[str, ...] = ()
+    ghost: tuple[Floats, ...] = ()  # curves over a graph: rows of (x₁, x₂) in the unit box, value
+
+
+def extremes(*fields: Floats) -> tuple[float, float]:
+    """The least and the greatest value in the fields."""
+    return min(float(np.min(f)) for f in fields), max(float(np.max(f)) for f in fields)

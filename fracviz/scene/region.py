@@ -1,0 +1,104 @@
+"""A simplex mesh scaled to the unit box, and interpolation from it onto what filters cut out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import sparse
+
+from fracviz.scene.patch import Patch, padded, triangle_sides
+from solver_core.arrays import Floats, Indices
+
+if TYPE_CHECKING:
+    import pyvista as pv
+
+# VTK may give points in single precision, so a barycentric coordinate this small is zero.
+ON_FACE = 1e-4
+
+
+def simplex_grid(points: Floats, cells: Indices) -> "pv.UnstructuredGrid":
+    """Segments, triangles or tetrahedra as a PyVista mesh."""
+    import pyvista as pv  # Slow to load, and the first page does not need it.
+
+    kinds = {2: pv.CellType.LINE, 3: pv.CellType.TRIANGLE, 4: pv.CellType.TETRA}
+    return pv.UnstructuredGrid({kinds[cells.shape[1]]: cells.astype(np.int64)}, padded(points))
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """Where a field lives. A field has one value for each of `points`."""
+
+    points: Floats  # (P, dim), in the unit box
+    cells: Indices
+    edges: Indices
+    box: Floats  # (2, dim), the least and the greatest true coordinates
+
+    @classmethod
+    def scaled(cls, points: Floats, cells: Indices, edges: Indices) -> "Region":
+        box = np.array([points.min(axis=0), points.max(axis=0)])
+        return cls((points - box[0]) / (box[1] - box[0]), cells, edges, box)
+
+    @property
+    def dim(self) -> int:
+        return self.points.shape[1]
+
+    @property
+    def proportions(self) -> tuple[float, ...]:
+        sides = self.box[1] - self.box[0]
+        return tuple((sides / sides.max()).tolist())
+
+    @cached_property
+    def centroid(self) -> Floats:
+        corners = self.points[self.cells]
+        volumes = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+        # Rounded so that a symmetric domain is cut exactly along its plane of symmetry.
+        return np.round(volumes @ corners.mean(axis=1) / volumes.sum(), 2)
+
+    def place(self, cuts: tuple[float, ...]) -> Floats:
+        """The point of the unit box for `cuts`: 0 is the centroid, and ±1 just inside the ends."""
+        moves = np.array(cuts[: self.dim])
+        return self.centroid + 0.999 * moves * np.where(moves > 0, 1 - self.centroid, self.centroid)
+
+    def unscaled(self, points: Floats) -> Floats:
+        return self.box[0] + points * (self.box[1] - self.box[0])
+
+    def grid(self) -> "pv.UnstructuredGrid":
+        """A new one each time, since VTK objects cannot be shared between threads."""
+        grid = simplex_grid(self.points, self.cells)
+        grid.cell_data["parent"] = np.arange(len(self.cells))
+        return grid
+
+    def _barycentric(self, points: Floats, parents: Indices) -> Floats:
+        corners = self.points[self.cells[parents]]
+        spans = (corners[:, 1:] - corners[:, :1]).transpose(0, 2, 1)
+        rest = np.linalg.solve(spans, (points - corners[:, 0])[..., None])[..., 0]
+        return np.column_stack([1 - rest.sum(axis=1), rest])
+
+    def interpolation(self, points: Floats, pieces: Indices, parents: Indices) -> sparse.csr_array:
+        """Weights for `points`, joined in `pieces` of which each lies in its parent cell."""
+        owners = np.zeros(len(points), dtype=np.intp)
+        owners[pieces] = parents[:, None]
+        weights = self._barycentric(points[:, : self.dim], owners)
+        starts = np.arange(len(points) + 1) * (self.dim + 1)
+        shape = (len(points), len(self.points))
+        return sparse.csr_array((weights.ravel(), self.cells[owners].ravel(), starts), shape=shape)
+
+    def patch(self, cut: "pv.PolyData", *, with_edges: bool = True) -> Patch:
+        """The patch for polygons that filters have cut out of `grid()`, in three dimensions."""
+        if cut.n_cells == 0:
+            nothing = np.empty((0, 3), dtype=np.intp)
+            return Patch(np.empty((0, 3)), nothing, sparse.csr_array((0, len(self.points))))
+        cut = cut.triangulate(pass_verts=False, pass_lines=False)
+        points, triangles = np.array(cut.points, dtype=float), np.array(cut.regular_faces)
+        parents = np.array(cut.cell_data["parent"])
+        weights = self.interpolation(points, triangles, parents)
+        if not with_edges:
+            return Patch(points, triangles, weights)
+
+        # A side is a mesh line if it lies in a face of the parent that its triangle does not.
+        corners = self._barycentric(points[triangles.ravel()], parents.repeat(3))
+        in_face = (np.abs(corners) < ON_FACE).reshape(-1, 3, 4)
+        following, opposite = np.roll(in_face, -1, axis=1), np.roll(in_face, -2, axis=1)
+        lines = triangle_sides(triangles)[(in_face & following & ~opposite).any(axis=2).ravel()]
+        return Patch(points, triangles, weights, np.unique(np.sort(lines, axis=1), axis=0))

@@ -1,0 +1,84 @@
+"""The surfaces that a region can be drawn as.
+
+They are cached, so that a new s costs one sparse product and sends no geometry.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from fracviz.scene import cylinder, solids
+from fracviz.scene.patch import Patch, join, padded
+from fracviz.scene.picture import Surface
+from fracviz.scene.region import Region
+from solver_core.arrays import Floats, Indices
+
+AXES = ("x₁", "x₂", "x₃")
+Cuts = tuple[float, float, float]
+
+# Regions are drawn meshes of bounded size, so an entry is a few megabytes at most.
+_cached = lru_cache(maxsize=24)
+
+
+@_cached
+def graph(region: Region) -> Surface:
+    """A plane region, to be raised by its values."""
+    identity = sparse.eye_array(len(region.points), format="csr")
+    patch = Patch(padded(region.points), region.cells, identity, region.edges).with_rim()
+    return Surface("graph", patch, region.box, AXES[:2], (*region.proportions, 0.55), relief=0.3)
+
+
+@_cached
+def slices(region: Region, cuts: Cuts) -> Surface:
+    return _solid(region, solids.slices(region, region.place(cuts)), relief=0.15)
+
+
+@_cached
+def clip(region: Region, cuts: Cuts) -> Surface:
+    return _solid(region, solids.clip(region, region.place(cuts)), relief=0.3)
+
+
+def isosurfaces(region: Region, cuts: Cuts, field: Floats, levels: Sequence[float]) -> Surface:
+    """Not cached, since they move with the field. The rims of the slices outline the region."""
+    shells = solids.isosurfaces(region, field, levels, region.place(cuts))
+    return _solid(region, join([shells, _outline(region, cuts)]), relief=0.5)
+
+
+@_cached
+def _outline(region: Region, cuts: Cuts) -> Patch:
+    return slices(region, cuts).patch.rim_only()
+
+
+def _solid(region: Region, patch: Patch, relief: float) -> Surface:
+    return Surface("solid", patch, region.box, AXES, region.proportions, relief)
+
+
+@_cached
+def floor(region: Region, cut: float) -> tuple[Region, Indices, sparse.csr_array]:
+    """What the half-cylinder stands on: the region itself, or in 3D its section across x₃.
+
+    Also the points of `region` that it draws on, and the weights that it gives to them.
+    """
+    if region.dim < 3:
+        count = len(region.points)
+        return region, np.arange(count), sparse.eye_array(count, format="csr")
+    patch = solids.section(region, 2, region.place((0.0, 0.0, cut)))
+    used = np.unique(patch.weights.indices)
+    plane = Region(patch.points[:, :2], patch.triangles, patch.edges, region.box[:, :2])
+    return plane, used, patch.weights[:, used]
+
+
+@_cached
+def half_cylinder(base: Region, top: float, cuts: Cuts | None) -> Surface:
+    """Up to y = `top`: a strip over a line, and over a plane a cut volume or, uncut, layers."""
+    box = np.column_stack([base.box, [0.0, top]])
+    axes = (*AXES[: base.dim], "y")
+    if base.dim == 1:
+        return Surface("strip", cylinder.strip(base), box, ("x", "y"), (1.0, 1.0, 1e-9))
+    if cuts is None:
+        size = (*base.proportions, 1.15)
+        return Surface("solid", cylinder.layers(base), box, axes, size, elevation=17)
+    patch = cylinder.cut_volume(base, base.place(cuts))
+    return Surface("solid", patch, box, axes, (*base.proportions, 0.7), relief=0.12)
