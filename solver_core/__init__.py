@@ -1,1 +1,25 @@
-"""The spectral fractional Poisson problem by the hybrid finite element - spectral method."""
+"""The spectral fractional Poisson problem by the hybrid finite element - spectral method.
+
+The names here are the public interface. The modules below them may change.
+"""
+
+from .api import solve, sweep
+from .domains import Domain, polygon, read_domain
+from .errors import ConvergenceError, InputError
+from .nodes import GreedyRule, PaperRule
+from .problem import Problem
+from .solution import Solution
+
+__all__ = [
+    "ConvergenceError",
+    "Domain",
+    "GreedyRule",
+    "InputError",
+    "PaperRule",
+    "Problem",
+    "Solution",
+    "polygon",
+    "read_domain",
+    "solve",
+    "sweep",
+]

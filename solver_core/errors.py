@@ -8,6 +8,10 @@ class InputError(ValueError):
     """The input cannot be used. The message is one line that names the cause."""
 
 
+class MeanError(InputError):
+    """A pure Neumann problem whose f does not have zero mean. Projecting f would mend it."""
+
+
 class ConvergenceError(RuntimeError):
     """An iteration stopped short of its tolerance."""
 

@@ -1,0 +1,5 @@
+"""What the paper's figures show, computed from solutions."""
+
+from .extension import extension, profile
+
+__all__ = ["extension", "profile"]

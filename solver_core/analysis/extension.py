@@ -1,0 +1,42 @@
+"""The solution U(x, y) of the extended problem (Section 3)."""
+
+from math import gamma
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import kv
+
+from ..arrays import Floats, Indices
+from ..errors import InputError
+from ..solution import Solution
+from ..system import System
+
+
+def profile(s: float, eigenvalue: ArrayLike, heights: ArrayLike) -> Floats:
+    """ψ(y) = c_s (√λ y)^s K_s(√λ y), which falls from ψ(0) = 1. The arguments broadcast."""
+    z = np.sqrt(eigenvalue) * np.asarray(heights, dtype=float)
+    inner = np.clip(z, 1e-300, 690)
+    return np.where(z > 0, 2 ** (1 - s) / gamma(s) * inner**s * kv(s, inner), 1.0)
+
+
+def extension(solution: Solution, heights: ArrayLike, nodes: Indices | None = None) -> Floats:
+    """U at each of the heights (rows) and each of the solution's points, or those in `nodes`.
+
+    Each mode of u_h is carried upwards by its own profile, through the reduced basis.
+    """
+    problem, y = solution.problem, np.reshape(heights, (-1, 1))
+    if problem.powers[0]:
+        raise InputError(f"The extension needs s below 1, not s = {problem.s:g}.")
+    system = System.of(problem)
+    free = system.operator.free
+    wanted = np.arange(len(solution.values)) if nodes is None else np.asarray(nodes)
+    unknown = np.searchsorted(free, wanted).clip(max=len(free) - 1)
+
+    coefficients, rows = system.reduced(
+        lambda eigenvalues: profile(problem.s, eigenvalues, y) * solution.power(eigenvalues)
+    )
+    values = coefficients @ rows[:, unknown]
+    if system.load.mean is not None and system.offset:
+        constant = system.load.mean[unknown] * system.offset**-problem.s
+        values += profile(problem.s, system.offset, y) * constant
+    return values * (free[unknown] == wanted)

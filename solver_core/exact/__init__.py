@@ -1,0 +1,30 @@
+"""Exact spectra and energies for the paper's right-hand sides (Section 8).
+
+They judge a result and never enter one.
+"""
+
+from math import gamma, sqrt
+from typing import Protocol
+
+from ..arrays import Floats
+
+# The relative accuracy of an energy, exact or discrete.
+ENERGY_ROUND_OFF = 2e-14
+
+
+class Exact(Protocol):
+    def eigenvalues(self, count: int) -> Floats:
+        """The lowest Dirichlet eigenvalues, each as often as it occurs."""
+
+    def energy(self, s: float, r: float) -> float:
+        """⟨f, u⟩."""
+
+
+def d_s(s: float) -> float:
+    return float(2 ** (1 - 2 * s) * gamma(1 - s) / gamma(s))
+
+
+def extension_error(s: float, exact_energy: float, energy: float) -> float | None:
+    """‖U − U_h‖ in H¹_α, or None where the difference of energies has under two sound digits."""
+    gap = exact_energy - energy
+    return sqrt(d_s(s) * gap) if gap > 20 * ENERGY_ROUND_OFF * exact_energy else None

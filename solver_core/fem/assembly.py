@@ -1,0 +1,135 @@
+"""Assembly of S = ∫ a ∇Φ_i·∇Φ_j + ∫_Robin γ Φ_i Φ_j and M = ∫ Φ_i Φ_j."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csr_array, diags_array
+
+from ..arrays import Floats, Indices
+from ..errors import InputError
+from ..fields import Field
+from . import lagrange, quadrature
+from .geometry import inverse, volume
+from .pencil import Pencil
+from .space import Space
+
+# Entries gathered before their duplicates are summed, which bounds the memory of assembly.
+_GATHERED = 8_000_000
+
+Block = tuple[Indices, NDArray[Any]]
+
+
+def assemble(
+    space: Space, free: Indices, a: Field | float, robin_facets: Indices, robin: float
+) -> tuple[Pencil, Floats]:
+    """The matrices on the `free` nodes, and the row sums of S free of cancellation.
+
+    With those, (S x)_i = Σ_j S_ij (x_j − x_i) + sum_i x_i keeps the digits that a plain product
+    loses for smooth x, and that the exact error, a difference of energies, is made of.
+    """
+    n = len(free)
+    unknown = np.full(space.numbering.count, n, dtype=np.int32)  # fixed nodes share one number
+    unknown[free] = np.arange(n, dtype=np.int32)
+    row_sums = np.zeros(n + 1)
+
+    def blocks() -> Iterator[Block]:
+        yield from _cell_blocks(space, a)
+        for nodes, entries, sums in _robin_blocks(space, robin_facets, robin):
+            np.add.at(row_sums, unknown[nodes], sums)
+            yield nodes, entries
+
+    half = _sum_blocks(blocks(), unknown, n + 1)
+    whole = half + half.T
+    row_sums -= whole[[n]].toarray()[0].real
+    return Pencil(whole[:n, :n]), row_sums[:n]
+
+
+def _sum_blocks(blocks: Iterator[Block], unknown: Indices, size: int) -> csr_array:
+    """H with H + Hᵀ the sum of the element matrices, which come as their upper triangles."""
+    diagonal = np.zeros(size, dtype=complex)
+    gathered: list[tuple[Any, ...]] = []
+    summed = csr_array((size, size), dtype=complex)
+
+    def add_gathered() -> csr_array:
+        entries, rows, columns = (np.concatenate(part) for part in zip(*gathered, strict=True))
+        gathered.clear()
+        return summed + coo_array((entries, (rows, columns)), shape=(size, size)).tocsr()
+
+    for nodes, entries in blocks:
+        if sum(len(part[0]) for part in gathered) > _GATHERED:
+            summed = add_gathered()
+        index, local = unknown[nodes], nodes.shape[1]
+        i, j = (index[:, side[local:]].ravel() for side in _pairs(local))
+        np.add.at(diagonal, index.ravel(), entries[:, :local].ravel())
+        # The row of the fixed nodes would be slow to sort: they are always the column.
+        gathered.append((entries[:, local:].ravel(), np.minimum(i, j), np.maximum(i, j)))
+    return add_gathered() + diags_array(diagonal / 2, format="csr")
+
+
+def _cell_blocks(space: Space, a: Field | float) -> Iterator[Block]:
+    dim, k, cells = space.dim, space.k, space.mesh.cells
+    varies = isinstance(a, Field)
+    degree = 2 * k + (4 if dim < 3 else 2)
+    width = len(quadrature.gauss(dim, degree)[1]) * dim**2
+    local = space.numbering.cells.shape[1]
+    for part, bent in space.batches(cells, width if varies else local**2, width):
+        at, mass, stiffness = _reference(dim, k, degree if bent else 2 * k)
+        if bent or varies:
+            points, jacobian = space.geometry.map(cells[part], at, bent)
+        else:
+            jacobian = space.geometry.jacobian(cells[part])
+        size, inverted = volume(jacobian), inverse(jacobian)
+        scale = size * (_positive(a, points) if isinstance(a, Field) else a)
+        metric = (inverted[:, None] * inverted[None]).sum(axis=2) * scale
+        if not bent:
+            mass = mass.sum(axis=0, keepdims=True)
+            stiffness = stiffness if varies else stiffness.sum(axis=2, keepdims=True)
+        entries = np.empty((len(part), mass.shape[1]), dtype=complex)
+        entries.real = np.tensordot(metric, stiffness, axes=([0, 1, 3], [0, 1, 2]))
+        entries.imag = np.einsum("cq,qp->cp", size, mass)
+        yield space.numbering.cells[part], entries
+
+
+def _robin_blocks(
+    space: Space, facets: Indices, robin: float
+) -> Iterator[tuple[Indices, Floats, Floats]]:
+    at, weights = quadrature.gauss(space.dim - 1, 2 * space.k + 4)
+    shapes = lagrange.shape_functions(space.k, at)[0]
+    i, j = _pairs(shapes.shape[1])
+    for part, bent in space.batches(space.mesh.facets[facets], 10 * len(weights)):
+        jacobian = space.geometry.map(space.mesh.facets[facets[part]], at, bent)[1]
+        weighted = robin * volume(jacobian) * weights
+        nodes = space.numbering.facets[facets[part]]
+        yield nodes, weighted @ (shapes[:, i] * shapes[:, j]), weighted @ shapes
+
+
+def _positive(a: Field, points: Floats) -> Floats:
+    values = a.finite(points)
+    if values.min() <= 0:
+        where = a.place(points, values <= 0)
+        raise InputError(f"{a} is not positive at {where}: it must be positive on the domain.")
+    return values
+
+
+@cache
+def _pairs(local: int) -> tuple[Indices, Indices]:
+    """The entries of a symmetric element matrix: the diagonal, then those above it."""
+    i, j = np.triu_indices(local, 1)
+    return np.r_[np.arange(local), i], np.r_[np.arange(local), j]
+
+
+@cache
+def _reference(dim: int, k: int, degree: int) -> tuple[Floats, Floats, Floats]:
+    """Quadrature points, and weighted products of values (Q, pairs) and slopes (d, d, Q, pairs)."""
+    at, weights = quadrature.gauss(dim, degree)
+    values, slopes = lagrange.shape_functions(k, at)
+    i, j = _pairs(values.shape[1])
+    weights = weights[:, None]
+    return (
+        at,
+        weights * values[:, i] * values[:, j],
+        weights * slopes[:, None, :, i] * slopes[..., j],
+    )

@@ -1,0 +1,115 @@
+"""The map from the reference simplex to the cells and facets of a mesh.
+
+Arrays have their components first: points are (d, simplices, Q) and Jacobians (d, m, simplices, Q),
+with Q = 1 where they are constant.
+"""
+
+from dataclasses import dataclass
+from math import factorial
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..arrays import Floats, Indices, Mask
+from . import lagrange
+from .mesh import Mesh, edge_keys
+from .numbering import Snap
+
+_BEND_DEGREE = 14
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """Straight simplices, plus λ_a λ_b φ(λ_b − λ_a) for each edge (a, b) that is bent.
+
+    φ makes the edge follow the boundary exactly. Then Ω_h = Ω in 2D, which the error formula needs:
+    a cubic through points on the circle crosses it, and would limit the rate to 2.
+    """
+
+    coordinates: Floats
+    bent_edges: Indices
+    bends: Floats  # Chebyshev coefficients of φ: (degree + 1, d, bent edges)
+
+    @classmethod
+    def of(cls, mesh: Mesh, snap: Snap | None) -> "Geometry":
+        coordinates = np.ascontiguousarray(mesh.points.T)
+        if snap is None:
+            return cls(coordinates, np.empty(0, dtype=np.int64), np.empty(0))
+        keys = np.unique(edge_keys(mesh.facets, len(mesh.points)))
+        start, end = (mesh.points[i] for i in np.divmod(keys, len(mesh.points)))
+        along = chebyshev.chebpts1(_BEND_DEGREE + 1)
+        t = (along[:, None, None] + 1) / 2
+        chord = (1 - t) * start + t * end
+        bend = (snap(chord.reshape(-1, mesh.dim)).reshape(chord.shape) - chord) / (t * (1 - t))
+        fit = chebyshev.chebfit(along, bend.reshape(len(along), -1), _BEND_DEGREE)
+        return cls(coordinates, keys, fit.reshape(bend.shape).transpose(0, 2, 1))
+
+    def is_bent(self, simplices: Indices) -> Mask:
+        bent = np.zeros(len(simplices), dtype=bool)
+        if len(self.bent_edges):
+            vertices = self.coordinates.shape[1]
+            ends = np.zeros(vertices, dtype=bool)
+            ends[np.concatenate(np.divmod(self.bent_edges, vertices))] = True
+            near = np.flatnonzero(ends[simplices].sum(axis=1) >= 2)
+            bent[near] = np.isin(edge_keys(simplices[near], vertices), self.bent_edges).any(axis=1)
+        return bent
+
+    def map(self, simplices: Indices, at: Floats, bent: bool) -> tuple[Floats, Floats]:
+        """Points and Jacobians at barycentric points: (Q, m + 1), or (simplices, Q, m + 1)."""
+        corners = self.coordinates.take(simplices, axis=1)
+        points = corners @ at.T if at.ndim == 2 else np.einsum("dcv,cqv->dcq", corners, at)
+        jacobian = self.jacobian(simplices)
+        if not bent:
+            return points, jacobian
+
+        at = np.broadcast_to(at, (len(simplices), *at.shape[-2:]))
+        partial = np.zeros((len(points), simplices.shape[1], *points.shape[1:]))
+        keys = edge_keys(simplices, self.coordinates.shape[1])
+        edge_of = np.searchsorted(self.bent_edges, keys).clip(max=len(self.bent_edges) - 1)
+        for i, (a, b) in enumerate(lagrange.edges(simplices.shape[1] - 1)):
+            which = np.flatnonzero(self.bent_edges[edge_of[:, i]] == keys[:, i])
+            series = self.bends[:, :, edge_of[which, i], None]
+            sign = np.where(simplices[which, a] < simplices[which, b], 1.0, -1.0)[:, None]
+            at_a, at_b = at[which, :, a], at[which, :, b]
+            along = sign * (at_b - at_a)
+            bend = chebyshev.chebval(along, series, tensor=False)
+            slope = chebyshev.chebval(along, chebyshev.chebder(series), tensor=False)
+            points[:, which] += at_a * at_b * bend
+            partial[:, a, which] += at_b * (bend - sign * at_a * slope)
+            partial[:, b, which] += at_a * (bend + sign * at_b * slope)
+        return points, jacobian + partial[:, 1:] - partial[:, :1]
+
+    def jacobian(self, simplices: Indices) -> Floats:
+        """The constant Jacobian of straight simplices."""
+        corners = self.coordinates.take(simplices.T, axis=1)
+        return (corners[:, 1:] - corners[:, :1])[..., None]
+
+
+def volume(jacobian: Floats) -> Floats:
+    """The size that a simplex would have with this Jacobian throughout."""
+    d, m = jacobian.shape[:2]
+    if m == 0:
+        return np.ones(jacobian.shape[2:])
+    if m == d:
+        return np.abs(_determinant(jacobian)) / factorial(m)
+    gram = np.einsum("da...,db...->ab...", jacobian, jacobian)
+    return np.sqrt(_determinant(gram)) / factorial(m)
+
+
+def inverse(jacobian: Floats) -> Floats:
+    d = len(jacobian)
+    adjugate = np.array([[_cofactor(jacobian, j, i) for j in range(d)] for i in range(d)])
+    return adjugate / (jacobian[0] * adjugate[:, 0]).sum(axis=0)
+
+
+def _determinant(matrix: Floats) -> Floats:
+    return np.sum([matrix[0, j] * _cofactor(matrix, 0, j) for j in range(len(matrix))], axis=0)
+
+
+def _cofactor(matrix: Floats, i: int, j: int) -> Floats:
+    if len(matrix) == 1:
+        return np.ones_like(matrix[0, 0])
+    if len(matrix) == 2:
+        return matrix[1 - i, 1 - j] * (-1) ** (i + j)
+    a, b, c, d = (i + 1) % 3, (i + 2) % 3, (j + 1) % 3, (j + 2) % 3
+    return matrix[a, c] * matrix[b, d] - matrix[a, d] * matrix[b, c]

@@ -1,0 +1,62 @@
+"""Lagrange elements of order k on the reference simplex, in barycentric coordinates."""
+
+from functools import cache
+from itertools import combinations, product
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from ..arrays import Floats, Indices
+
+
+def edges(dim: int) -> list[tuple[int, ...]]:
+    return list(combinations(range(dim + 1), 2))
+
+
+@cache
+def lattice(dim: int, k: int) -> Indices:
+    """k times the coordinates of the nodes: corners, then along each edge, then the interior."""
+    corner = np.eye(dim + 1, dtype=np.int64)
+    on_edges = [(k - j) * corner[a] + j * corner[b] for a, b in edges(dim) for j in range(1, k)]
+    inside = [corner.sum(axis=0)] if (dim, k) == (2, 3) else []
+    return np.array([*(k * corner), *on_edges, *inside])
+
+
+def shape_functions(k: int, at: Floats) -> tuple[Floats, Floats]:
+    """Values (points, nodes) and reference gradients (dim, points, nodes) at barycentric points."""
+    dim = at.shape[1] - 1
+    # The function of a node is a product over the coordinates of binomial(k λ, index).
+    binomials = [Polynomial([1.0])]
+    for j in range(k):
+        binomials.append(binomials[-1] * Polynomial([-j, k]) / (j + 1))
+    pick = lattice(dim, k), np.arange(dim + 1)
+    factors = np.array([p(at.T) for p in binomials])[pick]
+    slopes = np.array([p.deriv()(at.T) for p in binomials])[pick]
+    partial = np.array(
+        [slopes[:, i] * np.delete(factors, i, axis=1).prod(axis=1) for i in range(dim + 1)]
+    )
+    return factors.prod(axis=1).T, (partial[1:] - partial[0]).transpose(0, 2, 1)
+
+
+# Bey's order of the children, under which tetrahedra keep to three shapes, and the cube's to one.
+_BEY = [
+    [0, 4, 5, 6], [4, 1, 7, 8], [5, 7, 2, 9], [6, 8, 9, 3],
+    [4, 5, 6, 8], [4, 5, 7, 8], [5, 6, 8, 9], [5, 7, 8, 9],
+]  # fmt: skip
+
+
+@cache
+def subdivision(dim: int, k: int) -> Indices:
+    """The k^dim simplices that the nodes cut the element into."""
+    if k == 1 or dim == 0:
+        return np.arange(dim + 1)[None]
+    if dim == 3:
+        return np.array(_BEY)
+    node = {tuple(index[1:]): i for i, index in enumerate(lattice(dim, k).tolist())}
+    shapes = [[[0], [1]]] if dim == 1 else [[[0, 0], [1, 0], [0, 1]], [[1, 0], [1, 1], [0, 1]]]
+    pieces = [
+        [node.get(tuple(np.add(origin, corner).tolist()), -1) for corner in shape]
+        for origin in product(range(k), repeat=dim)
+        for shape in shapes
+    ]
+    return np.array([piece for piece in pieces if min(piece) >= 0])

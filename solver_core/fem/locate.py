@@ -1,0 +1,74 @@
+"""Finding the cell that holds a point."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..arrays import Floats, Indices, Mask
+from .geometry import Geometry, inverse
+from .mesh import Mesh, chunks
+
+_ON_EDGE = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Locator:
+    """A tree of the cells' centres. No point of a cell is further than `reach` from its centre."""
+
+    centres: KDTree
+    reach: float
+
+    @classmethod
+    def of(cls, mesh: Mesh) -> "Locator":
+        centres = sum(mesh.points[corner] for corner in mesh.cells.T) / (mesh.dim + 1)
+        return cls(KDTree(centres, balanced_tree=False, compact_nodes=False), mesh.longest_edge())
+
+    @property
+    def nbytes(self) -> int:
+        return 2 * int(self.centres.data.nbytes)
+
+    def find(self, mesh: Mesh, geometry: Geometry, points: Floats) -> tuple[Indices, Floats, Mask]:
+        """Each point's cell, its barycentric coordinates there, and whether it is inside.
+
+        A point outside the mesh gets a point on the boundary of a cell nearby.
+        """
+        cell = np.zeros(len(points), dtype=np.intp)
+        at = np.zeros((len(points), mesh.dim + 1))
+        searching, count = np.arange(len(points)), 4 * mesh.dim
+        while len(searching):
+            count = min(count, len(mesh.cells))
+            go_on = np.zeros(len(searching), dtype=bool)
+            for part in chunks(len(searching), 4 * count):
+                which = searching[part]
+                distance, near = self.centres.query(points[which], [*range(1, count + 1)])
+                repeated = np.repeat(points[which], count, axis=0)
+                tried = _barycentric(geometry, mesh.cells[near.ravel()], repeated)
+                tried = tried.reshape(len(which), count, -1)
+                best = np.arange(len(which)), tried.min(axis=2).argmax(axis=1)
+                cell[which], at[which] = near[best], tried[best]
+                go_on[part] = (at[which].min(axis=1) < -_ON_EDGE) & (distance[:, -1] < self.reach)
+            searching = searching[go_on & (count < len(mesh.cells))]
+            count *= 8
+        inside = at.min(axis=1) >= -_ON_EDGE
+        return cell, _clamp(at, 0.0), inside
+
+
+def _barycentric(geometry: Geometry, cells: Indices, points: Floats) -> Floats:
+    """Invert the map of each cell: one Newton step where it is straight, several where bent."""
+
+    def newton(cells: Indices, points: Floats, at: Floats, bent: bool) -> Floats:
+        here, jacobian = geometry.map(cells, at[:, None], bent)
+        step = np.einsum("mdc,dc->cm", inverse(jacobian)[..., 0], points.T - here[..., 0])
+        return at + np.column_stack([-step.sum(axis=1), step])
+
+    at = newton(cells, points, np.eye(cells.shape[1])[np.zeros(len(cells), dtype=int)], False)
+    bent = np.flatnonzero(geometry.is_bent(cells) & (at.min(axis=1) > -1))
+    for _ in range(7 if len(bent) else 0):
+        at[bent] = newton(cells[bent], points[bent], _clamp(at[bent], -0.05), True)
+    return at
+
+
+def _clamp(at: Floats, least: float) -> Floats:
+    at = at.clip(min=least)
+    return at / at.sum(axis=1, keepdims=True)

@@ -1,0 +1,66 @@
+"""Simplex meshes and their topology."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arrays import Floats, Indices
+from ..cancel import checkpoint
+from . import lagrange
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Points (N, d), cells (C, d + 1) and boundary facets (F, d).
+
+    A refined mesh also knows the index here of each vertex of its parent (`inherited`) and the
+    linear interpolation from them (`prolongation`). The children of a cell or facet are adjacent.
+    """
+
+    points: Floats
+    cells: Indices
+    facets: Indices
+    inherited: Indices | None = None
+    prolongation: csr_array | None = None
+
+    @property
+    def dim(self) -> int:
+        return int(self.points.shape[1])
+
+    def longest_edge(self) -> float:
+        longest = 0.0
+        coordinates = np.ascontiguousarray(self.points.T)
+        for part in chunks(len(self.cells), 8):
+            corners = coordinates.take(self.cells[part].T, axis=1)
+            for a, b in lagrange.edges(self.dim):
+                longest = max(longest, ((corners[:, a] - corners[:, b]) ** 2).sum(axis=0).max())
+        return float(np.sqrt(longest))
+
+
+def chunks(count: int, width: int) -> Iterator[slice]:
+    """Slices of `count` items of `width` numbers each, small enough to stay in the CPU's cache."""
+    step = max(1, 250_000 // width)
+    for start in range(0, count, step):
+        checkpoint()
+        yield slice(start, start + step)
+
+
+def edge_keys(simplices: Indices, vertices: int) -> Indices:
+    """One integer for each edge of each simplex, the same from every simplex that shares it."""
+    pairs = np.array(lagrange.edges(simplices.shape[1] - 1), dtype=np.intp).reshape(-1, 2)
+    a, b = simplices[:, pairs[:, 0]], simplices[:, pairs[:, 1]]
+    return np.minimum(a, b).astype(np.int64) * vertices + np.maximum(a, b)
+
+
+def faces(simplices: Indices, corners: int) -> tuple[Indices, Indices]:
+    """The distinct faces with so many corners, and how many of the simplices hold each."""
+    local = list(combinations(range(simplices.shape[1]), corners))
+    rows = np.sort(simplices, axis=1)[:, np.array(local, dtype=np.intp).reshape(-1, corners)]
+    rows = rows.reshape(-1, corners)
+    rows = rows[np.lexsort(rows.T)]
+    new = np.ones(len(rows), dtype=bool)
+    new[1:] = (rows[1:] != rows[:-1]).any(axis=1)
+    return rows[new], np.diff(np.flatnonzero(new), append=len(rows))

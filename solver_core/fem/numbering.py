@@ -1,0 +1,78 @@
+"""The Lagrange nodes of a mesh, and uniform refinement, which makes vertices of those of k = 2."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array
+
+from ..arrays import Floats, Indices
+from . import lagrange
+from .mesh import Mesh, edge_keys
+
+Snap = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Numbering:
+    """The nodes of each cell, boundary facet and vertex, and linear interpolation to them all."""
+
+    cells: Indices
+    facets: Indices
+    vertices: Indices
+    interpolation: csr_array
+
+    @property
+    def count(self) -> int:
+        return int(self.interpolation.shape[0])
+
+
+def number_nodes(mesh: Mesh, k: int) -> Numbering:
+    """Number each node just after its lowest vertex, so that neighbours stay close in memory."""
+    count = len(mesh.points)
+    if k == 1:
+        identity = eye_array(count, format="csr")
+        return Numbering(mesh.cells, mesh.facets, np.arange(count, dtype=np.int32), identity)
+
+    keys, edge_of_cell = np.unique(edge_keys(mesh.cells, count), return_inverse=True)
+    ends = np.column_stack(np.divmod(keys, count)).astype(np.int32)
+    # Each kind of node as the vertices that it lies between, with their weights.
+    kinds = [(np.arange(count, dtype=np.int32)[:, None], [1.0])]
+    kinds += [(ends, [1 - j / k, j / k]) for j in range(1, k)]
+    has_centres = (mesh.dim, k) == (2, 3)
+    if has_centres:
+        kinds.append((np.sort(mesh.cells, axis=1), [1 / 3] * 3))
+
+    order = np.argsort(np.concatenate([between[:, 0] for between, _ in kinds]), kind="stable")
+    number = np.empty(len(order), dtype=np.int32)
+    number[order] = np.arange(len(order), dtype=np.int32)
+    numbers = np.split(number, np.cumsum([len(between) for between, _ in kinds])[:-1])
+    on_edges = np.column_stack(numbers[1:k])
+
+    def nodes_of(simplices: Indices, edge_of: Indices) -> Indices:
+        columns = [numbers[0][simplices]]
+        for i, (a, b) in enumerate(lagrange.edges(simplices.shape[1] - 1)):
+            along = on_edges[edge_of[:, i]]
+            columns.append(np.where(simplices[:, [a]] < simplices[:, [b]], along, along[:, ::-1]))
+        return np.hstack(columns)
+
+    cells = nodes_of(mesh.cells, edge_of_cell.reshape(len(mesh.cells), -1))
+    if has_centres:
+        cells = np.column_stack([cells, numbers[-1]])
+    facets = nodes_of(mesh.facets, np.searchsorted(keys, edge_keys(mesh.facets, count)))
+    rows = np.concatenate([np.repeat(n, len(w)) for n, (_, w) in zip(numbers, kinds, strict=True)])
+    columns = np.concatenate([between.ravel() for between, _ in kinds])
+    weights = np.concatenate([np.tile(w, len(between)) for between, w in kinds])
+    return Numbering(cells, facets, numbers[0], csr_array((weights, (rows, columns))))
+
+
+def refine(mesh: Mesh, snap: Snap | None = None) -> Mesh:
+    """Halve every edge. `snap` moves the new boundary vertices onto a curved boundary."""
+    nodes = number_nodes(mesh, 2)
+    points = nodes.interpolation @ mesh.points
+    if snap is not None:
+        new = np.unique(nodes.facets[:, mesh.dim :])
+        points[new] = snap(points[new])
+    cells = nodes.cells[:, lagrange.subdivision(mesh.dim, 2)].reshape(-1, mesh.dim + 1)
+    facets = nodes.facets[:, lagrange.subdivision(mesh.dim - 1, 2)].reshape(-1, mesh.dim)
+    return Mesh(points, cells, facets, nodes.vertices, nodes.interpolation)

@@ -1,0 +1,50 @@
+"""Quadrature on the reference simplex: barycentric points, and weights that sum to 1."""
+
+from functools import cache
+
+import numpy as np
+from scipy.special import betainc, roots_jacobi, roots_sh_legendre
+from skfem.quadrature import get_quadrature_tet, get_quadrature_tri
+
+from ..arrays import Floats
+
+Rule = tuple[Floats, Floats]
+
+
+@cache
+def gauss(dim: int, degree: int) -> Rule:
+    """Exact to round-off up to `degree`, with positive weights."""
+    rules = []
+    for power in range(dim - 1, -1, -1):
+        x, w = roots_jacobi(degree // 2 + 1, power, 0)
+        rules.append(((x + 1) / 2, w))
+    return _collapse(rules)
+
+
+@cache
+def cheap(dim: int, degree: int) -> Rule:
+    """Exact up to `degree` with few points. The tables for tetrahedra fall short above 4."""
+    if (dim == 2 and degree <= 12) or (dim == 3 and degree <= 4):
+        x, w = (get_quadrature_tri if dim == 2 else get_quadrature_tet)(degree)
+        return np.vstack([1 - x.sum(axis=0), x]).T, w / w.sum()
+    return gauss(dim, degree)
+
+
+@cache
+def graded(dim: int, count: int, strength: int) -> Rule:
+    """`count` points a direction, crowded like t^strength towards all faces, edges and corners."""
+    t, w = roots_sh_legendre(count)
+    x = betainc(strength, strength, t)
+    w = w * (t * (1 - t)) ** (strength - 1)
+    return _collapse([(x, w * (1 - x) ** power) for power in range(dim - 1, -1, -1)])
+
+
+def _collapse(rules: list[Rule]) -> Rule:
+    """Map a product of rules on [0, 1], whose weights include the Jacobian, to the simplex."""
+    points, weights = np.ones((1, 1)), np.ones(1)
+    for x, w in rules:
+        points = np.repeat(points, len(x), axis=0)
+        share, rest = np.tile(x, len(weights)), points[:, -1]
+        points = np.column_stack([points[:, :-1], rest * share, rest * (1 - share)])
+        weights = np.outer(weights, w).ravel()
+    return points, weights / weights.sum()

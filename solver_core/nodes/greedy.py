@@ -1,0 +1,38 @@
+"""The greedy rule: ask of the true mode error β what the paper asks of its bound g."""
+
+from dataclasses import dataclass
+from math import log
+from typing import ClassVar
+
+import numpy as np
+
+from ..checks import number
+from ..rational import rational_from_nodes
+from .rule import Selection, Setting
+
+# β cannot be told from zero below this.
+_ROUND_OFF = 5e-14
+
+
+@dataclass(frozen=True)
+class GreedyRule:
+    """Start from λ_0 and add a node wherever β is furthest above the bound, until it is nowhere."""
+
+    name: ClassVar[str] = "greedy"
+    constant: float = 0.05
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "constant", number("constant", self.constant, 0.001, 100))
+
+    def select(self, setting: Setting) -> Selection:
+        condition = setting.condition(self.constant)
+        span = log(condition.cutoff / setting.lowest)
+        grid = setting.lowest * np.exp(np.linspace(0, span, 200))
+        allowed = np.maximum(condition.allowed(grid), _ROUND_OFF)
+        chosen = [0]
+        while True:
+            excess = rational_from_nodes(setting.s, grid[chosen]).mode_error(grid) / allowed
+            excess[chosen] = 0
+            if excess.max() <= 1:
+                return Selection(np.sort(grid[chosen]), condition)
+            chosen.append(int(excess.argmax()))

@@ -1,0 +1,107 @@
+"""The paper's rule: finite element eigenvalues, then Weyl's law, then decimation (Section 6)."""
+
+from dataclasses import dataclass, field
+from math import ceil
+from typing import ClassVar
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..checks import number
+from ..errors import InputError
+from ..fem.eigenvalues import AFFORDABLE, at_level, lower_spectrum
+from ..fem.operator import Operator
+from .condition import Condition
+from .decimation import candidates, decimate
+from .rule import Selection, Setting
+from .weyl import Weyl
+
+# So many eigenvalues are computed on a coarse mesh, once, whatever s and r are.
+FINITE_ELEMENT_VALUES = 200
+# Weyl's values have g ≈ 0.1 λ_0/λ on the paper's domains; this leaves room for the scatter.
+_WEYL_CONSTANT = 0.25
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PaperSelection(Selection):
+    """`lower` are the m₀ finite element values, from a mesh of size H; `kept` indexes the nodes."""
+
+    lower: Floats
+    weyl: Weyl
+    kept: Indices
+    coarse_level: int | None = field(default=None)
+    H: float | None = field(default=None)
+
+
+@dataclass(frozen=True)
+class PaperRule:
+    """The rule of Ainsworth and Glusa. A smaller `constant` asks for more nodes and less error.
+
+    Without `finite_elements` Weyl's law gives every value; without `decimate` all M are kept.
+    """
+
+    name: ClassVar[str] = "paper"
+    constant: float = 0.25
+    finite_elements: bool = True
+    decimate: bool = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "constant", number("constant", self.constant, 0.001, 100))
+
+    def select(self, setting: Setting) -> PaperSelection:
+        condition, space = setting.condition(self.constant), setting.operator.space
+        weyl = Weyl(space.dim, space.measure)
+        M = max(1, ceil(weyl.count(condition.cutoff)))
+
+        lower, coarse, notes = np.empty(0), None, []
+        if self.finite_elements:
+            wanted = min(M, _first_weyl_index(condition, weyl))
+            coarse = _coarse_operator(setting.operator, condition, wanted)
+            lower = lower_spectrum(coarse, FINITE_ELEMENT_VALUES)[:wanted]
+            if len(lower) < wanted:
+                notes.append(
+                    f"m₀ is capped at {len(lower)}: the rule asks for {wanted:,} finite element "
+                    "eigenvalues, and Weyl's law gives the rest."
+                )
+
+        if self.decimate:
+            kept = decimate(condition, lower, weyl, M, setting.max_nodes)
+        else:
+            kept = np.arange(min(M, setting.max_nodes + 1))
+        if len(kept) > setting.max_nodes:
+            advice = "use the greedy rule" if self.decimate else f"decimate its M = {M:,}"
+            raise InputError(
+                f"The paper's rule needs more than the {setting.max_nodes:,} nodes allowed here: "
+                f"lower the level, k or r, or {advice}."
+            )
+        return PaperSelection(
+            candidates(lower, weyl, kept),
+            condition,
+            M,
+            tuple(notes),
+            lower=lower,
+            weyl=weyl,
+            kept=kept,
+            coarse_level=coarse and coarse.space.level,
+            H=coarse and coarse.space.h,
+        )
+
+
+def _first_weyl_index(condition: Condition, weyl: Weyl) -> int:
+    """m₀: from here on Weyl's g, which falls like 1/λ, is below the rising bound."""
+    ratio = (_WEYL_CONSTANT / condition.scaled_h ** (2 * condition.q)) ** (1 / (1 + condition.t))
+    return max(1, ceil(weyl.count(ratio * condition.lowest)))
+
+
+def _coarse_operator(fine: Operator, condition: Condition, wanted: int) -> Operator:
+    """The coarsest level that meets the paper's bound on H and has unknowns enough for m₀."""
+    space, k, t = fine.space, condition.k, condition.t
+    exponent = condition.q / (1 + t) * (1 + 2 * k) / (2 * k) if t <= 2 * k else 0.5
+    H = condition.h * condition.scaled_h ** (exponent - 1)
+    enough = 4 * min(wanted, FINITE_ELEMENT_VALUES)
+    for level in range(space.level):
+        coarse = at_level(fine, level)
+        finer_is_too_large = space.domain.unknowns(level + 1, k) > AFFORDABLE[space.dim]
+        if coarse.n and (finer_is_too_large or (coarse.n >= enough and coarse.space.h <= H)):
+            return coarse
+    return fine

@@ -1,0 +1,120 @@
+"""One solve: problem → space → nodes → shifts and weights → shifted solves → solution."""
+
+from time import perf_counter
+
+import numpy as np
+
+from . import limits
+from .arrays import Floats
+from .errors import InputError, unknown
+from .exact import extension_error
+from .nodes.rule import Selection, Setting
+from .power import Power
+from .problem import Problem
+from .rational import rational_from_nodes
+from .shifted import Engine, engine
+from .solution import Solution
+from .system import System
+
+SOLVERS = ("fused", "pyamg", "reduced")
+
+
+def check_solver(solver: object) -> None:
+    if solver not in SOLVERS:
+        raise unknown("solver", solver, SOLVERS)
+
+
+def solve_problem(
+    problem: Problem, solver: str = "fused", max_nodes: int = limits.NODES
+) -> Solution:
+    check_solver(solver)
+    path_name, path = engine(solver)
+    start = perf_counter()
+    system = System.of(problem)
+    operator, load = system.operator, system.load
+    mean_notes = system.check_mean(problem.project)
+
+    whole, fraction = problem.powers
+    setting = Setting(operator, fraction, problem.r, system.lowest, system.highest, max_nodes)
+    selection = problem.rule_in_use.select(setting) if fraction else Selection(np.empty(0))
+    power = Power(whole, rational_from_nodes(fraction, selection.nodes) if fraction else None)
+    _ = operator.hierarchy  # counts as set-up
+    set_up = perf_counter()
+
+    if solver == "reduced":
+        coefficients, rows = system.reduced(power)
+        unknowns, residuals = coefficients @ rows, None
+    else:
+        unknowns, residuals = _full_solve(system, power, path)
+    energy = float((load.vector * unknowns).sum())
+    if load.mean is not None and system.offset:
+        constant = load.mean * np.float64(system.offset) ** -problem.s
+        unknowns = unknowns + constant
+        energy += float(load.mean @ (operator.pencil.mass @ constant))
+    if not np.isfinite(energy):
+        raise InputError("The solution overflows: rescale f, the coefficients or the domain.")
+    solved = perf_counter()
+
+    error, error_notes = _error(problem, energy)
+    return Solution(
+        problem=problem,
+        space=operator.space,
+        values=operator.spread(unknowns),
+        n=operator.n,
+        energy=energy,
+        error=error,
+        bound=power.rational.largest_error(*setting.spectrum) if power.rational else 0.0,
+        lowest=system.lowest,
+        highest=system.highest,
+        selection=selection,
+        power=power,
+        solver="reduced" if solver == "reduced" else path_name,
+        residuals=residuals,
+        setup_seconds=set_up - start,
+        solve_seconds=solved - set_up,
+        notes=problem.domain.notes
+        + mean_notes
+        + _rule_notes(problem)
+        + selection.notes
+        + error_notes,
+    )
+
+
+def _full_solve(system: System, power: Power, path: Engine) -> tuple[Floats, tuple[Floats, ...]]:
+    """u = Σ weight (S + shift·M)⁻¹ b, then one ordinary solve for each whole power."""
+    operator, load = system.operator, system.load.vector
+    unknowns, residuals = np.zeros(operator.n), list[Floats]()
+    for shifts, weights in power.factors():
+        scale = np.abs(load).max()
+        if not 0 < scale < np.inf:
+            break
+        unknowns, done = np.zeros(operator.n), 0
+        for group in path.solve_shifted(operator, shifts + system.offset, load / scale):
+            count = len(group.residuals)
+            unknowns += np.einsum("ij,j->i", group.vectors, scale * weights[done : done + count])
+            residuals += group.residuals
+            done += count
+        unknowns = operator.without_constants(unknowns)
+        if power.whole:
+            load = operator.pencil.mass @ unknowns
+    return unknowns, tuple(residuals)
+
+
+def _rule_notes(problem: Problem) -> tuple[str, ...]:
+    if problem.rule is None or problem.rule_in_use is problem.rule:
+        return ()
+    name = "paper's" if problem.rule.name == "paper" else problem.rule.name
+    why = f"does not apply, as {problem.departure}" if problem.departure else "gives way to tol"
+    instead = "the nodes meet a tolerance instead" if problem.powers[1] else "no nodes are needed"
+    return (f"The {name} rule {why}: {instead}.",)
+
+
+def _error(problem: Problem, energy: float) -> tuple[float | None, tuple[str, ...]]:
+    exact = problem.domain.exact
+    if exact is None or problem.departure:
+        why = problem.departure or "this domain has no eigenfunction series"
+        return None, (f"The paper's exact error does not apply: {why}.",)
+    error = extension_error(problem.powers[1], exact.energy(problem.powers[1], problem.r), energy)
+    if error is None:
+        return None, ("The error is too small to tell from round-off in the energy.",)
+    return error, ()

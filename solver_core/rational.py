@@ -1,0 +1,78 @@
+"""From nodes λ̃ to shifts and weights (Section 7)."""
+
+from dataclasses import dataclass
+from math import expm1, log, pi, sin
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats
+from .cancel import checkpoint
+
+
+@dataclass(frozen=True, eq=False)
+class Rational:
+    """R(λ) = Σ weight / (λ + shift), which touches λ^(−s) from below at each node."""
+
+    s: float
+    nodes: Floats
+    shifts: Floats
+    weights: Floats
+
+    def __call__(self, eigenvalues: ArrayLike) -> Floats:
+        return (self.weights / np.add.outer(eigenvalues, self.shifts)).sum(axis=-1)
+
+    def mode_error(self, eigenvalues: ArrayLike) -> Floats:
+        """β(λ) = 1 − λ^s R(λ), the relative energy error of a mode."""
+        return 1 - np.power(eigenvalues, self.s) * self(eigenvalues)
+
+    def largest_error(self, low: float, high: float) -> float:
+        """The largest |β| from `low` to `high`: at an end, or at its one peak between two nodes."""
+        inner = self.nodes[(self.nodes > low) & (self.nodes < high)]
+        start, end = np.log(np.r_[low, inner]), np.log(np.r_[inner, high])
+        # Peaks between nodes this close are at round-off.
+        wide = np.argsort(start - end)[:64]
+        start, end = start[wide], end[wide]
+        for _ in range(3):
+            grid = np.linspace(start, end, 13, axis=1)
+            errors = np.abs(self.mode_error(np.exp(grid)))
+            peak, rows = errors.argmax(axis=1), np.arange(len(grid))
+            start, end = grid[rows, np.maximum(peak - 1, 0)], grid[rows, np.minimum(peak + 1, 12)]
+        return float(errors.max())
+
+
+def rational_from_nodes(s: float, nodes: ArrayLike) -> Rational:
+    """The paper's Galerkin projection in y, for 0 < s < 1, in a basis that double precision holds.
+
+    The paper's Cholesky factorisation of M_σ breaks down from about ten nodes on. Here the profiles
+    ψ̃ are functions 1/(z + λ̃) under the measure of λ^(−s) = ∫ dμ(z)/(z + λ), and rational Arnoldi
+    makes them orthonormal without forming their Gram matrix.
+    """
+    nodes = np.sort(np.asarray(nodes, dtype=float))
+    centre = np.sqrt(nodes[0]) * np.sqrt(nodes[-1])
+    scaled, count = nodes / centre, len(nodes)
+
+    span = log(scaled[-1]) + 36
+    step = min(0.35, max(3 / count, 0.03), span / count)
+    z = np.exp(step * np.arange(-int(span / step) - 1, int(span / step) + 2))
+    measure = step * z ** (1 - s) * sin(pi * min(s, 1 - s)) / pi
+    measure[0] /= -expm1(-(1 - s) * step)
+    measure[-1] /= -expm1(-s * step)
+    root = np.sqrt(measure / (z + 1))
+
+    basis = np.empty((count, len(z)))
+    vector = root * (z + 1) / (z + scaled[0])
+    for j in range(count):
+        if j:
+            checkpoint()
+            vector = basis[j - 1] * (z - scaled[j - 1]) / (z + scaled[j])
+            for _ in range(2):
+                vector -= (basis[:j] @ vector) @ basis[:j]
+        basis[j] = vector / np.sqrt(vector @ vector)
+
+    triangle = np.linalg.qr((basis / np.sqrt(z + 1)).T, mode="r")
+    modes = np.linalg.svd(triangle)[2] @ basis
+    mass, stiffness = modes**2 @ (1 / (z + 1)), modes**2 @ (z / (z + 1))
+    shifts, weights = centre * stiffness / mass, centre ** (1 - s) * (modes @ root) ** 2 / mass
+    order = np.argsort(shifts)
+    return Rational(s, nodes, shifts[order], weights[order])

@@ -1,0 +1,154 @@
+"""Multigrid-CG for many shifts: vectorised across a group of them, threaded across the groups."""
+
+import os
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arrays import Floats
+from ..cancel import checkpoint
+from ..fem.operator import Operator
+from . import kernels, solves
+from .lanes import WIDTH
+from .solves import Solves
+
+# Below this many unknowns a second thread costs more than it saves.
+_THREADED = 10_000
+
+
+def solve_shifted(
+    operator: Operator, shifts: Floats, load: Floats, threads: int | None = None
+) -> Iterator[Solves]:
+    """The solves in order, a group at a time, so that the caller need not hold them all."""
+    groups = [shifts[start : start + WIDTH] for start in range(0, len(shifts), WIDTH)]
+    threads = min(threads or (_cores() if operator.n >= _THREADED else 1), len(groups))
+    workspaces = [_Workspace(operator) for _ in range(threads)]
+    if threads == 1:
+        yield from (workspaces[0].solve(group, load) for group in groups)
+        return
+
+    def solve(group: Floats) -> Solves:
+        workspace = workspaces.pop()
+        try:
+            return workspace.solve(group, load)
+        finally:
+            workspaces.append(workspace)
+
+    with ThreadPoolExecutor(threads) as pool:
+        running: deque[Future[Solves]] = deque()
+        for group in groups:
+            running.append(pool.submit(copy_context().run, solve, group))
+            if len(running) > threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+
+
+def stiffness_times(operator: Operator, columns: Floats) -> Floats:
+    """S times at most WIDTH columns, with no digit lost to cancellation."""
+    x = np.zeros((operator.n, WIDTH))
+    x[:, : columns.shape[1]] = columns
+    y, no_shifts = np.empty_like(x), np.zeros((1, WIDTH))
+    pencil = _arrays(operator.pencil.pair)
+    kernels.multiply(pencil, operator.row_sums, no_shifts, x, y, np.empty((1, WIDTH)))
+    return y[:, : columns.shape[1]]
+
+
+def _cores() -> int:
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(available or 1, 8)
+
+
+def _arrays(matrix: csr_array) -> kernels.Matrix:
+    entries = matrix.data.view(float).reshape(-1, 2) if matrix.dtype == complex else matrix.data
+    starts, columns = (
+        np.asarray(a, np.int32).view(np.uint32) for a in (matrix.indptr, matrix.indices)
+    )
+    return starts, columns, entries
+
+
+def _block(rows: int) -> Floats:
+    """Zeros, aligned so that no row straddles two cache lines."""
+    memory = np.zeros(rows * WIDTH + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + rows * WIDTH].reshape(rows, WIDTH)
+
+
+class _Workspace:
+    """The vectors of one thread, on every level."""
+
+    def __init__(self, operator: Operator) -> None:
+        self.hierarchy = operator.hierarchy
+        self.row_sums = operator.row_sums
+        self.least_shift = solves.least_shift(operator)
+        self.sweeps = solves.sweeps(operator)
+        levels = [operator.pencil, *self.hierarchy.coarse]
+        self.pencils = [_arrays(level.pair) for level in levels]
+        self.prolongations = [_arrays(each) for each in self.hierarchy.prolongations]
+        self.loads = [_block(level.n) for level in levels]
+        self.corrections = [_block(level.n) for level in levels]
+        self.direction = _block(operator.n)
+        self.dot = np.empty((1, WIDTH))
+
+    def solve(self, group: Floats, load: Floats) -> Solves:
+        """Preconditioned CG in every lane. One that has converged stands still."""
+        shifts = np.pad(group, (0, WIDTH - len(group)), mode="edge")[None]
+        cycle_shifts = np.maximum(shifts, self.least_shift)
+        size = np.sqrt(np.einsum("i,i", load, load))
+        # The image of the direction is used up before the correction overwrites it.
+        residual, correction, image = self.loads[0], self.corrections[0], self.corrections[0]
+        residual[:] = load[:, None]
+        x = _block(len(load))
+        alpha, beta, product = (
+            np.zeros((1, WIDTH)),
+            np.zeros((1, WIDTH)),
+            np.full((1, WIDTH), np.inf),
+        )
+        norms, active = [np.ones(WIDTH)], np.ones((1, WIDTH), dtype=bool)
+        iterations = np.zeros(WIDTH, dtype=int)
+
+        while active.any():
+            checkpoint()
+            if len(norms) > solves.MAX_ITERATIONS or not np.isfinite(norms[-1]).all():
+                lane = int(active.argmax())
+                raise solves.not_converged(shifts[0, lane], np.array(norms)[:, lane])
+            self._cycle(0, cycle_shifts)
+            beta = np.divide(self.dot, product, out=np.zeros((1, WIDTH)), where=active)
+            product = self.dot.copy()
+            kernels.advance(alpha, beta, correction, self.direction, x)
+            kernels.multiply(
+                self.pencils[0], self.row_sums, shifts, self.direction, image, self.dot
+            )
+            alpha = np.divide(product, self.dot, out=np.zeros((1, WIDTH)), where=active)
+            kernels.update_residual(alpha, image, residual, self.dot)
+            iterations += active[0]
+            norms.append(np.sqrt(self.dot[0]) / size)
+            active &= ~(norms[-1] <= solves.TOLERANCE)
+
+        kernels.advance(alpha, beta, correction, self.direction, x)
+        histories = (np.array(norms)[: count + 1, lane] for lane, count in enumerate(iterations))
+        return Solves(x[:, : len(group)], tuple(histories)[: len(group)])
+
+    def _cycle(self, level: int, shifts: Floats) -> None:
+        """A V-cycle from `loads[level]` to `corrections[level]`, leaving their product in `dot`."""
+        b, x = self.loads[level], self.corrections[level]
+        if level == len(self.prolongations):
+            values, vectors = self.hierarchy.eigenvalues, self.hierarchy.eigenvectors
+            x[:] = vectors @ (vectors.T @ b / (values[:, None] + shifts))
+            self.dot[0] = (b * x).sum(axis=0)
+            return
+        pencil, prolongation = self.pencils[level], self.prolongations[level]
+        kernels.first_sweep(pencil, shifts, b, x)
+        for _ in range(self.sweeps - 1):
+            kernels.sweep(pencil, shifts, b, x, True, self.dot)
+        kernels.restrict(
+            pencil, prolongation, shifts, b, x, self.sweeps == 1, self.loads[level + 1]
+        )
+        self._cycle(level + 1, shifts)
+        kernels.prolong(prolongation, self.corrections[level + 1], x)
+        for _ in range(self.sweeps):
+            kernels.sweep(pencil, shifts, b, x, False, self.dot)

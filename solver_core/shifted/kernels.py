@@ -1,0 +1,147 @@
+"""The passes over memory of multigrid-CG, each for a group of shifts at once.
+
+Importing this module compiles them, or loads them from Numba's disk cache. Vectors are (n, WIDTH);
+numbers with one value for each shift are (1, WIDTH). A matrix is its CSR arrays, with sorted columns
+and, for a pencil, the entries of S and M side by side.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import njit, types
+
+from ..arrays import Floats
+from .lanes import load, store, zeros
+
+Matrix = tuple[Any, Any, Floats]
+
+_BLOCK = types.float64[:, ::1]
+_PENCIL = types.Tuple((types.uint32[::1], types.uint32[::1], _BLOCK))
+_TRANSFER = types.Tuple((types.uint32[::1], types.uint32[::1], types.float64[::1]))
+
+
+def _kernel(*arguments: Any) -> Callable[[Any], Any]:
+    def compile_it(function: Any) -> Any:
+        try:
+            return njit(arguments, nogil=True, cache=True)(function)
+        except RuntimeError:  # no folder to cache in can be written
+            return njit(arguments, nogil=True)(function)
+
+    return compile_it
+
+
+@_kernel(_PENCIL, types.float64[::1], _BLOCK, _BLOCK, _BLOCK, _BLOCK)
+def multiply(
+    pencil: Matrix, row_sums: Floats, shifts: Floats, x: Floats, y: Floats, dot: Floats
+) -> None:
+    """y = (S + shift·M) x, with S applied to differences so that no digit cancels; dot = x·y."""
+    starts, columns, entries = pencil
+    shift, total = load(shifts, 0), zeros()
+    for i in range(len(x)):
+        own = load(x, i)
+        stiff, mass = own * row_sums[i], zeros()
+        for p in range(starts[i], starts[i + 1]):
+            other = load(x, columns[p])
+            stiff += (other - own) * entries[p, 0]
+            mass += other * entries[p, 1]
+        result = stiff + shift * mass
+        store(y, i, result)
+        total += own * result
+    store(dot, 0, total)
+
+
+@_kernel(_PENCIL, _BLOCK, _BLOCK, _BLOCK)
+def first_sweep(pencil: Matrix, shifts: Floats, b: Floats, x: Floats) -> None:
+    """Forward Gauss-Seidel from x = 0, which reads the lower triangle only."""
+    starts, columns, entries = pencil
+    shift = load(shifts, 0)
+    for i in range(len(x)):
+        rest = load(b, i)
+        for p in range(starts[i], starts[i + 1]):
+            entry = shift * entries[p, 1] + entries[p, 0]
+            if columns[p] == i:
+                store(x, i, rest * (1.0 / entry))
+                break
+            rest -= entry * load(x, columns[p])
+
+
+@_kernel(_PENCIL, _BLOCK, _BLOCK, _BLOCK, types.boolean, _BLOCK)
+def sweep(pencil: Matrix, shifts: Floats, b: Floats, x: Floats, forward: bool, dot: Floats) -> None:
+    """Gauss-Seidel in either direction; dot = b·x."""
+    starts, columns, entries = pencil
+    shift, total, n = load(shifts, 0), zeros(), len(x)
+    for step in range(n):
+        i = step if forward else n - 1 - step
+        stiff, mass, diagonal = zeros(), zeros(), zeros()
+        for p in range(starts[i], starts[i + 1]):
+            if columns[p] == i:
+                diagonal = shift * entries[p, 1] + entries[p, 0]
+            else:
+                other = load(x, columns[p])
+                stiff += other * entries[p, 0]
+                mass += other * entries[p, 1]
+        own = load(b, i)
+        result = (own - stiff - shift * mass) * (1.0 / diagonal)
+        store(x, i, result)
+        total += own * result
+    store(dot, 0, total)
+
+
+@_kernel(_PENCIL, _TRANSFER, _BLOCK, _BLOCK, _BLOCK, types.boolean, _BLOCK)
+def restrict(
+    pencil: Matrix,
+    prolongation: Matrix,
+    shifts: Floats,
+    b: Floats,
+    x: Floats,
+    after_first_sweep: bool,
+    coarse: Floats,
+) -> None:
+    """coarse = Pᵀ(b − (S + shift·M) x). After the first sweep only the upper triangle is left."""
+    starts, columns, entries = pencil
+    parent_starts, parents, weights = prolongation
+    shift = load(shifts, 0)
+    for i in range(len(coarse)):
+        store(coarse, i, zeros())
+    for i in range(len(x)):
+        stiff, mass = zeros() if after_first_sweep else load(b, i), zeros()
+        for p in range(starts[i], starts[i + 1]):
+            if columns[p] > i or not after_first_sweep:
+                other = load(x, columns[p])
+                stiff -= other * entries[p, 0]
+                mass -= other * entries[p, 1]
+        residual = stiff + shift * mass
+        for p in range(parent_starts[i], parent_starts[i + 1]):
+            store(coarse, parents[p], load(coarse, parents[p]) + residual * weights[p])
+
+
+@_kernel(_TRANSFER, _BLOCK, _BLOCK)
+def prolong(prolongation: Matrix, coarse: Floats, x: Floats) -> None:
+    """x += P coarse."""
+    starts, parents, weights = prolongation
+    for i in range(len(x)):
+        value = load(x, i)
+        for p in range(starts[i], starts[i + 1]):
+            value += load(coarse, parents[p]) * weights[p]
+        store(x, i, value)
+
+
+@_kernel(_BLOCK, _BLOCK, _BLOCK, _BLOCK)
+def update_residual(alpha: Floats, image: Floats, residual: Floats, dot: Floats) -> None:
+    """residual −= α·image; dot = residual·residual."""
+    step, total = load(alpha, 0), zeros()
+    for i in range(len(residual)):
+        value = load(residual, i) - step * load(image, i)
+        store(residual, i, value)
+        total += value * value
+    store(dot, 0, total)
+
+
+@_kernel(_BLOCK, _BLOCK, _BLOCK, _BLOCK, _BLOCK)
+def advance(alpha: Floats, beta: Floats, correction: Floats, direction: Floats, x: Floats) -> None:
+    """x += α·direction, then direction = correction + β·direction."""
+    step, keep = load(alpha, 0), load(beta, 0)
+    for i in range(len(x)):
+        old = load(direction, i)
+        store(x, i, load(x, i) + step * old)
+        store(direction, i, load(correction, i) + keep * old)

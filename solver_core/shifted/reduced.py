@@ -1,0 +1,137 @@
+"""Any function of the operator applied to one load, with no solve: the reduced basis."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from threading import Lock
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import ConvergenceError
+from ..fem.operator import Operator
+from . import Engine, engine
+
+Function = Callable[[Floats], Floats]
+
+_BATCH = 4
+_FIRST = 16
+_MORE = 8
+_MOST = 96
+# The check compares with the basis less its last batch, whose error is some ten times larger.
+_TOLERANCE = 2e-6
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class _Projection:
+    """The Ritz pairs of the first vectors of the basis, and the load's share in each."""
+
+    values: Floats
+    vectors: Floats
+    shares: Floats
+
+    @classmethod
+    def of(cls, mass: Floats, load: Floats) -> "_Projection":
+        # The basis is S-orthonormal, so the low Ritz values, which matter most, keep every digit.
+        inverses, vectors = np.linalg.eigh(mass)
+        values = 1 / np.maximum(inverses, 1e-17 * inverses.max(initial=0))
+        return cls(values, vectors, vectors.T @ load)
+
+    def coefficients(self, function: Function) -> Floats:
+        return (function(self.values) * self.values * self.shares) @ self.vectors.T
+
+
+@dataclass(frozen=True, eq=False)
+class _State:
+    """S-orthonormal `rows` with their mass matrix, loads and heights, from so many `snapshots`."""
+
+    rows: Floats
+    mass: Floats
+    load: Floats
+    heights: Floats
+    snapshots: int
+    whole: _Projection
+    check: _Projection
+
+    def suffices(self, function: Function) -> bool:
+        change = self.whole.coefficients(function)
+        size = (np.abs(change) * self.heights).max(initial=0)
+        change[..., : len(self.check.values)] -= self.check.coefficients(function)
+        return bool(np.max(np.abs(change) @ self.heights) <= _TOLERANCE * size)
+
+
+class ReducedBasis:
+    """The span of shifted solves over the spectrum, enriched whenever it falls short.
+
+    It is handed its operator and load at each use, so that the cache does not hold them twice.
+    """
+
+    def __init__(self, n: int, lowest: float, highest: float) -> None:
+        self._range = lowest / 2, 2 * highest
+        self._lock = Lock()
+        nothing = _Projection.of(np.empty((0, 0)), np.empty(0))
+        empty = np.empty(0)
+        self._state = _State(np.empty((0, n)), np.empty((0, 0)), empty, empty, 0, nothing, nothing)
+        self.nbytes = 8 * n * (_FIRST + 2 * _MORE)
+
+    @property
+    def size(self) -> int:
+        return len(self._state.rows)
+
+    def apply(self, operator: Operator, load: Floats, function: Function) -> tuple[Floats, Floats]:
+        """Coefficients c and rows V with c V = function(M⁻¹S) M⁻¹ load.
+
+        `function` may return several rows of values, and then c has as many.
+        """
+        while not ((state := self._state).snapshots and state.suffices(function)):
+            with self._lock:
+                if state is self._state:
+                    self._state = self._enriched(state, operator, load)
+        return state.whole.coefficients(function), state.rows
+
+    def _enriched(self, state: _State, operator: Operator, load: Floats) -> _State:
+        total = state.snapshots + _MORE if state.snapshots else _FIRST
+        if total > _MOST:
+            raise ConvergenceError(f"The reduced basis still falls short after {_MOST} solves.")
+        # Multiples of the golden ratio are evenly spread however many of them are taken.
+        low, high = self._range
+        shifts = low * (high / low) ** (np.arange(state.snapshots, total) * _GOLDEN % 1)
+
+        path, mass_matrix = engine("fused")[1], operator.pencil.mass
+        count = len(state.rows)
+        rows, mass = (
+            np.empty((count + len(shifts), operator.n)),
+            np.pad(state.mass, (0, len(shifts))),
+        )
+        rows[:count] = state.rows
+        solved = np.hstack([group.vectors for group in path.solve_shifted(operator, shifts, load)])
+        for start in range(0, len(shifts), _BATCH):
+            before = count
+            new = _orthonormal(solved[:, start : start + _BATCH], rows[:before], operator, path)
+            count += new.shape[1]
+            rows[before:count] = new.T
+            mass[:count, before:count] = rows[:count] @ (mass_matrix @ new)
+            mass[before:count, :count] = mass[:count, before:count].T
+
+        rows, mass = rows[:count], mass[:count, :count]
+        loads = np.r_[state.load, (rows[len(state.load) :] * load).sum(axis=1)]
+        heights = np.maximum(rows.max(axis=1), -rows.min(axis=1))
+        whole, check = (_Projection.of(mass[:m, :m], loads[:m]) for m in (count, before))
+        return _State(rows, mass, loads, heights, total, whole, check)
+
+
+def _orthonormal(new: Floats, rows: Floats, operator: Operator, path: Engine) -> Floats:
+    """What the columns add to the rows, S-orthonormal; nothing where that is round-off."""
+    image = path.stiffness_times(operator, new)
+    overlap = rows @ image
+    sizes = np.sqrt(np.einsum("ij,ij->j", new, image))
+    new, least = (new - rows.T @ overlap) / sizes, 1e-22
+    # Each pass scales what is left up to unit size, and with it the last pass's round-off.
+    for _ in range(2):
+        new = operator.without_constants(new)
+        image = path.stiffness_times(operator, new)
+        overlap = rows @ image
+        squares, directions = np.linalg.eigh(new.T @ image - overlap.T @ overlap)
+        kept = squares > max(least, 1e-14 * squares.max(initial=0))
+        new, least = (new - rows.T @ overlap) @ (directions[:, kept] / np.sqrt(squares[kept])), 0.1
+    return new

@@ -1,0 +1,36 @@
+"""What both paths to (S + shift·M)⁻¹ b agree on."""
+
+from dataclasses import dataclass
+
+from ..arrays import Floats
+from ..errors import ConvergenceError
+from ..fem.operator import Operator
+
+# CG stops when the residual's norm is this fraction of the load's.
+TOLERANCE = 1e-8
+MAX_ITERATIONS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Solves:
+    """A group of shifted solves: the solutions as columns, and each one's relative residuals."""
+
+    vectors: Floats
+    residuals: tuple[Floats, ...]
+
+
+def sweeps(operator: Operator) -> int:
+    """Gauss-Seidel sweeps on each side of the coarse correction."""
+    return 1 if operator.space.k == 1 and operator.space.dim < 3 else 2
+
+
+def least_shift(operator: Operator) -> float:
+    """The shift that keeps the preconditioner of a singular S above round-off."""
+    return 1e-14 * operator.highest if operator.constants[0].shape[1] else 0.0
+
+
+def not_converged(shift: float, residuals: Floats) -> ConvergenceError:
+    return ConvergenceError(
+        f"CG did not converge for the shift {shift:.4g}: the relative residual is "
+        f"{residuals[-1]:.2g} after {len(residuals) - 1} iterations, above {TOLERANCE:g}."
+    )

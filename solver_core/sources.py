@@ -1,0 +1,89 @@
+"""Right-hand sides f: the paper's, the presets, and the user's own."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .arrays import Floats
+from .errors import InputError, unknown
+from .fem.eigenvalues import lowest_pair
+from .fem.operator import Operator
+from .fields import Field
+
+if TYPE_CHECKING:
+    from .domains import Domain
+
+
+@dataclass(frozen=True)
+class BubblePower:
+    """The paper's f = w^(r − 1/2), where w vanishes like the distance to the boundary."""
+
+    power: float
+    bubble: Callable[[Floats], Floats] | None = field(compare=False)
+
+    @property
+    def key(self) -> Hashable:
+        return self.power
+
+    def __call__(self, coordinates: Floats) -> Floats:
+        return self._values(coordinates, np.inf if self.power < 0 else 0.0)
+
+    def finite(self, coordinates: Floats) -> Floats:
+        return self._values(coordinates, 0.0)
+
+    def check(self, points: Floats) -> None:
+        """Nothing to refuse: the pole on the boundary for r < 1/2 is integrable."""
+
+    def _values(self, coordinates: Floats, on_boundary: float) -> Floats:
+        if self.power == 0 or self.bubble is None:
+            return np.ones(coordinates.shape[1:])
+        bubble = self.bubble(coordinates)
+        values = np.maximum(bubble, 1e-15) ** self.power
+        values[bubble <= 1e-15] = on_boundary
+        return values
+
+
+@dataclass(frozen=True)
+class Eigenfunction:
+    """The lowest eigenfunction of the discrete operator (after any constants), of height 1."""
+
+    key: Hashable = "eigenfunction"
+    text: str = "eigenfunction"
+
+    def unknowns(self, operator: Operator) -> Floats:
+        return lowest_pair(operator, 1e-9)[1]
+
+
+Source = BubblePower | Field
+
+
+def _in_box(shape: Callable[[Floats], Floats], domain: "Domain") -> Callable[..., Floats]:
+    """`shape` is a function on [−1, 1]^d: stretch it over the domain's bounding box."""
+    low, high = domain.mesh.points.min(axis=0), domain.mesh.points.max(axis=0)
+    return lambda *x: shape((2 * np.stack(x, axis=-1) - low - high) / (high - low))
+
+
+_SHAPES: dict[str, Callable[[Floats], Floats]] = {
+    "constant": lambda x: np.ones(x.shape[:-1]),
+    "checkerboard": lambda x: np.sign(-x).prod(axis=-1),
+    "bump": lambda x: np.exp(-16 * (x**2).sum(axis=-1)),
+}
+PRESETS = (*_SHAPES, "eigenfunction")
+
+
+def own_source(f: object, domain: "Domain") -> Field | Eigenfunction:
+    """The right-hand side for a preset's name, a formula, a number or a callable."""
+    name = f.strip().lower() if isinstance(f, str) else ""
+    if name == "eigenfunction":
+        return Eigenfunction()
+    if name in _SHAPES:
+        return Field("f", name, name, _in_box(_SHAPES[name], domain))
+    try:
+        return Field.of("f", f, domain.dim)
+    except InputError:
+        if name.isalpha() and get_close_matches(name[:100], PRESETS, cutoff=0.7):
+            raise unknown("preset", f, PRESETS) from None
+        raise
