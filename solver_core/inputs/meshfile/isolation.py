@@ -1,0 +1,75 @@
+"""Run the reader of a mesh file in a process of its own.
+
+On a damaged file, meshio and VTK may print, exit, loop for ever, allocate whatever a header asks
+for, or crash. Only a separate process contains all of these.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+from solver_core import limits
+from solver_core.errors import InputError
+from solver_core.inputs.meshdata import MeshData
+
+DAMAGED = "The file is truncated, damaged or not in the format that its name says"
+_TURNS = threading.Semaphore(limits.READERS_AT_ONCE)
+
+
+@dataclass(frozen=True)
+class Request:
+    path: Path
+    suffix: str
+    max_cells: int
+    uploaded: bool
+
+
+def read_isolated(request: Request) -> MeshData:
+    """What `worker` makes of the file, within the limits of time and memory for its size."""
+    size = request.path.stat().st_size
+    seconds, memory = (
+        base + per_byte * size
+        for base, per_byte in (limits.READER_CPU_SECONDS, limits.READER_MEMORY_BYTES)
+    )
+    search_path = os.pathsep.join(map(os.path.abspath, sys.path))
+    with _TURNS, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        Path(folder, "request").write_bytes(pickle.dumps((request, seconds)))
+        with subprocess.Popen(
+            [sys.executable, "-P", "-Xutf8", "-m", f"{__package__}.worker", folder],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, "PYTHONPATH": search_path, "OPENBLAS_NUM_THREADS": "1"},
+        ) as process:
+            try:
+                _watch(process, seconds, memory)
+            finally:
+                process.kill()
+        if process.returncode != 0:
+            raise InputError(f"{DAMAGED}: its reader crashed.")
+        answer = pickle.loads(Path(folder, "answer").read_bytes())
+    if isinstance(answer, InputError):
+        raise answer
+    return answer
+
+
+def _watch(process: subprocess.Popen[bytes], seconds: float, memory: float) -> None:
+    """Wait for the process. Its CPU time counts, so that a busy machine refuses no good file."""
+    while process.poll() is None:
+        with suppress(psutil.Error, subprocess.TimeoutExpired):
+            parent = psutil.Process(process.pid)
+            # On Windows, a virtual environment's Python only launches the real one.
+            family = [parent, *(parent.children() if os.name == "nt" else ())]
+            if sum(sum(member.cpu_times()[:2]) for member in family) > seconds:
+                raise InputError(f"{DAMAGED}: reading passed the limit of {seconds:.0f} s.")
+            if sum(member.memory_info().rss for member in family) > memory:
+                raise InputError(f"{DAMAGED}: reading passed the limit of {memory / 1e9:.1f} GB.")
+            process.wait(0.02)

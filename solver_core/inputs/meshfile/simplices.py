@@ -1,0 +1,41 @@
+"""Small tools for arrays of simplices."""
+
+import numpy as np
+
+from solver_core.arrays import Floats, Indices, Mask
+
+
+def row_ids(rows: Indices) -> Indices:
+    """One number for each row of node indices, the same for rows with the same nodes."""
+    columns = np.sort(rows, axis=1).T
+    base = int(columns.max(initial=0)) + 1
+    ids = np.zeros(len(rows), dtype=np.int64)
+    for column in columns:
+        if (int(ids.max(initial=0)) + 1) * base >= 2**63:
+            ids = np.unique(ids, return_inverse=True)[1]
+        ids = ids * base + column
+    return ids
+
+
+def distinct(rows: Indices) -> Indices:
+    """The rows in their order, less those that have the same nodes as an earlier one."""
+    return rows[np.sort(np.unique(row_ids(rows), return_index=True)[1])]
+
+
+def repeats_a_node(rows: Indices) -> Mask:
+    return (np.diff(np.sort(rows, axis=1), axis=1) == 0).any(axis=1)
+
+
+def facets_of(cells: Indices) -> Indices:
+    """All facets: first the one opposite each cell's node 0, then node 1, and so on."""
+    return np.vstack([np.delete(cells, node, axis=1) for node in range(cells.shape[1])])
+
+
+def determinants(points: Floats, cells: Indices) -> Floats:
+    """d! times the signed measure of each simplex."""
+    return np.linalg.det(points[cells[:, 1:]] - points[cells[:, :1]])
+
+
+def place(points: Floats) -> str:
+    """The middle of some points, for a message."""
+    return f"({', '.join(f'{value:.6g}' for value in points.mean(axis=0))})"

@@ -1,0 +1,117 @@
+"""Split cells into simplices that match across the faces which the cells share.
+
+A quadrilateral face is always cut through its lowest-numbered node, so both of its cells cut it
+alike. A solid is then the cone from its own lowest node over the faces that do not hold that node.
+"""
+
+import numpy as np
+
+from solver_core.arrays import Floats, Indices
+from solver_core.errors import InputError
+from solver_core.inputs.meshfile.simplices import determinants, place, repeats_a_node
+from solver_core.inputs.outline import cross
+
+# By the number of corners. All faces of a solid turn the same way, seen from outside.
+_FACES = {
+    5: [[0, 3, 2, 1], [0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]],
+    6: [[0, 2, 1], [3, 4, 5], [0, 1, 4, 3], [1, 2, 5, 4], [2, 0, 3, 5]],
+    8: [[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]],
+}
+
+
+def split_cells(points: Floats, cells: Indices) -> tuple[Floats, Indices]:
+    """Simplices that fill the cells, and the points, to which some may have been added."""
+    dim, corners = points.shape[1], cells.shape[1]
+    if corners == dim + 1:
+        return points, cells
+    if dim == 3:
+        return _split_solids(points, cells)
+    if corners == 4:
+        return points, _split_quads(points, cells)
+    return points, np.array([ear for cell in cells for ear in _ears(points, cell)])
+
+
+def split_faces(faces: Indices) -> Indices:
+    """The triangles of faces with K corners, in an array of shape (F, K − 2, 3)."""
+    corners = faces.shape[1]
+    turn = (faces.argmin(axis=1)[:, None] + np.arange(corners)) % corners
+    fan = [[0, corner, corner + 1] for corner in range(1, corners - 1)]
+    return np.take_along_axis(faces, turn, axis=1)[:, fan]
+
+
+def _split_quads(points: Floats, quads: Indices) -> Indices:
+    """Cut along the shorter diagonal, unless only the other lies inside."""
+    a, b, c, d = points[quads.T]
+
+    def inside(a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
+        """The lesser share of the area that a cut from a to c leaves to one half."""
+        halves = np.array([cross(b - a, c - a), cross(c - a, d - a)])
+        with np.errstate(all="ignore"):
+            return (halves / halves.sum(axis=0)).min(axis=0)
+
+    first, second = inside(a, b, c, d), inside(b, c, d, a)
+    # The margin keeps round-off from deciding between the equal diagonals of a rectangle.
+    shorter = np.hypot(*(d - b).T) < 0.99 * np.hypot(*(c - a).T)
+    turned = np.where(np.minimum(first, second) > 0.1, shorter, second > first)
+    quads = np.where(turned[:, None], np.roll(quads, -1, axis=1), quads)
+    halves = quads[:, [[0, 1, 2], [0, 2, 3]]]
+    # Some formats write a triangle as a quadrilateral with one node twice.
+    collapsed = repeats_a_node(halves.reshape(-1, 3)).reshape(-1, 2)
+    return halves[~collapsed | collapsed.all(axis=1, keepdims=True)]
+
+
+def _ears(points: Floats, cell: Indices) -> list[Indices]:
+    """Triangles of one polygon, convex or not: cut off its best-shaped free corner in turn."""
+    ears = []
+    while len(cell) > 3:
+        here = points[cell] - points[cell[0]]
+        before, after = np.roll(here, 1, axis=0), np.roll(here, -1, axis=0)
+        sign = np.sign(cross(here, after).sum())
+        sides = [(before, here - before), (here, after - here), (after, before - after)]
+        squares = sum((step**2).sum(axis=1) for _, step in sides)
+        depth = [sign * cross(step[:, None], here - start[:, None]) for start, step in sides]
+        covered = (np.min(depth, axis=0) >= -1e-9 * squares[:, None]).sum(axis=1)
+        quality = np.where(covered == 3, sign * cross(here - before, after - here) / squares, 0)
+        best = np.round(quality, 6).argmax()
+        if not quality[best] > 0:
+            raise _tangled(points[cell])
+        ears.append(cell[[best - 1, best, (best + 1) % len(cell)]])
+        cell = np.delete(cell, best)
+    return [*ears, cell]
+
+
+def _split_solids(points: Floats, cells: Indices) -> tuple[Floats, Indices]:
+    tetrahedra, owner = _cones(cells, cells.min(axis=1))
+    warped = _folded(points, tetrahedra, owner, len(cells))
+    if not warped.size:
+        return points, tetrahedra
+    # A warped cell that one corner does not see all of is a cone from its centre instead.
+    centres = len(points) + np.arange(len(warped))
+    points = np.vstack([points, points[cells[warped]].mean(axis=1)])
+    mended, mended_owner = _cones(cells[warped], centres)
+    if (hopeless := _folded(points, mended, mended_owner, len(warped))).size:
+        raise _tangled(points[cells[warped[hopeless[0]]]])
+    return points, np.vstack([tetrahedra[~np.isin(owner, warped)], mended])
+
+
+def _cones(cells: Indices, apexes: Indices) -> tuple[Indices, Indices]:
+    """The tetrahedra between each cell's apex and its faces, and the cell that each is from."""
+    pieces, owners = [], []
+    for face in _FACES[cells.shape[1]]:
+        for triangles in split_faces(cells[:, face]).swapaxes(0, 1):
+            cones = np.column_stack([apexes, triangles])
+            owners.append(np.flatnonzero(~repeats_a_node(cones)))
+            pieces.append(cones[owners[-1]])
+    return np.vstack(pieces), np.concatenate(owners)
+
+
+def _folded(points: Floats, tetrahedra: Indices, owner: Indices, count: int) -> Indices:
+    """The cells with no volume, or with a piece that is nearly flat or inside out."""
+    volumes = determinants(points, tetrahedra)
+    totals = np.bincount(owner, volumes, count)
+    bad = volumes * np.sign(totals[owner]) <= 1e-6 * np.abs(totals[owner])
+    return np.union1d(owner[bad], np.flatnonzero(totals == 0))
+
+
+def _tangled(corners: Floats) -> InputError:
+    return InputError(f"The cell at {place(corners)} is degenerate: it is flat or tangled.")
