@@ -44,9 +44,9 @@ class Scene(JSComponent):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self._shown: tuple[Picture, str, Scale] | None = None
-        self.param.watch(self._show_again, "locked")
+        self.param.watch(self._draw_again, "locked")
 
-    def show(self, picture: Picture, tag: str = "") -> None:
+    def draw(self, picture: Picture, tag: str = "") -> None:
         """Draw `picture`. The `tag` comes back in `data-tag` once it is drawn."""
         before, _, scale = self._shown or (None, "", None)
         if not (self.locked and before and scale and _comparable(before, picture)):
@@ -71,9 +71,9 @@ class Scene(JSComponent):
         }
         self.param.update(**changes)
 
-    def _show_again(self, _: param.parameterized.Event) -> None:
+    def _draw_again(self, _: param.parameterized.Event) -> None:
         if self._shown:
-            self.show(*self._shown[:2])
+            self.draw(*self._shown[:2])
 
 
 def _comparable(first: Picture, second: Picture) -> bool:

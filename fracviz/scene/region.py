@@ -1,5 +1,6 @@
 """A simplex mesh scaled to the unit box, and interpolation from it onto what filters cut out."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,6 +10,8 @@ from scipy import sparse
 
 from fracviz.scene.patch import Patch, padded, triangle_sides
 from solver_core.arrays import Floats, Indices
+from solver_core.cache import cached
+from solver_core.fem.drawing import Drawing
 
 if TYPE_CHECKING:
     import pyvista as pv
@@ -29,15 +32,20 @@ def simplex_grid(points: Floats, cells: Indices) -> "pv.UnstructuredGrid":
 class Region:
     """Where a field lives. A field has one value for each of `points`."""
 
+    key: Hashable
     points: Floats  # (P, dim), in the unit box
     cells: Indices
     edges: Indices
     box: Floats  # (2, dim), the least and the greatest true coordinates
 
     @classmethod
-    def scaled(cls, points: Floats, cells: Indices, edges: Indices) -> "Region":
-        box = np.array([points.min(axis=0), points.max(axis=0)])
-        return cls((points - box[0]) / (box[1] - box[0]), cells, edges, box)
+    def of(cls, drawing: Drawing) -> "Region":
+        def scaled() -> Region:
+            box = np.array([drawing.points.min(axis=0), drawing.points.max(axis=0)])
+            points = (drawing.points - box[0]) / (box[1] - box[0])
+            return cls(drawing.key, points, drawing.cells, drawing.edges, box)
+
+        return cached(("region", drawing.key), scaled)
 
     @property
     def dim(self) -> int:
@@ -62,6 +70,12 @@ class Region:
 
     def unscaled(self, points: Floats) -> Floats:
         return self.box[0] + points * (self.box[1] - self.box[0])
+
+    def coordinate(self, cuts: tuple[float, ...], axis: int) -> str:
+        """The true coordinate of a cut, as text, to three digits of the region's width."""
+        digits = 2 - int(np.floor(np.log10(np.ptp(self.box[:, axis]))))
+        value = round(float(self.unscaled(self.place(cuts))[axis]), digits) + 0.0
+        return f"{value:.12g}".replace("-", "−")
 
     def grid(self) -> "pv.UnstructuredGrid":
         """A new one each time, since VTK objects cannot be shared between threads."""
@@ -90,7 +104,8 @@ class Region:
             nothing = np.empty((0, 3), dtype=np.intp)
             return Patch(np.empty((0, 3)), nothing, sparse.csr_array((0, len(self.points))))
         cut = cut.triangulate(pass_verts=False, pass_lines=False)
-        points, triangles = np.array(cut.points, dtype=float), np.array(cut.regular_faces)
+        used, renumbered = np.unique(cut.regular_faces, return_inverse=True)
+        points, triangles = np.array(cut.points[used], dtype=float), renumbered.reshape(-1, 3)
         parents = np.array(cut.cell_data["parent"])
         weights = self.interpolation(points, triangles, parents)
         if not with_edges:

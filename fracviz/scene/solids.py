@@ -1,7 +1,7 @@
 """Ways to see into a three-dimensional region: slices, a clip and isosurfaces."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -51,7 +51,18 @@ def isosurfaces(region: Region, field: Floats, levels: Sequence[float], point: F
 
 
 def _slice(grid: "pv.UnstructuredGrid", axis: int, point: Floats) -> "pv.PolyData":
-    return grid.slice(normal=CORNER[axis], origin=point, generate_triangles=True)
+    cut: Any = grid.slice(normal=CORNER[axis], origin=point, generate_triangles=True)
+    if cut.n_cells == 0:
+        return cut
+    # A plane through vertices repeats each of them, with triangles of no area in between.
+    _, first, merged = np.unique(
+        cut.points.round(9), axis=0, return_index=True, return_inverse=True
+    )
+    triangles = merged[cut.regular_faces]
+    proper = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
+    welded = type(cut).from_regular_faces(cut.points[first], triangles[proper])
+    welded.cell_data["parent"] = cut.cell_data["parent"][proper]
+    return welded
 
 
 def _side(polygons: "pv.PolyData", normal: Floats, point: Floats) -> "pv.PolyData":

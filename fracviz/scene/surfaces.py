@@ -3,23 +3,33 @@
 They are cached, so that a new s costs one sparse product and sends no geometry.
 """
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from scipy import sparse
 
 from fracviz.scene import cylinder, solids
+from fracviz.scene.look import Cuts
 from fracviz.scene.patch import Patch, join, padded
 from fracviz.scene.picture import Surface
 from fracviz.scene.region import Region
 from solver_core.arrays import Floats, Indices
+from solver_core.cache import cached
+from solver_core.errors import InputError
 
 AXES = ("x₁", "x₂", "x₃")
-Cuts = tuple[float, float, float]
+Builder = TypeVar("Builder", bound=Callable[..., Any])
 
-# Regions are drawn meshes of bounded size, so an entry is a few megabytes at most.
-_cached = lru_cache(maxsize=24)
+
+def _cached(build: Builder) -> Builder:
+    @wraps(build)
+    def shared(region: Region, *choices: Any) -> Any:
+        key = ("surface", build.__name__, region.key, choices)
+        return cached(key, lambda: build(region, *choices))
+
+    return cast(Builder, shared)
 
 
 @_cached
@@ -65,8 +75,11 @@ def floor(region: Region, cut: float) -> tuple[Region, Indices, sparse.csr_array
         count = len(region.points)
         return region, np.arange(count), sparse.eye_array(count, format="csr")
     patch = solids.section(region, 2, region.place((0.0, 0.0, cut)))
+    if not len(patch.triangles):
+        raise InputError("The section misses the domain: move it along x₃.")
     used = np.unique(patch.weights.indices)
-    plane = Region(patch.points[:, :2], patch.triangles, patch.edges, region.box[:, :2])
+    key = (region.key, cut)
+    plane = Region(key, patch.points[:, :2], patch.triangles, patch.edges, region.box[:, :2])
     return plane, used, patch.weights[:, used]
 
 

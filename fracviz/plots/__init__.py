@@ -1,0 +1,1 @@
+"""Plain functions from results to charts, which need no server."""

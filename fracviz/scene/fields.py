@@ -1,0 +1,104 @@
+"""Pictures of u, of f and of the change from a pinned solution, in two and three dimensions."""
+
+import numpy as np
+
+from fracviz.scene import surfaces
+from fracviz.scene.look import Look
+from fracviz.scene.picture import Picture, extremes
+from fracviz.scene.region import Region
+from fracviz.scene.scale import Scale
+from solver_core import Solution
+from solver_core.arrays import Floats
+from solver_core.cache import cached
+from solver_core.errors import InputError
+from solver_core.fem.drawing import Drawing
+
+# By dimension: as many as software rendering can keep up with. In 3D only sections are drawn.
+DRAWN_POINTS = {1: 1_100, 2: 20_000, 3: 40_000}
+QUANTITIES = {"u": "u", "f": "f", "difference": "u − pinned"}
+GHOST_LINES = 5
+
+
+def drawing_of(solution: Solution) -> Drawing:
+    return solution.space.drawing(DRAWN_POINTS[solution.dim])
+
+
+def coarser_note(solution: Solution, drawing: Drawing) -> list[str]:
+    """The label of a picture that leaves nodes out."""
+    counts = f"{len(drawing.nodes):,} of {len(solution.values):,} nodes"
+    return [f"drawn coarser: {counts}"] if drawing.coarsened else []
+
+
+def solution_picture(solution: Solution, look: Look, pinned: Solution | None = None) -> Picture:
+    """The picture of a solution. Over a plane domain, `pinned` appears as a ghost."""
+    drawing = drawing_of(solution)
+    region = Region.of(drawing)
+    notes = coarser_note(solution, drawing)
+    field = solution.values[drawing.nodes]
+    whole = [solution.values]
+    ghost: tuple[Floats, ...] = ()
+
+    if look.field == "f":
+        field = solution.problem.source(drawing.points)
+        if not np.isfinite(field).all():
+            low, high = extremes(field[np.isfinite(field)])
+            field = np.nan_to_num(field, posinf=high, neginf=low)
+            notes.append("capped where f is infinite")
+        whole = [field]
+    elif look.field == "difference":
+        field = field - _at_nodes(require_pin(pinned), drawing)
+        whole = [field]
+    elif pinned is not None and region.dim == 2:
+        ghost = cached(("ghost", pinned.problem, region.key), lambda: _ghost(pinned, region))
+        whole.append(pinned.values)
+        notes.append("pink lines: pinned")
+
+    span = extremes(*whole)
+    if region.dim == 2:
+        surface = surfaces.graph(region)
+    elif look.mode == "slices":
+        surface = surfaces.slices(region, look.cuts)
+    elif look.mode == "clip":
+        surface = surfaces.clip(region, look.cuts)
+    else:
+        levels = _levels(span, look.iso)
+        surface = surfaces.isosurfaces(region, look.cuts, field, levels)
+        notes.append("surfaces at " + ", ".join(f"{level:.3g}" for level in levels))
+    values = surface.patch.weights @ field
+    return Picture(surface, values, QUANTITIES[look.field], span, tuple(notes), ghost)
+
+
+def require_pin(pinned: Solution | None) -> Solution:
+    if pinned is None:
+        raise InputError("The difference needs a pinned solution.")
+    return pinned
+
+
+def _levels(span: tuple[float, float], outermost: float) -> list[float]:
+    """Three nested levels, or two of each sign."""
+    scale = Scale.covering(*span)
+    count = 2 if scale.palette == "diverging" else 3
+    shares = np.linspace(outermost, 1, count, endpoint=False)
+    return sorted(float(end * share) for end in scale.heights if end for share in shares)
+
+
+def _at_nodes(pinned: Solution, drawing: Drawing) -> Floats:
+    own = drawing_of(pinned)
+    if own.key == drawing.key:
+        return pinned.values[own.nodes]
+    return cached(
+        ("pinned", pinned.problem, drawing.key), lambda: pinned(drawing.points, outside=0)
+    )
+
+
+def _ghost(pinned: Solution, region: Region) -> tuple[Floats, ...]:
+    """The graph of `pinned` over a few lines of each direction, in pieces within the domain."""
+    along = np.linspace(0, 1, 161)
+    curves = []
+    for across in np.linspace(0, 1, GHOST_LINES + 2)[1:-1]:
+        line = np.column_stack([along, np.full_like(along, across)])
+        for points in (line, line[:, ::-1]):
+            curve = np.column_stack([points, pinned(region.unscaled(points), outside=np.nan)])
+            breaks = np.flatnonzero(np.diff(np.isnan(curve[:, 2]))) + 1
+            curves += [piece for piece in np.split(curve, breaks) if np.isfinite(piece).all()]
+    return tuple(curves)

@@ -1,0 +1,63 @@
+"""The 3D view and PyVista meshes for scripts and notebooks, with no server."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fracviz.scene.component import Scene
+from fracviz.scene.extension import extension_picture
+from fracviz.scene.fields import solution_picture
+from fracviz.scene.look import Cuts, Look
+from fracviz.scene.picture import Picture
+from fracviz.scene.region import simplex_grid
+from solver_core import Solution
+from solver_core.errors import InputError
+
+if TYPE_CHECKING:
+    import pyvista as pv
+
+
+def solution_scene(
+    solution: Solution,
+    *,
+    field: str = "u",
+    mode: str = "slices",
+    cuts: Cuts = (0.0, 0.0, 0.0),
+    iso: float = 0.3,
+    pinned: Solution | None = None,
+    mesh: bool = False,
+) -> Scene:
+    """A 2D or 3D solution as a Panel object that can be turned. `Look` explains the options.
+
+    A notebook shows it after `panel.extension("vtk")`. In a script,
+    `solution_scene(solution).save("u.html", resources="inline")` writes a page that works offline.
+    """
+    if solution.dim == 1:
+        raise InputError("A 1D solution is a curve: use fracviz.plots.profile.solution_curve.")
+    if pinned is not None and pinned.space.domain != solution.space.domain:
+        raise InputError("The pinned solution must be on the same domain.")
+    return _scene(solution_picture(solution, Look(field, mode, cuts, iso), pinned), mesh)
+
+
+def extension_scene(
+    solution: Solution, *, layers: bool = False, cuts: Cuts = (0.0, 0.0, 0.0)
+) -> Scene:
+    """The extension U(x, y) as a Panel object, like `solution_scene` but in any dimension."""
+    return _scene(extension_picture(solution, Look(cuts=cuts).cuts, layers=layers), mesh=False)
+
+
+def to_pyvista(solution: Solution) -> "pv.UnstructuredGrid":
+    """Linear cells through all the nodes of a solution, with its values as the point data "u"."""
+    cells = solution.space.linear_cells()
+    corners = solution.points[cells]
+    inverted = np.linalg.det(corners[:, 1:] - corners[:, :1]) < 0
+    cells[inverted, :2] = cells[inverted, 1::-1]
+    grid = simplex_grid(solution.points, cells)
+    grid.point_data["u"] = solution.values.copy()
+    return grid
+
+
+def _scene(picture: Picture, mesh: bool) -> Scene:
+    scene = Scene(mesh=mesh, width=720, height=480)
+    scene.draw(picture)
+    return scene
