@@ -1,6 +1,7 @@
 """Mesh a polygon by constrained Delaunay refinement, with the CDT library."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pythoncdt as cdt
@@ -59,11 +60,12 @@ def _triangulate(outline: Outline) -> tuple[Floats, Indices]:
         raise InputError(_TOO_THIN)
     nodes, edges = _divided(outline.unit, np.maximum(1, np.round(lengths / spacing)).astype(int))
 
-    mesher = cdt.Triangulation(
+    # Untyped, as before Python 3.12 an array does not count as the Buffer that CDT asks for.
+    mesher: Any = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )
-    mesher.insert_vertices(nodes.data)
-    mesher.insert_edges(edges.astype(np.uintc).data)
+    mesher.insert_vertices(nodes)
+    mesher.insert_edges(edges.astype(np.uintc))
     outside = mesher.collect_outer_triangles_and_holes()
     for criterion, threshold in (
         (cdt.RefinementCriterion.LARGEST_AREA, 0.7 * spacing**2),

@@ -25,8 +25,11 @@ def parse_vertices(text: str) -> Floats:
         raise InputError(
             f"The list of vertices is past the limit of {limits.VERTEX_FILE_BYTES:,} characters."
         )
-    if not text.strip():
+    lines = sum(1 for line in text.splitlines() if line.strip())
+    if lines == 0:
         raise InputError("The list of vertices is empty.")
+    if lines > 2 * limits.POLYGON_VERTICES:  # far more than titles and comments explain
+        check_vertex_count(lines)
     table = read_table(text)
     if not table.numeric_columns:
         raise InputError("No vertices were found: each line needs two numbers, x and y.")
@@ -65,6 +68,9 @@ def _split_header(table: Table) -> tuple[dict[str, int], list[Row]]:
             and re.search(f"(?<![a-z]){axis}(?![a-z])", cell.lower())
         }
         if "x" in named and "y" in named and named["x"] != named["y"]:
+            for later in table.rows[index + 1 :]:
+                if max(later.numerals, default=0) >= len(row.cells):
+                    raise _too_many_numbers(later, "the header has names")
             return named, table.rows[index + 1 :]
     return {}, table.rows
 
@@ -75,7 +81,8 @@ def _without_captions(rows: list[Row], numeric: tuple[int, ...]) -> list[Row]:
     def is_caption(row: Row) -> bool:
         if sum(column in row.numerals for column in numeric) > 1 or _NO_VALUE.search(row.text):
             return False
-        return bool(re.search(r"[^\W\d_]{3}|^\W*[^\W\d]+\d\b\D*\d?\D*$|^\D*$", row.text))
+        is_names = not row.numerals and "".join(row.cells)[:1].isalpha()
+        return is_names or bool(re.search(r"[^\W\d_]{3}|^\D*$", row.text))
 
     kept = [index for index, row in enumerate(rows) if not is_caption(row)]
     rows = rows[kept[0] : kept[-1] + 1] if kept else []
@@ -95,7 +102,7 @@ def _coordinate_columns(
     values = _values(rows, numeric)
     for row in rows:
         if len(row.numerals) > len(numeric):
-            raise InputError(f"Line {row.line} has more numbers than the rest: {quoted(row.text)}.")
+            raise _too_many_numbers(row, "the rest")
     if len(numeric) > 2 and len(set(values[-1])) == 1:  # a padding z
         numeric = numeric[:-1]
     if len(numeric) > 2 and (np.diff(values[0][:-1]) == 1).all():  # a running number
@@ -106,6 +113,10 @@ def _coordinate_columns(
             "with decimal commas, separate the columns by semicolons."
         )
     return numeric
+
+
+def _too_many_numbers(row: Row, standard: str) -> InputError:
+    return InputError(f"Line {row.line} has more numbers than {standard}: {quoted(row.text)}.")
 
 
 def _values(rows: list[Row], columns: tuple[int, ...]) -> list[list[float]]:

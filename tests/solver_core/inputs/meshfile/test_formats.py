@@ -1,0 +1,111 @@
+"""Each format is read in this process, which is quicker than through `files`."""
+
+import meshio
+import numpy as np
+import pytest
+import pyvista as pv
+import skfem
+
+from solver_core.errors import InputError
+from solver_core.inputs.meshfile.formats import suffix_of
+from solver_core.inputs.meshfile.isolation import Request
+from solver_core.inputs.meshfile.worker import read_mesh
+from tests.solver_core.inputs.meshes import assert_clean, boundary_measure, measure
+
+POINTS = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (2, 0, 0), (2, 1, 0)], dtype=float)
+TRIANGLES = [[0, 1, 2], [0, 2, 3], [1, 4, 5], [1, 5, 2]]
+COMMON = [
+    (".msh", {"file_format": "gmsh22"}),
+    (".msh", {"file_format": "gmsh"}),
+    (".msh", {"file_format": "ansys"}),
+    (".vtk", {"file_format": "vtk42"}),
+    (".vtk", {}),
+    (".vtu", {}),
+    (".stl", {}),
+    (".ply", {}),
+]
+OTHERS = ".avs .bdf .dat .inp .mdpa .mesh .meshb .obj .off .post .vol .vol.gz .xml"
+
+# Entity 1 is in two physical groups, and entity 2 in none.
+GMSH_41 = """$MeshFormat\n4.1 0 8\n$EndMeshFormat
+$PhysicalNames\n2\n1 5 "wall"\n1 6 "Süd"\n$EndPhysicalNames
+$Entities\n0 2 1 0\n1 0 0 0 1 0 0 2 5 6 0\n2 0 0 0 0 1 0 0 0\n1 0 0 0 1 1 0 0 0\n$EndEntities
+$Nodes\n1 3 1 3\n2 1 0 3\n1\n2\n3\n0 0 0\n1 0 0\n0 1 0\n$EndNodes
+$Elements\n3 3 1 3\n1 1 1 1\n1 1 2\n1 2 1 1\n2 1 3\n2 1 2 1\n3 1 2 3\n$EndElements
+"""
+
+
+def read(path):
+    mesh = read_mesh(Request(path, suffix_of(path.name), 1000, uploaded=True), path.parent)
+    assert_clean(mesh)
+    return mesh
+
+
+def write_rectangle(path, **options):
+    meshio.write(path, meshio.Mesh(POINTS, [("triangle", TRIANGLES)]), **options)
+    return path
+
+
+@pytest.mark.parametrize("binary", [False, True])
+@pytest.mark.parametrize(("suffix", "options"), COMMON)
+def test_common_format(tmp_path, suffix, options, binary):
+    path = write_rectangle(tmp_path / f"mesh{suffix}", binary=binary, **options)
+    mesh = read(path)
+    assert (measure(mesh), boundary_measure(mesh)) == pytest.approx((2, 6))
+
+
+@pytest.mark.parametrize("suffix", OTHERS.split())
+def test_other_format(tmp_path, suffix):
+    assert measure(read(write_rectangle(tmp_path / f"mesh{suffix}"))) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_gmsh_groups_in_any_encoding(tmp_path, encoding):
+    path = tmp_path / "mesh.msh"
+    path.write_bytes(GMSH_41.replace("\n", " \r\n\r\n").encode(encoding))
+    tags = {name: facets.tolist() for name, facets in read(path).tags.items()}
+    assert tags == {name: [[0, 1]] for name in ("wall", "Süd", "5", "6")}
+
+
+@pytest.mark.parametrize("suffix", [".vtu", ".vtk", ".mesh"])
+def test_numbered_tags(tmp_path, suffix):
+    cells = [("line", [[0, 3], [4, 5]]), ("triangle", TRIANGLES)]
+    meshio.write(
+        tmp_path / f"mesh{suffix}", meshio.Mesh(POINTS, cells, cell_data={"id": [[3, 4], [1] * 4]})
+    )
+    tags = read(tmp_path / f"mesh{suffix}").tags
+    assert {name: facets.tolist() for name, facets in tags.items()} == {
+        "3": [[0, 3]],
+        "4": [[4, 5]],
+    }
+
+
+@pytest.mark.parametrize("kind", [skfem.MeshTri, skfem.MeshQuad, skfem.MeshTet])
+def test_scikit_fem_boundaries(tmp_path, kind):
+    source = kind().refined().with_boundaries({"east": lambda x: x[0] == 1})
+    source.save(tmp_path / "mesh.msh", file_format="gmsh22")
+    mesh = read(tmp_path / "mesh.msh")
+    assert len(mesh.tags["east"]) == len(source.boundaries["east"])
+    assert (mesh.points[mesh.tags["east"], 0] == 1).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "expected"),
+    [
+        ("voxels.vti", pv.ImageData(dimensions=(3, 3, 2)), 4),
+        ("pixels.vtk", pv.ImageData(dimensions=(3, 1, 4)), 6),
+        ("strips.vtp", pv.Plane(i_resolution=3, j_resolution=2).triangulate().strip(), 1),
+        ("polyline.vtp", pv.Line((0, 0, 0), (3, 4, 0), resolution=4), 5),
+        ("parts.vtm", pv.MultiBlock([pv.Plane(), pv.Plane(center=(5, 0, 0))]), 2),
+    ],
+)
+def test_cells_that_only_vtk_has(tmp_path, name, data, expected):
+    data.save(tmp_path / name)
+    assert measure(read(tmp_path / name)) == pytest.approx(expected, rel=1e-6)
+
+
+def test_polyhedra_are_refused_not_dropped(tmp_path):
+    grid = pv.UnstructuredGrid([4, 0, 1, 2, 3], [pv.CellType.CONVEX_POINT_SET], np.eye(4, 3))
+    grid.save(tmp_path / "mesh.vtu")
+    with pytest.raises(InputError, match="convex point set"):
+        read(tmp_path / "mesh.vtu")
