@@ -11,14 +11,16 @@ from typing import Any
 import param
 
 import solver_core
-from solver_core import GreedyRule, PaperRule, Problem, limits
+from solver_core import GreedyRule, PaperRule, Problem
 from solver_core.domains import BUILT_IN, Domain
+from solver_core.domains.domain import MAX_LEVEL
 from solver_core.errors import InputError
 
 Vertices = tuple[tuple[float, float], ...]
 
 TABS = ("overview", "solution", "extension", "eigenvalues", "convergence", "solver", "study")
 HOUSE: Vertices = ((0.1, 0.1), (0.9, 0.1), (0.9, 0.55), (0.5, 0.9), (0.1, 0.55))
+_CUT = "Moves the cut: 0 is the centre of the domain, and −1 and 1 are its ends."
 
 # The parameters that decide the problem. The others only decide how it is shown.
 PROBLEM = (
@@ -32,12 +34,15 @@ class State(param.Parameterized):
     """What one user has chosen. Use `change` to set values that might not fit together."""
 
     domain = param.Selector(
-        default="disc", objects=[*BUILT_IN, "polygon", "upload"], label="Domain"
+        default="disc",
+        objects={domain.title: name for name, domain in BUILT_IN.items()}
+        | {"Drawn polygon": "polygon", "Uploaded mesh": "upload"},
+        label="Domain",
     )
     s = param.Number(0.25, bounds=(0.01, 0.99), step=0.01, label="Fractional order $s$")
     r = param.Number(0.5, bounds=(0.1, 3), step=0.05, label="Regularity $r$ of $f$")
     k = param.Integer(1, bounds=(1, 3), label="Element order $k$")
-    level = param.Integer(BUILT_IN["disc"].default_level, bounds=(0, None), label="Mesh level")
+    level = param.Integer(BUILT_IN["disc"].default_level, bounds=(0, MAX_LEVEL), label="Mesh level")
 
     rule = param.Selector(
         default="paper", objects={"Paper": "paper", "Greedy": "greedy"}, label="Node rule"
@@ -85,6 +90,32 @@ class State(param.Parameterized):
 
     # Options of single views follow.
 
+    field = param.Selector(
+        default="u", objects={"$u$": "u", "$f$": "f", "$u$ − pinned": "difference"}, label="Show"
+    )
+    mesh = param.Boolean(False, label="Mesh")
+    lock = param.Boolean(False, label="Lock range", doc="Keep the colours and the height scale.")
+    pin = param.String("", doc="The settings of the pinned result, as the query of a link.")
+    normalise = param.Boolean(False, label="Equal peaks", doc="Divide each curve by its peak.")
+    mode = param.Selector(
+        default="slices",
+        objects={"Slices": "slices", "Clip": "clip", "Isosurfaces": "isosurfaces"},
+        label="Inside",
+    )
+    cut_x = param.Number(0, bounds=(-1, 1), step=0.02, label="Move $x_1$", doc=_CUT)
+    cut_y = param.Number(0, bounds=(-1, 1), step=0.02, label="Move $x_2$", doc=_CUT)
+    cut_z = param.Number(0, bounds=(-1, 1), step=0.02, label="Move $x_3$", doc=_CUT)
+    iso = param.Number(
+        0.3,
+        bounds=(0.05, 0.95),
+        step=0.05,
+        label="Level",
+        doc="The outermost isosurface, as a share of the largest value.",
+    )
+    volume = param.Selector(
+        default="cut", objects={"Sections": "cut", "Layers": "layers"}, label="Show"
+    )
+
     @property
     def problem(self) -> Problem:
         """The problem to solve. Cheap enough to ask for on every slider move."""
@@ -108,12 +139,12 @@ class State(param.Parameterized):
         choices = self._choices() | {name: values[name] for name in PROBLEM if name in values}
         region = _region(choices["domain"], choices["polygon"], choices["upload"])
         if "k" not in values:
-            choices["k"] = min(choices["k"], highest_order(region))
-        if "level" not in values and choices["k"] <= highest_order(region):
+            choices["k"] = min(choices["k"], region.orders[-1])
+        if "level" not in values and choices["k"] in region.orders:
             if choices["domain"] != self.domain or choices["upload"] is not self.upload:
                 choices["level"] = region.default_level
-            if levels := region.levels(choices["k"], dashboard=True):
-                choices["level"] = min(max(choices["level"], levels[0]), levels[-1])
+            if allowed := levels(region, choices["k"], choices["bc"]):
+                choices["level"] = min(max(choices["level"], allowed[0]), allowed[-1])
         _problem(**choices)
         wanted = values | choices
         self.param.update({name: new for name, new in wanted.items() if new != getattr(self, name)})
@@ -122,9 +153,9 @@ class State(param.Parameterized):
         return {name: getattr(self, name) for name in PROBLEM}
 
 
-def highest_order(region: Domain) -> int:
-    """The highest element order k on this domain."""
-    return 2 if region.dim == 3 else 3
+def levels(region: Domain, k: int, bc: str) -> range:
+    """The mesh levels that the dashboard offers."""
+    return region.levels(k, dashboard=True, dirichlet=bc == "dirichlet")
 
 
 def _region(domain: str, polygon: Vertices, upload: Domain | None) -> Domain:
@@ -137,14 +168,7 @@ def _region(domain: str, polygon: Vertices, upload: Domain | None) -> Domain:
     return upload
 
 
-@lru_cache(maxsize=32)
-def _polygon(vertices: Vertices) -> Domain:
-    if len(vertices) > limits.DASHBOARD_POLYGON_VERTICES:
-        raise InputError(
-            f"The polygon has {len(vertices)} vertices; "
-            f"the dashboard allows {limits.DASHBOARD_POLYGON_VERTICES}."
-        )
-    return solver_core.polygon(vertices)
+_polygon = lru_cache(maxsize=32)(solver_core.polygon)
 
 
 @lru_cache(maxsize=64)

@@ -31,6 +31,7 @@ class Scene(JSComponent):
 
     mesh = param.Boolean(default=False, doc="Draw the edges of the mesh.")
     locked = param.Boolean(default=False, doc="Keep the ranges of colour and height as they are.")
+    save_button = param.Boolean(default=True, constant=True, doc="Offer to save a PNG file.")
     probe = param.List(default=[], doc="The coordinates last clicked, or none after a miss.")
 
     geometry = param.Dict(default={})
@@ -56,6 +57,7 @@ class Scene(JSComponent):
         changes: dict[str, Any] = {}
         if before is None or picture.surface is not before.surface:
             changes["geometry"] = _geometry(picture.surface, self.geometry.get("id", 0) + 1)
+            changes["probe"] = []
         if before is None or picture.ghost is not before.ghost:
             changes["ghost"] = [curve.astype(np.float32).ravel() for curve in picture.ghost]
         changes["frame"] = {
@@ -70,6 +72,10 @@ class Scene(JSComponent):
             "tag": tag,
         }
         self.param.update(**changes)
+
+    def export(self, extension: str) -> None:
+        """Have the browser save what it shows as a "png" or "svg" file."""
+        self._send_msg({"export": extension})
 
     def _draw_again(self, _: param.parameterized.Event) -> None:
         if self._shown:

@@ -1,12 +1,15 @@
 """What a scene shows: a surface, which is sent once, and the values on it, which change."""
 
 from dataclasses import dataclass
+from io import BytesIO
 from typing import Literal
 
 import numpy as np
 
 from fracviz.scene.patch import Patch
 from solver_core.arrays import Floats
+
+_ASCII = str.maketrans("₁₂₃−", "123-")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,15 @@ class Picture:
     extremes: tuple[float, float]  # of the whole field, of which a section shows only a part
     notes: tuple[str, ...] = ()
     ghost: tuple[Floats, ...] = ()  # curves over a graph: rows of (x₁, x₂) in the unit box, value
+
+    def to_csv(self) -> bytes:
+        """The coordinates and the value of every point that is drawn."""
+        low, high = self.surface.box
+        points = low + self.surface.patch.points[:, : len(low)] * (high - low)
+        header = ",".join([*self.surface.axes, self.quantity]).translate(_ASCII)
+        file = BytesIO()
+        np.savetxt(file, np.c_[points, self.values], "%.12g", ",", header=header, comments="")
+        return file.getvalue()
 
 
 def extremes(*fields: Floats) -> tuple[float, float]:

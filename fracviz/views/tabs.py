@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 
 from fracviz.views.base import View
+from fracviz.views.extension import ExtensionView, ModesView
+from fracviz.views.profile import ProfileView
+from fracviz.views.solution import FieldView, SolutionView
 
 
 @dataclass(frozen=True)
@@ -16,15 +19,15 @@ class Tab:
 TABS = {
     "overview": Tab(
         "What does the method do?",
-        (),
+        (SolutionView,),
     ),
     "solution": Tab(
         "What does the solution look like?",
-        (),
+        (FieldView, ProfileView),
     ),
     "extension": Tab(
         "How does one more dimension make the problem local?",
-        (),
+        (ExtensionView, ModesView),
     ),
     "eigenvalues": Tab(
         "How rough may the eigenvalues be?",

@@ -24,18 +24,18 @@ function interpolate({ corners, weights }, array, stride = 1, offset = 0) {
   return corners.reduce((sum, corner, i) => sum + weights[i] * array[stride * corner + offset], 0);
 }
 
-// In the domain's own coordinates: three of them in a solid, otherwise two.
+// The domain's own coordinates, to three digits of its width: three in a solid, otherwise two.
 export function probeCoordinates(probe, { points, ranges }) {
-  return ranges.map(([low, high], axis) => low + (high - low) * interpolate(probe, points, 3, axis));
+  return ranges.map(([low, high], axis) => {
+    const step = 10 ** Math.floor(Math.log10(high - low) - 2);
+    const coordinate = low + (high - low) * interpolate(probe, points, 3, axis);
+    return Number((Math.round(coordinate / step) * step).toPrecision(13));
+  });
 }
 
 export function drawProbe(probe, geometry, frame, positions, projection, width, em) {
   const [x, y] = projection.project([0, 1, 2].map((axis) => interpolate(probe, positions, 3, axis)));
-  const place = probeCoordinates(probe, geometry).map((coordinate, axis) => {
-    const [low, high] = geometry.ranges[axis];
-    const step = 10 ** Math.floor(Math.log10(high - low) - 2);
-    return formatNumber(Math.round(coordinate / step) * step, 13);
-  });
+  const place = probeCoordinates(probe, geometry).map((coordinate) => formatNumber(coordinate, 13));
   const value = formatNumber(interpolate(probe, frame.values));
   const text = `${frame.quantity} ≈ ${value} at (${place.join(", ")})`;
   const half = textWidth(text, em) / 2 + 0.3 * em;

@@ -46,14 +46,14 @@ export function render({ model, data }) {
     reset: steer("reset"),
     tap: (x, y) => (model.probe = stage.probeAt(x, y)),
   });
-  const save = async () => stage.layers && download(await stage.snapshot(), "fracviz.png");
+  const save = (extension) => {
+    const name = stage.frame?.tag.replaceAll("=", "").replaceAll(" ", "-") || "fracviz";
+    if (stage.layers) download(stage.snapshot(), `${name}.${extension}`);
+  };
+  model.on("msg:custom", (message) => save(message.export));
   const above = button("above", "Look from above", steer("lookDown"));
-  const tools = division(
-    "tools",
-    button("reset", "Reset the view", steer("reset")),
-    above,
-    button("save", "Save as PNG", save),
-  );
+  const tools = division("tools", button("reset", "Reset the view", steer("reset")), above);
+  if (model.save_button) tools.append(button("save", "Save as PNG", () => save("png")));
 
   const update = () => {
     const { geometry, frame } = model;

@@ -1,45 +1,56 @@
-// The view as a PNG file, with its axes and colour bar.
+// The view as a file, with its axes and colour bar.
+
+import { svg } from "./svg.js";
 
 const STYLES = [
   "fill", "fill-opacity", "stroke", "stroke-width", "stroke-opacity", "stroke-linejoin",
   "paint-order", "font-family", "font-size", "font-style", "text-anchor", "dominant-baseline",
 ];
 
-// An image sees no style sheet, so every element takes its computed style along.
-async function svgImage(element, [width, height]) {
-  const copy = element.cloneNode(true);
+export function exportDensity(width) {
+  return Math.max(2, Math.ceil(1600 / width));
+}
+
+// A file sees no style sheet, so every element takes its computed style along.
+function styledChildren(sheet) {
+  const copy = sheet.cloneNode(true);
   const copies = copy.querySelectorAll("*");
-  element.querySelectorAll("*").forEach((node, i) => {
+  sheet.querySelectorAll("*").forEach((node, i) => {
     const style = getComputedStyle(node);
     for (const name of STYLES) {
-      if (!node.hasAttribute(name)) copies[i].style.setProperty(name, style.getPropertyValue(name));
+      if (!node.hasAttribute(name)) copies[i].setAttribute(name, style.getPropertyValue(name));
     }
   });
-  copy.setAttribute("width", width);
-  copy.setAttribute("height", height);
-  const image = new Image();
-  image.src = `data:image/svg+xml,${encodeURIComponent(new XMLSerializer().serializeToString(copy))}`;
+  return copy.children;
+}
+
+// One SVG element. The canvas must be freshly painted, since WebGL clears it once it is shown.
+export function snapshot(behind, canvas, front, [width, height], background) {
+  return svg(
+    "svg",
+    { width, height, viewBox: `0 0 ${width} ${height}` },
+    svg("rect", { width, height, fill: background }),
+    ...styledChildren(behind),
+    svg("image", { width, height, href: canvas.toDataURL("image/png") }),
+    ...styledChildren(front),
+  );
+}
+
+async function rasterised(address, drawing) {
+  const image = Object.assign(new Image(), { src: address });
   await image.decode();
-  return image;
-}
-
-// `paint(density)` draws the picture and returns its canvas, which WebGL clears once it is shown.
-export async function snapshot(behind, paint, front, pixels, background) {
-  const density = Math.max(2, Math.ceil(1600 / pixels[0]));
-  const images = await Promise.all([behind, front].map((layer) => svgImage(layer, pixels)));
+  const [width, height] = [drawing.width, drawing.height].map((side) => side.baseVal.value);
+  const density = exportDensity(width);
   const canvas = document.createElement("canvas");
-  [canvas.width, canvas.height] = pixels.map((length) => Math.round(length * density));
-  const context = canvas.getContext("2d");
-  context.fillStyle = background;
-  context.fillRect(0, 0, canvas.width, canvas.height);
-  for (const layer of [images[0], paint(density), images[1]]) {
-    context.drawImage(layer, 0, 0, canvas.width, canvas.height);
-  }
-  return canvas;
+  Object.assign(canvas, { width: width * density, height: height * density });
+  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+  return canvas.toDataURL("image/png");
 }
 
-export function download(canvas, name) {
-  const link = document.createElement("a");
-  Object.assign(link, { href: canvas.toDataURL("image/png"), download: name });
-  link.click();
+// `name` ends in .svg or .png.
+export async function download(drawing, name) {
+  const text = new XMLSerializer().serializeToString(drawing);
+  const address = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(text)}`;
+  const href = name.endsWith(".svg") ? address : await rasterised(address, drawing);
+  Object.assign(document.createElement("a"), { href, download: name }).click();
 }

@@ -7,7 +7,7 @@ import { BAR_EMS, drawColourBar, gradientStops } from "./colour_bar.js";
 import { buildLayers } from "./layers.js";
 import { paletteImage } from "./palette.js";
 import { drawProbe, pick, probeCoordinates } from "./probe.js";
-import { snapshot } from "./snapshot.js";
+import { exportDensity, snapshot } from "./snapshot.js";
 import { fill, svg } from "./svg.js";
 import { VtkPainter } from "./vtk_painter.js";
 
@@ -126,7 +126,7 @@ export class Stage {
 
   snapshot() {
     const background = getComputedStyle(this.element).getPropertyValue("--card");
-    return snapshot(this.behind, (density) => this.paint(density), this.front, this.pixels, background);
+    return snapshot(this.behind, this.paint(exportDensity(this.pixels[0])), this.front, this.pixels, background);
   }
 
   release() {

@@ -1,0 +1,80 @@
+"""The base of views that show a field: in the 3D scene, or as a chart if it is a curve."""
+
+from dataclasses import dataclass, replace
+
+import panel as pn
+
+from fracviz.charts import Chart
+from fracviz.jobs import Job
+from fracviz.scene.component import Scene
+from fracviz.scene.look import Cuts
+from fracviz.scene.picture import Picture
+from fracviz.state import State
+from fracviz.views.chart import ChartView
+from solver_core import InputError, Problem, Solution, limits
+from solver_core.pipeline import solve_problem
+
+
+@dataclass(frozen=True)
+class Shot:
+    """What the job of a SceneView returns."""
+
+    problem: Problem
+    content: Picture | Chart
+    caption: str
+
+
+def solved(problem: Problem) -> Solution:
+    """By the reduced basis, with which a new s needs no solve."""
+    return solve_problem(problem, "reduced", limits.DASHBOARD_NODES)
+
+
+def cuts(state: State) -> Cuts:
+    return state.cut_x, state.cut_y, state.cut_z
+
+
+def tag(problem: Problem) -> str:
+    """The scene's `data-tag`, such as "disc s=0.25 r=0.5 k=1 level=5"."""
+    return (
+        f"{problem.domain.name} s={problem.s:g} r={problem.r:g} k={problem.k} level={problem.level}"
+    )
+
+
+class SceneView(ChartView):
+    """A view whose job returns a Shot."""
+
+    formats = ("png", "svg", "csv")
+    live = True
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.scene = Scene(sizing_mode="stretch_both", margin=0, save_button=False)
+        self.picture: Picture | None = None
+        self._curve = pn.pane.Bokeh(
+            super().__panel__(), sizing_mode="stretch_both", margin=0, visible=False
+        )
+
+    def __panel__(self) -> pn.Column:  # type: ignore[override]
+        return pn.Column(self.scene, self._curve, sizing_mode="stretch_both")
+
+    def show(self, result: Shot) -> None:  # type: ignore[override]
+        if isinstance(result.content, Chart):
+            self.picture = None
+            super().show(replace(result.content, caption=result.caption))
+        else:
+            self.picture, self.chart, self.caption = result.content, None, result.caption
+            self.scene.draw(result.content, tag(result.problem))
+        self.scene.visible, self._curve.visible = self.chart is None, self.chart is not None
+
+    def details(self) -> dict[str, object]:
+        return super().details() if self.chart else {"legend": []}
+
+    def download(self, extension: str) -> Job | None:  # type: ignore[override]
+        if self.picture is None:
+            return super().download(extension)
+        if extension not in self.formats:
+            raise InputError(f"A 3D view can be saved as {', '.join(self.formats)}.")
+        if extension == "csv":
+            return Job(Picture.to_csv, self.picture, keep=False)
+        self.scene.export(extension)
+        return None
