@@ -29,8 +29,8 @@ def mode_profiles(solution: Solution) -> Chart:
         for m in drawn
     )
     caption = (
-        r"Each node $\tilde\lambda_m$ gives a profile that has faded by "
-        rf"$y \approx \tilde\lambda_m^{{-1/2}}$: {scientific(depths[0], 2)} for the lowest and "
+        r"Each node $\tilde\lambda_m$ gives a profile that fades over a height "
+        rf"$\tilde\lambda_m^{{-1/2}}$: {scientific(depths[0], 2)} for the lowest and "
         f"{scientific(depths[1], 2)} for the highest of {len(nodes)}"
         + (f" ({len(drawn)} are drawn)" if len(drawn) < len(nodes) else "")
         + ", so no mesh in $y$ is needed."

@@ -16,7 +16,7 @@ from solver_core.fem.drawing import Drawing
 # By dimension: as many as software rendering can keep up with. In 3D only sections are drawn.
 DRAWN_POINTS = {1: 1_100, 2: 20_000, 3: 40_000}
 QUANTITIES = {"u": "u", "f": "f", "difference": "u − pinned"}
-GHOST_LINES = 5
+GHOST_LINES = 3
 
 
 def drawing_of(solution: Solution) -> Drawing:

@@ -37,7 +37,7 @@ def graph(region: Region) -> Surface:
     """A plane region, to be raised by its values."""
     identity = sparse.eye_array(len(region.points), format="csr")
     patch = Patch(padded(region.points), region.cells, identity, region.edges).with_rim()
-    return Surface("graph", patch, region.box, AXES[:2], (*region.proportions, 0.55), relief=0.3)
+    return Surface("graph", patch, region.box, AXES[:2], (*region.proportions, 0.65), relief=0.3)
 
 
 @_cached

@@ -50,9 +50,7 @@ class SceneView(ChartView):
         super().__init__(state)
         self.scene = Scene(sizing_mode="stretch_both", margin=0, save_button=False)
         self.picture: Picture | None = None
-        self._curve = pn.pane.Bokeh(
-            super().__panel__(), sizing_mode="stretch_both", margin=0, visible=False
-        )
+        self._curve = pn.Column(super().__panel__(), sizing_mode="stretch_both", visible=False)
 
     def __panel__(self) -> pn.Column:  # type: ignore[override]
         return pn.Column(self.scene, self._curve, sizing_mode="stretch_both")

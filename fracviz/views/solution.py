@@ -109,7 +109,7 @@ class FieldView(SolutionView):
     title = "Solution and right-hand side"
     span = (1, 2)
     controls = ("field", "mesh", "lock", "mode", "cut_x", "cut_y", "cut_z", "iso")
-    actions: ClassVar = {**sweep.ACTIONS, "pin": "Pin this result", "unpin": "Unpin"}
+    actions: ClassVar = {**sweep.ACTIONS, "pin": "Pin", "unpin": "Unpin"}
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -122,7 +122,7 @@ class FieldView(SolutionView):
         state = self.state
         pin = None if state.field == "f" else pinned_problem(state)
         if state.field == "difference" and pin is None:
-            raise Unavailable("Pin a result, then move a slider to see what changes.")
+            raise Unavailable("Press Pin, then move a slider to see what changes.")
         return self._job(state.field, pin, state.mesh)
 
     def show(self, result: Shot) -> None:  # type: ignore[override]

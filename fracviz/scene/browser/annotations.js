@@ -20,7 +20,7 @@ export function noteLines(notes, width, em) {
   const lines = [];
   for (const word of notes.join(" · ").split(" ").filter(Boolean)) {
     const longer = `${lines.at(-1)} ${word}`;
-    if (lines.length && textWidth(longer, 0.8 * em) < width) lines[lines.length - 1] = longer;
+    if (lines.length && textWidth(longer, 0.85 * em) < width - em) lines[lines.length - 1] = longer;
     else lines.push(word);
   }
   return lines;
@@ -29,7 +29,7 @@ export function noteLines(notes, width, em) {
 export function drawNotes(lines, height, em) {
   return lines.map((line, i) => [
     "text",
-    { class: "note start", x: 0.3 * em, y: height - (lines.length - i - 0.4) * em },
+    { class: "note start", x: 0.8 * em, y: height - (lines.length - i - 0.4) * em },
     line,
   ]);
 }

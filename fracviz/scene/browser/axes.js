@@ -46,7 +46,7 @@ export function drawAxes(projection, ranges, titles, em) {
     const label = (kind, text, anchor, gap) => {
       const [x, y] = beyond(anchor, gap + thickness(text) / 2);
       const half = textWidth(text, em) / 2;
-      const hits = ([ox, oy, other]) => Math.abs(x - ox) < half + other + 0.7 * em && Math.abs(y - oy) < em;
+      const hits = ([ox, oy, other]) => Math.abs(x - ox) < half + other + 0.7 * em && Math.abs(y - oy) < 0.9 * em;
       if (kind === "tick" && taken.some(hits)) return;
       taken.push([x, y, half]);
       labels.push(["text", { class: kind, x: x.toFixed(1), y: y.toFixed(1) }, text]);
@@ -61,7 +61,7 @@ export function drawAxes(projection, ranges, titles, em) {
       lines += polyline([at(mark.at), beyond(at(mark.at), 0.3 * em)]);
       label("tick", mark.text, at(mark.at), 0.45 * em);
     }
-    const gap = 0.75 * em + Math.max(...marks.map((mark) => thickness(mark.text)), em);
+    const gap = 0.95 * em + Math.max(...marks.map((mark) => thickness(mark.text)), em);
     const title = offsetTitle(titles[axis], offset);
     if (Math.abs(normal[1]) < 0.1 && title.length > 3) {
       const [x, y] = beyond(at(0.5), gap + em / 2);

@@ -1,9 +1,12 @@
-// The colour bar, at the right of the view.
+// The colour bar: at the right of a wide view, and below a tall one.
 
 import { polyline, svg, textWidth } from "./svg.js";
 import { ticks } from "./ticks.js";
 
-export const BAR_EMS = 5;
+// The room that the bar takes at the right and at the bottom. One of them is zero.
+export function barRoom([width, height], em) {
+  return height > 0.72 * width ? [0, 3.7 * em] : [5 * em, 0];
+}
 
 export function gradientStops(colours) {
   return Array.from({ length: 18 }, (_, i) =>
@@ -12,28 +15,36 @@ export function gradientStops(colours) {
 }
 
 // An arrowhead at an end of the bar says that the values go past it.
-export function drawColourBar(frame, colours, [width, height], em) {
-  const length = Math.max(em, Math.min(height - 5 * em, 20 * em));
-  const [x, top, thick] = [width - (BAR_EMS - 0.5) * em, (height - length) / 2 + 0.4 * em, 0.85 * em];
-  const bottom = top + length;
-  const arrow = (y, direction, shown, fill) => {
-    const corners = [[x, y], [x + thick / 2, y + direction * 0.7 * em], [x + thick, y]];
+export function drawColourBar(frame, colours, [width, height], level, em) {
+  const thick = 0.85 * em;
+  const titleWidth = textWidth(frame.quantity, em);
+  const room = level ? width - titleWidth - 5 * em : height - 5 * em;
+  const length = Math.max(em, Math.min(room, (level ? 26 : 20) * em));
+  // The bar runs along its own x axis, from its low end, with its ticks at positive y.
+  const [x, y] = level
+    ? [(width - length + titleWidth) / 2, height - 2.7 * em]
+    : [width - 4.5 * em, (height + length) / 2 + 0.4 * em];
+  const place = (along, across) => (level ? [x + along, y + across] : [x + across, y - along]);
+  const text = (kind, [x, y], words) => ["text", { class: kind, x: x.toFixed(1), y: y.toFixed(1) }, words];
+  const arrow = (along, direction, shown, fill) => {
+    const corners = [place(along, 0), place(along + direction * 0.7 * em, thick / 2), place(along, thick)];
     return ["path", { class: "beyond", d: shown ? polyline(corners) : "", fill }];
   };
-  const { marks } = ticks(...frame.limits, Math.min(8, length / (2 * em)));
-  const place = (mark) => bottom - mark.at * length;
-  const dashes = marks.map((m) => polyline([[x + thick, place(m)], [x + thick + 0.3 * em, place(m)]]));
-  const middle = Math.min(x + thick / 2, width - textWidth(frame.quantity, em) / 2 - 0.4 * em);
+
+  const { marks } = ticks(...frame.limits, Math.min(8, length / ((level ? 3.6 : 2) * em)));
+  const dashes = marks.map(({ at }) => polyline([0, 0.3 * em].map((out) => place(at * length, thick + out))));
+  const title = level
+    ? place(-titleWidth / 2 - 1.3 * em, thick / 2)
+    : [Math.min(x + thick / 2, width - titleWidth / 2 - 0.4 * em), y - length - 1.5 * em];
+  const transform = `translate(${x} ${y}) rotate(${level ? 0 : -90})`;
   return [
-    ["rect", { class: "bar", x, y: top, width: thick, height: length, fill: "url(#ramp)" }],
-    arrow(bottom, 1, frame.beyond[0], colours[0]),
-    arrow(top, -1, frame.beyond[1], colours.at(-1)),
+    ["rect", { class: "bar", transform, width: length, height: thick, fill: "url(#ramp)" }],
+    arrow(0, -1, frame.beyond[0], colours[0]),
+    arrow(length, 1, frame.beyond[1], colours.at(-1)),
     ["path", { class: "axis", d: dashes.join("") }],
-    ["text", { class: "title", x: middle, y: top - 1.5 * em }, frame.quantity],
-    ...marks.map((mark) => [
-      "text",
-      { class: "tick start", x: x + thick + 0.5 * em, y: place(mark).toFixed(1) },
-      mark.text,
-    ]),
+    text("title", title, frame.quantity),
+    ...marks.map((mark) =>
+      text(level ? "tick" : "tick start", place(mark.at * length, thick + (level ? 1 : 0.5) * em), mark.text),
+    ),
   ];
 }

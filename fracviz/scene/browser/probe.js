@@ -24,10 +24,10 @@ function interpolate({ corners, weights }, array, stride = 1, offset = 0) {
   return corners.reduce((sum, corner, i) => sum + weights[i] * array[stride * corner + offset], 0);
 }
 
-// The domain's own coordinates, to three digits of its width: three in a solid, otherwise two.
+// The domain's own coordinates, to four digits of its width: three in a solid, otherwise two.
 export function probeCoordinates(probe, { points, ranges }) {
   return ranges.map(([low, high], axis) => {
-    const step = 10 ** Math.floor(Math.log10(high - low) - 2);
+    const step = 10 ** Math.floor(Math.log10(high - low) - 3);
     const coordinate = low + (high - low) * interpolate(probe, points, 3, axis);
     return Number((Math.round(coordinate / step) * step).toPrecision(13));
   });

@@ -76,5 +76,8 @@ export function render({ model, data }) {
     observer.disconnect();
     stage.release();
   });
-  return division("frame", element, tools);
+  const frame = division("frame", element, tools);
+  // Bokeh gives its components a font of its own.
+  frame.style.fontFamily = getComputedStyle(document.body).fontFamily;
+  return frame;
 }

@@ -3,7 +3,7 @@
 import { drawGhost, drawNotes, noteLines } from "./annotations.js";
 import { drawAxes } from "./axes.js";
 import { CanvasPainter } from "./canvas_painter.js";
-import { BAR_EMS, drawColourBar, gradientStops } from "./colour_bar.js";
+import { barRoom, drawColourBar, gradientStops } from "./colour_bar.js";
 import { buildLayers } from "./layers.js";
 import { paletteImage } from "./palette.js";
 import { drawProbe, pick, probeCoordinates } from "./probe.js";
@@ -24,7 +24,7 @@ export class Stage {
     this.groups = Object.fromEntries(
       ["ghost", "labels", "bar", "notes", "probe"].map((name) => [name, svg("g")]),
     );
-    this.ramp = svg("linearGradient", { id: "ramp", x1: 0, y1: 1, x2: 0, y2: 0 });
+    this.ramp = svg("linearGradient", { id: "ramp" });
     this.behind = svg("svg");
     this.front = svg("svg", {}, this.ramp, ...Object.values(this.groups));
     element.append(this.behind, this.front);
@@ -78,11 +78,13 @@ export class Stage {
 
     const [width, height] = this.pixels;
     const notes = noteLines(frame.notes, width, em);
+    const aboveNotes = height - notes.length * em;
+    const [beside, below] = barRoom(this.pixels, em);
     const area = {
-      left: 4.4 * em,
+      left: 4.6 * em,
       top: 0.7 * em,
-      width: Math.max(em, width - (6.2 + BAR_EMS) * em),
-      height: Math.max(em, height - (0.7 + notes.length) * em),
+      width: Math.max(em, width - beside - 6.6 * em),
+      height: Math.max(em, aboveNotes - below - 0.7 * em),
     };
     const projection = (this.projection = this.camera.projection(geometry, area, em));
     this.paint(1);
@@ -93,7 +95,7 @@ export class Stage {
     fill(this.behind, axes.behind);
     fill(groups.labels, axes.labels);
     fill(groups.ghost, drawGhost(this.ghost, frame.heights, projection));
-    fill(groups.bar, drawColourBar(frame, colours, this.pixels, em));
+    fill(groups.bar, drawColourBar(frame, colours, [width, aboveNotes], below > 0, em));
     fill(groups.notes, drawNotes(notes, height, em));
     fill(groups.probe, this.probe ? drawProbe(this.probe, geometry, frame, positions, projection, width, em) : []);
 

@@ -32,5 +32,5 @@ export function fill(group, items) {
 
 // An estimate, since measuring would force a layout in every frame.
 export function textWidth(text, em) {
-  return 0.56 * em * text.length;
+  return 0.6 * em * text.length;
 }
