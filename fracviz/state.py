@@ -192,20 +192,16 @@ def _problem(
         if rule == "paper"
         else GreedyRule(**tuning)
     )
+    region = _region(domain, polygon, upload)
+    if domain not in BUILT_IN:
+        del rest["r"]  # only built-in domains have the paper's right-hand sides
     problem = Problem(
-        _region(domain, polygon, upload),
+        region,
         rule=chosen if tol is None else None,
         tol=tol,
         f=f or None,
-        a=_number_or_formula(a or "1"),
+        a=a or 1,
         **rest,
     )
     problem.check_size(dashboard=True)
     return problem
-
-
-def _number_or_formula(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text

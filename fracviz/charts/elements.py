@@ -11,6 +11,7 @@ from fracviz.charts.chart import Chart
 from fracviz.charts.layers import Layer, value_range
 from fracviz.charts.palette import COLOUR_MAP, THEMES, colour, shape
 from fracviz.charts.text import for_bokeh, plain
+from fracviz.charts.ticks import space_log_ticks
 
 FONT = "system-ui, sans-serif"
 
@@ -84,6 +85,7 @@ def dress(plot: Plot, theme: str, scale: float = 1.0) -> None:
 
 def _dress_hook(theme: str, plot: Any, _: hv.Element) -> None:
     dress(plot.state, theme)
+    space_log_ticks(plot.state)
 
 
 def _element(layer: Layer, theme: str) -> hv.Element:

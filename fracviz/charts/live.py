@@ -133,7 +133,6 @@ class LivePlot:
         if layer.glyph == "cells":
             low, high = value_range(layer)
             data["colour"] = np.array(ramp((data["value"] - low) / (high - low)), str)
-            look |= {"fill_color": "colour"}
         _set_data(renderer, data)
         if self._styles.get(renderer.id) != look:
             self._styles[renderer.id] = look
@@ -178,6 +177,8 @@ def _specimen(log_x: bool, log_y: bool) -> tuple[Any, dict[Glyph, Any]]:
             selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None
         )
         renderer.data_source.selected.syncable = False
+        if isinstance(renderer.glyph, models.Quad):
+            renderer.glyph.update(fill_color="colour", hatch_color=None)
     glyphs = [layer.glyph for layer in chart.layers]
     return plot, dict(zip(glyphs, plot.renderers, strict=True))
 

@@ -71,6 +71,10 @@ class View(Viewer):
     def restyle(self) -> None:
         """Follow the options that need no job, such as the theme. Called after every change."""
 
+    def unused(self) -> tuple[str, ...]:
+        """Those of `controls` and `actions` that do not apply to this state, and are hidden."""
+        return ()
+
     def details(self) -> dict[str, Any]:
         """What the page's own script draws for this view, such as a legend."""
         return {}

@@ -1,0 +1,39 @@
+"""One consumer's line to the scheduler, on which the latest request wins."""
+
+from collections.abc import Callable
+
+from fracviz.jobs.job import Job
+from fracviz.jobs.scheduler import SCHEDULER, Report, Task, Urgency
+
+
+class Feed:
+    """Waits for one job at a time. `wake` is called, on any thread, when there is news."""
+
+    def __init__(self, wake: Callable[[], None]) -> None:
+        self._wake = wake
+        self._task: Task | None = None
+
+    @property
+    def job(self) -> Job | None:
+        """The job that is being waited for."""
+        return self._task.job if self._task else None
+
+    def request(self, job: Job, urgency: Urgency = "prompt", delay: float = 0.0) -> None:
+        """Wait for this job in place of the last one."""
+        self.drop()
+        self._task = SCHEDULER.submit(job, self._wake, urgency, delay)
+
+    def poll(self) -> Report | None:
+        """The job's latest report. The final one is given once."""
+        if self._task is None:
+            return None
+        report = self._task.report
+        if report.done:
+            self._task = None
+        return report
+
+    def drop(self) -> None:
+        """Stop waiting."""
+        if self._task:
+            SCHEDULER.leave(self._task, self._wake)
+            self._task = None

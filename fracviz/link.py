@@ -1,0 +1,125 @@
+"""The state as text. Links and the page's controls both speak it, so both are checked alike."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import urlencode
+
+import param
+
+from fracviz.state import State, Vertices
+from solver_core import limits
+from solver_core.errors import InputError, quoted, unknown
+
+LINKED = tuple(
+    name for name in State.param if name != "name" and (State.param[name].precedence or 0) >= 0
+)
+_ALWAYS = ("domain", "s", "r", "k", "level")
+_TRUTH = {"1": True, "true": True, "on": True, "0": False, "false": False, "off": False}
+
+
+def to_text(value: Any) -> str:
+    """A parameter's value as `from_text` reads it."""
+    match value:
+        case None:
+            return ""
+        case bool():
+            return str(int(value))
+        case float():
+            return repr(float(value)).removesuffix(".0")
+        case tuple():
+            return ",".join(map(to_text, value))
+        case _:
+            return str(value)
+
+
+def from_text(name: str, text: str) -> Any:
+    """The value of a parameter, or an InputError that says what is allowed."""
+    if name not in LINKED:
+        raise unknown("setting", name, LINKED)
+    parameter, text = State.param[name], text.strip()
+    if name == "polygon":
+        return _vertices(text)
+    if isinstance(parameter, param.Boolean):
+        if text.lower() not in _TRUTH:
+            raise InputError(f"{name} must be 0 or 1, not {quoted(text)}.")
+        return _TRUTH[text.lower()]
+    if isinstance(parameter, param.Selector):
+        choices = {to_text(choice): choice for choice in parameter.objects}
+        if text not in choices:
+            raise unknown(name, text, choices)
+        return choices[text]
+    if isinstance(parameter, param.Number):
+        return None if not text and parameter.allow_None else _number(parameter, text)
+    if len(text) > limits.FORMULA_CHARACTERS:
+        raise InputError(
+            f"{name} has {len(text):,} characters; the limit is {limits.FORMULA_CHARACTERS:,}."
+        )
+    return text
+
+
+def texts(state: State) -> dict[str, str]:
+    """Every linked value."""
+    return {name: to_text(getattr(state, name)) for name in LINKED}
+
+
+def query(state: State) -> str:
+    """The link's query: the five main values, and any other that is not its default."""
+    values = {name: getattr(state, name) for name in LINKED}
+    pairs = {
+        name: to_text(value)
+        for name, value in values.items()
+        if name in _ALWAYS or value != State.param[name].default
+    }
+    return "?" + urlencode(pairs, safe=",*/")
+
+
+def restore(arguments: Mapping[str, str]) -> tuple[State, list[str]]:
+    """The state that a link's arguments give, and a message for each value that was not used."""
+    state, values, messages = State(), {}, []
+    for name, text in arguments.items():
+        try:
+            values[name] = from_text(name, text)
+        except InputError as error:
+            messages.append(str(error))
+    try:
+        state.change(**values)
+    except InputError:
+        # Some do not fit together. Take them in turn, each after those that it depends on.
+        for name in sorted(values, key=lambda name: (name != "polygon", LINKED.index(name))):
+            try:
+                state.change(**{name: values[name]})
+            except InputError as error:
+                messages.append(str(error))
+    return state, messages
+
+
+def _number(parameter: param.Number, text: str) -> float | int:
+    whole = isinstance(parameter, param.Integer)
+    low, high = parameter.bounds or (None, None)
+    try:
+        value = float(text.replace("−", "-").replace(",", "."))
+    except ValueError:
+        value = math.nan
+    inside = (low is None or value >= low) and (high is None or value <= high)
+    if math.isfinite(value) and inside and (value.is_integer() or not whole):
+        return int(value) if whole else value
+    kind = "a whole number" if whole else "a number"
+    allowed = "" if low is None else f" from {low:g} " + ("up" if high is None else f"to {high:g}")
+    raise InputError(f"{parameter.name} must be {kind}{allowed}, not {quoted(text)}.")
+
+
+def _vertices(text: str) -> Vertices:
+    try:
+        numbers = [float(part) for part in text.split(",")]
+        vertices = tuple(zip(numbers[::2], numbers[1::2], strict=True))
+    except ValueError:
+        numbers = [math.nan]
+    if not all(map(math.isfinite, numbers)):
+        raise InputError(f"polygon must be numbers x1,y1,x2,y2,…, not {quoted(text)}.")
+    if len(vertices) > limits.DASHBOARD_POLYGON_VERTICES:
+        raise InputError(
+            f"The polygon has {len(vertices):,} vertices; "
+            f"the dashboard allows {limits.DASHBOARD_POLYGON_VERTICES}."
+        )
+    return vertices

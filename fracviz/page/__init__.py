@@ -1,0 +1,5 @@
+"""The page around the views.
+
+The server sends it as plain HTML, with an empty Bokeh root in each card. After that one component,
+the bridge, carries values from the controls to the `Session`, and news of the cards back.
+"""

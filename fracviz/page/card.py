@@ -1,0 +1,137 @@
+"""Keeps one view up to date, and knows what its card should say."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from fracviz.jobs import Job, Unavailable
+from fracviz.jobs.feed import Feed
+from fracviz.jobs.scheduler import Report
+from fracviz.views.base import View
+from solver_core.errors import ConvergenceError, InputError, MeanError, quoted
+
+REST_SECONDS = 0.2  # how long a slider must rest before the views that are not live start work
+
+log = logging.getLogger(__name__)
+
+
+def explain(error: BaseException) -> str:
+    """One line for the user. An error that was not raised on purpose also goes to the log."""
+    if isinstance(error, InputError | ConvergenceError | Unavailable):
+        return str(error)
+    log.error("A view failed", exc_info=error)
+    return f"Something went wrong ({type(error).__name__}: {quoted(error, 160)})."
+
+
+class Card:
+    """A view, the job that it wants, and the job whose result it shows."""
+
+    def __init__(self, view: View, wake: Callable[[], None]) -> None:
+        self.view = view
+        self.visible = False
+        self._feed = Feed(wake)
+        self._report: Report | None = None
+        self._version = 0
+        self._wanted: Job | None = None
+        self._shown: Job | None = None
+        # Whether only s has changed since the last result, so that its reduced basis still serves.
+        self._warm = False
+        self._cancelled = False
+        self._trouble: dict[str, str] = {}
+
+    def refresh(self, dragged: bool = False) -> None:
+        """Catch up with the state. `dragged` says that nothing but s has changed."""
+        was_visible, self.visible = self.visible, True
+        with self.guard():
+            self.view.restyle()
+            job = self.view.job()
+            if job == self._wanted and not self._trouble:
+                return
+            self._wanted, self._cancelled, self._trouble = job, False, {}
+            following = dragged and was_visible and self.view.live
+            self._warm &= following
+            if job is None:
+                self._stop()
+                self._shown = None
+            elif not (following and self._feed.job):
+                # During a drag the running job is left to finish, or no frame would ever come.
+                self._start(job, REST_SECONDS if was_visible else 0.0)
+
+    def collect(self) -> None:
+        """Show what the job has produced since the last call."""
+        while (job := self._feed.job) and (report := self._feed.poll()):
+            self._report = None if report.done else report
+            with self.guard():
+                if report.error and job == self._wanted:
+                    self._fail(report.error)
+                elif report.version > self._version:
+                    self._version = report.version
+                    self.view.show(report.value)
+                    self._shown, self._warm = job, True
+                if report.done and self._wanted and job != self._wanted:
+                    self._start(self._wanted, 0.0)
+            if not report.done:
+                return
+
+    def hide(self) -> None:
+        """Stop working for a view that cannot be seen."""
+        self.visible = False
+        if self._feed.job and not self.view.persistent:
+            self.close()
+
+    def cancel(self) -> None:
+        """Stop at the user's request, until the job changes or is resumed."""
+        self._cancelled = self._feed.job is not None
+        self._stop()
+
+    def resume(self) -> None:
+        """Ask for the job again."""
+        self.close()
+        self.refresh()
+
+    def close(self) -> None:
+        """Stop, and forget what was wanted."""
+        self._stop()
+        self._wanted = None
+
+    def status(self) -> dict[str, Any]:
+        """What the page needs to draw the card around the view."""
+        report = self._report
+        status = {
+            "caption": self.view.caption,
+            "stale": not self.visible or self._shown != self._wanted or bool(self._trouble),
+            "busy": self._feed.job is not None,
+            "fraction": report.fraction if report else None,
+            "ahead": report.ahead if report else 0,
+            "cancelled": self._cancelled,
+        }
+        with self.guard():
+            status |= {"unused": list(self.view.unused()), **self.view.details()}
+        return status | {"trouble": self._trouble}
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        """Turn an exception in the view's code into a notice on its card."""
+        try:
+            yield
+        except Exception as error:
+            self._fail(error)
+
+    def _start(self, job: Job, delay: float) -> None:
+        self._version, self._report = 0, None
+        if self.view.live:
+            self._feed.request(job, "drag" if self._warm else "prompt")
+        else:
+            self._feed.request(job, "later", delay)
+
+    def _stop(self) -> None:
+        self._feed.drop()
+        self._report = None
+
+    def _fail(self, error: BaseException) -> None:
+        self.close()
+        kind = "unavailable" if isinstance(error, Unavailable) else "error"
+        self._trouble = {"kind": kind, "text": explain(error)}
+        if isinstance(error, MeanError):
+            self._trouble["remedy"] = "project"

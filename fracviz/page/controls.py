@@ -1,0 +1,42 @@
+"""The control that suits each parameter of the state."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import param
+
+from fracviz.link import to_text
+from fracviz.state import State
+
+_SEGMENT_CHARACTERS = 30  # longer choices go in a drop-down list
+
+
+@dataclass(frozen=True)
+class Control:
+    """What `templates/controls.html` needs to draw one."""
+
+    kind: Literal["slider", "switch", "segments", "list", "number", "text"]
+    name: str
+    label: str
+    doc: str
+    bounds: tuple[float, float] | None = None
+    step: float | None = None
+    choices: tuple[tuple[str, str], ...] = ()
+
+
+def control(name: str) -> Control:
+    """A number with two bounds and a step gets a slider. Others are typed."""
+    parameter = State.param[name]
+    words = (name, parameter.label, " ".join((parameter.doc or "").split()))
+    if isinstance(parameter, param.Boolean):
+        return Control("switch", *words)
+    if isinstance(parameter, param.Selector):
+        choices = tuple((label, to_text(value)) for label, value in parameter.get_range().items())
+        short = sum(len(label) for label, _ in choices) <= _SEGMENT_CHARACTERS
+        return Control("segments" if short else "list", *words, choices=choices)
+    if isinstance(parameter, param.Number):
+        step = parameter.step or (1 if isinstance(parameter, param.Integer) else None)
+        if step and parameter.bounds and None not in parameter.bounds:
+            return Control("slider", *words, parameter.bounds, step)
+        return Control("number", *words)
+    return Control("text", *words)

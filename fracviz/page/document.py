@@ -1,0 +1,122 @@
+"""Joins a session to the Bokeh document of one browser tab."""
+
+import threading
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+from bokeh.model import Model
+from bokeh.models import Column
+from panel.custom import JSComponent
+from panel.io.state import set_curdoc
+from panel.viewable import Viewable
+
+from fracviz.page.session import Message, Session, card_name
+from fracviz.page.template import template
+from fracviz.views.base import View
+from fracviz.views.tabs import TABS
+from solver_core.shifted import compile_in_background
+
+
+class Bridge(JSComponent):
+    """Carries messages. Unlike changes of a parameter, Panel does not hold them back for 50 ms."""
+
+    _esm = "export function render({model, view}) { fracviz.connect(model, view.model.document) }"
+
+
+class Page:
+    """Fills a document with the dashboard, and lives as long as that does."""
+
+    def __init__(self, document: Document) -> None:
+        context: Any = document.session_context
+        self._document = document
+        self._loop = context.server_context.application_context.io_loop
+        self._connected = False
+        self._woken = False
+        self._flushing_thread: int | None = None
+        self._mounted: list[Viewable] = []
+        self._slots = {
+            name: Column(name=name, sizing_mode="stretch_both")
+            for tab_name, tab in TABS.items()
+            for name in (card_name(tab_name, view) for view in tab.views)
+        }
+        arguments = {
+            name: values[-1].decode(errors="replace")
+            for name, values in context.request.arguments.items()
+            if not name.startswith("bokeh-")
+        }
+        self._session = Session(arguments, self._wake, self._mount)
+        self._bridge = Bridge(width=0, height=0, margin=0)
+        self._bridge.on_msg(lambda event: self._receive(event.data))
+        bridge = self._model(self._bridge)
+        bridge.name = "bridge"
+        with document.models.freeze():
+            for root in (bridge, *self._slots.values()):
+                document.add_root(root)
+        document.title = "fracviz"
+        document.template = template()
+        document.template_variables.update(
+            theme=self._session.state.theme, start=self._session.first_news()
+        )
+        # A session that comes back has missed messages, so the page offers a reload instead.
+        document.config.update(reconnect_session=False, notify_connection_status=False)
+        document.on_session_destroyed(self._close)
+
+    def _mount(self, name: str, view: View) -> None:
+        body = view.__panel__()
+        if body is not None:
+            self._slots[name].children = [body if isinstance(body, Model) else self._model(body)]
+
+    def _model(self, viewable: Viewable) -> Any:
+        root = viewable.get_root(self._document)
+        viewable._documents[self._document] = root
+        self._mounted.append(viewable)
+        return root
+
+    def _receive(self, message: Message) -> None:
+        if not self._connected:
+            self._connected = True
+            # An update is several small frames, which Nagle's algorithm would delay by 40 ms.
+            context: Any = self._document.session_context
+            for connection in context.session._subscribed_connections:
+                connection._socket.set_nodelay(True)
+        self._flush(message)
+
+    def _wake(self) -> None:
+        """Ask for a flush. Workers call this too, and only the loop may touch the document."""
+        if self._connected and not self._woken and self._flushing_thread != threading.get_ident():
+            self._woken = True
+            self._loop.add_callback(self._schedule)
+
+    def _schedule(self) -> None:
+        if self._connected:
+            self._document.add_next_tick_callback(self._woken_flush)
+
+    def _woken_flush(self) -> None:
+        self._woken = False
+        self._flush({})
+
+    def _flush(self, message: Message) -> None:
+        """Send the pictures and the news about them together, in one message."""
+        self._flushing_thread = threading.get_ident()
+        try:
+            with set_curdoc(self._document), pn.io.unlocked():
+                self._session.receive(message)
+                if news := self._session.news():
+                    self._bridge._send_msg(news)
+        finally:
+            self._flushing_thread = None
+
+    def _close(self, context: Any) -> None:
+        self._connected = False
+        self._session.close()
+        for viewable in self._mounted:
+            viewable._server_destroy(context)
+        pn.state._destroy_session(context)
+
+
+def open_page() -> None:
+    """Serve the dashboard in the current session."""
+    compile_in_background()
+    assert pn.state.curdoc is not None
+    Page(pn.state.curdoc)

@@ -1,0 +1,38 @@
+"""The files of the page's own download menu."""
+
+import tempfile
+from pathlib import Path
+
+from fracviz.jobs import Job
+from fracviz.script import script
+from fracviz.state import State
+from solver_core import Problem, limits
+from solver_core.errors import unknown
+from solver_core.pipeline import solve_problem
+
+FILES = {
+    "vtu": "Solution for ParaView",
+    "npz": "Solution for NumPy",
+    "py": "Python script",
+}
+
+
+def download(state: State, extension: str) -> Job:
+    """The job that returns a file's bytes."""
+    if extension not in FILES:
+        raise unknown("format", extension, FILES)
+    if extension == "py":
+        return Job(str.encode, script(state), keep=False)
+    return Job(_solution_file, state.problem, extension, keep=False)
+
+
+def file_stem(state: State) -> str:
+    """A file name that tells the results of different settings apart."""
+    return f"{state.domain}-s{state.s:g}-r{state.r:g}-k{state.k}-level{state.level}"
+
+
+def _solution_file(problem: Problem, extension: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"solution.{extension}"
+        solve_problem(problem, max_nodes=limits.DASHBOARD_NODES).save(path)
+        return path.read_bytes()

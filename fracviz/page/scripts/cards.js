@@ -1,0 +1,102 @@
+// The cards and the strip: stale marks, progress, notices, captions and tables.
+
+function bindCards() {
+  for (const card of all("[data-card]")) {
+    for (const button of all("[data-action]", card)) {
+      button.onclick = () => send({action: button.dataset.action, card: card.dataset.card})
+    }
+  }
+  for (const card of all(".card")) {
+    one(".enlarge", card).onclick = () => togglePresentation(card.dataset.view)
+    card.addEventListener("fv-zoom", ({detail: reset}) => {
+      Object.assign(one(".unzoom", card), {hidden: !reset, onclick: reset})
+    })
+    holdHeight(one(".caption", card))
+    holdHeight(one(".legend", card))
+  }
+  one("#failure button").onclick = () => set({project: "1"})
+}
+
+// Text that once needed another line keeps it, so that the picture does not jump to and fro.
+function holdHeight(text) {
+  let width = 0
+  new ResizeObserver(([{contentRect: box}]) => {
+    if (!box.width) return
+    const height = box.width == width ? `${box.height}px` : ""
+    width = box.width
+    requestAnimationFrame(() => assign(text.style, {minHeight: height}))
+  }).observe(text)
+}
+
+function showCards(fresh) {
+  const failureChanged = fresh.summary?.trouble
+  for (const card of all("[data-card]")) {
+    const status = topics[card.dataset.card]
+    const news = fresh[card.dataset.card]
+    if (!status || !(news || failureChanged)) continue
+    showStatus(card, status)
+    if (card.dataset.card == "summary") showSummary(news)
+    else showCard(card, status, news ?? {})
+  }
+}
+
+function showStatus(card, {stale, busy, fraction, ahead, cancelled, trouble}) {
+  card.toggleAttribute("data-stale", stale)
+  card.toggleAttribute("data-busy", busy)
+  card.toggleAttribute("data-measured", fraction != null)
+  if (fraction != null) one(".progress", card).style.setProperty("--share", fraction)
+  let text = ""
+  if (cancelled) text = "Cancelled"
+  else if (ahead) text = `Queued behind ${ahead} large ${ahead == 1 ? "job" : "jobs"}`
+  else if (busy) text = fraction == null ? "Computing" : `Computing, ${Math.round(100 * fraction)}%`
+  else if (trouble.kind == "error") text = "Out of date"
+  card.toggleAttribute("data-status", Boolean(text))
+  if (!text) return
+  assign(one(".status span", card), {textContent: text})
+  const button = one(".status button", card)
+  assign(button, {textContent: busy ? "Cancel" : "Resume", hidden: !busy && !cancelled})
+  assign(button.dataset, {action: busy ? "cancel" : "resume"})
+}
+
+function showCard(card, {trouble}, news) {
+  // What stops every view is said once, for the page.
+  const own = trouble.text && trouble.text != topics.summary?.trouble.text
+  const message = one(".trouble", card)
+  assign(message, {hidden: !own})
+  assign(card.dataset, {trouble: trouble.kind ?? ""})
+  if (own) message.replaceChildren(...(trouble.kind == "error" ? [trouble.text] : rich(trouble.text)))
+  if (news.caption || news.stale === false) card.removeAttribute("data-empty")
+  if ("caption" in news) one(".caption", card).replaceChildren(...rich(news.caption))
+  if (news.legend) one(".legend", card).replaceChildren(...news.legend.map(legendEntry))
+  if (news.table) showTable(card, news.table)
+  if (news.unused) {
+    for (const option of all(".options > *", card)) {
+      option.hidden = news.unused.includes(option.dataset.param ?? option.dataset.action)
+    }
+  }
+}
+
+function showTable(card, [headings, ...rows]) {
+  const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, ...rich(cell))))
+  const table = element("table", {}, row("th", headings), ...rows.map((cells) => row("td", cells)))
+  const picture = one(".picture", card)
+  const holder = one(".table", picture) ?? picture.appendChild(element("div", {class: "table"}))
+  holder.replaceChildren(table)
+}
+
+function showSummary({figures, notes, trouble}) {
+  for (const [name, text] of Object.entries(figures ?? {})) {
+    assign(one(`[data-figure="${name}"]`), {textContent: text})
+  }
+  if (notes) {
+    one("#notes").hidden = !notes.length
+    one("#question").hidden = notes.length > 0
+    one("#notes span").textContent = (notes.length > 1 ? `${notes.length} notes: ` : "") + notes.join(" ")
+    one("#notes div").replaceChildren(...notes.map((note) => element("p", {}, note)))
+  }
+  if (trouble) {
+    one("#failure").hidden = !trouble.text
+    one("#failure div").textContent = trouble.text ?? ""
+    one("#failure button").hidden = trouble.remedy != "project"
+  }
+}

@@ -1,0 +1,32 @@
+// Downloads and uploads.
+
+function bindFiles() {
+  for (const button of all("[data-download]")) {
+    const card = button.closest("[data-card]")?.dataset.card ?? ""
+    button.onclick = () => send({download: button.dataset.download, card})
+  }
+  const chooser = one("#upload input")
+  one("#upload button").onclick = () => chooser.click()
+  chooser.onchange = () => {
+    if (chooser.files.length) upload(chooser.files[0])
+    chooser.value = ""
+  }
+}
+
+function upload(file) {
+  const most = Number(one("#upload").dataset.most)
+  if (file.size > most) {
+    const megabytes = (file.size / 1e6).toFixed(1)
+    return showNotice([`${file.name} has ${megabytes} MB; uploads may have ${most / 1e6} MB.`])
+  }
+  const reader = new FileReader()
+  reader.onload = () => send({upload: file.name, data: reader.result.split(";base64,")[1] ?? ""})
+  reader.onerror = () => showNotice([`${file.name} could not be read.`])
+  reader.readAsDataURL(file)
+}
+
+function saveFile(name, data) {
+  const address = URL.createObjectURL(new Blob([data]))
+  element("a", {href: address, download: name}).click()
+  setTimeout(() => URL.revokeObjectURL(address), 60_000)
+}

@@ -1,0 +1,115 @@
+// The page around the cards: tabs, theme, presentation, link and notices.
+
+let linkTimer = null
+
+function bindFrame() {
+  const tabs = all("[data-tab]")
+  tabs.forEach((tab, index) => {
+    tab.onclick = () => set({tab: tab.dataset.tab, focus: ""})
+    tab.onkeydown = ({key}) => {
+      const step = {ArrowLeft: -1, ArrowRight: 1}[key]
+      const next = step && tabs.at((index + step) % tabs.length)
+      next?.focus()
+      next?.click()
+    }
+  })
+  for (const button of all("[data-focus]")) button.onclick = () => set({focus: button.dataset.focus})
+  one("#theme").onclick = () => set({theme: value("theme") == "dark" ? "light" : "dark"})
+  one("#present").onclick = () => togglePresentation("")
+  one("#copy-link").onclick = copyLink
+  one("#notice button").onclick = () => showNotice([])
+  one("#offline button").onclick = () => {
+    writeLink()
+    location.reload()
+  }
+  addEventListener("click", ({target}) => {
+    for (const menu of all(".menu[open]")) if (!one("summary", menu).contains(target)) menu.open = false
+  })
+  addEventListener("keydown", ({key}) => {
+    if (key != "Escape") return
+    const menu = one(".menu[open]")
+    if (menu) menu.open = false
+    else if (value("presentation") == "1") togglePresentation("")
+  })
+  // A page that the Back button brings out of the cache has lost its session.
+  addEventListener("pageshow", ({persisted}) => persisted && location.reload())
+}
+
+function togglePresentation(focus) {
+  set(value("presentation") == "1" ? {presentation: "0", focus: ""} : {presentation: "1", focus})
+}
+
+function showFrame() {
+  const presenting = value("presentation") == "1"
+  assign(html.dataset, {theme: value("theme")})
+  html.toggleAttribute("data-presenting", presenting)
+  one("#theme").ariaPressed = value("theme") == "dark"
+  one("#present").ariaPressed = presenting
+  for (const tab of all("[data-tab]")) {
+    const open = tab.dataset.tab == value("tab")
+    Object.assign(tab, {ariaSelected: open, tabIndex: open ? 0 : -1})
+  }
+  for (const panel of all("[data-panel]")) {
+    panel.hidden = panel.dataset.panel != value("tab")
+    if (panel.hidden) continue
+    one("#question").textContent = panel.dataset.question
+    const cards = all(".card", panel)
+    const focus = cards.find((card) => card.dataset.view == value("focus")) ?? cards[0]
+    for (const card of cards) card.hidden = presenting && card != focus
+    for (const button of all("[data-focus]", panel)) {
+      button.ariaPressed = button.dataset.focus == focus.dataset.view
+    }
+  }
+  typesetPending()
+}
+
+function showPage(fresh) {
+  if (fresh.ranges) showRanges(fresh.ranges)
+  if (fresh.idle) showIdle(fresh.idle)
+  if (fresh.equation) {
+    one("#equation").replaceChildren(...fresh.equation.map((line) => element("div", {}, formula(line))))
+  }
+  if ("upload" in fresh) {
+    const option = one('[data-param="domain"] [value="upload"]')
+    Object.assign(option, {hidden: !fresh.upload, disabled: !fresh.upload, text: fresh.upload})
+  }
+  if ("working" in fresh) one("#working").hidden = !fresh.working
+  // Browsers limit how often the address may change.
+  if (fresh.link) linkTimer ??= setTimeout(writeLink, 350)
+}
+
+function writeLink() {
+  clearTimeout(linkTimer)
+  linkTimer = null
+  history.replaceState(null, "", topics.page.link)
+}
+
+async function copyLink() {
+  writeLink()
+  try {
+    await navigator.clipboard.writeText(location.href)
+  } catch {
+    // There is no clipboard API over plain HTTP, which is how a class connects.
+    const box = element("textarea", {class: "bridge"}, location.href)
+    document.body.append(box)
+    box.select()
+    document.execCommand("copy")
+    box.remove()
+  }
+  const uploaded = value("domain") == "upload"
+  one("#copied div").textContent = uploaded ? "Link copied, without the mesh file" : "Link copied"
+  one("#copied").hidden = false
+  setTimeout(() => (one("#copied").hidden = true), 2000)
+}
+
+function showNotice(lines) {
+  assign(one("#notice"), {hidden: !lines.length})
+  if (lines.length) one("#notice div").replaceChildren(...lines.map((line) => element("p", {}, line)))
+}
+
+function showOffline() {
+  bridge = null
+  html.toggleAttribute("data-offline", true)
+  one("#offline").hidden = false
+  for (const part of all(".sidebar, .options, nav, #downloads")) part.inert = true
+}

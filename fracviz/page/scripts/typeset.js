@@ -1,0 +1,33 @@
+// TeX, set by the MathJax that Bokeh ships.
+
+const formulas = new Map()
+const KEPT_FORMULAS = 500
+let mathJax = null
+
+async function startTypesetting() {
+  const provider = Bokeh.require("models/text/providers").default_provider
+  await provider.fetch()
+  mathJax = provider.MathJax
+  typesetPending()
+}
+
+// Fill in the visible formulas that came before MathJax did.
+function typesetPending() {
+  if (!mathJax) return
+  for (const holder of all("[data-tex]")) {
+    if (!holder.closest("[hidden]")) holder.replaceWith(formula(holder.dataset.tex))
+  }
+}
+
+function formula(tex) {
+  if (!mathJax) return element("span", {"data-tex": tex})
+  if (!formulas.has(tex)) {
+    if (formulas.size >= KEPT_FORMULAS) formulas.clear()
+    const picture = one("svg", mathJax.tex2svg(tex, {display: false}))
+    formulas.set(tex, element("span", {class: "tex", role: "img", "aria-label": tex}, picture))
+  }
+  return formulas.get(tex).cloneNode(true)
+}
+
+// The nodes for plain text with `$TeX$` in it.
+const rich = (text) => text.split(/\$([^$]+)\$/).map((part, index) => (index % 2 ? formula(part) : part))

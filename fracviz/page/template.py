@@ -1,0 +1,61 @@
+"""The page's HTML, with its styles and scripts inside, so that it needs no route of its own."""
+
+from dataclasses import asdict
+from functools import cache
+from importlib.resources import files
+
+import bokeh
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup
+
+from fracviz.charts.palette import THEMES
+from fracviz.charts.text import plain
+from fracviz.page.controls import control
+from fracviz.page.downloads import FILES
+from fracviz.page.session import card_name
+from fracviz.views.summary import FIGURES
+from fracviz.views.tabs import TABS
+from solver_core import limits
+from solver_core.sources import PRESETS
+
+
+@cache
+def template() -> Template:
+    """The template for Bokeh to fill in. It also takes the variables `theme` and `start`."""
+    environment = Environment(
+        loader=PackageLoader("fracviz.page"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        auto_reload=False,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(typeset=_typeset, plain=plain)
+    environment.globals.update(
+        tabs=TABS,
+        figures=FIGURES,
+        downloads=FILES,
+        presets=PRESETS,
+        limits=limits,
+        themes={name: asdict(theme) for name, theme in THEMES.items()},
+        control=control,
+        card_name=card_name,
+        styles=_joined("styles"),
+        scripts=_joined("scripts"),
+        bokeh_version=bokeh.__version__,
+    )
+    return environment.get_template("page.html")
+
+
+def _joined(folder: str) -> Markup:
+    paths = sorted((files("fracviz.page") / folder).iterdir(), key=lambda path: path.name)
+    return Markup("\n".join(path.read_text(encoding="utf-8") for path in paths))
+
+
+def _typeset(label: str) -> Markup:
+    """Mark each `$TeX$` for the page's script, with plain text to stand in until then."""
+    formula = Markup('<span data-tex="{}">{}</span>')
+    return Markup().join(
+        formula.format(part, plain(f"${part}$")) if index % 2 else part
+        for index, part in enumerate(label.split("$"))
+    )

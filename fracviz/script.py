@@ -1,0 +1,50 @@
+"""A short Python script that reproduces what is on screen."""
+
+from dataclasses import fields
+from typing import Any
+
+from fracviz.state import State
+
+_SCRIPT = '''\
+"""Reproduces a screen of fracviz."""
+
+import solver_core
+
+solution = solver_core.solve(
+{arguments}
+)
+for name in ("n", "M", "M_tilde", "iterations", "energy", "error", "u_max"):
+    print(name, "=", getattr(solution, name))
+'''
+
+
+def script(state: State) -> str:
+    """The script's text. Whatever a user typed is in it only as a string literal."""
+    arguments = [_domain(state), *(f"{name}={value}" for name, value in _options(state).items())]
+    return _SCRIPT.format(arguments="\n".join(f"    {argument}," for argument in arguments))
+
+
+def _domain(state: State) -> str:
+    if state.domain == "polygon":
+        return f"solver_core.polygon({list(state.polygon)!r})"
+    if state.domain == "upload":
+        return f"solver_core.read_domain({state.region.name!r})"
+    return repr(state.domain)
+
+
+def _options(state: State) -> dict[str, str]:
+    options = {name: repr(getattr(state, name)) for name in ("s", "r", "k", "level")}
+    if not state.problem.uses_r:
+        del options["r"]
+    if state.tol is None:
+        options["rule"] = _rule(state.problem.rule)
+    for name in ("tol", "f", "bc", "kappa", "a", "robin", "project"):
+        if getattr(state, name) not in (State.param[name].default, ""):
+            options[name] = repr(getattr(state, name))
+    return options
+
+
+def _rule(rule: Any) -> str:
+    changed = [f.name for f in fields(rule) if getattr(rule, f.name) != f.default]
+    settings = ", ".join(f"{name}={getattr(rule, name)!r}" for name in changed)
+    return f"solver_core.{type(rule).__name__}({settings})" if changed else repr(rule.name)

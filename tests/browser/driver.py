@@ -1,0 +1,126 @@
+"""Drives the dashboard as a user does. Every method that acts returns once the page has settled."""
+
+import re
+import subprocess
+import threading
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+PATIENCE_MS = 90_000
+
+_PLOTTED = """(name) => {
+  const plot = Bokeh.documents[0].get_model_by_name(name).children[0]
+  const series = {}
+  for (const {name, data_source: {data}} of plot.renderers.slice(1))
+    series[name] = {x: Array.from(data.x), y: Array.from(data.y ?? [])}
+  return series
+}"""
+
+
+@contextmanager
+def running_server(command, **options):
+    """Runs a command that prints the address that it serves at, and gives that address."""
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
+    ) as process:
+        relay = threading.Thread(target=lambda: [print(line, end="") for line in process.stdout])
+        try:
+            printed = ""
+            while not (found := re.search(r"http://\S+", printed)):
+                line = process.stdout.readline()
+                assert line, f"The server stopped:\n{printed}"
+                printed += line
+            relay.start()
+            yield found[0]
+        finally:
+            process.kill()
+            if relay.is_alive():
+                relay.join(5)
+
+
+class Dashboard:
+    def __init__(self, page, url):
+        self.page = page
+        self.url = url
+        self.faults = []
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("pageerror", lambda error: self.faults.append(f"{error}\n{error.stack}"))
+        page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+        page.on("request", self._check_request)
+
+    def _check_request(self, request):
+        target = urlsplit(request.url)
+        if target.scheme not in ("data", "blob") and target.netloc != urlsplit(self.url).netloc:
+            self.faults.append(f"Outside request: {request.url}")
+
+    def open(self, query=""):
+        self.page.goto(f"{self.url}?{query.removeprefix('?')}")
+        return self.settle()
+
+    def settle(self):
+        """Wait until every visible card shows its final result, or its notice."""
+        self.page.wait_for_function("!document.documentElement.hasAttribute('data-busy')")
+        return self
+
+    def control(self, name):
+        """The visible control of a parameter, with the sidebar's fold opened if need be."""
+        fold = self.page.locator(f".fold:not([open]):has([data-param={name}]) > summary")
+        if fold.count():
+            fold.click()
+        return self.page.locator(f"[data-param={name}]:visible").first
+
+    def set(self, **values):
+        """Type, pick or switch each value in turn, in its control."""
+        for name, value in values.items():
+            control = self.control(name)
+            kind = control.get_attribute("class").split()[1]
+            if kind == "switch":
+                control.locator("input").set_checked(value)
+            elif kind == "list":
+                control.locator("select").select_option(str(value))
+            elif kind == "segments":
+                control.locator(f"[value='{value}']").click()
+            else:
+                control.locator("[type=text]").fill(str(value))
+                control.locator("[type=text]").press("Enter")
+        return self.settle()
+
+    def value(self, name):
+        """What the box or list of a parameter shows."""
+        return self.control(name).locator("[type=text], select").input_value()
+
+    def tab(self, name):
+        self.page.click(f"[data-tab={name}]")
+        return self.settle()
+
+    def card(self, key):
+        """The card of a view in the open tab, by `View.key()`."""
+        return self.page.locator(f".panel:not([hidden]) [data-view={key}]")
+
+    def caption(self, key):
+        """A card's caption, less its typeset formulas."""
+        return self.card(key).locator(".caption").inner_text()
+
+    def plotted(self, key):
+        """The data in a chart card's plot, as {label: {"x": [...], "y": [...]}}."""
+        return self.page.evaluate(_PLOTTED, self.card(key).get_attribute("data-card"))
+
+    def troubles(self):
+        """The text of every error notice that can be seen."""
+        notices = "[data-trouble=error] .trouble:visible, #failure:visible, #notice:visible"
+        return self.page.locator(notices).all_inner_texts()
+
+    def figures(self):
+        """The strip's figures, as text, by name."""
+        cells = self.page.locator("[data-figure]")
+        return dict(cells.evaluate_all("all => all.map(e => [e.dataset.figure, e.textContent])"))
+
+    def download(self, extension, key=None):
+        """The path of a file from a card's download menu, or from the page's."""
+        menu = self.card(key).locator(".menu") if key else self.page.locator("#downloads")
+        menu.locator("summary").click()
+        with self.page.expect_download() as event:
+            menu.locator(f"[data-download={extension}]").click()
+        path = Path(event.value.path())
+        return path.rename(path.with_suffix(f".{extension}"))
