@@ -6,6 +6,7 @@ link, and a view that names it in `controls` gets a control for it.
 """
 
 from functools import lru_cache
+from itertools import count
 from typing import Any
 
 import param
@@ -115,6 +116,8 @@ class State(param.Parameterized):
     volume = param.Selector(
         default="cut", objects={"Sections": "cut", "Layers": "layers"}, label="Show"
     )
+    kept = param.String("", doc="Convergence curves to compare with, as s,r,k,rule;s,r,k,rule;…")
+    orthogonality = param.Boolean(False, label="Run the check")
 
     @property
     def problem(self) -> Problem:
@@ -142,7 +145,7 @@ class State(param.Parameterized):
             choices["k"] = min(choices["k"], region.orders[-1])
         if "level" not in values and choices["k"] in region.orders:
             if choices["domain"] != self.domain or choices["upload"] is not self.upload:
-                choices["level"] = region.default_level
+                choices["level"] = _opening_level(choices["domain"], region)
             if allowed := levels(region, choices["k"], choices["bc"]):
                 choices["level"] = min(max(choices["level"], allowed[0]), allowed[-1])
         _problem(**choices)
@@ -156,6 +159,13 @@ class State(param.Parameterized):
 def levels(region: Domain, k: int, bc: str) -> range:
     """The mesh levels that the dashboard offers."""
     return region.levels(k, dashboard=True, dirichlet=bc == "dirichlet")
+
+
+def _opening_level(domain: str, region: Domain) -> int:
+    if domain != "polygon":
+        return region.default_level
+    # A polygon's own mesh is as coarse as its shape allows, which makes a poor picture.
+    return next(level for level in count() if region.unknowns(level, 1) >= 1000)
 
 
 def _region(domain: str, polygon: Vertices, upload: Domain | None) -> Domain:

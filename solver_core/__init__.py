@@ -3,7 +3,7 @@
 The names here are the public interface. The modules below them may change.
 """
 
-from .api import solve, sweep
+from .api import convergence, solve, sweep
 from .domains import Domain, polygon, read_domain
 from .errors import ConvergenceError, InputError
 from .nodes import GreedyRule, PaperRule
@@ -18,6 +18,7 @@ __all__ = [
     "PaperRule",
     "Problem",
     "Solution",
+    "convergence",
     "polygon",
     "read_domain",
     "solve",

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from os import PathLike
 from typing import Any
 
+from .analysis.convergence import Convergence, converge
 from .domains import Domain, find_domain
 from .nodes import Rule
 from .pipeline import solve_problem
@@ -101,3 +102,13 @@ def sweep(
     first = Problem(find_domain(domain), **options)
     problems = [first.replace(s=value) for value in s]
     return [solve_problem(problem, "reduced") for problem in problems]
+
+
+def convergence(domain: str | PathLike[str] | Domain = "disc", **options: Any) -> Convergence:
+    """The errors and rates on every level up to `level`. The options are those of `solve`.
+
+    >>> convergence("disc", s=0.75, r=2, level=5).rates[-1].round(1).item()
+    1.0
+    """
+    *_, result = converge(Problem(find_domain(domain), **options))
+    return result

@@ -1,7 +1,9 @@
 """One memory-bounded cache for all threads, in which each value is built once."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
 from threading import Event, Lock
 from typing import Any, Generic, Self, TypeVar, overload
@@ -78,7 +80,21 @@ class Cache:
 
 
 CACHE = Cache(limits.CACHE_BYTES)
-cached = CACHE.get
+_in_use = ContextVar("cache", default=CACHE)
+
+
+def cached(key: Hashable, build: Callable[[], T], size: Callable[[T], int] = size_of) -> T:
+    return _in_use.get().get(key, build, size)
+
+
+@contextmanager
+def empty_cache() -> Iterator[None]:
+    """Work from scratch in this block, as for a timing, and leave the shared cache alone."""
+    token = _in_use.set(Cache(CACHE.capacity))
+    try:
+        yield
+    finally:
+        _in_use.reset(token)
 
 
 class shared_property(Generic[T]):

@@ -6,8 +6,8 @@ import numpy as np
 
 from . import limits
 from .arrays import Floats
+from .cache import cached
 from .errors import InputError, unknown
-from .exact import extension_error
 from .nodes.rule import Selection, Setting
 from .power import Power
 from .problem import Problem
@@ -31,31 +31,24 @@ def solve_problem(
     path_name, path = engine(solver)
     start = perf_counter()
     system = System.of(problem)
-    operator, load = system.operator, system.load
-    mean_notes = system.check_mean(problem.project)
-
-    whole, fraction = problem.powers
-    setting = Setting(operator, fraction, problem.r, system.lowest, system.highest, max_nodes)
-    selection = problem.rule_in_use.select(setting) if fraction else Selection(np.empty(0))
-    power = Power(whole, rational_from_nodes(fraction, selection.nodes) if fraction else None)
+    operator, mean_notes = system.operator, system.check_mean(problem.project)
+    selection, power = approximate(problem, max_nodes)
     _ = operator.hierarchy  # counts as set-up
     set_up = perf_counter()
 
     if solver == "reduced":
-        coefficients, rows = system.reduced(power)
-        unknowns, residuals = coefficients @ rows, None
+        combination, residuals = system.reduced(power), None
+        unknowns, energy = combination.coefficients @ combination.rows, combination.energy
     else:
         unknowns, residuals = _full_solve(system, power, path)
-    energy = float((load.vector * unknowns).sum())
-    if load.mean is not None and system.offset:
-        constant = load.mean * np.float64(system.offset) ** -problem.s
-        unknowns = unknowns + constant
-        energy += float(load.mean @ (operator.pencil.mass @ constant))
+        energy = float((system.load.vector * unknowns).sum())
+    if (constant := system.constant_part(problem.s)) is not None:
+        unknowns, energy = unknowns + constant[0], energy + constant[1]
     if not np.isfinite(energy):
         raise InputError("The solution overflows: rescale f, the coefficients or the domain.")
     solved = perf_counter()
 
-    error, error_notes = _error(problem, energy)
+    error, error_notes = exact_error(problem, energy)
     return Solution(
         problem=problem,
         space=operator.space,
@@ -63,7 +56,6 @@ def solve_problem(
         n=operator.n,
         energy=energy,
         error=error,
-        bound=power.rational.largest_error(*setting.spectrum) if power.rational else 0.0,
         lowest=system.lowest,
         highest=system.highest,
         selection=selection,
@@ -78,6 +70,24 @@ def solve_problem(
         + selection.notes
         + error_notes,
     )
+
+
+def approximate(problem: Problem, max_nodes: int = limits.NODES) -> tuple[Selection, Power]:
+    """The nodes that the problem's rule chooses, and the approximation of λ^(−s) that they give."""
+    whole, fraction = problem.powers
+    if not fraction:
+        return Selection(np.empty(0)), Power(whole, None)
+    system, rule = System.of(problem), problem.rule_in_use
+    setting = Setting(
+        system.operator, fraction, problem.r, system.lowest, system.highest, max_nodes
+    )
+
+    def build() -> tuple[Selection, Power]:
+        selection = rule.select(setting)
+        return selection, Power(whole, rational_from_nodes(fraction, selection.nodes))
+
+    key = system.operator.key, system.offset, problem.s, problem.r, rule, max_nodes
+    return cached(("approximation", key), build)
 
 
 def _full_solve(system: System, power: Power, path: Engine) -> tuple[Floats, tuple[Floats, ...]]:
@@ -109,12 +119,14 @@ def _rule_notes(problem: Problem) -> tuple[str, ...]:
     return (f"The {name} rule {why}: {instead}.",)
 
 
-def _error(problem: Problem, energy: float) -> tuple[float | None, tuple[str, ...]]:
+def exact_error(problem: Problem, energy: float) -> tuple[float | None, tuple[str, ...]]:
     exact = problem.domain.exact
     if exact is None or problem.departure:
         why = problem.departure or "this domain has no eigenfunction series"
         return None, (f"The paper's exact error does not apply: {why}.",)
-    error = extension_error(problem.powers[1], exact.energy(problem.powers[1], problem.r), energy)
+    error = extensionexact_error(
+        problem.powers[1], exact.energy(problem.powers[1], problem.r), energy
+    )
     if error is None:
         return None, ("The error is too small to tell from round-off in the energy.",)
     return error, ()

@@ -70,9 +70,17 @@ def rational_from_nodes(s: float, nodes: ArrayLike) -> Rational:
                 vector -= (basis[:j] @ vector) @ basis[:j]
         basis[j] = vector / np.sqrt(vector @ vector)
 
-    triangle = np.linalg.qr((basis / np.sqrt(z + 1)).T, mode="r")
-    modes = np.linalg.svd(triangle)[2] @ basis
+    # A singular value decomposition separates small values well and those near 1 badly, so the
+    # mass form decides the large shifts, and the stiffness form, which is 1 less it, the small.
+    sizes, modes = _diagonalise(basis, 1 / (z + 1))
+    modes[sizes > 0.5] = _diagonalise(modes[sizes > 0.5], z / (z + 1))[1]
     mass, stiffness = modes**2 @ (1 / (z + 1)), modes**2 @ (z / (z + 1))
     shifts, weights = centre * stiffness / mass, centre ** (1 - s) * (modes @ root) ** 2 / mass
     order = np.argsort(shifts)
     return Rational(s, nodes, shifts[order], weights[order])
+
+
+def _diagonalise(rows: Floats, form: Floats) -> tuple[Floats, Floats]:
+    """The values of a diagonal quadratic form on the span of orthonormal rows, and its axes."""
+    _, roots, rotation = np.linalg.svd((rows * np.sqrt(form)).T, full_matrices=False)
+    return roots**2, rotation @ rows

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .arrays import Floats
 from .errors import InputError, quoted
 from .fem.space import Space
-from .nodes.rule import Selection
+from .nodes.rule import Selection, enclosure
 from .power import Power
 from .problem import Problem
 
@@ -34,8 +34,6 @@ class Solution:
         ⟨f, u_h⟩.
     error
         ‖U − U_h‖ in H¹_α, or None where it is unknown; `notes` then says why.
-    bound
-        The largest |1 − λ^s R(λ)| over the discrete spectrum.
     lowest, highest
         The estimate of λ_0 that the rule used, and an upper bound of the discrete spectrum.
     residuals
@@ -50,7 +48,6 @@ class Solution:
     n: int
     energy: float
     error: float | None
-    bound: float
     lowest: float
     highest: float
     selection: Selection
@@ -107,6 +104,12 @@ class Solution:
         return self.power.rational.weights if self.power.rational else np.empty(0)
 
     @property
+    def bound(self) -> float:
+        """The largest |1 − λ^s R(λ)| over the discrete spectrum."""
+        rational = self.power.rational
+        return rational.largest_error(*enclosure(self.lowest, self.highest)) if rational else 0.0
+
+    @property
     def iterations(self) -> float | None:
         """CG iterations for each system, on average; None if the reduced basis gave the result."""
         if self.residuals is None:
@@ -127,11 +130,11 @@ class Solution:
 
         A point outside the domain is an error, unless `outside` gives a value for it.
         """
-        at = as_points(points, self.dim)
+        at = _as_points(points, self.dim)
         values = self.space.evaluate(self.values, at.reshape(-1, self.dim))
         if (missed := np.isnan(values)).any():
             if outside is None:
-                raise outside_error(at.reshape(-1, self.dim)[missed][0], self.problem)
+                raise _outside_error(at.reshape(-1, self.dim)[missed][0], self.problem)
             values[missed] = outside
         return values.reshape(at.shape[:-1]) if at.ndim > 1 else float(values[0])
 
@@ -171,7 +174,16 @@ class Solution:
         )
 
 
-def as_points(points: ArrayLike, dim: int) -> Floats:
+def check_points(points: Floats, problem: Problem) -> None:
+    """Refuse points (P, d) outside the domain before the fine mesh is built."""
+    coarse = Space(problem.domain, 0, 1)
+    if len(points):
+        values = coarse.evaluate(np.zeros(coarse.numbering.count), _as_points(points, problem.dim))
+        if (missed := np.isnan(values)).any():
+            raise _outside_error(points[missed][0], problem)
+
+
+def _as_points(points: ArrayLike, dim: int) -> Floats:
     """An array with `dim` coordinates last; in 1D plain numbers will do."""
     try:
         at = np.asarray(points, dtype=float)
@@ -186,7 +198,7 @@ def as_points(points: ArrayLike, dim: int) -> Floats:
     return at
 
 
-def outside_error(point: Floats, problem: Problem) -> InputError:
+def _outside_error(point: Floats, problem: Problem) -> InputError:
     corners = problem.domain.mesh.points
     box = " × ".join(f"[{a:g}, {b:g}]" for a, b in zip(corners.min(0), corners.max(0), strict=True))
     return InputError(

@@ -12,7 +12,7 @@ from .fem.eigenvalues import lowest_eigenvalue
 from .fem.load import load_vector
 from .fem.operator import Operator
 from .problem import Problem
-from .shifted.reduced import Function, ReducedBasis
+from .shifted.reduced import Combination, Function, ReducedBasis
 from .sources import Eigenfunction, Source
 
 
@@ -91,10 +91,19 @@ class System:
             )
         return (f"The mesh leaves f a mean of {load.worst_mean:.2g}, which was taken off.",)
 
-    def reduced(self, function: Function) -> tuple[Floats, Floats]:
-        """Coefficients and rows whose product is function(operator) applied to `load.vector`."""
+    def constant_part(self, s: float) -> tuple[Floats, float] | None:
+        """The part of u, and of ⟨f, u⟩, from the mean of f: constants have the eigenvalue κ²."""
+        mean = self.load.mean
+        if mean is None or not self.offset:
+            return None
+        with np.errstate(over="ignore", invalid="ignore"):
+            constant = mean * np.float64(self.offset) ** -s
+            return constant, float(mean @ (self.operator.pencil.mass @ constant))
+
+    def reduced(self, function: Function) -> Combination:
+        """A function of the operator applied to f less its mean, from the reduced basis."""
         if not self.load.vector.any():
-            return function(np.empty(0)), np.empty((0, self.operator.n))
+            return Combination(function(np.empty(0)), np.empty((0, self.operator.n)), np.empty(0))
         return self.basis.apply(
             self.operator, self.load.vector, lambda values: function(values + self.offset)
         )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fracviz.views import convergence, eigenvalues, solver
 from fracviz.views.base import View
 from fracviz.views.extension import ExtensionView, ModesView
 from fracviz.views.profile import ProfileView
@@ -19,7 +20,12 @@ class Tab:
 TABS = {
     "overview": Tab(
         "What does the method do?",
-        (SolutionView,),
+        (
+            SolutionView,
+            eigenvalues.ConditionView,
+            convergence.NodeGrowthView,
+            convergence.ConvergenceView,
+        ),
     ),
     "solution": Tab(
         "What does the solution look like?",
@@ -31,15 +37,36 @@ TABS = {
     ),
     "eigenvalues": Tab(
         "How rough may the eigenvalues be?",
-        (),
+        (
+            eigenvalues.SingleNodeView,
+            eigenvalues.WeylView,
+            eigenvalues.CoarseMeshesView,
+            eigenvalues.ConditionView,
+            eigenvalues.SpectrumView,
+            eigenvalues.ModeErrorView,
+            eigenvalues.OrthogonalityView,
+        ),
     ),
     "convergence": Tab(
         "How fast does the error fall, and at what cost?",
-        (),
+        (
+            convergence.ComparisonView,
+            convergence.CostView,
+            convergence.RatesView,
+            convergence.ErrorSplitView,
+            convergence.GrowthFitsView,
+            convergence.NodeGrowthView,
+        ),
     ),
     "solver": Tab(
         "How hard are the shifted systems to solve?",
-        (),
+        (
+            solver.IterationsView,
+            solver.IterationsByLevelView,
+            solver.ResidualsView,
+            solver.TimingsView,
+            solver.ShiftsView,
+        ),
     ),
     "study": Tab(
         "How do the results vary with the parameters?",

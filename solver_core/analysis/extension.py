@@ -32,11 +32,10 @@ def extension(solution: Solution, heights: ArrayLike, nodes: Indices | None = No
     wanted = np.arange(len(solution.values)) if nodes is None else np.asarray(nodes)
     unknown = np.searchsorted(free, wanted).clip(max=len(free) - 1)
 
-    coefficients, rows = system.reduced(
+    combination = system.reduced(
         lambda eigenvalues: profile(problem.s, eigenvalues, y) * solution.power(eigenvalues)
     )
-    values = coefficients @ rows[:, unknown]
-    if system.load.mean is not None and system.offset:
-        constant = system.load.mean[unknown] * system.offset**-problem.s
-        values += profile(problem.s, system.offset, y) * constant
+    values = combination.coefficients @ combination.rows[:, unknown]
+    if (constant := system.constant_part(problem.s)) is not None:
+        values += profile(problem.s, system.offset, y) * constant[0][unknown]
     return values * (free[unknown] == wanted)

@@ -17,7 +17,7 @@ def bessel_zeros(order: float, below: float) -> Floats:
     values = jv(order, grid)
     i = np.flatnonzero(np.signbit(values[:-1]) != np.signbit(values[1:]))
     zeros = grid[i] + 1.5 * values[i] / (values[i] - values[i + 1])
-    for _ in range(3):
+    for _ in range(5):
         zeros -= jv(order, zeros) / jvp(order, zeros)
     return zeros[zeros <= below]
 

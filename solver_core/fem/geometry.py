@@ -16,6 +16,7 @@ from .mesh import Mesh, edge_keys
 from .numbering import Snap
 
 _BEND_DEGREE = 14
+_DERIVATIVE = chebyshev.chebder(np.eye(_BEND_DEGREE + 2, _BEND_DEGREE + 1)).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Geometry:
 
     coordinates: Floats
     bent_edges: Indices
-    bends: Floats  # Chebyshev coefficients of φ: (degree + 1, d, bent edges)
+    bends: Floats  # Chebyshev coefficients of φ: (d, bent edges, degree + 1)
 
     @classmethod
     def of(cls, mesh: Mesh, snap: Snap | None) -> "Geometry":
@@ -42,7 +43,7 @@ class Geometry:
         chord = (1 - t) * start + t * end
         bend = (snap(chord.reshape(-1, mesh.dim)).reshape(chord.shape) - chord) / (t * (1 - t))
         fit = chebyshev.chebfit(along, bend.reshape(len(along), -1), _BEND_DEGREE)
-        return cls(coordinates, keys, fit.reshape(bend.shape).transpose(0, 2, 1))
+        return cls(coordinates, keys, fit.reshape(bend.shape).T)
 
     def is_bent(self, simplices: Indices) -> Mask:
         bent = np.zeros(len(simplices), dtype=bool)
@@ -57,32 +58,37 @@ class Geometry:
     def map(self, simplices: Indices, at: Floats, bent: bool) -> tuple[Floats, Floats]:
         """Points and Jacobians at barycentric points: (Q, m + 1), or (simplices, Q, m + 1)."""
         corners = self.coordinates.take(simplices, axis=1)
-        points = corners @ at.T if at.ndim == 2 else np.einsum("dcv,cqv->dcq", corners, at)
-        jacobian = self.jacobian(simplices)
+        points, jacobian = _combine(corners, at), self.jacobian(simplices)
         if not bent:
             return points, jacobian
 
-        at = np.broadcast_to(at, (len(simplices), *at.shape[-2:]))
         partial = np.zeros((len(points), simplices.shape[1], *points.shape[1:]))
         keys = edge_keys(simplices, self.coordinates.shape[1])
         edge_of = np.searchsorted(self.bent_edges, keys).clip(max=len(self.bent_edges) - 1)
         for i, (a, b) in enumerate(lagrange.edges(simplices.shape[1] - 1)):
             which = np.flatnonzero(self.bent_edges[edge_of[:, i]] == keys[:, i])
-            series = self.bends[:, :, edge_of[which, i], None]
-            sign = np.where(simplices[which, a] < simplices[which, b], 1.0, -1.0)[:, None]
-            at_a, at_b = at[which, :, a], at[which, :, b]
-            along = sign * (at_b - at_a)
-            bend = chebyshev.chebval(along, series, tensor=False)
-            slope = chebyshev.chebval(along, chebyshev.chebder(series), tensor=False)
+            series = self.bends[:, edge_of[which, i]]
+            series[:, simplices[which, a] > simplices[which, b], 1::2] *= -1
+            here = at if at.ndim == 2 else at[which]
+            at_a, at_b = here[..., a], here[..., b]
+            terms = chebyshev.chebvander(at_b - at_a, _BEND_DEGREE)
+            bend, slope = (_combine(each, terms) for each in (series, series @ _DERIVATIVE))
             points[:, which] += at_a * at_b * bend
-            partial[:, a, which] += at_b * (bend - sign * at_a * slope)
-            partial[:, b, which] += at_a * (bend + sign * at_b * slope)
+            partial[:, a, which] += at_b * (bend - at_a * slope)
+            partial[:, b, which] += at_a * (bend + at_b * slope)
         return points, jacobian + partial[:, 1:] - partial[:, :1]
 
     def jacobian(self, simplices: Indices) -> Floats:
         """The constant Jacobian of straight simplices."""
         corners = self.coordinates.take(simplices.T, axis=1)
         return (corners[:, 1:] - corners[:, :1])[..., None]
+
+
+def _combine(coefficients: Floats, terms: Floats) -> Floats:
+    """Sums (d, simplices, Q) of terms that are the same for all simplices, or each one's own."""
+    if terms.ndim == 2:
+        return coefficients @ terms.T
+    return np.einsum("dct,cqt->dcq", coefficients, terms)
 
 
 def volume(jacobian: Floats) -> Floats:

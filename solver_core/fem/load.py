@@ -41,7 +41,7 @@ def _rules(space: Space, source: Source) -> Iterator[tuple[Indices | slice, quad
         return
     if source.power == 0:
         curved = k > 1 and space.domain.snap is not None
-        yield slice(None), quadrature.gauss(dim, k + 8 * curved)
+        yield slice(None), quadrature.gauss(dim, k + curved * (8 if dim < 3 else 4))
         return
 
     cells = space.mesh.cells

@@ -67,7 +67,14 @@ class Space:
 
     @shared_property
     def measure(self) -> float:
-        cells, (at, weights) = self.mesh.cells, quadrature.gauss(self.dim, 12)
+        return self._size(self.mesh.cells)
+
+    @shared_property
+    def perimeter(self) -> float:
+        return self._size(self.mesh.facets)
+
+    def _size(self, cells: Indices) -> float:
+        at, weights = quadrature.gauss(cells.shape[1] - 1, 14 if self.dim < 3 else 6)
         total = 0.0
         for part, bent in self.batches(cells, 4, 10 * len(weights)):
             if bent:

@@ -1,6 +1,6 @@
 """The greedy rule: ask of the true mode error β what the paper asks of its bound g."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import log
 from typing import ClassVar
 
@@ -11,7 +11,9 @@ from ..rational import rational_from_nodes
 from .rule import Selection, Setting
 
 # β cannot be told from zero below this.
-_ROUND_OFF = 5e-14
+_ROUND_OFF = 2e-14
+# For small r + s the energy would forgive more, but the values near the boundary would show it.
+_VISIBLE = 0.01
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,12 @@ class GreedyRule:
 
     def select(self, setting: Setting) -> Selection:
         condition = setting.condition(self.constant)
-        span = log(condition.cutoff / setting.lowest)
+        # Elements of order k gain nothing from r + s > k. A bound that did would let the spectral
+        # error outgrow theirs, by up to 40% for r = 3 and k = 1.
+        condition = replace(condition, r=condition.q - condition.s)
+        span = log(min(condition.cutoff, setting.highest) / setting.lowest)
         grid = setting.lowest * np.exp(np.linspace(0, span, 200))
-        allowed = np.maximum(condition.allowed(grid), _ROUND_OFF)
+        allowed = np.clip(condition.allowed(grid), _ROUND_OFF, _VISIBLE)
         chosen = [0]
         while True:
             excess = rational_from_nodes(setting.s, grid[chosen]).mode_error(grid) / allowed

@@ -8,6 +8,11 @@ from ..fem.operator import Operator
 from .condition import Condition
 
 
+def enclosure(lowest: float, highest: float) -> tuple[float, float]:
+    """An interval around the discrete spectrum. λ_0 is known from above, hence the margin."""
+    return 0.7 * lowest, highest
+
+
 @dataclass(frozen=True)
 class Setting:
     """The operator, s in (0, 1), the regularity r, and λ_0 and a bound for λ_max, κ² included."""
@@ -18,11 +23,6 @@ class Setting:
     lowest: float
     highest: float
     max_nodes: int
-
-    @property
-    def spectrum(self) -> tuple[float, float]:
-        """An interval around the discrete spectrum. λ_0 is known from above, hence the margin."""
-        return 0.7 * self.lowest, self.highest
 
     def condition(self, constant: float) -> Condition:
         space = self.operator.space

@@ -10,7 +10,7 @@ from scipy.special import ellipj, ellipkm1
 from ..arrays import Floats
 from ..errors import ConvergenceError
 from ..rational import rational_from_nodes
-from .rule import Selection, Setting
+from .rule import Selection, Setting, enclosure
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class ToleranceRule:
     tol: float
 
     def select(self, setting: Setting) -> Selection:
-        low, high = setting.spectrum
+        low, high = enclosure(setting.lowest, setting.highest)
         # β falls like 4 sin(πs) exp(−2π² count / log(16 high/low)): start just short of that.
         size = 4 * sin(pi * setting.s) / self.tol
         first = max(1, int(log(size) * log(16 * high / low) / (2 * pi**2)) - 1)

@@ -98,40 +98,34 @@ class _Workspace:
         """Preconditioned CG in every lane. One that has converged stands still."""
         shifts = np.pad(group, (0, WIDTH - len(group)), mode="edge")[None]
         cycle_shifts = np.maximum(shifts, self.least_shift)
-        size = np.sqrt(np.einsum("i,i", load, load))
         # The image of the direction is used up before the correction overwrites it.
         residual, correction, image = self.loads[0], self.corrections[0], self.corrections[0]
-        residual[:] = load[:, None]
-        x = _block(len(load))
-        alpha, beta, product = (
-            np.zeros((1, WIDTH)),
-            np.zeros((1, WIDTH)),
-            np.full((1, WIDTH), np.inf),
-        )
-        norms, active = [np.ones(WIDTH)], np.ones((1, WIDTH), dtype=bool)
-        iterations = np.zeros(WIDTH, dtype=int)
+        x, direction, dot, pencil = _block(len(load)), self.direction, self.dot, self.pencils[0]
+        kernels.spread(load, residual)
+        alpha, products = np.zeros((1, WIDTH)), list[Floats]()
+        active, iterations = np.ones((1, WIDTH), dtype=bool), np.zeros(WIDTH, dtype=int)
 
-        while active.any():
+        while True:
             checkpoint()
-            if len(norms) > solves.MAX_ITERATIONS or not np.isfinite(norms[-1]).all():
-                lane = int(active.argmax())
-                raise solves.not_converged(shifts[0, lane], np.array(norms)[:, lane])
             self._cycle(0, cycle_shifts)
-            beta = np.divide(self.dot, product, out=np.zeros((1, WIDTH)), where=active)
-            product = self.dot.copy()
-            kernels.advance(alpha, beta, correction, self.direction, x)
-            kernels.multiply(
-                self.pencils[0], self.row_sums, shifts, self.direction, image, self.dot
-            )
-            alpha = np.divide(product, self.dot, out=np.zeros((1, WIDTH)), where=active)
-            kernels.update_residual(alpha, image, residual, self.dot)
-            iterations += active[0]
-            norms.append(np.sqrt(self.dot[0]) / size)
+            products.append(dot[0].copy())
+            norms = np.sqrt(np.abs(products) / products[0])
             active &= ~(norms[-1] <= solves.TOLERANCE)
+            if not active.any():
+                break
+            if len(norms) > solves.MAX_ITERATIONS or not np.isfinite(norms).all():
+                raise solves.not_converged(shifts[0, active.argmax()], norms[:, active.argmax()])
+            previous = products[-2] if len(products) > 1 else np.inf
+            beta = np.divide(dot, previous, out=np.zeros((1, WIDTH)), where=active)
+            kernels.advance(alpha, beta, correction, direction, x)
+            kernels.multiply(pencil, self.row_sums, shifts, direction, image, dot)
+            alpha = np.divide(products[-1], dot, out=np.zeros((1, WIDTH)), where=active)
+            kernels.subtract(alpha, image, residual)
+            iterations += active[0]
 
-        kernels.advance(alpha, beta, correction, self.direction, x)
-        histories = (np.array(norms)[: count + 1, lane] for lane, count in enumerate(iterations))
-        return Solves(x[:, : len(group)], tuple(histories)[: len(group)])
+        kernels.finish(alpha, direction, load, residual, x)
+        histories = tuple(norms[: iterations[lane] + 1, lane] for lane in range(len(group)))
+        return Solves(x[:, : len(group)], histories)
 
     def _cycle(self, level: int, shifts: Floats) -> None:
         """A V-cycle from `loads[level]` to `corrections[level]`, leaving their product in `dot`."""

@@ -126,15 +126,18 @@ def prolong(prolongation: Matrix, coarse: Floats, x: Floats) -> None:
         store(x, i, value)
 
 
-@_kernel(_BLOCK, _BLOCK, _BLOCK, _BLOCK)
-def update_residual(alpha: Floats, image: Floats, residual: Floats, dot: Floats) -> None:
-    """residual −= α·image; dot = residual·residual."""
-    step, total = load(alpha, 0), zeros()
+@_kernel(types.float64[::1], _BLOCK)
+def spread(vector: Floats, block: Floats) -> None:
+    for i in range(len(block)):
+        store(block, i, vector[i])
+
+
+@_kernel(_BLOCK, _BLOCK, _BLOCK)
+def subtract(alpha: Floats, image: Floats, residual: Floats) -> None:
+    """residual −= α·image."""
+    step = load(alpha, 0)
     for i in range(len(residual)):
-        value = load(residual, i) - step * load(image, i)
-        store(residual, i, value)
-        total += value * value
-    store(dot, 0, total)
+        store(residual, i, load(residual, i) - step * load(image, i))
 
 
 @_kernel(_BLOCK, _BLOCK, _BLOCK, _BLOCK, _BLOCK)
@@ -145,3 +148,17 @@ def advance(alpha: Floats, beta: Floats, correction: Floats, direction: Floats, 
         old = load(direction, i)
         store(x, i, load(x, i) + step * old)
         store(direction, i, load(correction, i) + keep * old)
+
+
+@_kernel(_BLOCK, _BLOCK, types.float64[::1], _BLOCK, _BLOCK)
+def finish(alpha: Floats, direction: Floats, b: Floats, residual: Floats, x: Floats) -> None:
+    """x += α·direction, then scale x to be orthogonal to its residual (see `Solves`)."""
+    step, energy, defect = load(alpha, 0), zeros(), zeros()
+    for i in range(len(x)):
+        value = load(x, i) + step * load(direction, i)
+        store(x, i, value)
+        energy += value * b[i]
+        defect += value * load(residual, i)
+    scale = energy / (energy - defect)
+    for i in range(len(x)):
+        store(x, i, load(x, i) * scale)

@@ -1,9 +1,9 @@
-"""One shift at a time by PyAMG's V-cycle and SciPy's CG: the check on the fused path."""
+"""One shift at a time by PyAMG's V-cycle and CG: the check on the fused path."""
 
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, cg
+from scipy.sparse.linalg import LinearOperator
 
 from ..arrays import Floats
 from ..cancel import checkpoint
@@ -18,7 +18,11 @@ def solve_shifted(operator: Operator, shifts: Floats, load: Floats) -> Iterator[
 
 
 def stiffness_times(operator: Operator, columns: Floats) -> Floats:
-    return operator.pencil.stiffness @ columns
+    """S times columns, with no digit lost to cancellation."""
+    pair = operator.pencil.pair
+    differences = columns[pair.indices] - np.repeat(columns, np.diff(pair.indptr), axis=0)
+    products = np.add.reduceat(pair.data.real[:, None] * differences, pair.indptr[:-1])
+    return products + operator.row_sums[:, None] * columns
 
 
 def preconditioner(operator: Operator, shift: float) -> LinearOperator:
@@ -45,22 +49,26 @@ def preconditioner(operator: Operator, shift: float) -> LinearOperator:
 
 
 def _solve(operator: Operator, shift: float, load: Floats) -> Solves:
+    from pyamg.krylov import cg
+
     matrix, cycle = operator.pencil.shifted(shift), preconditioner(operator, shift)
-    size, norms = np.linalg.norm(load), []
+    size, norms = np.sqrt(load @ (cycle @ load)), []
 
     def precondition(residual: Floats) -> Floats:
         checkpoint()
-        norms.append(np.linalg.norm(residual) / size)
-        return cycle @ residual
+        correction = cycle @ residual
+        norms.append(np.sqrt(abs(residual @ correction)) / size)
+        return correction
 
-    x, failed = cg(
+    x, _ = cg(
         matrix,
         load,
-        rtol=solves.TOLERANCE,
+        tol=solves.TOLERANCE * size,
+        criteria="rMr",
         maxiter=solves.MAX_ITERATIONS,
         M=LinearOperator(matrix.shape, precondition, dtype=float),
     )
-    residuals = np.array([*norms, np.linalg.norm(load - matrix @ x) / size])
-    if failed:
-        raise solves.not_converged(shift, residuals)
-    return Solves(x[:, None], (residuals,))
+    if not norms[-1] <= solves.TOLERANCE:
+        raise solves.not_converged(shift, np.array(norms))
+    image = stiffness_times(operator, x[:, None])[:, 0] + shift * (operator.pencil.mass @ x)
+    return Solves(x[:, None] * ((load * x).sum() / (image * x).sum()), (np.array(norms),))

@@ -23,6 +23,19 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)
+class Combination:
+    """The vector `coefficients @ rows`, not yet formed. `loads` are the rows times b."""
+
+    coefficients: Floats
+    rows: Floats
+    loads: Floats
+
+    @property
+    def energy(self) -> float:
+        return float(self.coefficients @ self.loads)
+
+
+@dataclass(frozen=True, eq=False)
 class _Projection:
     """The Ritz pairs of the first vectors of the basis, and the load's share in each."""
 
@@ -78,16 +91,13 @@ class ReducedBasis:
     def size(self) -> int:
         return len(self._state.rows)
 
-    def apply(self, operator: Operator, load: Floats, function: Function) -> tuple[Floats, Floats]:
-        """Coefficients c and rows V with c V = function(M⁻¹S) M⁻¹ load.
-
-        `function` may return several rows of values, and then c has as many.
-        """
+    def apply(self, operator: Operator, load: Floats, function: Function) -> Combination:
+        """function(M⁻¹S) M⁻¹ load. A function with several rows of values gives as many."""
         while not ((state := self._state).snapshots and state.suffices(function)):
             with self._lock:
                 if state is self._state:
                     self._state = self._enriched(state, operator, load)
-        return state.whole.coefficients(function), state.rows
+        return Combination(state.whole.coefficients(function), state.rows, state.load)
 
     def _enriched(self, state: _State, operator: Operator, load: Floats) -> _State:
         total = state.snapshots + _MORE if state.snapshots else _FIRST

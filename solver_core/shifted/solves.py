@@ -6,14 +6,19 @@ from ..arrays import Floats
 from ..errors import ConvergenceError
 from ..fem.operator import Operator
 
-# CG stops when the residual's norm is this fraction of the load's.
+# CG stops when the residual, in the norm of the preconditioner, is this fraction of the load.
+# That is about the relative error in the energy norm, on any mesh.
 TOLERANCE = 1e-8
 MAX_ITERATIONS = 500
 
 
 @dataclass(frozen=True, eq=False)
 class Solves:
-    """A group of shifted solves: the solutions as columns, and each one's relative residuals."""
+    """A group of shifted solves: the solutions as columns, and each one's relative residuals.
+
+    Each solution x is scaled to be orthogonal to its residual, as it would be without round-off.
+    The error of the energy b·x is then the square of that of x.
+    """
 
     vectors: Floats
     residuals: tuple[Floats, ...]

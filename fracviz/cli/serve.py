@@ -1,0 +1,24 @@
+"""`fracviz`: serve the dashboard."""
+
+import argparse
+
+from solver_core.checks import whole
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, default=5006, metavar="N", help="default: 5006")
+    parser.add_argument(
+        "--address",
+        default="127.0.0.1",
+        metavar="A",
+        help="where to listen; 0.0.0.0 lets other machines in (default: 127.0.0.1)",
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    port = whole("port", arguments.port, range(65_536))
+    from ..server import serve
+
+    serve(port, arguments.address, not arguments.no_browser)
+    return 0

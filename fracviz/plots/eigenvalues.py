@@ -1,0 +1,262 @@
+"""The eigenvalue condition, and how each kind of approximate eigenvalue meets it."""
+
+import numpy as np
+
+from fracviz.charts import Axis, Chart, band, curve, dashed, line, marker, points, scientific, step
+from fracviz.jobs import Unavailable
+from solver_core import PaperRule, Solution
+from solver_core.analysis.orthogonality import Orthogonality
+from solver_core.analysis.spectrum import (
+    coarse_spectra,
+    node_of_mode,
+    reference_spectrum,
+    sample_modes,
+)
+from solver_core.arrays import Floats
+from solver_core.fem.boundary import Boundary
+from solver_core.nodes.condition import Condition, g, window
+from solver_core.nodes.paper import PaperSelection
+from solver_core.nodes.weyl import Weyl
+
+_MODE = Axis("mode number $m+1$", log=True)
+_G = r"$g(s,\tilde\lambda_m/\lambda_m)$"
+_NONE = np.empty(0)
+# Values this small are round-off, and would only stretch the axis.
+_TINY = 1e-15
+
+
+def eigenvalue_condition(solution: Solution) -> Chart:
+    """g against its bound for the Weyl, finite element and decimated values."""
+    modes, selection = _Modes(solution), solution.selection
+    s, m, true = modes.s, modes.sample, modes.eigenvalues
+    allowed = modes.allowed()
+    kept = g(s, node_of_mode(selection, s, true) / true)
+    weyl, lower, m0 = _NONE, _NONE, _NONE
+    if isinstance(selection, PaperSelection):
+        judged = kept
+        weyl = g(s, selection.weyl.eigenvalues(m) / true[m])
+        lower = g(s, selection.lower[: len(true)] / true[: len(selection.lower)])
+        m0 = np.array([len(selection.lower) + 1] if len(selection.lower) else [])
+    else:
+        judged = modes.mode_errors()
+    failing = np.flatnonzero(judged > allowed * (1 + 1e-3) + 1e-13)
+    marked = failing[sample_modes(len(failing), 120)]
+
+    count = f"{len(failing):,} of" if len(failing) else "none of"
+    if isinstance(selection, PaperSelection):
+        caption = (
+            f"The {solution.M_tilde} nodes must keep $g$ under the bound: "
+            f"{count} {modes.described} {'breaks' if len(failing) < 2 else 'break'} it."
+        )
+        name, true_errors = "decimated" if solution.M_tilde < (solution.M or 0) else "in use", _NONE
+    else:
+        caption = (
+            rf"This rule bounds the true error $\beta$, not $g$: with {solution.M_tilde} nodes, "
+            f"{count} {modes.described} {'is' if len(failing) < 2 else 'are'} above the bound."
+        )
+        name, true_errors = "nearest node", judged[m]
+    return Chart(
+        _MODE,
+        _small(_G, allowed, kept[m], lower, true_errors),
+        (
+            line(m[: len(weyl)] + 1, weyl, "Weyl", "weyl"),
+            points(m + 1, kept[m], name, "paper"),
+            points(np.arange(len(lower)) + 1, lower, "finite element", "fem"),
+            line(m[: len(true_errors)] + 1, true_errors, r"$\beta$", "spectral"),
+            dashed(m + 1, allowed[m], "bound", "bound"),
+            marker(m0, "$m_0$"),
+            points(marked + 1, judged[marked], "violation", "violation"),
+        ),
+        caption,
+    )
+
+
+def single_node(solution: Solution) -> Chart:
+    """g(s, ρ) itself, with the window in which Lemma 3 keeps it below the bound at λ_0."""
+    s = _fraction(solution)
+    condition = solution.selection.condition
+    allowed = min(float(condition.allowed(condition.lowest)), 0.5) if condition else 0.01
+    reach = float(window(s, allowed))
+    spread = np.geomspace(reach / 10, 4.6, 80)
+    ratio = np.exp(np.r_[-spread[::-1], spread])
+    floor, inside = float(g(s, np.exp(reach / 10))), np.exp([-reach, reach])
+    return Chart(
+        Axis(r"$\rho=\tilde\lambda/\lambda$", log=True),
+        Axis(r"$g(s,\rho)$", log=True, limits=(floor, 1.5)),
+        (
+            band(inside, floor, allowed, "window of Lemma 3", "fem"),
+            line(ratio, g(s, ratio), "$g$", "paper"),
+            dashed(ratio[[0, -1]], allowed, r"$\varepsilon$", "bound"),
+        ),
+        rf"$g$ vanishes to second order at $\rho=1$: a node {scientific(100 * (inside[1] - 1), 2)}% "
+        rf"off still keeps it below $\varepsilon$ = {scientific(allowed, 2)}"
+        f"{', the bound for the lowest mode' if condition else ''}.",
+    )
+
+
+def weyl_alone(solution: Solution) -> Chart:
+    """The condition if Weyl's law gave every value (the paper's Figure 2)."""
+    modes = _Modes(solution)
+    condition, true, m = _paper_condition(solution), modes.eigenvalues, modes.sample
+    values = g(modes.s, modes.weyl.eigenvalues(np.arange(len(true))) / true)
+    allowed = condition.allowed(true)
+    failing = np.flatnonzero(values > allowed)
+    marked = failing[sample_modes(len(failing), 120)]
+    verdict = (
+        f"it breaks the bound for {len(failing):,} low modes, up to number {failing[-1] + 1:,}"
+        if len(failing)
+        else "here it meets the bound for every mode"
+    )
+    return Chart(
+        _MODE,
+        _small(_G, allowed, values[m]),
+        (
+            line(m + 1, values[m], "Weyl", "weyl"),
+            dashed(m + 1, allowed[m], "bound", "bound"),
+            points(marked + 1, values[marked], "violation", "violation"),
+        ),
+        f"Weyl's law improves as the bound loosens: {verdict}{modes.against}.",
+    )
+
+
+def coarse_meshes(solution: Solution) -> Chart:
+    """The condition for the finite element values of several mesh sizes H (Figure 3)."""
+    modes, condition = _Modes(solution), _paper_condition(solution)
+    true = modes.reference.values[:20]
+    m, meshes = np.arange(len(true)) + 1, 4
+    found = [
+        (H, g(modes.s, each / true)) for H, each in coarse_spectra(solution.problem, len(m), meshes)
+    ]
+    if len(found) < 2:
+        raise Unavailable("Fewer than two levels of this mesh are small enough to compare.")
+    fall = np.median(found[-2][1] / np.maximum(found[-1][1], 1e-300))
+    return Chart(
+        _MODE,
+        Axis(_G, log=True),
+        (
+            *(
+                curve(m, values, f"$H$ = {scientific(H, 2)}", "fem", shade=i / (meshes - 1))
+                for i, (H, values) in enumerate(found)
+            ),
+            dashed(m, condition.allowed(true), "bound", "bound"),
+        ),
+        f"Halving $H$ divides $g$ by {scientific(fall, 2)}{modes.against}, "
+        f"where $H^{{4k}}$ predicts {16**solution.problem.k:,}.",
+    )
+
+
+def spectrum(solution: Solution) -> Chart:
+    """The true eigenvalues, their approximations, and the staircase of the nodes in use."""
+    modes, problem, selection = _Modes(solution), solution.problem, solution.selection
+    true, m = modes.eigenvalues, modes.sample
+    nodes = node_of_mode(selection, modes.s, true)
+    corners = np.r_[0, np.flatnonzero(np.diff(nodes)) + 1, len(nodes) - 1]
+    lower = selection.lower[: len(true)] if isinstance(selection, PaperSelection) else _NONE
+    plain = problem.bc == Boundary() and problem.a == 1 and not problem.kappa
+    w = m if plain else m[:0]
+    return Chart(
+        _MODE,
+        Axis(r"eigenvalue $\lambda_m$", log=True),
+        (
+            line(m + 1, true[m], "exact" if modes.reference.exact else "finer mesh", "exact"),
+            dashed(w + 1, modes.weyl.eigenvalues(w), "Weyl", "weyl"),
+            dashed(w + 1, modes.weyl.two_term(w, solution.space.perimeter), "two-term", "weyl2"),
+            points(np.arange(len(lower)) + 1, lower, "finite element", "fem"),
+            step(corners + 1, nodes[corners], "nodes", "paper"),
+        ),
+        f"A staircase of {len(corners) - 1} nodes stands in for {modes.described}.",
+    )
+
+
+def mode_error(solution: Solution) -> Chart:
+    """The true error β of a mode beside g, its bound from the best single node."""
+    s, rational = _fraction(solution), solution.power.rational
+    assert rational is not None
+    grid = np.unique(
+        np.r_[np.geomspace(solution.lowest, solution.highest, 300), rational.nodes[:60]]
+    )
+    grid = grid[(grid >= solution.lowest) & (grid <= solution.highest)]
+    single = g(s, rational.nodes / grid[:, None]).min(axis=1)
+    true = np.maximum(rational.mode_error(grid), _TINY)
+    condition = solution.selection.condition
+    allowed = np.minimum(condition.allowed(grid), 1) if condition else solution.summary()["tol"]
+    gain = np.median(single / true)
+    return Chart(
+        Axis(r"eigenvalue $\lambda$", log=True),
+        Axis(
+            "relative energy error", log=True, limits=(max(np.quantile(true, 0.2) / 100, _TINY), 2)
+        ),
+        (
+            line(grid, np.maximum(single, _TINY), "$g$, best single node", "paper"),
+            line(grid, true, r"$\beta$, all nodes", "spectral"),
+            dashed(grid, allowed, "bound", "bound"),
+        ),
+        rf"The nodes work together: $\beta=1-\lambda^s R(\lambda)$ is typically "
+        f"{scientific(max(gain, 1), 2)} times below $g$, and at most {scientific(solution.bound, 2)}.",
+    )
+
+
+def orthogonality_check(check: Orthogonality) -> Chart:
+    """The spectral radii that Theorem 2 assumes to grow no faster than log λ_M (Figure 1)."""
+    M, logarithm = np.arange(len(check.values)) + 1, np.log(check.eigenvalues)
+    constant = max((check.values / logarithm).max(), (check.gradients / logarithm).max())
+    return Chart(
+        Axis("number of modes $M$"),
+        Axis(r"$\rho(D^{-1}E)$", limits=(0, None)),
+        (
+            line(M, check.values, "values", "fem"),
+            line(M, check.gradients, "gradients", "paper"),
+            dashed(M, constant * logarithm, r"$C\,\log\lambda_M$", "bound"),
+        ),
+        f"On the disc with {check.vertices:,} vertices, the modes' interpolation errors are nearly "
+        rf"orthogonal: both radii stay below $C\,\log\lambda_M$ with $C$ = {constant:.2f}.",
+    )
+
+
+class _Modes:
+    """The modes that a solution's rule cares for, as far as their eigenvalues are known."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution, self.s = solution, _fraction(solution)
+        self.reference = reference_spectrum(solution.problem)
+        self.weyl = Weyl(solution.dim, solution.measure)
+        wanted = solution.M or solution.n
+        self.eigenvalues = self.reference.values[:wanted]
+        self.sample = sample_modes(count := len(self.eigenvalues))
+        self.against = "" if self.reference.exact else " (against finer-mesh eigenvalues)"
+        self.described = f"the {'first ' * (count < wanted)}{count:,} modes{self.against}"
+
+    def allowed(self) -> Floats:
+        condition = self.solution.selection.condition
+        if condition is None:
+            return np.full(len(self.eigenvalues), self.solution.summary()["tol"])
+        return condition.allowed(self.eigenvalues)
+
+    def mode_errors(self) -> Floats:
+        rational = self.solution.power.rational
+        assert rational is not None
+        return np.maximum(rational.mode_error(self.eigenvalues), _TINY)
+
+
+def _fraction(solution: Solution) -> float:
+    if solution.power.rational is None:
+        raise Unavailable("A whole power $s$ is solved exactly, with no nodes.")
+    return solution.power.rational.s
+
+
+def _paper_condition(solution: Solution) -> Condition:
+    problem, selection = solution.problem, solution.selection
+    if problem.departure:
+        raise Unavailable(f"The paper's condition does not apply: {problem.departure}.")
+    if isinstance(selection, PaperSelection) and selection.condition:
+        return selection.condition
+    return Condition(
+        problem.s, problem.r, problem.k, solution.h, solution.lowest, PaperRule.constant
+    )
+
+
+def _small(label: str, allowed: Floats, *values: Floats) -> Axis:
+    """An axis for errors below 1 that is not stretched by the few that nearly vanish."""
+    typical = [np.quantile(each, 0.1) for each in values if len(each)]
+    low = max(min(allowed[0], *typical), allowed[0] * 1e-4, _TINY) / 10
+    return Axis(label, log=True, limits=(float(low), 3))

@@ -1,0 +1,74 @@
+"""The number of nodes as the mesh is refined."""
+
+import numpy as np
+
+from fracviz.charts import Axis, Chart, Role, Series, curve, dashed, scientific
+from solver_core import Problem
+from solver_core.analysis.growth import Fit, Growth, grow
+
+_N = Axis("unknowns $n$", log=True)
+_RULES: dict[str, tuple[str, Role]] = {
+    "paper": ("paper's rule", "paper"),
+    "greedy": ("greedy rule", "greedy"),
+    "tolerance": ("tolerance", "fem"),
+}
+
+
+def node_growth(result: Problem | Growth) -> Chart:
+    """M̃ by each rule against n, beside M, up to a problem's level."""
+    growth = _grown(result)
+    i = int(np.abs(growth.levels - growth.problem.level).argmin())
+    counts = [
+        f"{values[i]:.0f} by the {_style(name)[0]}"
+        for name, values in growth.M_tilde.items()
+        if np.isfinite(values[i])
+    ]
+    instead = (
+        f", for $M$ = {scientific(growth.M[i])} eigenvalues" if np.isfinite(growth.M[i]) else ""
+    )
+    return Chart(
+        _N,
+        Axis(r"$M$ and $\tilde M$", log=True),
+        (curve(growth.n, growth.M, "$M$", "weyl"), *_counts(growth)),
+        rf"Each of the $\tilde M$ nodes costs one solve: {' and '.join(counts)}{instead}.",
+    )
+
+
+def growth_fits(result: Problem | Growth) -> Chart:
+    """M̃ against n, with the fits C log^p n and C n^q for the rule in use."""
+    growth = _grown(result)
+    counts = growth.M_tilde[growth.problem.rule_in_use.name]
+    logarithmic, power = Fit.of(np.log(growth.n), counts), Fit.of(growth.n, counts)
+    n = np.geomspace(max(growth.n[-4:][0], 2), 4 * growth.n[-1], 30)
+    caption = "The fits need three levels or more."
+    if np.isfinite(logarithmic.exponent):
+        caption = (
+            rf"Over the last levels, the rule in use fits $\log^p n$ with $p$ = "
+            f"{logarithmic.exponent:.2f}, or $n^q$ with $q$ = {power.exponent:.2f}."
+        )
+    return Chart(
+        _N,
+        Axis(r"nodes $\tilde M$", limits=(0, None)),
+        (
+            dashed(n, logarithmic(np.log(n)), r"$\log^p n$ fit", "exact"),
+            dashed(n, power(n), "$n^q$ fit", "weyl"),
+            *_counts(growth),
+        ),
+        caption,
+    )
+
+
+def _grown(result: Problem | Growth) -> Growth:
+    return result if isinstance(result, Growth) else list(grow(result))[-1]
+
+
+def _counts(growth: Growth) -> list[Series]:
+    series = []
+    for name, values in growth.M_tilde.items():
+        label, role = _style(name)
+        series.append(curve(growth.n, values, rf"$\tilde M$, {label}", role))
+    return series
+
+
+def _style(rule: str) -> tuple[str, Role]:
+    return _RULES.get(rule, (f"{rule} rule", "kept"))

@@ -1,0 +1,116 @@
+"""The views of Section 8: how fast the error falls, and at what cost."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar
+
+from fracviz import link
+from fracviz.charts import Chart
+from fracviz.jobs import Job, Partial
+from fracviz.plots import convergence, growth
+from fracviz.state import State
+from fracviz.views.chart import ChartView
+from fracviz.views.table import TableView
+from solver_core import InputError, Problem, limits
+from solver_core.analysis.convergence import Convergence, converge, ladder
+from solver_core.analysis.growth import Growth, grow
+from solver_core.errors import quoted
+
+_KEPT_SETTINGS = ("s", "r", "k", "rule")
+_MOST_KEPT = 5
+
+
+def progress(problem: Problem, level: float) -> float:
+    """The share of the work on all levels that is done after this one."""
+    sizes = {rung.level: rung.size for rung in ladder(problem)}
+    return sum(size for each, size in sizes.items() if each <= level) / sum(sizes.values())
+
+
+def _by_level(plot: Callable[..., Any], problem: Problem, *kept: Problem) -> Iterator[Partial]:
+    others: list[Convergence] = []
+    for other in kept:
+        *_, result = converge(other, limits.DASHBOARD_NODES)
+        others.append(result)
+    for result in converge(problem, limits.DASHBOARD_NODES):
+        chart = plot(result, others) if others else plot(result)
+        yield Partial(chart, progress(problem, result.levels[-1]))
+
+
+def _growth(plot: Callable[[Growth], Chart], problem: Problem) -> Iterator[Partial]:
+    for result in grow(problem, limits.DASHBOARD_NODES):
+        yield Partial(plot(result), progress(problem, result.levels[-1]))
+
+
+def _kept_problems(state: State) -> Iterator[Problem]:
+    """The kept settings on the current domain, as fine as it is now or as they can be."""
+    problem = state.problem
+    for entry in filter(None, state.kept.split(";")[-_MOST_KEPT:]):
+        texts = entry.split(",")
+        if len(texts) != len(_KEPT_SETTINGS):
+            raise InputError(f"The kept curve {quoted(entry)} is not s,r,k,rule: clear the curves.")
+        values = {name: link.from_text(name, texts[i]) for i, name in enumerate(_KEPT_SETTINGS)}
+        levels = problem.domain.levels(values["k"], dashboard=True)
+        if values["k"] in problem.domain.orders and levels:
+            values["r"] = values["r"] if problem.uses_r else problem.r
+            yield problem.replace(**values, level=min(max(problem.level, levels[0]), levels[-1]))
+
+
+class ConvergenceView(ChartView):
+    title = "Error against mesh size"
+
+    def job(self) -> Job:
+        return Job(_by_level, convergence.error_against_h, self.state.problem)
+
+
+class ComparisonView(ChartView):
+    """The same plot, with curves that the user keeps."""
+
+    title = "Error against mesh size"
+    actions: ClassVar[dict[str, str]] = {"keep": "Keep curve", "clear": "Clear"}
+
+    def job(self) -> Job:
+        kept = _kept_problems(self.state)
+        return Job(_by_level, convergence.error_against_h, self.state.problem, *kept)
+
+    def keep(self) -> None:
+        entry = ",".join(link.to_text(getattr(self.state, name)) for name in _KEPT_SETTINGS)
+        entries = [each for each in self.state.kept.split(";") if each not in ("", entry)]
+        self.state.kept = ";".join([*entries, entry][-_MOST_KEPT:])
+
+    def clear(self) -> None:
+        self.state.kept = ""
+
+
+class CostView(ChartView):
+    title = "Error against total cost"
+
+    def job(self) -> Job:
+        kept = _kept_problems(self.state)
+        return Job(_by_level, convergence.error_against_cost, self.state.problem, *kept)
+
+
+class RatesView(TableView):
+    title = "Observed rates"
+
+    def job(self) -> Job:
+        return Job(_by_level, convergence.rate_table, self.state.problem)
+
+
+class ErrorSplitView(ChartView):
+    title = "Where the error comes from"
+
+    def job(self) -> Job:
+        return Job(_by_level, convergence.error_split, self.state.problem)
+
+
+class NodeGrowthView(ChartView):
+    title = r"Growth of $\tilde M$"
+
+    def job(self) -> Job:
+        return Job(_growth, growth.node_growth, self.state.problem)
+
+
+class GrowthFitsView(ChartView):
+    title = r"Does $\tilde M$ grow like a logarithm?"
+
+    def job(self) -> Job:
+        return Job(_growth, growth.growth_fits, self.state.problem)

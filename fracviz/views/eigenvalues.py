@@ -1,0 +1,73 @@
+"""The views of Section 6: how rough the eigenvalues may be."""
+
+from collections.abc import Callable
+from typing import ClassVar
+
+from fracviz.charts import Chart
+from fracviz.jobs import Job, Unavailable
+from fracviz.plots import eigenvalues
+from fracviz.views.chart import ChartView
+from fracviz.views.scene import solved
+from solver_core import Problem, Solution
+from solver_core.analysis.orthogonality import orthogonality
+
+
+def _chart(plot: Callable[[Solution], Chart], problem: Problem) -> Chart:
+    return plot(solved(problem))
+
+
+class SolutionChartView(ChartView):
+    """A view that is one `plot` of the current solution."""
+
+    plot: ClassVar[Callable[[Solution], Chart]]
+
+    def job(self) -> Job:
+        return Job(_chart, type(self).plot, self.state.problem)
+
+
+class ConditionView(SolutionChartView):
+    title = "Eigenvalue condition"
+    plot = eigenvalues.eigenvalue_condition
+
+
+class SingleNodeView(SolutionChartView):
+    title = "The cost of a wrong eigenvalue"
+    plot = eigenvalues.single_node
+
+
+class WeylView(SolutionChartView):
+    title = "Weyl's law alone"
+    plot = eigenvalues.weyl_alone
+
+
+class CoarseMeshesView(SolutionChartView):
+    title = "Eigenvalues from coarse meshes"
+    plot = eigenvalues.coarse_meshes
+
+
+class SpectrumView(SolutionChartView):
+    title = "The spectrum and its nodes"
+    plot = eigenvalues.spectrum
+
+
+class ModeErrorView(SolutionChartView):
+    title = "The true error of a mode"
+    plot = eigenvalues.mode_error
+
+
+def _orthogonality_chart() -> Chart:
+    return eigenvalues.orthogonality_check(orthogonality())
+
+
+class OrthogonalityView(ChartView):
+    title = "The theorem's orthogonality assumptions"
+    controls = ("orthogonality",)
+    span = (2, 1)
+
+    def job(self) -> Job:
+        if not self.state.orthogonality:
+            raise Unavailable(
+                "Theorem 2 assumes that the interpolation errors of the modes are nearly "
+                "orthogonal. Switch on the check to test that for 100 modes of the disc."
+            )
+        return Job(_orthogonality_chart)

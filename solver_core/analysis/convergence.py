@@ -1,0 +1,120 @@
+"""One problem on successive levels: errors, rates and the growth of M̃ (Section 8)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Floats
+from ..errors import InputError
+from ..exact import ENERGY_ROUND_OFF, d_s
+from ..pipeline import approximate, exact_error
+from ..problem import Problem
+from ..system import System
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Convergence:
+    """Arrays with an entry for each of `levels`, NaN where a figure is unknown.
+
+    `errors` are exact or, if `estimated`, extrapolated from the energies of the last three levels.
+    `energies` are ⟨f, u_h⟩, and `floor_energies` what they would be with λ^(−s) in place of R.
+    """
+
+    problem: Problem
+    levels: Floats
+    n: Floats
+    h: Floats
+    M_tilde: Floats
+    energies: Floats
+    floor_energies: Floats
+    exact_errors: Floats
+
+    @property
+    def estimated(self) -> bool:
+        return self.problem.domain.exact is None or self.problem.departure is not None
+
+    @property
+    def errors(self) -> Floats:
+        if self.estimated:
+            return self._norms(self._extrapolated() - self.energies)
+        return self.exact_errors
+
+    @property
+    def rates(self) -> Floats:
+        """The observed order in h between each level and the one before."""
+        return np.r_[np.nan, np.diff(np.log(self.errors)) / np.diff(np.log(self.h))]
+
+    @property
+    def spectral_errors(self) -> Floats:
+        """What the nodes add. Its square and that of `finite_element_errors` sum to the error's."""
+        return self._norms(self.floor_energies - self.energies)
+
+    @property
+    def finite_element_errors(self) -> Floats:
+        squares = self.errors**2 - np.nan_to_num(self.spectral_errors) ** 2
+        return np.sqrt(np.where(squares > 0, squares, np.nan))
+
+    def _norms(self, gaps: Floats) -> Floats:
+        """From differences of energies. For s ≥ 1, which has no extension, the norm is H^s."""
+        scale = 1.0 if self.problem.powers[0] else d_s(self.problem.powers[1])
+        if self.estimated and self.problem.domain.snap is not None:
+            # On a curved domain the spaces are not nested, and energies may converge from above.
+            gaps = np.abs(gaps)
+        sound = gaps > 20 * ENERGY_ROUND_OFF * np.abs(self.energies)
+        return np.sqrt(scale * np.where(sound, gaps, np.nan))
+
+    def _extrapolated(self) -> float:
+        """The limit of the energies, if their steps shrink like a geometric series."""
+        steps = np.diff(self.floor_energies[-3:])
+        if len(steps) < 2 or not abs(steps[0]) > abs(steps[1]) or steps[0] * steps[1] <= 0:
+            return np.nan
+        # No finer mesh converges faster than h^k, whatever a coarse one did.
+        ratio = max(steps[1] / steps[0], 4.0**-self.problem.k)
+        return float(self.floor_energies[-1] + steps[1] * ratio / (1 - ratio))
+
+
+def ladder(problem: Problem) -> list[Problem]:
+    """The problem on each level up to its own; beyond, if that leaves too few and they are small."""
+    levels = problem.levels()
+    first = min(max(levels.start, int(problem.domain.bubble is not None)), problem.level)
+    extra = [level for level in problem.levels(dashboard=True) if problem.level < level < first + 3]
+    return [problem.replace(level=level) for level in (*range(first, problem.level + 1), *extra)]
+
+
+def on_each_level(problem: Problem, work: Callable[[Problem], T]) -> Iterator[T]:
+    for rung in ladder(problem):
+        try:
+            result = work(rung)
+        except InputError:
+            # Other levels may be too coarse for f or need too many nodes; the user's own may not.
+            if rung.level == problem.level:
+                raise
+        else:
+            yield result
+
+
+def converge(problem: Problem, max_nodes: int = limits.NODES) -> Iterator[Convergence]:
+    """The result so far after each level, from the reduced bases."""
+    rows = []
+    for row in on_each_level(problem, lambda rung: _measure(rung, max_nodes)):
+        rows.append(row)
+        yield Convergence(problem, *np.array(rows).T)
+
+
+def _measure(problem: Problem, max_nodes: int) -> tuple[float, ...]:
+    system = System.of(problem)
+    system.check_mean(problem.project)
+    selection, power = approximate(problem, max_nodes)
+    constant = system.constant_part(problem.s)
+    energy, floor = (
+        system.reduced(function).energy + (constant[1] if constant else 0.0)
+        for function in (power, lambda eigenvalues: eigenvalues**-problem.s)
+    )
+    error = exact_error(problem, energy)[0] or np.nan
+    operator = system.operator
+    return problem.level, operator.n, operator.space.h, len(selection.nodes), energy, floor, error
