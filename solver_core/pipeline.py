@@ -124,9 +124,7 @@ def exact_error(problem: Problem, energy: float) -> tuple[float | None, tuple[st
     if exact is None or problem.departure:
         why = problem.departure or "this domain has no eigenfunction series"
         return None, (f"The paper's exact error does not apply: {why}.",)
-    error = extensionexact_error(
-        problem.powers[1], exact.energy(problem.powers[1], problem.r), energy
-    )
+    error = extension_error(problem.powers[1], exact.energy(problem.powers[1], problem.r), energy)
     if error is None:
         return None, ("The error is too small to tell from round-off in the energy.",)
     return error, ()

@@ -16,7 +16,8 @@ from .problem import Problem
 
 # The figures of `Solution.summary`, which are also the columns of a study.
 FIGURES = (
-    "n", "h", "measure", "M", "M_tilde", "iterations", "energy", "error", "bound", "u_max", "seconds",
+    "n", "h", "measure", "M", "M_tilde", "iterations", "energy", "error", "bound", "u_max",
+    "seconds",
 )  # fmt: skip
 
 

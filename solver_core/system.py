@@ -75,7 +75,7 @@ class System:
         return Load(rest, mean, float(mean[np.abs(mean).argmax()]), share)
 
     def check_mean(self, project: bool) -> tuple[str, ...]:
-        """Refuse a pure Neumann problem with no solution; return a note if a mean is taken off f."""
+        """Refuse a pure Neumann problem with no solution; give a note if f loses a mean."""
         load, space = self.load, self.operator.space
         if self.offset or load.mean_share < 1e-9:
             return ()

@@ -9,11 +9,10 @@ from typing import NoReturn
 
 from solver_core import ConvergenceError, InputError
 
-from . import serve, solve, study
+from . import serve, solve
 
 _COMMANDS = {
     "solve": (solve, "solve one problem and print its figures"),
-    "study": (study, "solve a grid of problems and save a row for each"),
 }
 
 

@@ -34,7 +34,7 @@ class Option:
 
 
 OPTIONS = (
-    Option("domain", str, "NAME|FILE", f"{', '.join(BUILT_IN)}, or a mesh or vertex file (default: disc)"),
+    Option("domain", str, "NAME|FILE", f"{', '.join(BUILT_IN)}, or a file (default: disc)"),
     Option("s", float, "S", "the power, above 0 and up to 4 (default: 0.5)"),
     Option("r", float, "R", "the regularity of the paper's f, 0.1 to 3 (default: 0.5, so f = 1)"),
     Option("k", int, "K", "the order of the elements: 1, 2 or, below 3D, 3 (default: 1)"),

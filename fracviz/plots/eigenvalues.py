@@ -80,6 +80,7 @@ def single_node(solution: Solution) -> Chart:
     spread = np.geomspace(reach / 10, 4.6, 80)
     ratio = np.exp(np.r_[-spread[::-1], spread])
     floor, inside = float(g(s, np.exp(reach / 10))), np.exp([-reach, reach])
+    percent = scientific(100 * np.expm1(reach), 2)
     return Chart(
         Axis(r"$\rho=\tilde\lambda/\lambda$", log=True),
         Axis(r"$g(s,\rho)$", log=True, limits=(floor, 1.5)),
@@ -88,7 +89,7 @@ def single_node(solution: Solution) -> Chart:
             line(ratio, g(s, ratio), "$g$", "paper"),
             dashed(ratio[[0, -1]], allowed, r"$\varepsilon$", "bound"),
         ),
-        rf"$g$ vanishes to second order at $\rho=1$: a node {scientific(100 * (inside[1] - 1), 2)}% "
+        rf"$g$ vanishes to second order at $\rho=1$: a node {percent}% "
         rf"off still keeps it below $\varepsilon$ = {scientific(allowed, 2)}"
         f"{', the bound for the lowest mode' if condition else ''}.",
     )
@@ -192,7 +193,8 @@ def mode_error(solution: Solution) -> Chart:
             dashed(grid, allowed, "bound", "bound"),
         ),
         rf"The nodes work together: $\beta=1-\lambda^s R(\lambda)$ is typically "
-        f"{scientific(max(gain, 1), 2)} times below $g$, and at most {scientific(solution.bound, 2)}.",
+        f"{scientific(max(gain, 1), 2)} times below $g$, "
+        f"and at most {scientific(solution.bound, 2)}.",
     )
 
 

@@ -65,7 +65,7 @@ def residual_histories(solution: Solution) -> Chart:
                 for place, i in enumerate(chosen)
             ),
         ),
-        f"Even for the slowest of these shifts, a step divides the residual by {scientific(factor, 2)}.",
+        f"For the slowest of these shifts, a step divides the residual by {factor:.0f}.",
     )
 
 

@@ -79,7 +79,7 @@ class Convergence:
 
 
 def ladder(problem: Problem) -> list[Problem]:
-    """The problem on each level up to its own; beyond, if that leaves too few and they are small."""
+    """The problem on each level up to its own; beyond, if those are too few and small."""
     levels = problem.levels()
     first = min(max(levels.start, int(problem.domain.bubble is not None)), problem.level)
     extra = [level for level in problem.levels(dashboard=True) if problem.level < level < first + 3]

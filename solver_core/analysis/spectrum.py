@@ -54,7 +54,7 @@ def node_of_mode(selection: Selection, s: float, eigenvalues: Floats) -> Floats:
 
 def coarse_spectra(problem: Problem, count: int, meshes: int) -> list[tuple[float, Floats]]:
     """H and the lowest eigenvalues, on successive levels from the first that has that many."""
-    found = []
+    found: list[tuple[float, Floats]] = []
     for level in problem.levels():
         coarse = at_level(problem.operator(), level)
         if (

@@ -61,7 +61,7 @@ def lower_spectrum(operator: Operator, count: int) -> Floats:
 
 
 def lowest_eigenvalue(operator: Operator) -> float:
-    """λ_0, from above. With uniform data a mesh of some hundred unknowns gives it to a few per cent."""
+    """λ_0, from above. With uniform data, some hundred unknowns give it to a few per cent."""
     if not (isinstance(operator.a, Field) or operator.boundary.parts):
         levels = (at_level(operator, level) for level in range(operator.space.level))
         operator = next((coarse for coarse in levels if coarse.n >= 300), operator)

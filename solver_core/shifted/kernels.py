@@ -1,8 +1,8 @@
 """The passes over memory of multigrid-CG, each for a group of shifts at once.
 
 Importing this module compiles them, or loads them from Numba's disk cache. Vectors are (n, WIDTH);
-numbers with one value for each shift are (1, WIDTH). A matrix is its CSR arrays, with sorted columns
-and, for a pencil, the entries of S and M side by side.
+numbers with one value for each shift are (1, WIDTH). A matrix is its CSR arrays, with sorted
+columns and, for a pencil, the entries of S and M side by side.
 """
 
 from collections.abc import Callable
