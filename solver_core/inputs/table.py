@@ -9,6 +9,7 @@ from solver_core.inputs.numerals import Numeral, read_numeral
 
 # Among equally good delimiters the first wins: a comma may be a decimal mark, so it is last.
 _DELIMITERS = ";\t| ,"
+_COLUMNS_READ = 100
 SPREADSHEET_ERROR = r"#(?:N/A|NV|[A-Z/0]+[!?]|#+(?=[,;\t]))"
 _COMMENT = re.compile(rf"^(%|//).*|(^|(?<=\s))(?!{SPREADSHEET_ERROR})#(?![,;\t]).*")
 _UNIT = re.compile(r"[(\[][a-zA-Zµμ]+[)\]]")
@@ -29,13 +30,17 @@ class Table(NamedTuple):
     numeric_columns: tuple[int, ...]  # those of the commonest row with two numbers or more
 
 
-def read_table(text: str) -> Table:
-    """The rows that are neither blank nor comments, cut so that most have the same layout."""
-    lines = [
+def content_lines(text: str) -> list[tuple[int, str]]:
+    """The lines that are neither blank nor comments, with their numbers."""
+    return [
         (number, piece)
         for number, line in enumerate(text.lstrip("\ufeff").splitlines(), 1)
         for piece in _pieces(line)
     ]
+
+
+def read_table(lines: list[tuple[int, str]]) -> Table:
+    """The lines, cut so that as many as possible have numbers in the same columns."""
     best, most = Table([], ",", ()), 0
     for delimiter in filter(lambda mark: any(mark in line for _, line in lines), _DELIMITERS):
         rows = [_row(number, line, delimiter) for number, line in lines]
@@ -61,6 +66,6 @@ def _row(number: int, line: str, delimiter: str) -> Row:
         cells = next(csv.reader([content], delimiter=delimiter, skipinitialspace=delimiter != " "))
     except csv.Error:
         cells = [content]
-    cells = [cell.strip().strip("'") for cell in cells]
+    cells = [cell.strip().strip("'") for cell in cells[:_COLUMNS_READ]]
     numerals = {column: found for column, cell in enumerate(cells) if (found := read_numeral(cell))}
     return Row(number, line.strip(), cells, numerals)

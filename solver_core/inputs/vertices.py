@@ -2,15 +2,17 @@
 
 import math
 import re
+from itertools import dropwhile
 
 import numpy as np
 
 from solver_core import limits
 from solver_core.arrays import Floats
 from solver_core.errors import InputError, quoted
-from solver_core.inputs.table import SPREADSHEET_ERROR, Row, Table, read_table
+from solver_core.inputs.table import SPREADSHEET_ERROR, Row, Table, content_lines, read_table
 
 _NO_VALUE = re.compile(rf"{SPREADSHEET_ERROR}|\b(nan|inf|infinity|null|none)\b", re.IGNORECASE)
+_SUMMARY = re.compile(r"\W*(grand total|total|sum|summe|gesamt|mean|average)\b", re.IGNORECASE)
 
 
 def parse_vertices(text: str) -> Floats:
@@ -25,16 +27,16 @@ def parse_vertices(text: str) -> Floats:
         raise InputError(
             f"The list of vertices is past the limit of {limits.VERTEX_FILE_BYTES:,} characters."
         )
-    lines = sum(1 for line in text.splitlines() if line.strip())
-    if lines == 0:
+    lines = content_lines(text)
+    if not lines:
         raise InputError("The list of vertices is empty.")
-    if lines > 2 * limits.POLYGON_VERTICES:  # far more than titles and comments explain
-        check_vertex_count(lines)
-    table = read_table(text)
+    if len(lines) > 2 * limits.POLYGON_VERTICES:  # far more than titles and footnotes explain
+        check_vertex_count(len(lines))
+    table = read_table(lines)
     if not table.numeric_columns:
         raise InputError("No vertices were found: each line needs two numbers, x and y.")
     named, rows = _split_header(table)
-    rows = _without_captions(rows, table.numeric_columns)
+    rows = _without_captions(rows, table.numeric_columns, titled=not named)
     columns = _coordinate_columns(rows, table.numeric_columns, named)
     _check_decimal_marks(rows, columns, table.delimiter)
     vertices = [[row.numerals[column].value for column in columns] for row in rows]
@@ -75,17 +77,24 @@ def _split_header(table: Table) -> tuple[dict[str, int], list[Row]]:
     return {}, table.rows
 
 
-def _without_captions(rows: list[Row], numeric: tuple[int, ...]) -> list[Row]:
-    """Drop titles and footnotes, but nothing that may be a mistyped vertex."""
+def _without_captions(rows: list[Row], numeric: tuple[int, ...], *, titled: bool) -> list[Row]:
+    """Drop titles and footnotes, but nothing that may be a mistyped vertex.
 
-    def is_caption(row: Row) -> bool:
-        if sum(column in row.numerals for column in numeric) > 1 or _NO_VALUE.search(row.text):
+    Only a title, which is looked for if `titled`, may have a number in a column of numbers.
+    """
+
+    def is_caption(row: Row, numbers: int) -> bool:
+        with_digits = [c for c in numeric if re.search(r"\d", "".join(row.cells[c : c + 1]))]
+        if _NO_VALUE.search(row.text):
+            return False
+        if row.numerals.keys() & numeric and len(with_digits) > numbers:
             return False
         is_names = not row.numerals and "".join(row.cells)[:1].isalpha()
         return is_names or bool(re.search(r"[^\W\d_]{3}|^\D*$", row.text))
 
-    kept = [index for index, row in enumerate(rows) if not is_caption(row)]
-    rows = rows[kept[0] : kept[-1] + 1] if kept else []
+    rows = list(dropwhile(lambda row: is_caption(row, numbers=int(titled)), rows))
+    while rows and (is_caption(rows[-1], numbers=0) or _SUMMARY.match(rows[-1].text)):
+        rows.pop()
     states_count = rows and rows[0].text == str(len(rows) - 1)
     return rows[1:] if states_count else rows
 

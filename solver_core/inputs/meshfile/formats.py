@@ -26,6 +26,7 @@ MESHIO = {
     ".node": "tetgen",
     ".obj": "obj",
     ".off": "off",
+    ".ply": "ply",
     ".post": "permas",
     ".stl": "stl",
     ".su2": "su2",
@@ -38,7 +39,7 @@ MESHIO = {
 }
 
 # meshio reads some of these too, but drops the kinds of cell that it does not know.
-_PYVISTA_ALONE = {".facet", ".neu", ".ply", ".tri", ".vti", ".vtk", ".vtp", ".vtr", ".vts", ".vtu"}
+_PYVISTA_ALONE = {".facet", ".neu", ".tri", ".vti", ".vtk", ".vtp", ".vtr", ".vts", ".vtu"}
 _PYVISTA_LINKED = {
     *(".3ds", ".cas", ".case", ".cgns", ".e", ".ex2", ".exii", ".exo", ".foam", ".g", ".glb"),
     *(".gltf", ".grdecl", ".hdf", ".p3d", ".pvd", ".pvti", ".pvtk", ".pvtr", ".pvtu", ".vrml"),

@@ -10,12 +10,16 @@ from solver_core.inputs.text import decode
 # Formats that are text or may be, and whose readers know of no byte-order mark or code page.
 _TEXT = {".bdf", ".fem", ".inp", ".mesh", ".msh", ".nas", ".obj", ".off", ".stl", ".su2", ".vtk"}
 
-# How a format starts, and what must then be near its end. A reader would return half a mesh.
-_ENDINGS = {
-    ".msh": (rb"\$", rb"\$End(?!Nodes|Entities|PhysicalNames|MeshFormat)\w+\s*\Z"),
-    ".stl": (rb"solid[^\0]*\Z", rb"endsolid"),
-    **dict.fromkeys((".vti", ".vtp", ".vtr", ".vts", ".vtu"), (rb"<", rb"</VTKFile>")),
-}
+# Suffixes, how such a file starts, and what must then be near its end. Without that, a reader
+# would return half a mesh or wait for the rest.
+_ENDINGS = [
+    ({".msh"}, rb"\$", rb"\$End(?!Nodes|Entities|PhysicalNames|MeshFormat)\w+\s*\Z"),
+    ({".msh"}, rb"\(", rb"\)\s*\Z"),
+    ({".mdpa"}, rb"", rb"End \w+\s*(//[\s\S]*)?\Z"),
+    ({".dato", ".post"}, rb"", rb"\$FIN"),
+    ({".stl"}, rb"solid[^\0]*\Z", rb"endsolid"),
+    ({".vti", ".vtp", ".vtr", ".vts", ".vtu"}, rb"<", rb"</VTKFile>"),
+]
 
 
 def screened(request: Request, scratch: Path) -> Path:
@@ -27,9 +31,8 @@ def screened(request: Request, scratch: Path) -> Path:
         raise InputError("The file is empty.")
     if data.startswith(b"MFEM"):
         raise InputError("It is in MFEM's own format, which is not supported. Save it as VTK.")
-    if suffix in _ENDINGS:
-        start, end = _ENDINGS[suffix]
-        if re.match(start, data[:1000]) and not re.search(end, data[-1000:]):
+    for suffixes, start, end in _ENDINGS:
+        if suffix in suffixes and re.match(start, data[:1000]) and not re.search(end, data[-1000:]):
             raise InputError("The file is truncated: it stops before the mesh is complete.")
     if suffix == ".inp" and request.uploaded and _includes_files(data):
         raise InputError("It includes other files, so it cannot be uploaded.")

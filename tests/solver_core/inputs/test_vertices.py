@@ -20,6 +20,8 @@ from solver_core.inputs.vertices import parse_vertices
         '"x","y"\n"0","0"\n"1,5","0"\n"-1","2"',
         "Exported,2024\nY,X\n0,0\n0,1.5\n2,-1",
         "name,x,y,z,weight\nA,0,0,7,1\nB 2,1.5,0,7,5\nC,-1,2,7,3",
+        "Polygon 1\n0 0\n1.5 0\n-1 2\nend",
+        "name,x,y\nA,0,0\nB,1.5,0\nC,-1,2\nTotal,0.5,2",
         ",0,1\n0,0,0\n1,1.5,0\n2,-1,2",
         "x1,x2\n0,0\n1.5,0\n-1,2",
         "P1 0 0\nP2 1.5 0\nP3 -1 2",
@@ -45,6 +47,8 @@ def test_grouped_digits(cell):
         ("x,y\n", "No vertices"),
         ("0,0\n1,0\n0,0", "at least 3"),
         ("0,O\n1,0\n1,1\n0,1", "Line 1"),
+        ("about 0,0\n1,0\n1,1\n0,1", "Line 1"),
+        ("x,y\nunknown,0\n1,0\n1,1\n0,1", "Line 2"),
         ("#N/A,0\n1,0\n1,1\n0,1", "Line 1"),
         ("0,0\n1,0\n1,1\nnan,1", "Line 4"),
         ("0,0\n1,0\n1,1\n1e999,1", "Line 4"),
@@ -70,7 +74,7 @@ def test_refusal_names_the_cause(text, message):
 @pytest.mark.parametrize("filler", ["0", "#", "(", ")", ") ", "1,", "a", "a1", ".", '"', "x "])
 def test_one_huge_line_is_refused(filler):
     with pytest.raises(InputError):
-        parse_vertices(filler * 400_000 + "\n0,0\n1,0")
+        parse_vertices(filler * 100_000 + "\n0,0\n1,0")
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 import pyvista as pv
 import skfem
+from pyvista.examples import cells
+from scipy.spatial import ConvexHull
 
 from solver_core.errors import InputError
 from solver_core.inputs.meshfile.formats import suffix_of
@@ -48,10 +50,13 @@ def write_rectangle(path, **options):
 
 @pytest.mark.parametrize("binary", [False, True])
 @pytest.mark.parametrize(("suffix", "options"), COMMON)
-def test_common_format(tmp_path, suffix, options, binary):
+def test_common_format_whole_and_truncated(tmp_path, suffix, options, binary):
     path = write_rectangle(tmp_path / f"mesh{suffix}", binary=binary, **options)
     mesh = read(path)
     assert (measure(mesh), boundary_measure(mesh)) == pytest.approx((2, 6))
+    path.write_bytes(path.read_bytes()[:-30])
+    with pytest.raises(InputError, match="truncated"):
+        read(path)
 
 
 @pytest.mark.parametrize("suffix", OTHERS.split())
@@ -69,9 +74,9 @@ def test_gmsh_groups_in_any_encoding(tmp_path, encoding):
 
 @pytest.mark.parametrize("suffix", [".vtu", ".vtk", ".mesh"])
 def test_numbered_tags(tmp_path, suffix):
-    cells = [("line", [[0, 3], [4, 5]]), ("triangle", TRIANGLES)]
+    blocks = [("line", [[0, 3], [4, 5]]), ("triangle", TRIANGLES)]
     meshio.write(
-        tmp_path / f"mesh{suffix}", meshio.Mesh(POINTS, cells, cell_data={"id": [[3, 4], [1] * 4]})
+        tmp_path / f"mesh{suffix}", meshio.Mesh(POINTS, blocks, cell_data={"id": [[3, 4], [1] * 4]})
     )
     tags = read(tmp_path / f"mesh{suffix}").tags
     assert {name: facets.tolist() for name, facets in tags.items()} == {
@@ -95,13 +100,32 @@ def test_scikit_fem_boundaries(tmp_path, kind):
         ("voxels.vti", pv.ImageData(dimensions=(3, 3, 2)), 4),
         ("pixels.vtk", pv.ImageData(dimensions=(3, 1, 4)), 6),
         ("strips.vtp", pv.Plane(i_resolution=3, j_resolution=2).triangulate().strip(), 1),
+        ("quads.ply", pv.Plane(), 1),
+        ("quads.obj", pv.Plane(), 1),
         ("polyline.vtp", pv.Line((0, 0, 0), (3, 4, 0), resolution=4), 5),
         ("parts.vtm", pv.MultiBlock([pv.Plane(), pv.Plane(center=(5, 0, 0))]), 2),
     ],
 )
-def test_cells_that_only_vtk_has(tmp_path, name, data, expected):
+def test_files_that_pyvista_writes(tmp_path, name, data, expected):
     data.save(tmp_path / name)
     assert measure(read(tmp_path / name)) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("suffix", [".vtu", ".msh"])
+def test_quadratic_wedge_is_taken_by_its_corners(tmp_path, suffix):
+    grid = cells.QuadraticWedge()
+    if suffix == ".vtu":
+        grid.save(tmp_path / "mesh.vtu")
+    else:
+        nodes = "".join(f"{i} {x} {y} {z}\n" for i, (x, y, z) in enumerate(grid.points, 1))
+        cell = " ".join(map(str, grid.cell_connectivity + 1))
+        (tmp_path / "mesh.msh").write_text(
+            f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n15\n{nodes}$EndNodes\n"
+            f"$Elements\n1\n1 18 2 0 1 {cell}\n$EndElements\n"
+        )
+    mesh = read(tmp_path / f"mesh{suffix}")
+    assert measure(mesh) == pytest.approx(ConvexHull(grid.points).volume, rel=1e-6)
+    assert "corners" in mesh.notes[0]
 
 
 def test_polyhedra_are_refused_not_dropped(tmp_path):
