@@ -8,6 +8,7 @@ from . import limits
 from .arrays import Floats
 from .cache import cached
 from .errors import InputError, unknown
+from .exact import extension_error
 from .nodes.rule import Selection, Setting
 from .power import Power
 from .problem import Problem
