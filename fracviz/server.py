@@ -16,6 +16,7 @@ from bokeh.server.urls import per_app_patterns
 from panel.io.server import Server, WSHandler, get_server
 from tornado.ioloop import IOLoop
 
+from fracviz.charts import live
 from fracviz.page.document import open_page
 from solver_core import limits
 from solver_core.errors import InputError, quoted
@@ -56,6 +57,7 @@ def serve(port: int, address: str, open_browser: bool) -> None:
     sys.setswitchinterval(0.0005)
     gc.freeze()
     server.start()
+    loop.call_soon(live.prepare)
     link = _link("localhost" if address in _EVERY_ADDRESS else address, server.port)
     print(f"fracviz is at {link} (Ctrl-C stops it)", flush=True)
     if address in _EVERY_ADDRESS:

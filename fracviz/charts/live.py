@@ -2,11 +2,12 @@
 
 HoloViews takes about 200 ms to render a chart, on the event loop that all users share. So it
 renders a specimen with every glyph, once. Each plot is a copy of that, and an update only writes
-to the copy's data sources.
+to the copy's data sources. The page sets the axis labels and the legend around it, in HTML.
 """
 
 from collections.abc import Callable
 from functools import cache
+from itertools import product
 from typing import Any
 
 import holoviews as hv
@@ -19,7 +20,7 @@ from fracviz.charts.elements import dress, style
 from fracviz.charts.layers import Glyph, Layer, value_range
 from fracviz.charts.palette import ramp
 from fracviz.charts.series import band, curve, heat_map, marker
-from fracviz.charts.text import for_bokeh, plain
+from fracviz.charts.text import plain
 
 _NUMBER = "return Number.isFinite(value) ? String(Number(value.toPrecision(4))) : '–'"
 _ANNOUNCE_ZOOM = """
@@ -50,12 +51,13 @@ class LivePlot:
             self._look = (theme, scale)
             dress(self._plot, theme, scale)
             # A fixed margin keeps the frame still when the tick labels change.
-            self._plot.update(min_border_left=round(66 * scale), min_border_right=14)
+            self._plot.update(min_border_left=round(46 * scale), min_border_right=16)
+            self._plot.update(background_fill_color=None, border_fill_color=None)
         renderers = self._arrange(chart.layers)
         for renderer, layer in zip(renderers, chart.layers, strict=True):
             self._write(renderer, layer, style(layer, theme, scale))
         _set_data(self._corners, dict(zip("xy", map(np.array, chart.spans), strict=True)))
-        self._label(chart)
+        self._label_hovers(chart)
         if fresh:
             self._scales = scales
             self.layout.children = [self._plot]
@@ -140,15 +142,20 @@ class LivePlot:
         if renderer.name != (name := plain(layer.series.label)):
             renderer.name = name
 
-    def _label(self, chart: Chart) -> None:
+    def _label_hovers(self, chart: Chart) -> None:
         labels = (chart.x.label, chart.y.label)
         if labels == self._labels:
             return
         self._labels = labels
-        self._plot.below[0].axis_label, self._plot.left[0].axis_label = map(for_bokeh, labels)
         place = [(plain(chart.x.label), "@x{custom}"), (plain(chart.y.label), "@y{custom}")]
         self._hovers[0].tooltips = [("", "$name"), *place]
         self._hovers[1].tooltips = [*place, ("value", "@value{custom}")]
+
+
+def prepare() -> None:
+    """Render the specimens now, so that no user has to wait for them."""
+    for log_x, log_y in product((False, True), repeat=2):
+        _specimen(log_x, log_y)
 
 
 def _set_data(renderer: Any, data: dict[str, Any]) -> None:
@@ -172,6 +179,7 @@ def _specimen(log_x: bool, log_y: bool) -> tuple[Any, dict[Glyph, Any]]:
     chart = Chart(Axis("x", log_x), Axis("y", log_y), series)
     plot = hv.render(chart.to_holoviews(), backend="bokeh")
     plot.center = list(plot.grid)
+    plot.axis.axis_label = None
     for renderer in plot.renderers:
         renderer.update(
             selection_glyph=None, nonselection_glyph=None, hover_glyph=None, muted_glyph=None

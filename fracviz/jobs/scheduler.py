@@ -27,6 +27,7 @@ class Report:
     version: int = 0  # counts the values so far
     fraction: float | None = None
     ahead: int = 0  # large jobs that must run before this one starts
+    cost: float = 0.0  # processor seconds of the worker, once done
     done: bool = False
     error: BaseException | None = None
 
@@ -43,6 +44,7 @@ class Task:
     stop: threading.Event = field(default_factory=threading.Event)
     steps: Iterator[Any] | None = None
     started: float = 0.0
+    cost: float = 0.0
     latest: Any = None
 
     def publish(self, **changes: Any) -> None:
@@ -125,7 +127,7 @@ class Scheduler:
 
     def _advance(self, task: Task) -> None:
         """Run a task up to its next `yield`, or to its end."""
-        done, error = False, None
+        done, error, before = False, None, time.thread_time()
         try:
             with cancellable(task.stop):
                 done = _step(task)
@@ -133,6 +135,7 @@ class Scheduler:
             task.steps = None  # if it is still wanted, shared work was cancelled: start again
         except BaseException as raised:  # even SystemExit must not take the lane's thread
             done, error = True, raised
+        task.cost += time.thread_time() - before
         with self._lock:
             del self._running[task.lane]
             if task.stop.is_set():
@@ -147,7 +150,7 @@ class Scheduler:
 
     def _finish(self, task: Task, error: BaseException | None) -> None:
         del self._tasks[task.job]
-        task.publish(done=True, error=error, **({} if error else _news(task)))
+        task.publish(done=True, error=error, cost=task.cost, **({} if error else _news(task)))
         task.listeners.clear()
         if task.job.keep and not error:
             self._kept[task.job] = task

@@ -1,17 +1,21 @@
 """Keeps one view up to date, and knows what its card should say."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from contextlib import contextmanager
 from typing import Any
 
 from fracviz.jobs import Job, Unavailable
 from fracviz.jobs.feed import Feed
 from fracviz.jobs.scheduler import Report
+from fracviz.state import PROBLEM
 from fracviz.views.base import View
 from solver_core.errors import ConvergenceError, InputError, MeanError, quoted
 
 REST_SECONDS = 0.2  # how long a slider must rest before the views that are not live start work
+DRAG_SECONDS = 0.15  # a drag whose steps cost more must not hold up other users' drags
+
+_SET_UP = set(PROBLEM) - {"s"}
 
 log = logging.getLogger(__name__)
 
@@ -37,11 +41,12 @@ class Card:
         self._shown: Job | None = None
         # Whether only s has changed since the last result, so that its reduced basis still serves.
         self._warm = False
+        self._slow = False
         self._cancelled = False
         self._trouble: dict[str, str] = {}
 
-    def refresh(self, dragged: bool = False) -> None:
-        """Catch up with the state. `dragged` says that nothing but s has changed."""
+    def refresh(self, changed: Set[str] = frozenset()) -> None:
+        """Catch up with the state, of which the parameters `changed` are new."""
         was_visible, self.visible = self.visible, True
         with self.guard():
             self.view.restyle()
@@ -49,8 +54,9 @@ class Card:
             if job == self._wanted and not self._trouble:
                 return
             self._wanted, self._cancelled, self._trouble = job, False, {}
-            following = dragged and was_visible and self.view.live
-            self._warm &= following
+            following = self.view.live and was_visible and changed.isdisjoint(_SET_UP)
+            if not (following and changed == {"s"}):
+                self._warm = self._slow = False
             if job is None:
                 self._stop()
                 self._shown = None
@@ -68,6 +74,7 @@ class Card:
                 elif report.version > self._version:
                     self._version = report.version
                     self.view.show(report.value)
+                    self._slow = self._warm and report.cost > DRAG_SECONDS
                     self._shown, self._warm = job, True
                 if report.done and self._wanted and job != self._wanted:
                     self._start(self._wanted, 0.0)
@@ -121,7 +128,7 @@ class Card:
     def _start(self, job: Job, delay: float) -> None:
         self._version, self._report = 0, None
         if self.view.live:
-            self._feed.request(job, "drag" if self._warm else "prompt")
+            self._feed.request(job, "drag" if self._warm and not self._slow else "prompt")
         else:
             self._feed.request(job, "later", delay)
 
@@ -134,4 +141,5 @@ class Card:
         kind = "unavailable" if isinstance(error, Unavailable) else "error"
         self._trouble = {"kind": kind, "text": explain(error)}
         if isinstance(error, MeanError):
-            self._trouble["remedy"] = "project"
+            # The page offers a button in place of the advice that ends the message.
+            self._trouble |= {"text": str(error).partition(". ")[0] + ".", "remedy": "project"}

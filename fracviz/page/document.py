@@ -1,6 +1,7 @@
 """Joins a session to the Bokeh document of one browser tab."""
 
 import threading
+from collections import deque
 from typing import Any
 
 import panel as pn
@@ -33,6 +34,7 @@ class Page:
         self._loop = context.server_context.application_context.io_loop
         self._connected = False
         self._woken = False
+        self._inbox: deque[Message] = deque()
         self._flushing_thread: int | None = None
         self._mounted: list[Viewable] = []
         self._slots = {
@@ -80,7 +82,9 @@ class Page:
             context: Any = self._document.session_context
             for connection in context.session._subscribed_connections:
                 connection._socket.set_nodelay(True)
-        self._flush(message)
+        # Panel may call this without the document's lock, so the work waits for the next tick.
+        self._inbox.append(message)
+        self._wake()
 
     def _wake(self) -> None:
         """Ask for a flush. Workers call this too, and only the loop may touch the document."""
@@ -90,18 +94,15 @@ class Page:
 
     def _schedule(self) -> None:
         if self._connected:
-            self._document.add_next_tick_callback(self._woken_flush)
+            self._document.add_next_tick_callback(self._flush)
 
-    def _woken_flush(self) -> None:
-        self._woken = False
-        self._flush({})
-
-    def _flush(self, message: Message) -> None:
+    def _flush(self) -> None:
         """Send the pictures and the news about them together, in one message."""
-        self._flushing_thread = threading.get_ident()
+        self._woken, self._flushing_thread = False, threading.get_ident()
         try:
             with set_curdoc(self._document), pn.io.unlocked():
-                self._session.receive(message)
+                while self._inbox:
+                    self._session.receive(self._inbox.popleft())
                 if news := self._session.news():
                     self._bridge._send_msg(news)
         finally:

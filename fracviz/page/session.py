@@ -100,7 +100,7 @@ class Session:
             if name not in self.cards:
                 self._open(name, view)
             if changed or name in outdated:
-                self.cards[name].refresh(dragged=changed == {"s"} and name not in outdated)
+                self.cards[name].refresh(changed)
 
     def first_news(self) -> Message:
         """What the browser needs to draw the page before it connects."""

@@ -54,7 +54,9 @@ class ChartView(View):
         """Respond to a click at these data coordinates."""
 
     def details(self) -> dict[str, Any]:
-        return {"legend": self._legend}
+        if self.chart is None:
+            return {}
+        return {"legend": self._legend, "axes": [self.chart.x.label, self.chart.y.label]}
 
     def download(self, extension: str) -> Job:
         if self.chart is None:

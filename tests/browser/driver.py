@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
-PATIENCE_MS = 90_000
+PATIENCE_MS = 60_000
 
 _PLOTTED = """(name) => {
   const plot = Bokeh.documents[0].get_model_by_name(name).children[0]

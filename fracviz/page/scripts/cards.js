@@ -68,6 +68,7 @@ function showCard(card, {trouble}, news) {
   if (news.caption || news.stale === false) card.removeAttribute("data-empty")
   if ("caption" in news) one(".caption", card).replaceChildren(...rich(news.caption))
   if (news.legend) one(".legend", card).replaceChildren(...news.legend.map(legendEntry))
+  if (news.axes) all(".axis", card).forEach((axis, index) => axis.replaceChildren(...rich(news.axes[index])))
   if (news.table) showTable(card, news.table)
   if (news.unused) {
     for (const option of all(".options > *", card)) {

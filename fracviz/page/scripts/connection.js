@@ -62,8 +62,8 @@ function receive(news) {
 
 // `data-busy` is on the page until all that is visible has caught up.
 function showBusy() {
-  const {asked, answered, working} = topics.page
+  const {asked, answered, working, reading} = topics.page
   const running = all("[data-card][data-busy]").some((card) => !card.closest("[hidden]"))
-  const unsent = Object.keys(waiting).length > 0
+  const unsent = Object.keys(waiting).length > 0 || Boolean(reading)
   html.toggleAttribute("data-busy", !answered || asked > answered || working || running || unsent)
 }

@@ -20,9 +20,16 @@ function upload(file) {
     return showNotice([`${file.name} has ${megabytes} MB; uploads may have ${most / 1e6} MB.`])
   }
   const reader = new FileReader()
+  reader.onloadend = () => showReading(false)
   reader.onload = () => send({upload: file.name, data: reader.result.split(";base64,")[1] ?? ""})
   reader.onerror = () => showNotice([`${file.name} could not be read.`])
+  showReading(true)
   reader.readAsDataURL(file)
+}
+
+function showReading(reading) {
+  topics.page.reading = reading
+  showBusy()
 }
 
 function saveFile(name, data) {

@@ -48,6 +48,7 @@ function showFrame() {
   for (const tab of all("[data-tab]")) {
     const open = tab.dataset.tab == value("tab")
     Object.assign(tab, {ariaSelected: open, tabIndex: open ? 0 : -1})
+    if (open) tab.scrollIntoView({block: "nearest", inline: "nearest"})
   }
   for (const panel of all("[data-panel]")) {
     panel.hidden = panel.dataset.panel != value("tab")

@@ -24,6 +24,7 @@ function formula(tex) {
   if (!formulas.has(tex)) {
     if (formulas.size >= KEPT_FORMULAS) formulas.clear()
     const picture = one("svg", mathJax.tex2svg(tex, {display: false}))
+    picture.style.setProperty("--natural", picture.getAttribute("width"))
     formulas.set(tex, element("span", {class: "tex", role: "img", "aria-label": tex}, picture))
   }
   return formulas.get(tex).cloneNode(true)
