@@ -56,8 +56,11 @@ def _triangulate(outline: Outline) -> tuple[Floats, Indices]:
     # Area over perimeter is half the width of a strip, which so gets interior nodes too.
     spacing = min(math.sqrt(area) / 5, area / lengths.sum())
     most_nodes = limits.POLYGON_CELLS // 2
-    if lengths.sum() > spacing * most_nodes:
-        raise InputError(_TOO_THIN)
+    if lengths.sum() ** 2 > limits.POLYGON_THINNESS * area:
+        raise InputError(
+            f"The polygon is too thin: its perimeter² / area is {lengths.sum() ** 2 / area:,.0f}, "
+            f"and the limit is {limits.POLYGON_THINNESS:,}."
+        )
     nodes, edges = _divided(outline.unit, np.maximum(1, np.round(lengths / spacing)).astype(int))
 
     # Untyped, as before Python 3.12 an array does not count as the Buffer that CDT asks for.

@@ -1,5 +1,6 @@
 """Load a file with meshio."""
 
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,10 @@ _SKFEM_FACETS = {
 
 
 def load_with_meshio(path: Path, suffix: str) -> RawMesh:
+    promised = _ply_faces(path) if suffix == ".ply" else 0
     mesh, groups = _read(path, suffix)
+    if sum(map(len, mesh.cells)) < promised:
+        raise EOFError
     blocks = []
     for index, cells in enumerate(mesh.cells):
         shape = cells.type.rstrip("0123456789")
@@ -46,6 +50,14 @@ def load_with_meshio(path: Path, suffix: str) -> RawMesh:
             blocks.append(Block(shape, nodes, _tags(mesh, index, groups)))
             blocks += _skfem_boundaries(mesh, index, blocks[-1])
     return RawMesh(np.asarray(mesh.points, dtype=float), blocks)
+
+
+def _ply_faces(path: Path) -> int:
+    """How many faces the header announces. meshio does not notice if some are missing."""
+    header, end, _ = path.read_bytes().partition(b"end_header")
+    if not end:
+        raise EOFError
+    return sum(map(int, re.findall(rb"element face +(\d+)", header)))
 
 
 def _read(path: Path, suffix: str) -> tuple[meshio.Mesh, Groups]:
