@@ -36,7 +36,7 @@ _GRID_ORDER = [0, 1, 3, 2, 4, 5, 7, 6]
 def load_with_pyvista(path: Path, suffix: str, max_cells: int) -> RawMesh:
     # VTK reports a truncated file only in its log, and returns what it has.
     with pv.VtkErrorCatcher(send_to_logging=False) as log:
-        data = pv.read(path, force_ext=".xdmf" if suffix == ".xmf" else suffix)
+        data = _read_xdmf(path) if suffix in (".xdmf", ".xmf") else pv.read(path, force_ext=suffix)
     if log.error_events or (suffix == ".vtk" and log.warning_events):
         raise OSError(log.events)
     parts = [part for part in _datasets(data) if part.n_cells]
@@ -48,6 +48,16 @@ def load_with_pyvista(path: Path, suffix: str, max_cells: int) -> RawMesh:
         blocks += [replace(block, nodes=block.nodes + len(points)) for block in _blocks(grid)]
         points = np.vstack([points, grid.points])
     return RawMesh(points, blocks)
+
+
+def _read_xdmf(path: Path) -> Any:
+    """PyVista's wrapper fails on a file with no time steps, and meshio would need h5py."""
+    from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
+
+    reader = vtkXdmfReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    return pv.wrap(reader.GetOutputDataObject(0))
 
 
 def _datasets(data: Any) -> Iterator[Any]:

@@ -128,6 +128,18 @@ def test_quadratic_wedge_is_taken_by_its_corners(tmp_path, suffix):
     assert "corners" in mesh.notes[0]
 
 
+def test_xdmf_with_no_time_steps(tmp_path):
+    (tmp_path / "mesh.xdmf").write_text(
+        '<?xml version="1.0"?><Xdmf Version="3.0"><Domain><Grid Name="G">'
+        '<Geometry GeometryType="XY">'
+        '<DataItem Dimensions="3 2" Format="XML">0 0 1 0 0 1</DataItem></Geometry>'
+        '<Topology TopologyType="Triangle" NumberOfElements="1">'
+        '<DataItem DataType="Int" Dimensions="1 3" Format="XML">0 1 2</DataItem></Topology>'
+        "</Grid></Domain></Xdmf>"
+    )
+    assert measure(read(tmp_path / "mesh.xdmf")) == pytest.approx(0.5)
+
+
 def test_polyhedra_are_refused_not_dropped(tmp_path):
     grid = pv.UnstructuredGrid([4, 0, 1, 2, 3], [pv.CellType.CONVEX_POINT_SET], np.eye(4, 3))
     grid.save(tmp_path / "mesh.vtu")
