@@ -12,7 +12,7 @@ from typing import Any
 import param
 
 import solver_core
-from solver_core import GreedyRule, PaperRule, Problem
+from solver_core import GreedyRule, PaperRule, Problem, limits
 from solver_core.domains import BUILT_IN, Domain
 from solver_core.domains.domain import MAX_LEVEL
 from solver_core.errors import InputError
@@ -203,6 +203,13 @@ def _problem(
         else GreedyRule(**tuning)
     )
     region = _region(domain, polygon, upload)
+    level, k = rest["level"], rest["k"]
+    if k in region.orders and (allowed := levels(region, k, rest["bc"])) and level > allowed[-1]:
+        raise InputError(
+            f"level = {level} is past the dashboard's limit of "
+            f"{limits.unknowns(region.dim, k, dashboard=True):,} unknowns for k = {k} in "
+            f"{region.dim}D: use level {allowed[-1]} or lower."
+        )
     if domain not in BUILT_IN:
         del rest["r"]  # only built-in domains have the paper's right-hand sides
     problem = Problem(

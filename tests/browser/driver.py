@@ -9,8 +9,9 @@ from urllib.parse import urlsplit
 
 PATIENCE_MS = 60_000
 
-_PLOTTED = """(name) => {
-  const plot = Bokeh.documents[0].get_model_by_name(name).children[0]
+_PLOT = """(name) => [...Bokeh.documents[0].get_model_by_name(name).references()]
+  .find((model) => model.type == "Plot")"""
+_PLOTTED = """(plot) => {
   const series = {}
   for (const {name, data_source: {data}} of plot.renderers.slice(1))
     series[name] = {x: Array.from(data.x), y: Array.from(data.y ?? [])}
@@ -104,7 +105,11 @@ class Dashboard:
 
     def plotted(self, key):
         """The data in a chart card's plot, as {label: {"x": [...], "y": [...]}}."""
-        return self.page.evaluate(_PLOTTED, self.card(key).get_attribute("data-card"))
+        return self.plot(key).evaluate(_PLOTTED)
+
+    def plot(self, key):
+        """A handle on the Bokeh plot in a card."""
+        return self.page.evaluate_handle(_PLOT, self.card(key).get_attribute("data-card"))
 
     def troubles(self):
         """The text of every error notice that can be seen."""

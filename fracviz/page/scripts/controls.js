@@ -20,7 +20,7 @@ function bindControls() {
       choose(box.value)
     }
     box.onblur = submit
-    box.onkeydown = ({key}) => key == "Enter" && submit()
+    box.addEventListener("keydown", ({key}) => key == "Enter" && submit())
   }
   for (const chip of all("[data-f]")) chip.onclick = () => set({f: chip.dataset.f})
 }

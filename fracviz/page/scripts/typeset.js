@@ -31,4 +31,5 @@ function formula(tex) {
 }
 
 // The nodes for plain text with `$TeX$` in it.
-const rich = (text) => text.split(/\$([^$]+)\$/).map((part, index) => (index % 2 ? formula(part) : part))
+const rich = (text) =>
+  text.split(/\$([^$]+)\$/).map((part, index) => (index % 2 ? formula(part) : part)).filter(Boolean)
