@@ -12,6 +12,7 @@ from scipy.sparse import issparse
 
 from . import limits
 from .cancel import checkpoint
+from .threads import serial_blas
 
 T = TypeVar("T")
 
@@ -56,7 +57,8 @@ class Cache:
                 checkpoint()
         try:
             checkpoint()
-            value = build()
+            with serial_blas:
+                value = build()
             self._store(key, value, size(value) + _ENTRY_BYTES)
             return value
         finally:

@@ -14,8 +14,10 @@ from .power import Power
 from .problem import Problem
 from .rational import rational_from_nodes
 from .shifted import Engine, engine
+from .shifted.solves import TOLERANCE
 from .solution import Solution
 from .system import System
+from .threads import serial_blas
 
 SOLVERS = ("fused", "pyamg", "reduced")
 
@@ -25,6 +27,7 @@ def check_solver(solver: object) -> None:
         raise unknown("solver", solver, SOLVERS)
 
 
+@serial_blas
 def solve_problem(
     problem: Problem, solver: str = "fused", max_nodes: int = limits.NODES
 ) -> Solution:
@@ -100,7 +103,7 @@ def _full_solve(system: System, power: Power, path: Engine) -> tuple[Floats, tup
         if not 0 < scale < np.inf:
             break
         unknowns, done = np.zeros(operator.n), 0
-        for group in path.solve_shifted(operator, shifts + system.offset, load / scale):
+        for group in path.solve_shifted(operator, shifts + system.offset, load / scale, TOLERANCE):
             count = len(group.residuals)
             unknowns += np.einsum("ij,j->i", group.vectors, scale * weights[done : done + count])
             residuals += group.residuals

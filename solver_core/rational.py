@@ -52,7 +52,9 @@ def rational_from_nodes(s: float, nodes: ArrayLike) -> Rational:
     centre = np.sqrt(nodes[0]) * np.sqrt(nodes[-1])
     scaled, count = nodes / centre, len(nodes)
 
-    span = log(scaled[-1]) + 36
+    # The trapezoidal rule in log z. Its tails are folded into the end points, which is exact to
+    # round-off for any λ within a factor of 10⁴ of the nodes.
+    span = log(scaled[-1]) + 44
     step = min(0.35, max(3 / count, 0.03), span / count)
     z = np.exp(step * np.arange(-int(span / step) - 1, int(span / step) + 2))
     measure = step * z ** (1 - s) * sin(pi * min(s, 1 - s)) / pi

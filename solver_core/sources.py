@@ -1,8 +1,9 @@
 """Right-hand sides f: the paper's, the presets, and the user's own."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -60,18 +61,21 @@ class Eigenfunction:
 Source = BubblePower | Field
 
 
-def _in_box(shape: Callable[[Floats], Floats], domain: "Domain") -> Callable[..., Floats]:
-    """`shape` is a function on [−1, 1]^d: stretch it over the domain's bounding box."""
-    low, high = domain.mesh.points.min(axis=0), domain.mesh.points.max(axis=0)
-    return lambda *x: shape((2 * np.stack(x, axis=-1) - low - high) / (high - low))
+def _checkerboard(x: Floats) -> Floats:
+    return np.sign(-x).prod(axis=-1)
 
 
-_SHAPES: dict[str, Callable[[Floats], Floats]] = {
-    "constant": lambda x: np.ones(x.shape[:-1]),
-    "checkerboard": lambda x: np.sign(-x).prod(axis=-1),
-    "bump": lambda x: np.exp(-16 * (x**2).sum(axis=-1)),
-}
-PRESETS = (*_SHAPES, "eigenfunction")
+def _bump(x: Floats) -> Floats:
+    return np.exp(-16 * (x**2).sum(axis=-1))
+
+
+def _in_box(shape: Callable[[Floats], Floats], low: Floats, high: Floats, *x: Floats) -> Floats:
+    """`shape` is a function on [−1, 1]^d: stretch it over a box."""
+    return shape((2 * np.stack(x, axis=-1) - low - high) / (high - low))
+
+
+_SHAPES = {"checkerboard": _checkerboard, "bump": _bump}
+PRESETS = ("constant", *_SHAPES, "eigenfunction")
 
 
 def own_source(f: object, domain: "Domain") -> Field | Eigenfunction:
@@ -80,7 +84,10 @@ def own_source(f: object, domain: "Domain") -> Field | Eigenfunction:
     if name == "eigenfunction":
         return Eigenfunction()
     if name in _SHAPES:
-        return Field("f", name, name, _in_box(_SHAPES[name], domain))
+        box = domain.mesh.points.min(axis=0), domain.mesh.points.max(axis=0)
+        return Field("f", name, name, partial(_in_box, _SHAPES[name], *box))
+    if name == "constant":
+        return replace(Field.of("f", 1, domain.dim), text=name)
     try:
         return Field.of("f", f, domain.dim)
     except InputError:

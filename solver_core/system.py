@@ -14,6 +14,7 @@ from .fem.operator import Operator
 from .problem import Problem
 from .shifted.reduced import Combination, Function, ReducedBasis
 from .sources import Eigenfunction, Source
+from .threads import serial_blas
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +101,7 @@ class System:
             constant = mean * np.float64(self.offset) ** -s
             return constant, float(mean @ (self.operator.pencil.mass @ constant))
 
+    @serial_blas
     def reduced(self, function: Function) -> Combination:
         """A function of the operator applied to f less its mean, from the reduced basis."""
         if not self.load.vector.any():

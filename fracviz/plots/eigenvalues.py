@@ -42,17 +42,20 @@ def eigenvalue_condition(solution: Solution) -> Chart:
     failing = np.flatnonzero(judged > allowed * (1 + 1e-3) + 1e-13)
     marked = failing[sample_modes(len(failing), 120)]
 
-    count = f"{len(failing):,} of" if len(failing) else "none of"
+    verdict = (
+        f"above the bound for {len(failing):,} of" if len(failing) else "under the bound for all"
+    )
     if isinstance(selection, PaperSelection):
-        caption = (
-            f"The {solution.M_tilde} nodes must keep $g$ under the bound: "
-            f"{count} {modes.described} {'breaks' if len(failing) < 2 else 'break'} it."
+        caption = f"With {solution.M_tilde} nodes, $g$ is {verdict} {modes.described}" + (
+            f"; {len(selection.lower)} values come from a mesh with $H$ = {selection.H:.2g}."
+            if selection.H
+            else "."
         )
         name, true_errors = "decimated" if solution.M_tilde < (solution.M or 0) else "in use", _NONE
     else:
         caption = (
             rf"This rule bounds the true error $\beta$, not $g$: with {solution.M_tilde} nodes, "
-            f"{count} {modes.described} {'is' if len(failing) < 2 else 'are'} above the bound."
+            f"it is {verdict} {modes.described}."
         )
         name, true_errors = "nearest node", judged[m]
     return Chart(

@@ -77,8 +77,8 @@ def iterations_by_level(solutions: Sequence[Solution]) -> Chart:
     caption = "Meshes this small are solved directly, in one step."
     if len(iterative):
         caption = (
-            f"Refining does not slow CG: the mean stays at {_between(iterative.round(1))}. "
-            "The smallest meshes are solved directly."
+            f"Multigrid keeps the mean at {_between(iterative.round(1))} however fine the mesh; "
+            "one too small to coarsen is solved in a single step."
         )
     return Chart(
         _N,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fracviz.state import State
 from fracviz.views import convergence, eigenvalues, solver
 from fracviz.views.base import View
 from fracviz.views.extension import ExtensionView, ModesView
@@ -73,3 +74,11 @@ TABS = {
         (),
     ),
 }
+
+
+def visible_views(state: State) -> tuple[type[View], ...]:
+    """Those of the open tab, or the one that is being presented."""
+    views = TABS[state.tab].views
+    if state.presentation:
+        return tuple(view for view in views if view.key() == state.focus) or views[:1]
+    return views

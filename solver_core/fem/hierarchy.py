@@ -15,7 +15,9 @@ from .pencil import Pencil
 if TYPE_CHECKING:
     from .operator import Operator
 
-_COARSEST = 120
+# Coarsening stops at so many unknowns: along the refinement, and by aggregation.
+_COARSEST = 10
+_COARSEST_ALGEBRAIC = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,8 @@ def build_hierarchy(operator: "Operator") -> Hierarchy:
         checkpoint()
         prolongation = next(geometric, None)
         if prolongation is None:
+            if pencils[-1].n <= _COARSEST_ALGEBRAIC:
+                break
             prolongation = _algebraic(pencils[-1])
         prolongations.append(prolongation)
         pencils.append(pencils[-1].coarsened(prolongation))

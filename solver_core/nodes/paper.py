@@ -1,6 +1,6 @@
 """The paper's rule: finite element eigenvalues, then Weyl's law, then decimation (Section 6)."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from math import ceil
 from typing import ClassVar
 
@@ -29,8 +29,7 @@ class PaperSelection(Selection):
     lower: Floats
     weyl: Weyl
     kept: Indices
-    coarse_level: int | None = field(default=None)
-    H: float | None = field(default=None)
+    H: float | None
 
 
 @dataclass(frozen=True)
@@ -82,8 +81,7 @@ class PaperRule:
             lower=lower,
             weyl=weyl,
             kept=kept,
-            coarse_level=coarse and coarse.space.level,
-            H=coarse and coarse.space.h,
+            H=None if coarse is None else coarse.space.h,
         )
 
 

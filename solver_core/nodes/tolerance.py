@@ -4,12 +4,9 @@ from dataclasses import dataclass
 from math import log, pi, sin
 from typing import ClassVar
 
-import numpy as np
-from scipy.special import ellipj, ellipkm1
-
-from ..arrays import Floats
 from ..errors import ConvergenceError
 from ..rational import rational_from_nodes
+from ..zolotarev import zolotarev_nodes
 from .rule import Selection, Setting, enclosure
 
 
@@ -26,16 +23,7 @@ class ToleranceRule:
         size = 4 * sin(pi * setting.s) / self.tol
         first = max(1, int(log(size) * log(16 * high / low) / (2 * pi**2)) - 1)
         for count in range(first, first + 20):
-            nodes = zolotarev_points(low, high, count)
+            nodes = zolotarev_nodes(low, high, count)
             if rational_from_nodes(setting.s, nodes).largest_error(low, high) <= self.tol:
                 return Selection(nodes)
         raise ConvergenceError(f"Round-off keeps the mode error above tol = {self.tol:g}.")
-
-
-def zolotarev_points(low: float, high: float, count: int) -> Floats:
-    """The best points in [low, high] for functions that are singular on the negative axis."""
-    quarter = ellipkm1(low / high)
-    u = (np.arange(count)[::-1] + 0.5) * quarter / count
-    # Near parameter 1, dn is accurate up to half the quarter period; symmetry gives the rest.
-    dn = ellipj(np.minimum(u, quarter - u), 1 - low / high)[2]
-    return np.where(u <= quarter / 2, high * dn**2, low / dn**2)

@@ -22,7 +22,7 @@ class Engine(Protocol):
     """What the modules `fused` and `pyamg_path` both offer."""
 
     def solve_shifted(
-        self, operator: "Operator", shifts: Floats, load: Floats
+        self, operator: "Operator", shifts: Floats, load: Floats, tolerance: float
     ) -> Iterator["Solves"]: ...
 
     def stiffness_times(self, operator: "Operator", columns: Floats) -> Floats: ...

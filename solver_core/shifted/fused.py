@@ -21,20 +21,20 @@ _THREADED = 10_000
 
 
 def solve_shifted(
-    operator: Operator, shifts: Floats, load: Floats, threads: int | None = None
+    operator: Operator, shifts: Floats, load: Floats, tolerance: float, threads: int | None = None
 ) -> Iterator[Solves]:
     """The solves in order, a group at a time, so that the caller need not hold them all."""
     groups = [shifts[start : start + WIDTH] for start in range(0, len(shifts), WIDTH)]
     threads = min(threads or (_cores() if operator.n >= _THREADED else 1), len(groups))
     workspaces = [_Workspace(operator) for _ in range(threads)]
     if threads == 1:
-        yield from (workspaces[0].solve(group, load) for group in groups)
+        yield from (workspaces[0].solve(group, load, tolerance) for group in groups)
         return
 
     def solve(group: Floats) -> Solves:
         workspace = workspaces.pop()
         try:
-            return workspace.solve(group, load)
+            return workspace.solve(group, load, tolerance)
         finally:
             workspaces.append(workspace)
 
@@ -94,7 +94,7 @@ class _Workspace:
         self.direction = _block(operator.n)
         self.dot = np.empty((1, WIDTH))
 
-    def solve(self, group: Floats, load: Floats) -> Solves:
+    def solve(self, group: Floats, load: Floats, tolerance: float) -> Solves:
         """Preconditioned CG in every lane. One that has converged stands still."""
         shifts = np.pad(group, (0, WIDTH - len(group)), mode="edge")[None]
         cycle_shifts = np.maximum(shifts, self.least_shift)
@@ -110,7 +110,7 @@ class _Workspace:
             self._cycle(0, cycle_shifts)
             products.append(dot[0].copy())
             norms = np.sqrt(np.abs(products) / products[0])
-            active &= ~(norms[-1] <= solves.TOLERANCE)
+            active &= ~(norms[-1] <= tolerance)
             if not active.any():
                 break
             if len(norms) > solves.MAX_ITERATIONS or not np.isfinite(norms).all():

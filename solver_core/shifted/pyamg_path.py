@@ -12,9 +12,11 @@ from . import solves
 from .solves import Solves
 
 
-def solve_shifted(operator: Operator, shifts: Floats, load: Floats) -> Iterator[Solves]:
+def solve_shifted(
+    operator: Operator, shifts: Floats, load: Floats, tolerance: float
+) -> Iterator[Solves]:
     for shift in shifts:
-        yield _solve(operator, shift, load)
+        yield _solve(operator, shift, load, tolerance)
 
 
 def stiffness_times(operator: Operator, columns: Floats) -> Floats:
@@ -43,12 +45,15 @@ def preconditioner(operator: Operator, shift: float) -> LinearOperator:
         return vectors @ (vectors.T @ load / (hierarchy.eigenvalues + shift))
 
     cycle = MultilevelSolver(levels, coarse_solver=coarsest)
-    smoother = ("gauss_seidel", {"sweep": "symmetric"})
-    change_smoothers(cycle, smoother, smoother)
+    before, after = (
+        ("gauss_seidel", {"sweep": direction, "iterations": solves.sweeps(operator)})
+        for direction in ("forward", "backward")
+    )
+    change_smoothers(cycle, before, after)
     return cycle.aspreconditioner()
 
 
-def _solve(operator: Operator, shift: float, load: Floats) -> Solves:
+def _solve(operator: Operator, shift: float, load: Floats, tolerance: float) -> Solves:
     from pyamg.krylov import cg
 
     matrix, cycle = operator.pencil.shifted(shift), preconditioner(operator, shift)
@@ -63,12 +68,12 @@ def _solve(operator: Operator, shift: float, load: Floats) -> Solves:
     x, _ = cg(
         matrix,
         load,
-        tol=solves.TOLERANCE * size,
+        tol=tolerance * size,
         criteria="rMr",
         maxiter=solves.MAX_ITERATIONS,
         M=LinearOperator(matrix.shape, precondition, dtype=float),
     )
-    if not norms[-1] <= solves.TOLERANCE:
+    if not norms[-1] <= tolerance:
         raise solves.not_converged(shift, np.array(norms))
     image = stiffness_times(operator, x[:, None])[:, 0] + shift * (operator.pencil.mass @ x)
     return Solves(x[:, None] * ((load * x).sum() / (image * x).sum()), (np.array(norms),))

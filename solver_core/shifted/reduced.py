@@ -9,16 +9,19 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import ConvergenceError
 from ..fem.operator import Operator
+from ..zolotarev import zolotarev_shifts
 from . import Engine, engine
 
 Function = Callable[[Floats], Floats]
 
 _BATCH = 4
-_FIRST = 16
+_FIRST = 24
 _MORE = 8
 _MOST = 96
 # The check compares with the basis less its last batch, whose error is some ten times larger.
-_TOLERANCE = 2e-6
+_TOLERANCE = 1e-6
+# Combining the solves magnifies their errors, so they are tighter than usual.
+_SOLVE_TOLERANCE = 1e-10
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -80,12 +83,12 @@ class ReducedBasis:
     """
 
     def __init__(self, n: int, lowest: float, highest: float) -> None:
-        self._range = lowest / 2, 2 * highest
+        self._range = lowest, 2 * highest
         self._lock = Lock()
         nothing = _Projection.of(np.empty((0, 0)), np.empty(0))
         empty = np.empty(0)
         self._state = _State(np.empty((0, n)), np.empty((0, 0)), empty, empty, 0, nothing, nothing)
-        self.nbytes = 8 * n * (_FIRST + 2 * _MORE)
+        self.nbytes = 8 * n * (_FIRST + _MORE)
 
     @property
     def size(self) -> int:
@@ -104,8 +107,9 @@ class ReducedBasis:
         if total > _MOST:
             raise ConvergenceError(f"The reduced basis still falls short after {_MOST} solves.")
         # Multiples of the golden ratio are evenly spread however many of them are taken.
-        low, high = self._range
-        shifts = low * (high / low) ** (np.arange(state.snapshots, total) * _GOLDEN % 1)
+        shifts = zolotarev_shifts(
+            *self._range, (0.5 + np.arange(state.snapshots, total) * _GOLDEN) % 1
+        )
 
         path, mass_matrix = engine("fused")[1], operator.pencil.mass
         count = len(state.rows)
@@ -114,7 +118,12 @@ class ReducedBasis:
             np.pad(state.mass, (0, len(shifts))),
         )
         rows[:count] = state.rows
-        solved = np.hstack([group.vectors for group in path.solve_shifted(operator, shifts, load)])
+        solved = np.hstack(
+            [
+                group.vectors
+                for group in path.solve_shifted(operator, shifts, load, _SOLVE_TOLERANCE)
+            ]
+        )
         for start in range(0, len(shifts), _BATCH):
             before = count
             new = _orthonormal(solved[:, start : start + _BATCH], rows[:before], operator, path)

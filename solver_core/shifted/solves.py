@@ -37,5 +37,5 @@ def least_shift(operator: Operator) -> float:
 def not_converged(shift: float, residuals: Floats) -> ConvergenceError:
     return ConvergenceError(
         f"CG did not converge for the shift {shift:.4g}: the relative residual is "
-        f"{residuals[-1]:.2g} after {len(residuals) - 1} iterations, above {TOLERANCE:g}."
+        f"{residuals[-1]:.2g} after {len(residuals) - 1} iterations."
     )

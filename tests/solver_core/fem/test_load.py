@@ -1,0 +1,26 @@
+from math import pi
+
+import pytest
+from scipy.special import beta
+
+from solver_core import Problem
+from solver_core.fem.load import load_vector
+
+
+@pytest.mark.parametrize("r", [0.1, 0.8, 2])
+@pytest.mark.parametrize(
+    ("domain", "k", "within"), [("interval", 2, 1e-12), ("square", 2, 1e-7), ("disc", 3, 1e-6)]
+)
+def test_the_load_integrates_f_against_a_test_function(domain, k, within, r):
+    """The function is x(1 − x) on a box, which is in the space, and 1 − |x|² on the disc."""
+    problem = Problem(domain, r=r, k=k, level=5)
+    space = problem.operator().space
+    x = space.points.T
+    if domain == "disc":
+        test, exact = problem.domain.bubble(x), pi / (r + 1.5)
+    elif domain == "interval":
+        test, exact = x[0] * (1 - x[0]), beta(r + 1.5, r + 1.5)
+    else:
+        test, exact = problem.domain.bubble(x), beta(r + 1.5, r + 1.5) ** 2
+        within = 1e-5  # the interpolant of a quartic
+    assert load_vector(space, problem.data) @ test == pytest.approx(exact, rel=within)
