@@ -76,7 +76,15 @@ def line_profile(
         f"{solution.problem.s:g} and $u_h$ nears $f$"
         + (", but for an ever thinner layer at the boundary." if layer else ".")
     )
-    if normalise:
+    # Along a line on which u changes sign there is only the discretisation error to see.
+    reach = abs(_peak(solution.values))
+    faint = region.dim > 1 and abs(_peak(u)) < 0.1 * reach
+    if faint:
+        caption = (
+            f"Along {where}, $u_h$ stays within {scientific(abs(_peak(u)), 2)} of zero, though it "
+            f"reaches {scientific(reach)} elsewhere: move the line to see more."
+        )
+    elif normalise:
         u, ordinary, kept = (curve / (abs(_peak(curve)) or 1) for curve in (u, ordinary, kept))
         f = f / (abs(f_peak) or 1)
         f_peak = 1.0
@@ -89,6 +97,8 @@ def line_profile(
     )
     top = 1.1 * max(f_peak, _peak(u), _peak(ordinary), _peak(kept)) if unbounded else None
     vertical = Axis("value / peak" if normalise else "value", limits=(None, top))
+    if faint:
+        vertical = Axis("value", limits=(-reach, reach))
     return Chart(Axis("$x_1$" if where else "$x$"), vertical, series, caption)
 
 

@@ -63,7 +63,7 @@ def solution_picture(solution: Solution, look: Look, pinned: Solution | None = N
     else:
         levels = _levels(span, look.iso)
         surface = surfaces.isosurfaces(region, look.cuts, field, levels)
-        notes.append("surfaces at " + ", ".join(f"{level:.3g}" for level in levels))
+        notes.append("surfaces at " + ", ".join(f"{v:.3g}".replace("-", "−") for v in levels))
     if region.dim == 3:
         notes.append(f"cut at ({', '.join(region.coordinate(look.cuts, a) for a in range(3))})")
     values = surface.patch.weights @ field

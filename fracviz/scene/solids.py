@@ -51,7 +51,7 @@ def isosurfaces(region: Region, field: Floats, levels: Sequence[float], point: F
 
 
 def _slice(grid: "pv.UnstructuredGrid", axis: int, point: Floats) -> "pv.PolyData":
-    cut: Any = grid.slice(normal=CORNER[axis], origin=point, generate_triangles=True)
+    cut: Any = grid.slice(normal=CORNER[axis], origin=point.tolist(), generate_triangles=True)
     if cut.n_cells == 0:
         return cut
     # A plane through vertices repeats each of them, with triangles of no area in between.
@@ -67,9 +67,9 @@ def _slice(grid: "pv.UnstructuredGrid", axis: int, point: Floats) -> "pv.PolyDat
 
 def _side(polygons: "pv.PolyData", normal: Floats, point: Floats) -> "pv.PolyData":
     """What lies on the side of the plane that `normal` points to."""
-    return (
-        polygons.clip(normal=normal, origin=point, invert=False) if polygons.n_cells else polygons
-    )
+    if polygons.n_cells == 0:
+        return polygons
+    return polygons.clip(normal=normal.tolist(), origin=point.tolist(), invert=False)
 
 
 def _outside_corner(polygons: "pv.PolyData", point: Floats) -> list["pv.PolyData"]:

@@ -15,12 +15,12 @@ from solver_core.analysis import extension
 
 def extension_shot(problem: Problem, through: Cuts, layers: bool) -> Shot:
     solution = solved(problem)
-    peak = np.abs(solution.values).argmax(keepdims=True)
+    peak = np.array([np.abs(solution.values).argmax()])
     height = drawn_height(solution) / 3
     base, above = extension(solution, [0, height], peak)[:, 0]
     slope = "infinite" if problem.s < 0.5 else "zero" if problem.s > 0.5 else "finite"
     caption = (
-        f"The base $y = 0$ is $u_h$; over its peak $U$ falls from {scientific(base)} to "
+        f"The base $y = 0$ is $u_h$; over its peak $U$ fades from {scientific(base)} to "
         f"{scientific(above)} by $y$ = {height:.3g}, at first like $y^{{2s}}$, whose slope is "
         f"{slope} for $s$ = {problem.s:g}."
     )

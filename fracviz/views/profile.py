@@ -38,7 +38,7 @@ class ProfileView(ChartView):
             profile_chart, state.problem, pinned_problem(state), cuts(state), state.normalise
         )
 
-    def show(self, result: Chart) -> None:
+    def show(self, result: Chart) -> None:  # type: ignore[override]
         super().show(result)
         self._sweep.proceed()
 

@@ -43,7 +43,7 @@ def tag(problem: Problem) -> str:
 class SceneView(ChartView):
     """A view whose job returns a Shot."""
 
-    formats = ("png", "svg", "csv")
+    formats = ("png", "svg", "csv")  # type: ignore[assignment]
     live = True
 
     def __init__(self, state: State) -> None:
@@ -65,7 +65,7 @@ class SceneView(ChartView):
         self.scene.visible, self._curve.visible = self.chart is None, self.chart is not None
 
     def details(self) -> dict[str, object]:
-        return super().details() if self.chart else {"legend": []}
+        return super().details() if self.chart else {"legend": [], "axes": ["", ""]}
 
     def download(self, extension: str) -> Job | None:  # type: ignore[override]
         if self.picture is None:

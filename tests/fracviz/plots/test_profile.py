@@ -45,3 +45,10 @@ def test_mode_profiles_are_exponentials_for_s_one_half():
     for series, node in zip(chart.series[:: MOST_CURVES - 1], solution.nodes[[0, -1]], strict=True):
         assert series.y == pytest.approx(np.exp(-np.sqrt(node) * series.x))
     assert f"of {solution.M_tilde} ({MOST_CURVES} are drawn)" in chart.caption
+
+
+def test_a_line_on_which_u_vanishes_is_not_magnified():
+    solution, poisson = (solved("square", s=s, f="sin(2*pi*y)", level=4) for s in (0.5, 1))
+    chart = line_profile(solution, poisson)
+    assert "move the line" in chart.caption
+    assert chart.spans[1] == pytest.approx((-solution.u_max, solution.u_max), rel=0.01)
