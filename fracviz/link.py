@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 import param
 
 from fracviz.state import State, Vertices
-from solver_core import limits
+from solver_core import Domain, limits
 from solver_core.errors import InputError, quoted, unknown
 
 LINKED = tuple(
@@ -74,9 +74,9 @@ def query(state: State) -> str:
     return "?" + urlencode(pairs, safe=",*/")
 
 
-def restore(arguments: Mapping[str, str]) -> tuple[State, list[str]]:
+def restore(arguments: Mapping[str, str], upload: Domain | None = None) -> tuple[State, list[str]]:
     """The state that a link's arguments give, and a message for each value that was not used."""
-    state, values, messages = State(), {}, []
+    state, values, messages = State(upload=upload), {}, []
     for name, text in arguments.items():
         try:
             values[name] = from_text(name, text)

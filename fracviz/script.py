@@ -3,25 +3,37 @@
 from dataclasses import fields
 from typing import Any
 
+from fracviz.link import query
 from fracviz.state import State
 
 _SCRIPT = '''\
 """Reproduces a screen of fracviz."""
 
 import solver_core
+from fracviz.screen import charts
 
 solution = solver_core.solve(
 {arguments}
 )
 for name in ("n", "M", "M_tilde", "iterations", "energy", "error", "u_max"):
     print(name, "=", getattr(solution, name))
+
+# The plots of the screen, which its link describes.
+link = {link!r}
+plots = charts(link{upload})
+for name, plot in plots.items():
+    plot.save(name + ".svg")
 '''
 
 
 def script(state: State) -> str:
     """The script's text. Whatever a user typed is in it only as a string literal."""
     arguments = [_domain(state), *(f"{name}={value}" for name, value in _options(state).items())]
-    return _SCRIPT.format(arguments="\n".join(f"    {argument}," for argument in arguments))
+    return _SCRIPT.format(
+        arguments="\n".join(f"    {argument}," for argument in arguments),
+        link=query(state),
+        upload=", upload=solution.problem.domain" if state.domain == "upload" else "",
+    )
 
 
 def _domain(state: State) -> str:

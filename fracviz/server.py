@@ -9,6 +9,7 @@ import socket
 import sys
 import threading
 import webbrowser
+from typing import Any
 from urllib.parse import urlsplit
 
 import psutil
@@ -18,8 +19,10 @@ from tornado.ioloop import IOLoop
 
 from fracviz.charts import live
 from fracviz.page.document import open_page
+from fracviz.state import State
 from solver_core import limits
 from solver_core.errors import InputError, quoted
+from solver_core.pipeline import solve_problem
 from solver_core.shifted import compile_in_background
 
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
@@ -57,7 +60,9 @@ def serve(port: int, address: str, open_browser: bool) -> None:
     sys.setswitchinterval(0.0005)
     gc.freeze()
     server.start()
+    # Get the first screen ready while the browser starts.
     loop.call_soon(live.prepare)
+    threading.Thread(target=solve_problem, args=(State().problem, "reduced"), daemon=True).start()
     link = _link("localhost" if address in _EVERY_ADDRESS else address, server.port)
     print(f"fracviz is at {link} (Ctrl-C stops it)", flush=True)
     if address in _EVERY_ADDRESS:
@@ -73,9 +78,10 @@ def _listen(port: int, address: str) -> Server:
     if not 0 <= port <= 65535:
         raise InputError(f"The port must be from 0 to 65535, not {port}.")
     per_app_patterns[0] = ("/ws", OwnPageSocket)
+    pages: dict[str, Any] = {"/": open_page}
     try:
         return get_server(
-            {"/": open_page},
+            pages,
             port=port,
             address=address,
             loop=IOLoop.current(),

@@ -34,7 +34,7 @@ PROBLEM = (
 class State(param.Parameterized):
     """What one user has chosen. Use `change` to set values that might not fit together."""
 
-    domain = param.Selector(
+    domain: param.Selector[str] = param.Selector(
         default="disc",
         objects={domain.title: name for name, domain in BUILT_IN.items()}
         | {"Drawn polygon": "polygon", "Uploaded mesh": "upload"},
@@ -45,7 +45,7 @@ class State(param.Parameterized):
     k = param.Integer(1, bounds=(1, 3), label="Element order $k$")
     level = param.Integer(BUILT_IN["disc"].default_level, bounds=(0, MAX_LEVEL), label="Mesh level")
 
-    rule = param.Selector(
+    rule: param.Selector[str] = param.Selector(
         default="paper", objects={"Paper": "paper", "Greedy": "greedy"}, label="Node rule"
     )
     constant = param.Number(
@@ -70,7 +70,7 @@ class State(param.Parameterized):
     )
 
     f = param.String("", label="Right-hand side $f$", doc="A formula in x, y and z, or a preset.")
-    bc = param.Selector(
+    bc: param.Selector[str] = param.Selector(
         default="dirichlet",
         objects={"Dirichlet": "dirichlet", "Neumann": "neumann", "Robin": "robin"},
         label="Boundary condition",
@@ -82,8 +82,8 @@ class State(param.Parameterized):
     polygon = param.Parameter(HOUSE, label="Polygon")
     upload = param.Parameter(None, precedence=-1, doc="An uploaded Domain. No link carries it.")
 
-    tab = param.Selector(default="overview", objects=list(TABS))
-    theme = param.Selector(default="light", objects=["light", "dark"])
+    tab: param.Selector[str] = param.Selector(default="overview", objects=list(TABS))
+    theme: param.Selector[str] = param.Selector(default="light", objects=["light", "dark"])
     presentation = param.Boolean(False, doc="Show one view, large.")
     focus = param.String("", doc="The key of the view to present. Empty means the tab's first.")
     lesson = param.String("")
@@ -91,14 +91,14 @@ class State(param.Parameterized):
 
     # Options of single views follow.
 
-    field = param.Selector(
+    field: param.Selector[str] = param.Selector(
         default="u", objects={"$u$": "u", "$f$": "f", "$u$ − pinned": "difference"}, label="Show"
     )
     mesh = param.Boolean(False, label="Mesh")
     lock = param.Boolean(False, label="Lock range", doc="Keep the colours and the height scale.")
     pin = param.String("", doc="The settings of the pinned result, as the query of a link.")
     normalise = param.Boolean(False, label="Equal peaks", doc="Divide each curve by its peak.")
-    mode = param.Selector(
+    mode: param.Selector[str] = param.Selector(
         default="slices",
         objects={"Slices": "slices", "Clip": "clip", "Isosurfaces": "isosurfaces"},
         label="Inside",
@@ -113,7 +113,7 @@ class State(param.Parameterized):
         label="Level",
         doc="The outermost isosurface, as a share of the largest value.",
     )
-    volume = param.Selector(
+    volume: param.Selector[str] = param.Selector(
         default="cut", objects={"Sections": "cut", "Layers": "layers"}, label="Show"
     )
     kept = param.String("", doc="Convergence curves to compare with, as s,r,k,rule;s,r,k,rule;…")

@@ -40,6 +40,7 @@ def solve_problem(
     _ = operator.hierarchy  # counts as set-up
     set_up = perf_counter()
 
+    unknowns: Floats
     if solver == "reduced":
         combination, residuals = system.reduced(power), None
         unknowns, energy = combination.coefficients @ combination.rows, combination.energy
@@ -97,7 +98,8 @@ def approximate(problem: Problem, max_nodes: int = limits.NODES) -> tuple[Select
 def _full_solve(system: System, power: Power, path: Engine) -> tuple[Floats, tuple[Floats, ...]]:
     """u = Σ weight (S + shift·M)⁻¹ b, then one ordinary solve for each whole power."""
     operator, load = system.operator, system.load.vector
-    unknowns, residuals = np.zeros(operator.n), list[Floats]()
+    unknowns: Floats = np.zeros(operator.n)
+    residuals: list[Floats] = []
     for shifts, weights in power.factors():
         scale = np.abs(load).max()
         if not 0 < scale < np.inf:

@@ -2,6 +2,7 @@
 
 import io
 import threading
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -66,7 +67,7 @@ def _figure(chart: Chart) -> Figure:
     )
     axes.grid(color=THEMES["light"].line)
     axes.spines[["top", "right"]].set_visible(False)
-    handles: dict[str, tuple[object, ...]] = {}
+    handles: dict[str, Any] = {}
     for layer in chart.layers:
         if np.isfinite(sum(layer.columns.values())).any():
             artist = _draw(figure, axes, layer)
@@ -74,7 +75,9 @@ def _figure(chart: Chart) -> Figure:
                 handles[layer.series.label] = (*handles.get(layer.series.label, ()), artist)
     if handles:
         columns = 3 if max(len(plain(label)) for label in handles) < 26 else 2
-        figure.legend(handles.values(), handles, loc="outside upper center", ncols=columns)
+        figure.legend(
+            list(handles.values()), list(handles), loc="outside upper center", ncols=columns
+        )
         figure.legends[0].set_frame_on(False)
     return figure
 

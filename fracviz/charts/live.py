@@ -40,6 +40,7 @@ class LivePlot:
         self.layout = models.Column(sizing_mode="stretch_both")
         self._tapped = tapped
         self._scales: tuple[bool, bool] | None = None
+        self._look: tuple[str, float] | None = None
 
     def draw(self, chart: Chart, theme: str, scale: float) -> None:
         """Show a chart. The user's zoom stays, unless an axis turns logarithmic or back."""
@@ -67,7 +68,7 @@ class LivePlot:
         # Two unseen corners drive data ranges, which the browser leaves alone once a user zooms.
         self._corners = corners = _copy(self._specimens["points"], {})
         corners.glyph.update(fill_alpha=0, line_alpha=0)
-        ranges = {
+        ranges: dict[str, Any] = {
             name: models.DataRange1d(renderers=[corners], range_padding=0, syncable=False)
             for name in ("x_range", "y_range")
         }
@@ -100,7 +101,7 @@ class LivePlot:
         plot.js_on_event(events.DoubleTap, models.CustomJS(code="cb_obj.origin.reset.emit()"))
         if tapped := self._tapped:
             plot.on_event(events.Tap, lambda event: tapped(event.x, event.y))
-        self._look: tuple[str, float] | None = None
+        self._look = None
         self._labels: tuple[str, ...] = ()
         self._pool: dict[Glyph, list[Any]] = {glyph: [] for glyph in self._specimens}
         self._styles: dict[str, dict[str, Any]] = {}

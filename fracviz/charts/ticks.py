@@ -33,5 +33,5 @@ def space_log_ticks(plot: Plot) -> None:
     """Put ticks and grid lines at 1, 2, 5, or at decades, whichever gives about five."""
     for axis, grid in ((plot.xaxis[0], plot.xgrid[0]), (plot.yaxis[0], plot.ygrid[0])):
         if isinstance(axis, LogAxis):
-            axis.ticker = grid.ticker = CustomJSTicker(major_code=_PLACES)
-            axis.formatter = CustomJSTickFormatter(code=_LABEL)
+            grid.ticker = CustomJSTicker(major_code=_PLACES)
+            axis.update(ticker=grid.ticker, formatter=CustomJSTickFormatter(code=_LABEL))

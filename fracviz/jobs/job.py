@@ -1,5 +1,6 @@
 """What a view asks to have computed."""
 
+import inspect
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
@@ -42,6 +43,13 @@ class Job:
             size = max((arg.size for arg in args if isinstance(arg, Problem)), default=0)
         self.size = size
         self._hash = hash((function, args))
+
+    def result(self) -> Any:
+        """Do all the work here and now."""
+        outcome = self.function(*self.args)
+        if inspect.isgenerator(outcome):
+            *_, outcome = outcome
+        return outcome.value if isinstance(outcome, Partial) else outcome
 
     def __hash__(self) -> int:
         return self._hash

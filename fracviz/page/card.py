@@ -73,7 +73,7 @@ class Card:
                     self._fail(report.error)
                 elif report.version > self._version:
                     self._version = report.version
-                    self.view.show(report.value)
+                    self.view.draw(report.value)
                     self._slow = self._warm and report.cost > DRAG_SECONDS
                     self._shown, self._warm = job, True
                 if report.done and self._wanted and job != self._wanted:

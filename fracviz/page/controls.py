@@ -27,7 +27,7 @@ class Control:
 def control(name: str) -> Control:
     """A number with two bounds and a step gets a slider. Others are typed."""
     parameter = State.param[name]
-    words = (name, parameter.label, " ".join((parameter.doc or "").split()))
+    words = (name, parameter.label or name, " ".join((parameter.doc or "").split()))
     if isinstance(parameter, param.Boolean):
         return Control("switch", *words)
     if isinstance(parameter, param.Selector):
@@ -36,7 +36,8 @@ def control(name: str) -> Control:
         return Control("segments" if short else "list", *words, choices=choices)
     if isinstance(parameter, param.Number):
         step = parameter.step or (1 if isinstance(parameter, param.Integer) else None)
-        if step and parameter.bounds and None not in parameter.bounds:
-            return Control("slider", *words, parameter.bounds, step)
+        low, high = parameter.bounds or (None, None)
+        if step and low is not None and high is not None:
+            return Control("slider", *words, (low, high), step)
         return Control("number", *words)
     return Control("text", *words)

@@ -6,7 +6,6 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
-from bokeh.model import Model
 from bokeh.models import Column
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
@@ -67,7 +66,7 @@ class Page:
     def _mount(self, name: str, view: View) -> None:
         body = view.__panel__()
         if body is not None:
-            self._slots[name].children = [body if isinstance(body, Model) else self._model(body)]
+            self._slots[name].children = [body if isinstance(body, Column) else self._model(body)]
 
     def _model(self, viewable: Viewable) -> Any:
         root = viewable.get_root(self._document)

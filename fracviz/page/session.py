@@ -14,7 +14,7 @@ from fracviz.page.downloads import download, file_stem
 from fracviz.page.sidebar import sidebar
 from fracviz.views.base import View
 from fracviz.views.summary import SummaryView
-from fracviz.views.tabs import TABS
+from fracviz.views.tabs import visible_views
 from solver_core.domains import Domain, uploaded
 
 Message = dict[str, Any]
@@ -131,12 +131,8 @@ class Session:
         self._errands.clear()
 
     def _visible(self) -> dict[str, type[View]]:
-        state = self.state
-        views = TABS[state.tab].views
-        if state.presentation:
-            views = tuple(view for view in views if view.key() == state.focus) or views[:1]
         # A live view comes first, so that its work is first in any queue.
-        names = {card_name(state.tab, view): view for view in views}
+        names = {card_name(self.state.tab, view): view for view in visible_views(self.state)}
         live = {name: view for name, view in names.items() if view.live}
         return live | {"summary": SummaryView} | names
 

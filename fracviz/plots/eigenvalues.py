@@ -20,7 +20,7 @@ from solver_core.nodes.weyl import Weyl
 
 _MODE = Axis("mode number $m+1$", log=True)
 _G = r"$g(s,\tilde\lambda_m/\lambda_m)$"
-_NONE = np.empty(0)
+_NONE: Floats = np.empty(0)
 # Values this small are round-off, and would only stretch the axis.
 _TINY = 1e-15
 

@@ -13,7 +13,7 @@ from fracviz.state import State
 class View(Viewer):
     """One picture, wired to the state.
 
-    A subclass says what to compute (`job`) and how to draw the result (`show`), and `tabs.TABS`
+    A subclass says what to compute (`job`) and how to draw the result (`draw`), and `tabs.TABS`
     lists it. The page puts it in a card, which takes care of the title, the caption, the stale
     mark, progress, cancelling, errors, downloads and enlarging. A view is made when its tab is
     first opened, and works only while it is visible. All its methods run on the event loop that
@@ -50,7 +50,7 @@ class View(Viewer):
         return re.sub(r"(?<!^)(?=[A-Z])", "-", cls.__name__.removesuffix("View")).lower()
 
     def __panel__(self) -> Any:
-        """The card's body, asked for once: a Panel object or Bokeh model that stretches both ways.
+        """The card's body, asked for once: a Panel object or Bokeh column that stretches both ways.
 
         It inherits the CSS variables --fv-bg, --fv-card, --fv-text, --fv-muted, --fv-line,
         --fv-accent and --fv-font-scale. None is for a view that the page draws from `details`.
@@ -64,7 +64,7 @@ class View(Viewer):
         """
         raise NotImplementedError
 
-    def show(self, result: Any) -> None:
+    def draw(self, result: Any) -> None:
         """Draw a result of the job, whole or partial, and set `caption` from that result."""
         raise NotImplementedError
 

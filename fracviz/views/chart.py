@@ -2,8 +2,6 @@
 
 from typing import Any, ClassVar
 
-from bokeh.models import Column
-
 from fracviz.charts import Chart
 from fracviz.charts.legend import legend
 from fracviz.charts.live import LivePlot
@@ -21,11 +19,11 @@ class ChartView(View):
     >>> class ConvergenceView(ChartView):
     ...     title = "Convergence"
     ...
-    ...     def job(self) -> Job:
+    ...     def job(self) -> Job | None:
     ...         return Job(convergence_charts, self.state.problem)
     """
 
-    formats = ("png", "svg", "pdf", "csv")
+    formats: ClassVar[tuple[str, ...]] = ("png", "svg", "pdf", "csv")
     #: Whether a click on the plot calls `tapped`.
     tappable: ClassVar[bool] = False
 
@@ -36,19 +34,22 @@ class ChartView(View):
         self._look = (state.theme, state.font_scale)
         self._legend: list[dict[str, Any]] = []
 
-    def __panel__(self) -> Column:
+    def __panel__(self) -> Any:
         return self._plot.layout
 
-    def show(self, result: Chart) -> None:
+    def draw(self, result: Any) -> None:
+        self.draw_chart(result)
+
+    def draw_chart(self, chart: Chart) -> None:
         self._look = (self.state.theme, self.state.font_scale)
-        self._plot.draw(result, *self._look)
-        self._legend = legend(result, self.state.theme)
-        self.chart = result
-        self.caption = result.caption
+        self._plot.draw(chart, *self._look)
+        self._legend = legend(chart, self.state.theme)
+        self.chart = chart
+        self.caption = chart.caption
 
     def restyle(self) -> None:
         if self.chart and self._look != (self.state.theme, self.state.font_scale):
-            ChartView.show(self, self.chart)
+            self.draw_chart(self.chart)
 
     def tapped(self, x: float, y: float) -> None:
         """Respond to a click at these data coordinates."""

@@ -38,8 +38,8 @@ class ProfileView(ChartView):
             profile_chart, state.problem, pinned_problem(state), cuts(state), state.normalise
         )
 
-    def show(self, result: Chart) -> None:  # type: ignore[override]
-        super().show(result)
+    def draw(self, result: Chart) -> None:
+        super().draw(result)
         self._sweep.proceed()
 
     def unused(self) -> tuple[str, ...]:

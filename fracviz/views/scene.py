@@ -43,7 +43,7 @@ def tag(problem: Problem) -> str:
 class SceneView(ChartView):
     """A view whose job returns a Shot."""
 
-    formats = ("png", "svg", "csv")  # type: ignore[assignment]
+    formats = ("png", "svg", "csv")
     live = True
 
     def __init__(self, state: State) -> None:
@@ -52,13 +52,13 @@ class SceneView(ChartView):
         self.picture: Picture | None = None
         self._curve = pn.Column(super().__panel__(), sizing_mode="stretch_both", visible=False)
 
-    def __panel__(self) -> pn.Column:  # type: ignore[override]
+    def __panel__(self) -> pn.Column:
         return pn.Column(self.scene, self._curve, sizing_mode="stretch_both")
 
-    def show(self, result: Shot) -> None:  # type: ignore[override]
+    def draw(self, result: Shot) -> None:
         if isinstance(result.content, Chart):
             self.picture = None
-            super().show(replace(result.content, caption=result.caption))
+            self.draw_chart(replace(result.content, caption=result.caption))
         else:
             self.picture, self.chart, self.caption = result.content, None, result.caption
             self.scene.draw(result.content, tag(result.problem))
@@ -67,7 +67,7 @@ class SceneView(ChartView):
     def details(self) -> dict[str, object]:
         return super().details() if self.chart else {"legend": [], "axes": ["", ""]}
 
-    def download(self, extension: str) -> Job | None:  # type: ignore[override]
+    def download(self, extension: str) -> Job | None:
         if self.picture is None:
             return super().download(extension)
         if extension not in self.formats:

@@ -125,7 +125,7 @@ class FieldView(SolutionView):
             raise Unavailable("Press Pin, then move a slider to see what changes.")
         return self._job(state.field, pin, state.mesh)
 
-    def show(self, result: Shot) -> None:  # type: ignore[override]
+    def draw(self, result: Shot) -> None:
         before, self._shot = self._shot, result
         curve, old = result.content, self.chart
         comparable = before is not None and before.problem.domain == result.problem.domain
@@ -134,7 +134,7 @@ class FieldView(SolutionView):
                 replace(curve.y, limits=old.spans[1]) if old.y.label == curve.y.label else curve.y
             )
             result = replace(result, content=replace(curve, y=held))
-        super().show(result)
+        super().draw(result)
         self._sweep.proceed()
 
     def restyle(self) -> None:
@@ -142,7 +142,7 @@ class FieldView(SolutionView):
         self.scene.param.update(mesh=self.state.mesh, locked=self.state.lock)
         was_locked, self._locked = self._locked, self.state.lock
         if was_locked and not self._locked and self.chart and self._shot:
-            super().show(self._shot)
+            super().draw(self._shot)
 
     def unused(self) -> tuple[str, ...]:
         state = self.state

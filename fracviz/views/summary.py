@@ -45,7 +45,7 @@ class SummaryView(View):
     def job(self) -> Job:
         return Job(summary, self.state.problem)
 
-    def show(self, result: dict[str, Any]) -> None:
+    def draw(self, result: dict[str, Any]) -> None:
         self._summary = result
 
     def details(self) -> dict[str, Any]:

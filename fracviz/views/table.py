@@ -14,7 +14,7 @@ class TableView(View):
     formats = ("csv",)
     table: Table | None = None
 
-    def show(self, result: Table) -> None:
+    def draw(self, result: Table) -> None:
         self.table = result
         self.caption = result.caption
 

@@ -33,7 +33,8 @@ def orthogonality(level: int = 5, modes: int = 100) -> Orthogonality:
     root_weights, inverted = np.sqrt(volume(jacobian) * weights), inverse(jacobian)
 
     listed = _modes(modes + 1)
-    value_errors, gradient_errors = [], []
+    value_errors: list[Floats] = []
+    gradient_errors: list[Floats] = []
     for mode in listed[:modes]:
         checkpoint()
         value, gradient = _evaluate(*mode, points)

@@ -52,7 +52,8 @@ class PaperRule:
         weyl = Weyl(space.dim, space.measure)
         M = max(1, ceil(weyl.count(condition.cutoff)))
 
-        lower, coarse, notes = np.empty(0), None, []
+        lower: Floats = np.empty(0)
+        coarse, notes = None, []
         if self.finite_elements:
             wanted = min(M, _first_weyl_index(condition, weyl))
             coarse = _coarse_operator(setting.operator, condition, wanted)

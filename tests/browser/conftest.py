@@ -1,27 +1,23 @@
 """One server and one Chromium for all browser tests."""
 
-import shutil
-import sys
-
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import Dashboard, running_server
+from tests.browser.chromium import launch
+from tests.browser.driver import SERVE, Dashboard, running_server
 
 
 @pytest.fixture(scope="session")
 def server():
     """The address of a dashboard started by the `fracviz` command."""
-    with running_server([sys.executable, "-m", "fracviz", "--port", "0", "--no-browser"]) as url:
+    with running_server(SERVE) as url:
         yield url
 
 
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--enable-unsafe-swiftshader"]
-        )
+        chromium = launch(playwright)
         yield chromium
         chromium.close()
 

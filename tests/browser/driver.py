@@ -2,12 +2,14 @@
 
 import re
 import subprocess
+import sys
 import threading
 from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
 PATIENCE_MS = 60_000
+SERVE = [sys.executable, "-m", "fracviz", "--port", "0", "--no-browser"]
 
 _PLOT = """(name) => [...Bokeh.documents[0].get_model_by_name(name).references()]
   .find((model) => model.type == "Plot")"""

@@ -23,7 +23,7 @@ CORNERS = [
 def update(view):
     view.restyle()
     job = view.job()
-    view.show(job.function(*job.args))
+    view.draw(job.function(*job.args))
     return view
 
 

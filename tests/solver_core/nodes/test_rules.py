@@ -44,7 +44,7 @@ def test_weyls_law(name, measure, perimeter):
         abs(np.mean(each / exact) - 1)
         for each in (weyl.eigenvalues(m), weyl.two_term(m, perimeter))
     )
-    assert two <= one / 20 + 1e-14
+    assert two <= one**2 + 1e-14  # O(1/λ) against O(1/√λ)
 
 
 @pytest.mark.parametrize("seed", range(12))

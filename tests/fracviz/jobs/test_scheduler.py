@@ -1,0 +1,80 @@
+import sys
+
+from fracviz.jobs import Job, Partial, scheduler
+from fracviz.jobs.scheduler import LARGE, Scheduler
+from tests.fracviz.waiting import Gate, until
+
+
+def unheard():
+    pass
+
+
+def result(task):
+    until(lambda: task.report.done)
+    return task.report.value
+
+
+def test_equal_jobs_are_computed_once():
+    pool, gate = Scheduler(), Gate()
+    tasks = [pool.submit(Job(gate, 7), unheard) for _ in range(3)]
+    gate.open.set()
+    assert [result(task) for task in tasks] == [7, 7, 7]
+    assert result(pool.submit(Job(gate, 7), unheard)) == 7
+    assert gate.started == [7]
+
+
+def test_the_kept_results_are_bounded():
+    pool, gate = Scheduler(), Gate()
+    gate.open.set()
+    for value in [*range(scheduler.KEPT_RESULTS + 1), 0]:
+        result(pool.submit(Job(gate, value), unheard))
+    assert gate.started.count(0) == 2
+
+
+def test_a_job_stops_when_the_last_one_leaves():
+    pool, gate = Scheduler(), Gate()
+    task = pool.submit(Job(gate, 1), unheard)
+    pool.submit(Job(gate, 1), unheard)
+    until(lambda: gate.started)
+    pool.leave(task, unheard)
+    assert not task.stop.is_set()
+    pool.leave(task, unheard)
+    until(lambda: gate.cancelled)
+
+
+def test_large_jobs_queue_visibly_and_others_pass_them():
+    pool, gate = Scheduler(), Gate()
+    large = [pool.submit(Job(gate, value, size=LARGE), unheard) for value in range(3)]
+    until(lambda: gate.started)
+    assert [task.report.ahead for task in large] == [0, 1, 2]
+    assert result(pool.submit(Job(abs, -1), unheard)) == 1
+    assert result(pool.submit(Job(abs, -2, size=LARGE), unheard, "drag")) == 2
+    pool.leave(large[1], unheard)
+    assert large[2].report.ahead == 1
+    gate.open.set()
+    assert result(large[2]) == 2
+    assert gate.started == [0, 2]
+
+
+def test_a_generator_reports_its_stages_and_shares_its_lane(monkeypatch):
+    monkeypatch.setattr(scheduler, "QUIET_SECONDS", -1)
+    pool, gate = Scheduler(), Gate()
+
+    def stages():
+        while not gate.open.wait(0.002):
+            yield Partial("some", 0.5)
+        yield "all"
+
+    task = pool.submit(Job(stages), unheard)
+    until(lambda: task.report.version)
+    assert (task.report.value, task.report.fraction, task.report.done) == ("some", 0.5, False)
+    assert result(pool.submit(Job(abs, -1), unheard)) == 1
+    gate.open.set()
+    assert result(task) == "all"
+
+
+def test_a_lane_outlives_any_exception():
+    pool = Scheduler()
+    failed = pool.submit(Job(sys.exit), unheard)
+    assert result(pool.submit(Job(abs, -1), unheard)) == 1
+    assert isinstance(failed.report.error, SystemExit)
