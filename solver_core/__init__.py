@@ -9,6 +9,7 @@ from .errors import ConvergenceError, InputError
 from .nodes import GreedyRule, PaperRule
 from .problem import Problem
 from .solution import Solution
+from .studies.api import read_study, study
 
 __all__ = [
     "ConvergenceError",
@@ -21,6 +22,8 @@ __all__ = [
     "convergence",
     "polygon",
     "read_domain",
+    "read_study",
     "solve",
+    "study",
     "sweep",
 ]

@@ -1,0 +1,10 @@
+"""Parameter studies: ranges → grid → cases → rows → CSV. Only `frame` needs pandas."""
+
+from .grid import Grid
+from .ranges import parse_range
+from .reading import from_csv
+from .rows import COLUMNS, PARAMETERS, Row
+from .running import run_grid
+from .writing import to_csv
+
+__all__ = ["COLUMNS", "PARAMETERS", "Grid", "Row", "from_csv", "parse_range", "run_grid", "to_csv"]

@@ -1,0 +1,116 @@
+"""The functions that users call."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import limits
+from ..domains import Domain, find_domain
+from .axes import each_of
+from .cluster import connect
+from .grid import Grid
+from .journal import check_is_file, naming, open_journal, read_all
+from .progress import with_progress
+from .reading import from_csv
+from .rows import Row
+from .running import here, run_grid
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def study(
+    domain: Any = "disc",
+    s: Any = 0.5,
+    r: Any = 0.5,
+    k: Any = 1,
+    level: Any = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> "DataFrame":
+    """Solve every combination of the options' values, and give a row for each.
+
+    Parameters
+    ----------
+    domain, s, r, k, level, **options
+        Those of `solve`. Each is a value, an iterable of values, or a text such as "0.25,0.75",
+        "3:6" or "0.1:0.9:0.05". Unless `solver` is given, four values of s or more share a reduced
+        basis.
+    out
+        A CSV file that gets each row as it finishes. The cases that it has are not solved again.
+    scheduler
+        The address of a Dask scheduler, as "tcp://HOST:PORT", whose workers do the solving.
+    progress
+        Show a bar with the time left on standard error.
+
+    Raises
+    ------
+    InputError
+        Before any work, if a value, the file or the scheduler cannot be used. A case that fails
+        raises nothing: its `status` is "failed", and its `reason` says why.
+
+    Examples
+    --------
+    >>> study("disc", s=0.75, r=2, level="4:5").observed_rate.round(1).tolist()
+    [nan, 1.0]
+    """
+    from .frame import to_frame
+
+    grid = open_grid(domain, s=s, r=r, k=k, level=level, **options)
+    return to_frame(conduct(grid, out, scheduler, progress))
+
+
+def read_study(path: str | os.PathLike[str]) -> "DataFrame":
+    """The rows in a study's file, even one that is unfinished or that a spreadsheet has saved."""
+    from .frame import to_frame
+
+    source = Path(path)
+    with naming("read", source):
+        check_is_file(source)
+        with source.open("rb") as file:
+            return to_frame(from_csv(read_all(file)))
+
+
+def open_grid(domain: Any = "disc", **options: Any) -> Grid:
+    """A grid whose domains may be paths. Never call this on text from a web page."""
+    return Grid(list(islice(_domains(domain), limits.STUDY_CASES + 1)), **options)
+
+
+def conduct(
+    grid: Grid,
+    out: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    on_row: Callable[[Row], object] | None = None,
+) -> list[Row]:
+    """All rows, in the grid's order. `on_row` gets each new one once it is saved."""
+    with ExitStack() as stack:
+        executor = here if scheduler is None else stack.enter_context(connect(scheduler))
+        journal = None if out is None else stack.enter_context(open_journal(Path(out), grid))
+        done = journal.rows if journal else []
+        rows = {row["case"]: row for row in done}
+        new = stack.enter_context(closing(run_grid(grid, done, executor)))
+        if progress:
+            new = stack.enter_context(closing(with_progress(new, grid, done)))
+        for row in new:
+            if journal:
+                journal.add(row)
+            rows[row["case"]] = row
+            if on_row:
+                on_row(row)
+    return [rows[case.key] for case in grid]
+
+
+def _domains(given: Any) -> Iterator[Domain]:
+    for item in each_of(given):
+        # A file's name may have a comma in it.
+        if isinstance(item, str) and not os.path.isfile(item):
+            yield from (find_domain(part.strip()) for part in item.split(","))
+        else:
+            yield find_domain(item)

@@ -1,0 +1,51 @@
+"""From the cells of a study's file to values, however a spreadsheet spelled them."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from math import isfinite
+
+from ..errors import InputError, quoted
+from ..inputs.numerals import read_numeral
+from .rows import COUNTS, TEXTS
+
+# Spreadsheets write truth values in the language of their menus.
+_TRUTH = {
+    **dict.fromkeys(("true", "1", "wahr", "vrai", "verdadero", "vero", "waar", "verdadeiro"), True),
+    **dict.fromkeys(("false", "0", "falsch", "faux", "falso", "onwaar"), False),
+}
+# What R, pandas and databases write for no value.
+_NOTHING = ("", "na", "nan", "n/a", "#n/a", "null", "<na>")
+
+
+def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
+    """That of the first number that can be read in one way only."""
+    for cell in cells:
+        if (numeral := read_numeral(cell)) and numeral.mark and not numeral.may_be_grouped:
+            return numeral.mark
+    return "," if delimiter == ";" else "."
+
+
+@lru_cache(maxsize=1024)
+def read_cell(column: str, cell: str, mark: str) -> str | float | bool | None:
+    if cell.lower() in _NOTHING:
+        return None
+    text = cell.removeprefix("'")
+    if column in TEXTS:
+        return text
+    if column == "project":
+        if text.lower() not in _TRUTH:
+            raise InputError(f"project = {quoted(cell)} is neither true nor false.")
+        return _TRUTH[text.lower()]
+    numeral = read_numeral(" ".join(text.split()))
+    if column == "a" and (numeral is None or text != cell):
+        return text
+    if numeral is None or not isfinite(numeral.value):
+        raise InputError(f"{column} = {quoted(cell)} is not a number.")
+    value = numeral.value
+    if numeral.may_be_grouped and numeral.mark != mark:
+        if column not in COUNTS:
+            raise InputError(f"{column} = {quoted(cell)} has another decimal mark than the rest.")
+        value = round(1000 * value)
+    if column in COUNTS and value % 1:
+        raise InputError(f"{column} = {quoted(cell)} is not a whole number.")
+    return int(value) if column in COUNTS else value

@@ -1,0 +1,144 @@
+"""All combinations of the options' values: checked, and cheap to make."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from typing import Any
+
+from .. import limits
+from ..domains import Domain
+from ..errors import InputError, unknown
+from .axes import DEFAULTS, NUMBERS, axis, has_function
+from .case import Case, make_problem
+from .cost import predict
+
+# The basis takes 24 shifted solves or more, and a full solve about a quarter as many.
+ENOUGH_FOR_A_BASIS = 4
+
+
+@dataclass(frozen=True, init=False)
+class Grid:
+    """The cases of a study. The options are those of `study`, but no path is opened.
+
+    A value that no case could use is refused here. A combination that fails becomes a failed row.
+    `grid["s"]` gives an option's values, and `dashboard` applies the dashboard's limits.
+
+    >>> len(Grid("disc,square", s="0.1:0.9:0.1", level=[3, 4]))
+    36
+    """
+
+    axes: tuple[tuple[Any, ...], ...]
+    dashboard: bool
+
+    def __init__(self, domain: Any = "disc", *, dashboard: bool = False, **options: Any) -> None:
+        for name in options.keys() - DEFAULTS.keys():
+            raise unknown("option", name, DEFAULTS)
+        most = limits.DASHBOARD_STUDY_CASES if dashboard else limits.STUDY_CASES
+        options["domain"] = domain
+        axes = tuple(axis(name, options.get(name), most) for name in DEFAULTS)
+        self.__dict__.update(axes=axes, dashboard=dashboard)
+        if (count := prod(map(len, axes))) > most:
+            sizes = (f"{len(self[name]):,} of {name}" for name in DEFAULTS if len(self[name]) > 1)
+            raise InputError(
+                f"The grid has {count:,} cases ({' × '.join(sizes)}), above the "
+                f"{'dashboard’s ' if dashboard else ''}limit of {most:,}."
+            )
+        self._check_values()
+        self._check_levels()
+        for idle, instead in (("r", "f"), ("rule", "tol")):
+            if len(self[idle]) > 1 and None not in self[instead]:
+                raise InputError(f"{idle} has no effect where {instead} is given: do not vary it.")
+
+    def __getitem__(self, name: str) -> tuple[Any, ...]:
+        return dict(zip(DEFAULTS, self.axes, strict=True))[name]
+
+    def __len__(self) -> int:
+        return prod(map(len, self.axes))
+
+    def __iter__(self) -> Iterator[Case]:
+        """The cases that share a mesh, matrices or a basis follow one another."""
+        before = dict(zip(self["level"][1:], self["level"], strict=False))
+        reduced = {solver: self._uses_basis(solver) for solver in self["solver"]}
+        for values in product(*self.axes):
+            options = dict(zip(DEFAULTS, values, strict=True))
+            domain, solver, level = options.pop("domain"), options.pop("solver"), options["level"]
+            options["level"] = domain.default_level if level is None else level
+            yield Case(domain, options, solver, reduced[solver], before.get(level), self.dashboard)
+
+    @property
+    def largest(self) -> int:
+        """The most unknowns of any case that is within the limits."""
+        return max(self._size(*mesh) for mesh in self._meshes())
+
+    @property
+    def predicted_seconds(self) -> float:
+        """A rough guess at the time on two cores, from the sizes alone."""
+        costs = [
+            self._cost(*mesh, self._uses_basis(solver))
+            for mesh in self._meshes()
+            for solver in self["solver"]
+        ]
+        return len(self) * sum(costs) / len(costs)
+
+    @property
+    def has_functions(self) -> bool:
+        return has_function((self["f"], self["a"], self["bc"]))
+
+    def cost_of(self, case: Case) -> float:
+        """The case's share of `predicted_seconds`."""
+        k, level, bc = (case.options[name] for name in ("k", "level", "bc"))
+        return self._cost(case.domain, k, level, bc == "dirichlet", case.reduced)
+
+    def _cost(self, domain: Domain, k: int, level: int, dirichlet: bool, reduced: bool) -> float:
+        sharing = len(self["s"]) * len(self["rule"]) * len(self["tol"])
+        n = self._size(domain, k, level, dirichlet)
+        return predict(domain.dim, k, n, reduced=reduced, sharing=sharing)
+
+    def _uses_basis(self, solver: str | None) -> bool:
+        return len(self["s"]) >= ENOUGH_FOR_A_BASIS if solver is None else solver == "reduced"
+
+    def _meshes(self) -> Iterator[tuple[Domain, int, int, bool]]:
+        dirichlet = {bc == "dirichlet" for bc in self["bc"]}
+        for domain, k, level, each in product(self["domain"], self["k"], self["level"], dirichlet):
+            yield domain, k, domain.default_level if level is None else level, each
+
+    def _size(self, domain: Domain, k: int, level: int, dirichlet: bool) -> int:
+        """The number of unknowns, or 0 if the case is refused."""
+        n = domain.unknowns(level, k, dirichlet=dirichlet)
+        most = limits.unknowns(domain.dim, k, dashboard=self.dashboard)
+        return n if k in domain.orders and n <= most else 0
+
+    def _check_values(self) -> None:
+        """Each value must suit one of the domains at least."""
+        own_f = {"f": "constant"} if any(f is not None for f in self["f"]) else {}
+        for name in (*NUMBERS, "rule", "f", "a", "bc"):
+            numbers = [value for value in self[name] if isinstance(value, float)]
+            others = [value for value in self[name] if not isinstance(value, float)]
+            for value in (*others, *([min(numbers), max(numbers)] if numbers else [])):
+                self._check_somewhere({**own_f, name: value})
+
+    def _check_somewhere(self, options: dict[str, Any]) -> None:
+        errors = []
+        for domain in self["domain"]:
+            lowest = next(level for level in range(9) if domain.unknowns(level, 1))
+            try:
+                make_problem(domain, level=lowest, **options)
+            except InputError as error:
+                errors.append(error)
+            else:
+                return
+        raise errors[0]
+
+    def _check_levels(self) -> None:
+        """The top level must suit one domain and order at least."""
+        top = self["level"][-1]
+        meshes = [mesh for mesh in self._meshes() if top in (None, mesh[2])]
+        if any(self._size(*mesh) for mesh in meshes):
+            return
+        domain, k, level, dirichlet = min(meshes, key=lambda mesh: mesh[1])
+        # Just past the dashboard's limit, so that the message names that and not the library's.
+        if self.dashboard:
+            level = min(level, domain.levels(k, dashboard=True, dirichlet=dirichlet).stop)
+        problem = make_problem(domain, "dirichlet" if dirichlet else "neumann", k=k, level=level)
+        problem.check_size(dashboard=self.dashboard)

@@ -1,0 +1,113 @@
+"""The file that a running study adds its rows to."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import BinaryIO
+
+from ..errors import InputError, quoted
+from .grid import Grid
+from .lock import try_lock
+from .reading import Contents, read_contents
+from .rows import Row, mesh_digest
+from .writing import Dialect
+
+_SYNC_SECONDS = 1.0
+# A study at the limit of cases has a tenth of this.
+_LARGEST_BYTES = 500_000_000
+
+
+class Journal:
+    """`rows` are those that the file held. It is only added to, in the dialect that it has."""
+
+    def __init__(self, path: Path, file: BinaryIO, grid: Grid) -> None:
+        self._path, self._file, self._synced = path, file, monotonic()
+        if not try_lock(file):
+            raise InputError("Another study is writing to it.")
+        data, header = read_all(file), Dialect().header()
+        # A kill may have come before the header was whole.
+        found = Contents([], Dialect(), 0) if header.startswith(data) else read_contents(data)
+        _check_same_study(found.rows, grid)
+        self.rows, self._dialect, self._length = found.rows, found.dialect, found.length
+        if found.length < len(data):
+            file.truncate(found.length)
+        ends = tuple(map(self._dialect.encode, "\r\n"))
+        if not found.length:
+            self._write(header)
+        elif not data[: found.length].endswith(ends):
+            self._write(self._dialect.encode(self._dialect.newline))
+
+    def add(self, row: Row) -> None:
+        with naming("save the study to", self._path):
+            status = os.fstat(self._file.fileno())
+            if status.st_size != self._length or not os.path.samestat(status, self._path.stat()):
+                raise InputError("Another program changed it. Run the study again to resume.")
+            self._write(self._dialect.line(row))
+            # A written row outlives the process. Only a power cut calls for the slow wait.
+            if monotonic() - self._synced > _SYNC_SECONDS:
+                os.fsync(self._file.fileno())
+                self._synced = monotonic()
+
+    def _write(self, data: bytes) -> None:
+        self._length += len(data)
+        while data:
+            data = data[self._file.write(data) :]
+
+
+@contextmanager
+def open_journal(path: Path, grid: Grid) -> Iterator[Journal]:
+    with naming("save the study to", path):
+        if grid.has_functions:
+            raise InputError("A Python function cannot be recognised on resuming: give a formula.")
+        if path.exists():
+            check_is_file(path)
+        elif path.suffix.lower() not in (".csv", ".txt", ""):
+            raise InputError("End the name in .csv.")
+        file = path.open("a+b", buffering=0)
+    with file:
+        with naming("save the study to", path):
+            journal = Journal(path, file, grid)
+        yield journal
+
+
+@contextmanager
+def naming(action: str, path: Path) -> Iterator[None]:
+    """Put the file's name before the cause of any failure."""
+    try:
+        yield
+    except (ValueError, OSError) as error:
+        cause = f"{error.strerror}." if isinstance(error, OSError) else error
+        raise InputError(f"Cannot {action} {quoted(str(path), 200)}. {cause}") from None
+
+
+def check_is_file(path: Path) -> None:
+    if not path.is_file():
+        raise InputError("It is not a file." if path.exists() else "There is no such file.")
+
+
+def read_all(file: BinaryIO) -> bytes:
+    if file.seek(0, os.SEEK_END) > _LARGEST_BYTES:
+        raise InputError("The file is too large to be a study.")
+    file.seek(0)
+    return file.read()
+
+
+def _check_same_study(rows: list[Row], grid: Grid) -> None:
+    """The grid may have grown, but must still have every case in the file."""
+    keys = {case.key for case in grid} if rows else set()
+    for row in rows:
+        if row["case"] in keys:
+            continue
+        meshes = {mesh_digest(each) for each in grid["domain"] if each.name == row["domain"]}
+        if meshes and row["mesh"] not in meshes:
+            raise InputError(
+                f"Its rows are for another mesh: {quoted(row['domain'])} has changed since. "
+                "Choose a new file."
+            )
+        where = ", ".join(f"{name} = {row[name]}" for name in ("s", "r", "k", "level"))
+        raise InputError(
+            f"It holds another study: its case {quoted(row['domain'])}, {where} is not in this "
+            "grid, or had other options. Choose a new file."
+        )

@@ -1,0 +1,85 @@
+"""The columns of a study, and the row that a case gives."""
+
+from typing import Any
+
+from ..cancel import Cancelled, checkpoint
+from ..domains import Domain
+from ..errors import ConvergenceError, InputError, quoted
+from ..fields import Field
+from ..pipeline import solve_problem
+from ..problem import Problem
+from ..solution import FIGURES, Solution
+from .axes import is_built_in
+from .case import Case
+
+FORMAT_VERSION = 1
+
+PARAMETERS = (
+    "domain", "s", "r", "k", "level", "rule", "tol", "f", "bc", "kappa", "a", "robin", "project",
+    "solver",
+)  # fmt: skip
+# The version comes last, so that a row that has it is whole.
+COLUMNS = (
+    *PARAMETERS, *FIGURES, "observed_rate", "predicted_rate", "status", "reason", "notes",
+    "mesh", "case", "format_version",
+)  # fmt: skip
+# `a` is a number or a formula, and `project` true or false. The other columns hold real numbers.
+TEXTS = ("domain", "rule", "f", "bc", "solver", "status", "reason", "notes", "mesh", "case")
+COUNTS = ("k", "level", "n", "M", "M_tilde", "format_version")
+
+# A value for each of `COLUMNS`; None where there is none.
+Row = dict[str, Any]
+
+
+def solve_case(case: Case) -> Row:
+    """The row, but for its observed rate."""
+    checkpoint()
+    try:
+        problem = case.problem()
+        summary = _solve(problem, case).summary()
+    except Cancelled:
+        raise
+    except (InputError, ConvergenceError) as error:
+        return failed_row(case, str(error))
+    except MemoryError:
+        return failed_row(case, "Out of memory.")
+    except Exception as error:
+        # The user's own function may raise anything, and one case must not end a night's work.
+        return failed_row(case, f"{type(error).__name__}: {quoted(error, 300)}")
+    summary["notes"] = " ".join(summary["notes"]) or None
+    return _row(case, summary | {"predicted_rate": problem.predicted_rate, "status": "ok"})
+
+
+def failed_row(case: Case, reason: str) -> Row:
+    """The parameters are as they were asked for."""
+    asked = {name: _shown(value) for name, value in case.options.items()}
+    if asked["f"] is not None:
+        asked["r"] = None
+    if asked["tol"] is not None:
+        asked["rule"] = "tolerance"
+    outcome = {"status": "failed", "reason": " ".join(reason.split())}
+    return _row(case, asked | outcome | {"domain": case.domain.name, "solver": case.solver})
+
+
+def mesh_digest(domain: Domain) -> str | None:
+    return None if is_built_in(domain) else f"m{domain.key[:12]}"
+
+
+def _solve(problem: Problem, case: Case) -> Solution:
+    if case.solver is None and case.reduced:
+        try:
+            return solve_problem(problem, "reduced", case.max_nodes)
+        except ConvergenceError:
+            pass  # The basis was only a short cut.
+    return solve_problem(problem, case.solver or "fused", case.max_nodes)
+
+
+def _row(case: Case, known: Row) -> Row:
+    known |= {"mesh": mesh_digest(case.domain), "case": case.key, "format_version": FORMAT_VERSION}
+    return {name: known.get(name) for name in COLUMNS}
+
+
+def _shown(value: object) -> object:
+    if isinstance(value, Field):
+        return "callable"
+    return "mixed" if isinstance(value, tuple) else getattr(value, "name", value)

@@ -1,0 +1,50 @@
+"""Running the cases of a grid, and working out each one's rate."""
+
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
+from math import log
+
+from .case import Case
+from .grid import Grid
+from .rows import Row, solve_case
+
+# Gives a row for each case, in any order.
+Executor = Callable[[Sequence[Case]], Generator[Row, None, None]]
+
+
+def here(cases: Sequence[Case]) -> Generator[Row, None, None]:
+    return (solve_case(case) for case in cases)
+
+
+def run_grid(
+    grid: Grid, done: Iterable[Row] = (), executor: Executor = here
+) -> Generator[Row, None, None]:
+    """Yield the row of each case that is not among `done`, as it finishes.
+
+    >>> [round(row["observed_rate"] or 0, 1) for row in run_grid(Grid(s=0.75, r=2, level="4:5"))]
+    [0, 1.0]
+    """
+    known = {row["case"]: row for row in done}
+    missing = {case.key: case for case in grid if case.key not in known}
+    # A row that overtakes the level before it waits for that, by whose key it is listed here.
+    waiting: dict[str, Row] = {}
+    with closing(executor(list(missing.values()))) as rows:
+        for finished in rows:
+            row: Row | None = finished
+            while row is not None:
+                before = missing[row["case"]].key_before
+                if before is not None:
+                    if before not in known:
+                        waiting[before] = row
+                        break
+                    row["observed_rate"] = _rate(known[before], row)
+                known[row["case"]] = row
+                yield dict(row)
+                row = waiting.pop(row["case"], None)
+
+
+def _rate(coarse: Row, fine: Row) -> float | None:
+    figures = coarse["error"], fine["error"], coarse["h"], fine["h"]
+    if not all(each is not None and each > 0 for each in figures) or coarse["h"] == fine["h"]:
+        return None
+    return log(coarse["error"] / fine["error"]) / log(coarse["h"] / fine["h"])

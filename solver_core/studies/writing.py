@@ -1,0 +1,54 @@
+"""Rows as CSV that a spreadsheet leaves as it is."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .rows import COLUMNS, Row
+
+# A spreadsheet would run, or turn into a number, a date or a truth value, what begins like this.
+_NOT_PLAINLY_TEXT = re.compile(
+    r"[^a-z]|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\W\d]+$",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a file is written: by default our way, or else the way a spreadsheet saved it."""
+
+    columns: tuple[str, ...] = COLUMNS
+    delimiter: str = ","
+    decimal_mark: str = "."
+    newline: str = "\n"
+    encoding: str = "utf-8"
+
+    def header(self) -> bytes:
+        return self.encode(self.delimiter.join(self.columns) + self.newline)
+
+    def line(self, row: Row) -> bytes:
+        cells = (self._quoted(self._cell(row.get(name))) for name in self.columns)
+        return self.encode(self.delimiter.join(cells) + self.newline)
+
+    def encode(self, text: str) -> bytes:
+        return text.encode(self.encoding, errors="replace")
+
+    def _cell(self, value: object) -> str:
+        if value is None or value != value:
+            return ""
+        if isinstance(value, str):
+            text = " ".join(value.splitlines())
+            return f"'{text}" if _NOT_PLAINLY_TEXT.match(text) else text
+        return str(value).replace(".", self.decimal_mark)
+
+    def _quoted(self, cell: str) -> str:
+        # The reader's spreadsheet may split at any of these.
+        if any(mark in cell for mark in {'"', ";", "\t", self.delimiter}):
+            return '"' + cell.replace('"', '""') + '"'
+        return cell
+
+
+def to_csv(rows: Iterable[Row]) -> bytes:
+    """The content of a study's file."""
+    dialect = Dialect()
+    return dialect.header() + b"".join(map(dialect.line, rows))
