@@ -9,10 +9,11 @@ from typing import NoReturn
 
 from solver_core import ConvergenceError, InputError
 
-from . import serve, solve
+from . import serve, solve, study
 
 _COMMANDS = {
     "solve": (solve, "solve one problem and print its figures"),
+    "study": (study, "solve every combination of some values, and save a row for each"),
 }
 
 

@@ -1,0 +1,68 @@
+"""`fracviz study`: every combination of some values."""
+
+import argparse
+import sys
+
+from solver_core.pipeline import SOLVERS
+from solver_core.studies import Row, to_csv
+from solver_core.studies.api import conduct, open_grid
+
+from .options import OPTIONS, PROJECT_HELP
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "Each option of the problem takes a list (0.25,0.75) and may be repeated. Numbers may be "
+        "inclusive ranges (3:6 or 0.1:0.9:0.05)."
+    )
+    for option in OPTIONS:
+        parser.add_argument(
+            f"--{option.name}", action="append", metavar=option.metavar, help=option.help
+        )
+    parser.add_argument("--project", action="store_true", help=PROJECT_HELP)
+    parser.add_argument(
+        "--solver",
+        action="append",
+        help=f"{', '.join(SOLVERS)} (default: reduced for four values of s or more, else fused)",
+    )
+    parser.add_argument(
+        "--out", metavar="FILE", help="the CSV file to fill or resume (default: print the rows)"
+    )
+    parser.add_argument("--scheduler", metavar="tcp://HOST:PORT", help="run on this Dask cluster")
+    parser.add_argument("--no-progress", action="store_true", help="show no progress bar")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    names = (*(option.name for option in OPTIONS), "solver")
+    given = {name: texts for name in names if (texts := getattr(arguments, name)) is not None}
+    grid, out = open_grid(**given, project=arguments.project), arguments.out
+    new: list[Row] = []
+    try:
+        rows = conduct(grid, out, arguments.scheduler, not arguments.no_progress, new.append)
+    except KeyboardInterrupt:
+        if out is None:
+            _print(new)
+            _tell("Stopped. With --out FILE, a study can be resumed.")
+        else:
+            _tell(f"Stopped. The finished rows are in {out}: run the same command to resume.")
+        raise
+
+    failed = [row for row in rows if row["status"] != "ok"]
+    if out is None:
+        _print(rows)
+    else:
+        print(
+            f"{out}: {len(rows):,} {'case' if len(rows) == 1 else 'cases'}, {len(new):,} new, "
+            f"{len(failed):,} failed."
+        )
+    if failed:
+        _tell(f"{len(failed):,} of {len(rows):,} failed. The first: {failed[0]['reason']}")
+    return int(len(failed) == len(rows))
+
+
+def _print(rows: list[Row]) -> None:
+    sys.stdout.write(to_csv(rows).decode())
+
+
+def _tell(message: str) -> None:
+    print(f"fracviz: {message}", file=sys.stderr)
