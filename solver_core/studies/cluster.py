@@ -1,8 +1,10 @@
 """Running cases on the workers of a Dask scheduler."""
 
+import asyncio
 import re
 import warnings
 from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -12,7 +14,7 @@ from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any
 
-from ..cancel import checkpoint
+from ..cancel import Cancelled, checkpoint
 from ..domains import Domain
 from ..errors import InputError, quoted
 from .case import Case
@@ -39,9 +41,14 @@ def connect(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise InputError("A scheduler needs Dask: pip install 'fracviz[cluster]'.") from None
+    address = address.rstrip("/")
     try:
-        client = Client(address.rstrip("/"), timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, RuntimeError, TypeError):
+        # In a thread, since a notebook's own has an event loop already.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(asyncio.run, _greet(address)).result()
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except Exception:
+        # What Dask raises depends on what other service is at the port.
         raise InputError(
             f"No Dask scheduler answers at {address}: check the address, and start one with "
             "`dask scheduler`."
@@ -60,6 +67,16 @@ def batches(cases: Sequence[Case]) -> Iterator[list[Case]]:
         yield from (run[start : start + size] for start in range(0, len(run), size))
 
 
+async def _greet(address: str) -> None:
+    """A client would wait for ever on a port that accepts the call and then says nothing."""
+    from distributed import Security, rpc
+
+    arguments = Security().get_connection_args("client")
+    async with asyncio.timeout(CONNECT_SECONDS), rpc(address, connection_args=arguments) as other:
+        if (await other.identity())["type"] != "Scheduler":
+            raise ConnectionError
+
+
 def _check_workers(client: Any, address: str) -> None:
     try:
         client.wait_for_workers(1, timeout=CONNECT_SECONDS)
@@ -75,6 +92,18 @@ def _check_workers(client: Any, address: str) -> None:
 
 
 def _run(client: Any, address: str, cases: Sequence[Case]) -> Generator[Row, None, None]:
+    try:
+        yield from _dispatch(client, address, cases)
+    except (InputError, Cancelled):
+        raise
+    except Exception as error:
+        # A case's own failure comes back as a row, so this one is the cluster's.
+        gone = isinstance(error, OSError) or client.status != "running"
+        what = "no longer answers" if gone else f"failed ({type(error).__name__}: {quoted(error)})"
+        raise _lost(address, what) from error
+
+
+def _dispatch(client: Any, address: str, cases: Sequence[Case]) -> Generator[Row, None, None]:
     from distributed import KilledWorker
 
     # A mesh goes as a task, once: the scheduler keeps that, but scattered data dies with a worker.
@@ -101,8 +130,6 @@ def _run(client: Any, address: str, cases: Sequence[Case]) -> Generator[Row, Non
         except KilledWorker:
             reason = "Each worker that tried this case died, perhaps for lack of memory."
             rows = [failed_row(case, reason) for case in batch]
-        except Exception as error:
-            raise _lost(address, f"failed ({type(error).__name__}: {quoted(error)})") from error
         future.release()
         yield from rows
 
@@ -115,13 +142,10 @@ def _next_finished(client: Any, address: str, finished: SimpleQueue[Any]) -> Any
             return finished.get(timeout=0.5)
         except Empty:
             pass
-        try:
-            if client.status != "running":
-                raise ConnectionError
-            if client.nthreads():
-                staffed = monotonic()
-        except (OSError, RuntimeError):
-            raise _lost(address, "no longer answers") from None
+        if client.status != "running":
+            raise ConnectionError
+        if client.nthreads():
+            staffed = monotonic()
         if monotonic() - staffed > WORKERLESS_SECONDS:
             raise _lost(address, "has lost all its workers")
 
