@@ -3,10 +3,10 @@
 # Seconds for each unknown, by dimension, for k = 1.
 _SET_UP = {1: 4e-6, 2: 2.5e-6, 3: 7e-6}
 _FULL_SOLVE = {1: 2e-6, 2: 1.5e-6, 3: 2e-6}
-_BASIS = {1: 8e-6, 2: 7e-6, 3: 1e-5}
+_BASIS = {1: 1.5e-5, 2: 1e-5, 3: 1.2e-5}
 _FROM_BASIS = 2e-8
 # Choosing the nodes, whatever the mesh.
-_EACH_CASE = 0.008
+_EACH_CASE = 0.005
 _EACH_SYSTEM = 0.02
 
 
