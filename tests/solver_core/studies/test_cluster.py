@@ -1,0 +1,117 @@
+"""A real scheduler and real workers, each a process of its own on loopback."""
+
+import json
+import shutil
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from solver_core import InputError, study
+from solver_core.studies import Grid, cluster, from_csv, run_grid
+from solver_core.studies.api import conduct, open_grid
+from tests.fracviz.waiting import until
+from tests.solver_core.studies.rows import assert_same
+
+distributed = pytest.importorskip("distributed")
+
+PLATE = Path(__file__).parents[3] / "assets" / "samples" / "plate.msh"
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """Starts `dask WORDS` in a folder of its own."""
+    processes, folder = [], tmp_path / "elsewhere"
+    folder.mkdir()
+
+    def start(*words):
+        command = [sys.executable, "-m", "dask", *map(str, words), *LOOPBACK]
+        processes.append(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+def address_in(file):
+    try:
+        return json.loads(file.read_text())["address"]
+    except (OSError, ValueError):
+        return None
+
+
+def test_a_cluster_from_start_to_loss(dask, tmp_path, monkeypatch):
+    scheduler = dask("scheduler", "--port", 0, "--scheduler-file", tmp_path / "scheduler.json")
+    mesh, out = shutil.copy(PLATE, tmp_path), tmp_path / "results.csv"
+    grid = open_grid([mesh, "square"], s="0.2:0.8:0.2", k="1,2", level="0:3", kappa="0,1")
+    Path(mesh).unlink()
+    address = until(lambda: address_in(tmp_path / "scheduler.json"))
+    with monkeypatch.context() as patch:
+        patch.setattr(cluster, "CONNECT_SECONDS", 2)
+        with pytest.raises(InputError, match="has no workers"):
+            conduct(grid, out, address)
+    assert not out.exists()
+
+    options = ["--no-nanny", "--nthreads", 1, "--local-directory", "."]
+    workers = {name: dask("worker", address, "--name", name, *options) for name in "ab"}
+    local = list(run_grid(grid))
+    with distributed.Client(address, set_as_default=False) as watcher:
+        watcher.wait_for_workers(2, timeout=60)
+        names = {at: each["name"] for at, each in watcher.scheduler_info()["workers"].items()}
+        killed = []
+
+        def kill_a_busy_worker(_):
+            if not killed:
+                killed.append(next(at for at, tasks in watcher.processing().items() if tasks))
+                workers[names[killed[0]]].kill()
+
+        remote = conduct(grid, out, address, on_row=kill_a_busy_worker)
+        assert list(watcher.nthreads()) == [at for at in names if at not in killed]
+
+    assert {row["status"] for row in local} == {"ok", "failed"}
+    assert any(row["observed_rate"] for row in local)
+    assert_same(remote, local)
+    assert_same(from_csv(out.read_bytes()), local)
+
+    longer, cut = Grid("square", level=6, r="0.1:3:0.02"), tmp_path / "cut.csv"
+    with pytest.raises(InputError, match="run the study again"):
+        conduct(longer, cut, address, on_row=lambda _: scheduler.kill())
+    assert {row["status"] for row in from_csv(cut.read_bytes())} == {"ok"}
+
+
+def test_a_batch_is_the_cases_of_one_basis():
+    grid = Grid(s="0.1:0.9:0.1", r="1,2", level="3:4", rule="greedy,paper")
+    batches = list(cluster.batches(list(grid)))
+    assert [len(batch) for batch in batches] == 4 * [18]
+    for batch in batches:
+        assert len({(case.options["r"], case.options["level"]) for case in batch}) == 1
+
+
+@pytest.mark.parametrize("listening", [False, True])
+def test_a_port_with_no_scheduler(listening, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        if listening:
+            held.listen()
+        with pytest.raises(InputError, match="No Dask scheduler answers"):
+            study(scheduler=f"tcp://127.0.0.1:{held.getsockname()[1]}")
+
+
+@pytest.mark.parametrize("address", ["", "tcp://", "8786", 8786])
+def test_what_is_no_address(address):
+    with pytest.raises(InputError, match="tcp://HOST:PORT"):
+        study(scheduler=address)
+
+
+def test_without_dask_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match=r"fracviz\[cluster\]"):
+            study(scheduler=f"tcp://127.0.0.1:{held.getsockname()[1]}")
