@@ -7,7 +7,8 @@ from urllib.parse import urlencode
 
 import param
 
-from fracviz.state import State, Vertices
+from fracviz.lessons import LESSONS
+from fracviz.state import State, Vertices, check_step
 from solver_core import Domain, limits
 from solver_core.errors import InputError, quoted, unknown
 
@@ -74,6 +75,16 @@ def query(state: State) -> str:
     return "?" + urlencode(pairs, safe=",*/")
 
 
+def step_values(lesson: str, step: int) -> dict[str, Any]:
+    """The values that a step of a lesson sets."""
+    if lesson not in LESSONS:
+        raise unknown("lesson", lesson, LESSONS)
+    check_step(lesson, step)
+    settings = LESSONS[lesson].steps[step - 1].settings
+    values = {name: from_text(name, text) for name, text in settings.items()}
+    return values | {"lesson": lesson, "step": step}
+
+
 def restore(arguments: Mapping[str, str], upload: Domain | None = None) -> tuple[State, list[str]]:
     """The state that a link's arguments give, and a message for each value that was not used."""
     state, values, messages = State(upload=upload), {}, []
@@ -83,6 +94,9 @@ def restore(arguments: Mapping[str, str], upload: Domain | None = None) -> tuple
         except InputError as error:
             messages.append(str(error))
     try:
+        # A copied link has a domain and all else. A short one, `?lesson=weyl`, has yet to get them.
+        if values.get("lesson") and "domain" not in values:
+            values = step_values(values["lesson"], values.get("step", 1)) | values
         state.change(**values)
     except InputError:
         # Some do not fit together. Take them in turn, each after those that it depends on.

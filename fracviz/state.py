@@ -12,6 +12,8 @@ from typing import Any
 import param
 
 import solver_core
+from fracviz.lessons import LESSONS
+from fracviz.plots.study import LABELS
 from solver_core import GreedyRule, PaperRule, Problem, limits
 from solver_core.domains import BUILT_IN, Domain
 from solver_core.domains.domain import MAX_LEVEL
@@ -21,6 +23,7 @@ Vertices = tuple[tuple[float, float], ...]
 
 TABS = ("overview", "solution", "extension", "eigenvalues", "convergence", "solver", "study")
 HOUSE: Vertices = ((0.1, 0.1), (0.9, 0.1), (0.9, 0.55), (0.5, 0.9), (0.1, 0.55))
+_COLUMNS = {label: name for name, label in LABELS.items()}
 _CUT = "Moves the cut: 0 is the centre of the domain, and −1 and 1 are its ends."
 
 # The parameters that decide the problem. The others only decide how it is shown.
@@ -85,9 +88,9 @@ class State(param.Parameterized):
     tab: param.Selector[str] = param.Selector(default="overview", objects=list(TABS))
     theme: param.Selector[str] = param.Selector(default="light", objects=["light", "dark"])
     presentation = param.Boolean(False, doc="Show one view, large.")
-    focus = param.String("", doc="The key of the view to present. Empty means the tab's first.")
-    lesson = param.String("")
-    step = param.Integer(0, bounds=(0, None))
+    focus = param.String("", doc="The key of the view to present or point out; else the first.")
+    lesson: param.Selector[str] = param.Selector(default="", objects=["", *LESSONS])
+    step = param.Integer(1, bounds=(1, None), doc="The step of the lesson, from 1.")
 
     # Options of single views follow.
 
@@ -119,6 +122,15 @@ class State(param.Parameterized):
     kept = param.String("", doc="Convergence curves to compare with, as s,r,k,rule;s,r,k,rule;…")
     orthogonality = param.Boolean(False, label="Run the check")
 
+    study_s = param.String("0.1:0.9:0.1", label="$s$")
+    study_r = param.String("0.1:1.2:0.1", label="$r$")
+    study_k = param.String("1", label="$k$")
+    study_level = param.String("4:5", label="Levels")
+    study_rule = param.String("greedy", label="Rules", doc="paper, greedy, or both: paper,greedy")
+    study_x: param.Selector[str] = param.Selector(default="s", objects=_COLUMNS, label="against")
+    study_y: param.Selector[str] = param.Selector(default="error", objects=_COLUMNS, label="Plot")
+    study = param.Parameter(None, precedence=-1, doc="The rows of a study. No link carries them.")
+
     @property
     def problem(self) -> Problem:
         """The problem to solve. Cheap enough to ask for on every slider move."""
@@ -149,11 +161,17 @@ class State(param.Parameterized):
             if allowed := levels(region, choices["k"], choices["bc"]):
                 choices["level"] = min(max(choices["level"], allowed[0]), allowed[-1])
         _problem(**choices)
+        check_step(values.get("lesson", self.lesson), values.get("step", self.step))
         wanted = values | choices
         self.param.update({name: new for name, new in wanted.items() if new != getattr(self, name)})
 
     def _choices(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in PROBLEM}
+
+
+def check_step(lesson: str, step: int) -> None:
+    if lesson and not 1 <= step <= (steps := len(LESSONS[lesson].steps)):
+        raise InputError(f"step must be from 1 to {steps} in the lesson {lesson!r}, not {step}.")
 
 
 def levels(region: Domain, k: int, bc: str) -> range:

@@ -5,7 +5,6 @@ renders a specimen with every glyph, once. Each plot is a copy of that, and an u
 to the copy's data sources. The page sets the axis labels and the legend around it, in HTML.
 """
 
-from collections.abc import Callable
 from functools import cache
 from itertools import product
 from typing import Any
@@ -31,14 +30,19 @@ const event = new CustomEvent("fv-zoom", {detail, bubbles: true, composed: true}
 if (!zoomed || plot.x_range.have_updated_interactively || plot.y_range.have_updated_interactively)
   Bokeh.index.find_one(plot)?.el.dispatchEvent(event)
 """
+_ANNOUNCE_TAP = """
+const detail = [cb_obj.x, cb_obj.y]
+const event = new CustomEvent("fv-tap", {detail, bubbles: true, composed: true})
+Bokeh.index.find_one(cb_obj.origin)?.el.dispatchEvent(event)
+"""
 
 
 class LivePlot:
     """Holds one Bokeh plot in `layout`, and redraws it with the fewest changes."""
 
-    def __init__(self, tapped: Callable[[float, float], None] | None = None) -> None:
+    def __init__(self, tappable: bool = False) -> None:
         self.layout = models.Column(sizing_mode="stretch_both")
-        self._tapped = tapped
+        self._tappable = tappable
         self._scales: tuple[bool, bool] | None = None
         self._look: tuple[str, float] | None = None
 
@@ -99,8 +103,8 @@ class LivePlot:
         plot.js_on_event(events.RangesUpdate, announce)
         plot.js_on_event(events.Reset, announce)
         plot.js_on_event(events.DoubleTap, models.CustomJS(code="cb_obj.origin.reset.emit()"))
-        if tapped := self._tapped:
-            plot.on_event(events.Tap, lambda event: tapped(event.x, event.y))
+        if self._tappable:
+            plot.js_on_event(events.Tap, models.CustomJS(code=_ANNOUNCE_TAP))
         self._look = None
         self._labels: tuple[str, ...] = ()
         self._pool: dict[Glyph, list[Any]] = {glyph: [] for glyph in self._specimens}

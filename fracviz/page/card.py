@@ -54,6 +54,7 @@ class Card:
             if job == self._wanted and not self._trouble:
                 return
             self._wanted, self._cancelled, self._trouble = job, False, {}
+            moved = not changed.isdisjoint(PROBLEM)
             following = self.view.live and was_visible and changed.isdisjoint(_SET_UP)
             if not (following and changed == {"s"}):
                 self._warm = self._slow = False
@@ -62,7 +63,7 @@ class Card:
                 self._shown = None
             elif not (following and self._feed.job):
                 # During a drag the running job is left to finish, or no frame would ever come.
-                self._start(job, REST_SECONDS if was_visible else 0.0)
+                self._start(job, REST_SECONDS if was_visible and moved else 0.0)
 
     def collect(self) -> None:
         """Show what the job has produced since the last call."""

@@ -11,6 +11,7 @@ from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 from panel.viewable import Viewable
 
+from fracviz.page.patches import one_patch
 from fracviz.page.session import Message, Session, card_name
 from fracviz.page.template import template
 from fracviz.views.base import View
@@ -75,12 +76,7 @@ class Page:
         return root
 
     def _receive(self, message: Message) -> None:
-        if not self._connected:
-            self._connected = True
-            # An update is several small frames, which Nagle's algorithm would delay by 40 ms.
-            context: Any = self._document.session_context
-            for connection in context.session._subscribed_connections:
-                connection._socket.set_nodelay(True)
+        self._connected = True
         # Panel may call this without the document's lock, so the work waits for the next tick.
         self._inbox.append(message)
         self._wake()
@@ -95,17 +91,21 @@ class Page:
         if self._connected:
             self._document.add_next_tick_callback(self._flush)
 
-    def _flush(self) -> None:
-        """Send the pictures and the news about them together, in one message."""
-        self._woken, self._flushing_thread = False, threading.get_ident()
-        try:
-            with set_curdoc(self._document), pn.io.unlocked():
-                while self._inbox:
-                    self._session.receive(self._inbox.popleft())
-                if news := self._session.news():
-                    self._bridge._send_msg(news)
-        finally:
-            self._flushing_thread = None
+    async def _flush(self) -> None:
+        """Send the pictures and the news about them together.
+
+        Bokeh runs a coroutine on the event loop, but may give a plain function to a thread.
+        """
+        async with one_patch(self._document):
+            self._woken, self._flushing_thread = False, threading.get_ident()
+            try:
+                with set_curdoc(self._document):
+                    while self._inbox:
+                        self._session.receive(self._inbox.popleft())
+                    if news := self._session.news():
+                        self._bridge._send_msg(news)
+            finally:
+                self._flushing_thread = None
 
     def _close(self, context: Any) -> None:
         self._connected = False

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import param
@@ -11,10 +12,12 @@ from fracviz.jobs import Job
 from fracviz.jobs.feed import Feed
 from fracviz.page.card import Card, explain
 from fracviz.page.downloads import download, file_stem
+from fracviz.page.guide import guide, open_step
 from fracviz.page.sidebar import sidebar
 from fracviz.views.base import View
 from fracviz.views.summary import SummaryView
 from fracviz.views.tabs import visible_views
+from solver_core import InputError, limits
 from solver_core.domains import Domain, uploaded
 
 Message = dict[str, Any]
@@ -70,12 +73,17 @@ class Session:
                     self._set(values)
                 case {"download": str(extension), "card": str(name)}:
                     self._download(extension, name)
-                case {"upload": str(name), "data": str(encoded)}:
-                    data = base64.b64decode(encoded)
-                    size = 0 if len(data) < _SMALL_FILE_BYTES else _ERRAND_SIZE
-                    self._run(Job(uploaded, name, data, size=size, keep=False), self._use_upload)
+                case {"upload": str(file), "data": str(encoded), "card": str(name)}:
+                    self._upload(file, base64.b64decode(encoded), name)
+                case {"click": [int(row), int(column)], "card": str(name)}:
+                    self._respond(name, self.cards[name].view.clicked, row, column)
+                case {"tap": [x, y], "card": str(name)}:
+                    self._respond(name, self.cards[name].view.tapped, float(x), float(y))
                 case {"action": str(action), "card": str(name)}:
-                    self._act(self.cards[name], action)
+                    self._act(name, action)
+                case {"lesson": str(lesson), "step": int(step)}:
+                    open_step(self.state, lesson, step)
+                    self._notify()
                 case {"leaving": True}:
                     self.close()
         except Exception as error:
@@ -89,9 +97,10 @@ class Session:
         outdated, self._outdated = self._outdated, set()
         if not changed and not outdated:
             return
-        if changed:
+        if changed - {"study"}:
             self._tell("values", link.texts(self.state))
             self._tell("page", {"link": link.query(self.state), **sidebar(self.state)})
+            self._tell("guide", guide(self.state))
         visible = self._visible()
         for name, card in self.cards.items():
             if name not in visible:
@@ -156,19 +165,37 @@ class Session:
         self.state.change(**{name: link.from_text(name, text) for name, text in texts.items()})
         self._notify()
 
-    def _act(self, card: Card, action: str) -> None:
+    def _act(self, name: str, action: str) -> None:
+        card = self.cards[name]
         if action == "cancel":
             card.cancel()
         elif action == "resume":
             card.resume()
         elif action in card.view.actions:
-            getattr(card.view, action)()
-            card.refresh()
+            self._respond(name, getattr(card.view, action))
+
+    def _respond(self, name: str, method: Callable[..., None], *arguments: Any) -> None:
+        """Call a view's method, after which its job may be another."""
+        method(*arguments)
+        self._outdated.add(name)
+        self._notify()
+
+    def _upload(self, file: str, data: bytes, name: str) -> None:
+        if len(data) > limits.UPLOAD_BYTES:
+            raise InputError(f"Uploads may have {limits.UPLOAD_BYTES // 10**6} MB.")
+        if name:
+            view = self.cards[name].view
+            self._run(view.read(file, data), partial(self._respond, name, view.opened))
+        else:
+            size = 0 if len(data) < _SMALL_FILE_BYTES else _ERRAND_SIZE
+            self._run(Job(uploaded, file, data, size=size, keep=False), self._use_upload)
 
     def _download(self, extension: str, name: str) -> None:
         view = self.cards[name].view if name else None
         job = view.download(extension) if view else download(self.state, extension)
         stem = file_stem(self.state) + (f"-{view.key()}" if view else "")
+        if view and self.state.tab == "study":
+            stem = view.key()  # its cases are not those of the sliders
 
         def send(data: bytes) -> None:
             self._outbox.setdefault("files", []).append([f"{stem}.{extension}", data])

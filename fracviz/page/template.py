@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from fracviz.charts.palette import THEMES
 from fracviz.charts.text import plain
+from fracviz.lessons import LESSONS
 from fracviz.page.controls import control
 from fracviz.page.downloads import FILES
 from fracviz.page.session import card_name
@@ -33,6 +34,7 @@ def template() -> Template:
     environment.filters.update(typeset=_typeset, plain=plain)
     environment.globals.update(
         tabs=TABS,
+        lessons=LESSONS,
         figures=FIGURES,
         downloads=FILES,
         presets=PRESETS,

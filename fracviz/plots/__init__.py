@@ -22,6 +22,7 @@ from fracviz.plots.solver import (
     shifts_and_weights,
     timings,
 )
+from fracviz.plots.study import rate_map, study_plot
 
 __all__ = [
     "coarse_meshes",
@@ -36,11 +37,13 @@ __all__ = [
     "mode_error",
     "mode_profiles",
     "node_growth",
+    "rate_map",
     "residual_histories",
     "shifts_and_weights",
     "single_node",
     "solution_curve",
     "spectrum",
+    "study_plot",
     "timings",
     "weyl_alone",
 ]

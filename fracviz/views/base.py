@@ -30,6 +30,10 @@ class View(Viewer):
     actions: ClassVar[dict[str, str]] = {}
     #: File extensions for the download menu. See `download`.
     formats: ClassVar[tuple[str, ...]] = ()
+    #: The label of a button that opens a user's file in this view. See `read`.
+    opens: ClassVar[str] = ""
+    #: Whether a click on the view's table calls `clicked`.
+    clickable: ClassVar[bool] = False
     #: Whether to follow a drag of s at once. Other views wait for the slider to rest.
     live: ClassVar[bool] = False
     #: Whether a running job goes on while another tab is open.
@@ -82,3 +86,16 @@ class View(Viewer):
     def download(self, extension: str) -> Job | None:
         """A job that returns the file's bytes, or None if the view's own script saves the file."""
         raise NotImplementedError
+
+    def read(self, name: str, data: bytes) -> Job:
+        """A job that makes something of the user's file, for `opened`."""
+        raise NotImplementedError
+
+    def opened(self, result: Any) -> None:
+        """Use the result of `read`."""
+
+    def clicked(self, row: int, column: int) -> None:
+        """Respond to a click on a cell of the table. Row 0 holds the headings."""
+
+    def tapped(self, x: float, y: float) -> None:
+        """Respond to a click on the plot, at these data coordinates."""

@@ -30,7 +30,7 @@ class ChartView(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.chart: Chart | None = None
-        self._plot = LivePlot(self.tapped if self.tappable else None)
+        self._plot = LivePlot(self.tappable)
         self._look = (state.theme, state.font_scale)
         self._legend: list[dict[str, Any]] = []
 
@@ -51,15 +51,12 @@ class ChartView(View):
         if self.chart and self._look != (self.state.theme, self.state.font_scale):
             self.draw_chart(self.chart)
 
-    def tapped(self, x: float, y: float) -> None:
-        """Respond to a click at these data coordinates."""
-
     def details(self) -> dict[str, Any]:
         if self.chart is None:
             return {}
         return {"legend": self._legend, "axes": [self.chart.x.label, self.chart.y.label]}
 
-    def download(self, extension: str) -> Job:
+    def download(self, extension: str) -> Job | None:
         if self.chart is None:
             raise InputError("There is no plot to download yet.")
         return Job(Chart.to_bytes, self.chart, extension, keep=False)

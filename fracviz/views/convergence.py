@@ -40,7 +40,7 @@ def _growth(plot: Callable[[Growth], Chart], problem: Problem) -> Iterator[Parti
         yield Partial(plot(result), progress(problem, result.levels[-1]))
 
 
-def _kept_problems(state: State) -> Iterator[Problem]:
+def kept_problems(state: State) -> Iterator[Problem]:
     """The kept settings on the current domain, as fine as it is now or as they can be."""
     problem = state.problem
     for entry in filter(None, state.kept.split(";")[-_MOST_KEPT:]):
@@ -68,7 +68,7 @@ class ComparisonView(ChartView):
     actions: ClassVar[dict[str, str]] = {"keep": "Keep curve", "clear": "Clear"}
 
     def job(self) -> Job:
-        kept = _kept_problems(self.state)
+        kept = kept_problems(self.state)
         return Job(_by_level, convergence.error_against_h, self.state.problem, *kept)
 
     def keep(self) -> None:
@@ -84,7 +84,7 @@ class CostView(ChartView):
     title = "Error against total cost"
 
     def job(self) -> Job:
-        kept = _kept_problems(self.state)
+        kept = kept_problems(self.state)
         return Job(_by_level, convergence.error_against_cost, self.state.problem, *kept)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fracviz.state import State
-from fracviz.views import convergence, eigenvalues, solver
+from fracviz.views import convergence, eigenvalues, solver, study
 from fracviz.views.base import View
 from fracviz.views.extension import ExtensionView, ModesView
 from fracviz.views.profile import ProfileView
@@ -71,7 +71,7 @@ TABS = {
     ),
     "study": Tab(
         "How do the results vary with the parameters?",
-        (),
+        (study.StudyView, study.CasesView, study.RateMapView, study.ColumnsView),
     ),
 }
 

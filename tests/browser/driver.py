@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
+
 PATIENCE_MS = 60_000
 SERVE = [sys.executable, "-m", "fracviz", "--port", "0", "--no-browser"]
 
@@ -63,7 +65,12 @@ class Dashboard:
 
     def settle(self):
         """Wait until every visible card shows its final result, or its notice."""
-        self.page.wait_for_function("!document.documentElement.hasAttribute('data-busy')")
+        try:
+            self.page.wait_for_function("!document.documentElement.hasAttribute('data-busy')")
+        except PlaywrightTimeout:
+            busy = self.page.locator("[data-card][data-busy]").all()
+            cards = [card.get_attribute("data-card") for card in busy]
+            raise AssertionError(f"{self.page.url} is busy: {cards} {self.faults}") from None
         return self
 
     def control(self, name):

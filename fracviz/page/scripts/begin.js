@@ -29,6 +29,7 @@ function begin(news) {
   bindCards()
   bindFiles()
   bindPolygon()
+  bindGuide()
   receive(news)
   return {connect, set, startTypesetting}
 }

@@ -11,10 +11,26 @@ function bindCards() {
     card.addEventListener("fv-zoom", ({detail: reset}) => {
       Object.assign(one(".unzoom", card), {hidden: !reset, onclick: reset})
     })
+    card.addEventListener("fv-tap", ({detail: tap}) => send({tap, card: card.dataset.card}))
+    if ("clickable" in card.dataset) bindTable(card)
+    // The upright label is as long as the plot is high, which CSS cannot say.
+    new ResizeObserver(([{target, contentRect}]) => {
+      one(".upright", target).style.setProperty("--height", `${contentRect.height}px`)
+    }).observe(one(".body", card))
     holdHeight(one(".caption", card))
     holdHeight(one(".legend", card))
   }
   one("#failure button").onclick = () => set({project: "1"})
+}
+
+function bindTable(card) {
+  const choose = ({target}) => {
+    const cell = target.closest("th, td") ?? target.cells?.[0]
+    if (cell) send({click: [cell.parentElement.rowIndex, cell.cellIndex], card: card.dataset.card})
+  }
+  const picture = one(".picture", card)
+  picture.onclick = choose
+  picture.onkeydown = (event) => event.key == "Enter" && choose(event)
 }
 
 // Text that once needed another line keeps it, so that the picture does not jump to and fro.
@@ -71,15 +87,18 @@ function showCard(card, {trouble}, news) {
   if (news.axes) all(".axis", card).forEach((axis, index) => axis.replaceChildren(...rich(news.axes[index])))
   if (news.table) showTable(card, news.table)
   if (news.unused) {
-    for (const option of all(".options > *", card)) {
+    for (const option of all(".options > *, header > .button", card)) {
       option.hidden = news.unused.includes(option.dataset.param ?? option.dataset.action)
     }
   }
 }
 
 function showTable(card, [headings, ...rows]) {
-  const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, ...rich(cell))))
-  const table = element("table", {}, row("th", headings), ...rows.map((cells) => row("td", cells)))
+  // Cells may hold users' text, so only the headings are typeset.
+  const reach = "clickable" in card.dataset ? {tabindex: 0} : {}
+  const head = element("tr", {}, ...headings.map((text) => element("th", reach, ...rich(text))))
+  const body = rows.map((cells) => element("tr", reach, ...cells.map((text) => element("td", {}, text))))
+  const table = element("table", {}, head, ...body)
   const picture = one(".picture", card)
   const holder = one(".table", picture) ?? picture.appendChild(element("div", {class: "table"}))
   holder.replaceChildren(table)

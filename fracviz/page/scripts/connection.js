@@ -1,4 +1,4 @@
-// What the server has said, by topic: "values", "page" and the name of each card.
+// What the server has said, by topic: "values", "page", "guide" and the name of each card.
 const topics = {values: {}, page: {}}
 
 // One set of values travels at a time and later ones wait, merged, so a drag cannot flood the server.
@@ -19,16 +19,18 @@ function set(values) {
 
 function send(message) {
   if (!bridge) return
+  sendWaiting(true) // a button acts on the values that the user sees
   bridge.send_msg({...message, number: ++messageCount})
   topics.page.asked = messageCount
   showBusy()
 }
 
-function sendWaiting() {
-  if (!bridge || travelling || !Object.keys(waiting).length) return
-  travelling = {values: waiting, number: messageCount + 1}
+function sendWaiting(urgent = false) {
+  if (!bridge || (travelling && !urgent) || !Object.keys(waiting).length) return
+  const values = waiting
   waiting = {}
-  send({set: travelling.values})
+  travelling = {values: {...travelling?.values, ...values}, number: messageCount + 1}
+  send({set: values})
 }
 
 function connect(model, bokehDocument) {
@@ -37,7 +39,6 @@ function connect(model, bokehDocument) {
   bokehDocument.on_event("connection_lost", showOffline)
   addEventListener("pagehide", () => send({leaving: true}))
   send({})
-  sendWaiting()
 }
 
 function receive(news) {
@@ -55,6 +56,7 @@ function receive(news) {
   if (news.notice) showNotice(news.notice)
   if (fresh.page) showPage(fresh.page)
   showValues(changed)
+  if (fresh.guide) showGuide(fresh.guide)
   showCards(fresh)
   for (const [name, data] of news.files ?? []) saveFile(name, data)
   showBusy()

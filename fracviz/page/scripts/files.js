@@ -2,18 +2,21 @@
 
 function bindFiles() {
   for (const button of all("[data-download]")) {
-    const card = button.closest("[data-card]")?.dataset.card ?? ""
-    button.onclick = () => send({download: button.dataset.download, card})
+    button.onclick = () => send({download: button.dataset.download, card: cardName(button)})
   }
-  const chooser = one("#upload input")
-  one("#upload button").onclick = () => chooser.click()
-  chooser.onchange = () => {
-    if (chooser.files.length) upload(chooser.files[0])
-    chooser.value = ""
+  for (const opener of all(".opener")) {
+    const chooser = one("input", opener)
+    one("button", opener).onclick = () => chooser.click()
+    chooser.onchange = () => {
+      if (chooser.files.length) upload(chooser.files[0], cardName(opener))
+      chooser.value = ""
+    }
   }
 }
 
-function upload(file) {
+const cardName = (part) => part.closest("[data-card]")?.dataset.card ?? ""
+
+function upload(file, card) {
   const most = Number(one("#upload").dataset.most)
   if (file.size > most) {
     const megabytes = (file.size / 1e6).toFixed(1)
@@ -21,7 +24,7 @@ function upload(file) {
   }
   const reader = new FileReader()
   reader.onloadend = () => showReading(false)
-  reader.onload = () => send({upload: file.name, data: reader.result.split(";base64,")[1] ?? ""})
+  reader.onload = () => send({upload: file.name, card, data: reader.result.split(";base64,")[1] ?? ""})
   reader.onerror = () => showNotice([`${file.name} could not be read.`])
   showReading(true)
   reader.readAsDataURL(file)

@@ -56,7 +56,10 @@ function showFrame() {
     one("#question").textContent = panel.dataset.question
     const cards = all(".card", panel)
     const focus = cards.find((card) => card.dataset.view == value("focus")) ?? cards[0]
-    for (const card of cards) card.hidden = presenting && card != focus
+    for (const card of cards) {
+      card.hidden = presenting && card != focus
+      card.toggleAttribute("data-focused", card.dataset.view == value("focus"))
+    }
     for (const button of all("[data-focus]", panel)) {
       button.ariaPressed = button.dataset.focus == focus.dataset.view
     }
@@ -112,5 +115,5 @@ function showOffline() {
   bridge = null
   html.toggleAttribute("data-offline", true)
   one("#offline").hidden = false
-  for (const part of all(".sidebar, .options, nav, #downloads")) part.inert = true
+  for (const part of all(".sidebar, .options, .button, nav, #downloads, #lessons")) part.inert = true
 }

@@ -1,0 +1,46 @@
+// The menu of lessons, and the panel of the one in progress.
+
+function bindGuide() {
+  const go = (lesson, step) => send({lesson, step})
+  for (const button of all("[data-lesson]")) {
+    button.onclick = () => {
+      // A lesson replaces the user's settings, so the Back button must bring them back.
+      writeLink()
+      history.pushState(null, "", location.href)
+      go(button.dataset.lesson, 1)
+    }
+  }
+  addEventListener("popstate", () => location.reload())
+  one("#guide-back").onclick = () => go(topics.guide.name, topics.guide.step - 1)
+  one("#guide-again").onclick = () => go(topics.guide.name, topics.guide.step)
+  one("#guide-close").onclick = () => set({lesson: "", step: "1"})
+  one("#guide-next").onclick = () => {
+    const {name, step, steps, following} = topics.guide
+    if (step < steps) go(name, step + 1)
+    else if (following) go(following, 1)
+    else one("#guide-close").click()
+  }
+  // The keys that a presenter's remote control sends.
+  addEventListener("keydown", (event) => {
+    const button = {PageDown: "#guide-next", PageUp: "#guide-back"}[event.key]
+    if (!button || !topics.guide.name || event.target.matches("input")) return
+    event.preventDefault()
+    one(button).click()
+  })
+}
+
+function showGuide(fresh) {
+  const {name, title, step, steps, text, task, following, strayed} = topics.guide
+  one("#guide").hidden = !name
+  html.toggleAttribute("data-guided", Boolean(name))
+  if (!name) return
+  one("#guide").toggleAttribute("data-strayed", strayed)
+  if (!("name" in fresh || "step" in fresh)) return
+  one("#guide h2").replaceChildren(...rich(title))
+  one("#guide-place").textContent = steps > 1 ? `Step ${step} of ${steps}` : ""
+  one("#guide-text").replaceChildren(...rich(text))
+  one("#guide-task span").replaceChildren(...rich(task))
+  one("#guide-back").disabled = step == 1
+  one("#guide-next").textContent = step < steps ? "Next" : following ? "Next topic" : "Finish"
+  for (const scroller of [window, one("main")]) scroller.scrollTo(0, 0)
+}

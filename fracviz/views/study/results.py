@@ -1,0 +1,168 @@
+"""The rows of a study in a table and in plots. A click on a case loads it into the sliders."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fracviz.charts import Axis, Chart
+from fracviz.jobs import Job, Unavailable
+from fracviz.plots.study import LABELS, column, finest_rates, rate_map, study_plot, varied
+from fracviz.state import State
+from fracviz.views.base import View
+from fracviz.views.chart import ChartView
+from fracviz.views.study.rows import Rows, load
+from solver_core.studies import Row
+
+_PAGE = 100
+_FIGURES = (
+    "error", "observed_rate", "predicted_rate", "n", "M", "M_tilde", "iterations", "energy",
+    "u_max", "seconds", "solver", "status", "reason",
+)  # fmt: skip
+_CLICK = " Click a case to load it."
+
+
+def _rows(state: State, missing: str) -> Rows:
+    if not (state.study and state.study.rows):
+        raise Unavailable(f"Run a study, or open one, to see {missing}.")
+    rows: Rows = state.study
+    return rows
+
+
+@dataclass(frozen=True)
+class Page:
+    """Some of the sorted rows, which begin at `start` of `total`."""
+
+    columns: tuple[str, ...]
+    rows: list[Row]
+    start: int
+    total: int
+
+
+def _page(study: Rows, by: str, descending: bool, start: int) -> Page:
+    rows = list(study.rows)
+    if by:
+        filled = [row for row in rows if row[by] is not None]
+        filled.sort(key=lambda row: (isinstance(row[by], str), row[by]), reverse=descending)
+        rows = filled + [row for row in rows if row[by] is None]
+    filled_figures = [name for name in _FIGURES if any(row[name] is not None for row in rows)]
+    columns = tuple(dict.fromkeys([*(varied(rows) or ["s"]), *filled_figures]))
+    start = start if start < len(rows) else 0
+    return Page(columns, rows[start : start + _PAGE], start, len(rows))
+
+
+def _cell(name: str, value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.2f}" if name.endswith("rate") else f"{value:.4g}"
+    return "" if value is None else str(value)
+
+
+class CasesView(View):
+    title = "Cases"
+    actions: ClassVar = {"earlier": "Previous", "later": "Next"}
+    clickable = True
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._by, self._descending, self._start = "", False, 0
+        self._page = Page((), [], 0, 0)
+        self._table: list[list[str]] = [[]]
+
+    def job(self) -> Job:
+        rows = _rows(self.state, "a row for each case")
+        return Job(_page, rows, self._by, self._descending, self._start, keep=False)
+
+    def draw(self, result: Page) -> None:
+        self._page, names = result, result.columns
+        arrow = " ▼" if self._descending else " ▲"
+        self._table = [
+            [LABELS.get(name, name) + arrow * (name == self._by) for name in names],
+            *([_cell(name, row[name]) for name in names] for row in result.rows),
+        ]
+        self.caption = (
+            f"Cases {result.start + 1:,} to {result.start + len(result.rows):,} of "
+            f"{result.total:,}. Click a heading to sort, and a row to load it into the sliders."
+        )
+
+    def details(self) -> dict[str, Any]:
+        return {"table": self._table}
+
+    def unused(self) -> tuple[str, ...]:
+        page = self._page
+        possible = {"earlier": page.start > 0, "later": page.start + _PAGE < page.total}
+        return tuple(action for action, can in possible.items() if not can)
+
+    def clicked(self, row: int, column: int) -> None:
+        if row > 0:
+            load(self.state, self._page.rows[row - 1])
+        else:
+            by = self._page.columns[column]
+            self._by, self._descending = by, by == self._by and not self._descending
+            self._start = 0
+
+    def earlier(self) -> None:
+        self._start = max(self._page.start - _PAGE, 0)
+
+    def later(self) -> None:
+        self._start = self._page.start + _PAGE
+
+
+@dataclass(frozen=True)
+class Plotted:
+    """A chart, the rows in it, and the columns that place them."""
+
+    chart: Chart
+    rows: list[Row]
+    columns: tuple[str, str]
+
+
+def _rates(study: Rows, k: int) -> Plotted:
+    return Plotted(rate_map(study.rows, k), finest_rates(study.rows, k), ("s", "r"))
+
+
+def _columns(study: Rows, x: str, y: str) -> Plotted:
+    return Plotted(study_plot(study.rows, x, y), list(study.rows), (x, y))
+
+
+class _StudyChartView(ChartView):
+    tappable = True
+    _plotted: Plotted | None = None
+
+    def draw(self, result: Plotted) -> None:
+        self._plotted = result
+        chart = result.chart
+        self.draw_chart(Chart(chart.x, chart.y, chart.series, chart.caption + _CLICK))
+
+    def tapped(self, x: float, y: float) -> None:
+        if (plotted := self._plotted) is None:
+            return
+        chart, (across, up) = plotted.chart, plotted.columns
+        distances = np.hypot(
+            _offsets(column(plotted.rows, across), x, chart.x, chart.spans[0]),
+            _offsets(column(plotted.rows, up), y, chart.y, chart.spans[1]),
+        )
+        load(self.state, plotted.rows[int(np.nanargmin(distances))])
+
+
+def _offsets(values: Any, at: float, axis: Axis, span: tuple[float, float]) -> Any:
+    """As shares of the axis."""
+    if not axis.log:
+        return (values - at) / (span[1] - span[0])
+    return np.log(np.where(values > 0, values, np.nan) / at) / np.log(span[1] / span[0])
+
+
+class RateMapView(_StudyChartView):
+    title = "Observed rate over $(s, r)$"
+
+    def job(self) -> Job:
+        rows = _rows(self.state, "where the rate saturates")
+        return Job(_rates, rows, self.state.k, keep=False)
+
+
+class ColumnsView(_StudyChartView):
+    title = "Any column against any other"
+    controls = ("study_y", "study_x")
+
+    def job(self) -> Job:
+        rows = _rows(self.state, "its columns plotted")
+        return Job(_columns, rows, self.state.study_x, self.state.study_y, keep=False)

@@ -1,0 +1,34 @@
+"""The rows of a study as the views pass them about, and the way from a row to the sliders."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from fracviz import link
+from fracviz.state import State
+from solver_core import InputError
+from solver_core.errors import quoted
+from solver_core.studies import Row
+from solver_core.studies.rows import mesh_digest
+
+_SETTINGS = ("s", "r", "k", "level", "rule", "tol", "f", "bc", "kappa", "a", "robin", "project")
+_TUNING = ("constant", "finite_elements", "decimate")
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Equal only to itself, so that a job can take it as an argument at no cost."""
+
+    rows: tuple[Row, ...]
+
+
+def load(state: State, row: Row) -> None:
+    """Set the sliders to a row's case, or raise InputError and change nothing."""
+    values: dict[str, Any] = {name: State.param[name].default for name in (*_SETTINGS, *_TUNING)}
+    for name in _SETTINGS:
+        if row[name] is not None and (name, row[name]) != ("rule", "tolerance"):
+            values[name] = link.from_text(name, link.to_text(row[name]))
+    if row["mesh"] is None:
+        values["domain"] = link.from_text("domain", row["domain"])
+    elif row["mesh"] != mesh_digest(state.region):
+        raise InputError(f"This case is on {quoted(row['domain'])}: upload or choose that first.")
+    state.change(**values)

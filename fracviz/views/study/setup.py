@@ -1,0 +1,133 @@
+"""Choosing the ranges of a study, and running it."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, ClassVar
+
+from fracviz.jobs import Job, Partial
+from fracviz.state import State
+from fracviz.views.base import View
+from fracviz.views.study.rows import Rows
+from solver_core import InputError
+from solver_core.errors import quoted
+from solver_core.studies import Grid, Row, from_csv, run_grid, to_csv
+
+_RANGES = ("s", "r", "k", "level", "rule")
+_NEWS_SECONDS = 0.5  # between the updates of the table and the plots
+
+
+@dataclass(eq=False)
+class Run:
+    """A grid and its finished rows, which outlive a cancelled job."""
+
+    grid: Grid
+    rows: list[Row] = field(default_factory=list)
+
+
+def _work(run: Run) -> Iterator[Partial | Rows]:
+    news, told = Partial(Rows(tuple(run.rows)), len(run.rows) / len(run.grid)), time.monotonic()
+    for row in run_grid(run.grid, done=list(run.rows)):
+        run.rows.append(row)
+        if time.monotonic() - told > _NEWS_SECONDS:
+            news = Partial(Rows(tuple(run.rows)), len(run.rows) / len(run.grid))
+            told = time.monotonic()
+        yield news
+    yield Rows(tuple(run.rows))
+
+
+def _read(name: str, data: bytes) -> Rows:
+    try:
+        return Rows(tuple(from_csv(data)))
+    except InputError as error:
+        raise InputError(f"{quoted(name)}: {error}") from None
+
+
+def _csv(rows: Rows) -> bytes:
+    return to_csv(rows.rows)
+
+
+@lru_cache(maxsize=32)
+def _grid(**options: Any) -> Grid:
+    return Grid(dashboard=True, **options)
+
+
+class StudyView(View):
+    title = "Ranges"
+    controls = tuple(f"study_{name}" for name in _RANGES)
+    actions: ClassVar = {"run": "Run study"}
+    formats = ("csv",)
+    opens = "Open results…"
+    persistent = True
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._run: Run | None = None
+        self._plan: list[list[str]] = []
+
+    def job(self) -> Job | None:
+        run = self._run
+        return None if run is None else Job(_work, run, size=run.grid.largest, keep=False)
+
+    def draw(self, result: Rows) -> None:
+        self.state.study = result
+
+    def restyle(self) -> None:
+        try:
+            grid = self._grid()
+        except InputError as error:
+            self._plan = [["This study cannot run"], [str(error)]]
+        else:
+            self._plan = [
+                ["cases", "largest $n$", "predicted time"],
+                [f"{len(grid):,}", f"{grid.largest:,}", _duration(grid.predicted_seconds)],
+            ]
+        rows = self.state.study.rows if self.state.study else ()
+        failed = sum(row["status"] != "ok" for row in rows)
+        total = f" of {len(self._run.grid):,}" if self._run else ""
+        done = f"Done: {len(rows):,}{total} cases, of which {failed:,} failed. " if rows else ""
+        self.caption = done + (
+            "Give lists as 1,2 and ranges as start:stop:step. The domain and the data are those of "
+            "the sidebar."
+        )
+
+    def details(self) -> dict[str, Any]:
+        return {"table": self._plan}
+
+    def unused(self) -> tuple[str, ...]:
+        problem = self.state.problem
+        ruled = not problem.departure and problem.tol is None
+        applies = {"study_r": problem.uses_r, "study_rule": ruled}
+        return tuple(name for name, used in applies.items() if not used)
+
+    def run(self) -> None:
+        self._run = Run(self._grid())
+
+    def download(self, extension: str) -> Job:
+        if not self.state.study:
+            raise InputError("There are no results to download yet: run the study first.")
+        # A cancelled run has rows that it had no time to report.
+        rows = Rows(tuple(self._run.rows)) if self._run else self.state.study
+        return Job(_csv, rows, keep=False)
+
+    def read(self, name: str, data: bytes) -> Job:
+        return Job(_read, name, data, keep=False)
+
+    def opened(self, result: Rows) -> None:
+        self._run = None
+        self.draw(result)
+
+    def _grid(self) -> Grid:
+        state, unused = self.state, self.unused()
+        options = {n: getattr(state, f"study_{n}") for n in _RANGES if f"study_{n}" not in unused}
+        options |= {name: getattr(state, name) for name in ("tol", "bc", "kappa", "project")}
+        return _grid(
+            domain=state.region, f=state.f or None, a=state.a or 1, robin=state.robin, **options
+        )
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"about {max(seconds, 1):.0f} s"
+    return f"about {seconds / 60:.0f} min"

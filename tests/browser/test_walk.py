@@ -1,0 +1,60 @@
+"""Every tab on every domain, and every step of every lesson."""
+
+import pytest
+
+from fracviz.lessons import LESSONS
+from fracviz.state import TABS
+from solver_core.domains import BUILT_IN
+
+# What is wrong with the cards in view: each has a picture and a caption, or says why it has none.
+FAULTS = """() => {
+  const faults = []
+  for (const card of document.querySelectorAll(".panel:not([hidden]) .card:not([hidden])")) {
+    const {view, trouble} = card.dataset
+    if (trouble == "unavailable") continue
+    if (trouble || "stale" in card.dataset) faults.push(`${view} is out of date`)
+    const caption = card.querySelector(".caption").textContent
+    if (!caption || /\\b(nan|inf|None)\\b|\\$/.test(caption)) faults.push(`${view}: ${caption}`)
+    if (card.scrollHeight > card.clientHeight + 2) faults.push(`${view} overflows`)
+  }
+  for (const broken of document.querySelectorAll("[data-mjx-error]")) faults.push(broken.outerHTML)
+  return faults
+}"""
+
+
+def assert_sound(dashboard, where):
+    assert dashboard.troubles() + dashboard.page.evaluate(FAULTS) == [], where
+
+
+@pytest.mark.parametrize("tabs", [TABS[:3], TABS[3:]], ids=["fields", "plots"])
+def test_every_tab_on_every_domain(open_dashboard, tabs):
+    dashboard = open_dashboard(f"tab={tabs[0]}&level=3")
+    for tab in tabs:
+        dashboard.tab(tab)
+        for domain in (*BUILT_IN, "polygon"):
+            level = 2 if domain in ("cube", "ball", "polygon") else 3
+            dashboard.page.evaluate("fracviz.set", {"domain": domain, "level": str(level)})
+            assert_sound(dashboard.settle(), (tab, domain))
+
+
+def test_every_step_of_every_lesson(open_dashboard):
+    dashboard = open_dashboard("level=2&f=x")
+    page = dashboard.page
+    for kind in ("lesson", "experiment"):
+        names = [name for name, lesson in LESSONS.items() if lesson.kind == kind]
+        page.click("#lessons summary")
+        page.click(f"[data-lesson={names[0]}]")
+        for name in names:
+            for step in LESSONS[name].steps:
+                assert_sound(dashboard.settle(), step.link)
+                words = max(step.prose.split("$")[::2], key=len)
+                assert words.strip() in page.text_content("#guide-text")
+                card = dashboard.card(step.settings["focus"])
+                box = card.bounding_box()
+                assert card.get_attribute("data-trouble") == ""
+                assert box["y"] + box["height"] <= page.viewport_size["height"]
+                page.keyboard.press("PageDown")
+        assert dashboard.settle().page.locator("#guide").is_hidden()
+
+    page.evaluate("history.go(-2)")
+    page.wait_for_function("document.querySelector('[data-param=f] input')?.value == 'x'")

@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+
+from fracviz.jobs import Unavailable
+from fracviz.plots import rate_map, study_plot
+from fracviz.state import State
+from fracviz.views.study import CasesView, StudyView
+from fracviz.views.study.rows import Rows, load
+from solver_core import InputError, polygon, study
+from solver_core.studies import Grid, from_csv, run_grid
+
+
+def rows(domain, **options):
+    return list(run_grid(Grid(domain, **options)))
+
+
+def test_a_cancelled_study_keeps_its_rows_and_goes_on_from_them():
+    view = StudyView(State(study_s="0.25,0.5,0.75", study_r="1", study_level="2"))
+    view.run()
+    job = view.job()
+    stages = job.function(*job.args)
+    view.draw(next(stages).value)
+    stages.close()
+    (first,) = from_csv(view.download("csv").result())
+    finished = view.job().result().rows
+    assert [row["s"] for row in finished] == [0.25, 0.5, 0.75]
+    assert finished[0]["seconds"] == first["seconds"]
+
+
+def test_a_study_past_the_limit_says_so_before_it_runs():
+    view = StudyView(State(study_s="0.01:0.99:0.01", study_level="3:6"))
+    view.restyle()
+    assert "limit of 2,000" in view.details()["table"][1][0]
+    with pytest.raises(InputError, match="limit"):
+        view.run()
+
+
+def test_the_table_pages_and_sorts_failed_cases_last():
+    state = State(study=Rows(tuple(rows("cube", s="0.01:0.6:0.01", k="1,3", level=1))))
+    view = CasesView(state)
+    view.draw(view.job().result())
+    view.clicked(0, view.details()["table"][0].index("error"))
+    view.draw(view.job().result())
+    headings, *cells = view.details()["table"]
+    assert [row[headings.index("status")] for row in cells] == ["ok"] * 60 + ["failed"] * 40
+    view.later()
+    view.draw(view.job().result())
+    assert (len(view.details()["table"]), view.unused()) == (21, ("later",))
+
+
+def test_a_row_restores_its_whole_problem():
+    state = State(rule="paper", constant=8.0, kappa=2.0)
+    (row,) = rows("lshape", s=0.4, k=2, level=2, f="x*y", bc="robin", robin=3, tol=1e-4)
+    load(state, row)
+    assert state.problem == next(iter(Grid(**{n: row[n] for n in _ASKED}))).problem()
+
+    (row,) = rows(polygon([(0, 0), (1, 0), (0, 1)]), level=3)
+    with pytest.raises(InputError, match="upload or choose"):
+        load(state, row)
+    assert state.domain == "lshape"
+
+
+_ASKED = ("domain", "s", "k", "level", "f", "bc", "robin", "tol")
+
+
+def test_the_map_shows_the_finest_rates_of_one_order():
+    frame = study("interval", s="0.25,0.75", r="0.5,1", k="1,2", level="4:7")
+    cells, line = rate_map(frame.to_dict("records"), k=2).series
+    np.testing.assert_allclose(cells.z, cells.x + cells.y, atol=0.05)
+    np.testing.assert_array_equal(line.x + line.y, 2)
+    with pytest.raises(Unavailable, match="two levels"):
+        rate_map(rows("disc", level=2))
+
+
+def test_a_line_joins_only_cases_that_differ_along_the_axis():
+    chart = study_plot(rows("interval", s="0.1:0.9:0.1", r="0.5,1", level="3:4"), "n", "error")
+    for series in chart.series:
+        np.testing.assert_array_equal(series.x, [7, 15, np.nan] * (len(series.x) // 3))
+    assert sum(len(series.x) for series in chart.series) == 3 * 18
