@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
 # uv is much the faster. pip stands by for mirrors and platforms that only it knows.
-install = $(BIN)/uv pip install --quiet --python .venv -e '$(1)' || $(BIN)/python -m pip install -e '$(1)'
+install = $(BIN)/uv pip install --quiet --compile-bytecode --python .venv -e '$(1)' || $(BIN)/python -m pip install -e '$(1)'
 
 .PHONY: run test lint bench browser
 

@@ -5,6 +5,7 @@ import contextlib
 import errno
 import gc
 import ipaddress
+import logging
 import socket
 import sys
 import threading
@@ -17,8 +18,8 @@ from bokeh.server.urls import per_app_patterns
 from panel.io.server import Server, WSHandler, get_server
 from tornado.ioloop import IOLoop
 
-from fracviz.charts import live
 from fracviz.page.document import open_page
+from fracviz.page.template import template
 from fracviz.state import State
 from solver_core import limits
 from solver_core.errors import InputError, quoted
@@ -59,9 +60,11 @@ def serve(port: int, address: str, open_browser: bool) -> None:
     # one update. And a full collection need not walk through the libraries' objects.
     sys.setswitchinterval(0.0005)
     gc.freeze()
+    # Bokeh would warn of every tab that closes during an update.
+    logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
     server.start()
     # Get the first screen ready while the browser starts.
-    loop.call_soon(live.prepare)
+    loop.call_soon(template)
     threading.Thread(target=solve_problem, args=(State().problem, "reduced"), daemon=True).start()
     link = _link("localhost" if address in _EVERY_ADDRESS else address, server.port)
     print(f"fracviz is at {link} (Ctrl-C stops it)", flush=True)
@@ -90,7 +93,8 @@ def _listen(port: int, address: str) -> Server:
             # An upload travels as base64.
             websocket_max_message_size=limits.UPLOAD_BYTES * 4 // 3 + 100_000,
             check_unused_sessions_milliseconds=2_000,
-            unused_session_lifetime_milliseconds=30_000,
+            # The time that a page has to load its libraries, on a whole class's shared network.
+            unused_session_lifetime_milliseconds=180_000,
         )
     except (OSError, UnicodeError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:

@@ -32,6 +32,8 @@ DASHBOARD_STUDY_CASES = 2_000
 
 # Meshes, matrices and reduced bases kept between solves, shared by all threads.
 CACHE_BYTES = 1_500_000_000
+# Finished pictures and plots, shared by all sessions of the dashboard.
+KEPT_RESULT_BYTES = 200_000_000
 
 
 def unknowns(dim: int, k: int, *, dashboard: bool = False) -> int:

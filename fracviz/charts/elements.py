@@ -5,7 +5,6 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, without a notebook's side effects
-from bokeh.models import Plot
 
 from fracviz.charts.chart import Chart
 from fracviz.charts.layers import Layer, value_range
@@ -32,7 +31,7 @@ def overlay(chart: Chart, theme: str) -> hv.Overlay:
         height=400,
         show_grid=True,
         legend_position="right",
-        hooks=[partial(_dress_hook, theme)],
+        hooks=[partial(_dress, theme)],
     )
 
 
@@ -42,7 +41,7 @@ def style(layer: Layer, theme: str, scale: float = 1.0) -> dict[str, Any]:
     ink = colour(series.role, theme, series.shade)
     match layer.glyph:
         case "line":
-            dash, width = ("dashed", 1.5) if series.kind == "dashed" else ("solid", 2.0)
+            dash, width = ((6, 4), 1.5) if series.kind == "dashed" else ("solid", 2.0)
             return {"line_color": ink, "line_width": width * scale, "line_dash": dash}
         case "points":
             size = (7 if series.x.size <= 60 else 4) * scale
@@ -51,41 +50,44 @@ def style(layer: Layer, theme: str, scale: float = 1.0) -> dict[str, Any]:
         case "area":
             return {"fill_color": ink, "fill_alpha": 0.13, "line_alpha": 0.0}
         case "rule":
-            return {"line_color": ink, "line_width": 1.5 * scale, "line_dash": "dotted"}
+            return {"line_color": ink, "line_width": 1.5 * scale, "line_dash": (2, 3)}
         case "cells":
             return {"line_color": THEMES[theme].card, "line_width": 0.5}
 
 
-def dress(plot: Plot, theme: str, scale: float = 1.0) -> None:
-    """Give the frame, axes and grid the page's look."""
+def grid_style(theme: str) -> dict[str, Any]:
+    return {"grid_line_color": THEMES[theme].line, "grid_line_alpha": 0.7}
+
+
+def axis_style(theme: str, scale: float = 1.0) -> dict[str, Any]:
     colours = THEMES[theme]
-    plot.update(
-        background_fill_color=colours.card, border_fill_color=colours.card, outline_line_color=None
-    )
+    return {
+        "axis_line_color": colours.muted,
+        "axis_line_alpha": 0.5,
+        "major_tick_line_color": colours.muted,
+        "major_tick_in": 0,
+        "major_tick_out": 4,
+        "minor_tick_line_color": None,
+        "major_label_text_color": colours.muted,
+        "major_label_text_font": FONT,
+        "major_label_text_font_size": f"{12 * scale:.0f}px",
+        "axis_label_text_color": colours.text,
+        "axis_label_text_font": FONT,
+        "axis_label_text_font_style": "normal",
+        "axis_label_text_font_size": f"{13 * scale:.0f}px",
+        "axis_label_standoff": 4,
+    }
+
+
+def _dress(theme: str, rendered: Any, _: hv.Element) -> None:
+    """Give the frame, axes and grid the page's look."""
+    plot, card = rendered.state, THEMES[theme].card
+    plot.update(background_fill_color=card, border_fill_color=card, outline_line_color=None)
     for grid in plot.grid:
-        grid.update(grid_line_color=colours.line, grid_line_alpha=0.7)
+        grid.update(**grid_style(theme))
     for axis in plot.axis:
-        axis.update(
-            axis_line_color=colours.muted,
-            axis_line_alpha=0.5,
-            major_tick_line_color=colours.muted,
-            major_tick_in=0,
-            major_tick_out=4,
-            minor_tick_line_color=None,
-            major_label_text_color=colours.muted,
-            major_label_text_font=FONT,
-            major_label_text_font_size=f"{12 * scale:.0f}px",
-            axis_label_text_color=colours.text,
-            axis_label_text_font=FONT,
-            axis_label_text_font_style="normal",
-            axis_label_text_font_size=f"{13 * scale:.0f}px",
-            axis_label_standoff=4,
-        )
-
-
-def _dress_hook(theme: str, plot: Any, _: hv.Element) -> None:
-    dress(plot.state, theme)
-    space_log_ticks(plot.state)
+        axis.update(**axis_style(theme))
+    space_log_ticks(plot)
 
 
 def _element(layer: Layer, theme: str) -> hv.Element:

@@ -9,13 +9,15 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from fracviz.jobs.job import Job, Partial
+from solver_core import limits
+from solver_core.cache import size_of
 from solver_core.cancel import Cancelled, cancellable
 
 # "drag" takes milliseconds at any size; someone is waiting for "prompt"; "later" may lag.
 Urgency = Literal["drag", "prompt", "later"]
 
 LARGE = 20_000  # unknowns from which a job goes to the queue of large jobs
-KEPT_RESULTS = 128
+_ENTRY_BYTES = 40_000  # what a result takes beside its arrays: mostly its text for the page
 QUIET_SECONDS = 0.35  # a job that ends sooner shows no partial result, so curves do not flicker
 
 
@@ -46,6 +48,7 @@ class Task:
     started: float = 0.0
     cost: float = 0.0
     latest: Any = None
+    nbytes: int = 0
 
     def publish(self, **changes: Any) -> None:
         self.report = replace(self.report, **changes)
@@ -60,6 +63,7 @@ class Scheduler:
         self._lock = threading.RLock()
         self._tasks: dict[Job, Task] = {}
         self._kept: OrderedDict[Job, Task] = OrderedDict()
+        self._kept_bytes = 0
         self._queues: dict[str, list[Task]] = {}
         self._arrivals: dict[str, threading.Condition] = {}
         self._running: dict[str, Task] = {}
@@ -154,8 +158,10 @@ class Scheduler:
         task.listeners.clear()
         if task.job.keep and not error:
             self._kept[task.job] = task
-            if len(self._kept) > KEPT_RESULTS:
-                self._kept.popitem(last=False)
+            task.nbytes = _ENTRY_BYTES + size_of((task.latest, task.job.args))
+            self._kept_bytes += task.nbytes
+            while self._kept_bytes > limits.KEPT_RESULT_BYTES:
+                self._kept_bytes -= self._kept.popitem(last=False)[1].nbytes
 
 
 def _step(task: Task) -> bool:

@@ -113,8 +113,6 @@ class Card:
             "fraction": report.fraction if report else None,
             "ahead": report.ahead if report else 0,
             "cancelled": self._cancelled,
-            "legend": [],
-            "axes": ["", ""],
         }
         with self.guard():
             status |= {"unused": list(self.view.unused()), **self.view.details()}

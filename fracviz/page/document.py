@@ -1,5 +1,6 @@
 """Joins a session to the Bokeh document of one browser tab."""
 
+import json
 import threading
 from collections import deque
 from typing import Any
@@ -40,7 +41,7 @@ class Page:
         self._slots = {
             name: Column(name=name, sizing_mode="stretch_both")
             for tab_name, tab in TABS.items()
-            for name in (card_name(tab_name, view) for view in tab.views)
+            for name in (card_name(tab_name, view) for view in tab.views if view.has_body())
         }
         arguments = {
             name: values[-1].decode(errors="replace")
@@ -62,12 +63,12 @@ class Page:
         )
         # A session that comes back has missed messages, so the page offers a reload instead.
         document.config.update(reconnect_session=False, notify_connection_status=False)
+        document.on_event("connection_lost", self._disconnect)
         document.on_session_destroyed(self._close)
 
     def _mount(self, name: str, view: View) -> None:
-        body = view.__panel__()
-        if body is not None:
-            self._slots[name].children = [body if isinstance(body, Column) else self._model(body)]
+        if view.has_body():
+            self._slots[name].children = [self._model(view.__panel__())]
 
     def _model(self, viewable: Viewable) -> Any:
         root = viewable.get_root(self._document)
@@ -85,17 +86,15 @@ class Page:
         """Ask for a flush. Workers call this too, and only the loop may touch the document."""
         if self._connected and not self._woken and self._flushing_thread != threading.get_ident():
             self._woken = True
-            self._loop.add_callback(self._schedule)
+            self._loop.add_callback(self._lock_and_flush)
 
-    def _schedule(self) -> None:
+    async def _lock_and_flush(self) -> None:
         if self._connected:
-            self._document.add_next_tick_callback(self._flush)
+            context: Any = self._document.session_context
+            await context.session.with_document_locked(self._flush)
 
     async def _flush(self) -> None:
-        """Send the pictures and the news about them together.
-
-        Bokeh runs a coroutine on the event loop, but may give a plain function to a thread.
-        """
+        """Send the pictures and the news about them. Bokeh keeps only coroutines on the loop."""
         async with one_patch(self._document):
             self._woken, self._flushing_thread = False, threading.get_ident()
             try:
@@ -103,9 +102,18 @@ class Page:
                     while self._inbox:
                         self._session.receive(self._inbox.popleft())
                     if news := self._session.news():
-                        self._bridge._send_msg(news)
+                        # As one text, since Bokeh would visit every value in Python.
+                        files = news.pop("files", [])
+                        self._bridge._send_msg([json.dumps(news), files])
             finally:
                 self._flushing_thread = None
+
+    def _disconnect(self, _: object) -> None:
+        """Stop the work of a tab that has closed, and let the session go at the next check."""
+        self._connected = False
+        self._session.close()
+        context: Any = self._document.session_context
+        context.session.request_expiration()
 
     def _close(self, context: Any) -> None:
         self._connected = False

@@ -4,15 +4,15 @@ Bokeh sends a message for each change, and yields to other users between its fra
 `unlocked` sends one, but can leave it in a queue for good if the socket is busy.
 """
 
-import asyncio
 import json
+import struct
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
-from tornado.websocket import WebSocketClosedError, WebSocketHandler
+from tornado.iostream import StreamClosedError
 
 
 @asynccontextmanager
@@ -35,12 +35,23 @@ async def _write(socket: Any, message: Any) -> None:
     frames = [message.header_json, message.metadata_json, message.content_json]
     for buffer in message.buffers:
         frames += [json.dumps(buffer.ref), buffer.to_bytes()]
-    writes = []
-    with await socket.write_lock.acquire(), suppress(WebSocketClosedError):
-        if socket.ws_connection:
-            # Nagle's algorithm would hold the last of these small frames back for 40 ms.
+    with suppress(StreamClosedError):
+        with await socket.write_lock.acquire():
+            if socket.ws_connection is None or socket.ws_connection.is_closing():
+                return
+            # Nagle's algorithm would hold a small message back for 40 ms.
             socket.set_nodelay(True)
-        for frame in frames:
-            writes.append(WebSocketHandler.write_message(socket, frame, isinstance(frame, bytes)))
-    # Waiting here keeps a slow browser's updates from piling up: its next one covers them all.
-    await asyncio.gather(*writes, return_exceptions=True)
+            # One write for all, since each lets a worker take the interpreter away.
+            written = socket.ws_connection.stream.write(b"".join(map(websocket_frame, frames)))
+        # Waiting keeps a slow browser's updates from piling up: its next one covers them all.
+        await written
+
+
+def websocket_frame(content: str | bytes) -> bytes:
+    """A whole text or binary message from a server, by RFC 6455, section 5.2."""
+    start, data = (0x81, content.encode()) if isinstance(content, str) else (0x82, content)
+    if len(data) < 126:
+        return struct.pack("!BB", start, len(data)) + data
+    if len(data) < 2**16:
+        return struct.pack("!BBH", start, 126, len(data)) + data
+    return struct.pack("!BBQ", start, 127, len(data)) + data

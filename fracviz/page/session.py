@@ -84,8 +84,6 @@ class Session:
                 case {"lesson": str(lesson), "step": int(step)}:
                     open_step(self.state, lesson, step)
                     self._notify()
-                case {"leaving": True}:
-                    self.close()
         except Exception as error:
             self._notify(explain(error))
         if "number" in message:

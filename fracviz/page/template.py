@@ -6,8 +6,10 @@ from importlib.resources import files
 
 import bokeh
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
+from fracviz.charts.live import specimens
 from fracviz.charts.palette import THEMES
 from fracviz.charts.text import plain
 from fracviz.lessons import LESSONS
@@ -42,6 +44,7 @@ def template() -> Template:
         themes={name: asdict(theme) for name, theme in THEMES.items()},
         control=control,
         card_name=card_name,
+        specimens=htmlsafe_json_dumps(specimens()),
         styles=_joined("styles"),
         scripts=_joined("scripts"),
         bokeh_version=bokeh.__version__,

@@ -32,7 +32,7 @@ class View(Viewer):
     formats: ClassVar[tuple[str, ...]] = ()
     #: The label of a button that opens a user's file in this view. See `read`.
     opens: ClassVar[str] = ""
-    #: Whether a click on the view's table calls `clicked`.
+    #: Whether a click on the view's table calls `clicked`, and one on its plot `tapped`.
     clickable: ClassVar[bool] = False
     #: Whether to follow a drag of s at once. Other views wait for the slider to rest.
     live: ClassVar[bool] = False
@@ -53,11 +53,15 @@ class View(Viewer):
         """The name in links and in `data-view`: "node-growth" for NodeGrowthView."""
         return re.sub(r"(?<!^)(?=[A-Z])", "-", cls.__name__.removesuffix("View")).lower()
 
+    @classmethod
+    def has_body(cls) -> bool:
+        return cls.__panel__ is not View.__panel__
+
     def __panel__(self) -> Any:
-        """The card's body, asked for once: a Panel object or Bokeh column that stretches both ways.
+        """The card's body, asked for once: a Panel object that stretches both ways.
 
         It inherits the CSS variables --fv-bg, --fv-card, --fv-text, --fv-muted, --fv-line,
-        --fv-accent and --fv-font-scale. None is for a view that the page draws from `details`.
+        --fv-accent and --fv-font-scale. Charts and tables need none: see `details`.
         """
         return None
 
@@ -80,7 +84,7 @@ class View(Viewer):
         return ()
 
     def details(self) -> dict[str, Any]:
-        """What the page's own script draws for this view, such as a legend."""
+        """What the page's own script draws for this view: a plot, its legend, a table."""
         return {}
 
     def download(self, extension: str) -> Job | None:

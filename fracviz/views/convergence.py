@@ -11,7 +11,7 @@ from fracviz.state import State
 from fracviz.views.chart import ChartView
 from fracviz.views.table import TableView
 from solver_core import InputError, Problem, limits
-from solver_core.analysis.convergence import Convergence, converge, ladder
+from solver_core.analysis.convergence import Convergence, converge
 from solver_core.analysis.growth import Growth, grow
 from solver_core.errors import quoted
 
@@ -21,8 +21,7 @@ _MOST_KEPT = 5
 
 def progress(problem: Problem, level: float) -> float:
     """The share of the work on all levels that is done after this one."""
-    sizes = {rung.level: rung.size for rung in ladder(problem)}
-    return sum(size for each, size in sizes.items() if each <= level) / sum(sizes.values())
+    return float(min(1, 2.0 ** (problem.dim * (level - problem.level))))
 
 
 def _by_level(plot: Callable[..., Any], problem: Problem, *kept: Problem) -> Iterator[Partial]:

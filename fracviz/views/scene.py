@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import panel as pn
-
 from fracviz.charts import Chart
 from fracviz.jobs import Job
 from fracviz.scene.component import Scene
@@ -50,22 +48,18 @@ class SceneView(ChartView):
         super().__init__(state)
         self.scene = Scene(sizing_mode="stretch_both", margin=0, save_button=False)
         self.picture: Picture | None = None
-        self._curve = pn.Column(super().__panel__(), sizing_mode="stretch_both", visible=False)
 
-    def __panel__(self) -> pn.Column:
-        return pn.Column(self.scene, self._curve, sizing_mode="stretch_both")
+    def __panel__(self) -> Scene:
+        return self.scene
 
     def draw(self, result: Shot) -> None:
         if isinstance(result.content, Chart):
             self.picture = None
-            self.draw_chart(replace(result.content, caption=result.caption))
+            super().draw(replace(result.content, caption=result.caption))
         else:
             self.picture, self.chart, self.caption = result.content, None, result.caption
             self.scene.draw(result.content, tag(result.problem))
-        self.scene.visible, self._curve.visible = self.chart is None, self.chart is not None
-
-    def details(self) -> dict[str, object]:
-        return super().details() if self.chart else {"legend": [], "axes": ["", ""]}
+        self.scene.visible = self.chart is None
 
     def download(self, extension: str) -> Job | None:
         if self.picture is None:

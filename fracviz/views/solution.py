@@ -80,7 +80,7 @@ class SolutionView(SceneView):
     """u alone. A click gives its value at a point."""
 
     title = "Solution $u_h$"
-    tappable = True
+    clickable = True
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -138,7 +138,6 @@ class FieldView(SolutionView):
         self._sweep.proceed()
 
     def restyle(self) -> None:
-        super().restyle()
         self.scene.param.update(mesh=self.state.mesh, locked=self.state.lock)
         was_locked, self._locked = self._locked, self.state.lock
         if was_locked and not self._locked and self.chart and self._shot:

@@ -13,8 +13,6 @@ from playwright.sync_api import TimeoutError as PlaywrightTimeout
 PATIENCE_MS = 60_000
 SERVE = [sys.executable, "-m", "fracviz", "--port", "0", "--no-browser"]
 
-_PLOT = """(name) => [...Bokeh.documents[0].get_model_by_name(name).references()]
-  .find((model) => model.type == "Plot")"""
 _PLOTTED = """(plot) => {
   const series = {}
   for (const {name, data_source: {data}} of plot.renderers.slice(1))
@@ -118,7 +116,7 @@ class Dashboard:
 
     def plot(self, key):
         """A handle on the Bokeh plot in a card."""
-        return self.page.evaluate_handle(_PLOT, self.card(key).get_attribute("data-card"))
+        return self.card(key).locator(".plot").evaluate_handle("(holder) => holder.plot")
 
     def troubles(self):
         """The text of every error notice that can be seen."""

@@ -23,7 +23,8 @@ function assign(target, properties) {
   }
 }
 
-function begin(news) {
+function begin(news, plots) {
+  specimens = plots
   bindControls()
   bindFrame()
   bindCards()

@@ -8,10 +8,6 @@ function bindCards() {
   }
   for (const card of all(".card")) {
     one(".enlarge", card).onclick = () => togglePresentation(card.dataset.view)
-    card.addEventListener("fv-zoom", ({detail: reset}) => {
-      Object.assign(one(".unzoom", card), {hidden: !reset, onclick: reset})
-    })
-    card.addEventListener("fv-tap", ({detail: tap}) => send({tap, card: card.dataset.card}))
     if ("clickable" in card.dataset) bindTable(card)
     // The upright label is as long as the plot is high, which CSS cannot say.
     new ResizeObserver(([{target, contentRect}]) => {
@@ -85,6 +81,7 @@ function showCard(card, {trouble}, news) {
   if ("caption" in news) one(".caption", card).replaceChildren(...rich(news.caption))
   if (news.legend) one(".legend", card).replaceChildren(...news.legend.map(legendEntry))
   if (news.axes) all(".axis", card).forEach((axis, index) => axis.replaceChildren(...rich(news.axes[index])))
+  if ("plot" in news) showPlot(card, news.plot)
   if (news.table) showTable(card, news.table)
   if (news.unused) {
     for (const option of all(".options > *, header > .button", card)) {

@@ -35,9 +35,8 @@ function sendWaiting(urgent = false) {
 
 function connect(model, bokehDocument) {
   bridge = model
-  model.on("msg:custom", receive)
+  model.on("msg:custom", ([text, files]) => receive({...JSON.parse(text), files}))
   bokehDocument.on_event("connection_lost", showOffline)
-  addEventListener("pagehide", () => send({leaving: true}))
   send({})
 }
 

@@ -125,13 +125,12 @@ def _columns(study: Rows, x: str, y: str) -> Plotted:
 
 
 class _StudyChartView(ChartView):
-    tappable = True
+    clickable = True
     _plotted: Plotted | None = None
 
     def draw(self, result: Plotted) -> None:
         self._plotted = result
-        chart = result.chart
-        self.draw_chart(Chart(chart.x, chart.y, chart.series, chart.caption + _CLICK))
+        self.chart, self.caption = result.chart, result.chart.caption + _CLICK
 
     def tapped(self, x: float, y: float) -> None:
         if (plotted := self._plotted) is None:

@@ -1,17 +1,18 @@
 import csv
 import io
+import json
+from base64 import b64decode
 from xml.etree import ElementTree
 
 import holoviews as hv
 import numpy as np
 import pytest
-from bokeh.document import Document
 from PIL import Image
 
 from fracviz import charts
 from fracviz.charts import Axis, Chart, scientific
 from fracviz.charts.legend import legend
-from fracviz.charts.live import LivePlot
+from fracviz.charts.live import for_page
 from fracviz.charts.text import plain
 from solver_core import InputError
 
@@ -65,15 +66,13 @@ def test_holoviews_draws_the_same_data():
     np.testing.assert_array_equal(plot.renderers[2].data_source.data["y"], X / 3)
 
 
-def test_new_data_costs_only_the_sources_that_changed():
-    plot, document, events = LivePlot(), Document(), []
-    document.add_root(plot.layout)
-    plot.draw(every_kind(), "light", 1)
-    document.on_change(lambda event: events.append(event))
-    plot.draw(every_kind(2), "light", 1)
-    # The curve's line and its points, and the corners that set the axes.
-    assert [type(event.model).__name__ for event in events] == ["ColumnDataSource"] * 3
-    np.testing.assert_array_equal(events[0].model.data["y"], 2 * X / 3)
+def test_the_page_gets_every_digit():
+    chart = every_kind(2)
+    sent = for_page(chart, "dark", 1.0)
+    layers = json.loads(sent["plot"])["layers"]
+    np.testing.assert_array_equal(np.frombuffer(b64decode(layers[2]["columns"]["y"])), 2 * X / 3)
+    assert for_page(chart, "dark", 1.0) is sent
+    assert for_page(chart, "light", 1.0)["plot"] != sent["plot"]
 
 
 def test_text():

@@ -23,11 +23,13 @@ def test_equal_jobs_are_computed_once():
     assert gate.started == [7]
 
 
-def test_the_kept_results_are_bounded():
+def test_the_kept_results_are_bounded(monkeypatch):
+    monkeypatch.setattr(scheduler.limits, "KEPT_RESULT_BYTES", 1_000_000)
     pool, gate = Scheduler(), Gate()
     gate.open.set()
-    for value in [*range(scheduler.KEPT_RESULTS + 1), 0]:
+    for value in [*range(100), 99, 0]:
         result(pool.submit(Job(gate, value), unheard))
+    assert gate.started.count(99) == 1
     assert gate.started.count(0) == 2
 
 

@@ -71,11 +71,16 @@ def test_a_drag_finishes_the_running_job_and_then_only_the_latest(browser, gate)
 
 @pytest.mark.parametrize(
     "message",
-    [{"set": {"r": "2"}}, {"set": {"tab": "solver"}}, {"leaving": True}],
-    ids=["another problem", "another tab", "closed"],
+    [{"set": {"r": "2"}}, {"set": {"tab": "solver"}}],
+    ids=["another problem", "another tab"],
 )
 def test_work_that_nobody_will_see_is_stopped(browser, gate, message):
     assert browser.send(**message)["stale"] or not browser.card()["caption"]
+    assert until(lambda: gate.cancelled) == [(0.25, 0.5)]
+
+
+def test_closing_stops_the_work(browser, gate):
+    browser.session.close()
     assert until(lambda: gate.cancelled) == [(0.25, 0.5)]
 
 
