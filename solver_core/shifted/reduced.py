@@ -1,6 +1,6 @@
 """Any function of the operator applied to one load, with no solve: the reduced basis."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from threading import Lock
 
@@ -11,6 +11,7 @@ from ..errors import ConvergenceError
 from ..fem.operator import Operator
 from ..zolotarev import zolotarev_shifts
 from . import Engine, engine
+from .solves import Solves
 
 Function = Callable[[Floats], Floats]
 
@@ -21,7 +22,7 @@ _MOST = 96
 # The check compares with the basis less its last batch, whose error is some ten times larger.
 _TOLERANCE = 1e-6
 # Combining the solves magnifies their errors, so they are tighter than usual.
-_SOLVE_TOLERANCE = 1e-10
+_SOLVE_TOLERANCE = 1e-9
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -73,7 +74,11 @@ class _State:
         change = self.whole.coefficients(function)
         size = (np.abs(change) * self.heights).max(initial=0)
         change[..., : len(self.check.values)] -= self.check.coefficients(function)
-        return bool(np.max(np.abs(change) @ self.heights) <= _TOLERANCE * size)
+        # The heights bound the change at no cost, but several times too high.
+        if np.max(np.abs(change) @ self.heights) <= _TOLERANCE * size:
+            return True
+        # The change itself can be less than the error, if the last batch missed the worst of that.
+        return change.ndim == 1 and bool(4 * np.abs(change @ self.rows).max() <= _TOLERANCE * size)
 
 
 class ReducedBasis:
@@ -88,7 +93,9 @@ class ReducedBasis:
         nothing = _Projection.of(np.empty((0, 0)), np.empty(0))
         empty = np.empty(0)
         self._state = _State(np.empty((0, n)), np.empty((0, 0)), empty, empty, 0, nothing, nothing)
-        self.nbytes = 8 * n * (_FIRST + _MORE)
+        # A state sees only its own rows, so the next one can be written behind them.
+        self._room = np.empty((_FIRST + _MORE, n))
+        self.nbytes = self._room.nbytes
 
     @property
     def size(self) -> int:
@@ -113,30 +120,34 @@ class ReducedBasis:
 
         path, mass_matrix = engine("fused")[1], operator.pencil.mass
         count = len(state.rows)
-        rows, mass = (
-            np.empty((count + len(shifts), operator.n)),
-            np.pad(state.mass, (0, len(shifts))),
-        )
-        rows[:count] = state.rows
-        solved = np.hstack(
-            [
-                group.vectors
-                for group in path.solve_shifted(operator, shifts, load, _SOLVE_TOLERANCE)
-            ]
-        )
-        for start in range(0, len(shifts), _BATCH):
+        if count + len(shifts) > len(self._room):
+            self._room = np.empty((count + len(shifts), operator.n))
+            self._room[:count] = state.rows
+        rows, mass = self._room, np.pad(state.mass, (0, len(shifts)))
+        loads, heights = (np.pad(each, (0, len(shifts))) for each in (state.load, state.heights))
+        # The next batches are being solved on other threads meanwhile.
+        for solved in _batches(path.solve_shifted(operator, shifts, load, _SOLVE_TOLERANCE)):
             before = count
-            new = _orthonormal(solved[:, start : start + _BATCH], rows[:before], operator, path)
+            new = _orthonormal(solved, rows[:before], operator, path)
             count += new.shape[1]
             rows[before:count] = new.T
             mass[:count, before:count] = rows[:count] @ (mass_matrix @ new)
             mass[before:count, :count] = mass[:count, before:count].T
+            for i in range(before, count):
+                loads[i], heights[i] = (rows[i] * load).sum(), np.abs(rows[i]).max()
 
-        rows, mass = rows[:count], mass[:count, :count]
-        loads = np.r_[state.load, (rows[len(state.load) :] * load).sum(axis=1)]
-        heights = np.maximum(rows.max(axis=1), -rows.min(axis=1))
+        mass, loads = mass[:count, :count], loads[:count]
         whole, check = (_Projection.of(mass[:m, :m], loads[:m]) for m in (count, before))
-        return _State(rows, mass, loads, heights, total, whole, check)
+        return _State(rows[:count], mass, loads, heights[:count], total, whole, check)
+
+
+def _batches(groups: Iterable[Solves]) -> Iterator[Floats]:
+    columns: list[Floats] = []
+    for group in groups:
+        columns.append(group.vectors)
+        if sum(each.shape[1] for each in columns) == _BATCH:
+            yield np.hstack(columns) if len(columns) > 1 else columns[0]
+            columns = []
 
 
 def _orthonormal(new: Floats, rows: Floats, operator: Operator, path: Engine) -> Floats:
