@@ -31,6 +31,7 @@ LABELS = {
     "u_max": "peak",
     "seconds": "seconds",
     "observed_rate": "rate",
+    "estimated_rate": "estimated rate",
     "predicted_rate": "predicted rate",
 }
 _LOGARITHMIC = {"tol", "n", "h", "M", "error", "bound", "seconds"}
@@ -101,7 +102,8 @@ def study_plot(rows: Sequence[Row], x: str, y: str) -> Chart:
 
 def finest_rates(rows: Sequence[Row], k: int | None = None) -> list[Row]:
     """For each (s, r), the finest row with a rate, among those of one order and one setting."""
-    rated = [row for row in rows if np.isfinite(column([row], "observed_rate")[0])]
+    known = np.isfinite(column(rows, _rate_column(rows)))
+    rated = [row for row, has_rate in zip(rows, known, strict=True) if has_rate]
     rated = [row for row in rated if row["k"] == k] or rated
     rest = [name for name in varied(rated) if name not in ("s", "r", "level")]
     alike = [row for row in rated if all(_value(row, n) == _value(rated[0], n) for n in rest)]
@@ -113,24 +115,32 @@ def rate_map(rows: Sequence[Row], k: int | None = None) -> Chart:
     """The observed rate over (s, r), for the order `k` if the rows have it, else their first."""
     cells = finest_rates(rows, k)
     if not cells:
-        raise Unavailable("A rate needs two levels, and a problem whose exact error is known.")
+        raise Unavailable("A rate needs two levels, or three where no exact error is known.")
+    if not np.isfinite(column(cells, "r")).all():
+        raise Unavailable("This $f$ has no $r$: plot the estimated rate against $s$ instead.")
+    name = _rate_column(rows)
     s, i = np.unique(column(cells, "s"), return_inverse=True)
     r, j = np.unique(column(cells, "r"), return_inverse=True)
     rates = np.full((len(r), len(s)), np.nan)
-    rates[j, i] = observed = column(cells, "observed_rate")
+    rates[j, i] = observed = column(cells, name)
     first, ends = cells[0], np.array([0.0, 1.0])
     gap = np.abs(observed - column(cells, "predicted_rate")).max()
-    names = ["k", *(name for name in varied(rows) if name in ("domain", "rule"))]
+    verdict = f"; here it is within {gap:.2f} of the prediction" if np.isfinite(gap) else ""
+    names = ["k", *(each for each in varied(rows) if each in ("domain", "rule"))]
     return Chart(
         Axis("$s$"),
         Axis("$r$"),
         (
-            heat_map(s, r, rates, "observed rate"),
+            heat_map(s, r, rates, name.replace("_", " ")),
             dashed(ends, first["k"] - ends, "$r+s=k$", "violation", fit=False),
         ),
-        f"For {_label(names, [first[name] for name in names])}, the rate grows with $r+s$ up to "
-        rf"the line, then saturates; it is within {gap:.2f} of $\min(k,r+s)$.",
+        f"For {_label(names, [first[each] for each in names])}, the theorem's rate grows with "
+        f"$r+s$ up to the line, then saturates{verdict}.",
     )
+
+
+def _rate_column(rows: Sequence[Row]) -> str:
+    return "observed_rate" if np.isfinite(column(rows, "observed_rate")).any() else "estimated_rate"
 
 
 def _value(row: Row, name: str) -> Hashable:

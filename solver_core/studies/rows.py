@@ -20,8 +20,8 @@ PARAMETERS = (
 )  # fmt: skip
 # The version comes last, so that a row that has it is whole.
 COLUMNS = (
-    *PARAMETERS, *FIGURES, "observed_rate", "predicted_rate", "status", "reason", "notes",
-    "mesh", "case", "format_version",
+    *PARAMETERS, *FIGURES, "observed_rate", "estimated_rate", "predicted_rate", "status", "reason",
+    "notes", "mesh", "case", "format_version",
 )  # fmt: skip
 # `a` is a number or a formula, and `project` true or false. The other columns hold real numbers.
 TEXTS = ("domain", "rule", "f", "bc", "solver", "status", "reason", "notes", "mesh", "case")
@@ -32,7 +32,7 @@ Row = dict[str, Any]
 
 
 def solve_case(case: Case) -> Row:
-    """The row, but for its observed rate."""
+    """The row, but for the rates that need other rows."""
     checkpoint()
     try:
         problem = case.problem()

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
+from itertools import pairwise
 from math import log
 
+from ..exact import ENERGY_ROUND_OFF
 from .case import Case
 from .grid import Grid
 from .rows import Row, solve_case
@@ -25,7 +27,8 @@ def run_grid(
     [0, 1.0]
     """
     known = {row["case"]: row for row in done}
-    missing = {case.key: case for case in grid if case.key not in known}
+    cases = {case.key: case for case in grid}
+    missing = {key: case for key, case in cases.items() if key not in known}
     # A row that overtakes the level before it waits for that, by whose key it is listed here.
     waiting: dict[str, Row] = {}
     with closing(executor(list(missing.values()))) as rows:
@@ -38,6 +41,8 @@ def run_grid(
                         waiting[before] = row
                         break
                     row["observed_rate"] = _rate(known[before], row)
+                    if first := known.get(cases[before].key_before):
+                        row["estimated_rate"] = _estimated_rate(first, known[before], row)
                 known[row["case"]] = row
                 yield dict(row)
                 row = waiting.pop(row["case"], None)
@@ -48,3 +53,17 @@ def _rate(coarse: Row, fine: Row) -> float | None:
     if not all(each is not None and each > 0 for each in figures) or coarse["h"] == fine["h"]:
         return None
     return log(coarse["error"] / fine["error"]) / log(coarse["h"] / fine["h"])
+
+
+def _estimated_rate(*rows: Row) -> float | None:
+    """From three evenly spaced levels: the steps of the energy shrink like the squared error."""
+    if any(row["energy"] is None for row in rows):
+        return None
+    (gap, step), (next_gap, next_step) = (
+        (fine["level"] - coarse["level"], fine["energy"] - coarse["energy"])
+        for coarse, fine in pairwise(rows)
+    )
+    sound = abs(next_step) > 20 * ENERGY_ROUND_OFF * abs(rows[-1]["energy"])
+    if gap != next_gap or step * next_step <= 0 or not sound:
+        return None
+    return log(step / next_step) / (2 * gap * log(2))

@@ -16,8 +16,8 @@ from solver_core.studies import Row
 
 _PAGE = 100
 _FIGURES = (
-    "error", "observed_rate", "predicted_rate", "n", "M", "M_tilde", "iterations", "energy",
-    "u_max", "seconds", "solver", "status", "reason",
+    "error", "observed_rate", "estimated_rate", "predicted_rate", "n", "M", "M_tilde",
+    "iterations", "energy", "u_max", "seconds", "solver", "status", "reason",
 )  # fmt: skip
 _CLICK = " Click a case to load it."
 
@@ -151,7 +151,7 @@ def _offsets(values: Any, at: float, axis: Axis, span: tuple[float, float]) -> A
 
 
 class RateMapView(_StudyChartView):
-    title = "Observed rate over $(s, r)$"
+    title = "Rate over $(s, r)$"
 
     def job(self) -> Job:
         rows = _rows(self.state, "where the rate saturates")

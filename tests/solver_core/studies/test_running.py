@@ -121,3 +121,16 @@ def test_importing_loads_nothing_heavy():
         "print({'pandas', 'tqdm', 'dask', 'distributed', 'numba', 'pyamg'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("domain", "options", "rate"),
+    [
+        ("square", {"s": 0.25, "level": "3:7:2"}, 0.75),
+        ("interval", {"f": "sin(pi*x)", "k": 2, "tol": 1e-12, "level": "2:4"}, 2),
+        ("lshape", {"s": 0.9, "k": 3, "tol": 1e-9, "level": "2:4"}, 2 / 3),
+    ],
+)
+def test_three_levels_give_a_rate_with_no_exact_solution(domain, options, rate):
+    estimates = study(domain, **options).estimated_rate.tolist()
+    assert estimates == pytest.approx([float("nan")] * 2 + [rate], abs=0.1, nan_ok=True)
