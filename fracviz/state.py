@@ -5,6 +5,7 @@ strings, with a `label` (which may hold `$TeX$`) and a `doc` (its tooltip). It t
 link, and a view that names it in `controls` gets a control for it.
 """
 
+from dataclasses import replace
 from functools import lru_cache
 from itertools import count
 from typing import Any
@@ -14,10 +15,11 @@ import param
 import solver_core
 from fracviz.lessons import LESSONS
 from fracviz.plots.study import LABELS
-from solver_core import GreedyRule, PaperRule, Problem, limits
+from solver_core import Problem, limits
 from solver_core.domains import BUILT_IN, Domain
 from solver_core.domains.domain import MAX_LEVEL
 from solver_core.errors import InputError
+from solver_core.nodes import RULES
 
 Vertices = tuple[tuple[float, float], ...]
 
@@ -49,7 +51,7 @@ class State(param.Parameterized):
     level = param.Integer(BUILT_IN["disc"].default_level, bounds=(0, MAX_LEVEL), label="Mesh level")
 
     rule: param.Selector[str] = param.Selector(
-        default="paper", objects={"Paper": "paper", "Greedy": "greedy"}, label="Node rule"
+        default="paper", objects={name.title(): name for name in RULES}, label="Node rule"
     )
     constant = param.Number(
         None,
@@ -214,12 +216,10 @@ def _problem(
     a: str,
     **rest: Any,
 ) -> Problem:
-    tuning: dict[str, Any] = {} if constant is None else {"constant": constant}
-    chosen = (
-        PaperRule(finite_elements=finite_elements, decimate=decimate, **tuning)
-        if rule == "paper"
-        else GreedyRule(**tuning)
-    )
+    tuning = {"constant": constant, "finite_elements": finite_elements, "decimate": decimate}
+    usual: Any = RULES[rule]
+    settings = {name: tuning[name] for name in vars(usual) if tuning.get(name) is not None}
+    chosen = replace(usual, **settings)
     region = _region(domain, polygon, upload)
     level, k = rest["level"], rest["k"]
     if k in region.orders and (allowed := levels(region, k, rest["bc"])) and level > allowed[-1]:

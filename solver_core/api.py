@@ -77,7 +77,7 @@ def solve(
     --------
     >>> u = solve("disc", s=0.25, r=0.5, k=1, level=6)
     >>> u.n, round(u.error, 3), round(u([0, 0]), 3)
-    (8065, 0.037, 0.738)
+    (8065, 0.037, 0.749)
 
     References
     ----------

@@ -62,9 +62,6 @@ def _write_vtu(solution: "Solution", path: Path) -> None:
     import meshio
 
     points, cells = solution.points, solution.space.linear_cells()
-    # VTK counts an inside-out cell's size as negative.
-    inverted = np.linalg.det(points[cells[:, 1:]] - points[cells[:, :1]]) < 0
-    cells[inverted, :2] = cells[inverted, 1::-1]
     f = solution.problem.source(points)
     meshio.write_points_cells(
         path,

@@ -73,6 +73,9 @@ class Chart:
 
         return file_bytes(self, extension)
 
+    def _repr_svg_(self) -> str:
+        return self.to_bytes("svg").decode()
+
     def save(self, path: str | Path) -> None:
         """Write the chart in the format that the extension of `path` names."""
         path = Path(path)

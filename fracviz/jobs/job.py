@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from solver_core import Problem
+from solver_core import InputError, Problem
 
 
 class Job:
@@ -66,7 +66,7 @@ class Partial:
     fraction: float
 
 
-class Unavailable(Exception):
+class Unavailable(InputError):
     """A view has nothing to show for this state. Its card gives the message in place of a picture.
 
     Raise it from `View.job` or from the job's function. The message may hold `$TeX$`.

@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 def explain(error: BaseException) -> str:
     """One line for the user. An error that was not raised on purpose also goes to the log."""
-    if isinstance(error, InputError | ConvergenceError | Unavailable):
+    if isinstance(error, InputError | ConvergenceError):
         return str(error)
     log.error("A view failed", exc_info=error)
     return f"Something went wrong ({type(error).__name__}: {quoted(error, 160)})."

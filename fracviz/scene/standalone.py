@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from fracviz.scene.component import Scene
 from fracviz.scene.extension import extension_picture
 from fracviz.scene.fields import solution_picture
@@ -33,7 +31,7 @@ def solution_scene(
     `solution_scene(solution).save("u.html", resources="inline")` writes a page that works offline.
     """
     if solution.dim == 1:
-        raise InputError("A 1D solution is a curve: use fracviz.plots.profile.solution_curve.")
+        raise InputError("A 1D solution is a curve: use fracviz.plots.solution_curve.")
     if pinned is not None and pinned.space.domain != solution.space.domain:
         raise InputError("The pinned solution must be on the same domain.")
     return _scene(solution_picture(solution, Look(field, mode, cuts, iso), pinned), mesh)
@@ -48,11 +46,7 @@ def extension_scene(
 
 def to_pyvista(solution: Solution) -> "pv.UnstructuredGrid":
     """Linear cells through all the nodes of a solution, with its values as the point data "u"."""
-    cells = solution.space.linear_cells()
-    corners = solution.points[cells]
-    inverted = np.linalg.det(corners[:, 1:] - corners[:, :1]) < 0
-    cells[inverted, :2] = cells[inverted, 1::-1]
-    grid = simplex_grid(solution.points, cells)
+    grid = simplex_grid(solution.points, solution.space.linear_cells())
     grid.point_data["u"] = solution.values.copy()
     return grid
 

@@ -120,7 +120,11 @@ class Space:
     def linear_cells(self) -> Indices:
         """The elements cut into simplices whose corners are the nodes."""
         pieces = lagrange.subdivision(self.dim, self.k)
-        return self.numbering.cells[:, pieces].reshape(-1, self.dim + 1)
+        cells = self.numbering.cells[:, pieces].reshape(-1, self.dim + 1)
+        # VTK counts an inside-out cell's size as negative.
+        inverted = np.linalg.det(self.points[cells[:, 1:]] - self.points[cells[:, :1]]) < 0
+        cells[inverted, :2] = cells[inverted, 1::-1]
+        return cells
 
     def drawing(self, max_points: int) -> Drawing:
         """A linear mesh through all the nodes or, past `max_points`, through a coarser level's."""

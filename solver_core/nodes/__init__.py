@@ -4,4 +4,4 @@ from .greedy import GreedyRule
 from .paper import PaperRule
 from .rule import Rule
 
-RULES: dict[str, Rule] = {rule.name: rule for rule in (GreedyRule(), PaperRule())}
+RULES: dict[str, Rule] = {rule.name: rule for rule in (PaperRule(), GreedyRule())}

@@ -5,7 +5,7 @@ import json
 import re
 from time import perf_counter
 
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 PATIENCE_SECONDS = 120
@@ -38,7 +38,7 @@ class Student:
         page = response.body.decode()
         self._note(json.loads(re.search(r"const start = (.*)", page)[1]))
         token = re.search(r'"token":"([^"]+)"', page)[1]
-        address = f"{url.replace('http', 'ws')}ws"
+        address = HTTPRequest(f"{url.replace('http', 'ws')}ws", headers={"Origin": url[:-1]})
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
         self._socket.protocol.set_nodelay(True)  # as browsers do
         for _ in ("header", "metadata", "content"):  # of the server's greeting

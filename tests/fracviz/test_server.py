@@ -1,10 +1,22 @@
+import asyncio
+import gc
+import re
 import socket
 import subprocess
 import sys
+from urllib.parse import urlsplit
 
 import pytest
 
+from fracviz import server
+from fracviz.jobs import Job
+from fracviz.page import document
 from fracviz.server import is_own_page
+from fracviz.views.base import View
+from fracviz.views.tabs import TABS, Tab
+from tests.benchmarks.student import Student
+from tests.browser.driver import SERVE
+from tests.fracviz.waiting import Gate, until
 
 
 @pytest.mark.parametrize(
@@ -33,3 +45,47 @@ def test_a_busy_port_gets_one_line():
     assert result.returncode == 2
     (line,) = result.stderr.splitlines()
     assert f"Port {port} is in use" in line
+
+
+def test_every_address_gets_a_link_to_hand_out_and_admits_its_own_page():
+    with subprocess.Popen([*SERVE, "--address", "0.0.0.0"], stdout=subprocess.PIPE) as process:
+        try:
+            port = urlsplit(process.stdout.readline().split()[3].decode()).port
+            assert re.match(rf"Link to hand out: http://\S+:{port}/", next(process.stdout).decode())
+            student = asyncio.run(Student().join(f"http://127.0.0.1:{port}/", "level=2"))
+        finally:
+            process.kill()
+    assert student.topics["summary"]["figures"]["n"] == "25"
+
+
+def test_closing_a_tab_stops_its_work_and_frees_its_session(monkeypatch):
+    gate = Gate()
+
+    class EndlessView(View):
+        def job(self):
+            return Job(gate, "work")
+
+    monkeypatch.setitem(TABS, "study", Tab("", (EndlessView,)))
+    monkeypatch.setattr(document, "template", document.template.__wrapped__)
+
+    def sessions():
+        gc.collect()
+        return sum(type(each) is document.Page for each in gc.get_objects())
+
+    async def visit():
+        served = server._listen(0, "127.0.0.1")
+        served.start()
+        student = await Student().join(f"http://127.0.0.1:{served.port}/", "level=2")
+        student.send(set={"tab": "study"})
+        await student.until(lambda: student.answered == student.asked)
+        await asyncio.to_thread(until, lambda: gate.started)
+        assert sessions() == 1
+        await student.leave()
+        await asyncio.to_thread(until, lambda: gate.cancelled)
+        async with asyncio.timeout(30):
+            while sessions():
+                await asyncio.sleep(1)
+        served.stop()
+
+    asyncio.run(visit())
+    assert gate.cancelled == ["work"]
