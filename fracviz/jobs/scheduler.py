@@ -1,4 +1,4 @@
-"""Queues of jobs, with one thread each, so that no kind of job can starve another."""
+"""Queues of jobs, with threads of their own, so that no kind of job can starve another."""
 
 import inspect
 import threading
@@ -18,6 +18,9 @@ Urgency = Literal["drag", "prompt", "later"]
 
 LARGE = 20_000  # unknowns from which a job goes to the queue of large jobs
 _ENTRY_BYTES = 40_000  # what a result takes beside its arrays: mostly its text for the page
+# A job can be slow though its mesh is small. After so long, a spare thread serves its queue.
+PATIENCE_SECONDS = 0.4
+THREADS = {"drag": 1, "prompt": 3, "later": 3, "large": 1}
 QUIET_SECONDS = 0.35  # a job that ends sooner shows no partial result, so curves do not flicker
 
 
@@ -66,7 +69,7 @@ class Scheduler:
         self._kept_bytes = 0
         self._queues: dict[str, list[Task]] = {}
         self._arrivals: dict[str, threading.Condition] = {}
-        self._running: dict[str, Task] = {}
+        self._running: dict[str, dict[Task, float]] = {}  # with the time that each step began
 
     def submit(
         self, job: Job, wake: Callable[[], None], urgency: Urgency = "prompt", delay: float = 0.0
@@ -101,7 +104,9 @@ class Scheduler:
         if lane not in self._queues:
             self._queues[lane] = []
             self._arrivals[lane] = threading.Condition(self._lock)
-            threading.Thread(target=self._work, args=(lane,), name=lane, daemon=True).start()
+            self._running[lane] = {}
+            for _ in range(THREADS[lane]):
+                threading.Thread(target=self._work, args=(lane,), name=lane, daemon=True).start()
         self._queues[lane].append(task)
         self._queues[lane].sort(key=lambda waiting: waiting.due)
         self._count_places(lane)
@@ -110,8 +115,7 @@ class Scheduler:
     def _count_places(self, lane: str) -> None:
         if lane != "large":
             return
-        running = [self._running[lane]] if lane in self._running else []
-        for place, task in enumerate(running + self._queues[lane]):
+        for place, task in enumerate([*self._running[lane], *self._queues[lane]]):
             ahead = place if task.steps is None else 0
             if ahead != task.report.ahead:
                 task.publish(ahead=ahead)
@@ -121,11 +125,18 @@ class Scheduler:
             self._advance(self._take(lane))
 
     def _take(self, lane: str) -> Task:
-        queue = self._queues[lane]
+        queue, running = self._queues[lane], self._running[lane]
         with self._lock:
-            while not queue or queue[0].due > time.monotonic():
-                self._arrivals[lane].wait(queue[0].due - time.monotonic() if queue else None)
-            self._running[lane] = task = queue.pop(0)
+            while True:
+                turns = (began + PATIENCE_SECONDS for began in running.values())
+                wait = max([queue[0].due, *turns]) - time.monotonic() if queue else None
+                if wait is not None and wait <= 0:
+                    break
+                self._arrivals[lane].wait(wait)
+            task = queue.pop(0)
+            running[task] = time.monotonic()
+            if queue:
+                self._arrivals[lane].notify()
             self._count_places(lane)
             return task
 
@@ -141,7 +152,7 @@ class Scheduler:
             done, error = True, raised
         task.cost += time.thread_time() - before
         with self._lock:
-            del self._running[task.lane]
+            del self._running[task.lane][task]
             if task.stop.is_set():
                 self._count_places(task.lane)
             elif done:

@@ -8,10 +8,10 @@ from typing import Any
 import panel as pn
 from bokeh.document import Document
 from bokeh.models import Column
-from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 from panel.viewable import Viewable
 
+from fracviz.offline import OfflineComponent
 from fracviz.page.patches import one_patch
 from fracviz.page.session import Message, Session, card_name
 from fracviz.page.template import template
@@ -20,7 +20,7 @@ from fracviz.views.tabs import TABS
 from solver_core.shifted import compile_in_background
 
 
-class Bridge(JSComponent):
+class Bridge(OfflineComponent):
     """Carries messages. Unlike changes of a parameter, Panel does not hold them back for 50 ms."""
 
     _esm = "export function render({model, view}) { fracviz.connect(model, view.model.document) }"

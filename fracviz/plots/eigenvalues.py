@@ -43,7 +43,7 @@ def eigenvalue_condition(solution: Solution) -> Chart:
     marked = failing[sample_modes(len(failing), 120)]
 
     verdict = (
-        f"above the bound for {len(failing):,} of" if len(failing) else "under the bound for all"
+        f"above the bound for {len(failing):,} of" if len(failing) else "under the bound for"
     )
     if isinstance(selection, PaperSelection):
         caption = f"With {solution.M_tilde} nodes, $g$ is {verdict} {modes.described}" + (
@@ -58,6 +58,8 @@ def eigenvalue_condition(solution: Solution) -> Chart:
             f"it is {verdict} {modes.described}."
         )
         name, true_errors = "nearest node", judged[m]
+    if len(weyl) and weyl.max() < _TINY:
+        caption, weyl = caption + " Weyl's law is exact here.", _NONE
     return Chart(
         _MODE,
         _small(_G, allowed, kept[m], lower, true_errors),
@@ -184,7 +186,7 @@ def mode_error(solution: Solution) -> Chart:
     true = np.maximum(rational.mode_error(grid), _TINY)
     condition = solution.selection.condition
     allowed = np.minimum(condition.allowed(grid), 1) if condition else solution.summary()["tol"]
-    gain = np.median(single / true)
+    gain = float(f"{np.median(single / true):.2g}")
     return Chart(
         Axis(r"eigenvalue $\lambda$", log=True),
         Axis(

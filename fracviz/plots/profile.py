@@ -72,9 +72,9 @@ def line_profile(
     layer = (f_nodes[solution.values[drawing.nodes] == 0] > 0.05 * abs(f_peak)).any()
     caption = (
         f"{f'Along {where},' if where else 'Here'} $u_h$ peaks at {scientific(_peak(u))} and the "
-        f"Poisson solution at {scientific(_peak(ordinary))}; lower $s$ from "
-        f"{solution.problem.s:g} and $u_h$ nears $f$"
-        + (", but for an ever thinner layer at the boundary." if layer else ".")
+        f"Poisson solution at {scientific(_peak(ordinary))}. As $s$ falls from "
+        f"{solution.problem.s:g}, $u_h$ nears $f$"
+        + (" outside an ever thinner boundary layer." if layer else ".")
     )
     # Along a line on which u changes sign there is only the discretisation error to see.
     reach = abs(_peak(solution.values))

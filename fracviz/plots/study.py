@@ -32,7 +32,7 @@ LABELS = {
     "seconds": "seconds",
     "observed_rate": "rate",
     "estimated_rate": "estimated rate",
-    "predicted_rate": "predicted rate",
+    "predicted_rate": "predicted",
 }
 _LOGARITHMIC = {"tol", "n", "h", "M", "error", "bound", "seconds"}
 _MOST_CURVES = 10

@@ -7,9 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 import panel.models.vtk  # noqa: F401  (puts Panel's vtk.js on the page)
 import param
-from bokeh.models import ImportedStyleSheet
-from panel.custom import JSComponent
 
+from fracviz.offline import OfflineComponent
 from fracviz.scene.picture import Picture, Surface
 from fracviz.scene.scale import PALETTES, Scale
 
@@ -23,7 +22,7 @@ def _script() -> str:
     return re.sub(r"^import .*$", "", text, flags=re.MULTILINE)
 
 
-class Scene(JSComponent):
+class Scene(OfflineComponent):
     """A picture with axes and a colour bar, which can be turned, zoomed, probed and saved.
 
     The element `.fv-scene` reports what it has drawn in its attributes `data-frames` (a count),
@@ -77,12 +76,6 @@ class Scene(JSComponent):
     def export(self, extension: str) -> None:
         """Have the browser save what it shows as a "png" or "svg" file."""
         self._send_msg({"export": extension})
-
-    def get_root(self, *args: Any, **kwargs: Any) -> Any:
-        # Panel links its own style sheets from the internet even in a page saved "inline".
-        root: Any = super().get_root(*args, **kwargs)
-        root.stylesheets = [s for s in root.stylesheets if not isinstance(s, ImportedStyleSheet)]
-        return root
 
     def _draw_again(self, _: param.parameterized.Event) -> None:
         if self._shown:

@@ -70,6 +70,9 @@ class ComparisonView(ChartView):
         kept = kept_problems(self.state)
         return Job(_by_level, convergence.error_against_h, self.state.problem, *kept)
 
+    def unused(self) -> tuple[str, ...]:
+        return () if self.state.kept else ("clear",)
+
     def keep(self) -> None:
         entry = ",".join(link.to_text(getattr(self.state, name)) for name in _KEPT_SETTINGS)
         entries = [each for each in self.state.kept.split(";") if each not in ("", entry)]

@@ -15,7 +15,7 @@ from ..shifted.pyamg_path import preconditioner
 from .operator import Operator
 from .space import Space
 
-_DENSE = 1_000
+_DENSE = 600
 # The most unknowns, by dimension, for which many eigenvalues take a few seconds at most.
 AFFORDABLE = {1: 20_000, 2: 20_000, 3: 6_000}
 

@@ -16,8 +16,10 @@ from .decimation import candidates, decimate
 from .rule import Selection, Setting
 from .weyl import Weyl
 
-# So many eigenvalues are computed on a coarse mesh, once, whatever s and r are.
-FINITE_ELEMENT_VALUES = 200
+# The eigenvalues of a coarse mesh are computed in one of these amounts, which then serves many s
+# and r. The cost grows like the square, so the first picture should not wait for the largest.
+_AMOUNTS = (32, 80, 200)
+FINITE_ELEMENT_VALUES = _AMOUNTS[-1]
 # Weyl's values have g ≈ 0.1 λ_0/λ on the paper's domains; this leaves room for the scatter.
 _WEYL_CONSTANT = 0.25
 
@@ -57,7 +59,8 @@ class PaperRule:
         if self.finite_elements:
             wanted = min(M, _first_weyl_index(condition, weyl))
             coarse = _coarse_operator(setting.operator, condition, wanted)
-            lower = lower_spectrum(coarse, FINITE_ELEMENT_VALUES)[:wanted]
+            amount = next((each for each in _AMOUNTS if each >= wanted), FINITE_ELEMENT_VALUES)
+            lower = lower_spectrum(coarse, amount)[:wanted]
             if len(lower) < wanted:
                 notes.append(
                     f"m₀ is capped at {len(lower)}: the rule asks for {wanted:,} finite element "

@@ -82,6 +82,8 @@ def test_the_first_screen_fits_and_one_view_can_be_presented(open_dashboard):
     page = dashboard.page
     assert page.evaluate(OVERFLOW) == [[0, 0], [0, 0]]
     assert page.locator("#equation svg").count() == 3
+    # With several server processes, Panel would link such a sheet from the internet.
+    assert page.locator("link[rel=stylesheet]").count() == 0
 
     dashboard.card("solution").locator(".enlarge").click()
     dashboard.settle()

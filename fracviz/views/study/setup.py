@@ -23,18 +23,21 @@ class Run:
     """A grid and its finished rows, which outlive a cancelled job."""
 
     grid: Grid
-    rows: list[Row] = field(default_factory=list)
+    rows: dict[str, Row] = field(default_factory=dict)
+
+    def so_far(self) -> Rows:
+        return Rows(tuple(self.rows.values()))
 
 
 def _work(run: Run) -> Iterator[Partial | Rows]:
-    news, told = Partial(Rows(tuple(run.rows)), len(run.rows) / len(run.grid)), time.monotonic()
-    for row in run_grid(run.grid, done=list(run.rows)):
-        run.rows.append(row)
+    news, told = Partial(run.so_far(), len(run.rows) / len(run.grid)), time.monotonic()
+    for row in run_grid(run.grid, done=run.so_far().rows):
+        run.rows[row["case"]] = row
         if time.monotonic() - told > _NEWS_SECONDS:
-            news = Partial(Rows(tuple(run.rows)), len(run.rows) / len(run.grid))
+            news = Partial(run.so_far(), len(run.rows) / len(run.grid))
             told = time.monotonic()
         yield news
-    yield Rows(tuple(run.rows))
+    yield run.so_far()
 
 
 def _read(name: str, data: bytes) -> Rows:
@@ -108,7 +111,7 @@ class StudyView(View):
         if not self.state.study:
             raise InputError("There are no results to download yet: run the study first.")
         # A cancelled run has rows that it had no time to report.
-        rows = Rows(tuple(self._run.rows)) if self._run else self.state.study
+        rows = self._run.so_far() if self._run else self.state.study
         return Job(_csv, rows, keep=False)
 
     def read(self, name: str, data: bytes) -> Job:

@@ -80,3 +80,12 @@ def test_a_lane_outlives_any_exception():
     failed = pool.submit(Job(sys.exit), unheard)
     assert result(pool.submit(Job(abs, -1), unheard)) == 1
     assert isinstance(failed.report.error, SystemExit)
+
+
+def test_a_slow_job_on_a_small_mesh_is_passed():
+    pool, slow = Scheduler(), Gate()
+    blocking = pool.submit(Job(slow, 1), unheard, "later")
+    until(lambda: slow.started)
+    assert result(pool.submit(Job(abs, -2), unheard, "later")) == 2
+    assert not blocking.report.done
+    slow.open.set()
