@@ -105,6 +105,8 @@ def restore(arguments: Mapping[str, str], upload: Domain | None = None) -> tuple
                 state.change(**{name: values[name]})
             except InputError as error:
                 messages.append(str(error))
+                if name == "domain":
+                    values["level"] = state.level  # the link's was meant for another mesh
     return state, messages
 
 

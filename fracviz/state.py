@@ -127,7 +127,7 @@ class State(param.Parameterized):
     study_s = param.String("0.1:0.9:0.1", label="$s$")
     study_r = param.String("0.1:1.2:0.1", label="$r$")
     study_k = param.String("1", label="$k$")
-    study_level = param.String("4:5", label="Levels")
+    study_level = param.String("3:5", label="Levels")
     study_rule = param.String("greedy", label="Rules", doc="paper, greedy, or both: paper,greedy")
     study_x: param.Selector[str] = param.Selector(default="s", objects=_COLUMNS, label="against")
     study_y: param.Selector[str] = param.Selector(default="error", objects=_COLUMNS, label="Plot")
@@ -182,9 +182,9 @@ def levels(region: Domain, k: int, bc: str) -> range:
 
 
 def _opening_level(domain: str, region: Domain) -> int:
-    if domain != "polygon":
+    if domain in BUILT_IN:
         return region.default_level
-    # A polygon's own mesh is as coarse as its shape allows, which makes a poor picture.
+    # The user's own mesh may be as coarse as its shape allows, which makes a poor picture.
     return next(level for level in count() if region.unknowns(level, 1) >= 1000)
 
 
@@ -228,8 +228,11 @@ def _problem(
             f"{limits.unknowns(region.dim, k, dashboard=True):,} unknowns for k = {k} in "
             f"{region.dim}D: use level {allowed[-1]} or lower."
         )
-    if domain not in BUILT_IN:
-        del rest["r"]  # only built-in domains have the paper's right-hand sides
+    # Controls that are idle keep their values for later.
+    if f or domain not in BUILT_IN:
+        del rest["r"]
+    if rest["bc"] != "robin":
+        del rest["robin"]
     problem = Problem(
         region,
         rule=chosen if tol is None else None,

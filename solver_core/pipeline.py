@@ -71,6 +71,7 @@ def solve_problem(
         solve_seconds=solved - set_up,
         notes=problem.domain.notes
         + mean_notes
+        + _idle_notes(problem)
         + _rule_notes(problem)
         + selection.notes
         + error_notes,
@@ -114,6 +115,15 @@ def _full_solve(system: System, power: Power, path: Engine) -> tuple[Floats, tup
         if power.whole:
             load = operator.pencil.mass @ unknowns
     return unknowns, tuple(residuals)
+
+
+def _idle_notes(problem: Problem) -> tuple[str, ...]:
+    kinds = {problem.bc.rest, *(kind for _, kind in problem.bc.parts)}
+    idle = {
+        "r has no effect, since f is given.": problem.f is not None and problem.r != 0.5,
+        "robin has no effect, since bc is not robin.": problem.robin != 1 and "robin" not in kinds,
+    }
+    return tuple(note for note, holds in idle.items() if holds)
 
 
 def _rule_notes(problem: Problem) -> tuple[str, ...]:

@@ -116,3 +116,11 @@ class System:
             ("reduced basis", self.key),
             lambda: ReducedBasis(self.operator.n, self.lowest, self.highest),
         )
+
+
+def removed_mean(problem: Problem, points: Floats) -> Floats | None:
+    """What a pure Neumann problem takes off f at these points, or None if nothing."""
+    system = System.of(problem)
+    if system.offset or system.load.mean is None or system.load.mean_share < 1e-9:
+        return None
+    return system.operator.space.evaluate(system.operator.spread(system.load.mean), points)

@@ -44,10 +44,11 @@ def equation(state: State) -> list[str]:
     reaction = r"\kappa^2" if state.kappa else ""
     right = r"f - \bar f" if state.project and state.bc == "neumann" else "f"
     condition = _CONDITIONS[state.bc].removeprefix(r"a\," if uniform else "")
+    constant = " = 1" if state.problem.uses_r and state.r == 0.5 else ""
     lines = [
         rf"({reaction}-{diffusion})^s\,u = {right} \quad\text{{in }}\Omega",
         rf"{condition} = 0 \quad\text{{on }}\partial\Omega",
-        f"f = {_source(state.f) if state.f else state.region.source_latex}",
+        f"f = {_source(state.f) if state.f else state.region.source_latex}{constant}",
     ]
     return lines if uniform else [*lines, f"a = {_source(state.a)}"]
 

@@ -19,7 +19,7 @@ def error_against_h(result: Convergence, kept: Sequence[Convergence] = ()) -> Ch
         _H,
         _error_axis(result),
         _errors(result, kept, [r.h for r in (result, *kept)], 1),
-        _verdict(result),
+        _verdict(result) + " Kept curves follow the domain and the data." * bool(kept),
     )
 
 
@@ -118,8 +118,12 @@ def _verdict(result: Convergence) -> str:
     )
     text, predicted = f"{start} is {result.rates[i]:.2f}", problem.predicted_rate
     corner = problem.domain.corner_rate
-    if corner and (predicted is None or predicted == corner):
-        text += "; the re-entrant corner makes $u$ singular, which limits it to 2/3"
+    if (result.spectral_errors[i] / result.errors[i]) ** 2 > 0.3:
+        knob = "tolerance" if problem.rule_in_use.name == "tolerance" else "rule's constant"
+        text += f"; the nodes cause much of the error, so lower the {knob}"
+    # Some f, such as a smooth eigenfunction, leave u without the corner's singularity.
+    elif corner and (predicted == corner or (predicted is None and result.rates[i] < 1.3)):
+        text += "; the re-entrant corner makes $u$ singular, which limits it to 2/3 in the end"
     elif predicted:
         text += rf", where $\min(k,r+s)$ predicts {predicted:.2f}"
     if i < len(result.rates) - 1:

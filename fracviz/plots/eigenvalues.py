@@ -42,11 +42,10 @@ def eigenvalue_condition(solution: Solution) -> Chart:
     failing = np.flatnonzero(judged > allowed * (1 + 1e-3) + 1e-13)
     marked = failing[sample_modes(len(failing), 120)]
 
-    verdict = (
-        f"above the bound for {len(failing):,} of" if len(failing) else "under the bound for"
-    )
+    nodes = "one node" if solution.M_tilde == 1 else f"{solution.M_tilde} nodes"
+    verdict = f"above the bound for {len(failing):,} of" if len(failing) else "under the bound for"
     if isinstance(selection, PaperSelection):
-        caption = f"With {solution.M_tilde} nodes, $g$ is {verdict} {modes.described}" + (
+        caption = f"With {nodes}, $g$ is {verdict} {modes.described}" + (
             f"; {len(selection.lower)} values come from a mesh with $H$ = {selection.H:.2g}."
             if selection.H
             else "."
@@ -54,7 +53,7 @@ def eigenvalue_condition(solution: Solution) -> Chart:
         name, true_errors = "decimated" if solution.M_tilde < (solution.M or 0) else "in use", _NONE
     else:
         caption = (
-            rf"This rule bounds the true error $\beta$, not $g$: with {solution.M_tilde} nodes, "
+            rf"This rule bounds the true error $\beta$, not $g$: with {nodes}, "
             f"it is {verdict} {modes.described}."
         )
         name, true_errors = "nearest node", judged[m]
@@ -190,7 +189,7 @@ def mode_error(solution: Solution) -> Chart:
     return Chart(
         Axis(r"eigenvalue $\lambda$", log=True),
         Axis(
-            "relative energy error", log=True, limits=(max(np.quantile(true, 0.2) / 100, _TINY), 2)
+            "relative energy error", log=True, limits=(max(np.quantile(true, 0.2) / 100, 1e-14), 2)
         ),
         (
             line(grid, np.maximum(single, _TINY), "$g$, best single node", "paper"),

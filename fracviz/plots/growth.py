@@ -30,7 +30,7 @@ def node_growth(result: Problem | Growth) -> Chart:
         _N,
         Axis(r"$M$ and $\tilde M$", log=True),
         (curve(growth.n, growth.M, "$M$", "weyl"), *_counts(growth)),
-        rf"Each of the $\tilde M$ nodes costs one solve: {' and '.join(counts)}{instead}.",
+        rf"Each of the $\tilde M$ nodes costs one solve: {', '.join(counts)}{instead}.",
     )
 
 

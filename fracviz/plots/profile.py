@@ -9,6 +9,7 @@ from fracviz.scene.region import Region
 from solver_core import Solution
 from solver_core.arrays import Floats
 from solver_core.errors import InputError
+from solver_core.system import removed_mean
 
 SAMPLES = 401
 LABELS = {"u": "$u_h$", "f": "$f$", "difference": "$u_h$ − pinned"}
@@ -59,7 +60,10 @@ def line_profile(
     region = Region.of(drawing)
     at = _line(solution, Look(cuts=cuts).cuts)
     u, ordinary = (each(at, outside=np.nan) for each in (solution, poisson))
-    f = _source(solution, at, u)
+    mean = removed_mean(solution.problem, at)
+    f, limit = _source(solution, at, u), "$f$"
+    if mean is not None:
+        f, limit = f - mean, r"$f - \bar f$"
     kept = np.empty(0) if pinned is None else pinned(at, outside=np.nan)
     where = " and ".join(
         f"$x_{axis + 1}$ = {region.coordinate(cuts, axis)}" for axis in range(1, region.dim)
@@ -73,7 +77,7 @@ def line_profile(
     caption = (
         f"{f'Along {where},' if where else 'Here'} $u_h$ peaks at {scientific(_peak(u))} and the "
         f"Poisson solution at {scientific(_peak(ordinary))}. As $s$ falls from "
-        f"{solution.problem.s:g}, $u_h$ nears $f$"
+        f"{solution.problem.s:g}, $u_h$ nears {limit}"
         + (" outside an ever thinner boundary layer." if layer else ".")
     )
     # Along a line on which u changes sign there is only the discretisation error to see.
@@ -90,7 +94,7 @@ def line_profile(
         f_peak = 1.0
     x = at[:, 0]
     series = (
-        dashed(x, f, r"$f$ ($s \to 0$)", "source", fit=not unbounded),
+        dashed(x, f, rf"{limit} ($s \to 0$)", "source", fit=not unbounded),
         dashed(x, ordinary, "Poisson ($s = 1$)", "reference"),
         line(x[: len(kept)], kept, "pinned", "kept"),
         line(x, u, "$u_h$", "solution"),
@@ -118,6 +122,7 @@ def _source(solution: Solution, at: Floats, u: Floats) -> Floats:
 
 
 def _peak(values: Floats) -> float:
-    """The finite value that is largest in size."""
+    """The finite value that is largest in size; the positive one, if two nearly tie."""
     finite = values[np.isfinite(values)]
-    return float(finite[np.abs(finite).argmax()]) if finite.size else 0.0
+    low, high = float(finite.min(initial=0)), float(finite.max(initial=0))
+    return low if -low > 1.02 * high else high

@@ -1,6 +1,7 @@
-"""The rows of a parameter study. A DataFrame gives them by `.to_dict("records")`."""
+"""The rows of a parameter study."""
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -57,8 +58,9 @@ def varied(rows: Sequence[Row]) -> list[str]:
     ]
 
 
-def study_plot(rows: Sequence[Row], x: str, y: str) -> Chart:
+def study_plot(table: Any, x: str = "s", y: str = "error") -> Chart:
     """One column against another, with a curve for each setting of the other parameters."""
+    rows = _rows(table)
     across, up = column(rows, x), column(rows, y)
     known = np.isfinite(across + up)
     if not known.any():
@@ -111,8 +113,9 @@ def finest_rates(rows: Sequence[Row], k: int | None = None) -> list[Row]:
     return list({(row["s"], row["r"]): row for row in by_level}.values())
 
 
-def rate_map(rows: Sequence[Row], k: int | None = None) -> Chart:
+def rate_map(table: Any, k: int | None = None) -> Chart:
     """The observed rate over (s, r), for the order `k` if the rows have it, else their first."""
+    rows = _rows(table)
     cells = finest_rates(rows, k)
     if not cells:
         raise Unavailable("A rate needs two levels, or three where no exact error is known.")
@@ -137,6 +140,11 @@ def rate_map(rows: Sequence[Row], k: int | None = None) -> Chart:
         f"For {_label(names, [first[each] for each in names])}, the theorem's rate grows with "
         f"$r+s$ up to the line, then saturates{verdict}.",
     )
+
+
+def _rows(table: Any) -> Sequence[Row]:
+    """From a DataFrame, or the rows themselves."""
+    return table.to_dict("records") if hasattr(table, "to_dict") else table
 
 
 def _rate_column(rows: Sequence[Row]) -> str:

@@ -58,6 +58,10 @@ def _caption(
         text = f"For $s$ = {problem.s:g}, $u_h$ {_size(solution)}"
         if pinned:
             text += f"; the pinned result ({differences(pinned.problem, problem)}) {_size(pinned)}"
+        elif not solution.values.any():
+            text = "$u_h$ is 0, since $f$ leaves nothing to solve for: type another $f$"
+        elif _overshoots(solution):
+            text += " beside the boundary, where the mesh overshoots a layer thinner than its cells"
         elif problem.uses_r and not problem.departure and problem.r <= 0.5:
             text += "; the smaller $s$, the more steeply it falls to 0 at the boundary"
         else:
@@ -67,6 +71,15 @@ def _caption(
         place = ", ".join(f"{x:.12g}" for x in probe).replace("-", "−")
         text += f". At ({place}), $u_h$ = {scientific(value, 6)}"
     return text + "."
+
+
+def _overshoots(solution: Solution) -> bool:
+    """Whether the peak is next to the boundary, where a bounded f of the paper's cannot put it."""
+    problem, points = solution.problem, solution.points
+    if not problem.uses_r or problem.departure or problem.r < 0.5 or problem.s > 0.2:
+        return False
+    gaps = np.linalg.norm(points[solution.values == 0] - points[solution.values.argmax()], axis=1)
+    return bool(gaps.min() < solution.h and problem.level > 2)
 
 
 def _size(solution: Solution) -> str:
@@ -122,7 +135,11 @@ class FieldView(SolutionView):
         state = self.state
         pin = None if state.field == "f" else pinned_problem(state)
         if state.field == "difference" and pin is None:
-            raise Unavailable("Press Pin, then move a slider to see what changes.")
+            raise Unavailable(
+                "The pinned result is on another domain: go back to that, or pin anew."
+                if state.pin
+                else "Press Pin, then move a slider to see what changes."
+            )
         return self._job(state.field, pin, state.mesh)
 
     def draw(self, result: Shot) -> None:

@@ -16,14 +16,14 @@ FIGURES = {
     "M_tilde": (r"nodes $\tilde M$", "Nodes in use: each costs one shifted solve"),
     "iterations": ("iterations", "Mean multigrid-CG iterations per shifted solve"),
     "error": ("error", "Exact error of the extension in the energy norm, where it is known"),
-    "seconds": ("time", "Time of a full solve; meshes and matrices may come from the cache"),
+    "seconds": ("time", "Time of all the shifted solves. The Solver tab has that of the set-up."),
 }
 
 
 def summary(problem: Problem) -> dict[str, Any]:
     """The figures and notes of a full solve, since the reduced basis has no iterations to count."""
     solution = solve_problem(problem, max_nodes=limits.DASHBOARD_NODES)
-    seconds, error, modes = solution.seconds, solution.error, solution.M
+    seconds, error, modes = solution.solve_seconds, solution.error, solution.M
     figures = {
         "n": f"{solution.n:,}",
         "M": "–" if modes is None else f"{modes:,}" if modes < 1e7 else scientific(modes),

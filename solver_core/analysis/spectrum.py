@@ -11,11 +11,12 @@ from ..fem.boundary import Boundary
 from ..fem.eigenvalues import AFFORDABLE, at_level, lower_spectrum
 from ..fem.space import Space
 from ..nodes.condition import g
-from ..nodes.paper import FINITE_ELEMENT_VALUES, PaperSelection
+from ..nodes.paper import PaperSelection
 from ..nodes.rule import Selection
 from ..problem import Problem
 
 EXACT_VALUES = 20_000
+COMPUTED_VALUES = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ def reference_spectrum(problem: Problem) -> Reference:
         sizes = {level: domain.unknowns(level, k, dirichlet=False) for level in domain.levels(k)}
         if levels := [level for level, size in sizes.items() if size <= AFFORDABLE[domain.dim]]:
             operator = replace(problem.operator(), space=Space(domain, levels[-1], k))
-            values = lower_spectrum(operator, FINITE_ELEMENT_VALUES)
+            values = lower_spectrum(operator, COMPUTED_VALUES)
             return Reference(values[: max(1, operator.n // 20)] + offset, False)
     raise InputError("This mesh is too large to compute its eigenvalues on a finer one.")
 

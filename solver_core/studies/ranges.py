@@ -18,7 +18,7 @@ def parse_range(name: str, text: str, most: int = limits.STUDY_CASES) -> tuple[f
     """
     subject = f"{name} = {quoted(text)}"
     if not text.strip():
-        raise InputError(f"{name} is empty: give a number, a list as 1,2 or a range as 1:2:0.5.")
+        raise InputError(f"{name} is empty: give a number, a list as 1,2 or a range as 3:6.")
     runs = [_run(subject, part) for part in text.replace("−", "-").split(",")]
     if sum(count for _, _, count in runs) > most:
         raise InputError(f"{subject} has more values than the limit of {most:,} cases.")
@@ -55,7 +55,7 @@ def _exact(subject: str, word: str) -> Fraction:
     if not (is_number(word) and isfinite(value := float(word.strip()))):
         raise InputError(
             f"{subject} is not allowed: {quoted(word.strip(), 30)} is not a number. Give a list as "
-            "1,2 or a range as 1:2:0.5."
+            "1,2 or a range as 3:6 or 0.1:0.9:0.2."
         )
     # By way of a float, which bounds the digits and the exponent.
     return Fraction(repr(value))

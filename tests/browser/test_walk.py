@@ -58,3 +58,12 @@ def test_every_step_of_every_lesson(open_dashboard):
 
     page.evaluate("history.go(-2)")
     page.wait_for_function("document.querySelector('[data-param=f] input')?.value == 'x'")
+
+
+def test_a_presented_lesson_keeps_its_view_and_obeys_a_remote_control(open_dashboard):
+    dashboard = open_dashboard("lesson=decimation&step=1")
+    dashboard.page.click("#present")
+    dashboard.control("s").locator("[type=range]").press("PageDown")
+    assert dashboard.settle().value("s") == "0.25"
+    assert dashboard.page.inner_text("#guide-place") == "Step 2 of 4"
+    assert dashboard.page.locator(".card:visible").get_attribute("data-view") == "spectrum"

@@ -4,6 +4,7 @@ import re
 import socket
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
 import pytest
@@ -47,12 +48,18 @@ def test_a_busy_port_gets_one_line():
     assert f"Port {port} is in use" in line
 
 
+def run(coroutine):
+    """On a thread, since Playwright may have left a loop running on this one."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(asyncio.run, coroutine).result()
+
+
 def test_every_address_gets_a_link_to_hand_out_and_admits_its_own_page():
     with subprocess.Popen([*SERVE, "--address", "0.0.0.0"], stdout=subprocess.PIPE) as process:
         try:
             port = urlsplit(process.stdout.readline().split()[3].decode()).port
             assert re.match(rf"Link to hand out: http://\S+:{port}/", next(process.stdout).decode())
-            student = asyncio.run(Student().join(f"http://127.0.0.1:{port}/", "level=2"))
+            student = run(Student().join(f"http://127.0.0.1:{port}/", "level=2"))
         finally:
             process.kill()
     assert student.topics["summary"]["figures"]["n"] == "25"
@@ -87,5 +94,5 @@ def test_closing_a_tab_stops_its_work_and_frees_its_session(monkeypatch):
                 await asyncio.sleep(1)
         served.stop()
 
-    asyncio.run(visit())
+    run(visit())
     assert gate.cancelled == ["work"]

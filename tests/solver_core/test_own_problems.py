@@ -154,3 +154,9 @@ def test_a_callable_is_never_answered_from_the_cache():
     first = solve("interval", f=f).energy
     height[0] = 2.0
     assert solve("interval", f=f).energy == pytest.approx(4 * first)
+
+
+def test_an_argument_without_effect_gets_a_note():
+    notes = " ".join(solve(level=2, f="x", r=2, robin=5).notes)
+    assert "r has no effect" in notes and "robin has no effect" in notes
+    assert "no effect" not in " ".join(solve(level=2, r=2, bc="robin", robin=5).notes)

@@ -36,7 +36,9 @@ function bindFrame() {
 }
 
 function togglePresentation(focus) {
-  set(value("presentation") == "1" ? {presentation: "0", focus: ""} : {presentation: "1", focus})
+  const pointedOut = value("lesson") ? value("focus") : ""
+  const presenting = value("presentation") == "1"
+  set({presentation: presenting ? "0" : "1", focus: (!presenting && focus) || pointedOut})
 }
 
 function showFrame() {

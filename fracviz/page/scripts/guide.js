@@ -23,7 +23,7 @@ function bindGuide() {
   // The keys that a presenter's remote control sends.
   addEventListener("keydown", (event) => {
     const button = {PageDown: "#guide-next", PageUp: "#guide-back"}[event.key]
-    if (!button || !topics.guide.name || event.target.matches("input")) return
+    if (!button || !topics.guide.name || event.target.matches("[type=text]")) return
     event.preventDefault()
     one(button).click()
   })

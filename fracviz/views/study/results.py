@@ -1,6 +1,6 @@
 """The rows of a study in a table and in plots. A click on a case loads it into the sliders."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -121,6 +121,11 @@ def _rates(study: Rows, k: int) -> Plotted:
 
 
 def _columns(study: Rows, x: str, y: str) -> Plotted:
+    # The tab's first plot should not be empty just because no exact error is known.
+    if y == "error" and not np.isfinite(column(study.rows, y)).any():
+        chart = study_plot(study.rows, x, "energy")
+        caption = "No exact error is known for these cases, so this is their energy."
+        return Plotted(replace(chart, caption=caption), list(study.rows), (x, "energy"))
     return Plotted(study_plot(study.rows, x, y), list(study.rows), (x, y))
 
 

@@ -89,7 +89,7 @@ class StudyView(View):
         rows = self.state.study.rows if self.state.study else ()
         failed = sum(row["status"] != "ok" for row in rows)
         total = f" of {len(self._run.grid):,}" if self._run else ""
-        done = f"Done: {len(rows):,}{total} cases, of which {failed:,} failed. " if rows else ""
+        done = f"{len(rows):,}{total} cases are in, and {failed:,} failed. " if rows else ""
         self.caption = done + (
             "Give lists as 1,2 and ranges as start:stop:step. The domain and the data are those of "
             "the sidebar."

@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -84,7 +85,11 @@ def test_ctrl_c_and_a_kill_lose_nothing(tmp_path, capsys):
 
     def stopped_by(number):
         before, command = lines(), [sys.executable, "-m", "fracviz", *words]
-        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        # A shell starts background jobs with Ctrl-C ignored, which their children inherit.
+        listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        with subprocess.Popen(
+            command, stderr=subprocess.PIPE, text=True, preexec_fn=listen
+        ) as process:
             try:
                 until(lambda: lines() > before + 2)
                 process.send_signal(number)

@@ -5,10 +5,11 @@ import pytest
 
 from fracviz.jobs import Unavailable
 from fracviz.state import State
+from fracviz.views.convergence import ConvergenceView
 from fracviz.views.extension import ExtensionView, ModesView
 from fracviz.views.pin import pinned_problem
 from fracviz.views.profile import ProfileView
-from fracviz.views.solution import FieldView
+from fracviz.views.solution import FieldView, SolutionView
 from solver_core import InputError
 from solver_core.domains import BUILT_IN
 
@@ -72,3 +73,31 @@ def test_a_lock_holds_the_axis_of_a_curve():
     state.change(lock=False)
     view.restyle()
     assert view.chart.spans[1][1] < held[1] / 2
+
+
+def caption(kind, **values):
+    state = State()
+    state.change(**values)
+    view = kind(state)
+    view.draw(view.job().result())
+    return view.caption
+
+
+def test_an_overshoot_is_not_passed_off_as_the_solutions_peak():
+    assert "overshoots" in caption(SolutionView, s=0.01)
+    assert "overshoots" not in caption(SolutionView, s=0.15)
+    assert "is 0" in caption(SolutionView, bc="neumann", project=True)
+
+
+def test_the_caption_blames_what_limits_the_rate():
+    corner = {"domain": "lshape", "s": 0.75, "k": 2, "level": 4}
+    assert "corner" in caption(ConvergenceView, **corner)
+    assert "corner" not in caption(ConvergenceView, **corner, f="sin(pi*x)*sin(pi*y)", tol=1e-10)
+    assert "lower the tolerance" in caption(ConvergenceView, domain="square", r=2, k=2, tol=1e-4)
+
+
+def test_the_profile_of_a_projected_problem_tends_to_f_less_its_mean():
+    state = State()
+    state.change(domain="square", level=3, f="x", bc="neumann", project=True)
+    limit = ProfileView(state).job().result().series[0]
+    np.testing.assert_allclose(limit.y, limit.x - 0.5, atol=1e-12)

@@ -65,7 +65,7 @@ _ASKED = ("domain", "s", "k", "level", "f", "bc", "robin", "tol")
 
 def test_the_map_shows_the_finest_rates_of_one_order():
     frame = study("interval", s="0.25,0.75", r="0.5,1", k="1,2", level="4:7")
-    cells, line = rate_map(frame.to_dict("records"), k=2).series
+    cells, line = rate_map(frame, k=2).series
     np.testing.assert_allclose(cells.z, cells.x + cells.y, atol=0.05)
     np.testing.assert_array_equal(line.x + line.y, 2)
     with pytest.raises(Unavailable, match="two levels"):
