@@ -50,8 +50,8 @@ def solve_shifted(
 
 def stiffness_times(operator: Operator, columns: Floats) -> Floats:
     """S times at most WIDTH columns, with no digit lost to cancellation."""
-    x = np.zeros((operator.n, WIDTH))
-    x[:, : columns.shape[1]] = columns
+    missing = WIDTH - columns.shape[1]
+    x = np.pad(columns, [(0, 0), (0, missing)]) if missing else np.ascontiguousarray(columns)
     y, no_shifts = np.empty_like(x), np.zeros((1, WIDTH))
     pencil = _arrays(operator.pencil.pair)
     kernels.multiply(pencil, operator.row_sums, no_shifts, x, y, np.empty((1, WIDTH)))

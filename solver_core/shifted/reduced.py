@@ -17,7 +17,7 @@ Function = Callable[[Floats], Floats]
 
 _BATCH = 4
 _FIRST = 24
-_MORE = 8
+_ROOM = 32
 _MOST = 96
 # The check compares with the basis less its last batch, whose error is some ten times larger.
 _TOLERANCE = 1e-6
@@ -71,14 +71,18 @@ class _State:
     check: _Projection
 
     def suffices(self, function: Function) -> bool:
-        change = self.whole.coefficients(function)
-        size = (np.abs(change) * self.heights).max(initial=0)
+        whole = self.whole.coefficients(function)
+        change = whole.copy()
         change[..., : len(self.check.values)] -= self.check.coefficients(function)
         # The heights bound the change at no cost, but several times too high.
+        size = (np.abs(whole) * self.heights).max(initial=0)
         if np.max(np.abs(change) @ self.heights) <= _TOLERANCE * size:
             return True
-        # The change itself can be less than the error, if the last batch missed the worst of that.
-        return change.ndim == 1 and bool(4 * np.abs(change @ self.rows).max() <= _TOLERANCE * size)
+        if change.ndim > 1:
+            return False
+        # If the last batch missed the worst of the error, that is up to 1.5 times the change.
+        size, changed = np.abs(np.stack([whole, change]) @ self.rows).max(axis=1)
+        return bool(1.6 * changed <= _TOLERANCE * size)
 
 
 class ReducedBasis:
@@ -94,7 +98,7 @@ class ReducedBasis:
         empty = np.empty(0)
         self._state = _State(np.empty((0, n)), np.empty((0, 0)), empty, empty, 0, nothing, nothing)
         # A state sees only its own rows, so the next one can be written behind them.
-        self._room = np.empty((_FIRST + _MORE, n))
+        self._room = np.empty((_ROOM, n))
         self.nbytes = self._room.nbytes
 
     @property
@@ -110,7 +114,7 @@ class ReducedBasis:
         return Combination(state.whole.coefficients(function), state.rows, state.load)
 
     def _enriched(self, state: _State, operator: Operator, load: Floats) -> _State:
-        total = state.snapshots + _MORE if state.snapshots else _FIRST
+        total = state.snapshots + _BATCH if state.snapshots else _FIRST
         if total > _MOST:
             raise ConvergenceError(f"The reduced basis still falls short after {_MOST} solves.")
         # Multiples of the golden ratio are evenly spread however many of them are taken.
@@ -121,7 +125,7 @@ class ReducedBasis:
         path, mass_matrix = engine("fused")[1], operator.pencil.mass
         count = len(state.rows)
         if count + len(shifts) > len(self._room):
-            self._room = np.empty((count + len(shifts), operator.n))
+            self._room = np.empty((count + 2 * len(shifts), operator.n))
             self._room[:count] = state.rows
         rows, mass = self._room, np.pad(state.mass, (0, len(shifts)))
         loads, heights = (np.pad(each, (0, len(shifts))) for each in (state.load, state.heights))
