@@ -9,7 +9,7 @@ import holoviews.plotting.bokeh  # registers the backend, without a notebook's s
 from fracviz.charts.chart import Chart
 from fracviz.charts.layers import Layer, value_range
 from fracviz.charts.palette import COLOUR_MAP, THEMES, colour, shape
-from fracviz.charts.text import for_bokeh, plain
+from fracviz.charts.text import plain
 from fracviz.charts.ticks import space_log_ticks
 
 FONT = "system-ui, sans-serif"
@@ -24,8 +24,9 @@ def overlay(chart: Chart, theme: str) -> hv.Overlay:
         logy=chart.y.log,
         xlim=x_span,
         ylim=y_span,
-        xlabel=for_bokeh(chart.x.label),
-        ylabel=for_bokeh(chart.y.label),
+        # Not TeX: in JupyterLab, Bokeh's MathJax clashes with the page's and sets nothing.
+        xlabel=plain(chart.x.label),
+        ylabel=plain(chart.y.label),
         title="",
         width=760,
         height=400,

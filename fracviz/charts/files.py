@@ -1,18 +1,21 @@
-"""Charts as files: the data as CSV, and the picture through Matplotlib."""
+"""Charts and tables as files: the data as CSV, and the picture through Matplotlib."""
 
+import csv
 import io
 import threading
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from fracviz.charts.chart import Chart
 from fracviz.charts.layers import Layer, value_range
 from fracviz.charts.palette import COLOUR_MAP, THEMES, colour, shape
-from fracviz.charts.table import csv_bytes
+from fracviz.charts.table import Table
 from fracviz.charts.text import plain
 from solver_core.errors import unknown
 
@@ -28,19 +31,29 @@ _MARKERS = {
 _DRAWING = threading.Lock()  # Matplotlib's TeX parser and fonts are shared
 
 
-def file_bytes(chart: Chart, extension: str) -> bytes:
+def file_bytes(content: Chart | Table, extension: str) -> bytes:
     """The content of a file with this extension."""
     if extension not in FORMATS:
         raise unknown("plot format", extension, FORMATS)
     if extension == "csv":
-        return _csv(chart)
+        text = io.StringIO()
+        csv.writer(text).writerows(_rows(content))
+        # Spreadsheets need the byte-order mark to read Greek letters.
+        return text.getvalue().encode("utf-8-sig")
     file = io.BytesIO()
     with _DRAWING:
-        _figure(chart).savefig(file, format=extension, dpi=200)
+        figure = _figure(content) if isinstance(content, Chart) else _table_figure(content)
+        figure.savefig(file, format=extension, dpi=200)
     return file.getvalue()
 
 
-def _csv(chart: Chart) -> bytes:
+def _rows(content: Chart | Table) -> Iterable[Iterable[object]]:
+    if isinstance(content, Table):
+        return [map(plain, content.columns), *content.rows]
+    return _points(content)
+
+
+def _points(chart: Chart) -> list[list[object]]:
     """One row for each point. "value" is the top of a band, or the value of a heat map."""
     third = any(series.z is not None for series in chart.series)
     rows: list[list[object]] = [
@@ -51,7 +64,18 @@ def _csv(chart: Chart) -> bytes:
         label = plain(series.label) or f"series {number}"
         for point in np.column_stack([series.x, series.y, *[z] * third]).tolist():
             rows.append([label, *("" if np.isnan(value) else value for value in point)])
-    return csv_bytes(rows)
+    return rows
+
+
+def _table_figure(table: Table) -> Figure:
+    cells = [list(table.columns), *map(list, table.rows)]
+    figure = Figure(figsize=(7, 0.32 * len(cells)))
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.set_axis_off()
+    drawn = axes.table(cells, bbox=Bbox.unit(), edges="B")
+    for cell in drawn.get_celld().values():
+        cell.set_edgecolor(THEMES["light"].line)
+    return figure
 
 
 def _figure(chart: Chart) -> Figure:

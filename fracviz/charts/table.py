@@ -1,11 +1,6 @@
 """A small table, described once."""
 
-import csv
-import io
-from collections.abc import Iterable
 from dataclasses import dataclass
-
-from fracviz.charts.text import plain
 
 
 @dataclass(frozen=True)
@@ -16,13 +11,8 @@ class Table:
     rows: tuple[tuple[str, ...], ...]
     caption: str = ""
 
-    def to_bytes(self) -> bytes:
-        """The table as a CSV file."""
-        return csv_bytes([map(plain, self.columns), *self.rows])
+    def to_bytes(self, extension: str) -> bytes:
+        """The table as a "csv", "svg", "pdf" or "png" file."""
+        from fracviz.charts.files import file_bytes
 
-
-def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
-    """A CSV file, with the byte-order mark that spreadsheets need to read Greek letters."""
-    text = io.StringIO()
-    csv.writer(text).writerows(rows)
-    return text.getvalue().encode("utf-8-sig")
+        return file_bytes(self, extension)

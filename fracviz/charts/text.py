@@ -28,11 +28,6 @@ def plain(label: str) -> str:
     return re.sub(r"\$([^$]+)\$", lambda match: _untex(match[1]), label)
 
 
-def for_bokeh(label: str) -> str:
-    """A label with the delimiters that Bokeh typesets."""
-    return re.sub(r"\$([^$]+)\$", r"$$\1$$", label)
-
-
 def _untex(tex: str) -> str:
     tex = re.sub(
         r"\\(widetilde|tilde|hat)\s*\{?(\\[A-Za-z]+|\w)\}?",

@@ -11,7 +11,7 @@ from solver_core.errors import InputError
 class TableView(View):
     """A view whose job returns a Table, or yields ever fuller ones."""
 
-    formats = ("csv",)
+    formats = ("png", "svg", "pdf", "csv")
     table: Table | None = None
 
     def draw(self, result: Table) -> None:
@@ -24,4 +24,4 @@ class TableView(View):
     def download(self, extension: str) -> Job:
         if self.table is None:
             raise InputError("There is no table to download yet.")
-        return Job(Table.to_bytes, self.table, keep=False)
+        return Job(Table.to_bytes, self.table, extension, keep=False)

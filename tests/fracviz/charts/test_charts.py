@@ -80,3 +80,10 @@ def test_text():
     numbers = [0.036401, -1250.2, 999.7, 4.711e-7, 2.5e6]
     expected = ["0.0364", "−1,250", "1,000", "4.71 × 10⁻⁷", "2.5 × 10⁶"]
     assert [scientific(number) for number in numbers] == expected
+
+
+def test_a_table_as_files():
+    table = charts.Table((r"$\tilde M$", "rate"), (("7", ""), ("8", "0.75")))
+    assert table.to_bytes("csv").decode("utf-8-sig").split() == ["M̃,rate", "7,", "8,0.75"]
+    assert "0.75" in table.to_bytes("svg").decode()
+    assert np.asarray(Image.open(io.BytesIO(table.to_bytes("png"))).convert("L")).min() < 100
