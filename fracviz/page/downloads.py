@@ -6,9 +6,9 @@ from pathlib import Path
 from fracviz.jobs import Job
 from fracviz.script import script
 from fracviz.state import State
-from solver_core import Problem, limits
+from fracviz.views.solved import solved_in_full
+from solver_core import Problem
 from solver_core.errors import unknown
-from solver_core.pipeline import solve_problem
 
 FILES = {
     "vtu": "Solution for ParaView",
@@ -34,5 +34,5 @@ def file_stem(state: State) -> str:
 def _solution_file(problem: Problem, extension: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"solution.{extension}"
-        solve_problem(problem, max_nodes=limits.DASHBOARD_NODES).save(path)
+        solved_in_full(problem).save(path)
         return path.read_bytes()

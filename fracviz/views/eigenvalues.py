@@ -1,28 +1,11 @@
 """The views of Section 6: how rough the eigenvalues may be."""
 
-from collections.abc import Callable
-from typing import ClassVar
-
 from fracviz.charts import Chart
 from fracviz.jobs import Job, Unavailable
 from fracviz.plots import eigenvalues
 from fracviz.views.chart import ChartView
-from fracviz.views.scene import solved
-from solver_core import Problem, Solution
+from fracviz.views.solved import SolutionChartView
 from solver_core.analysis.orthogonality import orthogonality
-
-
-def _chart(plot: Callable[[Solution], Chart], problem: Problem) -> Chart:
-    return plot(solved(problem))
-
-
-class SolutionChartView(ChartView):
-    """A view that is one `plot` of the current solution."""
-
-    plot: ClassVar[Callable[[Solution], Chart]]
-
-    def job(self) -> Job:
-        return Job(_chart, type(self).plot, self.state.problem)
 
 
 class ConditionView(SolutionChartView):

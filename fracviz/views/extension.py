@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fracviz.charts import Chart, scientific
+from fracviz.charts import scientific
 from fracviz.jobs import Job
 from fracviz.plots.modes import mode_profiles
 from fracviz.scene.extension import drawn_height, extension_picture
 from fracviz.scene.look import Cuts
-from fracviz.views.chart import ChartView
-from fracviz.views.scene import SceneView, Shot, cuts, solved
+from fracviz.views.scene import SceneView, Shot, cuts
+from fracviz.views.solved import SolutionChartView, solved
 from solver_core import Problem
 from solver_core.analysis import extension
 
@@ -25,10 +25,6 @@ def extension_shot(problem: Problem, through: Cuts, layers: bool) -> Shot:
         f"{slope} for $s$ = {problem.s:g}."
     )
     return Shot(problem, extension_picture(solution, through, layers=layers), caption)
-
-
-def modes_chart(problem: Problem) -> Chart:
-    return mode_profiles(solved(problem))
 
 
 class ExtensionView(SceneView):
@@ -49,9 +45,7 @@ class ExtensionView(SceneView):
         return (*walls, *(("volume",) if dim == 1 else ()), *(("cut_z",) if dim < 3 else ()))
 
 
-class ModesView(ChartView):
+class ModesView(SolutionChartView):
     title = r"Profiles $\tilde\psi_m(y)$ of the nodes"
     span = (1, 2)
-
-    def job(self) -> Job:
-        return Job(modes_chart, self.state.problem)
+    plot = mode_profiles

@@ -10,7 +10,8 @@ from fracviz.state import State
 from fracviz.views import sweep
 from fracviz.views.chart import ChartView
 from fracviz.views.pin import pinned_problem
-from fracviz.views.scene import cuts, solved
+from fracviz.views.scene import cuts
+from fracviz.views.solved import solved
 from solver_core import Problem
 
 

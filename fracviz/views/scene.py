@@ -9,8 +9,7 @@ from fracviz.scene.look import Cuts
 from fracviz.scene.picture import Picture
 from fracviz.state import State
 from fracviz.views.chart import ChartView
-from solver_core import InputError, Problem, Solution, limits
-from solver_core.pipeline import solve_problem
+from solver_core import InputError, Problem
 
 
 @dataclass(frozen=True)
@@ -20,11 +19,6 @@ class Shot:
     problem: Problem
     content: Picture | Chart
     caption: str
-
-
-def solved(problem: Problem) -> Solution:
-    """By the reduced basis, with which a new s needs no solve."""
-    return solve_problem(problem, "reduced", limits.DASHBOARD_NODES)
 
 
 def cuts(state: State) -> Cuts:

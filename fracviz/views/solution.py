@@ -14,7 +14,8 @@ from fracviz.scene.picture import extremes
 from fracviz.state import State
 from fracviz.views import sweep
 from fracviz.views.pin import differences, pin_text, pinned_problem
-from fracviz.views.scene import SceneView, Shot, cuts, solved
+from fracviz.views.scene import SceneView, Shot, cuts
+from fracviz.views.solved import solved
 from solver_core import Problem, Solution
 
 

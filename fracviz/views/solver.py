@@ -7,24 +7,15 @@ from fracviz.jobs import Job, Partial
 from fracviz.plots import solver
 from fracviz.views.chart import ChartView
 from fracviz.views.convergence import progress
-from fracviz.views.eigenvalues import SolutionChartView
-from solver_core import Problem, Solution, limits
+from fracviz.views.solved import SolutionChartView, solved_in_full
+from solver_core import Problem, Solution
 from solver_core.analysis.convergence import on_each_level
 from solver_core.cache import empty_cache
-from solver_core.pipeline import solve_problem
-
-
-def _solve(problem: Problem) -> Solution:
-    return solve_problem(problem, max_nodes=limits.DASHBOARD_NODES)
 
 
 def _solve_afresh(problem: Problem) -> Solution:
     with empty_cache():
-        return _solve(problem)
-
-
-def _chart(plot: Callable[[Solution], Chart], problem: Problem) -> Chart:
-    return plot(_solve(problem))
+        return solved_in_full(problem)
 
 
 def _by_level(
@@ -39,25 +30,23 @@ def _by_level(
             yield Partial(plot(solutions), progress(problem, solution.problem.level))
 
 
-class IterationsView(ChartView):
+class IterationsView(SolutionChartView):
     title = "Iterations by shift"
-
-    def job(self) -> Job:
-        return Job(_chart, solver.iterations_by_shift, self.state.problem)
+    plot = solver.iterations_by_shift
+    solve = solved_in_full
 
 
 class IterationsByLevelView(ChartView):
     title = "Iterations by level"
 
     def job(self) -> Job:
-        return Job(_by_level, solver.iterations_by_level, _solve, self.state.problem)
+        return Job(_by_level, solver.iterations_by_level, solved_in_full, self.state.problem)
 
 
-class ResidualsView(ChartView):
+class ResidualsView(SolutionChartView):
     title = "Residual histories"
-
-    def job(self) -> Job:
-        return Job(_chart, solver.residual_histories, self.state.problem)
+    plot = solver.residual_histories
+    solve = solved_in_full
 
 
 class TimingsView(ChartView):

@@ -6,8 +6,8 @@ from fracviz.charts import scientific
 from fracviz.jobs import Job
 from fracviz.state import State
 from fracviz.views.base import View
-from solver_core import Problem, limits
-from solver_core.pipeline import solve_problem
+from fracviz.views.solved import solved_in_full
+from solver_core import Problem
 
 # The name of each figure, its label and what it means.
 FIGURES = {
@@ -22,7 +22,7 @@ FIGURES = {
 
 def summary(problem: Problem) -> dict[str, Any]:
     """The figures and notes of a full solve, since the reduced basis has no iterations to count."""
-    solution = solve_problem(problem, max_nodes=limits.DASHBOARD_NODES)
+    solution = solved_in_full(problem)
     seconds, error, modes = solution.solve_seconds, solution.error, solution.M
     figures = {
         "n": f"{solution.n:,}",

@@ -1,0 +1,36 @@
+"""Solving within the dashboard's limits, and the base of views that plot one solution."""
+
+from collections.abc import Callable
+from typing import ClassVar
+
+from fracviz.charts import Chart
+from fracviz.jobs import Job
+from fracviz.views.chart import ChartView
+from solver_core import Problem, Solution, limits
+from solver_core.pipeline import solve_problem
+
+
+def solved(problem: Problem) -> Solution:
+    """By the reduced basis, with which a new s needs no solve."""
+    return solve_problem(problem, "reduced", limits.DASHBOARD_NODES)
+
+
+def solved_in_full(problem: Problem) -> Solution:
+    """By the shifted solves themselves, which have iterations to count."""
+    return solve_problem(problem, max_nodes=limits.DASHBOARD_NODES)
+
+
+def _chart(
+    plot: Callable[[Solution], Chart], solve: Callable[[Problem], Solution], problem: Problem
+) -> Chart:
+    return plot(solve(problem))
+
+
+class SolutionChartView(ChartView):
+    """A view that is one `plot` of the solution that `solve` gives for the current problem."""
+
+    plot: ClassVar[Callable[[Solution], Chart]]
+    solve: ClassVar[Callable[[Problem], Solution]] = solved
+
+    def job(self) -> Job:
+        return Job(_chart, type(self).plot, type(self).solve, self.state.problem)
