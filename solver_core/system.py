@@ -75,10 +75,15 @@ class System:
         share = float(np.abs(duals @ shares).sum() / total) if total else 0.0
         return Load(rest, mean, float(mean[np.abs(mean).argmax()]), share)
 
+    @property
+    def loses_mean(self) -> bool:
+        """Whether f has a mean that no solution can answer, as in a pure Neumann problem."""
+        return not (self.load.mean_share < 1e-9 or self.offset)
+
     def check_mean(self, project: bool) -> tuple[str, ...]:
         """Refuse a pure Neumann problem with no solution; give a note if f loses a mean."""
         load, space = self.load, self.operator.space
-        if self.offset or load.mean_share < 1e-9:
+        if not self.loses_mean:
             return ()
         if project:
             return (f"f was projected to zero mean: {load.worst_mean:.4g} was taken off.",)
@@ -121,6 +126,6 @@ class System:
 def removed_mean(problem: Problem, points: Floats) -> Floats | None:
     """What a pure Neumann problem takes off f at these points, or None if nothing."""
     system = System.of(problem)
-    if system.offset or system.load.mean is None or system.load.mean_share < 1e-9:
+    if system.load.mean is None or not system.loses_mean:
         return None
     return system.operator.space.evaluate(system.operator.spread(system.load.mean), points)

@@ -9,7 +9,7 @@ import numpy as np
 from .. import limits
 from ..arrays import Floats
 from ..errors import InputError
-from ..exact import ENERGY_ROUND_OFF, d_s
+from ..exact import above_round_off, d_s
 from ..pipeline import approximate, exact_error
 from ..problem import Problem
 from ..system import System
@@ -65,7 +65,7 @@ class Convergence:
         if self.estimated and self.problem.domain.snap is not None:
             # On a curved domain the spaces are not nested, and energies may converge from above.
             gaps = np.abs(gaps)
-        sound = gaps > 20 * ENERGY_ROUND_OFF * np.abs(self.energies)
+        sound = above_round_off(gaps, self.energies)
         return np.sqrt(scale * np.where(sound, gaps, np.nan))
 
     def _extrapolated(self) -> float:

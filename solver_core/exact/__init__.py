@@ -4,12 +4,14 @@ They judge a result and never enter one.
 """
 
 from math import gamma, sqrt
-from typing import Protocol
+from typing import Any, Protocol
+
+import numpy as np
 
 from ..arrays import Floats
 
 # The relative accuracy of an energy, exact or discrete.
-ENERGY_ROUND_OFF = 2e-14
+_ENERGY_ROUND_OFF = 2e-14
 
 
 class Exact(Protocol):
@@ -24,7 +26,12 @@ def d_s(s: float) -> float:
     return float(2 ** (1 - 2 * s) * gamma(1 - s) / gamma(s))
 
 
+def above_round_off(gap: float | Floats, energy: float | Floats) -> Any:
+    """Whether a difference of energies of this size is positive, with two sound digits."""
+    return gap > 20 * _ENERGY_ROUND_OFF * np.abs(energy)
+
+
 def extension_error(s: float, exact_energy: float, energy: float) -> float | None:
-    """‖U − U_h‖ in H¹_α, or None where the difference of energies has under two sound digits."""
+    """‖U − U_h‖ in H¹_α, or None where the difference of energies is lost in round-off."""
     gap = exact_energy - energy
-    return sqrt(d_s(s) * gap) if gap > 20 * ENERGY_ROUND_OFF * exact_energy else None
+    return sqrt(d_s(s) * gap) if above_round_off(gap, exact_energy) else None

@@ -5,7 +5,7 @@ from contextlib import closing
 from itertools import pairwise
 from math import log
 
-from ..exact import ENERGY_ROUND_OFF
+from ..exact import above_round_off
 from .case import Case
 from .grid import Grid
 from .rows import Row, solve_case
@@ -63,7 +63,7 @@ def _estimated_rate(*rows: Row) -> float | None:
         (fine["level"] - coarse["level"], fine["energy"] - coarse["energy"])
         for coarse, fine in pairwise(rows)
     )
-    sound = abs(next_step) > 20 * ENERGY_ROUND_OFF * abs(rows[-1]["energy"])
+    sound = above_round_off(abs(next_step), rows[-1]["energy"])
     if gap != next_gap or step * next_step <= 0 or not sound:
         return None
     return log(step / next_step) / (2 * gap * log(2))
