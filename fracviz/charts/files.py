@@ -69,12 +69,15 @@ def _points(chart: Chart) -> list[list[object]]:
 
 def _table_figure(table: Table) -> Figure:
     cells = [list(table.columns), *map(list, table.rows)]
-    figure = Figure(figsize=(7, 0.32 * len(cells)))
+    widths = [3 + max(len(plain(text)) for text in column) for column in zip(*cells, strict=True)]
+    figure = Figure(figsize=(0.09 * sum(widths), 0.32 * len(cells)))
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
-    drawn = axes.table(cells, bbox=Bbox.unit(), edges="B")
-    for cell in drawn.get_celld().values():
+    drawn = axes.table(cells, colWidths=widths, bbox=Bbox.unit(), edges="B")
+    drawn.auto_set_font_size(False)
+    for (row, _), cell in drawn.get_celld().items():
         cell.set_edgecolor(THEMES["light"].line)
+        cell.get_text().set_parse_math(row == 0)  # the cells may hold users' text
     return figure
 
 

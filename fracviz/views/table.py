@@ -1,6 +1,6 @@
 """The base of views that show a small table."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from fracviz.charts import Table
 from fracviz.jobs import Job
@@ -11,10 +11,10 @@ from solver_core.errors import InputError
 class TableView(View):
     """A view whose job returns a Table, or yields ever fuller ones."""
 
-    formats = ("png", "svg", "pdf", "csv")
+    formats: ClassVar[tuple[str, ...]] = ("png", "svg", "pdf", "csv")
     table: Table | None = None
 
-    def draw(self, result: Table) -> None:
+    def draw(self, result: Any) -> None:
         self.table = result
         self.caption = result.caption
 

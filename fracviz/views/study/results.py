@@ -5,13 +5,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fracviz.charts import Axis, Chart
+from fracviz.charts import Axis, Chart, Table
 from fracviz.jobs import Job, Unavailable
 from fracviz.plots.study import LABELS, column, finest_rates, rate_map, study_plot, varied
 from fracviz.state import State
-from fracviz.views.base import View
 from fracviz.views.chart import ChartView
 from fracviz.views.study.rows import Rows, load
+from fracviz.views.table import TableView
 from solver_core.studies import Row
 
 _PAGE = 100
@@ -57,16 +57,16 @@ def _cell(name: str, value: object) -> str:
     return "" if value is None else str(value)
 
 
-class CasesView(View):
+class CasesView(TableView):
     title = "Cases"
     actions: ClassVar = {"earlier": "Previous", "later": "Next"}
+    formats = ("png",)  # of this page; the CSV of all the rows is beside the ranges
     clickable = True
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self._by, self._descending, self._start = "", False, 0
         self._page = Page((), [], 0, 0)
-        self._table: list[list[str]] = [[]]
 
     def job(self) -> Job:
         rows = _rows(self.state, "a row for each case")
@@ -75,17 +75,13 @@ class CasesView(View):
     def draw(self, result: Page) -> None:
         self._page, names = result, result.columns
         arrow = " ▼" if self._descending else " ▲"
-        self._table = [
-            [LABELS.get(name, name) + arrow * (name == self._by) for name in names],
-            *([_cell(name, row[name]) for name in names] for row in result.rows),
-        ]
-        self.caption = (
+        headings = tuple(LABELS.get(name, name) + arrow * (name == self._by) for name in names)
+        cells = tuple(tuple(_cell(name, row[name]) for name in names) for row in result.rows)
+        caption = (
             f"Cases {result.start + 1:,} to {result.start + len(result.rows):,} of "
             f"{result.total:,}. Click a heading to sort, and a row to load it into the sliders."
         )
-
-    def details(self) -> dict[str, Any]:
-        return {"table": self._table}
+        super().draw(Table(headings, cells, caption))
 
     def unused(self) -> tuple[str, ...]:
         page = self._page

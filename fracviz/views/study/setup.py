@@ -125,9 +125,8 @@ class StudyView(View):
         state, unused = self.state, self.unused()
         options = {n: getattr(state, f"study_{n}") for n in _RANGES if f"study_{n}" not in unused}
         options |= {name: getattr(state, name) for name in ("tol", "bc", "kappa", "project")}
-        return _grid(
-            domain=state.region, f=state.f or None, a=state.a or 1, robin=state.robin, **options
-        )
+        options["robin"] = state.problem.robin
+        return _grid(domain=state.region, f=state.f or None, a=state.a or 1, **options)
 
 
 def _duration(seconds: float) -> str:

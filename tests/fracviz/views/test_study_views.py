@@ -48,6 +48,20 @@ def test_the_table_pages_and_sorts_failed_cases_last():
     assert (len(view.details()["table"]), view.unused()) == (21, ("later",))
 
 
+def test_the_table_is_saved_as_a_picture_whatever_its_cells_hold():
+    solved = rows("interval", s="0.25,0.5", level=2)
+    view = CasesView(State(study=Rows((solved[0] | {"reason": r"$\frac{$"}, solved[1]))))
+    view.draw(view.job().result())
+    assert view.download("png").result().startswith(b"\x89PNG")
+
+
+def test_an_idle_robin_coefficient_stays_out_of_a_study():
+    view = StudyView(State(robin=5.0, study_s="0.5", study_r="1", study_level="2"))
+    view.run()
+    (row,) = view.job().result().rows
+    assert (row["robin"], row["notes"]) == (1, None)
+
+
 def test_a_row_restores_its_whole_problem():
     state = State(rule="paper", constant=8.0, kappa=2.0)
     (row,) = rows("lshape", s=0.4, k=2, level=2, f="x*y", bc="robin", robin=3, tol=1e-4)
