@@ -8,6 +8,7 @@ from fracviz.state import State
 from fracviz.views.base import View
 from fracviz.views.solved import solved_in_full
 from solver_core import Problem
+from solver_core.shifted import compiling
 
 # The name of each figure, its label and what it means.
 FIGURES = {
@@ -16,7 +17,7 @@ FIGURES = {
     "M_tilde": (r"nodes $\tilde M$", "Nodes in use: each costs one shifted solve"),
     "iterations": ("iterations", "Mean multigrid-CG iterations per shifted solve"),
     "error": ("error", "Exact error of the extension in the energy norm, where it is known"),
-    "seconds": ("time", "Time of all the shifted solves. The Solver tab has that of the set-up."),
+    "seconds": ("time", "Time of the shifted solves. PyAMG stands in while faster kernels load."),
 }
 
 
@@ -32,6 +33,8 @@ def summary(problem: Problem) -> dict[str, Any]:
         "error": "unknown" if error is None else scientific(error, digits=4),
         "seconds": f"{seconds:.1f} s" if seconds >= 1 else f"{max(1000 * seconds, 1):.0f} ms",
     }
+    if solution.solver == "pyamg":
+        figures["seconds"] += " (PyAMG)"
     return {"figures": figures, "notes": list(solution.notes)}
 
 
@@ -43,7 +46,8 @@ class SummaryView(View):
         self._summary: dict[str, Any] = {}
 
     def job(self) -> Job:
-        return Job(summary, self.state.problem)
+        # The stand-in's time must not be shown to later sessions.
+        return Job(summary, self.state.problem, keep=not compiling())
 
     def draw(self, result: dict[str, Any]) -> None:
         self._summary = result

@@ -35,6 +35,10 @@ def engine(solver: str) -> tuple[str, Engine]:
     return "fused", import_module(_FUSED)
 
 
+def compiling() -> bool:
+    return _compiling.is_set()
+
+
 def compile_in_background() -> None:
     """Get the kernels ready without making any solve wait for them."""
     if _compiling.is_set() or _FUSED in sys.modules:

@@ -40,11 +40,9 @@ class Page:
 
 
 def _page(study: Rows, by: str, descending: bool, start: int) -> Page:
-    rows = list(study.rows)
-    if by:
-        filled = [row for row in rows if row[by] is not None]
-        filled.sort(key=lambda row: (isinstance(row[by], str), row[by]), reverse=descending)
-        rows = filled + [row for row in rows if row[by] is None]
+    rows = [row for row in study.rows if row[by] is not None]
+    rows.sort(key=lambda row: (isinstance(row[by], str), row[by]), reverse=descending)
+    rows += [row for row in study.rows if row[by] is None]
     filled_figures = [name for name in _FIGURES if any(row[name] is not None for row in rows)]
     columns = tuple(dict.fromkeys([*(varied(rows) or ["s"]), *filled_figures]))
     start = start if start < len(rows) else 0
@@ -65,7 +63,8 @@ class CasesView(TableView):
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._by, self._descending, self._start = "", False, 0
+        # The finest level comes first, since the coarsest has no rates.
+        self._by, self._descending, self._start = "level", True, 0
         self._page = Page((), [], 0, 0)
 
     def job(self) -> Job:

@@ -1,5 +1,7 @@
 """The solution, profile and extension views, with their jobs run in place."""
 
+import threading
+
 import numpy as np
 import pytest
 
@@ -10,7 +12,8 @@ from fracviz.views.extension import ExtensionView, ModesView
 from fracviz.views.pin import pinned_problem
 from fracviz.views.profile import ProfileView
 from fracviz.views.solution import FieldView, SolutionView
-from solver_core import InputError
+from fracviz.views.summary import SummaryView
+from solver_core import InputError, shifted
 from solver_core.domains import BUILT_IN
 
 CORNERS = [
@@ -101,3 +104,16 @@ def test_the_profile_of_a_projected_problem_tends_to_f_less_its_mean():
     state.change(domain="square", level=3, f="x", bc="neumann", project=True)
     limit = ProfileView(state).job().result().series[0]
     np.testing.assert_allclose(limit.y, limit.x - 0.5, atol=1e-12)
+
+
+def test_a_time_by_the_stand_in_solver_is_labelled_and_not_kept(monkeypatch):
+    loading = threading.Event()
+    monkeypatch.setattr(shifted, "_compiling", loading)
+    for stands_in in (False, True):
+        if stands_in:
+            loading.set()
+        job = SummaryView(State(level=2)).job()
+        assert ("PyAMG" in job.result()["figures"]["seconds"], job.keep) == (
+            stands_in,
+            not stands_in,
+        )
