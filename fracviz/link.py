@@ -10,7 +10,7 @@ import param
 from fracviz.lessons import LESSONS
 from fracviz.state import State, Vertices, check_step
 from solver_core import Domain, limits
-from solver_core.errors import InputError, quoted, unknown
+from solver_core.support.errors import InputError, quoted, unknown
 
 LINKED = tuple(
     name for name in State.param if name != "name" and (State.param[name].precedence or 0) >= 0

@@ -22,9 +22,9 @@ from fracviz.page.document import open_page
 from fracviz.page.template import template
 from fracviz.state import State
 from solver_core import limits
-from solver_core.errors import InputError, quoted
-from solver_core.pipeline import solve_problem
+from solver_core.problems.poisson.pipeline import solve_problem
 from solver_core.shifted import compile_in_background
+from solver_core.support.errors import InputError, quoted
 
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
 

@@ -18,8 +18,8 @@ from fracviz.plots.study import LABELS
 from solver_core import Problem, limits
 from solver_core.domains import BUILT_IN, Domain
 from solver_core.domains.domain import MAX_LEVEL
-from solver_core.errors import InputError
 from solver_core.nodes import RULES
+from solver_core.support.errors import InputError
 
 Vertices = tuple[tuple[float, float], ...]
 

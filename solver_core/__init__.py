@@ -5,11 +5,11 @@ The names here are the public interface. The modules below them may change.
 
 from .api import convergence, solve, sweep
 from .domains import Domain, polygon, read_domain
-from .errors import ConvergenceError, InputError
 from .nodes import GreedyRule, PaperRule
-from .problem import Problem
-from .solution import Solution
+from .problems.poisson.problem import Problem
+from .problems.poisson.solution import Solution
 from .studies.api import read_study, study
+from .support.errors import ConvergenceError, InputError
 
 __all__ = [
     "ConvergenceError",

@@ -7,9 +7,9 @@ from typing import Any
 from .analysis.convergence import Convergence, converge
 from .domains import Domain, find_domain
 from .nodes import Rule
-from .pipeline import solve_problem
-from .problem import Conditions, Function, Problem
-from .solution import Solution
+from .problems.poisson.pipeline import solve_problem
+from .problems.poisson.problem import Conditions, Function, Problem
+from .problems.poisson.solution import Solution
 
 
 def solve(

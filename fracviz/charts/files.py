@@ -17,7 +17,7 @@ from fracviz.charts.layers import Layer, value_range
 from fracviz.charts.palette import COLOUR_MAP, THEMES, colour, shape
 from fracviz.charts.table import Table
 from fracviz.charts.text import plain
-from solver_core.errors import unknown
+from solver_core.support.errors import unknown
 
 FORMATS = ("csv", "svg", "pdf", "png")
 _MARKERS = {

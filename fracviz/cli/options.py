@@ -6,10 +6,10 @@ from typing import Any
 
 from solver_core import InputError
 from solver_core.domains import BUILT_IN
-from solver_core.errors import quoted
 from solver_core.fem.boundary import KINDS
 from solver_core.nodes import RULES
-from solver_core.sources import PRESETS
+from solver_core.problems.poisson.sources import PRESETS
+from solver_core.support.errors import quoted
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 
 from solver_core import InputError, Problem, Solution
 from solver_core.domains import find_domain
-from solver_core.errors import quoted
-from solver_core.pipeline import SOLVERS, solve_problem
-from solver_core.saving import check_target
-from solver_core.solution import check_points
+from solver_core.problems.poisson.pipeline import SOLVERS, solve_problem
+from solver_core.problems.poisson.saving import check_target
+from solver_core.problems.poisson.solution import check_points
+from solver_core.support.errors import quoted
 
 from .options import OPTIONS, PROJECT_HELP
 

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from solver_core.pipeline import SOLVERS
+from solver_core.problems.poisson.pipeline import SOLVERS
 from solver_core.studies import Row, to_csv
 from solver_core.studies.api import conduct, open_grid
 

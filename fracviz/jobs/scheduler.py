@@ -10,8 +10,8 @@ from typing import Any, Literal
 
 from fracviz.jobs.job import Job, Partial
 from solver_core import limits
-from solver_core.cache import size_of
-from solver_core.cancel import Cancelled, cancellable
+from solver_core.support.cache import size_of
+from solver_core.support.cancel import Cancelled, cancellable
 
 # "drag" takes milliseconds at any size; someone is waiting for "prompt"; "later" may lag.
 Urgency = Literal["drag", "prompt", "later"]

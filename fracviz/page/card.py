@@ -10,7 +10,7 @@ from fracviz.jobs.feed import Feed
 from fracviz.jobs.scheduler import Report
 from fracviz.state import PROBLEM
 from fracviz.views.base import View
-from solver_core.errors import ConvergenceError, InputError, MeanError, quoted
+from solver_core.support.errors import ConvergenceError, InputError, MeanError, quoted
 
 REST_SECONDS = 0.2  # how long a slider must rest before the views that are not live start work
 DRAG_SECONDS = 0.15  # a drag whose steps cost more must not hold up other users' drags

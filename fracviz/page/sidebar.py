@@ -4,9 +4,9 @@ from functools import lru_cache
 from typing import Any
 
 from fracviz.state import State, levels
-from solver_core.errors import InputError
 from solver_core.inputs.formula import parse_formula
-from solver_core.sources import PRESETS
+from solver_core.problems.poisson.sources import PRESETS
+from solver_core.support.errors import InputError
 
 _CONDITIONS = {"dirichlet": "u", "neumann": r"\partial_n u", "robin": r"a\,\partial_n u + \gamma u"}
 

@@ -19,7 +19,7 @@ from fracviz.page.session import card_name
 from fracviz.views.summary import FIGURES
 from fracviz.views.tabs import TABS
 from solver_core import limits
-from solver_core.sources import PRESETS
+from solver_core.problems.poisson.sources import PRESETS
 
 
 @cache

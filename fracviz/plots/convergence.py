@@ -8,7 +8,7 @@ from fracviz.charts import Axis, Chart, Series, Table, curve, dashed, points, sc
 from solver_core import Problem
 from solver_core.analysis.convergence import Convergence
 from solver_core.analysis.growth import Fit
-from solver_core.arrays import Floats
+from solver_core.support.arrays import Floats
 
 _H = Axis("mesh size $h$", log=True)
 

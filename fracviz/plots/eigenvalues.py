@@ -12,11 +12,11 @@ from solver_core.analysis.spectrum import (
     reference_spectrum,
     sample_modes,
 )
-from solver_core.arrays import Floats
 from solver_core.fem.boundary import Boundary
 from solver_core.nodes.condition import Condition, g, window
 from solver_core.nodes.paper import PaperSelection
 from solver_core.nodes.weyl import Weyl
+from solver_core.support.arrays import Floats
 
 _MODE = Axis("mode number $m+1$", log=True)
 _G = r"$g(s,\tilde\lambda_m/\lambda_m)$"

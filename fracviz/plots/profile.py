@@ -7,9 +7,9 @@ from fracviz.scene.fields import drawing_of, require_pin
 from fracviz.scene.look import Cuts, Look
 from fracviz.scene.region import Region
 from solver_core import Solution
-from solver_core.arrays import Floats
-from solver_core.errors import InputError
-from solver_core.system import removed_mean
+from solver_core.problems.poisson.system import removed_mean
+from solver_core.support.arrays import Floats
+from solver_core.support.errors import InputError
 
 SAMPLES = 401
 LABELS = {"u": "$u_h$", "f": "$f$", "difference": "$u_h$ − pinned"}

@@ -8,8 +8,8 @@ from fracviz.charts import Axis, Chart, curve, dashed, line, points, scientific
 from fracviz.jobs import Unavailable
 from solver_core import Solution
 from solver_core.analysis.growth import Fit
-from solver_core.arrays import Floats
 from solver_core.shifted.solves import TOLERANCE
+from solver_core.support.arrays import Floats
 
 _N = Axis("unknowns $n$", log=True)
 _SHIFT = Axis(r"shift $\Lambda_m$", log=True)

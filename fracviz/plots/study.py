@@ -7,9 +7,9 @@ import numpy as np
 
 from fracviz.charts import Axis, Chart, curve, dashed, heat_map, points
 from fracviz.jobs import Unavailable
-from solver_core.arrays import Floats
-from solver_core.errors import unknown
 from solver_core.studies import PARAMETERS, Row
+from solver_core.support.arrays import Floats
+from solver_core.support.errors import unknown
 
 # The columns that can be plotted.
 LABELS = {

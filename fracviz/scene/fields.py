@@ -8,10 +8,10 @@ from fracviz.scene.picture import Picture, extremes
 from fracviz.scene.region import Region
 from fracviz.scene.scale import Scale
 from solver_core import Solution
-from solver_core.arrays import Floats
-from solver_core.cache import cached
-from solver_core.errors import InputError
 from solver_core.fem.drawing import Drawing
+from solver_core.support.arrays import Floats
+from solver_core.support.cache import cached
+from solver_core.support.errors import InputError
 
 # By dimension: as many as software rendering can keep up with. In 3D only sections are drawn.
 DRAWN_POINTS = {1: 1_100, 2: 20_000, 3: 40_000}

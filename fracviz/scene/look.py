@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from solver_core.errors import InputError, unknown
+from solver_core.support.errors import InputError, unknown
 
 Cuts = tuple[float, float, float]
 

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fracviz.scene.patch import Patch
-from solver_core.arrays import Floats
+from solver_core.support.arrays import Floats
 
 _ASCII = str.maketrans("₁₂₃−", "123-")
 

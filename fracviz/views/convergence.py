@@ -13,7 +13,7 @@ from fracviz.views.table import TableView
 from solver_core import InputError, Problem, limits
 from solver_core.analysis.convergence import Convergence, converge
 from solver_core.analysis.growth import Growth, grow
-from solver_core.errors import quoted
+from solver_core.support.errors import quoted
 
 _KEPT_SETTINGS = ("s", "r", "k", "rule")
 _MOST_KEPT = 5

@@ -7,7 +7,7 @@ from fracviz.charts import Chart
 from fracviz.jobs import Job
 from fracviz.views.chart import ChartView
 from solver_core import Problem, Solution, limits
-from solver_core.pipeline import solve_problem
+from solver_core.problems.poisson.pipeline import solve_problem
 
 
 def solved(problem: Problem) -> Solution:

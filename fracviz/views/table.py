@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 from fracviz.charts import Table
 from fracviz.jobs import Job
 from fracviz.views.base import View
-from solver_core.errors import InputError
+from solver_core.support.errors import InputError
 
 
 class TableView(View):

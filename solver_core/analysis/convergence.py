@@ -7,12 +7,12 @@ from typing import TypeVar
 import numpy as np
 
 from .. import limits
-from ..arrays import Floats
-from ..errors import InputError
 from ..exact import above_round_off, d_s
-from ..pipeline import approximate, exact_error
-from ..problem import Problem
-from ..system import System
+from ..problems.poisson.pipeline import approximate, exact_error
+from ..problems.poisson.problem import Problem
+from ..problems.poisson.system import System
+from ..support.arrays import Floats
+from ..support.errors import InputError
 
 T = TypeVar("T")
 

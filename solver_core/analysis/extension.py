@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import kv
 
-from ..arrays import Floats, Indices
-from ..errors import InputError
-from ..solution import Solution
-from ..system import System
+from ..problems.poisson.solution import Solution
+from ..problems.poisson.system import System
+from ..support.arrays import Floats, Indices
+from ..support.errors import InputError
 
 
 def profile(s: float, eigenvalue: ArrayLike, heights: ArrayLike) -> Floats:

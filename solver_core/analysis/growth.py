@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
-from ..arrays import Floats
-from ..errors import InputError
 from ..nodes import RULES, Rule
-from ..pipeline import approximate
-from ..problem import Problem
+from ..problems.poisson.pipeline import approximate
+from ..problems.poisson.problem import Problem
+from ..support.arrays import Floats
+from ..support.errors import InputError
 from .convergence import ladder
 
 

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import jv
 
-from ..arrays import Floats
-from ..cancel import checkpoint
 from ..domains import BUILT_IN
 from ..exact.bessel import bessel_zeros
 from ..fem import quadrature
 from ..fem.geometry import inverse, volume
 from ..fem.space import Space
+from ..support.arrays import Floats
+from ..support.cancel import checkpoint
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..cache import cached
-from ..errors import InputError
 from ..fem.boundary import Boundary
-from ..fem.eigenvalues import AFFORDABLE, at_level, lower_spectrum
 from ..fem.space import Space
 from ..nodes.condition import g
 from ..nodes.paper import PaperSelection
 from ..nodes.rule import Selection
-from ..problem import Problem
+from ..problems.poisson.problem import Problem
+from ..shifted.eigenvalues import AFFORDABLE, at_level, lower_spectrum
+from ..support.arrays import Floats, Indices
+from ..support.cache import cached
+from ..support.errors import InputError
 
 EXACT_VALUES = 20_000
 COMPUTED_VALUES = 80

@@ -3,7 +3,7 @@
 import os
 from pathlib import PurePath
 
-from ..errors import unknown
+from ..support.errors import unknown
 from .annulus import ANNULUS
 from .balls import BALL, DISC
 from .boxes import CUBE, INTERVAL, SQUARE

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..support.arrays import Floats, Mask
 from .domain import Domain
 
 _SECTORS = 8

@@ -3,8 +3,8 @@
 import numpy as np
 from skfem import MeshTet, MeshTri
 
-from ..arrays import Floats, Mask
 from ..exact.ball import Ball
+from ..support.arrays import Floats, Mask
 from .domain import Domain
 
 

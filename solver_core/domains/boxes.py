@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 from skfem import Mesh, MeshLine, MeshTet, MeshTri
 
-from ..arrays import Floats, Mask
 from ..exact.box import Box
+from ..support.arrays import Floats, Mask
 from .domain import Domain
 
 _SIDES = {

@@ -11,10 +11,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from .. import limits
-from ..arrays import Floats, Indices, Mask
 from ..exact import Exact
 from ..fem.mesh import Mesh, edge_keys, faces
 from ..fem.numbering import Snap
+from ..support.arrays import Floats, Indices, Mask
 
 MAX_LEVEL = 30
 

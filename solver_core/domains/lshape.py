@@ -3,7 +3,7 @@
 import numpy as np
 from skfem import MeshTri
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 from .domain import Domain
 
 

@@ -6,8 +6,8 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Indices
 from ..inputs.meshdata import MeshData
+from ..support.arrays import Floats, Indices
 from .domain import Domain
 
 

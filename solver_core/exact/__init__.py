@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 # The relative accuracy of an energy, exact or discrete.
 _ENERGY_ROUND_OFF = 2e-14

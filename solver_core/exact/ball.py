@@ -5,8 +5,8 @@ from math import gamma, pi
 
 import numpy as np
 
-from ..arrays import Floats
-from ..cache import cached
+from ..support.arrays import Floats
+from ..support.cache import cached
 from .bessel import bessel_zeros, radial_series
 
 

@@ -6,7 +6,7 @@ from math import gamma, log, pi
 import numpy as np
 from scipy.special import jv, jvp, roots_sh_legendre
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 _TERMS = 1_500
 

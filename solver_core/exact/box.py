@@ -6,7 +6,7 @@ from math import expm1, gamma, pi
 
 import numpy as np
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 from .bessel import radial_series
 
 _STEP = 0.25

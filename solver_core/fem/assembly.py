@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array, diags_array
 
-from ..arrays import Floats, Indices
-from ..errors import InputError
-from ..fields import Field
+from ..inputs.fields import Field
+from ..support.arrays import Floats, Indices
+from ..support.errors import InputError
 from . import lagrange, quadrature
 from .geometry import inverse, volume
 from .pencil import Pencil

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Indices
-from ..errors import InputError, quoted, unknown
-from ..fields import Field
+from ..inputs.fields import Field
+from ..support.arrays import Indices
+from ..support.errors import InputError, quoted, unknown
 from .space import Space
 
 if TYPE_CHECKING:

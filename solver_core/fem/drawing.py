@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..support.arrays import Floats, Indices
 from . import lagrange
 from .mesh import edge_keys
 

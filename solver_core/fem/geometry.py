@@ -10,7 +10,7 @@ from math import factorial
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..arrays import Floats, Indices, Mask
+from ..support.arrays import Floats, Indices, Mask
 from . import lagrange
 from .mesh import Mesh, edge_keys
 from .numbering import Snap

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse import csr_array
 
-from ..arrays import Floats
-from ..cancel import checkpoint
+from ..support.arrays import Floats
+from ..support.cancel import checkpoint
 from .pencil import Pencil
 
 if TYPE_CHECKING:

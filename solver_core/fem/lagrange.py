@@ -6,7 +6,7 @@ from itertools import combinations, product
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ..arrays import Floats, Indices
+from ..support.arrays import Floats, Indices
 
 
 def edges(dim: int) -> list[tuple[int, ...]]:

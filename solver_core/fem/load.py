@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..sources import BubblePower, Source
+from ..problems.poisson.sources import BubblePower, Source
+from ..support.arrays import Floats, Indices
 from . import lagrange, quadrature
 from .geometry import volume
 from .space import Space

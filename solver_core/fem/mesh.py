@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Floats, Indices
-from ..cancel import checkpoint
+from ..support.arrays import Floats, Indices
+from ..support.cancel import checkpoint
 from . import lagrange
 
 

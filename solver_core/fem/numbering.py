@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from ..arrays import Floats, Indices
+from ..support.arrays import Floats, Indices
 from . import lagrange
 from .mesh import Mesh, edge_keys
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Floats, Indices
-from ..cache import shared_property
-from ..fields import Field
+from ..inputs.fields import Field
+from ..support.arrays import Floats, Indices
+from ..support.cache import shared_property
 from . import lagrange, quadrature
 from .assembly import assemble
 from .boundary import Boundary

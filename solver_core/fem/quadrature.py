@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import betainc, roots_jacobi, roots_sh_legendre
 from skfem.quadrature import get_quadrature_tet, get_quadrature_tri
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 Rule = tuple[Floats, Floats]
 

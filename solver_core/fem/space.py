@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..cache import cached, shared_property
+from ..support.arrays import Floats, Indices
+from ..support.cache import cached, shared_property
 from . import lagrange, quadrature
 from .drawing import Drawing, draw
 from .geometry import Geometry, volume

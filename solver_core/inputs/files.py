@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from solver_core import limits
-from solver_core.errors import InputError, quoted
 from solver_core.inputs.meshdata import MeshData
 from solver_core.inputs.meshfile.formats import SELF_CONTAINED, holds_vertices, suffix_of
 from solver_core.inputs.meshfile.isolation import Request, read_isolated
@@ -17,6 +16,7 @@ from solver_core.inputs.meshfile.raw import check_cell_count
 from solver_core.inputs.polygon import mesh_polygon
 from solver_core.inputs.text import decode
 from solver_core.inputs.vertices import parse_vertices
+from solver_core.support.errors import InputError, quoted
 
 
 def read_domain_file(

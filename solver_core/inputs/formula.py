@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver_core import limits
-from solver_core.arrays import Floats
-from solver_core.errors import InputError, quoted
 from solver_core.inputs.expression.evaluate import evaluate
 from solver_core.inputs.expression.latex import typeset
 from solver_core.inputs.expression.names import COORDINATES
 from solver_core.inputs.expression.parser import parse
 from solver_core.inputs.expression.tree import Node
+from solver_core.support.arrays import Floats
+from solver_core.support.errors import InputError, quoted
 
 
 @dataclass(frozen=True)

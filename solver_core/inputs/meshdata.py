@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from solver_core.arrays import Floats, Indices
+from solver_core.support.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)

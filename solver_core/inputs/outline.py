@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver_core.arrays import Floats, Indices
-from solver_core.errors import InputError
 from solver_core.inputs.vertices import check_vertex_count
+from solver_core.support.arrays import Floats, Indices
+from solver_core.support.errors import InputError
 
 # Both are shares of the polygon's size. The grid is far coarser than the round-off of moving or
 # scaling a shape, so that the mesher sees the very same numbers.

@@ -8,10 +8,10 @@ import pythoncdt as cdt
 from numpy.typing import ArrayLike
 
 from solver_core import limits
-from solver_core.arrays import Floats, Indices
-from solver_core.errors import InputError
 from solver_core.inputs.meshdata import MeshData
 from solver_core.inputs.outline import Outline, cross, outline_of
+from solver_core.support.arrays import Floats, Indices
+from solver_core.support.errors import InputError
 
 _LEAST_ANGLE = math.radians(28)
 _LEAST_EDGE = 1e-7

@@ -7,9 +7,9 @@ from itertools import dropwhile
 import numpy as np
 
 from solver_core import limits
-from solver_core.arrays import Floats
-from solver_core.errors import InputError, quoted
 from solver_core.inputs.table import SPREADSHEET_ERROR, Row, Table, content_lines, read_table
+from solver_core.support.arrays import Floats
+from solver_core.support.errors import InputError, quoted
 
 _NO_VALUE = re.compile(rf"{SPREADSHEET_ERROR}|\b(nan|inf|infinity|null|none)\b", re.IGNORECASE)
 _SUMMARY = re.compile(r"\W*(grand total|total|sum|summe|gesamt|mean|average)\b", re.IGNORECASE)

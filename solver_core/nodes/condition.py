@@ -6,7 +6,7 @@ from math import e, sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 
 def g(s: float, ratio: ArrayLike) -> Floats:

@@ -4,7 +4,7 @@ from math import exp, log
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..support.arrays import Floats, Indices
 from .condition import Condition, window
 from .weyl import Weyl
 

@@ -6,8 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..checks import number
-from ..rational import rational_from_nodes
+from ..approximation.rational import rational_from_nodes
+from ..support.checks import number
 from .rule import Selection, Setting
 
 # β cannot be told from zero below this.

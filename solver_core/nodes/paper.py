@@ -6,11 +6,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..checks import number
-from ..errors import InputError
-from ..fem.eigenvalues import AFFORDABLE, at_level, lower_spectrum
 from ..fem.operator import Operator
+from ..shifted.eigenvalues import AFFORDABLE, at_level, lower_spectrum
+from ..support.arrays import Floats, Indices
+from ..support.checks import number
+from ..support.errors import InputError
 from .condition import Condition
 from .decimation import candidates, decimate
 from .rule import Selection, Setting

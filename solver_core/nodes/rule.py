@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar, Protocol, runtime_checkable
 
-from ..arrays import Floats
 from ..fem.operator import Operator
+from ..support.arrays import Floats
 from .condition import Condition
 
 

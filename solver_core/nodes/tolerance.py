@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from math import log, pi, sin
 from typing import ClassVar
 
-from ..errors import ConvergenceError
-from ..rational import rational_from_nodes
-from ..zolotarev import zolotarev_nodes
+from ..approximation.rational import rational_from_nodes
+from ..approximation.zolotarev import zolotarev_nodes
+from ..support.errors import ConvergenceError
 from .rule import Selection, Setting, enclosure
 
 

@@ -6,7 +6,7 @@ from math import gamma, pi
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 
 def _unit_ball(dim: int) -> float:

@@ -8,7 +8,7 @@ from pathlib import Path
 from threading import Event, Thread
 from typing import TYPE_CHECKING, Protocol
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 if TYPE_CHECKING:
     from ..fem.operator import Operator

@@ -9,9 +9,9 @@ from contextvars import copy_context
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Floats
-from ..cancel import checkpoint
 from ..fem.operator import Operator
+from ..support.arrays import Floats
+from ..support.cancel import checkpoint
 from . import kernels, solves
 from .lanes import WIDTH
 from .solves import Solves

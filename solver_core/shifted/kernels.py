@@ -10,7 +10,7 @@ from typing import Any
 
 from numba import njit, types
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 from .lanes import load, store, zeros
 
 Matrix = tuple[Any, Any, Floats]

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from ..arrays import Floats
-from ..cancel import checkpoint
 from ..fem.operator import Operator
+from ..support.arrays import Floats
+from ..support.cancel import checkpoint
 from . import solves
 from .solves import Solves
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..arrays import Floats
-from ..errors import ConvergenceError
 from ..fem.operator import Operator
+from ..support.arrays import Floats
+from ..support.errors import ConvergenceError
 
 # CG stops when the residual, in the norm of the preconditioner, is this fraction of the load.
 # That is about the relative error in the energy norm, on any mesh.

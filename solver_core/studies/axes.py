@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import whole
 from ..domains import BUILT_IN, Domain, built_in
 from ..domains.domain import MAX_LEVEL
-from ..errors import InputError, quoted
-from ..fields import Field
+from ..inputs.fields import Field
 from ..nodes import RULES, Rule
-from ..pipeline import check_solver
+from ..problems.poisson.pipeline import check_solver
+from ..support.checks import whole
+from ..support.errors import InputError, quoted
 from .ranges import is_number, parse_range
 
 # In the order of the loops, outermost first: the mesh, the matrices, the load and its reduced

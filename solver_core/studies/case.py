@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import limits
 from ..domains import Domain
-from ..problem import Problem
+from ..problems.poisson.problem import Problem
 from .axes import label
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from math import isfinite
 
-from ..errors import InputError, quoted
 from ..inputs.numerals import read_numeral
+from ..support.errors import InputError, quoted
 from .rows import COUNTS, TEXTS
 
 # Spreadsheets write truth values in the language of their menus.

@@ -14,9 +14,9 @@ from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any
 
-from ..cancel import Cancelled, checkpoint
 from ..domains import Domain
-from ..errors import InputError, quoted
+from ..support.cancel import Cancelled, checkpoint
+from ..support.errors import InputError, quoted
 from .case import Case
 from .rows import Row, failed_row, solve_case
 from .running import Executor

@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import limits
 from ..domains import Domain
-from ..errors import InputError, unknown
+from ..support.errors import InputError, unknown
 from .axes import DEFAULTS, NUMBERS, axis, has_function
 from .case import Case, make_problem
 from .cost import predict

@@ -7,7 +7,7 @@ from pathlib import Path
 from time import monotonic
 from typing import BinaryIO
 
-from ..errors import InputError, quoted
+from ..support.errors import InputError, quoted
 from .grid import Grid
 from .lock import try_lock
 from .reading import Contents, read_contents

@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import isfinite
 
 from .. import limits
-from ..errors import InputError, quoted
+from ..support.errors import InputError, quoted
 
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..domains import BUILT_IN
-from ..errors import InputError, quoted
 from ..inputs.text import decode
+from ..support.errors import InputError, quoted
 from .cells import decimal_mark, read_cell
 from .rows import COLUMNS, FORMAT_VERSION, Row
 from .writing import Dialect

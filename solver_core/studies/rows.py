@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ..cancel import Cancelled, checkpoint
 from ..domains import Domain
-from ..errors import ConvergenceError, InputError, quoted
-from ..fields import Field
-from ..pipeline import solve_problem
-from ..problem import Problem
-from ..solution import FIGURES, Solution
+from ..inputs.fields import Field
+from ..problems.poisson.pipeline import solve_problem
+from ..problems.poisson.problem import Problem
+from ..problems.poisson.solution import FIGURES, Solution
+from ..support.cancel import Cancelled, checkpoint
+from ..support.errors import ConvergenceError, InputError, quoted
 from .axes import is_built_in
 from .case import Case
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from time import perf_counter
 
-from solver_core.cache import CACHE
+from solver_core.support.cache import CACHE
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ import numpy as np
 import pyamg
 
 from solver_core import Problem
+from solver_core.problems.poisson.system import System
 from solver_core.shifted.fused import solve_shifted
-from solver_core.system import System
-from solver_core.threads import serial_blas
+from solver_core.support.threads import serial_blas
 from tests.benchmarks.measure import Figure, seconds
 
 

@@ -14,7 +14,7 @@ from fracviz.views.summary import SummaryView
 from fracviz.views.tabs import visible_views
 from solver_core import InputError, limits
 from solver_core.domains import BUILT_IN
-from solver_core.pipeline import solve_problem
+from solver_core.problems.poisson.pipeline import solve_problem
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

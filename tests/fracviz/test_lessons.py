@@ -18,7 +18,7 @@ from solver_core.analysis import extension
 from solver_core.analysis.convergence import converge
 from solver_core.analysis.growth import Fit, grow
 from solver_core.nodes.condition import g
-from solver_core.pipeline import solve_problem
+from solver_core.problems.poisson.pipeline import solve_problem
 from solver_core.shifted.solves import TOLERANCE
 
 STEPS = [(name, i + 1) for name, lesson in LESSONS.items() for i in range(len(lesson.steps))]

@@ -3,7 +3,7 @@
 import threading
 import time
 
-from solver_core.cancel import Cancelled, checkpoint
+from solver_core.support.cancel import Cancelled, checkpoint
 
 
 def until(condition):

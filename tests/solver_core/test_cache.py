@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from solver_core import solve
-from solver_core.cache import Cache, cached, empty_cache
-from solver_core.cancel import Cancelled, cancellable
+from solver_core.support.cache import Cache, cached, empty_cache
+from solver_core.support.cancel import Cancelled, cancellable
 
 
 def test_the_least_recently_used_goes_first():

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import j0, j1, jn_zeros, y0
 
 from solver_core import InputError, Problem, polygon, solve
-from solver_core.fem.eigenvalues import lower_spectrum
+from solver_core.shifted.eigenvalues import lower_spectrum
 from tests.solver_core.truth import Dense, reference
 
 HOUSE = np.array([(0, 0), (2, 0), (2, 1), (1, 1.7), (0, 1)])

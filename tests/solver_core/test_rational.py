@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.linalg import eigh
 
+from solver_core.approximation.rational import rational_from_nodes
+from solver_core.approximation.zolotarev import zolotarev_nodes
 from solver_core.nodes.condition import g
-from solver_core.rational import rational_from_nodes
-from solver_core.zolotarev import zolotarev_nodes
 from tests.solver_core.truth import reference
 
 NODES = {"geometric": 5 * 4.0 ** np.arange(8), "linear": 10.0 * np.arange(1, 41)}

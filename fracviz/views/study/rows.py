@@ -6,9 +6,9 @@ from typing import Any
 from fracviz import link
 from fracviz.state import State
 from solver_core import InputError
-from solver_core.errors import quoted
 from solver_core.studies import Row
 from solver_core.studies.rows import mesh_digest
+from solver_core.support.errors import quoted
 
 _SETTINGS = ("s", "r", "k", "level", "rule", "tol", "f", "bc", "kappa", "a", "robin", "project")
 _TUNING = ("constant", "finite_elements", "decimate")

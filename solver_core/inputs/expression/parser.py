@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from solver_core import limits
-from solver_core.errors import InputError, quoted
 from solver_core.inputs.expression.names import COORDINATES, FUNCTIONS
 from solver_core.inputs.expression.tokens import Token, syntax_error, tokenize
 from solver_core.inputs.expression.tree import (
@@ -25,6 +24,7 @@ from solver_core.inputs.expression.tree import (
     Symbol,
     is_condition,
 )
+from solver_core.support.errors import InputError, quoted
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _BAR_HINT = "Bars mean absolute value; join conditions with 'or'."

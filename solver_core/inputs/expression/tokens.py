@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import Literal, NamedTuple
 
-from solver_core.errors import InputError, quoted
 from solver_core.inputs.expression.names import CONSTANTS, COORDINATES, FUNCTIONS, SYNONYMS
+from solver_core.support.errors import InputError, quoted
 
 
 class Token(NamedTuple):

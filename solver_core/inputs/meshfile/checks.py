@@ -5,9 +5,9 @@ from itertools import chain, combinations
 import numpy as np
 from scipy.spatial import KDTree
 
-from solver_core.arrays import Floats, Indices
-from solver_core.errors import InputError
 from solver_core.inputs.meshfile.simplices import determinants, facets_of, place, row_ids
+from solver_core.support.arrays import Floats, Indices
+from solver_core.support.errors import InputError
 
 
 def check_cells(points: Floats, cells: Indices) -> None:

@@ -4,14 +4,14 @@ from collections import defaultdict
 
 import numpy as np
 
-from solver_core.arrays import Floats, Indices
-from solver_core.errors import InputError
 from solver_core.inputs.meshdata import MeshData
 from solver_core.inputs.meshfile.checks import check_cells
 from solver_core.inputs.meshfile.nodes import first_twins, flattened
 from solver_core.inputs.meshfile.raw import SHAPES, Block, RawMesh, check_cell_count
 from solver_core.inputs.meshfile.simplices import distinct, facets_of, repeats_a_node, row_ids
 from solver_core.inputs.meshfile.split import split_cells, split_faces
+from solver_core.support.arrays import Floats, Indices
+from solver_core.support.errors import InputError
 
 
 def clean(raw: RawMesh, max_cells: int) -> MeshData:

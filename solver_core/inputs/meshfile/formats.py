@@ -2,7 +2,7 @@
 
 import re
 
-from solver_core.errors import InputError, quoted
+from solver_core.support.errors import InputError, quoted
 
 VERTICES = {".csv", ".dat", ".tsv", ".txt", ".xy", ".xyz"}
 

@@ -12,7 +12,6 @@ from meshio._helpers import reader_map
 from meshio._mesh import topological_dimension
 from meshio.gmsh import _gmsh41
 
-from solver_core.arrays import Mask
 from solver_core.inputs.meshfile.formats import MESHIO
 from solver_core.inputs.meshfile.raw import (
     SHAPES,
@@ -21,6 +20,7 @@ from solver_core.inputs.meshfile.raw import (
     numbered_tags,
     unsupported_cells,
 )
+from solver_core.support.arrays import Mask
 
 # The physical groups of each gmsh entity, by its dimension and number.
 Groups = dict[tuple[int, int], list[int]]

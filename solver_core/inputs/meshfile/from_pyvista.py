@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
-from solver_core.arrays import Indices
 from solver_core.inputs.meshfile.raw import (
     Block,
     RawMesh,
@@ -16,6 +15,7 @@ from solver_core.inputs.meshfile.raw import (
     numbered_tags,
     unsupported_cells,
 )
+from solver_core.support.arrays import Indices
 
 # By the last word of VTK's name for a cell type, as in QUADRATIC_TETRA or TRIANGLE_STRIP.
 _SHAPES = {

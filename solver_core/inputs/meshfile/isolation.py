@@ -17,8 +17,8 @@ from pathlib import Path
 import psutil
 
 from solver_core import limits
-from solver_core.errors import InputError
 from solver_core.inputs.meshdata import MeshData
+from solver_core.support.errors import InputError
 
 DAMAGED = "The file is truncated, damaged or not in the format that its name says"
 _TURNS = threading.Semaphore(limits.READERS_AT_ONCE)

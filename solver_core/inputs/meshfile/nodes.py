@@ -5,8 +5,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from solver_core.arrays import Floats, Indices
-from solver_core.errors import InputError
+from solver_core.support.arrays import Floats, Indices
+from solver_core.support.errors import InputError
 
 # Shares of the mesh's size, wide enough for files in single precision or with six digits.
 _SAME_PLACE = 1e-6

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver_core.arrays import Floats, Indices, Mask
-from solver_core.errors import InputError
+from solver_core.support.arrays import Floats, Indices, Mask
+from solver_core.support.errors import InputError
 
 # Dimension and number of corners. Every format lists a cell's corners before its other nodes.
 SHAPES: dict[str, tuple[int, int | None]] = {

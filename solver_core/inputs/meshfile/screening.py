@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from solver_core.errors import InputError
 from solver_core.inputs.meshfile.isolation import Request
 from solver_core.inputs.text import decode
+from solver_core.support.errors import InputError
 
 # Formats that are text or may be, and whose readers know of no byte-order mark or code page.
 _TEXT = {".bdf", ".fem", ".inp", ".mesh", ".msh", ".nas", ".obj", ".off", ".stl", ".su2", ".vtk"}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver_core.arrays import Floats, Indices, Mask
+from solver_core.support.arrays import Floats, Indices, Mask
 
 
 def row_ids(rows: Indices) -> Indices:

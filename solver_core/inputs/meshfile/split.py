@@ -6,10 +6,10 @@ alike. A solid is then the cone from its own lowest node over the faces that do 
 
 import numpy as np
 
-from solver_core.arrays import Floats, Indices
-from solver_core.errors import InputError
 from solver_core.inputs.meshfile.simplices import determinants, place, repeats_a_node
 from solver_core.inputs.outline import cross
+from solver_core.support.arrays import Floats, Indices
+from solver_core.support.errors import InputError
 
 # By the number of corners. All faces of a solid turn the same way, seen from outside.
 _FACES = {

@@ -6,13 +6,13 @@ import pickle
 import sys
 from pathlib import Path
 
-from solver_core.errors import InputError
 from solver_core.inputs.meshdata import MeshData
 from solver_core.inputs.meshfile.clean import clean
 from solver_core.inputs.meshfile.formats import PYVISTA
 from solver_core.inputs.meshfile.isolation import DAMAGED, Request
 from solver_core.inputs.meshfile.raw import RawMesh
 from solver_core.inputs.meshfile.screening import screened
+from solver_core.support.errors import InputError
 
 
 def read_mesh(request: Request, scratch: Path) -> MeshData:

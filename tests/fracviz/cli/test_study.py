@@ -10,7 +10,7 @@ import pytest
 
 from fracviz.cli import main
 from solver_core import read_study
-from solver_core.solution import FIGURES
+from solver_core.problems.poisson.solution import FIGURES
 from tests.fracviz.waiting import until
 
 

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from solver_core import limits
-from solver_core.errors import InputError
 from solver_core.inputs.files import read_domain_bytes, read_domain_file
+from solver_core.support.errors import InputError
 from tests.solver_core.inputs.meshes import measure
 
 SAMPLES = Path(__file__).parents[3] / "assets" / "samples"

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver_core import limits
-from solver_core.errors import InputError
 from solver_core.inputs.expression.names import FUNCTIONS
 from solver_core.inputs.formula import parse_formula
+from solver_core.support.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 X, Y, Z = 0.3, 0.7, -1.5

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver_core import limits
-from solver_core.errors import InputError
 from solver_core.inputs.polygon import mesh_polygon
+from solver_core.support.errors import InputError
 from tests.solver_core.inputs.meshes import assert_clean, boundary, measure, measures
 
 

@@ -10,8 +10,8 @@ import skfem
 from scipy.linalg import eigh
 from skfem.models.poisson import laplace, mass, unit_load
 
-from solver_core.errors import InputError
 from solver_core.inputs.files import read_domain_file
+from solver_core.support.errors import InputError
 from tests.solver_core.inputs.meshes import assert_clean, boundary_measure, measure
 
 FOLDER = os.environ.get("FRACVIZ_TEST_MESHES", "")

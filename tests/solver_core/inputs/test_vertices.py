@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver_core import limits
-from solver_core.errors import InputError
 from solver_core.inputs.text import decode
 from solver_core.inputs.vertices import parse_vertices
+from solver_core.support.errors import InputError
 
 
 @pytest.mark.parametrize(

@@ -7,12 +7,12 @@ from scipy.integrate import quad
 from solver_core import PaperRule, solve
 from solver_core.analysis import profile
 from solver_core.analysis.spectrum import node_of_mode
+from solver_core.approximation.rational import rational_from_nodes
 from solver_core.domains import BUILT_IN
 from solver_core.exact import d_s
 from solver_core.nodes.condition import Condition, g, window
 from solver_core.nodes.decimation import decimate
 from solver_core.nodes.weyl import Weyl
-from solver_core.rational import rational_from_nodes
 from tests.solver_core.truth import Dense
 
 

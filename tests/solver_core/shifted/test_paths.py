@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from solver_core import ConvergenceError, Domain, Problem, solve, sweep
-from solver_core.cache import empty_cache
 from solver_core.domains import BUILT_IN
 from solver_core.fem.space import Space
+from solver_core.problems.poisson.system import System
 from solver_core.shifted import reduced, solves
 from solver_core.shifted.fused import solve_shifted
-from solver_core.system import System
+from solver_core.support.cache import empty_cache
 from tests.solver_core.truth import Dense
 
 SMALL = [

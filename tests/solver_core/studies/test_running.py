@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from solver_core import PaperRule, limits, solve, study
-from solver_core.cache import Cache, empty_cache
-from solver_core.cancel import Cancelled, cancellable
 from solver_core.exact import d_s
 from solver_core.shifted import reduced, solves
 from solver_core.studies import COLUMNS, Grid, run_grid
 from solver_core.studies.rows import solve_case
+from solver_core.support.cache import Cache, empty_cache
+from solver_core.support.cancel import Cancelled, cancellable
 from tests.solver_core.truth import reference
 
 

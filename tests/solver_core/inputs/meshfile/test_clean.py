@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from solver_core.errors import InputError
 from solver_core.inputs.meshfile.clean import clean
 from solver_core.inputs.meshfile.raw import Block, RawMesh
 from solver_core.inputs.meshfile.simplices import row_ids
+from solver_core.support.errors import InputError
 from tests.solver_core.inputs.meshes import assert_clean, boundary_measure, measure, measures
 
 pytestmark = pytest.mark.filterwarnings("error")

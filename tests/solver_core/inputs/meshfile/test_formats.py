@@ -8,10 +8,10 @@ import skfem
 from pyvista.examples import cells
 from scipy.spatial import ConvexHull
 
-from solver_core.errors import InputError
 from solver_core.inputs.meshfile.formats import suffix_of
 from solver_core.inputs.meshfile.isolation import Request
 from solver_core.inputs.meshfile.worker import read_mesh
+from solver_core.support.errors import InputError
 from tests.solver_core.inputs.meshes import assert_clean, boundary_measure, measure
 
 POINTS = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (2, 0, 0), (2, 1, 0)], dtype=float)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats
+from ..support.arrays import Floats
 from .rational import Rational
 
 

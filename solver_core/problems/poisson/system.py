@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats
-from .cache import cached, shared_property
-from .errors import InputError, MeanError
-from .fem.eigenvalues import lowest_eigenvalue
-from .fem.load import load_vector
-from .fem.operator import Operator
+from solver_core.fem.load import load_vector
+from solver_core.fem.operator import Operator
+from solver_core.operators.reduced import Combination, Function, ReducedBasis
+from solver_core.shifted.eigenvalues import lowest_eigenvalue
+from solver_core.support.arrays import Floats
+from solver_core.support.cache import cached, shared_property
+from solver_core.support.errors import InputError, MeanError
+from solver_core.support.threads import serial_blas
+
 from .problem import Problem
-from .shifted.reduced import Combination, Function, ReducedBasis
 from .sources import Eigenfunction, Source
-from .threads import serial_blas
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,18 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import limits
-from .arrays import Floats
-from .checks import number, whole
-from .domains import Domain, built_in
-from .domains.domain import MAX_LEVEL
-from .errors import InputError, quoted, unknown
-from .fem.boundary import Boundary
-from .fem.operator import Operator
-from .fem.space import Space
-from .fields import Field
-from .nodes import RULES, Rule
-from .nodes.tolerance import ToleranceRule
+from solver_core import limits
+from solver_core.domains import Domain, built_in
+from solver_core.domains.domain import MAX_LEVEL
+from solver_core.fem.boundary import Boundary
+from solver_core.fem.operator import Operator
+from solver_core.fem.space import Space
+from solver_core.inputs.fields import Field
+from solver_core.nodes import RULES, Rule
+from solver_core.nodes.tolerance import ToleranceRule
+from solver_core.support.arrays import Floats
+from solver_core.support.checks import number, whole
+from solver_core.support.errors import InputError, quoted, unknown
+
 from .sources import BubblePower, Eigenfunction, Source, own_source
 
 DEFAULT_TOL = 1e-6

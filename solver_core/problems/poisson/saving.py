@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .errors import InputError, quoted
+from solver_core.support.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from .solution import Solution

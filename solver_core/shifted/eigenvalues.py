@@ -6,14 +6,14 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
-from ..arrays import Floats
-from ..cache import cached
-from ..cancel import checkpoint
-from ..errors import ConvergenceError
-from ..fields import Field
-from ..shifted.pyamg_path import preconditioner
-from .operator import Operator
-from .space import Space
+from ..fem.operator import Operator
+from ..fem.space import Space
+from ..inputs.fields import Field
+from ..support.arrays import Floats
+from ..support.cache import cached
+from ..support.cancel import checkpoint
+from ..support.errors import ConvergenceError
+from .pyamg_path import preconditioner
 
 _DENSE = 600
 # The most unknowns, by dimension, for which many eigenvalues take a few seconds at most.

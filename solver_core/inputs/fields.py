@@ -7,9 +7,9 @@ from uuid import uuid4
 
 import numpy as np
 
-from .arrays import Floats, Mask
-from .errors import InputError, quoted
-from .inputs.formula import parse_formula
+from ..support.arrays import Floats, Mask
+from ..support.errors import InputError, quoted
+from .formula import parse_formula
 
 # Beyond this, products of two values could overflow.
 _LARGEST = 1e100

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .arrays import Floats
-from .errors import InputError, unknown
-from .fem.eigenvalues import lowest_pair
-from .fem.operator import Operator
-from .fields import Field
+from solver_core.fem.operator import Operator
+from solver_core.inputs.fields import Field
+from solver_core.shifted.eigenvalues import lowest_pair
+from solver_core.support.arrays import Floats
+from solver_core.support.errors import InputError, unknown
 
 if TYPE_CHECKING:
-    from .domains import Domain
+    from solver_core.domains import Domain
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
-from .errors import InputError, quoted
-from .fem.space import Space
-from .nodes.rule import Selection, enclosure
-from .power import Power
+from solver_core.approximation.power import Power
+from solver_core.fem.space import Space
+from solver_core.nodes.rule import Selection, enclosure
+from solver_core.support.arrays import Floats
+from solver_core.support.errors import InputError, quoted
+
 from .problem import Problem
 
 # The figures of `Solution.summary`, which are also the columns of a study.

@@ -6,12 +6,12 @@ from threading import Lock
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import ConvergenceError
+from ..approximation.zolotarev import zolotarev_shifts
 from ..fem.operator import Operator
-from ..zolotarev import zolotarev_shifts
-from . import Engine, engine
-from .solves import Solves
+from ..shifted import Engine, engine
+from ..shifted.solves import Solves
+from ..support.arrays import Floats
+from ..support.errors import ConvergenceError
 
 Function = Callable[[Floats], Floats]
 

@@ -4,20 +4,21 @@ from time import perf_counter
 
 import numpy as np
 
-from . import limits
-from .arrays import Floats
-from .cache import cached
-from .errors import InputError, unknown
-from .exact import extension_error
-from .nodes.rule import Selection, Setting
-from .power import Power
+from solver_core import limits
+from solver_core.approximation.power import Power
+from solver_core.approximation.rational import rational_from_nodes
+from solver_core.exact import extension_error
+from solver_core.nodes.rule import Selection, Setting
+from solver_core.shifted import Engine, engine
+from solver_core.shifted.solves import TOLERANCE
+from solver_core.support.arrays import Floats
+from solver_core.support.cache import cached
+from solver_core.support.errors import InputError, unknown
+from solver_core.support.threads import serial_blas
+
 from .problem import Problem
-from .rational import rational_from_nodes
-from .shifted import Engine, engine
-from .shifted.solves import TOLERANCE
 from .solution import Solution
 from .system import System
-from .threads import serial_blas
 
 SOLVERS = ("fused", "pyamg", "reduced")
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ellipj, ellipkm1
 
-from .arrays import Floats
+from ..support.arrays import Floats
 
 
 def zolotarev_nodes(low: float, high: float, count: int) -> Floats:

@@ -6,8 +6,8 @@ from math import expm1, log, pi, sin
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
-from .cancel import checkpoint
+from ..support.arrays import Floats
+from ..support.cancel import checkpoint
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from typing import Any, Generic, Self, TypeVar, overload
 
 from scipy.sparse import issparse
 
-from . import limits
+from .. import limits
 from .cancel import checkpoint
 from .threads import serial_blas
 

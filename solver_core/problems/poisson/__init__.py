@@ -1,0 +1,1 @@
+"""The fractional Poisson problem L^s u = f."""

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, checks, the cache, cancelling and threads."""
