@@ -1,9 +1,4 @@
-"""The whole state of the dashboard. The controls, the link and the script all derive from it.
-
-To add an option, add one parameter to `State`: a Boolean, Integer, Number, String or Selector of
-strings, with a `label` (which may hold `$TeX$`) and a `doc` (its tooltip). It then travels in the
-link, and a view that names it in `controls` gets a control for it.
-"""
+"""The state itself."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -13,8 +8,9 @@ from typing import Any
 import param
 
 import solver_core
-from fracviz.lessons import LESSONS
-from fracviz.plots.study import LABELS
+from fracviz.state.display import DisplayOptions, check_step
+from fracviz.state.study import StudyOptions
+from fracviz.state.views import ViewOptions
 from solver_core import Problem, limits
 from solver_core.domains import BUILT_IN, Domain
 from solver_core.domains.domain import MAX_LEVEL
@@ -23,10 +19,7 @@ from solver_core.support.errors import InputError
 
 Vertices = tuple[tuple[float, float], ...]
 
-TABS = ("overview", "solution", "extension", "eigenvalues", "convergence", "solver", "study")
 HOUSE: Vertices = ((0.1, 0.1), (0.9, 0.1), (0.9, 0.55), (0.5, 0.9), (0.1, 0.55))
-_COLUMNS = {label: name for name, label in LABELS.items()}
-_CUT = "Moves the cut: 0 is the centre of the domain, and −1 and 1 are its ends."
 
 # The parameters that decide the problem. The others only decide how it is shown.
 PROBLEM = (
@@ -36,9 +29,7 @@ PROBLEM = (
 )
 
 
-class State(param.Parameterized):
-    """What one user has chosen. Use `change` to set values that might not fit together."""
-
+class ProblemOptions(param.Parameterized):
     domain: param.Selector[str] = param.Selector(
         default="disc",
         objects={domain.title: name for name, domain in BUILT_IN.items()}
@@ -87,51 +78,9 @@ class State(param.Parameterized):
     polygon = param.Parameter(HOUSE, label="Polygon")
     upload = param.Parameter(None, precedence=-1, doc="An uploaded Domain. No link carries it.")
 
-    tab: param.Selector[str] = param.Selector(default="overview", objects=list(TABS))
-    theme: param.Selector[str] = param.Selector(default="light", objects=["light", "dark"])
-    presentation = param.Boolean(False, doc="Show one view, large.")
-    focus = param.String("", doc="The key of the view to present or point out; else the first.")
-    lesson: param.Selector[str] = param.Selector(default="", objects=["", *LESSONS])
-    step = param.Integer(1, bounds=(1, None), doc="The step of the lesson, from 1.")
 
-    # Options of single views follow.
-
-    field: param.Selector[str] = param.Selector(
-        default="u", objects={"$u$": "u", "$f$": "f", "$u$ − pinned": "difference"}, label="Show"
-    )
-    mesh = param.Boolean(False, label="Mesh")
-    lock = param.Boolean(False, label="Lock range", doc="Keep the colours and the height scale.")
-    pin = param.String("", doc="The settings of the pinned result, as the query of a link.")
-    normalise = param.Boolean(False, label="Equal peaks", doc="Divide each curve by its peak.")
-    mode: param.Selector[str] = param.Selector(
-        default="slices",
-        objects={"Slices": "slices", "Clip": "clip", "Isosurfaces": "isosurfaces"},
-        label="Inside",
-    )
-    cut_x = param.Number(0, bounds=(-1, 1), step=0.02, label="Move $x_1$", doc=_CUT)
-    cut_y = param.Number(0, bounds=(-1, 1), step=0.02, label="Move $x_2$", doc=_CUT)
-    cut_z = param.Number(0, bounds=(-1, 1), step=0.02, label="Move $x_3$", doc=_CUT)
-    iso = param.Number(
-        0.3,
-        bounds=(0.05, 0.95),
-        step=0.05,
-        label="Level",
-        doc="The outermost isosurface, as a share of the largest value.",
-    )
-    volume: param.Selector[str] = param.Selector(
-        default="cut", objects={"Sections": "cut", "Layers": "layers"}, label="Show"
-    )
-    kept = param.String("", doc="Convergence curves to compare with, as s,r,k,rule;s,r,k,rule;…")
-    orthogonality = param.Boolean(False, label="Run the check")
-
-    study_s = param.String("0.1:0.9:0.1", label="$s$")
-    study_r = param.String("0.1:1.2:0.1", label="$r$")
-    study_k = param.String("1", label="$k$")
-    study_level = param.String("3:5", label="Levels")
-    study_rule = param.String("greedy", label="Rules", doc="paper, greedy, or both: paper,greedy")
-    study_x: param.Selector[str] = param.Selector(default="s", objects=_COLUMNS, label="against")
-    study_y: param.Selector[str] = param.Selector(default="error", objects=_COLUMNS, label="Plot")
-    study = param.Parameter(None, precedence=-1, doc="The rows of a study. No link carries them.")
+class State(StudyOptions, ViewOptions, DisplayOptions, ProblemOptions):
+    """What one user has chosen. Use `change` to set values that might not fit together."""
 
     @property
     def problem(self) -> Problem:
@@ -142,11 +91,6 @@ class State(param.Parameterized):
     def region(self) -> Domain:
         """The chosen domain itself."""
         return _region(self.domain, self.polygon, self.upload)
-
-    @property
-    def font_scale(self) -> float:
-        """The page's `--fv-font-scale`, for text that is drawn on a canvas."""
-        return 1.35 if self.presentation else 1.0
 
     def change(self, **values: Any) -> None:
         """Set values at once, or raise InputError and set none.
@@ -169,11 +113,6 @@ class State(param.Parameterized):
 
     def _choices(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in PROBLEM}
-
-
-def check_step(lesson: str, step: int) -> None:
-    if lesson and not 1 <= step <= (steps := len(LESSONS[lesson].steps)):
-        raise InputError(f"step must be from 1 to {steps} in the lesson {lesson!r}, not {step}.")
 
 
 def levels(region: Domain, k: int, bc: str) -> range:
