@@ -15,7 +15,8 @@ Examples
 >>> svg = chart.to_bytes("svg")
 """
 
-from fracviz.charts.chart import Axis, Chart
+from fracviz.charts.chart import Chart
+from fracviz.charts.contents import Axis
 from fracviz.charts.palette import Role
 from fracviz.charts.series import Series, band, curve, dashed, heat_map, line, marker, points, step
 from fracviz.charts.table import Table

@@ -6,7 +6,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, without a notebook's side effects
 
-from fracviz.charts.chart import Chart
+from fracviz.charts.contents import Contents
 from fracviz.charts.layers import Layer, value_range
 from fracviz.charts.palette import COLOUR_MAP, THEMES, colour, shape
 from fracviz.charts.text import plain
@@ -15,7 +15,7 @@ from fracviz.charts.ticks import space_log_ticks
 FONT = "system-ui, sans-serif"
 
 
-def overlay(chart: Chart, theme: str) -> hv.Overlay:
+def overlay(chart: Contents, theme: str) -> hv.Overlay:
     """All layers of a chart, on its axes."""
     x_span, y_span = chart.spans
     return hv.Overlay([_element(layer, theme) for layer in chart.layers]).opts(

@@ -3,7 +3,7 @@
 import csv
 import io
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from fracviz.charts.chart import Chart
+from fracviz.charts.contents import Contents
 from fracviz.charts.layers import Layer, value_range
 from fracviz.charts.palette import COLOUR_MAP, THEMES, colour, shape
-from fracviz.charts.table import Table
 from fracviz.charts.text import plain
 from solver_core.support.errors import unknown
 
@@ -31,29 +30,35 @@ _MARKERS = {
 _DRAWING = threading.Lock()  # Matplotlib's TeX parser and fonts are shared
 
 
-def file_bytes(content: Chart | Table, extension: str) -> bytes:
-    """The content of a file with this extension."""
+def chart_bytes(chart: Contents, extension: str) -> bytes:
+    """The content of a chart's file with this extension."""
+    return _csv(_points(chart)) if extension == "csv" else _picture(extension, _figure, chart)
+
+
+def table_bytes(headings: Sequence[str], rows: Sequence[Sequence[str]], extension: str) -> bytes:
+    """The content of a table's file with this extension."""
+    if extension == "csv":
+        return _csv([map(plain, headings), *rows])
+    return _picture(extension, _table_figure, [list(headings), *map(list, rows)])
+
+
+def _csv(rows: Iterable[Iterable[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    # Spreadsheets need the byte-order mark to read Greek letters.
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _picture(extension: str, draw: Callable[[Any], Figure], content: Any) -> bytes:
     if extension not in FORMATS:
         raise unknown("plot format", extension, FORMATS)
-    if extension == "csv":
-        text = io.StringIO()
-        csv.writer(text).writerows(_rows(content))
-        # Spreadsheets need the byte-order mark to read Greek letters.
-        return text.getvalue().encode("utf-8-sig")
     file = io.BytesIO()
     with _DRAWING:
-        figure = _figure(content) if isinstance(content, Chart) else _table_figure(content)
-        figure.savefig(file, format=extension, dpi=200)
+        draw(content).savefig(file, format=extension, dpi=200)
     return file.getvalue()
 
 
-def _rows(content: Chart | Table) -> Iterable[Iterable[object]]:
-    if isinstance(content, Table):
-        return [map(plain, content.columns), *content.rows]
-    return _points(content)
-
-
-def _points(chart: Chart) -> list[list[object]]:
+def _points(chart: Contents) -> list[list[object]]:
     """One row for each point. "value" is the top of a band, or the value of a heat map."""
     third = any(series.z is not None for series in chart.series)
     rows: list[list[object]] = [
@@ -67,8 +72,7 @@ def _points(chart: Chart) -> list[list[object]]:
     return rows
 
 
-def _table_figure(table: Table) -> Figure:
-    cells = [list(table.columns), *map(list, table.rows)]
+def _table_figure(cells: list[list[str]]) -> Figure:
     widths = [3 + max(len(plain(text)) for text in column) for column in zip(*cells, strict=True)]
     figure = Figure(figsize=(0.09 * sum(widths), 0.32 * len(cells)))
     axes = figure.add_axes((0, 0, 1, 1))
@@ -81,7 +85,7 @@ def _table_figure(table: Table) -> Figure:
     return figure
 
 
-def _figure(chart: Chart) -> Figure:
+def _figure(chart: Contents) -> Figure:
     figure = Figure(figsize=(7, 4.6), layout="constrained")
     axes = figure.add_subplot(
         xscale="log" if chart.x.log else "linear",

@@ -17,7 +17,8 @@ import numpy as np
 from bokeh import models
 from bokeh.document import Document
 
-from fracviz.charts.chart import Axis, Chart
+from fracviz.charts.chart import Chart
+from fracviz.charts.contents import Axis
 from fracviz.charts.elements import axis_style, grid_style, style
 from fracviz.charts.layers import Layer, value_range
 from fracviz.charts.legend import legend

@@ -13,6 +13,6 @@ class Table:
 
     def to_bytes(self, extension: str) -> bytes:
         """The table as a "csv", "svg", "pdf" or "png" file."""
-        from fracviz.charts.files import file_bytes
+        from fracviz.charts.files import table_bytes
 
-        return file_bytes(self, extension)
+        return table_bytes(self.columns, self.rows, extension)

@@ -19,11 +19,16 @@ CLAIM = re.compile(r"\[([^][|]+)\|(\w+)\]")
 
 @dataclass(frozen=True)
 class Step:
-    """A screen, as the query of its link; what to look at there; and one thing to try."""
+    """A screen, as the query of its link; what to look at there; and one thing to try.
+
+    `moves` names the parameters of `State` that the task asks the reader to change, the chief one
+    first. It is empty if the task is only to look or to click.
+    """
 
     link: str
     text: str
     task: str
+    moves: tuple[str, ...] = ()
 
     @property
     def settings(self) -> dict[str, str]:
@@ -50,7 +55,8 @@ def _shown(claim: re.Match[str]) -> str:
 
 def _read(text: str) -> Lesson:
     table = tomllib.loads(text)
-    return Lesson(steps=tuple(Step(**step) for step in table.pop("step")), **table)
+    steps = (step | {"moves": tuple(step.get("moves", ()))} for step in table.pop("step"))
+    return Lesson(steps=tuple(Step(**step) for step in steps), **table)
 
 
 # By the name that links use: "03-weyl.toml" is "weyl".
