@@ -1,6 +1,6 @@
 """A domain: a coarse mesh, and what else is known about its shape."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
@@ -12,9 +12,12 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from .. import limits
 from ..exact import Exact
+from ..fem.curves import Curves
 from ..fem.mesh import Mesh, edge_keys, faces
 from ..fem.numbering import Snap
+from ..inputs.meshfile.simplices import row_ids
 from ..support.arrays import Floats, Indices, Mask
+from ..support.errors import InputError
 
 MAX_LEVEL = 30
 
@@ -23,7 +26,8 @@ MAX_LEVEL = 30
 class Domain:
     """A shape to solve on. Get one from `read_domain` or `polygon`, or use a built-in name.
 
-    `name`, `dim`, `tags` (the named parts of the boundary) and `notes` describe it.
+    `name`, `dim` and `notes` describe it. `tags` name parts of the boundary, and `inner_tags` lines
+    or surfaces inside. `names` are the regions and data of its file, which formulas may use.
     """
 
     name: str
@@ -42,6 +46,16 @@ class Domain:
     exact: Exact | None = None
     # The rate that a re-entrant corner allows, where that is known.
     corner_rate: float | None = None
+    # The like of `tags` for `mesh.inner`. A name may be in both.
+    inner_tags: Mapping[str, Mask] = field(default_factory=dict)
+    # By their names in formulas: sets of cells, and a number for each vertex or cell.
+    regions: Mapping[str, Mask] = field(default_factory=dict)
+    point_data: Mapping[str, Floats] = field(default_factory=dict)
+    cell_data: Mapping[str, Floats] = field(default_factory=dict)
+    # The matrix from values at the nodes of the user's file or mesh object to the vertices.
+    from_nodes: csr_array | None = None
+    # The tags that `identity` leaves out.
+    extra_tags: frozenset[str] = frozenset()
 
     @classmethod
     def of(
@@ -50,38 +64,109 @@ class Domain:
         points: Floats,
         cells: Indices,
         tags: Mapping[str, Indices | Callable[[Floats], Mask]],
+        *,
+        regions: Mapping[str, Mask] | None = None,
+        point_data: Mapping[str, Floats] | None = None,
+        cell_data: Mapping[str, Floats] | None = None,
+        curves: tuple[Indices, Floats] | None = None,
+        from_nodes: csr_array | None = None,
         **known: Any,
     ) -> "Domain":
-        """A tag is given by the vertices of its facets, or by a test of their centres (d, F)."""
+        """A domain on these points (N, d) and cells (C, d + 1), which are renumbered.
+
+        A tag is given by the vertices of its facets, on the boundary or inside, or by a test of
+        the centres (d, F) of the boundary facets. `curves` are the ends (E, 2) of the curved edges,
+        and the steps (E, d) from the middles of their chords to their own.
+        """
         dim, count = points.shape[1], len(points)
         ends = np.divmod(edge_keys(cells, count).ravel(), count)
         order = reverse_cuthill_mckee(csr_array((np.ones(len(ends[0])), ends), (count, count)))
         number = np.argsort(order).astype(np.int32)
         points, cells = np.array(points[order], dtype=float), number[cells]
-        cells = cells[np.argsort(cells.min(axis=1), kind="stable")]
+        cell_order = np.argsort(cells.min(axis=1), kind="stable")
+        cells = cells[cell_order]
         sides, holders = faces(cells, dim)
         facets = sides[holders == 1]
 
-        def marked(tag: Indices | Callable[[Floats], Mask]) -> Mask:
-            if callable(tag):
-                return tag(points[facets].mean(axis=1).T)
-            listed = set(map(tuple, np.sort(number[tag], axis=1).tolist()))
-            return np.array([tuple(facet) in listed for facet in facets.tolist()])
-
-        masks = {label: mask for label, tag in tags.items() if (mask := marked(tag)).any()}
-        return cls(name, Mesh(points, cells, facets), masks, **{"title": name, **known})
+        listed = {label: number[tag] for label, tag in tags.items() if not callable(tag)}
+        rows = _rows_in(sides, listed)
+        tagged = np.unique(np.concatenate([np.zeros(0, dtype=int), *rows.values()]))
+        outer, inner = np.flatnonzero(holders == 1), tagged[holders[tagged] > 1]
+        centres = points[facets].mean(axis=1).T
+        masks = {
+            label: tag(centres) if callable(tag) else np.isin(outer, rows[label])
+            for label, tag in tags.items()
+        }
+        inner_masks = {label: np.isin(inner, rows[label]) for label in rows}
+        bends = curves and Curves.of(edge_keys(number[curves[0]], count).ravel(), curves[1])
+        return cls(
+            name,
+            Mesh(points, cells, facets, sides[inner], bends if bends and len(bends.keys) else None),
+            {label: mask for label, mask in masks.items() if mask.any()},
+            inner_tags={label: mask for label, mask in inner_masks.items() if mask.any()},
+            regions=_reordered(regions, cell_order, bool),
+            point_data=_reordered(point_data, order, float),
+            cell_data=_reordered(cell_data, cell_order, float),
+            from_nodes=None if from_nodes is None else from_nodes[order],
+            **{"title": name, **known},
+        )
 
     @property
     def dim(self) -> int:
         return self.mesh.dim
 
+    @property
+    def curved(self) -> bool:
+        """Whether the cells of level 0, taken with straight sides, differ from the true shapes."""
+        return self.snap is not None or self.mesh.curves is not None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """All that a formula may use beside the coordinates."""
+        return (*self.regions, *self.point_data, *self.cell_data)
+
+    def at_vertices(self, values: Floats) -> Floats:
+        """Values at the nodes of the user's file or mesh object, moved to `mesh.points`."""
+        if self.from_nodes is None:
+            raise InputError(f"The domain {self.name!r} has no nodes of a file or a mesh object.")
+        if np.shape(values) != (count := self.from_nodes.shape[1],):
+            raise InputError(
+                f"The mesh has {count:,} nodes, but the values have the shape {np.shape(values)}."
+            )
+        return self.from_nodes @ np.asarray(values, dtype=float)
+
+    @cached_property
+    def identity(self) -> str:
+        """A digest of the mesh and its tags, less `extra_tags`. Studies store it, so it is fixed.
+
+        What a case uses beyond these is covered by `digest`.
+        """
+        tags = {label: mask for label, mask in self.tags.items() if label not in self.extra_tags}
+        arrays = [self.mesh.points, self.mesh.cells, *tags.values()]
+        if self.mesh.curves is not None:
+            arrays += [self.mesh.curves.keys, self.mesh.curves.offsets]
+        return _digest((self.source_latex, *tags), arrays)
+
+    def digest(self, labels: Iterable[str]) -> str:
+        """A digest of what these tags and names stand for beyond `identity`, or "" if nothing."""
+        found = []
+        for label in sorted(set(labels)):
+            if label in self.extra_tags and label in self.tags:
+                found.append((label, "tag", self.tags[label]))
+            if label in self.inner_tags:
+                found.append((label, "inner tag", self.mesh.inner[self.inner_tags[label]]))
+            kinds = {"region": self.regions, "point": self.point_data, "cell": self.cell_data}
+            found += [(label, kind, each[label]) for kind, each in kinds.items() if label in each]
+        return _digest([each[:2] for each in found], [each[2] for each in found]) if found else ""
+
     @cached_property
     def key(self) -> str:
-        """A digest of the mesh and its tags."""
-        digest = sha256(repr((self.source_latex, *self.tags)).encode())
-        for array in (self.mesh.points, self.mesh.cells, *self.tags.values()):
-            digest.update(np.ascontiguousarray(array).data)
-        return digest.hexdigest()[:24]
+        """A digest of everything that a result can depend on."""
+        rest = self.digest([*self.tags, *self.inner_tags, *self.names])
+        nodes = self.from_nodes
+        if not rest and nodes is None:
+            return self.identity
+        return _digest((self.identity, rest), [] if nodes is None else [nodes.indices])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Domain) and (self.key, self.name) == (other.key, other.name)
@@ -118,3 +203,29 @@ class Domain:
             for simplices in (self.mesh.cells, self.mesh.facets)
         )
         return {False: whole, True: [a - b for a, b in zip(whole, boundary, strict=True)]}
+
+
+def _rows_in(sides: Indices, listed: Mapping[str, Indices]) -> dict[str, Indices]:
+    """For each list of facets, the rows of `sides` that it holds."""
+    if not listed:
+        return {}
+    ids = row_ids(np.vstack([sides, *listed.values()]))
+    own, *others = np.split(ids, np.cumsum([len(sides), *map(len, listed.values())])[:-1])
+    order = np.argsort(own)
+    own = own[order]
+    places = [np.searchsorted(own, each).clip(max=len(own) - 1) for each in others]
+    return {
+        label: order[place[own[place] == each]]
+        for label, each, place in zip(listed, others, places, strict=True)
+    }
+
+
+def _reordered(arrays: Mapping[str, Any] | None, order: Indices, kind: type) -> dict[str, Any]:
+    return {name: np.asarray(values, dtype=kind)[order] for name, values in (arrays or {}).items()}
+
+
+def _digest(labels: object, arrays: Iterable[Any]) -> str:
+    digest = sha256(repr(labels).encode())
+    for array in arrays:
+        digest.update(np.ascontiguousarray(array).data)
+    return digest.hexdigest()[:24]

@@ -24,7 +24,8 @@ class Geometry:
     """Straight simplices, plus λ_a λ_b φ(λ_b − λ_a) for each edge (a, b) that is bent.
 
     φ makes the edge follow the boundary exactly. Then Ω_h = Ω in 2D, which the error formula needs:
-    a cubic through points on the circle crosses it, and would limit the rate to 2.
+    a cubic through points on the circle crosses it, and would limit the rate to 2. For the
+    quadratic cells of a mesh file, φ is constant.
     """
 
     coordinates: Floats
@@ -32,10 +33,18 @@ class Geometry:
     bends: Floats  # Chebyshev coefficients of φ: (d, bent edges, degree + 1)
 
     @classmethod
+    def straight(cls, mesh: Mesh) -> "Geometry":
+        return cls(np.ascontiguousarray(mesh.points.T), np.empty(0, dtype=np.int64), np.empty(0))
+
+    @classmethod
     def of(cls, mesh: Mesh, snap: Snap | None) -> "Geometry":
+        """Bent along the mesh's own curves, or along the boundary that `snap` gives."""
+        if mesh.curves is None and snap is None:
+            return cls.straight(mesh)
         coordinates = np.ascontiguousarray(mesh.points.T)
-        if snap is None:
-            return cls(coordinates, np.empty(0, dtype=np.int64), np.empty(0))
+        if mesh.curves is not None:
+            return cls(coordinates, mesh.curves.keys, 4 * mesh.curves.offsets.T[..., None])
+        assert snap is not None
         keys = np.unique(edge_keys(mesh.facets, len(mesh.points)))
         start, end = (mesh.points[i] for i in np.divmod(keys, len(mesh.points)))
         along = chebyshev.chebpts1(_BEND_DEGREE + 1)
@@ -63,6 +72,8 @@ class Geometry:
             return points, jacobian
 
         partial = np.zeros((len(points), simplices.shape[1], *points.shape[1:]))
+        count = self.bends.shape[-1]
+        derivative = _DERIVATIVE[:count, :count]
         keys = edge_keys(simplices, self.coordinates.shape[1])
         edge_of = np.searchsorted(self.bent_edges, keys).clip(max=len(self.bent_edges) - 1)
         for i, (a, b) in enumerate(lagrange.edges(simplices.shape[1] - 1)):
@@ -71,8 +82,8 @@ class Geometry:
             series[:, simplices[which, a] > simplices[which, b], 1::2] *= -1
             here = at if at.ndim == 2 else at[which]
             at_a, at_b = here[..., a], here[..., b]
-            terms = chebyshev.chebvander(at_b - at_a, _BEND_DEGREE)
-            bend, slope = (_combine(each, terms) for each in (series, series @ _DERIVATIVE))
+            terms = chebyshev.chebvander(at_b - at_a, count - 1)
+            bend, slope = (_combine(each, terms) for each in (series, series @ derivative))
             points[:, which] += at_a * at_b * bend
             partial[:, a, which] += at_b * (bend - at_a * slope)
             partial[:, b, which] += at_a * (bend + at_b * slope)

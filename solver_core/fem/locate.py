@@ -43,7 +43,7 @@ class Locator:
                 which = searching[part]
                 distance, near = self.centres.query(points[which], [*range(1, count + 1)])
                 repeated = np.repeat(points[which], count, axis=0)
-                tried = _barycentric(geometry, mesh.cells[near.ravel()], repeated)
+                tried = barycentric(geometry, mesh.cells[near.ravel()], repeated)
                 tried = tried.reshape(len(which), count, -1)
                 best = np.arange(len(which)), tried.min(axis=2).argmax(axis=1)
                 cell[which], at[which] = near[best], tried[best]
@@ -54,7 +54,7 @@ class Locator:
         return cell, _clamp(at, 0.0), inside
 
 
-def _barycentric(geometry: Geometry, cells: Indices, points: Floats) -> Floats:
+def barycentric(geometry: Geometry, cells: Indices, points: Floats) -> Floats:
     """Invert the map of each cell: one Newton step where it is straight, several where bent."""
 
     def newton(cells: Indices, points: Floats, at: Floats, bent: bool) -> Floats:

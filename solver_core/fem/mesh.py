@@ -10,11 +10,12 @@ from scipy.sparse import csr_array
 from ..support.arrays import Floats, Indices
 from ..support.cancel import checkpoint
 from . import lagrange
+from .curves import Curves
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Points (N, d), cells (C, d + 1) and boundary facets (F, d).
+    """Points (N, d), cells (C, d + 1), boundary facets (F, d) and the `inner` facets with a tag.
 
     A refined mesh also knows the index here of each vertex of its parent (`inherited`) and the
     linear interpolation from them (`prolongation`). The children of a cell or facet are adjacent.
@@ -23,6 +24,8 @@ class Mesh:
     points: Floats
     cells: Indices
     facets: Indices
+    inner: Indices
+    curves: Curves | None = None
     inherited: Indices | None = None
     prolongation: csr_array | None = None
 

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array, eye_array
 
 from ..support.arrays import Floats, Indices
 from . import lagrange
+from .curves import Curves, child_offsets
 from .mesh import Mesh, edge_keys
 
 Snap = Callable[[Floats], Floats]
@@ -15,10 +16,11 @@ Snap = Callable[[Floats], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Numbering:
-    """The nodes of each cell, boundary facet and vertex, and linear interpolation to them all."""
+    """The nodes of each cell, facet and vertex of a mesh, and linear interpolation to them all."""
 
     cells: Indices
     facets: Indices
+    inner: Indices
     vertices: Indices
     interpolation: csr_array
 
@@ -32,7 +34,8 @@ def number_nodes(mesh: Mesh, k: int) -> Numbering:
     count = len(mesh.points)
     if k == 1:
         identity = eye_array(count, format="csr")
-        return Numbering(mesh.cells, mesh.facets, np.arange(count, dtype=np.int32), identity)
+        vertices = np.arange(count, dtype=np.int32)
+        return Numbering(mesh.cells, mesh.facets, mesh.inner, vertices, identity)
 
     keys, edge_of_cell = np.unique(edge_keys(mesh.cells, count), return_inverse=True)
     ends = np.column_stack(np.divmod(keys, count)).astype(np.int32)
@@ -59,11 +62,14 @@ def number_nodes(mesh: Mesh, k: int) -> Numbering:
     cells = nodes_of(mesh.cells, edge_of_cell.reshape(len(mesh.cells), -1))
     if has_centres:
         cells = np.column_stack([cells, numbers[-1]])
-    facets = nodes_of(mesh.facets, np.searchsorted(keys, edge_keys(mesh.facets, count)))
+    facets, inner = (
+        nodes_of(sides, np.searchsorted(keys, edge_keys(sides, count)))
+        for sides in (mesh.facets, mesh.inner)
+    )
     rows = np.concatenate([np.repeat(n, len(w)) for n, (_, w) in zip(numbers, kinds, strict=True)])
     columns = np.concatenate([between.ravel() for between, _ in kinds])
     weights = np.concatenate([np.tile(w, len(between)) for between, w in kinds])
-    return Numbering(cells, facets, numbers[0], csr_array((weights, (rows, columns))))
+    return Numbering(cells, facets, inner, numbers[0], csr_array((weights, (rows, columns))))
 
 
 def refine(mesh: Mesh, snap: Snap | None = None) -> Mesh:
@@ -74,5 +80,20 @@ def refine(mesh: Mesh, snap: Snap | None = None) -> Mesh:
         new = np.unique(nodes.facets[:, mesh.dim :])
         points[new] = snap(points[new])
     cells = nodes.cells[:, lagrange.subdivision(mesh.dim, 2)].reshape(-1, mesh.dim + 1)
-    facets = nodes.facets[:, lagrange.subdivision(mesh.dim - 1, 2)].reshape(-1, mesh.dim)
-    return Mesh(points, cells, facets, nodes.vertices, nodes.interpolation)
+    facets, inner = (
+        sides[:, lagrange.subdivision(mesh.dim - 1, 2)].reshape(-1, mesh.dim)
+        for sides in (nodes.facets, nodes.inner)
+    )
+    curves = None
+    if mesh.curves is not None:
+        keys = edge_keys(mesh.cells, len(mesh.points))
+        bent = np.flatnonzero(np.isin(keys, mesh.curves.keys).any(axis=1))
+        offsets = mesh.curves.offsets_of(keys[bent])
+        # A node that several cells share is moved once, as each assigns the same value.
+        points[nodes.cells[bent, mesh.dim + 1 :]] += offsets
+        children = cells.reshape(len(mesh.cells), -1, mesh.dim + 1)[bent].reshape(-1, mesh.dim + 1)
+        curves = Curves.of(
+            edge_keys(children, len(points)).ravel(),
+            (child_offsets(mesh.dim) @ offsets).reshape(-1, mesh.dim),
+        )
+    return Mesh(points, cells, facets, inner, curves, nodes.vertices, nodes.interpolation)

@@ -1,30 +1,27 @@
 """Piecewise polynomials of order k on a domain's mesh at one level."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..support.arrays import Floats, Indices
 from ..support.cache import cached, shared_property
 from . import lagrange, quadrature
-from .drawing import Drawing, draw
-from .geometry import Geometry, volume
-from .locate import Locator
+from .drawing import Drawing, element_edges
+from .geometry import Geometry, inverse, volume
+from .locate import Locator, barycentric
 from .mesh import Mesh, chunks
 from .numbering import Numbering, number_nodes, refine
-
-if TYPE_CHECKING:
-    from ..domains import Domain
+from .shape import Shape
 
 
 @dataclass(frozen=True)
 class Space:
     """A light value: its arrays are built when first asked for, and shared through the cache."""
 
-    domain: "Domain"
+    domain: Shape
     level: int
     k: int
 
@@ -58,7 +55,10 @@ class Space:
 
     @shared_property
     def geometry(self) -> Geometry:
-        return Geometry.of(self.mesh, self.domain.snap if self.k > 1 else None)
+        """Linear elements have straight sides, and meet a curve only at their vertices."""
+        if self.k == 1:
+            return Geometry.straight(self.mesh)
+        return Geometry.of(self.mesh, self.domain.snap)
 
     @shared_property
     def h(self) -> float:
@@ -117,6 +117,68 @@ class Space:
         shapes = lagrange.shape_functions(self.k, at)[0]
         return np.where(inside, (shapes * values[self.numbering.cells[cell]]).sum(axis=1), np.nan)
 
+    def named(
+        self, names: Iterable[str], cells: Indices | None, points: Floats
+    ) -> dict[str, Floats]:
+        """The domain's regions (1 or 0) and data at points (d, C, Q) in the given cells (C,).
+
+        The values broadcast to (C, Q). With no `cells`, the points (d, ...) are located.
+        """
+        if not (names := list(names)):
+            return {}
+        if cells is None:
+            found = self.named(names, *self._located(points))
+            return {name: values.reshape(points.shape[1:]) for name, values in found.items()}
+        domain, values = self.domain, {}
+        for name in names:
+            if name in domain.point_data:
+                fine = self._refined(domain.point_data[name], ("point data", name))
+                values[name] = self._linear(fine, cells, points)
+            else:
+                coarse = (domain.regions if name in domain.regions else domain.cell_data)[name]
+                values[name] = coarse[cells >> self.dim * self.level, None].astype(float)
+        return values
+
+    def interpolate(
+        self, values: Floats, key: Hashable, cells: Indices | None, points: Floats
+    ) -> Floats:
+        """The same for any `values` at the vertices of level 0, which `key` must identify."""
+        fine = self._refined(values, key)
+        if cells is None:
+            return self._linear(fine, *self._located(points)).reshape(points.shape[1:])
+        return self._linear(fine, cells, points)
+
+    def _located(self, points: Floats) -> tuple[Indices, Floats]:
+        flat = points.reshape(self.dim, -1)
+        return self.locator.find(self.mesh, self.geometry, flat.T)[0], flat[..., None]
+
+    def _refined(self, values: Floats, key: Hashable) -> Floats:
+        """Values at the vertices of level 0, interpolated to those of this level."""
+        coarser = self.coarser
+        if coarser is None:
+            return values
+        if self.k > 1:
+            return coarser._refined(values, key)
+        prolongation = self.mesh.prolongation
+        assert prolongation is not None
+        return cached(
+            ("refined", self.key, key), lambda: prolongation @ coarser._refined(values, key)
+        )
+
+    def _linear(self, values: Floats, cells: Indices, points: Floats) -> Floats:
+        corners = self.mesh.cells[cells]
+        known = values[corners]
+        rises = known[:, 1:] - known[:, :1]
+        slopes = np.einsum("mdc,cm->dc", inverse(self.geometry.jacobian(corners))[..., 0], rises)
+        steps = points - self.mesh.points[corners[:, 0]].T[..., None]
+        result = known[:, :1] + np.einsum("dc,dcq->cq", slopes, steps)
+        if (bent := self.geometry.is_bent(corners)).any():
+            each = np.repeat(corners[bent], points.shape[2], axis=0)
+            at = barycentric(self.geometry, each, points[:, bent].reshape(self.dim, -1).T)
+            result[bent] = (at * values[each]).sum(axis=1).reshape(-1, points.shape[2])
+        # Round-off must not take data that is zero at a vertex below zero.
+        return result.clip(known.min(axis=1, keepdims=True), known.max(axis=1, keepdims=True))
+
     def linear_cells(self) -> Indices:
         """The elements cut into simplices whose corners are the nodes."""
         pieces = lagrange.subdivision(self.dim, self.k)
@@ -128,4 +190,13 @@ class Space:
 
     def drawing(self, max_points: int) -> Drawing:
         """A linear mesh through all the nodes or, past `max_points`, through a coarser level's."""
-        return cached(("drawing", self.key, max_points), lambda: draw(self, max_points))
+        return cached(("drawing", self.key, max_points), lambda: self._draw(max_points))
+
+    def _draw(self, max_points: int) -> Drawing:
+        drawn, nodes = self, np.arange(self.numbering.count)
+        while len(nodes) > max_points and drawn.coarser is not None:
+            nodes = nodes[drawn.numbering.vertices if drawn.k > 1 else drawn.mesh.inherited]
+            drawn = drawn.coarser
+        edges = element_edges(drawn.numbering.cells, drawn.dim, drawn.k, len(nodes))
+        key, cells = (self.key, drawn.key), drawn.linear_cells()
+        return Drawing(key, drawn.points, cells, nodes, drawn is not self, edges)

@@ -55,7 +55,7 @@ def label(value: object) -> str:
     if isinstance(value, float):
         return f"{value + 0.0:.15g}"
     if isinstance(value, Domain):
-        return value.name if is_built_in(value) else f"{value.name} {value.key}"
+        return value.name if is_built_in(value) else f"{value.name} {value.identity}"
     if isinstance(value, tuple):
         return repr([label(each) for each in value])
     if isinstance(value, Field):

@@ -62,7 +62,7 @@ def failed_row(case: Case, reason: str) -> Row:
 
 
 def mesh_digest(domain: Domain) -> str | None:
-    return None if is_built_in(domain) else f"m{domain.key[:12]}"
+    return None if is_built_in(domain) else f"m{domain.identity[:12]}"
 
 
 def _solve(problem: Problem, case: Case) -> Solution:

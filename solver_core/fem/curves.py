@@ -1,0 +1,45 @@
+"""The curved edges of a mesh of quadratic cells.
+
+Such a cell is the image of λ ↦ Σ λ_a x_a + Σ 4 λ_a λ_b d_ab, where d_ab leads from the middle of
+the chord (a, b) to the middle of the edge.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ..support.arrays import Floats, Indices
+from . import lagrange
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """The `offsets` d (E, d) of the curved edges, which are given by their sorted `edge_keys`."""
+
+    keys: Indices
+    offsets: Floats
+
+    @classmethod
+    def of(cls, keys: Indices, offsets: Floats) -> "Curves":
+        """From edges in any order, some perhaps listed twice or straight."""
+        curved = offsets.any(axis=1)
+        keys, first = np.unique(keys[curved], return_index=True)
+        return cls(keys, offsets[curved][first])
+
+    def offsets_of(self, keys: Indices) -> Floats:
+        """The offsets of any edges, with the coordinates last. They are 0 for a straight edge."""
+        found = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
+        return self.offsets[found] * (self.keys[found] == keys)[..., None]
+
+
+@cache
+def child_offsets(dim: int) -> Floats:
+    """The matrix from the offsets of a cell's edges to those of its children's, child by child.
+
+    The segment from λ to λ + δ has the offset −Σ δ_a δ_b d_ab, so the children fill their parent.
+    """
+    corners = (lagrange.lattice(dim, 2) / 2)[lagrange.subdivision(dim, 2)]
+    a, b = np.transpose(lagrange.edges(dim))
+    steps = (corners[:, b] - corners[:, a]).reshape(-1, dim + 1)
+    return -steps[:, a] * steps[:, b]
