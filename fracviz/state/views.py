@@ -33,3 +33,6 @@ class ViewOptions(param.Parameterized):
     )
     kept = param.String("", doc="Convergence curves to compare with, as s,r,k,rule;s,r,k,rule;…")
     orthogonality = param.Boolean(False, label="Run the check")
+    stamp = param.Boolean(
+        False, label="Print the parameters", doc="Saved pictures get the settings as a last line."
+    )

@@ -1,0 +1,47 @@
+"""Ways out of a problem that has no solution, or only zero, for a card to offer as buttons."""
+
+from typing import Any
+
+import numpy as np
+
+from fracviz.jobs import Unavailable
+from fracviz.state import State
+from solver_core import Problem
+from solver_core.support.errors import MeanError
+
+_SAMPLES = 500
+_SUBTRACT = {"label": "Subtract the mean", "set": {"project": "1"}}
+_SLOPE = {"label": "Use $f = x$ less its mean", "set": {"f": "x", "project": "1"}}
+_REACTION = {"label": r"Set $\kappa$ to 1", "set": {"kappa": "1", "project": "0"}}
+
+
+class OnlyAMean(Unavailable):
+    """f was a constant, and its mean has been subtracted."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "$f$ is constant, so nothing is left once its mean is subtracted: $u$ = 0."
+        )
+
+
+def ways_out(error: BaseException, state: State) -> dict[str, Any]:
+    """A notice's `text` and its `offers`, each a label and the settings that it makes, if any."""
+    if isinstance(error, OnlyAMean):
+        return {"text": str(error), "offers": [_SLOPE, _REACTION]}
+    if not isinstance(error, MeanError):
+        return {}
+    # The buttons take the place of the advice that ends the message.
+    text = str(error).partition(". ")[0] + "."
+    if _looks_constant(state.problem):
+        text += " Subtracting it would leave nothing of a constant f."
+        return {"text": text, "offers": [_SLOPE, _REACTION]}
+    return {"text": text, "offers": [_SUBTRACT, _REACTION]}
+
+
+def _looks_constant(problem: Problem) -> bool:
+    """Judged by samples, since this runs on the event loop."""
+    mesh, random = problem.domain.mesh, np.random.default_rng(0)
+    corners = mesh.points[mesh.cells[random.integers(len(mesh.cells), size=_SAMPLES)]]
+    shares = random.dirichlet(np.ones(problem.dim + 1), _SAMPLES)
+    values = problem.source(np.einsum("pc,pcd->pd", shares, corners))
+    return bool(values[0] != 0 and (values == values[0]).all())
