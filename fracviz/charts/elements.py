@@ -46,7 +46,7 @@ def style(layer: Layer, theme: str, scale: float = 1.0) -> dict[str, Any]:
             return {"line_color": ink, "line_width": width * scale, "line_dash": dash}
         case "points":
             size = (7 if series.x.size <= 60 else 4) * scale
-            look = {"marker": shape(series.role), "size": size, "line_width": 1.3}
+            look = {"marker": shape(series.role, series.mark), "size": size, "line_width": 1.3}
             return look | {"line_color": ink, "fill_color": ink}
         case "area":
             return {"fill_color": ink, "fill_alpha": 0.13, "line_alpha": 0.0}

@@ -23,6 +23,6 @@ def legend(chart: Chart, theme: str) -> list[dict[str, Any]]:
             entry["ends"] = [scientific(end) for end in value_range(layer)]
         else:
             entry["colour"] = colour(series.role, theme, series.shade)
-            entry["shape"] = shape(series.role)
+            entry["shape"] = shape(series.role, series.mark)
         entries.setdefault(series.label, entry)
     return list(entries.values())

@@ -59,6 +59,7 @@ _ROLES: dict[Role, tuple[str, str]] = {
     "setup": ("orange", "triangle"),
     "solve": ("blue", "circle"),
 }
+_MARKS = ("circle", "square", "triangle", "diamond", "inverted_triangle")
 
 COLOUR_MAP = "viridis"
 
@@ -90,9 +91,9 @@ def colour(role: Role, theme: str, shade: float | None = None) -> str:
     return ramp([0.3 + 0.7 * shade if dark else 0.82 * shade])[0]
 
 
-def shape(role: Role) -> str:
-    """The shape of a role's points, by Bokeh's name."""
-    return _ROLES[role][1]
+def shape(role: Role, mark: int | None = None) -> str:
+    """The shape of a role's points, or of the member `mark` of a family, by Bokeh's name."""
+    return _ROLES[role][1] if mark is None else _MARKS[mark % len(_MARKS)]
 
 
 def ramp(fractions: ArrayLike) -> list[str]:

@@ -6,6 +6,8 @@ draws nothing and stays out of the legend. The options are:
 
 shade
     A place from 0 to 1 in an ordered family (levels, shifts, modes), coloured by a ramp.
+mark
+    A number that picks the shape of the points, to tell the members of such a family apart.
 fit
     False for a guide that may run off the plot: the axes then make no room for it.
 """
@@ -24,6 +26,7 @@ Values = NDArray[np.float64]
 
 class Options(TypedDict, total=False):
     shade: float | None
+    mark: int | None
     fit: bool
 
 
@@ -39,6 +42,7 @@ class Series:
     z: Values | None = None
     shade: float | None = None
     fit: bool = True
+    mark: int | None = None
 
 
 def line(x: ArrayLike, y: ArrayLike, label: str, role: Role, **options: Unpack[Options]) -> Series:

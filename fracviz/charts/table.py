@@ -10,9 +10,12 @@ class Table:
     columns: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     caption: str = ""
+    # For files alone, as in a chart.
+    theme: str = "light"
+    parameters: str = ""
 
     def to_bytes(self, extension: str) -> bytes:
         """The table as a "csv", "svg", "pdf" or "png" file."""
         from fracviz.charts.files import table_bytes
 
-        return table_bytes(self.columns, self.rows, extension)
+        return table_bytes([self.columns, *self.rows], extension, self.theme, self.parameters)

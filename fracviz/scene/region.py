@@ -72,9 +72,12 @@ class Region:
         return self.box[0] + points * (self.box[1] - self.box[0])
 
     def coordinate(self, cuts: tuple[float, ...], axis: int) -> str:
-        """The true coordinate of a cut, as text, to three digits of the region's width."""
+        return self.text(self.place(cuts), axis)
+
+    def text(self, point: Floats, axis: int) -> str:
+        """A true coordinate of a point of the unit box, to three digits of the region's width."""
         digits = 2 - int(np.floor(np.log10(np.ptp(self.box[:, axis]))))
-        value = round(float(self.unscaled(self.place(cuts))[axis]), digits) + 0.0
+        value = round(float(self.unscaled(point)[axis]), digits) + 0.0
         return f"{value:.12g}".replace("-", "−")
 
     def grid(self) -> "pv.UnstructuredGrid":
