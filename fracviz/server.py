@@ -6,18 +6,23 @@ import errno
 import gc
 import ipaddress
 import logging
+import re
 import socket
 import sys
 import threading
 import webbrowser
-from typing import Any
-from urllib.parse import urlsplit
 
 import psutil
-from bokeh.server.urls import per_app_patterns
-from panel.io.server import Server, WSHandler, get_server
+from bokeh.server.server import BaseServer
+from bokeh.server.tornado import BokehTornado
+from bokeh.server.util import bind_sockets
+from panel.io.application import build_applications
+from panel.io.resources import DIST_DIR
+from panel.io.server import get_static_routes
+from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop
 
+from fracviz.handshake import OwnPageSocket
 from fracviz.page.document import open_page
 from fracviz.page.template import template
 from fracviz.state import State
@@ -27,38 +32,22 @@ from solver_core.shifted import compile_in_background
 from solver_core.support.errors import InputError, quoted
 
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
+# Bokeh makes a regular expression of the prefix, so it has no signs that mean something there.
+_PREFIX = re.compile(r"(/(?!\.+(/|$))([\w.~@:=,-]|%[\da-fA-F]{2})+)*", re.ASCII)
+# Workers hold the interpreter for 5 ms at a time, and the event loop needs it many times for one
+# update. Windows counts in whole milliseconds, and would make a busy wait of anything less.
+_SWITCH_SECONDS = 0.001 if sys.platform == "win32" else 0.0005
 
 
-class OwnPageSocket(WSHandler):
-    """Accepts the dashboard's own page under any address of this machine, and no other site's."""
-
-    def check_origin(self, origin: str) -> bool:
-        return is_own_page(origin, self.request.host) or super().check_origin(origin)
-
-
-def is_own_page(origin: str, host: str) -> bool:
-    """Whether a page from `origin` came from the server that it reaches as `host`.
-
-    Equal names are not enough, since any site can point its own name at this machine.
-    """
-    page = urlsplit(origin.lower())
-    if page.netloc != host.lower() or page.hostname is None:
-        return False
-    with contextlib.suppress(ValueError):
-        return bool(ipaddress.ip_address(page.hostname))
-    machine = socket.gethostname().lower()
-    return page.hostname in ("localhost", machine, f"{machine.partition('.')[0]}.local")
-
-
-def serve(port: int, address: str, open_browser: bool) -> None:
-    """Serve the dashboard at `/` until interrupted. Port 0 takes any free one."""
+def serve(port: int, address: str, open_browser: bool, prefix: str = "") -> None:
+    """Serve the dashboard at `prefix/` until interrupted. Port 0 takes any free one."""
+    prefix = _checked(prefix)
     loop = asyncio.new_event_loop()
     asyncio.set_event_loop(loop)
-    server = _listen(port, address)
+    server, port = listen(port, address, prefix)
     compile_in_background()
-    # Workers hold the interpreter for 5 ms at a time, and the event loop needs it many times for
-    # one update. And a full collection need not walk through the libraries' objects.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    # A full collection need not walk through the libraries' objects.
     gc.freeze()
     # Bokeh would warn of every tab that closes during an update.
     logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
@@ -66,10 +55,10 @@ def serve(port: int, address: str, open_browser: bool) -> None:
     # Get the first screen ready while the browser starts.
     loop.call_soon(template)
     threading.Thread(target=solve_problem, args=(State().problem, "reduced"), daemon=True).start()
-    link = _link("localhost" if address in _EVERY_ADDRESS else address, server.port)
+    link = _link("localhost" if address in _EVERY_ADDRESS else address, port, prefix)
     print(f"fracviz is at {link} (Ctrl-C stops it)", flush=True)
     if address in _EVERY_ADDRESS:
-        links = " or ".join(_link(host, server.port) for host in _network_addresses())
+        links = " or ".join(_link(host, port, prefix) for host in _network_addresses())
         print(f"Link to hand out: {links}", flush=True)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
@@ -77,33 +66,58 @@ def serve(port: int, address: str, open_browser: bool) -> None:
         loop.run_forever()
 
 
-def _listen(port: int, address: str) -> Server:
+def listen(port: int, address: str, prefix: str = "") -> tuple[BaseServer, int]:
+    """A server for the current event loop, yet to be started, and the port that it has.
+
+    It is put together here because Panel's `get_server` takes no other handler for the websocket.
+    """
+    sockets, port = _bind(port, address)
+    application = BokehTornado(
+        build_applications(open_page, title="fracviz", location=False),
+        prefix=prefix,
+        extra_patterns=get_static_routes({}),
+        extra_websocket_origins=[f"localhost:{port}"],
+        ico_path=str(DIST_DIR / "images" / "favicon.ico"),
+        # An upload travels as base64.
+        websocket_max_message_size_bytes=limits.UPLOAD_BYTES * 4 // 3 + 100_000,
+        check_unused_sessions_milliseconds=2_000,
+        # The time that a page has to load its libraries, on a whole class's shared network.
+        unused_session_lifetime_milliseconds=180_000,
+    )
+    path = f"{prefix}/ws"
+    arguments = {"application_context": application.applications["/"], "bokeh_websocket_path": path}
+    # Tornado tries the handlers that are added for a host before all others.
+    application.add_handlers(".*", [(path, OwnPageSocket, arguments)])
+    http = HTTPServer(application)
+    http.add_sockets(sockets)
+    return BaseServer(IOLoop.current(), application, http), port
+
+
+def _bind(port: int, address: str) -> tuple[list[socket.socket], int]:
     if not 0 <= port <= 65535:
         raise InputError(f"The port must be from 0 to 65535, not {port}.")
-    per_app_patterns[0] = ("/ws", OwnPageSocket)
-    pages: dict[str, Any] = {"/": open_page}
     try:
-        return get_server(
-            pages,
-            port=port,
-            address=address,
-            loop=IOLoop.current(),
-            title="fracviz",
-            location=False,
-            # An upload travels as base64.
-            websocket_max_message_size=limits.UPLOAD_BYTES * 4 // 3 + 100_000,
-            check_unused_sessions_milliseconds=2_000,
-            # The time that a page has to load its libraries, on a whole class's shared network.
-            unused_session_lifetime_milliseconds=180_000,
-        )
+        return bind_sockets(address, port)
     except (OSError, UnicodeError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
             raise InputError(f"Port {port} is in use. Choose another with --port.") from None
         raise InputError(f"Cannot listen on {quoted(address)}, port {port}: {error}.") from None
 
 
-def _link(host: str, port: int | None) -> str:
-    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+def _checked(prefix: str) -> str:
+    """With a slash before it and none after it, or empty."""
+    path = f"/{prefix.strip('/')}".rstrip("/")
+    if not _PREFIX.fullmatch(path):
+        raise InputError(
+            f"The prefix {quoted(prefix)} is not allowed: give a path such as /user/me/, "
+            "with other signs percent-encoded."
+        )
+    return path
+
+
+def _link(host: str, port: int, prefix: str) -> str:
+    name = f"[{host}]" if ":" in host else host
+    return f"http://{name}:{port}{prefix}/"
 
 
 def _network_addresses() -> list[str]:

@@ -13,6 +13,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="A",
         help="where to listen; 0.0.0.0 lets other machines in (default: 127.0.0.1)",
     )
+    parser.add_argument(
+        "--prefix", default="", metavar="PATH", help="serve under a path, such as /user/me/"
+    )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
@@ -20,5 +23,5 @@ def run(arguments: argparse.Namespace) -> int:
     port = whole("port", arguments.port, range(65_536))
     from ..server import serve
 
-    serve(port, arguments.address, not arguments.no_browser)
+    serve(port, arguments.address, not arguments.no_browser, arguments.prefix)
     return 0

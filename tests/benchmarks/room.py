@@ -80,4 +80,4 @@ def run():
         one, many = (np.percentile(times[:, i], 95) for times in (lone, crowded))
         detail = f"{1000 * many:.0f} ms / {1000 * one:.0f} ms"
         name = f"95th percentile to the {what}: against alone"
-        yield Figure(name, many / one, detail, at_most=10)
+        yield Figure(name, many / one, detail, at_most=5)

@@ -4,6 +4,7 @@ import asyncio
 import json
 import re
 from time import perf_counter
+from urllib.parse import urlsplit
 
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
@@ -38,7 +39,8 @@ class Student:
         page = response.body.decode()
         self._note(json.loads(re.search(r"const start = (.*)", page)[1]))
         token = re.search(r'"token":"([^"]+)"', page)[1]
-        address = HTTPRequest(f"{url.replace('http', 'ws')}ws", headers={"Origin": url[:-1]})
+        origin = f"http://{urlsplit(url).netloc}"
+        address = HTTPRequest(f"ws{url.removeprefix('http')}ws", headers={"Origin": origin})
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
         self._socket.protocol.set_nodelay(True)  # as browsers do
         for _ in ("header", "metadata", "content"):  # of the server's greeting
@@ -87,8 +89,11 @@ class Student:
         for part in ({"msgid": f"{kind}{self.asked}", "msgtype": kind}, {}, content):
             self._socket.write_message(json.dumps(part))
 
+    async def _next_frame(self):
+        return await self._socket.read_message()
+
     async def _read(self):
-        while (frame := await self._socket.read_message()) is not None:
+        while (frame := await self._next_frame()) is not None:
             if isinstance(frame, str) and frame.startswith(('{"doc"', '{"events"')):
                 self._take(json.loads(frame))
                 self._announce()
@@ -107,7 +112,10 @@ class Student:
             if event["kind"] == "MessageSent":
                 self._note(json.loads(decoded(event["msg_data"]["values"])["data"][0]))
             elif event.get("attr") == "frame":
-                self.peak = decoded(event["new"])["limits"][1]
+                self._draw(decoded(event["new"]))
+
+    def _draw(self, frame):
+        self.peak = frame["limits"][1]
 
     def _note(self, news):
         self.answered = news.get("answered", self.answered)

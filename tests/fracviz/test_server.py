@@ -1,10 +1,10 @@
 import asyncio
 import gc
+import json
 import re
 import socket
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
 import pytest
@@ -12,30 +12,15 @@ import pytest
 from fracviz import server
 from fracviz.jobs import Job
 from fracviz.page import document
-from fracviz.server import is_own_page
+from fracviz.page.session import Session
+from fracviz.scene.component import Scene
 from fracviz.views.base import View
 from fracviz.views.tabs import TABS, Tab
+from solver_core import InputError
 from tests.benchmarks.student import Student
 from tests.browser.driver import SERVE
+from tests.fracviz.serving import run, while_serving
 from tests.fracviz.waiting import Gate, until
-
-
-@pytest.mark.parametrize(
-    ("origin", "host", "allowed"),
-    [
-        ("http://192.168.1.7:5006", "192.168.1.7:5006", True),
-        ("http://[::1]:5006", "[::1]:5006", True),
-        ("http://localhost:9000", "localhost:9000", True),
-        (f"http://{socket.gethostname()}:5006", f"{socket.gethostname()}:5006", True),
-        ("http://192.168.1.8:5006", "192.168.1.7:5006", False),
-        ("http://localhost:8000", "localhost:5006", False),
-        ("http://other.example", "192.168.1.7:5006", False),
-        ("http://other.example:5006", "other.example:5006", False),
-        ("null", "localhost:5006", False),
-    ],
-)
-def test_only_the_servers_own_page_may_connect(origin, host, allowed):
-    assert is_own_page(origin, host) == allowed
 
 
 def test_a_busy_port_gets_one_line():
@@ -48,10 +33,10 @@ def test_a_busy_port_gets_one_line():
     assert f"Port {port} is in use" in line
 
 
-def run(coroutine):
-    """On a thread, since Playwright may have left a loop running on this one."""
-    with ThreadPoolExecutor(1) as pool:
-        return pool.submit(asyncio.run, coroutine).result()
+@pytest.mark.parametrize("prefix", ["/a b", "/a(b", "/a+b", "/a?s=1", "/a//b", "/../a", "/ü"])
+def test_a_prefix_that_is_no_plain_path_is_refused(prefix):
+    with pytest.raises(InputError, match="prefix"):
+        server.serve(0, "127.0.0.1", False, prefix)
 
 
 def test_every_address_gets_a_link_to_hand_out_and_admits_its_own_page():
@@ -65,7 +50,8 @@ def test_every_address_gets_a_link_to_hand_out_and_admits_its_own_page():
     assert student.topics["summary"]["figures"]["n"] == "25"
 
 
-def test_closing_a_tab_stops_its_work_and_frees_its_session(monkeypatch):
+def test_closing_a_tab_stops_its_work_and_frees_its_session(monkeypatch, caplog):
+    caplog.set_level("WARNING", "panel")  # pytest would keep the objects that Panel's log names
     gate = Gate()
 
     class EndlessView(View):
@@ -75,24 +61,76 @@ def test_closing_a_tab_stops_its_work_and_frees_its_session(monkeypatch):
     monkeypatch.setitem(TABS, "study", Tab("", (EndlessView,)))
     monkeypatch.setattr(document, "template", document.template.__wrapped__)
 
-    def sessions():
+    def alive():
         gc.collect()
-        return sum(type(each) is document.Page for each in gc.get_objects())
+        kinds = (document.Page, document.Bridge, Session, Scene)
+        return {id(each) for each in gc.get_objects() if type(each) in kinds}
 
-    async def visit():
-        served = server._listen(0, "127.0.0.1")
-        served.start()
-        student = await Student().join(f"http://127.0.0.1:{served.port}/", "level=2")
+    async def visit(url):
+        others = alive()
+        student = await Student().join(url, "level=2")
+        student.send(set={"tab": "extension"})
+        await student.until(student.settled)
         student.send(set={"tab": "study"})
         await student.until(lambda: student.answered == student.asked)
         await asyncio.to_thread(until, lambda: gate.started)
-        assert sessions() == 1
+        assert len(alive() - others) >= 5  # with a scene from the start, and one mounted later
         await student.leave()
         await asyncio.to_thread(until, lambda: gate.cancelled)
         async with asyncio.timeout(30):
-            while sessions():
+            while alive() - others:
                 await asyncio.sleep(1)
-        served.stop()
 
-    run(visit())
+    while_serving(visit)
     assert gate.cancelled == ["work"]
+
+
+class SlowStudent(Student):
+    """Notes all that arrives, and is slow to read it."""
+
+    def __init__(self):
+        super().__init__()
+        self.heard, self.tags = [], []
+
+    async def _next_frame(self):
+        await asyncio.sleep(0.002)
+        return await super()._next_frame()
+
+    def _note(self, news):
+        self.heard.append({key: news[key] for key in news.keys() - {"ballast"}})
+        super()._note(news)
+
+    def _draw(self, frame):
+        self.tags.append(frame["tag"])
+
+
+def test_no_update_is_lost_or_overtaken_while_the_socket_is_busy(monkeypatch):
+    said, tags = [], []
+    send, draw = document.Bridge.send, Scene.draw
+
+    def send_much(bridge, news):
+        said.append(json.loads(json.dumps(news)))
+        send(bridge, news | {"ballast": "x" * 3_000_000})
+
+    def draw_noted(scene, picture, tag=""):
+        tags.append(tag)
+        draw(scene, picture, tag)
+
+    monkeypatch.setattr(document.Bridge, "send", send_much)
+    monkeypatch.setattr(Scene, "draw", draw_noted)
+
+    async def visit(url):
+        student = await SlowStudent().join(url, "level=2&tab=solution")
+        for step in range(1, 41):
+            student.send(set={"s": str(step / 50), "level": str(2 + step // 10 % 2)})
+            await asyncio.sleep(0.01)
+            if step % 8 == 0:
+                await student.until(student.settled)
+        await student.until(lambda: len(student.heard) > len(said))
+        await student.leave()
+        return student
+
+    student = while_serving(visit)
+    assert student.heard[1:] == said  # the first came with the page
+    assert student.tags == tags and len(tags) > 5
+    assert "s=0.8 " in tags[-1] and student.topics["values"]["s"] == "0.8"
