@@ -13,6 +13,8 @@ import threading
 import webbrowser
 
 import psutil
+from bokeh.core.validation import silence
+from bokeh.core.validation.warnings import EMPTY_LAYOUT
 from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.util import bind_sockets
@@ -72,6 +74,7 @@ def listen(port: int, address: str, prefix: str = "") -> tuple[BaseServer, int]:
     It is put together here because Panel's `get_server` takes no other handler for the websocket.
     """
     sockets, port = _bind(port, address)
+    silence(EMPTY_LAYOUT)  # a card's slot is empty until its tab is opened
     application = BokehTornado(
         build_applications(open_page, title="fracviz", location=False),
         prefix=prefix,
