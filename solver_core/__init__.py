@@ -3,9 +3,10 @@
 The names here are the public interface. The modules below them may change.
 """
 
-from .api import convergence, solve, sweep
+from .api import convergence, operator, solve, sweep
 from .domains import Domain, polygon, read_domain
 from .nodes import GreedyRule, PaperRule
+from .operators.operator import Operator
 from .problems.poisson.problem import Problem
 from .problems.poisson.solution import Solution
 from .studies.api import read_study, study
@@ -16,10 +17,12 @@ __all__ = [
     "Domain",
     "GreedyRule",
     "InputError",
+    "Operator",
     "PaperRule",
     "Problem",
     "Solution",
     "convergence",
+    "operator",
     "polygon",
     "read_domain",
     "read_study",

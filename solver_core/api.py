@@ -7,9 +7,13 @@ from typing import Any
 from .analysis.convergence import Convergence, converge
 from .domains import Domain, find_domain
 from .nodes import Rule
+from .operators.given import GivenMatrices
+from .operators.operator import Operator
 from .problems.poisson.pipeline import solve_problem
 from .problems.poisson.problem import Conditions, Function, Problem
 from .problems.poisson.solution import Solution
+from .support.checks import number
+from .support.errors import InputError, unknown
 
 
 def solve(
@@ -89,6 +93,46 @@ def solve(
         rule=rule, tol=tol, f=f, bc=bc, kappa=kappa, a=a, robin=robin, project=project,
     )  # fmt: skip
     return solve_problem(problem, solver)
+
+
+def operator(
+    domain: Any = None,
+    k: int = 1,
+    level: int | None = None,
+    *,
+    stiffness: Any = None,
+    mass: Any = None,
+    **options: Any,
+) -> Operator:
+    """The operator κ² − ∇·a∇ on a domain, or M⁻¹S for matrices from anywhere.
+
+    Parameters
+    ----------
+    domain, k, level, **options
+        Those of `solve` that describe the operator: `bc`, `kappa`, `a` and `robin` among them.
+    stiffness, mass
+        In place of a domain, symmetric SciPy matrices. `mass` must be positive definite, and is the
+        identity by default. `stiffness` may be singular only for vectors that are constant on a
+        connected piece, as a graph Laplacian is. Of the options, only a number `kappa` applies.
+
+    Examples
+    --------
+    >>> L = operator("square", k=2, level=4)
+    >>> (L.eigenpairs(3)[0] / 3.14159**2).round(2)
+    array([2., 5., 5.])
+    """
+    if stiffness is None and mass is None:
+        for name in options.keys() - {"bc", "kappa", "a", "robin"}:
+            raise unknown("option of an operator", name, ("bc", "kappa", "a", "robin"))
+        domain = find_domain("disc" if domain is None else domain)
+        return Problem(domain, k=k, level=level, **options).operator()
+    if stiffness is None:
+        raise InputError("mass is given without stiffness: give both.")
+    kappa = number("kappa", options.pop("kappa", 0.0), 0, 1e12)
+    given = {"domain": domain is not None, "k": k != 1, "level": level is not None}
+    for name in (*(name for name in given if given[name]), *options):
+        raise InputError(f"{name} does not go with stiffness and mass: give a domain or matrices.")
+    return Operator(GivenMatrices(stiffness, mass), kappa**2)
 
 
 def sweep(

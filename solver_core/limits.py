@@ -9,6 +9,9 @@ DASHBOARD_UNKNOWNS = {1: 20_000, 2: 600_000, 3: 300_000}
 NODES = 1_000
 DASHBOARD_NODES = 400
 
+# Unknowns times eigenvectors that `Operator.eigenpairs` gives at once.
+EIGENVECTOR_ENTRIES = 100_000_000
+
 FORMULA_CHARACTERS = 1_000
 FORMULA_DEPTH = 40
 

@@ -116,5 +116,5 @@ def _measure(problem: Problem, max_nodes: int) -> tuple[float, ...]:
         for function in (power, lambda eigenvalues: eigenvalues**-problem.s)
     )
     error = exact_error(problem, energy)[0] or np.nan
-    operator = system.operator
-    return problem.level, operator.n, operator.space.h, len(selection.nodes), energy, floor, error
+    matrices = system.matrices
+    return problem.level, matrices.n, matrices.space.h, len(selection.nodes), energy, floor, error

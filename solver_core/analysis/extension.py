@@ -28,7 +28,7 @@ def extension(solution: Solution, heights: ArrayLike, nodes: Indices | None = No
     if problem.powers[0]:
         raise InputError(f"The extension needs s below 1, not s = {problem.s:g}.")
     system = System.of(problem)
-    free = system.operator.free
+    free = system.matrices.free
     wanted = np.arange(len(solution.values)) if nodes is None else np.asarray(nodes)
     unknown = np.searchsorted(free, wanted).clip(max=len(free) - 1)
 

@@ -51,7 +51,7 @@ def grow(problem: Problem, max_nodes: int = limits.NODES) -> Iterator[Growth]:
     rules: dict[str, Rule] = {**({} if problem.departure else RULES), own.name: own}
     rows: list[list[float]] = []
     for rung in ladder(problem):
-        row = [rung.level, rung.operator().n, np.nan]
+        row = [rung.level, rung.matrices().n, np.nan]
         for rule in rules.values():
             try:
                 variant = rung if rule is own else rung.replace(rule=rule, tol=None)

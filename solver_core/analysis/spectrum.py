@@ -10,7 +10,7 @@ from ..nodes.condition import g
 from ..nodes.paper import PaperSelection
 from ..nodes.rule import Selection
 from ..problems.poisson.problem import Problem
-from ..shifted.eigenvalues import AFFORDABLE, at_level, lower_spectrum
+from ..shifted.eigenvalues import AFFORDABLE, lower_spectrum
 from ..support.arrays import Floats, Indices
 from ..support.cache import cached
 from ..support.errors import InputError
@@ -36,9 +36,9 @@ def reference_spectrum(problem: Problem) -> Reference:
     for k in reversed(domain.orders):
         sizes = {level: domain.unknowns(level, k, dirichlet=False) for level in domain.levels(k)}
         if levels := [level for level, size in sizes.items() if size <= AFFORDABLE[domain.dim]]:
-            operator = replace(problem.operator(), space=Space(domain, levels[-1], k))
-            values = lower_spectrum(operator, COMPUTED_VALUES)
-            return Reference(values[: max(1, operator.n // 20)] + offset, False)
+            matrices = replace(problem.matrices(), space=Space(domain, levels[-1], k))
+            values = lower_spectrum(matrices, COMPUTED_VALUES)
+            return Reference(values[: max(1, matrices.n // 20)] + offset, False)
     raise InputError("This mesh is too large to compute its eigenvalues on a finer one.")
 
 
@@ -57,7 +57,7 @@ def coarse_spectra(problem: Problem, count: int, meshes: int) -> list[tuple[floa
     """H and the lowest eigenvalues, on successive levels from the first that has that many."""
     found: list[tuple[float, Floats]] = []
     for level in problem.levels():
-        coarse = at_level(problem.operator(), level)
+        coarse = problem.matrices().at_level(level)
         if (
             len(found) == meshes
             or problem.domain.unknowns(level, problem.k) > AFFORDABLE[problem.dim]

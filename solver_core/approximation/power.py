@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import floor
 
 import numpy as np
 
@@ -14,13 +15,20 @@ class Power:
     whole: int
     rational: Rational | None
 
+    @staticmethod
+    def split(s: float) -> tuple[int, float]:
+        """s as a whole number and a fraction. A fraction that round-off made counts as none."""
+        whole = floor(s + 1e-14)
+        fraction = s - whole
+        return whole, 0.0 if whole and fraction < 1e-14 else max(fraction, 1e-100)
+
     def __call__(self, eigenvalues: Floats) -> Floats:
         fraction = 1.0 if self.rational is None else self.rational(eigenvalues)
         return fraction / eigenvalues**self.whole
 
-    def factors(self) -> Iterator[tuple[Floats, Floats]]:
-        """The shifts and weights of each factor Σ weight / (λ + shift)."""
+    def factors(self, offset: float) -> Iterator[tuple[Floats, Floats]]:
+        """The shifts and weights of each factor Σ weight / (λ + shift), with `offset` added."""
         if self.rational is not None:
-            yield self.rational.shifts, self.rational.weights
+            yield self.rational.shifts + offset, self.rational.weights
         for _ in range(self.whole):
-            yield np.zeros(1), np.ones(1)
+            yield np.full(1, offset), np.ones(1)

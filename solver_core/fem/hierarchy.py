@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.linalg import eigh
@@ -11,9 +10,6 @@ from scipy.sparse import csr_array
 from ..support.arrays import Floats
 from ..support.cancel import checkpoint
 from .pencil import Pencil
-
-if TYPE_CHECKING:
-    from .operator import Operator
 
 # Coarsening stops at so many unknowns: along the refinement, and by aggregation.
 _COARSEST = 10
@@ -33,10 +29,9 @@ class Hierarchy:
     eigenvectors: Floats
 
 
-def build_hierarchy(operator: "Operator") -> Hierarchy:
+def build_hierarchy(pencil: Pencil, geometric: Iterator[csr_array]) -> Hierarchy:
     """Follow the refinement down as far as it goes, and PyAMG's aggregation from there."""
-    pencils, prolongations = [operator.pencil], []
-    geometric = _geometric(operator)
+    pencils, prolongations = [pencil], []
     while pencils[-1].n > _COARSEST:
         checkpoint()
         prolongation = next(geometric, None)
@@ -46,24 +41,8 @@ def build_hierarchy(operator: "Operator") -> Hierarchy:
             prolongation = _algebraic(pencils[-1])
         prolongations.append(prolongation)
         pencils.append(pencils[-1].coarsened(prolongation))
-    last = pencils[-1].pair.toarray()
-    eigenvalues, eigenvectors = eigh(last.real, last.imag)
+    eigenvalues, eigenvectors = eigh(pencils[-1].stiffness.toarray(), pencils[-1].mass.toarray())
     return Hierarchy(tuple(prolongations), tuple(pencils[1:]), eigenvalues, eigenvectors)
-
-
-def _geometric(operator: "Operator") -> Iterator[csr_array]:
-    space = operator.space
-    is_free = operator.spread(np.ones(operator.n)) > 0
-    while space.coarser is not None:
-        if space.k > 1:
-            interpolation, kept = space.numbering.interpolation, space.numbering.vertices
-        else:
-            assert space.mesh.inherited is not None and space.mesh.prolongation is not None
-            interpolation, kept = space.mesh.prolongation, space.mesh.inherited
-        if not is_free[kept].any():
-            return
-        yield interpolation[is_free][:, is_free[kept]]
-        space, is_free = space.coarser, is_free[kept]
 
 
 def _algebraic(pencil: Pencil) -> csr_array:

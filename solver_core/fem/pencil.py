@@ -1,11 +1,12 @@
 """The stiffness and mass matrices, held together."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..support.arrays import Floats
+from ..support.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,7 +14,8 @@ class Pencil:
     """S + shift·M for every shift.
 
     `pair` is the complex matrix S + iM. That gives the two one sparsity pattern and interleaves
-    their entries, as the kernels read them, and one sparse product coarsens both.
+    their entries, as the kernels read them, and one sparse product coarsens both. Only assembly
+    needs to know that: all others use the properties.
     """
 
     pair: csr_array
@@ -21,9 +23,29 @@ class Pencil:
     def __post_init__(self) -> None:
         self.pair.sort_indices()
 
+    @classmethod
+    def of(cls, stiffness: Any, mass: Any) -> "Pencil":
+        pair = csr_array(stiffness + 1j * mass)
+        arrays = pair.data, pair.indices.astype(np.int32), pair.indptr.astype(np.int32)
+        return cls(csr_array(arrays, shape=pair.shape))
+
     @property
     def n(self) -> int:
         return int(self.pair.shape[0])
+
+    @property
+    def starts(self) -> Indices:
+        """Where each row begins in `columns` and `entries`."""
+        return self.pair.indptr
+
+    @property
+    def columns(self) -> Indices:
+        return self.pair.indices
+
+    @property
+    def entries(self) -> Floats:
+        """Those of S and of M, side by side."""
+        return self.pair.data.view(float).reshape(-1, 2)
 
     @property
     def stiffness(self) -> csr_array:
@@ -33,6 +55,17 @@ class Pencil:
     def mass(self) -> csr_array:
         return self._with(self.pair.data.imag)
 
+    @property
+    def diagonals(self) -> tuple[Floats, Floats]:
+        """Those of S and of M."""
+        diagonal = self.pair.diagonal()
+        return diagonal.real, diagonal.imag
+
+    @property
+    def absolute_row_sums(self) -> Floats:
+        """Σ_j |S_ij|, for Gershgorin's bound."""
+        return np.add.reduceat(np.abs(self.pair.data.real), self.starts[:-1])
+
     def shifted(self, shift: float) -> csr_array:
         return self._with(self.pair.data.real + shift * self.pair.data.imag)
 
@@ -40,5 +73,5 @@ class Pencil:
         return Pencil(prolongation.T.tocsr() @ (self.pair @ prolongation))
 
     def _with(self, entries: Floats) -> csr_array:
-        arrays = np.ascontiguousarray(entries), self.pair.indices, self.pair.indptr
+        arrays = np.ascontiguousarray(entries), self.columns, self.starts
         return csr_array(arrays, shape=self.pair.shape)

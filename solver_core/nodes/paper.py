@@ -6,8 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..fem.operator import Operator
-from ..shifted.eigenvalues import AFFORDABLE, at_level, lower_spectrum
+from ..fem.discretisation import Discretisation
+from ..shifted.eigenvalues import AFFORDABLE, lower_spectrum
 from ..support.arrays import Floats, Indices
 from ..support.checks import number
 from ..support.errors import InputError
@@ -50,7 +50,7 @@ class PaperRule:
         object.__setattr__(self, "constant", number("constant", self.constant, 0.001, 100))
 
     def select(self, setting: Setting) -> PaperSelection:
-        condition, space = setting.condition(self.constant), setting.operator.space
+        condition, space = setting.condition(self.constant), setting.matrices.space
         weyl = Weyl(space.dim, space.measure)
         M = max(1, ceil(weyl.count(condition.cutoff)))
 
@@ -58,7 +58,7 @@ class PaperRule:
         coarse, notes = None, []
         if self.finite_elements:
             wanted = min(M, _first_weyl_index(condition, weyl))
-            coarse = _coarse_operator(setting.operator, condition, wanted)
+            coarse = _coarse_matrices(setting.matrices, condition, wanted)
             amount = next((each for each in _AMOUNTS if each >= wanted), FINITE_ELEMENT_VALUES)
             lower = lower_spectrum(coarse, amount)[:wanted]
             if len(lower) < wanted:
@@ -95,14 +95,14 @@ def _first_weyl_index(condition: Condition, weyl: Weyl) -> int:
     return max(1, ceil(weyl.count(ratio * condition.lowest)))
 
 
-def _coarse_operator(fine: Operator, condition: Condition, wanted: int) -> Operator:
+def _coarse_matrices(fine: Discretisation, condition: Condition, wanted: int) -> Discretisation:
     """The coarsest level that meets the paper's bound on H and has unknowns enough for m₀."""
     space, k, t = fine.space, condition.k, condition.t
     exponent = condition.q / (1 + t) * (1 + 2 * k) / (2 * k) if t <= 2 * k else 0.5
     H = condition.h * condition.scaled_h ** (exponent - 1)
     enough = 4 * min(wanted, FINITE_ELEMENT_VALUES)
     for level in range(space.level):
-        coarse = at_level(fine, level)
+        coarse = fine.at_level(level)
         finer_is_too_large = space.domain.unknowns(level + 1, k) > AFFORDABLE[space.dim]
         if coarse.n and (finer_is_too_large or (coarse.n >= enough and coarse.space.h <= H)):
             return coarse

@@ -3,21 +3,16 @@
 from dataclasses import dataclass
 from typing import ClassVar, Protocol, runtime_checkable
 
-from ..fem.operator import Operator
+from ..fem.discretisation import Discretisation
 from ..support.arrays import Floats
 from .condition import Condition
 
 
-def enclosure(lowest: float, highest: float) -> tuple[float, float]:
-    """An interval around the discrete spectrum. λ_0 is known from above, hence the margin."""
-    return 0.7 * lowest, highest
-
-
 @dataclass(frozen=True)
 class Setting:
-    """The operator, s in (0, 1), the regularity r, and λ_0 and a bound for λ_max, κ² included."""
+    """The matrices, s in (0, 1), the regularity r, and λ_0 and a bound for λ_max, κ² included."""
 
-    operator: Operator
+    matrices: Discretisation
     s: float
     r: float
     lowest: float
@@ -25,7 +20,7 @@ class Setting:
     max_nodes: int
 
     def condition(self, constant: float) -> Condition:
-        space = self.operator.space
+        space = self.matrices.space
         return Condition(self.s, self.r, space.k, space.h, self.lowest, constant)
 
 

@@ -1,16 +1,18 @@
 """Any function of the operator applied to one load, with no solve: the reduced basis."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from threading import Lock
 
 import numpy as np
 
-from ..approximation.zolotarev import zolotarev_shifts
-from ..fem.operator import Operator
-from ..shifted import Engine, engine
+from ..approximation.zolotarev import spread_shifts
+from ..fem.matrices import Matrices
+from ..shifted.eigenvalues import lowest_eigenvalue
+from ..shifted.engines import Engine, engine
 from ..shifted.solves import Solves
 from ..support.arrays import Floats
+from ..support.cache import cached
 from ..support.errors import ConvergenceError
 
 Function = Callable[[Floats], Floats]
@@ -23,7 +25,6 @@ _MOST = 96
 _TOLERANCE = 1e-6
 # Combining the solves magnifies their errors, so they are tighter than usual.
 _SOLVE_TOLERANCE = 1e-9
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +89,7 @@ class _State:
 class ReducedBasis:
     """The span of shifted solves over the spectrum, enriched whenever it falls short.
 
-    It is handed its operator and load at each use, so that the cache does not hold them twice.
+    It is handed its matrices and load at each use, so that the cache does not hold them twice.
     """
 
     def __init__(self, n: int, lowest: float, highest: float) -> None:
@@ -101,38 +102,31 @@ class ReducedBasis:
         self._room = np.empty((_ROOM, n))
         self.nbytes = self._room.nbytes
 
-    @property
-    def size(self) -> int:
-        return len(self._state.rows)
-
-    def apply(self, operator: Operator, load: Floats, function: Function) -> Combination:
+    def apply(self, matrices: Matrices, load: Floats, function: Function) -> Combination:
         """function(M⁻¹S) M⁻¹ load. A function with several rows of values gives as many."""
         while not ((state := self._state).snapshots and state.suffices(function)):
             with self._lock:
                 if state is self._state:
-                    self._state = self._enriched(state, operator, load)
+                    self._state = self._enriched(state, matrices, load)
         return Combination(state.whole.coefficients(function), state.rows, state.load)
 
-    def _enriched(self, state: _State, operator: Operator, load: Floats) -> _State:
+    def _enriched(self, state: _State, matrices: Matrices, load: Floats) -> _State:
         total = state.snapshots + _BATCH if state.snapshots else _FIRST
         if total > _MOST:
             raise ConvergenceError(f"The reduced basis still falls short after {_MOST} solves.")
-        # Multiples of the golden ratio are evenly spread however many of them are taken.
-        shifts = zolotarev_shifts(
-            *self._range, (0.5 + np.arange(state.snapshots, total) * _GOLDEN) % 1
-        )
+        shifts = spread_shifts(*self._range, state.snapshots, total)
 
-        path, mass_matrix = engine("fused")[1], operator.pencil.mass
+        path, mass_matrix = engine("fused")[1], matrices.pencil.mass
         count = len(state.rows)
         if count + len(shifts) > len(self._room):
-            self._room = np.empty((count + 2 * len(shifts), operator.n))
+            self._room = np.empty((count + 2 * len(shifts), matrices.n))
             self._room[:count] = state.rows
         rows, mass = self._room, np.pad(state.mass, (0, len(shifts)))
         loads, heights = (np.pad(each, (0, len(shifts))) for each in (state.load, state.heights))
         # The next batches are being solved on other threads meanwhile.
-        for solved in _batches(path.solve_shifted(operator, shifts, load, _SOLVE_TOLERANCE)):
+        for solved in _batches(path.solve_shifted(matrices, shifts, load, _SOLVE_TOLERANCE)):
             before = count
-            new = _orthonormal(solved, rows[:before], operator, path)
+            new = _orthonormal(solved, rows[:before], matrices, path)
             count += new.shape[1]
             rows[before:count] = new.T
             mass[:count, before:count] = rows[:count] @ (mass_matrix @ new)
@@ -145,6 +139,14 @@ class ReducedBasis:
         return _State(rows[:count], mass, loads, heights[:count], total, whole, check)
 
 
+def reduced_basis(matrices: Matrices, offset: float, key: Hashable) -> ReducedBasis:
+    """The cached basis for the load that `key` names. It serves functions of λ + offset best."""
+    span = lowest_eigenvalue(matrices) + offset, matrices.highest + offset
+    return cached(
+        ("reduced basis", matrices.key, offset, key), lambda: ReducedBasis(matrices.n, *span)
+    )
+
+
 def _batches(groups: Iterable[Solves]) -> Iterator[Floats]:
     columns: list[Floats] = []
     for group in groups:
@@ -154,16 +156,16 @@ def _batches(groups: Iterable[Solves]) -> Iterator[Floats]:
             columns = []
 
 
-def _orthonormal(new: Floats, rows: Floats, operator: Operator, path: Engine) -> Floats:
+def _orthonormal(new: Floats, rows: Floats, matrices: Matrices, path: Engine) -> Floats:
     """What the columns add to the rows, S-orthonormal; nothing where that is round-off."""
-    image = path.stiffness_times(operator, new)
+    image = path.stiffness_times(matrices, new)
     overlap = rows @ image
     sizes = np.sqrt(np.einsum("ij,ij->j", new, image))
     new, least = (new - rows.T @ overlap) / sizes, 1e-22
     # Each pass scales what is left up to unit size, and with it the last pass's round-off.
     for _ in range(2):
-        new = operator.without_constants(new)
-        image = path.stiffness_times(operator, new)
+        new = matrices.without_constants(new)
+        image = path.stiffness_times(matrices, new)
         overlap = rows @ image
         squares, directions = np.linalg.eigh(new.T @ image - overlap.T @ overlap)
         kept = squares > max(least, 1e-14 * squares.max(initial=0))

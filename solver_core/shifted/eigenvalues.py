@@ -1,18 +1,20 @@
 """The lower end of the discrete spectrum. Constants in the null space are left out."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
-from ..fem.operator import Operator
-from ..fem.space import Space
-from ..inputs.fields import Field
+from ..fem.discretisation import Discretisation
+from ..fem.matrices import Matrices
+from ..fem.pencil import Pencil
 from ..support.arrays import Floats
 from ..support.cache import cached
 from ..support.cancel import checkpoint
 from ..support.errors import ConvergenceError
+from .engines import engine
 from .pyamg_path import preconditioner
 
 _DENSE = 600
@@ -20,62 +22,90 @@ _DENSE = 600
 AFFORDABLE = {1: 20_000, 2: 20_000, 3: 6_000}
 
 
-def at_level(operator: Operator, level: int) -> Operator:
-    space = operator.space
-    if level == space.level:
-        return operator
-    return replace(operator, space=Space(space.domain, level, space.k))
-
-
-def lower_spectrum(operator: Operator, count: int) -> Floats:
+def lower_spectrum(matrices: Discretisation, count: int) -> Floats:
     """Up to `count` eigenvalues. A mesh too large for that gives those of a multigrid level."""
 
     def compute() -> Floats:
-        pencil, zeros = operator.pencil, operator.constants[0].shape[1]
-        if pencil.n > AFFORDABLE[operator.space.dim]:
-            affordable = AFFORDABLE[operator.space.dim]
-            pencil = next(each for each in operator.hierarchy.coarse if each.n <= affordable)
-        wanted = count + zeros
+        affordable = AFFORDABLE[matrices.space.dim]
+        pencil, wanted = matrices.pencil, count + matrices.nullity
+        if pencil.n > affordable:
+            pencil = next(each for each in matrices.hierarchy.coarse if each.n <= affordable)
         if pencil.n <= max(_DENSE, 3 * wanted):
             values = eigh(pencil.stiffness.toarray(), pencil.mass.toarray(), eigvals_only=True)
-            return values[zeros:wanted]
-        shift = lowest_eigenvalue(operator)
+            return values[matrices.nullity : wanted]
+        shift = lowest_eigenvalue(matrices)
         factors = splu(pencil.shifted(shift).tocsc(), permc_spec="MMD_AT_PLUS_A")
+        values = _lanczos(pencil, shift, factors.solve, wanted, return_eigenvectors=False)
+        return np.sort(values)[matrices.nullity :]
 
-        def solve(load: Floats) -> Floats:
-            checkpoint()
-            return factors.solve(load)
-
-        values = eigsh(
-            pencil.stiffness,
-            wanted,
-            pencil.mass,
-            sigma=-shift,
-            OPinv=LinearOperator(pencil.pair.shape, solve, dtype=float),
-            v0=np.random.default_rng(0).random(pencil.n),
-            return_eigenvectors=False,
-        )
-        return np.sort(values)[zeros:]
-
-    return cached(("lower spectrum", operator.key, count), compute)
+    return cached(("lower spectrum", matrices.key, count), compute)
 
 
-def lowest_eigenvalue(operator: Operator) -> float:
-    """λ_0, from above. With uniform data, some hundred unknowns give it to a few per cent."""
-    if not (isinstance(operator.a, Field) or operator.boundary.parts):
-        levels = (at_level(operator, level) for level in range(operator.space.level))
-        operator = next((coarse for coarse in levels if coarse.n >= 300), operator)
-    return lowest_pair(operator)[0]
+def lowest_eigenpairs(matrices: Matrices, count: int) -> tuple[Floats, Floats]:
+    """So many eigenvalues in rising order, and their M-orthonormal eigenvectors as columns."""
+    pencil, zeros = matrices.pencil, matrices.nullity
+    if not count:
+        return np.empty(0), np.empty((pencil.n, 0))
+    shift = lowest_eigenvalue(matrices)
+    if pencil.n <= max(_DENSE, 4 * count + zeros):
+        return _dense_pairs(matrices, shift, count)
+
+    def solve(load: Floats) -> Floats:
+        load = matrices.split_load(load)[0]
+        solves = engine("fused")[1].solve_shifted(matrices, np.array([shift]), load, 1e-12)
+        return matrices.without_constants(next(solves).vectors[:, 0])
+
+    # A few more than wanted, so that no copy of a multiple eigenvalue is missed at the end.
+    values, vectors = _lanczos(pencil, shift, solve, count + 3, tol=1e-11)
+    order = np.argsort(values)[:count]
+    return values[order], vectors[:, order]
 
 
-def lowest_pair(operator: Operator, tolerance: float = 1e-4) -> tuple[float, Floats]:
+def lowest_eigenvalue(matrices: Matrices) -> float:
+    """λ_0 from above, to a few per cent."""
+    return lowest_pair(matrices.stand_in)[0]
+
+
+def _dense_pairs(matrices: Matrices, shift: float, count: int) -> tuple[Floats, Floats]:
+    stiffness, mass = matrices.pencil.stiffness.toarray(), matrices.pencil.mass.toarray()
+    wanted = slice(matrices.nullity, matrices.nullity + count)
+    if matrices.highest < 1e8 * shift:
+        values, vectors = eigh(stiffness, mass)
+        return values[wanted], vectors[:, wanted]
+    # Round-off is relative to the largest eigenvalue: the inverse problem keeps the low ones.
+    inverses, vectors = eigh(mass, stiffness + shift * mass)
+    inverses = np.maximum(inverses[::-1][wanted], 1 / (matrices.highest + shift))
+    return 1 / inverses - shift, vectors[:, ::-1][:, wanted] / np.sqrt(inverses)
+
+
+def _lanczos(
+    pencil: Pencil, shift: float, solve: Callable[[Floats], Floats], count: int, **options: Any
+) -> Any:
+    """SciPy's shift-and-invert Lanczos, where `solve` inverts S + shift·M."""
+
+    def invert(load: Floats) -> Floats:
+        checkpoint()
+        return solve(load)
+
+    return eigsh(
+        pencil.stiffness,
+        count,
+        pencil.mass,
+        sigma=-shift,
+        OPinv=LinearOperator((pencil.n, pencil.n), invert, dtype=float),
+        v0=np.random.default_rng(0).random(pencil.n),
+        **options,
+    )
+
+
+def lowest_pair(matrices: Matrices, tolerance: float = 1e-4) -> tuple[float, Floats]:
     """The lowest eigenvalue, and its eigenvector with largest entry 1, by LOBPCG."""
 
     def compute() -> tuple[float, Floats]:
-        stiffness, mass = operator.pencil.stiffness, operator.pencil.mass
-        precondition = preconditioner(operator, 0.0)
-        start = np.random.default_rng(0).random(operator.n)
-        search = [operator.without_constants(start)]
+        stiffness, mass = matrices.pencil.stiffness, matrices.pencil.mass
+        precondition = preconditioner(matrices, 0.0)
+        start = np.random.default_rng(0).random(matrices.n)
+        search = [matrices.without_constants(start)]
         for _ in range(1_000):
             checkpoint()
             basis = np.column_stack(search)
@@ -84,12 +114,12 @@ def lowest_pair(operator: Operator, tolerance: float = 1e-4) -> tuple[float, Flo
             frame = directions[:, sizes > 1e-12] / np.sqrt(sizes[sizes > 1e-12])
             values, vectors = np.linalg.eigh(frame.T @ (basis.T @ (stiffness @ basis)) @ frame)
             mix = frame @ vectors[:, 0]
-            vector = operator.without_constants(basis @ mix)
+            vector = matrices.without_constants(basis @ mix)
             residual = stiffness @ vector - values[0] * (mass @ vector)
-            correction = operator.without_constants(precondition @ residual)
-            if abs(residual @ correction) <= tolerance**2 * values[0]:
+            correction = matrices.without_constants(precondition @ residual)
+            if abs(residual @ correction) <= tolerance**2 * values[0] or values[0] <= 0:
                 return float(values[0]), vector / vector[np.abs(vector).argmax()]
             search = [vector, correction] + ([basis[:, 1:] @ mix[1:]] if len(mix) > 1 else [])
         raise ConvergenceError("The lowest eigenvalue did not converge in 1,000 iterations.")
 
-    return cached(("lowest pair", operator.key, tolerance), compute)
+    return cached(("lowest pair", matrices.key, tolerance), compute)

@@ -9,8 +9,9 @@ from contextvars import copy_context
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..fem.operator import Operator
-from ..support.arrays import Floats
+from ..fem.matrices import Matrices
+from ..fem.pencil import Pencil
+from ..support.arrays import Floats, Indices
 from ..support.cancel import checkpoint
 from . import kernels, solves
 from .lanes import WIDTH
@@ -21,12 +22,12 @@ _THREADED = 10_000
 
 
 def solve_shifted(
-    operator: Operator, shifts: Floats, load: Floats, tolerance: float, threads: int | None = None
+    matrices: Matrices, shifts: Floats, load: Floats, tolerance: float, threads: int | None = None
 ) -> Iterator[Solves]:
     """The solves in order, a group at a time, so that the caller need not hold them all."""
     groups = [shifts[start : start + WIDTH] for start in range(0, len(shifts), WIDTH)]
-    threads = min(threads or (_cores() if operator.n >= _THREADED else 1), len(groups))
-    workspaces = [_Workspace(operator) for _ in range(threads)]
+    threads = min(threads or (_cores() if matrices.n >= _THREADED else 1), len(groups))
+    workspaces = [_Workspace(matrices) for _ in range(threads)]
     if threads == 1:
         yield from (workspaces[0].solve(group, load, tolerance) for group in groups)
         return
@@ -48,13 +49,13 @@ def solve_shifted(
             yield running.popleft().result()
 
 
-def stiffness_times(operator: Operator, columns: Floats) -> Floats:
+def stiffness_times(matrices: Matrices, columns: Floats) -> Floats:
     """S times at most WIDTH columns, with no digit lost to cancellation."""
     missing = WIDTH - columns.shape[1]
     x = np.pad(columns, [(0, 0), (0, missing)]) if missing else np.ascontiguousarray(columns)
     y, no_shifts = np.empty_like(x), np.zeros((1, WIDTH))
-    pencil = _arrays(operator.pencil.pair)
-    kernels.multiply(pencil, operator.row_sums, no_shifts, x, y, np.empty((1, WIDTH)))
+    pencil = _pencil(matrices.pencil)
+    kernels.multiply(pencil, matrices.row_sums, no_shifts, x, y, np.empty((1, WIDTH)))
     return y[:, : columns.shape[1]]
 
 
@@ -63,12 +64,17 @@ def _cores() -> int:
     return min(available or 1, 8)
 
 
-def _arrays(matrix: csr_array) -> kernels.Matrix:
-    entries = matrix.data.view(float).reshape(-1, 2) if matrix.dtype == complex else matrix.data
-    starts, columns = (
-        np.asarray(a, np.int32).view(np.uint32) for a in (matrix.indptr, matrix.indices)
-    )
-    return starts, columns, entries
+def _pencil(pencil: Pencil) -> kernels.Matrix:
+    return _unsigned(pencil.starts), _unsigned(pencil.columns), pencil.entries
+
+
+def _transfer(matrix: csr_array) -> kernels.Matrix:
+    return _unsigned(matrix.indptr), _unsigned(matrix.indices), matrix.data
+
+
+def _unsigned(indices: Indices) -> Indices:
+    """Numba checks a signed index for wrapping around at every use."""
+    return np.asarray(indices, np.int32).view(np.uint32)
 
 
 def _block(rows: int) -> Floats:
@@ -81,17 +87,17 @@ def _block(rows: int) -> Floats:
 class _Workspace:
     """The vectors of one thread, on every level."""
 
-    def __init__(self, operator: Operator) -> None:
-        self.hierarchy = operator.hierarchy
-        self.row_sums = operator.row_sums
-        self.least_shift = solves.least_shift(operator)
-        self.sweeps = solves.sweeps(operator)
-        levels = [operator.pencil, *self.hierarchy.coarse]
-        self.pencils = [_arrays(level.pair) for level in levels]
-        self.prolongations = [_arrays(each) for each in self.hierarchy.prolongations]
+    def __init__(self, matrices: Matrices) -> None:
+        self.hierarchy = matrices.hierarchy
+        self.row_sums = matrices.row_sums
+        self.least_shift = solves.least_shift(matrices)
+        self.sweeps = matrices.sweeps
+        levels = [matrices.pencil, *self.hierarchy.coarse]
+        self.pencils = [_pencil(level) for level in levels]
+        self.prolongations = [_transfer(each) for each in self.hierarchy.prolongations]
         self.loads = [_block(level.n) for level in levels]
         self.corrections = [_block(level.n) for level in levels]
-        self.direction = _block(operator.n)
+        self.direction = _block(matrices.n)
         self.dot = np.empty((1, WIDTH))
 
     def solve(self, group: Floats, load: Floats, tolerance: float) -> Solves:
@@ -123,9 +129,9 @@ class _Workspace:
             kernels.subtract(alpha, image, residual)
             iterations += active[0]
 
-        kernels.finish(alpha, direction, load, residual, x)
+        kernels.finish(alpha, direction, load, residual, x, dot)
         histories = tuple(norms[: iterations[lane] + 1, lane] for lane in range(len(group)))
-        return Solves(x[:, : len(group)], histories)
+        return Solves(x[:, : len(group)], histories, dot[0, : len(group)].copy())
 
     def _cycle(self, level: int, shifts: Floats) -> None:
         """A V-cycle from `loads[level]` to `corrections[level]`, leaving their product in `dot`."""

@@ -150,9 +150,11 @@ def advance(alpha: Floats, beta: Floats, correction: Floats, direction: Floats, 
         store(direction, i, load(correction, i) + keep * old)
 
 
-@_kernel(_BLOCK, _BLOCK, types.float64[::1], _BLOCK, _BLOCK)
-def finish(alpha: Floats, direction: Floats, b: Floats, residual: Floats, x: Floats) -> None:
-    """x += α·direction, then scale x to be orthogonal to its residual (see `Solves`)."""
+@_kernel(_BLOCK, _BLOCK, types.float64[::1], _BLOCK, _BLOCK, _BLOCK)
+def finish(
+    alpha: Floats, direction: Floats, b: Floats, residual: Floats, x: Floats, dot: Floats
+) -> None:
+    """x += α·direction, scaled to be orthogonal to its residual (see `Solves`); dot = b·x."""
     step, energy, defect = load(alpha, 0), zeros(), zeros()
     for i in range(len(x)):
         value = load(x, i) + step * load(direction, i)
@@ -160,5 +162,6 @@ def finish(alpha: Floats, direction: Floats, b: Floats, residual: Floats, x: Flo
         energy += value * b[i]
         defect += value * load(residual, i)
     scale = energy / (energy - defect)
+    store(dot, 0, energy * scale)
     for i in range(len(x)):
         store(x, i, load(x, i) * scale)

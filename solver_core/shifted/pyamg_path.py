@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from ..fem.operator import Operator
+from ..fem.matrices import Matrices
 from ..support.arrays import Floats
 from ..support.cancel import checkpoint
 from . import solves
@@ -13,28 +13,28 @@ from .solves import Solves
 
 
 def solve_shifted(
-    operator: Operator, shifts: Floats, load: Floats, tolerance: float
+    matrices: Matrices, shifts: Floats, load: Floats, tolerance: float
 ) -> Iterator[Solves]:
     for shift in shifts:
-        yield _solve(operator, shift, load, tolerance)
+        yield _solve(matrices, shift, load, tolerance)
 
 
-def stiffness_times(operator: Operator, columns: Floats) -> Floats:
+def stiffness_times(matrices: Matrices, columns: Floats) -> Floats:
     """S times columns, with no digit lost to cancellation."""
-    pair = operator.pencil.pair
-    differences = columns[pair.indices] - np.repeat(columns, np.diff(pair.indptr), axis=0)
-    products = np.add.reduceat(pair.data.real[:, None] * differences, pair.indptr[:-1])
-    return products + operator.row_sums[:, None] * columns
+    pencil = matrices.pencil
+    differences = columns[pencil.columns] - np.repeat(columns, np.diff(pencil.starts), axis=0)
+    products = np.add.reduceat(pencil.entries[:, :1] * differences, pencil.starts[:-1])
+    return products + matrices.row_sums[:, None] * columns
 
 
-def preconditioner(operator: Operator, shift: float) -> LinearOperator:
+def preconditioner(matrices: Matrices, shift: float) -> LinearOperator:
     """A V-cycle for S + shift·M on the operator's hierarchy."""
     from pyamg.multilevel import MultilevelSolver
     from pyamg.relaxation.smoothing import change_smoothers
 
-    hierarchy, shift = operator.hierarchy, max(shift, solves.least_shift(operator))
+    hierarchy, shift = matrices.hierarchy, max(shift, solves.least_shift(matrices))
     levels = []
-    for pencil in (operator.pencil, *hierarchy.coarse):
+    for pencil in (matrices.pencil, *hierarchy.coarse):
         levels.append(MultilevelSolver.Level())
         levels[-1].A = pencil.shifted(shift)
     for level, prolongation in zip(levels, hierarchy.prolongations, strict=False):
@@ -46,17 +46,17 @@ def preconditioner(operator: Operator, shift: float) -> LinearOperator:
 
     cycle = MultilevelSolver(levels, coarse_solver=coarsest)
     before, after = (
-        ("gauss_seidel", {"sweep": direction, "iterations": solves.sweeps(operator)})
+        ("gauss_seidel", {"sweep": direction, "iterations": matrices.sweeps})
         for direction in ("forward", "backward")
     )
     change_smoothers(cycle, before, after)
     return cycle.aspreconditioner()
 
 
-def _solve(operator: Operator, shift: float, load: Floats, tolerance: float) -> Solves:
+def _solve(matrices: Matrices, shift: float, load: Floats, tolerance: float) -> Solves:
     from pyamg.krylov import cg
 
-    matrix, cycle = operator.pencil.shifted(shift), preconditioner(operator, shift)
+    matrix, cycle = matrices.pencil.shifted(shift), preconditioner(matrices, shift)
     size, norms = np.sqrt(load @ (cycle @ load)), []
 
     def precondition(residual: Floats) -> Floats:
@@ -75,5 +75,6 @@ def _solve(operator: Operator, shift: float, load: Floats, tolerance: float) -> 
     )
     if not norms[-1] <= tolerance:
         raise solves.not_converged(shift, np.array(norms))
-    image = stiffness_times(operator, x[:, None])[:, 0] + shift * (operator.pencil.mass @ x)
-    return Solves(x[:, None] * ((load * x).sum() / (image * x).sum()), (np.array(norms),))
+    image = stiffness_times(matrices, x[:, None])[:, 0] + shift * (matrices.pencil.mass @ x)
+    x *= (load * x).sum() / (image * x).sum()
+    return Solves(x[:, None], (np.array(norms),), np.array([load @ x]))

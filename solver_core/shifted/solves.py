@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..fem.operator import Operator
+from ..fem.matrices import Matrices
 from ..support.arrays import Floats
 from ..support.errors import ConvergenceError
 
@@ -22,16 +22,14 @@ class Solves:
 
     vectors: Floats
     residuals: tuple[Floats, ...]
+    energies: Floats
+    # Whether a factorisation took the place of multigrid.
+    factored: bool = False
 
 
-def sweeps(operator: Operator) -> int:
-    """Gauss-Seidel sweeps on each side of the coarse correction."""
-    return 1 if operator.space.k == 1 and operator.space.dim < 3 else 2
-
-
-def least_shift(operator: Operator) -> float:
+def least_shift(matrices: Matrices) -> float:
     """The shift that keeps the preconditioner of a singular S above round-off."""
-    return 1e-14 * operator.highest if operator.constants[0].shape[1] else 0.0
+    return 1e-14 * matrices.highest if matrices.nullity else 0.0
 
 
 def not_converged(shift: float, residuals: Floats) -> ConvergenceError:

@@ -13,8 +13,8 @@ from tests.benchmarks.measure import Figure, seconds
 @serial_blas
 def compare(domain, k, level, with_targets):
     system = System.of(Problem(domain, k=k, level=level))
-    operator, load = system.operator, system.load.vector
-    shifts = np.geomspace(system.lowest / 10, system.highest, 16)
+    operator, load = system.matrices, system.load.vector
+    shifts = np.geomspace(system.operator.lowest / 10, system.operator.highest, 16)
     matrices = [operator.pencil.shifted(shift) for shift in shifts]
     theirs = []
 

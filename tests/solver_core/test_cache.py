@@ -46,7 +46,7 @@ def test_an_empty_cache_leaves_the_shared_one_alone():
 
 def test_a_new_s_or_r_shares_the_matrices():
     u, v = solve("disc", 0.3, 1, level=4), solve("disc", 0.6, 2, level=4)
-    assert u.problem.operator().pencil is v.problem.operator().pencil
+    assert u.problem.matrices().pencil is v.problem.matrices().pencil
 
 
 def test_a_solve_can_be_cancelled_and_made_again():

@@ -37,7 +37,7 @@ def test_an_eigenfunction_of_the_l_shape():
     u = solve("lshape", 0.4, k=3, level=4, f="sin(pi*x)*sin(pi*y)")
     assert_scaled_source(u, (2 * pi**2) ** -0.4, 2e-5)
     assert u.measure == pytest.approx(3)
-    lowest = lower_spectrum(u.problem.operator(), 4)
+    lowest = lower_spectrum(u.problem.matrices(), 4)
     exact = [9.639723844022, 15.197251926454, 2 * pi**2, 29.521481114145]
     np.testing.assert_allclose(lowest, exact, rtol=5e-4)
 

@@ -29,7 +29,7 @@ class Dense:
     """A problem on the straight cells of its mesh, assembled by scikit-fem and diagonalised."""
 
     def __init__(self, problem, f=lambda *x: 1, a=lambda *x: 1, dirichlet=None, robin=0):
-        own = problem.operator().space.mesh
+        own = problem.matrices().space.mesh
         kind, elements = _ELEMENTS[problem.dim]
         mesh, element = kind(own.points.T.copy(), own.cells.T.copy()), elements[problem.k - 1]
         self.basis = basis = skfem.Basis(mesh, element, intorder=2 * problem.k + 4)

@@ -9,8 +9,8 @@ from solver_core.approximation.power import Power
 from solver_core.approximation.rational import rational_from_nodes
 from solver_core.exact import extension_error
 from solver_core.nodes.rule import Selection, Setting
-from solver_core.shifted import Engine, engine
-from solver_core.shifted.solves import TOLERANCE
+from solver_core.operators.resolvents import resolvent_product
+from solver_core.shifted.engines import engine
 from solver_core.support.arrays import Floats
 from solver_core.support.cache import cached
 from solver_core.support.errors import InputError, unknown
@@ -36,9 +36,9 @@ def solve_problem(
     path_name, path = engine(solver)
     start = perf_counter()
     system = System.of(problem)
-    operator, mean_notes = system.operator, system.check_mean(problem.project)
+    matrices, mean_notes = system.matrices, system.check_mean(problem.project)
     selection, power = approximate(problem, max_nodes)
-    _ = operator.hierarchy  # counts as set-up
+    _ = matrices.hierarchy  # counts as set-up
     set_up = perf_counter()
 
     unknowns: Floats
@@ -46,7 +46,9 @@ def solve_problem(
         combination, residuals = system.reduced(power), None
         unknowns, energy = combination.coefficients @ combination.rows, combination.energy
     else:
-        unknowns, residuals = _full_solve(system, power, path)
+        factors = power.factors(system.offset)
+        applied = resolvent_product(matrices, factors, system.load.vector, path=path)
+        unknowns, residuals = applied.unknowns, applied.residuals
         energy = float((system.load.vector * unknowns).sum())
     if (constant := system.constant_part(problem.s)) is not None:
         unknowns, energy = unknowns + constant[0], energy + constant[1]
@@ -57,13 +59,13 @@ def solve_problem(
     error, error_notes = exact_error(problem, energy)
     return Solution(
         problem=problem,
-        space=operator.space,
-        values=operator.spread(unknowns),
-        n=operator.n,
+        space=matrices.space,
+        values=matrices.spread(unknowns),
+        n=matrices.n,
         energy=energy,
         error=error,
-        lowest=system.lowest,
-        highest=system.highest,
+        lowest=system.operator.lowest,
+        highest=system.operator.highest,
         selection=selection,
         power=power,
         solver="reduced" if solver == "reduced" else path_name,
@@ -84,38 +86,15 @@ def approximate(problem: Problem, max_nodes: int = limits.NODES) -> tuple[Select
     whole, fraction = problem.powers
     if not fraction:
         return Selection(np.empty(0)), Power(whole, None)
-    system, rule = System.of(problem), problem.rule_in_use
-    setting = Setting(
-        system.operator, fraction, problem.r, system.lowest, system.highest, max_nodes
-    )
+    operator, matrices, rule = problem.operator(), problem.matrices(), problem.rule_in_use
 
     def build() -> tuple[Selection, Power]:
-        selection = rule.select(setting)
+        spectrum = operator.lowest, operator.highest
+        selection = rule.select(Setting(matrices, fraction, problem.r, *spectrum, max_nodes))
         return selection, Power(whole, rational_from_nodes(fraction, selection.nodes))
 
-    key = system.operator.key, system.offset, problem.s, problem.r, rule, max_nodes
+    key = matrices.key, operator.offset, problem.s, problem.r, rule, max_nodes
     return cached(("approximation", key), build)
-
-
-def _full_solve(system: System, power: Power, path: Engine) -> tuple[Floats, tuple[Floats, ...]]:
-    """u = Σ weight (S + shift·M)⁻¹ b, then one ordinary solve for each whole power."""
-    operator, load = system.operator, system.load.vector
-    unknowns: Floats = np.zeros(operator.n)
-    residuals: list[Floats] = []
-    for shifts, weights in power.factors():
-        scale = np.abs(load).max()
-        if not 0 < scale < np.inf:
-            break
-        unknowns, done = np.zeros(operator.n), 0
-        for group in path.solve_shifted(operator, shifts + system.offset, load / scale, TOLERANCE):
-            count = len(group.residuals)
-            unknowns += np.einsum("ij,j->i", group.vectors, scale * weights[done : done + count])
-            residuals += group.residuals
-            done += count
-        unknowns = operator.without_constants(unknowns)
-        if power.whole:
-            load = operator.pencil.mass @ unknowns
-    return unknowns, tuple(residuals)
 
 
 def _idle_notes(problem: Problem) -> tuple[str, ...]:

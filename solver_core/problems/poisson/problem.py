@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from math import floor
 from numbers import Real
 from typing import Any
 
@@ -10,14 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver_core import limits
+from solver_core.approximation.power import Power
 from solver_core.domains import Domain, built_in
 from solver_core.domains.domain import MAX_LEVEL
 from solver_core.fem.boundary import Boundary
-from solver_core.fem.operator import Operator
+from solver_core.fem.discretisation import Discretisation
 from solver_core.fem.space import Space
 from solver_core.inputs.fields import Field
 from solver_core.nodes import RULES, Rule
 from solver_core.nodes.tolerance import ToleranceRule
+from solver_core.operators.operator import Operator
 from solver_core.support.arrays import Floats
 from solver_core.support.checks import number, whole
 from solver_core.support.errors import InputError, quoted, unknown
@@ -122,15 +123,22 @@ class Problem:
             f"{self.dim}D: use {f'level {levels[-1]} or lower' if levels else 'a coarser mesh'}."
         )
 
+    def matrices(self) -> Discretisation:
+        return Discretisation(Space(self.domain, self.level, self.k), self.bc, self.a, self.robin)
+
     def operator(self) -> Operator:
-        return Operator(Space(self.domain, self.level, self.k), self.bc, self.a, self.robin)
+        """κ² − ∇·a∇ with the boundary conditions, on this mesh."""
+        matrices = self.matrices()
+        if matrices.n <= matrices.nullity:
+            raise InputError(
+                f"The mesh has no interior node at level {self.level}: use a higher level."
+            )
+        return Operator(matrices, self.kappa**2)
 
     @property
     def powers(self) -> tuple[int, float]:
-        """s as a whole number and a fraction. A fraction that round-off made counts as none."""
-        whole_part = floor(self.s + 1e-14)
-        fraction = self.s - whole_part
-        return whole_part, 0.0 if whole_part and fraction < 1e-14 else max(fraction, 1e-100)
+        """s as a whole number and a fraction."""
+        return Power.split(self.s)
 
     @property
     def uses_r(self) -> bool:
@@ -169,8 +177,8 @@ class Problem:
         """f at points (P, d). On the boundary it need not be finite."""
         at, data = np.reshape(points, (-1, self.dim)).astype(float), self.data
         if isinstance(data, Eigenfunction):
-            operator = self.operator()
-            return operator.space.evaluate(operator.spread(data.unknowns(operator)), at)
+            matrices = self.matrices()
+            return matrices.space.evaluate(matrices.spread(data.unknowns(matrices)), at)
         return np.array(data(at.T))
 
 

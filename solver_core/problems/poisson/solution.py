@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver_core.approximation.power import Power
+from solver_core.approximation.zolotarev import enclosure
 from solver_core.fem.space import Space
-from solver_core.nodes.rule import Selection, enclosure
+from solver_core.nodes.rule import Selection
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError, quoted
 

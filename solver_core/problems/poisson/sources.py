@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver_core.fem.operator import Operator
+from solver_core.fem.matrices import Matrices
 from solver_core.inputs.fields import Field
 from solver_core.shifted.eigenvalues import lowest_pair
 from solver_core.support.arrays import Floats
@@ -54,8 +54,8 @@ class Eigenfunction:
     key: Hashable = "eigenfunction"
     text: str = "eigenfunction"
 
-    def unknowns(self, operator: Operator) -> Floats:
-        return lowest_pair(operator, 1e-9)[1]
+    def unknowns(self, matrices: Matrices) -> Floats:
+        return lowest_pair(matrices, 1e-9)[1]
 
 
 Source = BubblePower | Field

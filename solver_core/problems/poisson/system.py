@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver_core.fem.discretisation import Discretisation
 from solver_core.fem.load import load_vector
-from solver_core.fem.operator import Operator
-from solver_core.operators.reduced import Combination, Function, ReducedBasis
-from solver_core.shifted.eigenvalues import lowest_eigenvalue
+from solver_core.operators.operator import Operator
+from solver_core.operators.reduced import Combination, Function
 from solver_core.support.arrays import Floats
-from solver_core.support.cache import cached, shared_property
-from solver_core.support.errors import InputError, MeanError
-from solver_core.support.threads import serial_blas
+from solver_core.support.cache import shared_property
+from solver_core.support.errors import MeanError
 
 from .problem import Problem
 from .sources import Eigenfunction, Source
@@ -31,49 +30,35 @@ class Load:
 
 @dataclass(frozen=True)
 class System:
+    matrices: Discretisation
     operator: Operator
     source: Source | Eigenfunction
-    offset: float  # κ²
 
     @classmethod
     def of(cls, problem: Problem) -> "System":
         operator = problem.operator()
-        if operator.n <= operator.constants[0].shape[1]:
-            raise InputError(
-                f"The mesh has no interior node at level {problem.level}: use a higher level."
-            )
-        return cls(operator, problem.data, problem.kappa**2)
+        assert isinstance(operator.matrices, Discretisation)
+        return cls(operator.matrices, operator, problem.data)
 
     @property
     def key(self) -> Hashable:
-        return self.operator.key, self.source.key, self.offset
-
-    @shared_property
-    def lowest(self) -> float:
-        """λ_0, leaving out the constants of a pure Neumann problem, which are solved exactly."""
-        return lowest_eigenvalue(self.operator) + self.offset
+        return self.matrices.key, self.source.key
 
     @property
-    def highest(self) -> float:
-        return self.operator.highest + self.offset
+    def offset(self) -> float:
+        return self.operator.offset
 
     @shared_property
     def load(self) -> Load:
-        operator = self.operator
+        matrices = self.matrices
         if isinstance(self.source, Eigenfunction):
-            vector = operator.pencil.mass @ self.source.unknowns(operator)
+            vector = matrices.pencil.mass @ self.source.unknowns(matrices)
         else:
-            vector = load_vector(operator.space, self.source)[operator.free]
-        columns, duals = operator.constants
-        if not columns.shape[1]:
+            vector = load_vector(matrices.space, self.source)[matrices.free]
+        if not matrices.nullity:
             return Load(vector)
-        shares = columns.T @ vector
-        mean, total = columns @ shares, np.abs(vector).sum()
-        rest = vector - duals @ shares
-        rest -= duals @ (columns.T @ rest)
-        if np.abs(rest).sum() <= 1e-13 * total:
-            rest[:] = 0
-        share = float(np.abs(duals @ shares).sum() / total) if total else 0.0
+        (rest, mean), total = matrices.split_load(vector), np.abs(vector).sum()
+        share = float(np.abs(vector - rest).sum() / total) if total else 0.0
         return Load(rest, mean, float(mean[np.abs(mean).argmax()]), share)
 
     @property
@@ -83,7 +68,7 @@ class System:
 
     def check_mean(self, project: bool) -> tuple[str, ...]:
         """Refuse a pure Neumann problem with no solution; give a note if f loses a mean."""
-        load, space = self.load, self.operator.space
+        load, space = self.load, self.matrices.space
         if not self.loses_mean:
             return ()
         if project:
@@ -105,23 +90,11 @@ class System:
             return None
         with np.errstate(over="ignore", invalid="ignore"):
             constant = mean * np.float64(self.offset) ** -s
-            return constant, float(mean @ (self.operator.pencil.mass @ constant))
+            return constant, float(mean @ (self.matrices.pencil.mass @ constant))
 
-    @serial_blas
     def reduced(self, function: Function) -> Combination:
         """A function of the operator applied to f less its mean, from the reduced basis."""
-        if not self.load.vector.any():
-            return Combination(function(np.empty(0)), np.empty((0, self.operator.n)), np.empty(0))
-        return self.basis.apply(
-            self.operator, self.load.vector, lambda values: function(values + self.offset)
-        )
-
-    @property
-    def basis(self) -> ReducedBasis:
-        return cached(
-            ("reduced basis", self.key),
-            lambda: ReducedBasis(self.operator.n, self.lowest, self.highest),
-        )
+        return self.operator.reduced(function, self.load.vector, self.source.key)
 
 
 def removed_mean(problem: Problem, points: Floats) -> Floats | None:
@@ -129,4 +102,4 @@ def removed_mean(problem: Problem, points: Floats) -> Floats | None:
     system = System.of(problem)
     if system.load.mean is None or not system.loses_mean:
         return None
-    return system.operator.space.evaluate(system.operator.spread(system.load.mean), points)
+    return system.matrices.space.evaluate(system.matrices.spread(system.load.mean), points)

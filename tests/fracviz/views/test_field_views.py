@@ -108,7 +108,7 @@ def test_the_profile_of_a_projected_problem_tends_to_f_less_its_mean():
 
 def test_a_time_by_the_stand_in_solver_is_labelled_and_not_kept(monkeypatch):
     loading = threading.Event()
-    monkeypatch.setattr(shifted, "_compiling", loading)
+    monkeypatch.setattr(shifted.engines, "_compiling", loading)
     for stands_in in (False, True):
         if stands_in:
             loading.set()

@@ -14,7 +14,7 @@ from solver_core.fem.load import load_vector
 def test_the_load_integrates_f_against_a_test_function(domain, k, within, r):
     """The function is x(1 − x) on a box, which is in the space, and 1 − |x|² on the disc."""
     problem = Problem(domain, r=r, k=k, level=5)
-    space = problem.operator().space
+    space = problem.matrices().space
     x = space.points.T
     if domain == "disc":
         test, exact = problem.domain.bubble(x), pi / (r + 1.5)

@@ -16,7 +16,7 @@ SPACES = [(name, k) for name, domain in BUILT_IN.items() for k in domain.orders]
 def test_sizes_are_predicted(name, k):
     for bc in ("dirichlet", "neumann"):
         problem = Problem(name, k=k, level=2, bc=bc)
-        assert problem.size == problem.operator().n
+        assert problem.size == problem.matrices().n
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ def test_refinement_gives_scikit_fems_meshes(name, theirs):
 )
 def test_the_spectrum_is_scikit_fems_and_below_its_bound(name, k, bc):
     problem = Problem(name, k=k, level=2, bc=bc, robin=3)
-    operator, dense = problem.operator(), Dense(problem, robin=3 * (bc == "robin"))
+    operator, dense = problem.matrices(), Dense(problem, robin=3 * (bc == "robin"))
     stiffness, mass = operator.pencil.stiffness.toarray(), operator.pencil.mass.toarray()
     ours = np.sort(np.linalg.eigvals(np.linalg.solve(mass, stiffness)).real)
     np.testing.assert_allclose(ours, dense.eigenvalues, rtol=1e-9)

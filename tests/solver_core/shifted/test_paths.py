@@ -7,8 +7,9 @@ import pytest
 from solver_core import ConvergenceError, Domain, Problem, solve, sweep
 from solver_core.domains import BUILT_IN
 from solver_core.fem.space import Space
+from solver_core.operators import reduced
 from solver_core.problems.poisson.system import System
-from solver_core.shifted import reduced, solves
+from solver_core.shifted import solves
 from solver_core.shifted.fused import solve_shifted
 from solver_core.support.cache import empty_cache
 from tests.solver_core.truth import Dense
@@ -89,7 +90,7 @@ def test_threads_change_nothing():
             [
                 each.vectors
                 for each in solve_shifted(
-                    system.operator, shifts, system.load.vector, 1e-8, threads
+                    system.matrices, shifts, system.load.vector, 1e-8, threads
                 )
             ]
         )
@@ -121,7 +122,7 @@ def test_a_basis_that_falls_short_is_enriched(monkeypatch):
     monkeypatch.setattr(reduced, "_FIRST", 4)
     with empty_cache():
         u, full = (solve("disc", 0.1, level=6, solver=solver) for solver in ("reduced", "fused"))
-        assert System.of(u.problem).basis.size > 8
+        assert len(System.of(u.problem).reduced(u.power).rows) > 8
     assert np.abs(u.values - full.values).max() < 1e-6
 
 

@@ -9,7 +9,8 @@ import pytest
 
 from solver_core import PaperRule, limits, solve, study
 from solver_core.exact import d_s
-from solver_core.shifted import reduced, solves
+from solver_core.operators import reduced
+from solver_core.shifted import solves
 from solver_core.studies import COLUMNS, Grid, run_grid
 from solver_core.studies.rows import solve_case
 from solver_core.support.cache import Cache, empty_cache

@@ -1,0 +1,109 @@
+"""The matrices of −∇·a∇ with its boundary conditions on a finite element space."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..inputs.fields import Field
+from ..support.arrays import Floats, Indices
+from ..support.cache import shared_property
+from . import lagrange, quadrature
+from .assembly import assemble
+from .boundary import Boundary
+from .matrices import Matrices
+from .pencil import Pencil
+from .space import Space
+
+
+@dataclass(frozen=True)
+class Discretisation(Matrices):
+    """Cheap to make: nothing is assembled until it is asked for.
+
+    A constant κ² is no part of it, since that only adds to every shift.
+    """
+
+    space: Space
+    boundary: Boundary
+    a: Field | float = 1.0
+    robin: float = 1.0
+
+    @property
+    def key(self) -> Hashable:
+        a = self.a.key if isinstance(self.a, Field) else self.a
+        return self.space.key, self.boundary.key, a, self.robin
+
+    @shared_property
+    def free(self) -> Indices:
+        """The nodes that are unknowns."""
+        is_free = np.ones(self.space.numbering.count, dtype=bool)
+        is_free[self.space.numbering.facets[self.boundary.facets(self.space, "dirichlet")]] = False
+        return np.flatnonzero(is_free)
+
+    @property
+    def n(self) -> int:
+        return len(self.free)
+
+    @shared_property
+    def _assembled(self) -> tuple[Pencil, Floats]:
+        robin_facets = self.boundary.facets(self.space, "robin")
+        return assemble(self.space, self.free, self.a, robin_facets, self.robin)
+
+    @property
+    def pencil(self) -> Pencil:
+        return self._assembled[0]
+
+    @property
+    def row_sums(self) -> Floats:
+        return self._assembled[1]
+
+    @property
+    def least_mass(self) -> float:
+        """Wathen's bound, which is that of one straight cell, with a margin for curved ones."""
+        at, weights = quadrature.gauss(self.space.dim, 2 * self.space.k)
+        shapes = lagrange.shape_functions(self.space.k, at)[0] * np.sqrt(weights)[:, None]
+        least = np.linalg.svd(shapes / np.linalg.norm(shapes, axis=0), compute_uv=False)[-1] ** 2
+        return float(least / (2 if len(self.space.geometry.bent_edges) else 1))
+
+    @property
+    def sweeps(self) -> int:
+        return 1 if self.space.k == 1 and self.space.dim < 3 else 2
+
+    @property
+    def may_float(self) -> bool:
+        return len(self.boundary.facets(self.space, "neumann")) > 0
+
+    @property
+    def stand_in(self) -> "Discretisation":
+        """With uniform data, some hundred unknowns will do."""
+        if not isinstance(self.a, float) or self.boundary.parts:
+            return self
+        levels = (self.at_level(level) for level in range(self.space.level))
+        return next((coarse for coarse in levels if coarse.n >= 300), self)
+
+    def at_level(self, level: int) -> "Discretisation":
+        space = self.space
+        if level == space.level:
+            return self
+        return replace(self, space=Space(space.domain, level, space.k))
+
+    def prolongations(self) -> Iterator[csr_array]:
+        space = self.space
+        is_free = self.spread(np.ones(self.n)) > 0
+        while space.coarser is not None:
+            if space.k > 1:
+                interpolation, kept = space.numbering.interpolation, space.numbering.vertices
+            else:
+                assert space.mesh.inherited is not None and space.mesh.prolongation is not None
+                interpolation, kept = space.mesh.prolongation, space.mesh.inherited
+            if not is_free[kept].any():
+                return
+            yield interpolation[is_free][:, is_free[kept]]
+            space, is_free = space.coarser, is_free[kept]
+
+    def spread(self, unknowns: Floats) -> Floats:
+        """Values on every node from those on the free ones."""
+        values = np.zeros(self.space.numbering.count)
+        values[self.free] = unknowns
+        return values

@@ -1,0 +1,108 @@
+"""What the solvers need to know of S and M, whether a mesh or the user gave them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from ..support.arrays import Floats
+from ..support.cache import shared_property
+from .hierarchy import Hierarchy, build_hierarchy
+from .pencil import Pencil
+
+
+class Matrices(ABC):
+    """A symmetric positive semidefinite S and a positive definite M, over the unknowns.
+
+    Whatever is costly to build is shared through the cache by all objects with an equal `key`.
+    """
+
+    @property
+    @abstractmethod
+    def key(self) -> Hashable: ...
+
+    @property
+    @abstractmethod
+    def n(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def pencil(self) -> Pencil: ...
+
+    @property
+    @abstractmethod
+    def row_sums(self) -> Floats:
+        """Those of S, free of cancellation: exactly 0 wherever S takes constants to 0."""
+
+    @property
+    @abstractmethod
+    def least_mass(self) -> float:
+        """A lower bound of the eigenvalues of M, once it is scaled to a diagonal of ones."""
+
+    @property
+    def sweeps(self) -> int:
+        """Gauss-Seidel sweeps on each side of multigrid's coarse correction."""
+        return 2
+
+    @property
+    def may_float(self) -> bool:
+        """False where it is known at no cost that S has no null space."""
+        return True
+
+    @property
+    def stand_in(self) -> "Matrices":
+        """Smaller matrices whose lowest eigenvalue is within a few per cent above that of these."""
+        return self
+
+    def prolongations(self) -> Iterator[csr_array]:
+        """From each coarser level that the mesh offers to the one above it, finest first."""
+        return iter(())
+
+    @shared_property
+    def hierarchy(self) -> Hierarchy:
+        return build_hierarchy(self.pencil, self.prolongations())
+
+    @shared_property
+    def highest(self) -> float:
+        """An upper bound of the spectrum: Gershgorin's for S over `least_mass`."""
+        pencil = self.pencil
+        return float((pencil.absolute_row_sums / pencil.diagonals[1]).max() / self.least_mass)
+
+    @shared_property
+    def constants(self) -> tuple[csr_array, csr_array]:
+        """The null space of S as M-orthonormal columns, and M times them.
+
+        It holds a constant for each piece that floats, as one with only Neumann boundary does.
+        """
+        if not self.may_float:
+            return csr_array((self.n, 0)), csr_array((self.n, 0))
+        mass = self.pencil.mass
+        # The pattern that M shares with S, explicit zeros included, decides what is joined.
+        count, piece = connected_components(mass, directed=False)
+        floating = np.bincount(piece, np.abs(self.row_sums), count) == 0
+        heights = 1 / np.sqrt(np.bincount(piece, mass.sum(axis=1), count))
+        columns = csr_array((heights[piece], (np.arange(self.n), piece)))[:, floating]
+        return columns, mass @ columns
+
+    @property
+    def nullity(self) -> int:
+        return int(self.constants[0].shape[1])
+
+    def without_constants(self, functions: Floats) -> Floats:
+        """Vectors, or columns, less their means on the pieces of `constants`."""
+        columns, duals = self.constants
+        return functions - columns @ (duals.T @ functions) if self.nullity else functions
+
+    def split_load(self, load: Floats) -> tuple[Floats, Floats]:
+        """A load as `rest` + M `mean`, with `mean` in the null space and `rest` blind to it."""
+        columns, duals = self.constants
+        if not self.nullity:
+            return load, np.zeros(self.n)
+        shares = columns.T @ load
+        rest = load - duals @ shares
+        rest -= duals @ (columns.T @ rest)
+        if np.abs(rest).sum() <= 1e-13 * np.abs(load).sum():
+            rest[:] = 0
+        return rest, columns @ shares

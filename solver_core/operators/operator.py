@@ -1,0 +1,232 @@
+"""The operator L = M⁻¹S + κ², and functions of it."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator
+
+from .. import limits
+from ..fem.discretisation import Discretisation
+from ..fem.matrices import Matrices
+from ..shifted.eigenvalues import lowest_eigenpairs, lowest_eigenvalue
+from ..support.arrays import Floats
+from ..support.checks import number, whole
+from ..support.errors import InputError, MeanError, quoted
+from ..support.threads import serial_blas
+from .functions import Function, apply_function
+from .powers import apply_power
+from .products import norm, solve_mass
+from .reduced import Combination, reduced_basis
+
+DEFAULT_TOL = 2e-6
+
+
+@dataclass(frozen=True, repr=False)
+class Operator:
+    """L on the values at the unknowns. Get one from `solver_core.operator`.
+
+    L is self-adjoint in the inner product of `mass`, and tolerances are relative to the result in
+    its norm. `offset` is a constant κ², which the solvers add to their shifts.
+    """
+
+    matrices: Matrices
+    offset: float = 0.0
+
+    @property
+    def n(self) -> int:
+        """The number of unknowns."""
+        return self.matrices.n
+
+    @property
+    def stiffness(self) -> csr_array:
+        """A copy of S, with κ²M in it."""
+        return self.matrices.pencil.shifted(self.offset).copy()
+
+    @property
+    def mass(self) -> csr_array:
+        """A copy of M."""
+        return self.matrices.pencil.mass.copy()
+
+    @property
+    def points(self) -> Floats | None:
+        """The position of each unknown, or None where there is no mesh."""
+        if not isinstance(self.matrices, Discretisation):
+            return None
+        return self.matrices.space.points[self.matrices.free]
+
+    @property
+    def lowest(self) -> float:
+        """The lowest eigenvalue after those of constants, or a few per cent more."""
+        return lowest_eigenvalue(self.matrices) + self.offset
+
+    @property
+    def highest(self) -> float:
+        """An upper bound of the spectrum."""
+        return self.matrices.highest + self.offset
+
+    def power(self, p: float, tol: float = DEFAULT_TOL) -> LinearOperator:
+        """L^p for p from −4 to 4, as a SciPy `LinearOperator` with its transpose.
+
+        Where constants have the eigenvalue 0, a negative power takes only vectors of zero mean.
+
+        >>> from solver_core import operator
+        >>> L = operator("interval", level=8)
+        >>> mode = np.sin(np.pi * L.points[:, 0])
+        >>> (L.power(0.5) @ mode).max().round(3).item()
+        3.142
+        """
+        p, tol = number("p", p, -4, 4), _tolerance(tol)
+        return _Power(self.n, partial(self._power, p, tol), self.matrices)
+
+    @serial_blas
+    def apply(self, function: Function, v: ArrayLike, tol: float = DEFAULT_TOL) -> Floats:
+        """function(L) v, for a vector or for the columns of an array.
+
+        `function` takes an array of eigenvalues, and must be real and smooth from the lowest to
+        `highest`. The error need not fall below 1e-12 of its largest value there times |v|.
+
+        >>> from solver_core import operator
+        >>> L = operator("interval", level=8)
+        >>> mode = np.sin(np.pi * L.points[:, 0])
+        >>> L.apply(lambda z: np.exp(-np.sqrt(z) / np.pi), mode).max().round(4).item()
+        0.3679
+        """
+        if not callable(function):
+            raise InputError(f"function = {quoted(function)} is not callable.")
+        checked, tol = partial(_checked_values, function), _tolerance(tol)
+
+        def on_rest(rest: Floats) -> Floats:
+            return apply_function(self.matrices, self.offset, checked, rest, tol)
+
+        return _by_column(self.n, v, partial(self._in_parts, function, on_rest, tol))
+
+    @serial_blas
+    def eigenpairs(self, m: int) -> tuple[Floats, Floats]:
+        """The m lowest eigenvalues in rising order, and M-orthonormal eigenvectors as columns."""
+        most = min(self.n, max(1, limits.EIGENVECTOR_ENTRIES // self.n))
+        m = whole("m", m, range(1, most + 1), f" for {self.n:,} unknowns")
+        constants = self.matrices.constants[0][:, :m].toarray()
+        values, vectors = lowest_eigenpairs(self.matrices, m - constants.shape[1])
+        zeros = np.zeros(constants.shape[1])
+        return np.r_[zeros, values] + self.offset, np.hstack([constants, vectors])
+
+    @serial_blas
+    def reduced(self, function: Function, load: Floats, key: Hashable) -> Combination:
+        """function(L) M⁻¹ load from a reduced basis, which is cached under the load's `key`.
+
+        The first use costs about three full solves, and each further function none. The load must
+        be blind to constants in the null space (see `Matrices.split_load`), and the function as
+        tame as a power or a decaying exponential: `apply` takes the others.
+        """
+        if not load.any():
+            return Combination(function(np.empty(0)), np.empty((0, self.n)), np.empty(0))
+        basis = reduced_basis(self.matrices, self.offset, key)
+        return basis.apply(self.matrices, load, lambda values: function(values + self.offset))
+
+    def __repr__(self) -> str:
+        return f"<Operator on {self.n:,} unknowns>"
+
+    @serial_blas
+    def _power(self, p: float, tol: float, vector: Floats) -> Floats:
+        on_rest = partial(apply_power, self.matrices, self.offset, p, tol=tol)
+        return self._in_parts(lambda values: values**p, on_rest, tol, vector)
+
+    def _in_parts(
+        self, function: Function, on_rest: Callable[[Floats], Floats], tol: float, vector: Floats
+    ) -> Floats:
+        """Constants in the null space of S have the eigenvalue κ², and need no solve."""
+        matrices, rest = self.matrices, self.matrices.without_constants(vector)
+        mean, factor = vector - rest, 0.0
+        if matrices.nullity:
+            with np.errstate(all="ignore"):
+                factor = float(np.ravel(function(np.array([self.offset])))[0])
+            if not np.isfinite(factor):
+                if norm(matrices, mean) > tol * norm(matrices, vector):
+                    raise MeanError(
+                        f"The vector has a mean of {mean[np.abs(mean).argmax()]:.4g}, but "
+                        f"constants have the eigenvalue {self.offset:g}, where the function is not "
+                        "finite. Take off the mean (weighted by mass), or set kappa."
+                    )
+                factor = 0.0
+        with np.errstate(over="ignore", invalid="ignore"):
+            result = on_rest(rest) + factor * mean
+        if not np.isfinite(result).all():
+            raise InputError("The result overflows: rescale the vector or the matrices.")
+        return result
+
+
+class _Power(LinearOperator):
+    """Checks its vectors first, so that a wrong one gets an `InputError` and not SciPy's."""
+
+    def __init__(self, n: int, act: Callable[[Floats], Floats], matrices: Matrices) -> None:
+        super().__init__(float, (n, n))
+        self._act, self._matrices = act, matrices
+
+    def dot(self, x: Any) -> Any:
+        if isinstance(x, LinearOperator) or np.isscalar(x):
+            return super().dot(x)
+        return self._matvec(x)
+
+    def _matvec(self, x: Any) -> Floats:
+        return _by_column(self.shape[0], x, self._act)
+
+    def _rmatvec(self, x: Any) -> Floats:
+        """The transpose of a function of M⁻¹S is M times it times M⁻¹."""
+        matrices = self._matrices
+        return _by_column(
+            self.shape[0], x, lambda v: matrices.pencil.mass @ self._act(solve_mass(matrices, v))
+        )
+
+    matvec = matmat = _matmat = _matvec
+    rmatvec = rmatmat = _rmatmat = _rmatvec
+
+
+def _tolerance(tol: object) -> float:
+    return number("tol", tol, 1e-12, 0.5)
+
+
+def _by_column(n: int, given: Any, act: Callable[[Floats], Floats]) -> Floats:
+    """`act` on a vector or on each column, and on real and imaginary parts apart."""
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        array = np.array(None)
+    if array.dtype.kind not in "biufc":
+        raise InputError(f"The vector {quoted(given)} is not an array of numbers.")
+    if array.ndim not in (1, 2) or len(array) != n:
+        raise InputError(
+            f"The vector has the shape {array.shape}, but the operator has {n:,} unknowns: give "
+            "one value for each, or columns of that length."
+        )
+    if not np.isfinite(array).all():
+        row = np.argwhere(~np.isfinite(array))[0, 0]
+        raise InputError(f"The vector has NaN or an infinite value at index {row}.")
+    if array.dtype.kind == "c":
+        return _by_column(n, array.real, act) + 1j * _by_column(n, array.imag, act)
+    result = np.empty(array.shape)
+    for column, out in zip(array.reshape(n, -1).T, result.reshape(n, -1).T, strict=True):
+        out[:] = act(column.astype(float))
+    return result
+
+
+def _checked_values(function: Function, eigenvalues: Floats) -> Floats:
+    try:
+        with np.errstate(all="ignore"):
+            values = np.asarray(function(eigenvalues.copy())).astype(float, casting="same_kind")
+        if values.shape not in ((), eigenvalues.shape):
+            raise ValueError(f"it returned the shape {values.shape} for {eigenvalues.shape}")
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            "The function must take an array of eigenvalues and return a real number for each: "
+            f"{quoted(error, 120)}"
+        ) from error
+    values = np.broadcast_to(values, eigenvalues.shape)
+    if not np.isfinite(values).all():
+        where = eigenvalues[~np.isfinite(values)][0]
+        raise InputError(f"The function is not finite at λ = {where:.4g}, within the spectrum.")
+    return values

@@ -1,0 +1,61 @@
+"""Any real power of the operator applied to a vector, to a tolerance."""
+
+from math import ceil
+
+import numpy as np
+
+from ..approximation.power import Power
+from ..approximation.zolotarev import enclosure, fewest_nodes
+from ..fem.matrices import Matrices
+from ..shifted.eigenvalues import lowest_eigenvalue
+from ..support.arrays import Floats
+from ..support.cache import cached
+from .products import forward, norm
+from .resolvents import resolvent_product
+
+# CG's recurrences go on falling below this, but the solutions no longer improve.
+_TIGHTEST = 1e-14
+
+
+def negative_power(matrices: Matrices, offset: float, s: float, tol: float) -> Power:
+    """λ^(−s) for s > 0, to the relative error `tol` over the spectrum of M⁻¹S + offset."""
+
+    def build() -> Power:
+        whole, fraction = Power.split(s)
+        if not fraction:
+            return Power(whole, None)
+        span = enclosure(lowest_eigenvalue(matrices) + offset, matrices.highest + offset)
+        return Power(whole, fewest_nodes(fraction, *span, tol))
+
+    return cached(("negative power", matrices.key, offset, s, tol), build)
+
+
+def apply_power(matrices: Matrices, offset: float, p: float, vector: Floats, tol: float) -> Floats:
+    """(M⁻¹S + offset)^p on a vector that has no part in the null space of S.
+
+    A positive power is a whole one followed by a negative fraction. In the other order, the whole
+    power would magnify the errors of the solves.
+    """
+    steps = max(ceil(p - 1e-14), 0)
+    for _ in range(steps):
+        vector = forward(matrices, offset, vector)
+    if steps - p < 1e-14:
+        return vector
+
+    power = negative_power(matrices, offset, steps - p, tol / 2)
+    factors = list(power.factors(offset))
+    load = matrices.split_load(matrices.pencil.mass @ vector)[0]
+    # From a system's error in its energy norm to that of the result in L², at worst.
+    lowest = lowest_eigenvalue(matrices)
+    gains = np.concatenate([
+        (lowest + shifts) ** -0.5 * (lowest + offset) ** (done - len(factors))
+        for done, (shifts, _) in enumerate(factors, 1)
+    ])  # fmt: skip
+    tolerance = tol / 20
+    while True:
+        applied = resolvent_product(matrices, factors, load, max(tolerance, _TIGHTEST))
+        error = gains[: len(applied.defects)] @ applied.defects
+        allowed = tol / 2 * norm(matrices, applied.unknowns)
+        if not error > allowed or tolerance <= _TIGHTEST:
+            return applied.unknowns
+        tolerance *= allowed / error / 4

@@ -1,0 +1,75 @@
+"""Weighted sums of shifted solves: rational functions of the operator, by full solves."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..fem.matrices import Matrices
+from ..shifted.engines import Engine, engine
+from ..shifted.solves import TOLERANCE
+from ..support.arrays import Floats
+
+# The shifts and weights of Σ weight / (λ + shift).
+Factor = tuple[Floats, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Applied:
+    """A result on the unknowns, with CG's relative residuals for each system that it took.
+
+    `factored` counts the systems for which a factorisation took the place of multigrid.
+    """
+
+    unknowns: Floats
+    residuals: tuple[Floats, ...] = ()
+    factored: int = 0
+    # For each system, |weight| times CG's estimate of its error in the energy norm.
+    defects: tuple[float, ...] = ()
+
+
+def resolvent_sum(
+    matrices: Matrices,
+    shifts: Floats,
+    weights: Floats,
+    load: Floats,
+    tolerance: float = TOLERANCE,
+    path: Engine | None = None,
+) -> Applied:
+    """Σ weight (S + shift·M)⁻¹ load, for a load that is blind to the null space of S."""
+    unknowns, scale = np.zeros(matrices.n), np.abs(load).max()
+    if not 0 < scale < np.inf:
+        return Applied(unknowns + scale)
+    load, path = load / scale, path or engine("fused")[1]
+    residuals: list[Floats] = []
+    defects: list[float] = []
+    factored = 0
+    for group in path.solve_shifted(matrices, shifts, load, tolerance):
+        own = scale * weights[len(residuals) : len(residuals) + len(group.residuals)]
+        unknowns += np.einsum("ij,j->i", group.vectors, own)
+        last = [history[-1] for history in group.residuals]
+        defects += (np.abs(own) * last * np.sqrt(np.abs(group.energies))).tolist()
+        residuals += group.residuals
+        factored += group.factored * len(own)
+    return Applied(matrices.without_constants(unknowns), tuple(residuals), factored, tuple(defects))
+
+
+def resolvent_product(
+    matrices: Matrices,
+    factors: Iterable[Factor],
+    load: Floats,
+    tolerance: float = TOLERANCE,
+    path: Engine | None = None,
+) -> Applied:
+    """Each factor's sum in turn, applied to the result of the one before."""
+    steps: list[Applied] = []
+    for shifts, weights in factors:
+        if steps:
+            load = matrices.split_load(matrices.pencil.mass @ steps[-1].unknowns)[0]
+        steps.append(resolvent_sum(matrices, shifts, weights, load, tolerance, path))
+    return Applied(
+        steps[-1].unknowns,
+        sum((step.residuals for step in steps), ()),
+        sum(step.factored for step in steps),
+        sum((step.defects for step in steps), ()),
+    )
