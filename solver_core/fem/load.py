@@ -1,10 +1,11 @@
 """The load vector b = ⟨f, Φ⟩."""
 
 from collections.abc import Iterator
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from ..problems.poisson.sources import BubblePower, Source
+from ..inputs.fields import Field
 from ..support.arrays import Floats, Indices
 from . import lagrange, quadrature
 from .geometry import volume
@@ -13,6 +14,21 @@ from .space import Space
 # Points a direction and strength of grading on the cells that touch the boundary, by (dim, k).
 _GRADED = {(1, 1): (32, 5), (1, 2): (32, 5), (1, 3): (32, 5), (2, 1): (14, 3), (2, 2): (20, 3),
            (2, 3): (24, 4), (3, 1): (6, 2), (3, 2): (10, 2)}  # fmt: skip
+
+
+@runtime_checkable
+class BoundaryPower(Protocol):
+    """A source that behaves like a power of the distance to the boundary."""
+
+    @property
+    def power(self) -> float: ...
+
+    def finite(self, coordinates: Floats) -> Floats: ...
+
+    def check(self, points: Floats) -> None: ...
+
+
+Source = BoundaryPower | Field
 
 
 def load_vector(space: Space, source: Source) -> Floats:
@@ -36,7 +52,7 @@ def _rules(space: Space, source: Source) -> Iterator[tuple[Indices | slice, quad
     it and a high order on the next layers, or the quadrature shows in the error.
     """
     dim, k = space.dim, space.k
-    if not isinstance(source, BubblePower):
+    if not isinstance(source, BoundaryPower):
         yield slice(None), quadrature.cheap(dim, 2 * k + (4 if dim < 3 else 2))
         return
     if source.power == 0:

@@ -1,72 +1,80 @@
 """Functions of position that the user gives, as a formula or as a callable."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 from uuid import uuid4
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..support.arrays import Floats, Mask
 from ..support.errors import InputError, quoted
-from .formula import parse_formula
+from .formula import Formula, parse_formula
+from .functions import PythonFunction
 
 # Beyond this, products of two values could overflow.
 _LARGEST = 1e100
+
+Named = Mapping[str, ArrayLike]
 
 
 @dataclass(frozen=True)
 class Field:
     """A function of the coordinate arrays. `role` names it in messages; `text` is what was typed.
 
-    A callable may answer differently next time, so each gets a cache key of its own.
+    A callable may answer differently next time, so each gets a cache key of its own. `names`
+    are the further variables that it uses, whose values a call must give in `named`.
     """
 
     role: str
     text: str | None
     key: Hashable
     function: Callable[..., Any] = field(compare=False, repr=False)
+    names: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, role: str, given: object, dim: int) -> "Field":
+    def of(cls, role: str, given: object, dim: int, names: Collection[str] = ()) -> "Field":
+        """A formula may use any of `names`, and a callable may have arguments so called."""
         if isinstance(given, Field):
             return given
         if callable(given):
-            return cls(role, None, uuid4(), given)
-        formula = parse_formula(str(given))
+            function = PythonFunction.of(role, given, names)
+            return cls(role, None, uuid4(), function, function.names)
+        formula = parse_formula(str(given), names)
         if extra := sorted(formula.variables - set("xyz"[:dim])):
+            axis = "xyz".index(extra[0])
             raise InputError(
                 f"{role} = {quoted(given)} uses {extra[0]}, but this domain has only "
-                f"{', '.join('xyz'[:dim])}."
+                f"{', '.join('xyz'[:dim])}. (x[{axis}] and x{axis + 1} are {extra[0]}.)"
             )
-        return cls(role, str(given), str(given), formula)
+        return cls(role, str(given), str(given), formula, formula.names)
+
+    @property
+    def formula(self) -> Formula | None:
+        return self.function if isinstance(self.function, Formula) else None
+
+    @property
+    def latex(self) -> str | None:
+        return None if self.formula is None else self.formula.latex
 
     def __str__(self) -> str:
         return self.role if self.text is None else f"{self.role} = {quoted(self.text)}"
 
-    def __call__(self, coordinates: Floats) -> Floats:
+    def __call__(self, coordinates: Floats, named: Named | None = None) -> Floats:
         """The values at points whose coordinates come first: (d, ...)."""
-        try:
-            with np.errstate(all="ignore"):
-                values = np.asarray(self.function(*coordinates))
-            return np.broadcast_to(values.astype(float, casting="same_kind"), coordinates.shape[1:])
-        except InputError:
-            raise
-        except (TypeError, ValueError) as error:
-            arguments = ", ".join("xyz"[: len(coordinates)])
-            raise InputError(
-                f"{self} must take the arrays {arguments} and return real numbers of their shape: "
-                f"{quoted(error, 120)}"
-            ) from error
+        if not self.names:
+            return np.asarray(self.function(*coordinates), dtype=float)
+        return np.asarray(self.function(*coordinates, named=named or {}), dtype=float)
 
-    def finite(self, coordinates: Floats) -> Floats:
-        values = self(coordinates)
+    def finite(self, coordinates: Floats, named: Named | None = None) -> Floats:
+        values = self(coordinates, named)
         self._refuse(coordinates, ~(np.abs(values) < _LARGEST))
         return values
 
-    def check(self, points: Floats) -> None:
+    def check(self, points: Floats, named: Named | None = None) -> None:
         """Refuse a pole at a node. NaN is let through: x log x and sin(x)/x have a limit there."""
-        self._refuse(points.T, np.abs(self(points.T)) >= _LARGEST)
+        self._refuse(points.T, np.abs(self(points.T, named)) >= _LARGEST)
 
     @staticmethod
     def place(coordinates: Floats, where: Mask) -> str:

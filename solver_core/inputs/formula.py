@@ -1,6 +1,8 @@
 """Typed formulas in x, y and z. They are parsed here, and never run as Python."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +12,7 @@ from solver_core.inputs.expression.evaluate import evaluate
 from solver_core.inputs.expression.latex import typeset
 from solver_core.inputs.expression.names import COORDINATES
 from solver_core.inputs.expression.parser import parse
-from solver_core.inputs.expression.tree import Node
+from solver_core.inputs.expression.tree import Name, Node, Symbol, walk
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError, quoted
 
@@ -25,18 +27,30 @@ class Formula:
         What the user typed, on one line.
     variables
         Those of "x", "y" and "z" that it uses.
+    names
+        The further variables that it uses.
     """
 
     text: str
-    variables: frozenset[str] = field(compare=False, repr=False)
-    _tree: Node = field(compare=False, repr=False)
+    tree: Node = field(compare=False, repr=False)
+
+    @cached_property
+    def variables(self) -> frozenset[str]:
+        symbols = (node.name for node in walk(self.tree) if isinstance(node, Symbol))
+        return frozenset(symbols).intersection(COORDINATES)
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset(node.name for node in walk(self.tree) if isinstance(node, Name))
 
     @property
     def latex(self) -> str:
-        """The formula as it was understood. It holds none of the user's own characters."""
-        return typeset(self._tree)
+        """The formula as it was understood. Of the user's text it holds only letters and digits."""
+        return typeset(self.tree)
 
-    def __call__(self, *coordinates: ArrayLike) -> Floats:
+    def __call__(
+        self, *coordinates: ArrayLike, named: Mapping[str, ArrayLike] | None = None
+    ) -> Floats:
         """The values at points given as one to three arrays. They may be infinite or NaN."""
         arrays = [np.asarray(coordinate, dtype=float) for coordinate in coordinates]
         given = dict(zip(COORDINATES[: len(arrays)], arrays, strict=True))
@@ -45,12 +59,18 @@ class Formula:
                 f"The formula {quoted(self.text)} uses {' and '.join(missing)}, "
                 f"but a {len(given)}D domain has only {' and '.join(given)}."
             )
+        named = named or {}
+        if missing := sorted(self.names - named.keys()):
+            raise InputError(f"The formula {quoted(self.text)} needs {quoted(missing[0])}.")
+        values: dict[Node, Floats] = {Symbol(name): array for name, array in given.items()}
+        values |= {Name(name): np.asarray(named[name], dtype=float) for name in self.names}
+        shape = np.broadcast_shapes(*(array.shape for array in values.values()))
         with np.errstate(all="ignore"):
-            return np.full(arrays[0].shape, evaluate(self._tree, given), dtype=float)
+            return np.full(shape, evaluate(self.tree, values), dtype=float)
 
 
-def parse_formula(text: str) -> Formula:
-    """Read a formula as people type it.
+def parse_formula(text: str, names: Collection[str] = ()) -> Formula:
+    """Read a formula as people type it, in the coordinates and any further `names`.
 
     Examples
     --------
@@ -61,5 +81,4 @@ def parse_formula(text: str) -> Formula:
         raise InputError(
             f"The formula has {len(text):,} characters; the limit is {limits.FORMULA_CHARACTERS:,}."
         )
-    tree, variables = parse(text)
-    return Formula(" ".join(text.split()), variables, tree)
+    return Formula(" ".join(text.split()), parse(text, names))

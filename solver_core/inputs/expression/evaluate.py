@@ -10,6 +10,7 @@ from solver_core.inputs.expression.tree import (
     COMPARISON,
     Call,
     Chain,
+    Name,
     Node,
     Number,
     Power,
@@ -35,30 +36,34 @@ _TESTS: dict[str, np.ufunc] = {
 }
 
 
-def evaluate(node: Node, coordinates: Mapping[str, Any]) -> Any:
-    """An array of values, or one float where the node uses no coordinate."""
+def evaluate(node: Node, variables: Mapping[Node, Any]) -> Any:
+    """An array of values, or one float where the node uses no variable."""
     match node:
         case Number(value):
             return np.float64(value)
         case Symbol(name):
-            return np.float64(CONSTANTS[name]) if name in CONSTANTS else coordinates[name]
+            return np.float64(CONSTANTS[name]) if name in CONSTANTS else variables[node]
+        case Name():
+            return variables[node]
         case Prefix(operator, operand):
-            values = evaluate(operand, coordinates)
+            values = evaluate(operand, variables)
             return -values if operator == "-" else _apply("==", values, 0.0)
         case Power(base, exponent):
-            return np.power(evaluate(base, coordinates), evaluate(exponent, coordinates))
+            return np.power(evaluate(base, variables), evaluate(exponent, variables))
         case Call(name, arguments):
-            return FUNCTIONS[name].apply(*(evaluate(item, coordinates) for item in arguments))
+            apply = FUNCTIONS[name].apply
+            assert apply is not None
+            return apply(*(evaluate(item, variables) for item in arguments))
         case Chain(first, rest) if node.precedence == COMPARISON:
-            holds, left = 1.0, evaluate(first, coordinates)
+            holds, left = 1.0, evaluate(first, variables)
             for operator, operand in rest:
-                right = evaluate(operand, coordinates)
+                right = evaluate(operand, variables)
                 holds, left = holds * _apply(operator, left, right), right
             return holds
         case Chain(first, rest):
-            total = evaluate(first, coordinates)
+            total = evaluate(first, variables)
             for operator, operand in rest:
-                total = _apply(operator, total, evaluate(operand, coordinates))
+                total = _apply(operator, total, evaluate(operand, variables))
             return total
 
 

@@ -1,11 +1,14 @@
 """Typeset a parsed formula, with brackets only where they are needed."""
 
+import re
+
 from solver_core.inputs.expression.tree import (
     COMPARISON,
     PRODUCT,
     SUM,
     Call,
     Chain,
+    Name,
     Node,
     Number,
     Power,
@@ -35,6 +38,7 @@ _ENCLOSURES = {
     "sqrt": (r"\sqrt{", "}"),
 }
 _FUNCTIONS = {
+    "delta": r"\delta",
     "gamma": r"\Gamma",
     "j0": "J_0",
     "j1": "J_1",
@@ -54,6 +58,8 @@ def typeset(node: Node) -> str:
             return f"{factor}10^{{{int(exponent)}}}" if exponent else digits
         case Symbol(name):
             return r"\pi" if name == "pi" else name
+        case Name(name):
+            return _name(name)
         case Prefix("-", operand):
             return "-" + _operand(operand, PRODUCT)
         case Prefix(_, operand):
@@ -74,6 +80,14 @@ def typeset(node: Node) -> str:
                 text = _operand(operand, node.precedence + 1, leading=node.precedence < SUM)
                 parts += [_OPERATORS[operator], text]
             return " ".join(parts)
+
+
+def _name(name: str) -> str:
+    """Letters, digits and spaces of a name: nothing that LaTeX or a page could take for markup."""
+    if name in ("t", "u", "v"):
+        return name
+    plain = re.sub(r"[^\w.-]|_", " ", name)
+    return rf"\,\text{{{plain}}}" if name.isidentifier() else rf"\,\text{{“{plain}”}}"
 
 
 def _product(chain: Chain) -> str:

@@ -15,15 +15,18 @@ CONSTANTS = {"pi": math.pi, "e": math.e}
 
 @dataclass(frozen=True)
 class Function:
-    """An elementwise function. One that is `variadic` takes `arguments` or more."""
+    """An elementwise function of `arguments` values, and of up to `optional` more.
 
-    apply: Callable[..., Any]
+    One with no `apply` stands for other nodes, which `shorthands.expand` puts in its place.
+    """
+
+    apply: Callable[..., Any] | None
     arguments: int = 1
-    variadic: bool = False
+    optional: float = 0
 
 
 def _fold(pairwise: np.ufunc) -> Function:
-    return Function(lambda *values: reduce(pairwise, values), 2, variadic=True)
+    return Function(lambda *values: reduce(pairwise, values), 2, math.inf)
 
 
 def _where(condition: Any, if_true: Any, if_false: Any) -> Any:
@@ -45,17 +48,21 @@ FUNCTIONS = {
     "cosh": Function(np.cosh),
     "cot": Function(lambda t: 1 / np.tan(t)),
     "csc": Function(lambda t: 1 / np.sin(t)),
+    "delta": Function(lambda *_: np.float64(0), 1, 2),  # away from its point
     "erf": Function(special.erf),
     "erfc": Function(special.erfc),
     "exp": Function(np.exp),
+    "expm1": Function(np.expm1),
     "floor": Function(np.floor),
+    "fmod": Function(np.fmod, 2),
     "gamma": Function(special.gamma),
-    "heaviside": Function(lambda t: np.heaviside(t, 0.5)),
+    "heaviside": Function(lambda t, at_zero=0.5: np.heaviside(t, at_zero), 1, 1),
     "hypot": _fold(np.hypot),
     "j0": Function(special.j0),
     "j1": Function(special.j1),
     "log": Function(np.log),
     "log10": Function(np.log10),
+    "log1p": Function(np.log1p),
     "log2": Function(np.log2),
     "max": _fold(np.maximum),
     "min": _fold(np.minimum),
@@ -70,15 +77,47 @@ FUNCTIONS = {
     "sqrt": Function(np.sqrt),
     "tan": Function(np.tan),
     "tanh": Function(np.tanh),
+    "trunc": Function(np.trunc),
     "where": Function(_where, 3),
+    **dict.fromkeys(("constant", "square", "ones_like", "zeros_like"), Function(None)),
+    **dict.fromkeys(("lt", "le", "gt", "ge", "eq", "ne"), Function(None, 2)),
+    **dict.fromkeys(("full_like", "isclose", "rational"), Function(None, 2)),
+    **dict.fromkeys(("logical_and", "logical_or"), Function(None, 2, math.inf)),
+    "clip": Function(None, 3),
+    "logical_not": Function(None),
+    "near": Function(None, 2, 1),
 }
 
 SYNONYMS = {
     **{f"arc{name[1:]}": name for name in FUNCTIONS if name.startswith(("acos", "asin", "atan"))},
-    "if": "where",
+    **dict.fromkeys(("absolute", "fabs"), "abs"),
+    **dict.fromkeys(("conditional", "if", "ifelse"), "where"),
+    **dict.fromkeys(("δ", "dirac", "diracdelta"), "delta"),
+    **dict.fromkeys(("dolfin_pi", "m_pi"), "pi"),
+    **dict.fromkeys(("fmax", "max_value", "maximum"), "max"),
+    **dict.fromkeys(("fmin", "min_value", "minimum"), "min"),
+    **dict.fromkeys(("double", "float"), "constant"),
+    "atan_2": "atan2",
+    "ceiling": "ceil",
+    "fix": "trunc",
     "ln": "log",
-    "maximum": "max",
-    "minimum": "min",
+    "m_e": "e",
+    "power": "pow",
+    "rem": "fmod",
+    "rint": "round",
     "sgn": "sign",
     "step": "heaviside",
+    "tgamma": "gamma",
+}
+NUMBERS = {"dolfin_eps": 3e-16, "false": 0.0, "true": 1.0}
+
+# What may stand before a function or a constant, with a point or with two colons.
+MODULES = (
+    *("np", "numpy", "jnp", "torch", "math", "Math", "std", "scipy", "special"),
+    *("sp", "sym", "sympy", "ufl", "df", "dolfin", "fe", "fenics", "fd", "firedrake"),
+)
+
+REFUSED = {
+    "sinc": "It has two definitions: write sin(x)/x or sin(pi*x)/(pi*x).",
+    **dict.fromkeys(("x0", "x_0"), "The coordinates are x1, x2, x3, or x[0], x[1], x[2]."),
 }

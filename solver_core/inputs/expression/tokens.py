@@ -2,62 +2,86 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
-from difflib import get_close_matches
-from typing import Literal, NamedTuple
+from collections.abc import Collection, Iterator
 
-from solver_core.inputs.expression.names import CONSTANTS, COORDINATES, FUNCTIONS, SYNONYMS
-from solver_core.support.errors import InputError, quoted
-
-
-class Token(NamedTuple):
-    kind: Literal["number", "symbol", "function", "operator", "end"]
-    text: str
-    position: int  # counted from 1, in the text as typed
-
+from solver_core.inputs.expression.names import COORDINATES, MODULES
+from solver_core.inputs.expression.words import (
+    Token,
+    library_token,
+    quoted_token,
+    syntax_error,
+    word_tokens,
+)
+from solver_core.support.errors import quoted
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _SPELLINGS = {
     **dict.fromkeys("−–—‐‑‒", "-"),
-    **dict.fromkeys("×·⋅∙•∗", "*"),
-    **dict.fromkeys("÷∕⁄", "/"),
-    **dict.fromkeys(("**", "ˆ"), "^"),
+    **dict.fromkeys((*"×·⋅∙•∗", ".*"), "*"),
+    **dict.fromkeys((*"÷∕⁄", "./"), "/"),
+    **dict.fromkeys(("**", "ˆ", ".^"), "^"),
     **dict.fromkeys("≤⩽", "<="),
     **dict.fromkeys("≥⩾", ">="),
     **dict.fromkeys(("&", "&&", "∧"), "and"),
+    **dict.fromkeys(("≠", "~="), "!="),
     "∨": "or",
     "¬": "not",
-    "≠": "!=",
+    "~": "!",
 }
 _SIGNS = "".join(sign for sign in _SPELLINGS if len(sign) == 1)
+QUOTED = r""""[^"]*"|'[^']*'|“[^”]*”|‘[^’]*’|`[^`]*`"""
+_ALL = r"\s*(?::|\.\.\.)\s*"
 _TOKEN = re.compile(
-    rf"""(?P<space>[\s\u200b\u2060-\u2062\ufeff]+)
+    rf"""(?P<space>[\s\u200b\u2060-\u2062\ufeff]+|;\s*$)
     |(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−–]?[0-9]+)?)
-    |(?P<word>π|[A-Za-z_][A-Za-z0-9_]*)
+    |(?P<quoted>{QUOTED})
+    |(?P<library>(?:(?:{"|".join(MODULES)})(?:\.|::))+(?P<member>[A-Za-z_][A-Za-z0-9_]*))
+    |(?P<word>[πδ]|[A-Za-z_](?:(?<=_)\{{[0-9]\}}|[A-Za-z0-9_₀-₉])*)
     |(?P<superscript>⁻?[{_SUPERSCRIPTS}]+)
-    |(?P<operator>\*\*|&&|[<>=!]=|[-+*/^<>()\[\]{{}},|√{_SIGNS}])""",
+    |(?P<operator>\*\*|&&|\.[*/^]|[<>=!~]=|[-+*/^<>()\[\]{{}},|√?:!{_SIGNS}])""",
     re.VERBOSE,
 )
+_ANY_WORD = re.compile(rf"[^\W{_SUPERSCRIPTS}]+")
+# x[0], x[0, :] and x[:, 0] count from 0; MATLAB's x(1, :) and x(:, 1) count from 1.
+_INDEX = re.compile(rf"\s*\[(?:{_ALL},)?\s*([-+]?[0-9]+)\s*(?:,{_ALL})?\]")
+_MATLAB_INDEX = re.compile(r"\s*\(\s*(?::\s*,\s*([0-9]+)|([0-9]+)\s*,\s*:)\s*\)")
+_INDEX_OR_FACTOR = re.compile(r"\s*[({]\s*[0-3]\s*[)}]")
+_ARGUMENT_OR_FACTOR = re.compile(r"\s*\(\s*[xyzt]\s*\)")
+_HEADER = re.compile(r"\s*(?:lambda\s([\w\s,]*):|@\s*\(([\w\s,]*)\))")
 _HINTS = {
     "%": "For a remainder, write mod(a, b).",
     "\\": "Type plain text such as sin(pi*x), not LaTeX.",
+    ";": "Write a tensor as [[1, 0], [0, 2]].",
 }
 
 
-def syntax_error(problem: str, position: int, hint: str = "") -> InputError:
-    return InputError(f"{problem} at position {position} of the formula. {hint}".strip())
-
-
-def tokenize(text: str) -> Iterator[Token]:
-    """The tokens in order, closed by one of kind "end"."""
-    text = "".join(map(_plain, text))
-    if equals := re.search(r"(?<![<>=!])=(?!=)", text):
+def tokenize(text: str, names: Collection[str] = ()) -> list[Token]:
+    """The tokens in order, closed by one of kind "end". `names` are further variables."""
+    plain = "".join(map(_plain, text))
+    unquoted = re.sub(QUOTED, lambda match: " " * len(match.group()), plain)
+    if equals := re.search(r"(?<![<>=!~])=(?!=)", unquoted):
         hint = "Type only the right-hand side, or == to compare."
         raise syntax_error("Unexpected '='", equals.start() + 1, hint)
-    start = 0
+    tokens = list(_tokens(plain, text, names))
+    coordinates = [token for token in tokens if token.style]
+    for token in coordinates:
+        if token.style != coordinates[0].style:
+            problem = f"Coordinates are spelt both as {coordinates[0].style} and as {token.style}"
+            raise syntax_error(problem, token.position, "Keep to one spelling.")
+    return [*tokens, Token("end", "", len(text) + 1)]
+
+
+def _tokens(text: str, typed: str, names: Collection[str]) -> Iterator[Token]:
+    start = _after_header(text, names)
     while start < len(text):
-        match = _TOKEN.match(text, start)
         position = start + 1
+        word = _ANY_WORD.match(text, start)
+        if word and word[0] in names and word[0].isidentifier() and not word[0].isascii():
+            yield Token("name", word[0], position)
+            start = word.end()
+            continue
+        match = _TOKEN.match(text, start)
         if match is None:
             character = text[start]
             hint = _HINTS.get(character, "")
@@ -65,14 +89,20 @@ def tokenize(text: str) -> Iterator[Token]:
         found, start = match.group(), match.end()
         if match.lastgroup == "number":
             yield Token("number", re.sub("[−–]", "-", found), position)
+        elif match.lastgroup == "quoted":
+            yield quoted_token(typed[position : start - 1], position, names)
+        elif match.lastgroup == "library":
+            yield library_token(match["member"], position)
         elif match.lastgroup == "word":
-            yield from _word_tokens(found, position)
+            called = text[start:].lstrip().startswith(("(", "[", "{"))
+            *factors, last = word_tokens(found.translate(_SUBSCRIPTS), position, names, called)
+            last, start = _indexed(last, text, start)
+            yield from (*factors, last)
         elif match.lastgroup == "superscript":
             yield Token("operator", "^", position)
             yield Token("number", unicodedata.normalize("NFKC", found).replace("−", "-"), position)
         elif match.lastgroup == "operator":
             yield Token("operator", _SPELLINGS.get(found, found), position)
-    yield Token("end", "", len(text) + 1)
 
 
 def _plain(character: str) -> str:
@@ -82,34 +112,34 @@ def _plain(character: str) -> str:
     return character
 
 
-def _word_tokens(word: str, position: int) -> Iterator[Token]:
-    """One name, or several that are run together as in `pix`, `xy` or `xsin`."""
-    rest = word.lower().replace("π", "pi")
-    if rest in ("and", "or", "not"):
-        yield Token("operator", rest, position)
-        return
-    while rest:
-        name = SYNONYMS.get(rest, rest)
-        if name in FUNCTIONS:
-            yield Token("function", name, position)
-            return
-        factor = re.match("pi|[xyz]|e$", rest)
-        if factor is None:
-            raise _unknown_name(word, position - (len(word) - len(rest)))
-        yield Token("symbol", factor.group(), position)
-        rest, position = rest[factor.end() :], position + factor.end()
+def _after_header(text: str, names: Collection[str]) -> int:
+    """Where the formula starts, after any `lambda x, y:` or `@(x, y)`."""
+    header = _HEADER.match(text)
+    if header is None:
+        return 0
+    arguments = re.findall(r"\w+", header[1] or header[2] or "")
+    coordinates = tuple(name for name in arguments if name in COORDINATES or name not in names)
+    if coordinates != COORDINATES[: len(coordinates)]:
+        raise syntax_error("Unexpected arguments", 1, "They must be x, y and z, in this order.")
+    return header.end()
 
 
-def _unknown_name(word: str, position: int) -> InputError:
-    known = [*COORDINATES, *CONSTANTS, *FUNCTIONS, *SYNONYMS]
-    name = word.lower()
-    if bare := re.fullmatch(f"({'|'.join(FUNCTIONS)})([xyz])", name):
-        close = [f"{bare[1]}({bare[2]})"]
-    else:
-        close = get_close_matches(name, known, n=1)
-    hint = (
-        f"Did you mean {close[0]!r}?"
-        if close
-        else "Use x, y, z, pi, e and functions such as sin, exp, sqrt, abs, min or where."
-    )
-    return syntax_error(f"Unknown name {quoted(word)}", position, hint)
+def _indexed(token: Token, text: str, start: int) -> tuple[Token, int]:
+    """A variable with the index that follows it at `start`, if any, and where the two end."""
+    if token.kind != "name" and not token.style:
+        return token, start
+    index, matlab = _INDEX.match(text, start), _MATLAB_INDEX.match(text, start)
+    if match := index or matlab:
+        axis = int(match[1] or match[2]) - (index is None)
+        if (token.text, token.style) != ("x", "x") or axis not in range(3):
+            hint = "The coordinates are x[0], x[1] and x[2]. For a product, write *."
+            raise syntax_error("Unexpected index", start + 1, hint)
+        style = "x[0]" if index else "x(1, :)"
+        return Token("symbol", COORDINATES[axis], token.position, style), match.end()
+    if token.style and _INDEX_OR_FACTOR.match(text, start):
+        hint = "Write x, y, z or x1, x2, x3 for the coordinates, or * for a product."
+        raise syntax_error("The bracket may be an index or a factor", start + 1, hint)
+    if token.kind == "name" and _ARGUMENT_OR_FACTOR.match(text, start):
+        hint = "Leave it out, or write * for a product."
+        raise syntax_error("The bracket may be an argument or a factor", start + 1, hint)
+    return token, start

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 
@@ -13,6 +14,13 @@ class Number:
 @dataclass(frozen=True)
 class Symbol:
     """A coordinate or a named constant."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Name:
+    """A further variable: a region or data of the mesh, the time, or an unknown."""
 
     name: str
 
@@ -49,7 +57,7 @@ class Call:
     arguments: tuple[Node, ...]
 
 
-Node = Number | Symbol | Prefix | Power | Chain | Call
+Node = Number | Symbol | Name | Prefix | Power | Chain | Call
 
 OR, AND, COMPARISON, SUM, PRODUCT = range(5)
 PRECEDENCE = {
@@ -59,6 +67,27 @@ PRECEDENCE = {
     **dict.fromkeys(("+", "-"), SUM),
     **dict.fromkeys(("*", "/"), PRODUCT),
 }
+
+
+def children(node: Node) -> tuple[Node, ...]:
+    match node:
+        case Prefix(_, operand):
+            return (operand,)
+        case Power(base, exponent):
+            return base, exponent
+        case Chain(first, rest):
+            return first, *(operand for _, operand in rest)
+        case Call(_, arguments):
+            return arguments
+    return ()
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """The node and all below it."""
+    pending = [node]
+    while pending:
+        yield (node := pending.pop())
+        pending += children(node)
 
 
 def is_condition(node: Node) -> bool:

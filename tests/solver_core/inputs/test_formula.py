@@ -66,7 +66,7 @@ def test_value(text, expected):
 def test_functions_agree_with_the_standard_library(name):
     arguments = [1.3 if name == "acosh" else X, Y][: FUNCTIONS[name].arguments]
     formula = parse_formula(f"{name}({', '.join(map(str, arguments))})")
-    assert formula(0.0) == pytest.approx(getattr(math, name)(*arguments), rel=1e-14)
+    assert formula(0.0) == pytest.approx(float(getattr(math, name)(*arguments)), rel=1e-14)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_functions_agree_with_the_standard_library(name):
         ("2*(x", r"Unclosed '\(' at position 3"),
         ("0,5", "decimals with a point"),
         ("f = x", "right-hand side"),
-        ("(x>0)|(y>0)|(z>0)", "'or'"),
+        ("(x>0)|(|y|>0)", "'or'"),
         ("atan2(x)", "takes 2, not 1"),
         ("1e999", "too large"),
         ("__import__('os')", "Unknown name"),

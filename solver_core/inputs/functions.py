@@ -1,0 +1,145 @@
+"""Calling the user's Python functions of position, and checking what they return."""
+
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..support.arrays import Floats
+from ..support.errors import InputError, quoted
+
+# A function never gets fewer points, so their axis cannot be taken for that of the coordinates.
+_FEWEST = 7
+# Where in a batch the points lie that are evaluated a second time, on their own.
+_AGAIN = np.array([0.93, 0.61, 0.37, 0.5, 0.29])
+_COORDINATE_NAMES = ("x", "y", "z", "x0", "x1", "x2", "x3", "_")
+
+
+@dataclass(frozen=True)
+class PythonFunction:
+    """`f(x, y)` with an array for each coordinate, or `f(x)` with x[0], x[1] as in FEniCS.
+
+    `arguments` are those that take coordinates, with whether each has a default, or None if any
+    number will do. `names` are the further variables that it takes, by keyword.
+    """
+
+    role: str
+    function: Callable[..., Any]
+    arguments: tuple[tuple[str, bool], ...] | None
+    names: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, role: str, function: Callable[..., Any], names: Collection[str] = ()) -> Self:
+        if isinstance(function, np.ufunc):
+            return cls(role, function, tuple((name, False) for name in "xyz"[: function.nin]))
+        try:
+            parameters = inspect.signature(function).parameters.values()
+        except (TypeError, ValueError):
+            return cls(role, function, None)
+        used = frozenset(each.name for each in parameters if each.name in names) - set("xyz")
+        if any(each.kind == each.VAR_POSITIONAL for each in parameters):
+            return cls(role, function, None, used)
+        arguments = tuple(
+            (each.name, each.default is not each.empty)
+            for each in parameters
+            if each.kind <= each.POSITIONAL_OR_KEYWORD and each.name not in used
+        )
+        return cls(role, function, arguments, used)
+
+    def __call__(
+        self, *coordinates: Floats, named: Mapping[str, ArrayLike] | None = None
+    ) -> Floats:
+        values = self.values(np.array(coordinates, dtype=float), named or {})
+        if values.shape != np.shape(coordinates[0]):
+            raise self._refusal(len(coordinates), "it returned a matrix for each point")
+        return values
+
+    def values(self, coordinates: Floats, named: Mapping[str, ArrayLike]) -> Floats:
+        """A number (...) or a matrix (d, d, ...) for each of the points (d, ...)."""
+        dim, shape = len(coordinates), coordinates.shape[1:]
+        count = int(np.prod(shape))
+        if not count:
+            return np.empty(shape)
+        points = coordinates.reshape(dim, count)
+        further = {name: np.asarray(named[name], dtype=float) for name in self.names}
+
+        def at(chosen: Any) -> Floats:
+            given = {
+                name: np.broadcast_to(each, shape).ravel()[chosen] if each.ndim else float(each)
+                for name, each in further.items()
+            }
+            return self._call(np.array(points[:, chosen]), given)
+
+        values = at(slice(None) if count >= _FEWEST else np.arange(_FEWEST) % count)[..., :count]
+        again = (_AGAIN * count).astype(int)
+        alone = at(again)
+        # A function that is random differs from itself, and is let through.
+        if not _agree(values[..., again], alone) and _agree(alone, at(again)):
+            cause = "its value at a point depends on the other points, as with x[0] or x.max()"
+            raise self._refusal(dim, cause)
+        return values.reshape(*values.shape[:-1], *shape)
+
+    def _call(self, points: Floats, named: Mapping[str, Any]) -> Floats:
+        dim, count = points.shape
+        arguments = self._arguments(points)
+        try:
+            with np.errstate(all="ignore"):
+                if named and self.arguments is not None:
+                    keywords = zip((name for name, _ in self.arguments), arguments, strict=False)
+                    result = self.function(**dict(keywords), **named)
+                else:
+                    result = self.function(*arguments, **named)
+            return _shaped(result, dim, count)
+        except InputError:
+            raise
+        except (TypeError, ValueError, IndexError) as error:
+            raise self._refusal(dim, quoted(error, 120)) from error
+
+    def _arguments(self, points: Floats) -> list[Floats]:
+        """In 1D, x has the shape (1, points), which suits both sin(x) and sin(x[0])."""
+        if self.arguments == () and self.names:
+            return []
+        if len(points) == 1 or (self.arguments is not None and len(self.arguments) == 1):
+            return [points]
+        for name, optional in (self.arguments or ())[1 : len(points)]:
+            if optional and name.lower() not in _COORDINATE_NAMES:
+                cause = f"its argument {name!r} has a default, so it may be no coordinate"
+                raise self._refusal(len(points), cause)
+        return list(points)
+
+    def _refusal(self, dim: int, cause: str) -> InputError:
+        return InputError(
+            f"{self.role} must take the arrays {', '.join('xyz'[:dim])} and return real numbers "
+            f"of their shape: {cause}"
+        )
+
+
+def _shaped(result: Any, dim: int, count: int) -> Floats:
+    """What a function returned, as (count,) or (dim, dim, count)."""
+    if _is_row(result, dim) and all(_is_row(row, dim) for row in result):
+        entries = np.array([[_shaped(entry, 1, count) for entry in row] for row in result])
+        return entries if dim > 1 else entries[0, 0]
+    values = np.ma.filled(np.ma.asarray(result).astype(float, casting="same_kind"), np.nan)
+    shape = tuple(length for length in values.shape if length != 1)
+    if shape in ((), (count,)):
+        return np.array(np.broadcast_to(values.ravel(), count))
+    if shape == (count, dim, dim):
+        return np.moveaxis(values.reshape(shape), 0, -1)
+    if shape in ((dim, dim), (dim, dim, count)):
+        return np.array(np.broadcast_to(values.reshape(dim, dim, -1), (dim, dim, count)))
+    raise ValueError(f"it returned the shape {values.shape} for {count} points")
+
+
+def _is_row(given: Any, dim: int) -> bool:
+    return isinstance(given, list | tuple) and len(given) == dim
+
+
+def _agree(first: Floats, second: Floats) -> bool:
+    """Equal, but for what the round-off of single precision can do."""
+    size = np.abs(first[np.isfinite(first)]).max(initial=0)
+    return first.shape == second.shape and np.allclose(
+        first, second, rtol=0, atol=1e-5 * size, equal_nan=True
+    )
