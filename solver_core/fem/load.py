@@ -56,7 +56,7 @@ def _rules(space: Space, source: Source) -> Iterator[tuple[Indices | slice, quad
         yield slice(None), quadrature.cheap(dim, 2 * k + (4 if dim < 3 else 2))
         return
     if source.power == 0:
-        curved = k > 1 and space.domain.snap is not None
+        curved = k > 1 and space.domain.curved
         yield slice(None), quadrature.gauss(dim, k + curved * (8 if dim < 3 else 4))
         return
 
