@@ -15,6 +15,7 @@ test: browser
 lint: .venv/dev.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/oxlint fracviz
 	$(BIN)/mypy
 
 bench: browser

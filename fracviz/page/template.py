@@ -2,13 +2,13 @@
 
 from dataclasses import asdict
 from functools import cache
-from importlib.resources import files
 
 import bokeh
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
+from fracviz.assets import import_map, sources
 from fracviz.charts.live import specimens
 from fracviz.charts.palette import THEMES
 from fracviz.charts.text import plain
@@ -45,16 +45,11 @@ def template() -> Template:
         control=control,
         card_name=card_name,
         specimens=htmlsafe_json_dumps(specimens()),
-        styles=_joined("styles"),
-        scripts=_joined("scripts"),
+        styles=Markup("\n".join(sources("page/styles", ".css").values())),
+        modules=htmlsafe_json_dumps(import_map("fracviz/page")),
         bokeh_version=bokeh.__version__,
     )
     return environment.get_template("page.html")
-
-
-def _joined(folder: str) -> Markup:
-    paths = sorted((files("fracviz.page") / folder).iterdir(), key=lambda path: path.name)
-    return Markup("\n".join(path.read_text(encoding="utf-8") for path in paths))
 
 
 def _typeset(label: str) -> Markup:

@@ -1,25 +1,15 @@
 """The Panel component that draws pictures in the browser."""
 
-import re
-from importlib.resources import files
 from typing import Any, ClassVar
 
 import numpy as np
 import panel.models.vtk  # noqa: F401  (puts Panel's vtk.js on the page)
 import param
 
+from fracviz.assets import import_map, sources
 from fracviz.offline import OfflineComponent
 from fracviz.scene.picture import Picture, Surface
 from fracviz.scene.scale import PALETTES, Scale
-
-_BROWSER = files("fracviz.scene") / "browser"
-
-
-def _script() -> str:
-    """The modules as one, since a component is a single file and the project has no build step."""
-    modules = sorted((f for f in _BROWSER.iterdir() if f.name.endswith(".js")), key=str)
-    text = "\n".join(module.read_text(encoding="utf-8") for module in modules)
-    return re.sub(r"^import .*$", "", text, flags=re.MULTILINE)
 
 
 class Scene(OfflineComponent):
@@ -39,8 +29,9 @@ class Scene(OfflineComponent):
     ghost = param.List(default=[])
     palettes = param.Dict(default=PALETTES)
 
-    _esm = _script()
-    _stylesheets: ClassVar[list[str]] = [(_BROWSER / "scene.css").read_text(encoding="utf-8")]
+    _esm = 'export {render} from "fracviz/scene/scene.js"'
+    _importmap = import_map("fracviz/scene")
+    _stylesheets: ClassVar[list[str]] = list(sources("scene/browser", ".css").values())
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)

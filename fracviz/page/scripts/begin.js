@@ -1,30 +1,18 @@
-// The files of this folder are joined into one scope, in the order of their names. So they only
-// declare things, and `begin` runs last.
+// The page's entry point.
 
-const html = document.documentElement
-const one = (selector, within = document) => within.querySelector(selector)
-const all = (selector, within = document) => [...within.querySelectorAll(selector)]
+import {bindCards} from "fracviz/page/cards.js"
+import {set} from "fracviz/page/connection.js"
+import {bindControls} from "fracviz/page/controls.js"
+import {bindFiles} from "fracviz/page/files.js"
+import {bindFrame} from "fracviz/page/frame.js"
+import {bindGuide} from "fracviz/page/guide.js"
+import {connect, receive} from "fracviz/page/news.js"
+import {useSpecimens} from "fracviz/page/plots.js"
+import {bindPolygon} from "fracviz/page/polygon.js"
+import {startTypesetting} from "fracviz/page/typeset.js"
 
-// Strings become text nodes, never markup.
-function element(tag, attributes = {}, ...children) {
-  const inSvg = ["svg", "path", "polygon", "polyline", "circle", "text"].includes(tag)
-  const made = inSvg
-    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
-    : document.createElement(tag)
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value)
-  made.append(...children)
-  return made
-}
-
-// Writing a value that is already there would still cost a layout.
-function assign(target, properties) {
-  for (const [name, value] of Object.entries(properties)) {
-    if (target[name] !== value) target[name] = value
-  }
-}
-
-function begin(news, plots) {
-  specimens = plots
+export function begin(news, plots) {
+  useSpecimens(plots)
   bindControls()
   bindFrame()
   bindCards()

@@ -1,6 +1,13 @@
 // The cards and the strip: stale marks, progress, notices, captions and tables.
 
-function bindCards() {
+import {send, set, topics} from "fracviz/page/connection.js"
+import {all, assign, element, one} from "fracviz/page/dom.js"
+import {togglePresentation} from "fracviz/page/frame.js"
+import {legendEntry} from "fracviz/page/legend.js"
+import {showPlot} from "fracviz/page/plots.js"
+import {rich} from "fracviz/page/typeset.js"
+
+export function bindCards() {
   for (const card of all("[data-card]")) {
     for (const button of all("[data-action]", card)) {
       button.onclick = () => send({action: button.dataset.action, card: card.dataset.card})
@@ -40,7 +47,7 @@ function holdHeight(text) {
   }).observe(text)
 }
 
-function showCards(fresh) {
+export function showCards(fresh) {
   const failureChanged = fresh.summary?.trouble
   for (const card of all("[data-card]")) {
     const status = topics[card.dataset.card]

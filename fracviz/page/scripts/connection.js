@@ -1,23 +1,26 @@
+import {all, html} from "fracviz/page/dom.js"
+
 // What the server has said, by topic: "values", "page", "guide" and the name of each card.
-const topics = {values: {}, page: {}}
+export const topics = {values: {}, page: {}}
 
 // One set of values travels at a time and later ones wait, merged, so a drag cannot flood the server.
 let waiting = {}
 let travelling = null
 let messageCount = 0
-let bridge = null
+export let bridge = null
+const watchers = []
 
 // The state as the user should see it: the server's, with the changes that it has yet to answer.
-const value = (name) => waiting[name] ?? travelling?.values[name] ?? topics.values[name]
+export const value = (name) => waiting[name] ?? travelling?.values[name] ?? topics.values[name]
 
-function set(values) {
+export function set(values) {
   Object.assign(waiting, values)
   sendWaiting()
-  showValues(Object.keys(values))
+  announce(Object.keys(values))
   showBusy()
 }
 
-function send(message) {
+export function send(message) {
   if (!bridge) return
   sendWaiting(true) // a button acts on the values that the user sees
   bridge.send_msg({...message, number: ++messageCount})
@@ -33,36 +36,31 @@ function sendWaiting(urgent = false) {
   send({set: values})
 }
 
-function connect(model, bokehDocument) {
-  bridge = model
-  model.on("msg:custom", ([text, files]) => receive({...JSON.parse(text), files}))
-  bokehDocument.on_event("connection_lost", showOffline)
-  send({})
+// `watcher` is called with the names of the values that may have changed.
+export function watch(watcher) {
+  watchers.push(watcher)
 }
 
-function receive(news) {
-  const fresh = news.topics ?? {}
-  for (const [topic, facts] of Object.entries(fresh)) Object.assign((topics[topic] ??= {}), facts)
-  const changed = Object.keys(fresh.values ?? {})
-  if (news.answered) topics.page.answered = news.answered
-  if (travelling && news.answered >= travelling.number) {
-    const names = Object.keys(travelling.values)
-    markRefused(names, Boolean(news.notice?.length))
-    changed.push(...names)
-    travelling = null
-    sendWaiting()
-  }
-  if (news.notice) showNotice(news.notice)
-  if (fresh.page) showPage(fresh.page)
-  showValues(changed)
-  if (fresh.guide) showGuide(fresh.guide)
-  showCards(fresh)
-  for (const [name, data] of news.files ?? []) saveFile(name, data)
-  showBusy()
+export function announce(names) {
+  for (const watcher of watchers) watcher(names)
+}
+
+export function useBridge(model) {
+  bridge = model
+}
+
+// Give the names of the values that the answer to message `number` settles, and send the next.
+export function acknowledge(number) {
+  topics.page.answered = number
+  if (!travelling || number < travelling.number) return []
+  const names = Object.keys(travelling.values)
+  travelling = null
+  sendWaiting()
+  return names
 }
 
 // `data-busy` is on the page until all that is visible has caught up.
-function showBusy() {
+export function showBusy() {
   const {asked, answered, working, reading} = topics.page
   const running = all("[data-card][data-busy]").some((card) => !card.closest("[hidden]"))
   const unsent = Object.keys(waiting).length > 0 || Boolean(reading)

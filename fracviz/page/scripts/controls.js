@@ -1,6 +1,10 @@
 // Every `[data-param]` shows one value of the state, and sets it.
 
-function bindControls() {
+import {set, value, watch} from "fracviz/page/connection.js"
+import {all, assign, one} from "fracviz/page/dom.js"
+
+export function bindControls() {
+  watch(showValues)
   for (const field of all("[data-param]")) {
     const choose = (text) => set({[field.dataset.param]: text})
     field.addEventListener("input", ({target}) => {
@@ -32,8 +36,6 @@ function showValues(names) {
   if (names.includes("f")) {
     for (const chip of all("[data-f]")) chip.ariaPressed = chip.dataset.f == value("f")
   }
-  if (names.includes("polygon") || names.includes("domain")) showPolygon(names.includes("domain"))
-  if (names.some((name) => ["tab", "theme", "presentation", "focus"].includes(name))) showFrame()
 }
 
 function showField(field, text) {
@@ -49,20 +51,20 @@ function showField(field, text) {
 }
 
 // A refused number snaps back. A refused formula stays in its box, marked, to be mended.
-function markRefused(names, refused) {
+export function markRefused(names, refused) {
   for (const name of names) {
     for (const box of all(`.text[data-param="${name}"] input`)) box.ariaInvalid = refused || null
   }
 }
 
-function showRanges(ranges) {
+export function showRanges(ranges) {
   for (const [name, [min, max]] of Object.entries(ranges)) {
     for (const slider of all(`[data-param="${name}"] [type=range]`)) Object.assign(slider, {min, max})
   }
   showValues(Object.keys(ranges))
 }
 
-function showIdle(names) {
+export function showIdle(names) {
   for (const field of all("[data-param]")) {
     const idle = names.includes(field.dataset.param)
     field.classList.toggle("idle", idle)

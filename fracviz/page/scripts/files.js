@@ -1,6 +1,10 @@
 // Downloads and uploads.
 
-function bindFiles() {
+import {send, showBusy, topics} from "fracviz/page/connection.js"
+import {all, element, one} from "fracviz/page/dom.js"
+import {showNotice} from "fracviz/page/frame.js"
+
+export function bindFiles() {
   for (const button of all("[data-download]")) {
     button.onclick = () => send({download: button.dataset.download, card: cardName(button)})
   }
@@ -35,7 +39,7 @@ function showReading(reading) {
   showBusy()
 }
 
-function saveFile(name, data) {
+export function saveFile(name, data) {
   const address = URL.createObjectURL(new Blob([data]))
   element("a", {href: address, download: name}).click()
   setTimeout(() => URL.revokeObjectURL(address), 60_000)

@@ -1,8 +1,16 @@
 // The page around the cards: tabs, theme, presentation, link and notices.
 
+import {set, topics, useBridge, value, watch} from "fracviz/page/connection.js"
+import {showIdle, showRanges} from "fracviz/page/controls.js"
+import {all, assign, element, html, one} from "fracviz/page/dom.js"
+import {formula, typesetPending} from "fracviz/page/typeset.js"
+
 let linkTimer = null
 
-function bindFrame() {
+export function bindFrame() {
+  watch((names) => {
+    if (names.some((name) => ["tab", "theme", "presentation", "focus"].includes(name))) showFrame()
+  })
   const tabs = all("[data-tab]")
   tabs.forEach((tab, index) => {
     tab.onclick = () => set({tab: tab.dataset.tab, focus: ""})
@@ -35,7 +43,7 @@ function bindFrame() {
   addEventListener("pageshow", ({persisted}) => persisted && location.reload())
 }
 
-function togglePresentation(focus) {
+export function togglePresentation(focus) {
   const pointedOut = value("lesson") ? value("focus") : ""
   const presenting = value("presentation") == "1"
   set({presentation: presenting ? "0" : "1", focus: (!presenting && focus) || pointedOut})
@@ -69,7 +77,7 @@ function showFrame() {
   typesetPending()
 }
 
-function showPage(fresh) {
+export function showPage(fresh) {
   if (fresh.ranges) showRanges(fresh.ranges)
   if (fresh.idle) showIdle(fresh.idle)
   if (fresh.equation) {
@@ -84,7 +92,7 @@ function showPage(fresh) {
   if (fresh.link) linkTimer ??= setTimeout(writeLink, 350)
 }
 
-function writeLink() {
+export function writeLink() {
   clearTimeout(linkTimer)
   linkTimer = null
   history.replaceState(null, "", topics.page.link)
@@ -108,13 +116,13 @@ async function copyLink() {
   setTimeout(() => (one("#copied").hidden = true), 2000)
 }
 
-function showNotice(lines) {
+export function showNotice(lines) {
   assign(one("#notice"), {hidden: !lines.length})
   if (lines.length) one("#notice div").replaceChildren(...lines.map((line) => element("p", {}, line)))
 }
 
-function showOffline() {
-  bridge = null
+export function showOffline() {
+  useBridge(null)
   html.toggleAttribute("data-offline", true)
   one("#offline").hidden = false
   for (const part of all(".sidebar, .options, .button, nav, #downloads, #lessons")) part.inert = true

@@ -1,6 +1,11 @@
 // The menu of lessons, and the panel of the one in progress.
 
-function bindGuide() {
+import {send, set, topics} from "fracviz/page/connection.js"
+import {all, html, one} from "fracviz/page/dom.js"
+import {writeLink} from "fracviz/page/frame.js"
+import {rich} from "fracviz/page/typeset.js"
+
+export function bindGuide() {
   const go = (lesson, step) => send({lesson, step})
   for (const button of all("[data-lesson]")) {
     button.onclick = () => {
@@ -29,7 +34,7 @@ function bindGuide() {
   })
 }
 
-function showGuide(fresh) {
+export function showGuide(fresh) {
   const {name, title, step, steps, text, task, following, strayed} = topics.guide
   one("#guide").hidden = !name
   html.toggleAttribute("data-guided", Boolean(name))

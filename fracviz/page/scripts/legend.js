@@ -1,5 +1,8 @@
 // Legends, with keys that look like the glyphs of `fracviz.charts`.
 
+import {element} from "fracviz/page/dom.js"
+import {rich} from "fracviz/page/typeset.js"
+
 const SHAPES = {
   circle: "M7.5 6a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
   square: "M7.8 2.8h6.4v6.4H7.8z",
@@ -9,7 +12,7 @@ const SHAPES = {
   x: "M8 3l6 6M14 3l-6 6",
 }
 
-function legendEntry({label, kind, colour, shape, ramp, ends}) {
+export function legendEntry({label, kind, colour, shape, ramp, ends}) {
   if (ramp) {
     const bar = element("span", {class: "ramp", style: `background: linear-gradient(90deg, ${ramp})`})
     return element("li", {}, element("span", {}, ...rich(`${label}:`)), ends[0], bar, ends[1])

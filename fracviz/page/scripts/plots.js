@@ -1,9 +1,16 @@
 // Bokeh plots that live in the browser alone. `fracviz/charts/live.py` says what they show.
 
+import {send} from "fracviz/page/connection.js"
+import {assign, one} from "fracviz/page/dom.js"
+
 let specimens = null
 const livePlots = new Map()
 
-function showPlot(card, text) {
+export function useSpecimens(documents) {
+  specimens = documents
+}
+
+export function showPlot(card, text) {
   const holder = one(".plot", card)
   assign(holder, {hidden: !text})
   if (!text) return

@@ -1,9 +1,16 @@
 // The polygon editor. It shows the unit square, or a square round a polygon that lies beyond it.
 
+import {bridge, set, value, watch} from "fracviz/page/connection.js"
+import {element, one} from "fracviz/page/dom.js"
+import {showNotice} from "fracviz/page/frame.js"
+
 const EDITOR_MARGIN = 6 // of the 100 units that the drawing is wide
 const editor = {vertices: [], drawing: false, dragged: null, corner: [0, 0], side: 1}
 
-function bindPolygon() {
+export function bindPolygon() {
+  watch((names) => {
+    if (names.includes("polygon") || names.includes("domain")) showPolygon(names.includes("domain"))
+  })
   const canvas = one("#polygon svg")
   one("#polygon button").onclick = () => {
     if (editor.drawing) return finishDrawing()

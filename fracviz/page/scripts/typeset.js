@@ -1,10 +1,12 @@
 // TeX, set by the MathJax that Bokeh ships.
 
+import {all, element, one} from "fracviz/page/dom.js"
+
 const formulas = new Map()
 const KEPT_FORMULAS = 500
 let mathJax = null
 
-async function startTypesetting() {
+export async function startTypesetting() {
   const provider = Bokeh.require("models/text/providers").default_provider
   await provider.fetch()
   mathJax = provider.MathJax
@@ -12,14 +14,14 @@ async function startTypesetting() {
 }
 
 // Fill in the visible formulas that came before MathJax did.
-function typesetPending() {
+export function typesetPending() {
   if (!mathJax) return
   for (const holder of all("[data-tex]")) {
     if (!holder.closest("[hidden]")) holder.replaceWith(formula(holder.dataset.tex))
   }
 }
 
-function formula(tex) {
+export function formula(tex) {
   if (!mathJax) return element("span", {"data-tex": tex})
   if (!formulas.has(tex)) {
     if (formulas.size >= KEPT_FORMULAS) formulas.clear()
@@ -31,5 +33,5 @@ function formula(tex) {
 }
 
 // The nodes for plain text with `$TeX$` in it.
-const rich = (text) =>
+export const rich = (text) =>
   text.split(/\$([^$]+)\$/).map((part, index) => (index % 2 ? formula(part) : part)).filter(Boolean)

@@ -1,6 +1,6 @@
 // The ghost of a pinned result, and the notes that say how the picture was made.
 
-import { polyline, textWidth } from "./svg.js";
+import { polyline, textWidth } from "fracviz/scene/svg.js";
 
 // Curves of (x, y) in the unit square and a value. They show through the surface, so that a
 // pinned result lower than the current one is still seen.

@@ -1,7 +1,7 @@
 // The box behind the picture: its far walls with a grid, and ticks and titles on its outline.
 
-import { polyline, textWidth } from "./svg.js";
-import { offsetTitle, ticks } from "./ticks.js";
+import { polyline, textWidth } from "fracviz/scene/svg.js";
+import { offsetTitle, ticks } from "fracviz/scene/ticks.js";
 
 const AXES = [0, 1, 2];
 

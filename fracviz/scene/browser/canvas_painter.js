@@ -1,8 +1,8 @@
 // Paints layers on a plain 2D canvas, with a depth buffer, for browsers without WebGL.
 
-import { projectAll } from "./camera.js";
-import { LINE_LIFT } from "./layers.js";
-import { COLUMNS, ROWS } from "./palette.js";
+import { projectAll } from "fracviz/scene/camera.js";
+import { LINE_LIFT } from "fracviz/scene/layers.js";
+import { COLUMNS, ROWS } from "fracviz/scene/palette.js";
 
 export class CanvasPainter {
   name = "canvas";

@@ -1,7 +1,7 @@
 // The colour bar: at the right of a wide view, and below a tall one.
 
-import { polyline, svg, textWidth } from "./svg.js";
-import { ticks } from "./ticks.js";
+import { polyline, svg, textWidth } from "fracviz/scene/svg.js";
+import { ticks } from "fracviz/scene/ticks.js";
 
 // The room that the bar takes at the right and at the bottom. One of them is zero.
 export function barRoom([width, height], em) {

@@ -1,6 +1,6 @@
 // From geometry and values to what a painter draws: positions, and places in the palette image.
 
-import { MESH_ROW, RIM_ROW, shadeRow } from "./palette.js";
+import { MESH_ROW, RIM_ROW, shadeRow } from "fracviz/scene/palette.js";
 
 // The light is fixed to the scene, so turning the camera needs no new shading. Its height is 1
 // so that level surfaces have exactly the colours of the bar.

@@ -1,8 +1,8 @@
 // Click for a value. A probe is a place in a triangle, so it follows the values as they change.
 
-import { projectAll } from "./camera.js";
-import { textWidth } from "./svg.js";
-import { formatNumber } from "./ticks.js";
+import { projectAll } from "fracviz/scene/camera.js";
+import { textWidth } from "fracviz/scene/svg.js";
+import { formatNumber } from "fracviz/scene/ticks.js";
 
 // The nearest place under the pixel (x, y), or null.
 export function pick({ positions, cells }, rows, x, y) {

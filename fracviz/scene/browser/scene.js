@@ -1,10 +1,10 @@
 // The entry point: ties the Panel model, the gestures and the buttons to a stage.
 
-import { Camera } from "./camera.js";
-import { listen } from "./gestures.js";
-import { download } from "./snapshot.js";
-import { Stage } from "./stage.js";
-import { svg } from "./svg.js";
+import { Camera } from "fracviz/scene/camera.js";
+import { listen } from "fracviz/scene/gestures.js";
+import { download } from "fracviz/scene/snapshot.js";
+import { Stage } from "fracviz/scene/stage.js";
+import { svg } from "fracviz/scene/svg.js";
 
 const ICONS = {
   reset: "M2.5 8 8 3l5.5 5M4 7v6h8V7",

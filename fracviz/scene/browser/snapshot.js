@@ -1,6 +1,6 @@
 // The view as a file, with its axes and colour bar.
 
-import { svg } from "./svg.js";
+import { svg } from "fracviz/scene/svg.js";
 
 const STYLES = [
   "fill", "fill-opacity", "stroke", "stroke-width", "stroke-opacity", "stroke-linejoin",

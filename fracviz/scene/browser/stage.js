@@ -1,15 +1,15 @@
 // The picture between its two sheets of SVG, redrawn at most once in an animation frame.
 
-import { drawGhost, drawNotes, noteLines } from "./annotations.js";
-import { drawAxes } from "./axes.js";
-import { CanvasPainter } from "./canvas_painter.js";
-import { barRoom, drawColourBar, gradientStops } from "./colour_bar.js";
-import { buildLayers } from "./layers.js";
-import { paletteImage } from "./palette.js";
-import { drawProbe, pick, probeCoordinates } from "./probe.js";
-import { exportDensity, snapshot } from "./snapshot.js";
-import { fill, svg } from "./svg.js";
-import { VtkPainter } from "./vtk_painter.js";
+import { drawGhost, drawNotes, noteLines } from "fracviz/scene/annotations.js";
+import { drawAxes } from "fracviz/scene/axes.js";
+import { CanvasPainter } from "fracviz/scene/canvas_painter.js";
+import { barRoom, drawColourBar, gradientStops } from "fracviz/scene/colour_bar.js";
+import { buildLayers } from "fracviz/scene/layers.js";
+import { paletteImage } from "fracviz/scene/palette.js";
+import { drawProbe, pick, probeCoordinates } from "fracviz/scene/probe.js";
+import { exportDensity, snapshot } from "fracviz/scene/snapshot.js";
+import { fill, svg } from "fracviz/scene/svg.js";
+import { VtkPainter } from "fracviz/scene/vtk_painter.js";
 
 // While anything moves the picture has one sample a pixel. This long after, it gets four.
 const SETTLE_MS = 400;

@@ -1,7 +1,7 @@
 // Paints layers with vtk.js, in one WebGL context that lives as long as the view.
 
-import { LINE_LIFT } from "./layers.js";
-import { COLUMNS, ROWS } from "./palette.js";
+import { LINE_LIFT } from "fracviz/scene/layers.js";
+import { COLUMNS, ROWS } from "fracviz/scene/palette.js";
 
 // Nearness within ±DEPTH is drawn. A locked scale lets a surface rise far above the unit box.
 const DEPTH = 40;

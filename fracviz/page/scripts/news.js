@@ -1,0 +1,29 @@
+// Hands what the server says to the parts of the page that show it.
+
+import {showCards} from "fracviz/page/cards.js"
+import {acknowledge, announce, send, showBusy, topics, useBridge} from "fracviz/page/connection.js"
+import {markRefused} from "fracviz/page/controls.js"
+import {saveFile} from "fracviz/page/files.js"
+import {showNotice, showOffline, showPage} from "fracviz/page/frame.js"
+import {showGuide} from "fracviz/page/guide.js"
+
+export function connect(model, bokehDocument) {
+  useBridge(model)
+  model.on("msg:custom", ([text, files]) => receive({...JSON.parse(text), files}))
+  bokehDocument.on_event("connection_lost", showOffline)
+  send({})
+}
+
+export function receive(news) {
+  const fresh = news.topics ?? {}
+  for (const [topic, facts] of Object.entries(fresh)) Object.assign((topics[topic] ??= {}), facts)
+  const settled = news.answered ? acknowledge(news.answered) : []
+  markRefused(settled, Boolean(news.notice?.length))
+  if (news.notice) showNotice(news.notice)
+  if (fresh.page) showPage(fresh.page)
+  announce([...Object.keys(fresh.values ?? {}), ...settled])
+  if (fresh.guide) showGuide(fresh.guide)
+  showCards(fresh)
+  for (const [name, data] of news.files ?? []) saveFile(name, data)
+  showBusy()
+}
