@@ -1,7 +1,7 @@
 """Keeps one view up to date, and knows what its card should say."""
 
 import logging
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Iterator, Set
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,7 +10,8 @@ from fracviz.jobs.feed import Feed
 from fracviz.jobs.scheduler import Report
 from fracviz.state import PROBLEM
 from fracviz.views.base import View
-from solver_core.support.errors import ConvergenceError, InputError, MeanError, quoted
+from fracviz.views.remedies import ways_out
+from solver_core.support.errors import ConvergenceError, InputError, quoted
 
 REST_SECONDS = 0.2  # how long a slider must rest before the views that are not live start work
 DRAG_SECONDS = 0.15  # a drag whose steps cost more must not hold up other users' drags
@@ -31,10 +32,10 @@ def explain(error: BaseException) -> str:
 class Card:
     """A view, the job that it wants, and the job whose result it shows."""
 
-    def __init__(self, view: View, wake: Callable[[], None]) -> None:
+    def __init__(self, view: View, feed: Feed) -> None:
         self.view = view
         self.visible = False
-        self._feed = Feed(wake)
+        self._feed = feed
         self._report: Report | None = None
         self._version = 0
         self._wanted: Job | None = None
@@ -141,6 +142,4 @@ class Card:
         self.close()
         kind = "unavailable" if isinstance(error, Unavailable) else "error"
         self._trouble = {"kind": kind, "text": explain(error)}
-        if isinstance(error, MeanError):
-            # The page offers a button in place of the advice that ends the message.
-            self._trouble |= {"text": str(error).partition(". ")[0] + ".", "remedy": "project"}
+        self._trouble |= ways_out(error, self.view.state)

@@ -36,7 +36,7 @@ def control(name: str) -> Control:
         return Control("segments" if short else "list", *words, choices=choices)
     if isinstance(parameter, param.Number):
         step = parameter.step or (1 if isinstance(parameter, param.Integer) else None)
-        low, high = parameter.bounds or (None, None)
+        low, high = parameter.get_soft_bounds()
         if step and low is not None and high is not None:
             return Control("slider", *words, (low, high), step)
         return Control("number", *words)

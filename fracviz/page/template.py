@@ -13,9 +13,9 @@ from fracviz.charts.live import specimens
 from fracviz.charts.palette import THEMES
 from fracviz.charts.text import plain
 from fracviz.lessons import LESSONS
+from fracviz.page.board import card_name
 from fracviz.page.controls import control
 from fracviz.page.downloads import FILES
-from fracviz.page.session import card_name
 from fracviz.views.summary import FIGURES
 from fracviz.views.tabs import TABS
 from solver_core import limits

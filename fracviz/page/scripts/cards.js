@@ -1,6 +1,7 @@
 // The cards and the strip: stale marks, progress, notices, captions and tables.
 
 import {send, set, topics} from "fracviz/page/connection.js"
+import {showSliders} from "fracviz/page/controls.js"
 import {all, assign, element, one} from "fracviz/page/dom.js"
 import {togglePresentation} from "fracviz/page/frame.js"
 import {legendEntry} from "fracviz/page/legend.js"
@@ -23,7 +24,6 @@ export function bindCards() {
     holdHeight(one(".caption", card))
     holdHeight(one(".legend", card))
   }
-  one("#failure button").onclick = () => set({project: "1"})
 }
 
 function bindTable(card) {
@@ -83,12 +83,13 @@ function showCard(card, {trouble}, news) {
   const message = one(".trouble", card)
   assign(message, {hidden: !own})
   assign(card.dataset, {trouble: trouble.kind ?? ""})
-  if (own) message.replaceChildren(...(trouble.kind == "error" ? [trouble.text] : rich(trouble.text)))
+  if (own) message.replaceChildren(...troubleText(trouble), element("span", {class: "offers"}, ...offers(trouble)))
   if (news.caption || news.stale === false) card.removeAttribute("data-empty")
   if ("caption" in news) one(".caption", card).replaceChildren(...rich(news.caption))
   if (news.legend) one(".legend", card).replaceChildren(...news.legend.map(legendEntry))
   if (news.axes) all(".axis", card).forEach((axis, index) => axis.replaceChildren(...rich(news.axes[index])))
   if ("plot" in news) showPlot(card, news.plot)
+  if (news.sliders) showSliders(card, news.sliders)
   if (news.table) showTable(card, news.table)
   if (news.unused) {
     for (const option of all(".options > *, header > .button", card)) {
@@ -96,6 +97,13 @@ function showCard(card, {trouble}, news) {
     }
   }
 }
+
+// An error may quote users' text, so it is not typeset.
+const troubleText = ({kind, text = ""}) => (kind == "error" ? [text] : rich(text))
+
+const offers = (trouble) =>
+  (trouble.offers ?? []).map(({label, set: values}) =>
+    Object.assign(element("button", {}, element("span", {}, ...rich(label))), {onclick: () => set(values)}))
 
 function showTable(card, [headings, ...rows]) {
   // Cells may hold users' text, so only the headings are typeset.
@@ -109,8 +117,10 @@ function showTable(card, [headings, ...rows]) {
 }
 
 function showSummary({figures, notes, trouble}) {
-  for (const [name, text] of Object.entries(figures ?? {})) {
-    assign(one(`[data-figure="${name}"]`), {textContent: text})
+  for (const cell of figures ? all("[data-figure]") : []) {
+    const text = figures[cell.dataset.figure] ?? ""
+    assign(cell, {textContent: text})
+    assign(cell.parentElement, {hidden: !text})
   }
   if (notes) {
     one("#notes").hidden = !notes.length
@@ -120,7 +130,7 @@ function showSummary({figures, notes, trouble}) {
   }
   if (trouble) {
     one("#failure").hidden = !trouble.text
-    one("#failure div").textContent = trouble.text ?? ""
-    one("#failure button").hidden = trouble.remedy != "project"
+    one("#failure div").replaceChildren(...troubleText(trouble))
+    one("#failure .offers").replaceChildren(...offers(trouble))
   }
 }

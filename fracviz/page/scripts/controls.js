@@ -31,7 +31,7 @@ export function bindControls() {
 
 function showValues(names) {
   for (const name of new Set(names)) {
-    for (const field of all(`[data-param="${name}"]`)) showField(field, value(name))
+    for (const field of all(`[data-param="${name}"]`)) showField(field, value(name) || (field.dataset.unset ?? ""))
   }
   if (names.includes("f")) {
     for (const chip of all("[data-f]")) chip.ariaPressed = chip.dataset.f == value("f")
@@ -62,6 +62,17 @@ export function showRanges(ranges) {
     for (const slider of all(`[data-param="${name}"] [type=range]`)) Object.assign(slider, {min, max})
   }
   showValues(Object.keys(ranges))
+}
+
+// A view may give its sliders their ranges, and the value that stands while none is chosen.
+export function showSliders(card, sliders) {
+  for (const [name, {min, max, step, value: unset}] of Object.entries(sliders)) {
+    for (const field of all(`[data-param="${name}"]`, card)) {
+      Object.assign(one("[type=range]", field), {min, max, step})
+      field.dataset.unset = unset ?? ""
+    }
+  }
+  showValues(Object.keys(sliders))
 }
 
 export function showIdle(names) {
