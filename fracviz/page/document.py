@@ -11,7 +11,8 @@ from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
 from fracviz.offline import unlink_style_sheets
-from fracviz.page.session import Message, Session, card_name
+from fracviz.page.board import Message, card_name
+from fracviz.page.session import Session
 from fracviz.page.template import template
 from fracviz.views.base import View
 from fracviz.views.tabs import TABS

@@ -23,7 +23,7 @@ def test_a_formula_its_projection_and_the_downloads(open_dashboard, tmp_path, mo
     dashboard.set(bc="neumann")
     assert "zero mean" in dashboard.troubles()[0]
     assert dashboard.control("r").locator("[type=range]").is_disabled()
-    dashboard.page.click("#failure button")
+    dashboard.page.click("#failure button:first-child")
     assert dashboard.settle().troubles() == []
     assert peak(dashboard) == pytest.approx(1 / np.pi, rel=0.01)  # cos πx has the eigenvalue π²
 

@@ -31,7 +31,10 @@ export function bindFrame() {
     location.reload()
   }
   addEventListener("click", ({target}) => {
-    for (const menu of all(".menu[open]")) if (!one("summary", menu).contains(target)) menu.open = false
+    for (const menu of all(".menu[open]")) {
+      const stays = one("summary", menu).contains(target) || (menu.contains(target) && target.closest(".field"))
+      if (!stays) menu.open = false
+    }
   })
   addEventListener("keydown", ({key}) => {
     if (key != "Escape") return
