@@ -14,6 +14,9 @@ EIGENVECTOR_ENTRIES = 100_000_000
 
 FORMULA_CHARACTERS = 1_000
 FORMULA_DEPTH = 40
+POINT_SOURCES = 500
+# Pieces of cells on which a typed f is integrated: a base, and more for each cell of the mesh.
+LOAD_PIECES = (50_000, 0.1)
 
 POLYGON_VERTICES = 2_000
 DASHBOARD_POLYGON_VERTICES = 200
@@ -33,6 +36,8 @@ READERS_AT_ONCE = 2
 STUDY_CASES = 100_000
 DASHBOARD_STUDY_CASES = 2_000
 
+# One Cholesky factor of a group of shifts, or all that are kept for repeated solves.
+FACTOR_BYTES = 2_000_000_000
 # Meshes, matrices and reduced bases kept between solves, shared by all threads.
 CACHE_BYTES = 1_500_000_000
 # Finished pictures and plots, shared by all sessions of the dashboard.

@@ -1,7 +1,8 @@
-"""Assembly of S = ∫ a ∇Φ_i·∇Φ_j + ∫_Robin γ Φ_i Φ_j and M = ∫ Φ_i Φ_j."""
+"""Assembly of S = ∫ ∇Φ_i·a∇Φ_j + ∫ κ² Φ_i Φ_j + ∫_Robin γ Φ_i Φ_j and M = ∫ Φ_i Φ_j."""
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,13 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array, diags_array
 
 from ..inputs.fields import Field
+from ..inputs.tensors import Entries, Tensor
 from ..support.arrays import Floats, Indices
 from ..support.errors import InputError
 from . import lagrange, quadrature
 from .geometry import inverse, volume
 from .pencil import Pencil
+from .sampling import ByRegion, values_at
 from .space import Space
 
 # Entries gathered before their duplicates are summed, which bounds the memory of assembly.
@@ -23,12 +26,18 @@ Block = tuple[Indices, NDArray[Any]]
 
 
 def assemble(
-    space: Space, free: Indices, a: Field | float, robin_facets: Indices, robin: float
+    space: Space,
+    free: Indices,
+    a: Field | float,
+    robin_facets: Indices,
+    robin: float,
+    kappa: Field | None = None,
 ) -> tuple[Pencil, Floats]:
     """The matrices on the `free` nodes, and the row sums of S free of cancellation.
 
     With those, (S x)_i = Σ_j S_ij (x_j − x_i) + sum_i x_i keeps the digits that a plain product
-    loses for smooth x, and that the exact error, a difference of energies, is made of.
+    loses for smooth x, and that the exact error, a difference of energies, is made of. Only a κ
+    that varies is given here: a constant one adds to every shift.
     """
     n = len(free)
     unknown = np.full(space.numbering.count, n, dtype=np.int32)  # fixed nodes share one number
@@ -37,7 +46,9 @@ def assemble(
 
     def blocks() -> Iterator[Block]:
         yield from _cell_blocks(space, a)
-        for nodes, entries, sums in _robin_blocks(space, robin_facets, robin):
+        for nodes, entries, sums in chain(
+            _robin_blocks(space, robin_facets, robin), _reaction_blocks(space, kappa)
+        ):
             np.add.at(row_sums, unknown[nodes], sums)
             yield nodes, entries
 
@@ -71,7 +82,7 @@ def _sum_blocks(blocks: Iterator[Block], unknown: Indices, size: int) -> csr_arr
 
 def _cell_blocks(space: Space, a: Field | float) -> Iterator[Block]:
     dim, k, cells = space.dim, space.k, space.mesh.cells
-    varies = isinstance(a, Field)
+    varies = isinstance(a, Field) and not _is_cellwise(a, space)
     degree = 2 * k + (4 if dim < 3 else 2)
     width = len(quadrature.gauss(dim, degree)[1]) * dim**2
     local = space.numbering.cells.shape[1]
@@ -79,11 +90,18 @@ def _cell_blocks(space: Space, a: Field | float) -> Iterator[Block]:
         at, mass, stiffness = _reference(dim, k, degree if bent else 2 * k)
         if bent or varies:
             points, jacobian = space.geometry.map(cells[part], at, bent)
+        elif isinstance(a, Field):
+            points, jacobian = space.geometry.map(cells[part], at.mean(axis=0)[None], False)
         else:
             jacobian = space.geometry.jacobian(cells[part])
         size, inverted = volume(jacobian), inverse(jacobian)
-        scale = size * (_positive(a, points) if isinstance(a, Field) else a)
-        metric = (inverted[:, None] * inverted[None]).sum(axis=2) * scale
+        if isinstance(a, Tensor):
+            tensor = a.definite(points, values_at(a, space, part, points))
+            flux = (inverted[:, :, None] * tensor[None]).sum(axis=1)
+            metric = (flux[:, None] * inverted[None]).sum(axis=2) * size
+        else:
+            scale = size * (_positive(a, space, part, points) if isinstance(a, Field) else a)
+            metric = (inverted[:, None] * inverted[None]).sum(axis=2) * scale
         if not bent:
             mass = mass.sum(axis=0, keepdims=True)
             stiffness = stiffness if varies else stiffness.sum(axis=2, keepdims=True)
@@ -91,6 +109,36 @@ def _cell_blocks(space: Space, a: Field | float) -> Iterator[Block]:
         entries.real = np.tensordot(metric, stiffness, axes=([0, 1, 3], [0, 1, 2]))
         entries.imag = np.einsum("cq,qp->cp", size, mass)
         yield space.numbering.cells[part], entries
+
+
+def _is_cellwise(field: Field, space: Space) -> bool:
+    """Whether the field is known to be constant on each cell, so that one point will do."""
+    function = field.function
+    if isinstance(function, Entries):
+        return all(_is_cellwise(entry, space) for row in function.rows for entry in row)
+    if isinstance(function, ByRegion):
+        return all(_is_cellwise(part, space) for _, part in function.parts)
+    formula = field.formula
+    return not (formula is None or formula.variables or formula.names & {*space.domain.point_data})
+
+
+def _reaction_blocks(space: Space, kappa: Field | None) -> Iterator[tuple[Indices, Floats, Floats]]:
+    if kappa is None:
+        return
+    at, weights = quadrature.gauss(space.dim, 2 * space.k + (4 if space.dim < 3 else 2))
+    shapes = lagrange.shape_functions(space.k, at)[0]
+    i, j = _pairs(shapes.shape[1])
+    for part, bent in space.batches(space.mesh.cells, 3 * len(weights), 10 * len(weights)):
+        points, jacobian = space.geometry.map(space.mesh.cells[part], at, bent)
+        values = values_at(kappa, space, part, points)
+        if (bad := (values < 0) | (values > 1e12)).any():
+            raise InputError(
+                f"{kappa} is {values[bad][0]:.4g} at {kappa.place(points, bad)}: it must be from 0 "
+                "to 1e+12 on the domain."
+            )
+        weighted = values**2 * volume(jacobian) * weights
+        nodes = space.numbering.cells[part]
+        yield nodes, weighted @ (shapes[:, i] * shapes[:, j]), weighted @ shapes
 
 
 def _robin_blocks(
@@ -106,8 +154,8 @@ def _robin_blocks(
         yield nodes, weighted @ (shapes[:, i] * shapes[:, j]), weighted @ shapes
 
 
-def _positive(a: Field, points: Floats) -> Floats:
-    values = a.finite(points)
+def _positive(a: Field, space: Space, cells: Indices, points: Floats) -> Floats:
+    values = values_at(a, space, cells, points)
     if values.min() <= 0:
         where = a.place(points, values <= 0)
         raise InputError(f"{a} is not positive at {where}: it must be positive on the domain.")

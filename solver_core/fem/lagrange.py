@@ -1,7 +1,8 @@
 """Lagrange elements of order k on the reference simplex, in barycentric coordinates."""
 
-from functools import cache
+from functools import cache, reduce
 from itertools import combinations, product
+from operator import mul
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -36,6 +37,15 @@ def shape_functions(k: int, at: Floats) -> tuple[Floats, Floats]:
         [slopes[:, i] * np.delete(factors, i, axis=1).prod(axis=1) for i in range(dim + 1)]
     )
     return factors.prod(axis=1).T, (partial[1:] - partial[0]).transpose(0, 2, 1)
+
+
+def shape_values(k: int, at: Floats) -> Floats:
+    """The values alone, which is far cheaper at many points."""
+    binomials = [np.ones_like(at.T)]
+    for j in range(k):
+        binomials.append(binomials[-1] * (k * at.T - j) / (j + 1))
+    nodes = lattice(at.shape[1] - 1, k)
+    return np.array([reduce(mul, (binomials[j][i] for i, j in enumerate(n))) for n in nodes]).T
 
 
 # Bey's order of the children, under which tetrahedra keep to three shapes, and the cube's to one.

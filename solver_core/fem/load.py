@@ -1,14 +1,19 @@
 """The load vector b = ⟨f, Φ⟩."""
 
 from collections.abc import Iterator
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 import numpy as np
 
-from ..inputs.fields import Field
+from ..inputs.fields import Field, Named
+from ..inputs.functions import PythonFunction
 from ..support.arrays import Floats, Indices
 from . import lagrange, quadrature
 from .geometry import volume
+from .integrate import Integrals
+from .mesh import chunks
+from .points import point_sources, shape_matrix
+from .sampling import ByRegion, Nodal, order_notes, values_at
 from .space import Space
 
 # Points a direction and strength of grading on the cells that touch the boundary, by (dim, k).
@@ -16,7 +21,6 @@ _GRADED = {(1, 1): (32, 5), (1, 2): (32, 5), (1, 3): (32, 5), (2, 1): (14, 3), (
            (2, 3): (24, 4), (3, 1): (6, 2), (3, 2): (10, 2)}  # fmt: skip
 
 
-@runtime_checkable
 class BoundaryPower(Protocol):
     """A source that behaves like a power of the distance to the boundary."""
 
@@ -25,15 +29,84 @@ class BoundaryPower(Protocol):
 
     def finite(self, coordinates: Floats) -> Floats: ...
 
-    def check(self, points: Floats) -> None: ...
-
 
 Source = BoundaryPower | Field
 
 
-def load_vector(space: Space, source: Source) -> Floats:
-    """b on every node of the space."""
-    source.check(space.points)
+def load_vector(space: Space, source: Source, named: Named | None = None) -> Floats:
+    """b on every node of the space. `named` gives numbers for names such as the time."""
+    return noted_load(space, source, named)[0]
+
+
+def noted_load(
+    space: Space, source: Source, named: Named | None = None
+) -> tuple[Floats, tuple[str, ...]]:
+    """The same, with notes on what the mesh or the quadrature makes of the source."""
+    if not isinstance(source, Field):
+        return _power_load(space, source), ()
+    integrals = Integrals(space, named or {})
+    for field, cells in _parts(space, source):
+        _refuse_poles(space, field, cells, named or {})
+        integrals.add(field, cells)
+    load = integrals.vector
+    places, strengths = point_sources(space, source, named)
+    if len(places):
+        load += strengths @ shape_matrix(space, places, "The point source at")
+    return load, order_notes(source, space) + _notes(source, integrals)
+
+
+def _parts(space: Space, source: Field) -> Iterator[tuple[Field, Indices]]:
+    """The source less its deltas, as fields that each hold on some cells."""
+    cells = np.arange(len(space.mesh.cells))
+    if isinstance(source.function, ByRegion):
+        owners = source.function.owners(space.domain)[cells >> space.dim * space.level]
+        for index in np.unique(owners):
+            yield source.function.parts[index][1], cells[owners == index]
+    elif (regular := source.regular) is not None:
+        yield regular, cells
+
+
+def _refuse_poles(space: Space, field: Field, cells: Indices, named: Named) -> None:
+    if isinstance(field.function, Nodal):
+        return
+    if len(cells) == len(space.mesh.cells) and field.names <= named.keys():
+        field.check(space.points, named)
+        return
+    for part in chunks(len(cells), 4 * space.numbering.cells.shape[1]):
+        points = np.moveaxis(space.points[space.numbering.cells[cells[part]]], -1, 0)
+        values = values_at(field, space, cells[part], points, named, finite=False)
+        field.refuse_poles(points, values)
+
+
+def _notes(source: Field, integrals: Integrals) -> tuple[str, ...]:
+    def near(point: Floats) -> str:
+        return f"{source.role} is not resolved near ({', '.join(f'{x:.4g}' for x in point)})"
+
+    sampled = isinstance(source.function, PythonFunction) or (
+        isinstance(source.function, ByRegion)
+        and any(isinstance(part.function, PythonFunction) for _, part in source.function.parts)
+    )
+    advice = "Type it as a formula, which is integrated adaptively, or use a higher level."
+    if (place := integrals.doubt()) is not None:
+        return (
+            f"{near(place)}: it is too narrow, fast or singular to integrate within the limit of "
+            "work, so u may be wrong. For a point source, write delta.",
+        )
+    if (place := integrals.unresolved()) is not None:
+        if sampled:
+            return (f"{near(place)}: it changes within a cell, so u may be wrong. {advice}",)
+        return (
+            f"{near(place)}: it changes within a cell. It was integrated adaptively, but u lacks "
+            "that detail until the level is higher.",
+        )
+    if sampled and not integrals.square:
+        return (
+            f"{source.role} is zero at every sample: if it is narrow, it is not resolved. {advice}",
+        )
+    return ()
+
+
+def _power_load(space: Space, source: BoundaryPower) -> Floats:
     load = np.zeros(space.numbering.count)
     for chosen, (at, weights) in _rules(space, source):
         cells, nodes = space.mesh.cells[chosen], space.numbering.cells[chosen]
@@ -45,16 +118,15 @@ def load_vector(space: Space, source: Source) -> Floats:
     return load
 
 
-def _rules(space: Space, source: Source) -> Iterator[tuple[Indices | slice, quadrature.Rule]]:
+def _rules(
+    space: Space, source: BoundaryPower
+) -> Iterator[tuple[Indices | slice, quadrature.Rule]]:
     """Groups of cells with the rule for each.
 
     A fractional power of the distance to the boundary takes a graded rule on the cells that touch
     it and a high order on the next layers, or the quadrature shows in the error.
     """
     dim, k = space.dim, space.k
-    if not isinstance(source, BoundaryPower):
-        yield slice(None), quadrature.cheap(dim, 2 * k + (4 if dim < 3 else 2))
-        return
     if source.power == 0:
         curved = k > 1 and space.domain.curved
         yield slice(None), quadrature.gauss(dim, k + curved * (8 if dim < 3 else 4))

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..support.arrays import Floats, Mask
 from ..support.errors import InputError, quoted
+from .expression.deltas import example, split
+from .expression.tree import Node
 from .formula import Formula, parse_formula
 from .functions import PythonFunction
 
@@ -34,8 +36,19 @@ class Field:
     names: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, role: str, given: object, dim: int, names: Collection[str] = ()) -> "Field":
-        """A formula may use any of `names`, and a callable may have arguments so called."""
+    def of(
+        cls,
+        role: str,
+        given: object,
+        dim: int,
+        names: Collection[str] = (),
+        *,
+        deltas: bool = False,
+    ) -> "Field":
+        """A formula may use any of `names`, and a callable may have arguments so called.
+
+        Point sources are refused unless `deltas` is true.
+        """
         if isinstance(given, Field):
             return given
         if callable(given):
@@ -48,6 +61,18 @@ class Field:
                 f"{role} = {quoted(given)} uses {extra[0]}, but this domain has only "
                 f"{', '.join('xyz'[:dim])}. (x[{axis}] and x{axis + 1} are {extra[0]}.)"
             )
+        for term in split(formula.tree)[1]:
+            if not deltas:
+                raise InputError(f"{role} = {quoted(given)} cannot hold delta: only a source can.")
+            if len(term.arguments) != dim:
+                raise InputError(
+                    f"A point source in {dim}D is written {example(dim)}, but {role} = "
+                    f"{quoted(given)} has a delta in {len(term.arguments)} of {dim} coordinates."
+                    + " Sources on lines and planes are not supported."
+                    * (len(term.arguments) < dim)
+                )
+            if not formula.names:
+                term.place(dim, {})
         return cls(role, str(given), str(given), formula, formula.names)
 
     @property
@@ -57,6 +82,23 @@ class Field:
     @property
     def latex(self) -> str | None:
         return None if self.formula is None else self.formula.latex
+
+    @property
+    def is_constant(self) -> bool:
+        return self.formula is not None and not (self.formula.variables or self.names)
+
+    @property
+    def regular(self) -> "Field | None":
+        """The field less its point sources, or None if nothing is left."""
+        if self.formula is None:
+            return self
+        tree = split(self.formula.tree)[0]
+        return None if tree is None else self.part(tree)
+
+    def part(self, tree: Node) -> "Field":
+        """A part of this field's formula, which messages call by the name of the whole."""
+        formula = Formula(self.text or "", tree)
+        return Field(self.role, self.text, (self.key, tree), formula, formula.names)
 
     def __str__(self) -> str:
         return self.role if self.text is None else f"{self.role} = {quoted(self.text)}"
@@ -74,7 +116,10 @@ class Field:
 
     def check(self, points: Floats, named: Named | None = None) -> None:
         """Refuse a pole at a node. NaN is let through: x log x and sin(x)/x have a limit there."""
-        self._refuse(points.T, np.abs(self(points.T, named)) >= _LARGEST)
+        self.refuse_poles(points.T, self(points.T, named))
+
+    def refuse_poles(self, coordinates: Floats, values: Floats) -> None:
+        self._refuse(coordinates, np.abs(values) >= _LARGEST)
 
     @staticmethod
     def place(coordinates: Floats, where: Mask) -> str:
@@ -82,6 +127,7 @@ class Field:
 
     def _refuse(self, coordinates: Floats, bad: Mask) -> None:
         if bad.any():
+            bad = bad.reshape(-1, *coordinates.shape[1:]).any(axis=0)  # over a tensor's entries
             raise InputError(
                 f"{self} is not finite at {self.place(coordinates, bad)}: it must be a real number "
                 f"below {_LARGEST:g} in size all over the domain."

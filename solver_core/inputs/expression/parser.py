@@ -68,7 +68,8 @@ def _keyword_if(token: Token, text: str) -> Token:
 def _unexpected(token: Token) -> InputError:
     if token.kind == "end":
         return syntax_error("A value is missing", token.position)
-    hint = "Write decimals with a point, as in 0.5." if token.text == "," else ""
+    commas = "Write decimals with a point, as in 0.5. A tensor is only for a, and stands alone."
+    hint = commas if token.text == "," else ""
     return syntax_error(f"Unexpected {quoted(token.text)}", token.position, hint)
 
 

@@ -41,11 +41,14 @@ def word_tokens(word: str, position: int, names: Collection[str], called: bool) 
     """The tokens of a word, which is `called` if a bracket follows it."""
     built_in = _built_in(word, position, names)
     if word in names and word not in (*COORDINATES, "pi", *_KEYWORDS):
-        function = built_in is not None and built_in[-1].kind == "function"
-        if built_in is None or word in _LETTERS or (function and not called):
+        kinds = {token.kind for token in built_in or ()}
+        function = "function" in kinds
+        if kinds <= {"name"} or (function and not called):
             return [Token("name", word, position)]
         if not function:
-            hint = f'Write "{word}" in quotes for the name from the mesh, or spell the other anew.'
+            hint = (
+                f'Write "{word}" in quotes for the mesh\'s, or {word.swapcase()} for the built-in.'
+            )
             raise syntax_error(f"{quoted(word)} has two meanings", position, hint)
     if built_in is not None:
         return built_in

@@ -8,6 +8,7 @@ from solver_core import limits
 from solver_core.approximation.power import Power
 from solver_core.approximation.rational import rational_from_nodes
 from solver_core.exact import extension_error
+from solver_core.fem.sampling import order_notes
 from solver_core.nodes.rule import Selection, Setting
 from solver_core.operators.resolvents import resolvent_product
 from solver_core.shifted.engines import engine
@@ -18,6 +19,7 @@ from solver_core.support.threads import serial_blas
 
 from .problem import Problem
 from .solution import Solution
+from .sources import source_notes
 from .system import System
 
 SOLVERS = ("fused", "pyamg", "reduced")
@@ -73,6 +75,10 @@ def solve_problem(
         setup_seconds=set_up - start,
         solve_seconds=solved - set_up,
         notes=problem.domain.notes
+        + system.load.notes
+        + source_notes(system.source, matrices, problem.s)
+        + order_notes(problem.a, matrices.space)
+        + order_notes(problem.kappa, matrices.space)
         + mean_notes
         + _idle_notes(problem)
         + _rule_notes(problem)

@@ -13,6 +13,7 @@ from solver_core.approximation.power import Power
 from solver_core.domains import Domain, built_in
 from solver_core.domains.domain import MAX_LEVEL
 from solver_core.fem.boundary import Boundary
+from solver_core.fem.coefficients import diffusion
 from solver_core.fem.discretisation import Discretisation
 from solver_core.fem.space import Space
 from solver_core.inputs.fields import Field
@@ -23,7 +24,7 @@ from solver_core.support.arrays import Floats
 from solver_core.support.checks import number, whole
 from solver_core.support.errors import InputError, quoted, unknown
 
-from .sources import BubblePower, Eigenfunction, Source, own_source
+from .sources import BubblePower, Eigenfunction, Source, own_source, source_at
 
 DEFAULT_TOL = 1e-6
 
@@ -79,7 +80,7 @@ class Problem:
             f=f if f is None or isinstance(f, Eigenfunction) else own_source(f, domain),
             bc=Boundary.of(bc, domain),
             kappa=number("kappa", kappa, 0, 1e12),
-            a=_coefficient(a, domain.dim),
+            a=diffusion(a, domain),
             robin=number("robin", robin, 1e-9, 1e12),
             project=bool(project),
         )
@@ -175,11 +176,8 @@ class Problem:
 
     def source(self, points: ArrayLike) -> Floats:
         """f at points (P, d). On the boundary it need not be finite."""
-        at, data = np.reshape(points, (-1, self.dim)).astype(float), self.data
-        if isinstance(data, Eigenfunction):
-            matrices = self.matrices()
-            return matrices.space.evaluate(matrices.spread(data.unknowns(matrices)), at)
-        return np.array(data(at.T))
+        at = np.reshape(points, (-1, self.dim)).astype(float)
+        return source_at(self.data, self.matrices(), at)
 
 
 def _rule(rule: object) -> Rule | None:
@@ -188,12 +186,3 @@ def _rule(rule: object) -> Rule | None:
     if isinstance(rule, str) and rule in RULES:
         return RULES[rule]
     raise unknown("rule", rule, RULES)
-
-
-def _coefficient(a: object, dim: int) -> Field | float:
-    if isinstance(a, str):
-        try:
-            a = float(a)
-        except ValueError:
-            return Field.of("a", a, dim)
-    return Field.of("a", a, dim) if callable(a) else number("a", a, 1e-15, 1e15)

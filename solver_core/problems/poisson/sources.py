@@ -4,18 +4,18 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from solver_core.domains import Domain
+from solver_core.fem.coefficients import scalar, values_at
+from solver_core.fem.discretisation import Discretisation
 from solver_core.fem.matrices import Matrices
+from solver_core.fem.points import point_sources, shape_matrix, spikes
 from solver_core.inputs.fields import Field
 from solver_core.shifted.eigenvalues import lowest_pair
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError, unknown
-
-if TYPE_CHECKING:
-    from solver_core.domains import Domain
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,6 @@ class BubblePower:
 
     def finite(self, coordinates: Floats) -> Floats:
         return self._values(coordinates, 0.0)
-
-    def check(self, points: Floats) -> None:
-        """Nothing to refuse: the pole on the boundary for r < 1/2 is integrable."""
 
     def _values(self, coordinates: Floats, on_boundary: float) -> Floats:
         if self.power == 0 or self.bubble is None:
@@ -78,8 +75,8 @@ _SHAPES = {"checkerboard": _checkerboard, "bump": _bump}
 PRESETS = ("constant", *_SHAPES, "eigenfunction")
 
 
-def own_source(f: object, domain: "Domain") -> Field | Eigenfunction:
-    """The right-hand side for a preset's name, a formula, a number or a callable."""
+def own_source(f: object, domain: Domain) -> Field | Eigenfunction:
+    """The right-hand side for a preset's name, or for whatever `scalar` takes."""
     name = f.strip().lower() if isinstance(f, str) else ""
     if name == "eigenfunction":
         return Eigenfunction()
@@ -89,8 +86,51 @@ def own_source(f: object, domain: "Domain") -> Field | Eigenfunction:
     if name == "constant":
         return replace(Field.of("f", 1, domain.dim), text=name)
     try:
-        return Field.of("f", f, domain.dim)
+        return scalar("f", f, domain, deltas=True)
     except InputError:
         if name.isalpha() and get_close_matches(name[:100], PRESETS, cutoff=0.7):
             raise unknown("preset", f, PRESETS) from None
         raise
+
+
+def source_at(source: Source | Eigenfunction, matrices: Discretisation, points: Floats) -> Floats:
+    """f at points (P, d). A point source shows as a spike on its cell, with the same integral."""
+    space = matrices.space
+    if isinstance(source, Eigenfunction):
+        return space.evaluate(matrices.spread(source.unknowns(matrices)), points)
+    if isinstance(source, BubblePower):
+        return source(points.T)
+    values = np.zeros(len(points))
+    if (regular := source.regular) is not None:
+        values += values_at(regular, space, None, points.T, finite=False)
+    places, strengths = point_sources(space, source)
+    return values + spikes(space, places, strengths, points) if len(places) else values
+
+
+def source_notes(
+    source: Source | Eigenfunction, matrices: Discretisation, s: float
+) -> tuple[str, ...]:
+    """What to know of point sources, and of a preset that hides a name of the mesh."""
+    space = matrices.space
+    if isinstance(source, BubblePower):
+        return ()
+    if source.text in PRESETS and source.text in space.domain.names:
+        return (f'f is the preset {source.text}. For the mesh\'s own, write "{source.text}".',)
+    if isinstance(source, Eigenfunction):
+        return ()
+    places, strengths = point_sources(space, source)
+    if not (places := places[strengths != 0]).size:
+        return ()
+    notes = []
+    idle = abs(shape_matrix(space, places)) @ matrices.spread(np.ones(matrices.n)) < 1e-9
+    if idle.any():
+        notes.append(
+            f"The point source at {Field.place(places.T, idle)} has no effect: it is on a "
+            "Dirichlet boundary, or in a cell with no unknown."
+        )
+    if 2 * s <= space.dim and not idle.all():
+        notes.append(
+            f"With a point source and 2s ≤ d = {space.dim}, the energy and the peak of u grow "
+            "without limit as the mesh is refined."
+        )
+    return tuple(notes)

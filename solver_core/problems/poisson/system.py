@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.fem.discretisation import Discretisation
-from solver_core.fem.load import load_vector
+from solver_core.fem.load import noted_load
 from solver_core.operators.operator import Operator
 from solver_core.operators.reduced import Combination, Function
 from solver_core.support.arrays import Floats
@@ -26,6 +26,7 @@ class Load:
     # The largest mean on one piece, and the size of `mean` against that of f.
     worst_mean: float = 0.0
     mean_share: float = 0.0
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -51,15 +52,17 @@ class System:
     @shared_property
     def load(self) -> Load:
         matrices = self.matrices
+        notes: tuple[str, ...] = ()
         if isinstance(self.source, Eigenfunction):
             vector = matrices.pencil.mass @ self.source.unknowns(matrices)
         else:
-            vector = load_vector(matrices.space, self.source)[matrices.free]
+            vector, notes = noted_load(matrices.space, self.source)
+            vector = vector[matrices.free]
         if not matrices.nullity:
-            return Load(vector)
+            return Load(vector, notes=notes)
         (rest, mean), total = matrices.split_load(vector), np.abs(vector).sum()
         share = float(np.abs(vector - rest).sum() / total) if total else 0.0
-        return Load(rest, mean, float(mean[np.abs(mean).argmax()]), share)
+        return Load(rest, mean, float(mean[np.abs(mean).argmax()]), share, notes)
 
     @property
     def loses_mean(self) -> bool:

@@ -1,0 +1,188 @@
+"""Reading the coefficients a and κ, and any other function on the domain, as users give them.
+
+Each reader returns its own results unchanged.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from hashlib import sha256
+from typing import Any, Protocol
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .. import limits
+from ..inputs.fields import Field
+from ..inputs.functions import PythonFunction
+from ..inputs.labels import formula_name
+from ..inputs.tensors import Tensor, typed_rows
+from ..support.arrays import Floats
+from ..support.checks import number
+from ..support.errors import InputError, quoted, unknown
+from .sampling import ByRegion, Nodal, values_at
+from .shape import Shape
+
+__all__ = ["Tensor", "diffusion", "reaction", "scalar", "values_at"]
+
+_REST = "default"
+
+
+class NodedShape(Shape, Protocol):
+    """A domain that may know the nodes of the user's file or mesh object."""
+
+    @property
+    def from_nodes(self) -> csr_array | None: ...
+
+    def at_vertices(self, values: Floats) -> Floats: ...
+
+
+def scalar(
+    role: str,
+    given: object,
+    domain: NodedShape,
+    names: Collection[str] = (),
+    *,
+    deltas: bool = False,
+) -> Field:
+    """A number, a formula, a callable, nodal values, or a mapping from regions to any of these.
+
+    Formulas may use the domain's names and the further `names`, and point sources if `deltas`.
+    """
+    if isinstance(given, Field):
+        if missing := sorted(given.names - {*domain.names, *names}):
+            raise InputError(f"{given} uses {quoted(missing[0])}, which this domain does not have.")
+        if isinstance(given, Tensor):
+            raise InputError(f"{role} must have one value at each point, not a tensor.")
+        return given
+    if callable(given):
+        return Field.of(role, given, domain.dim, names)
+    if isinstance(given, Mapping):
+        parts = {region: scalar(role, each, domain, names) for region, each in given.items()}
+        return _by_region(role, parts, domain, Field.of(role, 0, domain.dim))
+    if _is_array(given):
+        return _nodal(role, given, domain)
+    return Field.of(role, given, domain.dim, (*names, *domain.names), deltas=deltas)
+
+
+def diffusion(given: object, domain: NodedShape) -> float | Field | Tensor:
+    """a: whatever `scalar` takes, or a tensor as text, as rows, or as what a callable returns."""
+    if isinstance(given, Tensor):
+        scalar("a", Field("a", given.text, given.key, given.function, given.names), domain)
+        return _checked(given, domain)
+    if isinstance(given, Mapping):
+        parts = {region: diffusion(each, domain) for region, each in given.items()}
+        fields = {region: Field.of("a", each, domain.dim) for region, each in parts.items()}
+        return _by_region("a", fields, domain, None)
+    if (rows := _rows(given)) is not None:
+        tensor = Tensor.of_rows("a", rows, domain.dim, domain.names)
+        return _checked(replace(tensor, text=given) if isinstance(given, str) else tensor, domain)
+    if (value := _number(given)) is not None:
+        return number("a", value, 1e-15, 1e15)
+    field = scalar("a", given, domain)
+    if isinstance(function := field.function, PythonFunction):
+        centre = _centre(domain)
+        if function.values(centre, {}).shape != centre.shape[1:]:
+            return Tensor("a", None, field.key, function)
+    return field
+
+
+def reaction(given: object, domain: NodedShape) -> float | Field:
+    """κ: whatever `scalar` takes. A constant comes back as a number."""
+    if (value := _number(given)) is None:
+        field = scalar("kappa", given, domain)
+        if not field.is_constant:
+            return field
+        value = float(field(_centre(domain))[0])
+    return number("kappa", value, 0, 1e12)
+
+
+def _number(given: object) -> object | None:
+    """What can only be meant as a number, though it may not be one."""
+    if isinstance(given, str):
+        try:
+            return float(given)
+        except ValueError:
+            return None
+    if callable(given) or isinstance(given, Mapping) or _is_array(given):
+        return None
+    return given.item() if isinstance(given, np.ndarray) else "None" if given is None else given
+
+
+def _is_array(given: object) -> bool:
+    return isinstance(given, list | tuple) or bool(getattr(given, "ndim", 0))
+
+
+def _rows(given: Any) -> list[list[Any]] | None:
+    """The entries, if a tensor is given by them. A long column is a list of nodal values."""
+    if isinstance(given, str):
+        return typed_rows(given) if len(given) <= limits.FORMULA_CHARACTERS else None
+    if getattr(given, "ndim", 0) == 2:
+        given = np.asarray(given)
+    if _is_array(given) and 0 < len(given) <= 3 and all(map(_is_array, given)):
+        return [list(row) for row in given]
+    return None
+
+
+def _centre(domain: Shape) -> Floats:
+    """One point (d, 1) of the domain."""
+    return domain.mesh.points[domain.mesh.cells[0]].mean(axis=0)[:, None]
+
+
+def _checked(tensor: Tensor, domain: Shape) -> Tensor:
+    """Refuse a constant tensor at once. Others are checked wherever assembly meets them."""
+    if tensor.is_constant:
+        centre = _centre(domain)
+        values = tensor.finite(centre)
+        if len(values) != domain.dim:
+            raise InputError(f"{tensor} does not suit a {domain.dim}D domain.")
+        for entry in np.diag(tensor.definite(centre, values)[..., 0]):
+            number("The diagonal of a", entry, 1e-15, 1e15)
+    return tensor
+
+
+def _by_region(role: str, given: Mapping[Any, Field], domain: Shape, rest: Field | None) -> Field:
+    if not domain.regions:
+        raise InputError(f"{role} is given by region, but this domain has none. Use a formula.")
+    parts: list[tuple[str | None, Field]] = []
+    for label, field in given.items():
+        if (region := formula_name(label)) in domain.regions:
+            parts.append((region, field))
+        elif label == _REST:
+            rest = field
+        else:
+            raise unknown("region", label, domain.regions)
+    function = ByRegion(tuple(parts) if rest is None else ((None, rest), *parts))
+    if (left := function.owners(domain) < 0).any():
+        others = [name for name, cells in domain.regions.items() if left[cells].any()]
+        raise InputError(
+            f"{role} has no value on {left.sum():,} of the {len(left):,} cells: "
+            f"add the key {' or '.join(map(quoted, [*others[:1], _REST]))}."
+        )
+    fields = [field for _, field in function.parts]
+    names = frozenset(region for region, _ in parts).union(*(field.names for field in fields))
+    kind = Tensor if any(isinstance(field, Tensor) for field in fields) else Field
+    key = tuple((region, field.key) for region, field in function.parts)
+    return kind(role, None, key, function, names)
+
+
+def _nodal(role: str, given: object, domain: NodedShape) -> Field:
+    try:
+        values = np.ma.filled(np.ma.asarray(given).astype(float, casting="same_kind"), np.nan)
+    except (TypeError, ValueError):
+        raise InputError(f"{role} must be an array of real numbers, not {quoted(given)}.") from None
+    if values.size != len(values):
+        raise InputError(f"{role} needs one value for each node, not the shape {values.shape}.")
+    values = np.array(values).ravel()
+    if not (finite := np.abs(values) < 1e100).all():
+        raise InputError(f"{role} is not finite at node {finite.argmin()}.")
+    own = None if domain.from_nodes is None else domain.from_nodes.shape[1]
+    if own not in (None, len(values)) and len(values) not in _node_counts(domain, len(values)):
+        raise InputError(f"{role} has {len(values):,} values, but the mesh has {own:,} nodes.")
+    at_vertices = domain.at_vertices(values) if own == len(values) else None
+    return Field(role, None, ("nodal", sha256(values.data).hexdigest()), Nodal(values, at_vertices))
+
+
+def _node_counts(domain: Shape, most: int) -> set[int]:
+    """The sizes of the domain's spaces, at least up to `most`."""
+    levels = range(most.bit_length() + 1)
+    return {domain.unknowns(level, k, dirichlet=False) for level in levels for k in (1, 2, 3)}

@@ -1,0 +1,131 @@
+"""The integrals of a user's f against the shape functions, and whether they can be trusted."""
+
+from functools import cache
+
+import numpy as np
+
+from ..inputs.fields import Field, Named
+from ..support.arrays import Floats, Indices
+from . import lagrange, quadrature
+from .geometry import volume
+from .mesh import chunks
+from .pieces import DEEPEST, Pieces, cut, map_pieces
+from .sampling import values_at
+from .space import Space
+
+# A note is due if so much of ∫f² is beyond the cells' polynomials, or of ∫|f| in doubt.
+_BEYOND = 0.25
+_DOUBT = 2e-3
+# Errors of quadrature count as they add up over so many runs of neighbouring cells.
+_RUNS = 256
+
+
+class Integrals:
+    """b on every node, summed over the parts of f that `add` is given."""
+
+    def __init__(self, space: Space, named: Named) -> None:
+        self.space, self.named = space, named
+        self.vector = np.zeros(space.numbering.count)
+        self.mass = 0.0  # ∫|f|
+        self.square = 0.0  # ∫f²
+        # Of ∫f², what the best polynomial on each cell leaves. Of ∫f, what may be wrong.
+        self._beyond = np.zeros(len(space.mesh.cells))
+        self._doubts: list[tuple[float, Floats]] = []
+
+    def add(self, field: Field, cells: Indices) -> None:
+        space, formula = self.space, field.formula
+        pieces = None if formula is None else cut(space, formula, cells, self.named)
+        is_whole = np.ones(len(space.mesh.cells), dtype=bool)
+        if pieces is not None:
+            is_whole[pieces.cells] = False
+        at, weights = quadrature.cheap(space.dim, _degree(space))
+        shapes = weights[:, None] * lagrange.shape_values(space.k, at)
+        for part, bent in space.batches(space.mesh.cells[cells], 3 * len(weights)):
+            chosen = cells[part]
+            points, jacobian = space.geometry.map(space.mesh.cells[chosen], at, bent)
+            values, sizes = values_at(field, space, chosen, points, self.named), volume(jacobian)
+            weighted = values * (sizes * is_whole[chosen, None])
+            self.mass += (np.abs(weighted) @ weights).sum()
+            self._gather(
+                chosen, weighted @ shapes, (weighted * values) @ weights, sizes.mean(axis=1)
+            )
+        if pieces is not None:
+            self._add_pieces(field, pieces)
+
+    def doubt(self) -> Floats | None:
+        """A place where the limit of work was too low to integrate f, if there is one."""
+        worst, place = max(self._doubts, key=lambda each: each[0], default=(0, None))
+        return place if worst > _DOUBT * self.mass else None
+
+    def unresolved(self) -> Floats | None:
+        """A place where f changes within a cell, if much of f does."""
+        if self._beyond.sum() <= _BEYOND * self.square:
+            return None
+        mesh = self.space.mesh
+        return mesh.points[mesh.cells[self._beyond.argmax()]].mean(axis=0)
+
+    def _gather(self, cells: Indices, entries: Floats, squares: Floats, sizes: Floats) -> None:
+        space = self.space
+        np.add.at(self.vector, space.numbering.cells[cells].ravel(), entries.ravel())
+        fitted = np.einsum("ci,ci->c", entries @ _inverse_mass(space.dim, space.k), entries)
+        self._beyond[cells] += squares - fitted / sizes
+        self.square += squares.sum()
+
+    def _add_pieces(self, field: Field, pieces: Pieces) -> None:
+        space, dim = self.space, self.space.dim
+        at, weights = quadrature.cheap(dim, _degree(space) + {1: 10, 2: 2, 3: 0}[dim])
+        shapes = weights[:, None] * lagrange.shape_values(space.k, at)
+        lower = quadrature.gauss(dim, 3 if dim > 1 else 9)
+        nodes = lagrange.lattice(dim, space.k) / space.k
+        entries = np.zeros((len(pieces), len(nodes)))
+        squares, sizes, errors, seen = np.zeros((4, len(pieces)))
+        for bent in (False, True):
+            rows = np.flatnonzero(pieces.bent == bent)
+            for part in chunks(len(rows), (10 if bent else 3) * len(weights)):
+                which, some = rows[part], pieces[rows[part]]
+                values, size = self._sample(field, some, at, bent)
+                weighted = values * size
+                # On a piece, the cell's shape functions are sums of the piece's own.
+                within = lagrange.shape_values(space.k, (nodes @ some.corners).reshape(-1, dim + 1))
+                within = within.reshape(len(which), len(nodes), -1)
+                entries[which] = np.einsum("pi,pij->pj", weighted @ shapes, within)
+                squares[which], sizes[which] = (weighted * values) @ weights, size.mean(axis=1)
+                self.mass += (np.abs(weighted) @ weights).sum()
+                seen[which] = np.abs(values).max(axis=1)
+                coarse = np.multiply(*self._sample(field, some, lower[0], bent)) @ lower[1]
+                errors[which] = (weighted @ weights - coarse) * (some.risk > 0)
+        cells, owner = np.unique(pieces.cells, return_inverse=True)
+        summed = np.column_stack([np.bincount(owner, column) for column in entries.T])
+        self._gather(cells, summed, np.bincount(owner, squares), np.bincount(owner, sizes))
+
+        runs = pieces.cells.astype(np.int64) * _RUNS // len(space.mesh.cells)
+        hidden = (pieces.peak > 4 * seen.max()) & ~pieces.pole
+        stuck = np.where(hidden | (pieces.depth == DEEPEST), pieces.risk, 0)
+        # The two rules differ by about the error of the lower, which is some times the higher's.
+        noise = np.abs(np.bincount(runs, errors)).sum() / 3
+        for total, each in ((stuck.sum(), stuck), (noise, np.abs(errors))):
+            worst = pieces[[each.argmax()]]
+            centre = np.full((1, dim + 1), 1 / (dim + 1))
+            place = map_pieces(space, worst.cells, worst.corners, centre, bool(worst.bent[0]))[0]
+            self._doubts.append((total, place.ravel()))
+
+    def _sample(
+        self, field: Field, pieces: Pieces, at: Floats, bent: bool
+    ) -> tuple[Floats, Floats]:
+        """Values and sizes. Pieces crowd towards poles, so a sample may hit one: it counts as 0."""
+        points, sizes = map_pieces(self.space, pieces.cells, pieces.corners, at, bent)
+        values = values_at(field, self.space, pieces.cells, points, self.named, finite=False)
+        sizes = sizes * 0.5 ** (self.space.dim * pieces.depth[:, None])
+        return np.where(np.abs(values) < 1e100, values, 0), sizes
+
+
+def _degree(space: Space) -> int:
+    return 2 * space.k + (4 if space.dim < 3 else 2)
+
+
+@cache
+def _inverse_mass(dim: int, k: int) -> Floats:
+    """Of a cell of size 1."""
+    at, weights = quadrature.gauss(dim, 2 * k)
+    shapes = lagrange.shape_values(k, at)
+    return np.linalg.inv(shapes.T @ (weights[:, None] * shapes))

@@ -1,0 +1,64 @@
+"""Point sources, and the values of the shape functions at points."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..inputs.expression.deltas import split
+from ..inputs.expression.tree import Name, Node
+from ..inputs.fields import Field, Named
+from ..support.arrays import Floats
+from ..support.errors import InputError
+from . import lagrange
+from .geometry import volume
+from .sampling import values_at
+from .space import Space
+
+
+def shape_matrix(space: Space, points: Floats, what: str = "The point") -> csr_array:
+    """Φ_j(points_i) for points (P, d) and every node j. Row i is the load of δ at point i.
+
+    A point outside the domain is refused, in a message that begins with `what`.
+    """
+    inside = np.isfinite(points).all(axis=1)
+    if inside.all():
+        cell, at, inside = space.locator.find(space.mesh, space.geometry, points)
+        if space.domain.contains is not None:
+            inside = space.domain.contains(points)
+    if not inside.all():
+        raise InputError(f"{what} {Field.place(points.T, ~inside)} is outside the domain.")
+    nodes = space.numbering.cells[cell]
+    starts = np.arange(len(points) + 1) * nodes.shape[1]
+    entries = lagrange.shape_values(space.k, at).ravel()
+    return csr_array((entries, nodes.ravel(), starts), (len(points), space.numbering.count))
+
+
+def point_sources(space: Space, source: Field, named: Named | None = None) -> tuple[Floats, Floats]:
+    """The places (P, d) and the strengths of the deltas of a typed source."""
+    terms = () if source.formula is None else split(source.formula.tree)[1]
+    variables: dict[Node, object] = {Name(name): each for name, each in (named or {}).items()}
+    places, strengths = np.zeros((len(terms), space.dim)), np.zeros(len(terms))
+    for i, term in enumerate(terms):
+        places[i], factor = term.place(space.dim, variables)
+        weight = values_at(source.part(term.weight), space, None, places[i][:, None], named)
+        strengths[i] = factor * weight[0]
+    return places, strengths
+
+
+def spikes(space: Space, places: Floats, strengths: Floats, points: Floats) -> Floats:
+    """Point sources as a picture can show them, at points (P, d).
+
+    Each is shared among the hat functions of the corners of its cell, and keeps its integral.
+    """
+    linear = Space(space.domain, space.level, 1)
+    shares = strengths @ shape_matrix(linear, places, "The point source at")
+    cells = linear.mesh.cells
+    cells = cells[(shares[cells] != 0).any(axis=1)]
+    sizes = np.repeat(volume(linear.geometry.jacobian(cells)), cells.shape[1]) / cells.shape[1]
+    hats = np.bincount(cells.ravel(), sizes, len(shares))
+    heights = np.divide(shares, hats, out=np.zeros_like(shares), where=shares != 0)
+    near = np.zeros(len(points), dtype=bool)
+    for place in places:
+        near |= (np.abs(points - place) <= 2 * linear.h).all(axis=1)
+    values = np.zeros(len(points))
+    values[near] = np.nan_to_num(linear.evaluate(heights, points[near]))
+    return values

@@ -1,0 +1,137 @@
+"""The values of a field at points of a mesh, where they may depend on the cell or on the nodes."""
+
+from dataclasses import dataclass
+from typing import NoReturn
+
+import numpy as np
+
+from ..inputs.fields import Field, Named
+from ..inputs.tensors import Tensor
+from ..support.arrays import Floats, Indices
+from ..support.cache import cached
+from ..support.errors import InputError
+from . import lagrange
+from .locate import barycentric
+from .shape import Shape
+from .space import Space
+
+
+class _OnMesh:
+    def __call__(self, *_: object, **__: object) -> NoReturn:
+        raise InputError("Values by node or by region cannot be used here: give a formula.")
+
+
+@dataclass(frozen=True, eq=False)
+class Nodal(_OnMesh):
+    """Values at the nodes of the space, and at the vertices if they fit the user's own nodes."""
+
+    values: Floats
+    at_vertices: Floats | None
+
+
+@dataclass(frozen=True, eq=False)
+class ByRegion(_OnMesh):
+    """A field for each region, later ones winning. The region None is the whole domain."""
+
+    parts: tuple[tuple[str | None, Field], ...]
+
+    def owners(self, domain: Shape) -> Indices:
+        """The part that holds on each cell of level 0, or −1."""
+        owners = np.full(len(domain.mesh.cells), -1)
+        for index, (region, _) in enumerate(self.parts):
+            owners[slice(None) if region is None else domain.regions[region]] = index
+        return owners
+
+
+def values_at(
+    field: Field,
+    space: Space,
+    cells: Indices | None,
+    points: Floats,
+    named: Named | None = None,
+    *,
+    finite: bool = True,
+) -> Floats:
+    """The field at points (d, C, Q) of the cells (C,), or at any points (d, ...) with no cells.
+
+    `named` holds the variables that are not the domain's, such as the time. A value that is not
+    finite is refused, unless `finite` is false.
+    """
+    function, named = field.function, named or {}
+    if cells is None and isinstance(function, _OnMesh):
+        flat = points.reshape(space.dim, -1)
+        found = space.locator.find(space.mesh, space.geometry, flat.T)[0]
+        values = values_at(field, space, found, flat[..., None], named, finite=finite)
+        return values.reshape(*values.shape[:-2], *points.shape[1:])
+    if cells is not None and isinstance(function, Nodal):
+        return _nodal(field, function, space, cells, points)
+    if cells is not None and isinstance(function, ByRegion):
+        key = "owners", space.domain.key, tuple(region for region, _ in function.parts)
+        owners = cached(key, lambda: function.owners(space.domain))
+        owners = owners[cells >> space.dim * space.level]
+        matrix = (space.dim, space.dim) if isinstance(field, Tensor) else ()
+        values = np.zeros((*matrix, *points.shape[1:]))
+        for index in np.unique(owners):
+            own, part = owners == index, function.parts[index][1]
+            each = values_at(part, space, cells[own], points[:, own], named, finite=finite)
+            if matrix and not isinstance(part, Tensor):
+                each = np.multiply.outer(np.eye(space.dim), each)
+            values[..., own, :] = each
+        return values
+    given = {**space.named(field.names - named.keys(), cells, points), **named}
+    return field.finite(points, given) if finite else field(points, given)
+
+
+def order_notes(field: object, space: Space) -> tuple[str, ...]:
+    """Which nodes an array was taken to belong to, if its length does not tell."""
+    if not (isinstance(field, Field) and isinstance(nodal := field.function, Nodal)):
+        return ()
+    if nodal.at_vertices is None or len(nodal.values) != space.numbering.count:
+        return ()
+    if np.array_equal(nodal.at_vertices, _at_vertices(nodal, space)):
+        return ()
+    orders = ["your own mesh's nodes", "the solution's points"]
+    taken, other = orders if _is_own(field, nodal, space) else orders[::-1]
+    return (f"The array {field.role} was read in the order of {taken}, not of {other}.",)
+
+
+def _nodal(field: Field, nodal: Nodal, space: Space, cells: Indices, points: Floats) -> Floats:
+    if nodal.at_vertices is not None and _is_own(field, nodal, space):
+        return space.interpolate(nodal.at_vertices, field.key, cells, points)
+    if len(nodal.values) != space.numbering.count:
+        raise InputError(
+            f"{field.role} has {len(nodal.values):,} values, but level {space.level} with "
+            f"k = {space.k} has {space.numbering.count:,} nodes."
+        )
+    each = np.repeat(cells, points.shape[2])
+    at = barycentric(space.geometry, space.mesh.cells[each], points.reshape(space.dim, -1).T)
+    terms = lagrange.shape_values(space.k, at) * nodal.values[space.numbering.cells[each]]
+    return terms.sum(axis=1).reshape(points.shape[1:])
+
+
+def _is_own(field: Field, nodal: Nodal, space: Space) -> bool:
+    """Whether the values are in the order of the user's nodes.
+
+    At level 0 the space may have the same nodes in another order. The wrong order scrambles a
+    function, so the user's order holds unless the space's makes it far smoother.
+    """
+    own = nodal.at_vertices
+    if own is None or len(nodal.values) != space.numbering.count:
+        return own is not None
+
+    def roughness(values: Floats) -> float:
+        return float(np.ptp(values[space.domain.mesh.cells], axis=1).sum())
+
+    return cached(
+        ("own order", space.key, field.key),
+        lambda: roughness(own) <= 1.3 * roughness(_at_vertices(nodal, space)),
+    )
+
+
+def _at_vertices(nodal: Nodal, space: Space) -> Floats:
+    """Values at the nodes of the space, at the vertices of level 0."""
+    values = nodal.values
+    while space.coarser is not None:
+        values = values[space.numbering.vertices if space.k > 1 else space.mesh.inherited]
+        space = space.coarser
+    return values
