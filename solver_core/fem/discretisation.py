@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
+from hashlib import sha256
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -35,6 +36,10 @@ class Discretisation(Matrices):
         return self.space.key, self.boundary.key, a, self.robin
 
     @shared_property
+    def pattern_key(self) -> Hashable:
+        return sha256(self.pencil.starts.tobytes() + self.pencil.columns.tobytes()).digest()
+
+    @shared_property
     def free(self) -> Indices:
         """The nodes that are unknowns."""
         is_free = np.ones(self.space.numbering.count, dtype=bool)
@@ -65,6 +70,10 @@ class Discretisation(Matrices):
         shapes = lagrange.shape_functions(self.space.k, at)[0] * np.sqrt(weights)[:, None]
         least = np.linalg.svd(shapes / np.linalg.norm(shapes, axis=0), compute_uv=False)[-1] ** 2
         return float(least / (2 if len(self.space.geometry.bent_edges) else 1))
+
+    @property
+    def dim(self) -> int:
+        return self.space.dim
 
     @property
     def sweeps(self) -> int:

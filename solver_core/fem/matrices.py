@@ -42,6 +42,16 @@ class Matrices(ABC):
         """A lower bound of the eigenvalues of M, once it is scaled to a diagonal of ones."""
 
     @property
+    def pattern_key(self) -> Hashable:
+        """Equal for matrices that have their entries in the same places."""
+        return self.key
+
+    @property
+    def dim(self) -> int | None:
+        """That of the mesh, if there is one."""
+        return None
+
+    @property
     def sweeps(self) -> int:
         """Gauss-Seidel sweeps on each side of multigrid's coarse correction."""
         return 2

@@ -1,13 +1,13 @@
 """Weighted sums of shifted solves: rational functions of the operator, by full solves."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..fem.matrices import Matrices
-from ..shifted.engines import Engine, engine
-from ..shifted.solves import TOLERANCE
+from ..shifted.engines import Engine, Prepared, engine
+from ..shifted.solves import TOLERANCE, Solves
 from ..support.arrays import Floats
 
 # The shifts and weights of Σ weight / (λ + shift).
@@ -37,14 +37,28 @@ def resolvent_sum(
     path: Engine | None = None,
 ) -> Applied:
     """Σ weight (S + shift·M)⁻¹ load, for a load that is blind to the null space of S."""
+    solve = (path or engine("fused")[1]).solve_shifted
+    return _sum(matrices, lambda b: solve(matrices, shifts, b, tolerance), weights, load)
+
+
+class Resolvents(Prepared):
+    """Shifts that will serve many loads and weights."""
+
+    def sum(self, weights: Floats, load: Floats, tolerance: float = TOLERANCE) -> Applied:
+        """As `resolvent_sum`."""
+        return _sum(self.matrices, lambda b: self.solve(b, tolerance), weights, load)
+
+
+def _sum(
+    matrices: Matrices, solve: Callable[[Floats], Iterable[Solves]], weights: Floats, load: Floats
+) -> Applied:
     unknowns, scale = np.zeros(matrices.n), np.abs(load).max()
     if not 0 < scale < np.inf:
         return Applied(unknowns + scale)
-    load, path = load / scale, path or engine("fused")[1]
     residuals: list[Floats] = []
     defects: list[float] = []
     factored = 0
-    for group in path.solve_shifted(matrices, shifts, load, tolerance):
+    for group in solve(load / scale):
         own = scale * weights[len(residuals) : len(residuals) + len(group.residuals)]
         unknowns += np.einsum("ij,j->i", group.vectors, own)
         last = [history[-1] for history in group.residuals]

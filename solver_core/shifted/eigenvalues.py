@@ -14,8 +14,9 @@ from ..support.arrays import Floats
 from ..support.cache import cached
 from ..support.cancel import checkpoint
 from ..support.errors import ConvergenceError
-from .engines import engine
+from .engines import Prepared, engine
 from .pyamg_path import preconditioner
+from .solves import trial_vector
 
 _DENSE = 600
 # The most unknowns, by dimension, for which many eigenvalues take a few seconds at most.
@@ -50,9 +51,10 @@ def lowest_eigenpairs(matrices: Matrices, count: int) -> tuple[Floats, Floats]:
     if pencil.n <= max(_DENSE, 4 * count + zeros):
         return _dense_pairs(matrices, shift, count)
 
+    systems = Prepared(matrices, np.array([shift]))
+
     def solve(load: Floats) -> Floats:
-        load = matrices.split_load(load)[0]
-        solves = engine("fused")[1].solve_shifted(matrices, np.array([shift]), load, 1e-12)
+        solves = systems.solve(matrices.split_load(load)[0], 1e-11)
         return matrices.without_constants(next(solves).vectors[:, 0])
 
     # A few more than wanted, so that no copy of a multiple eigenvalue is missed at the end.
@@ -98,16 +100,18 @@ def _lanczos(
     )
 
 
-def lowest_pair(matrices: Matrices, tolerance: float = 1e-4) -> tuple[float, Floats]:
+def lowest_pair(matrices: Matrices, tolerance: float | None = None) -> tuple[float, Floats]:
     """The lowest eigenvalue, and its eigenvector with largest entry 1, by LOBPCG."""
 
     def compute() -> tuple[float, Floats]:
         stiffness, mass = matrices.pencil.stiffness, matrices.pencil.mass
-        precondition = preconditioner(matrices, 0.0)
-        start = np.random.default_rng(0).random(matrices.n)
-        search = [matrices.without_constants(start)]
-        for _ in range(1_000):
+        precondition, wanted = preconditioner(matrices, 0.0), tolerance or 1e-4
+        search = [matrices.without_constants(trial_vector(matrices))]
+        for iteration in range(5_000):
             checkpoint()
+            if iteration == 8 and (factor := engine("fused")[1].factor_if_slow(matrices, 0.0)):
+                # With an exact inverse the residual bounds the error, and needs no margin.
+                precondition, wanted = factor, tolerance or 1e-2
             basis = np.column_stack(search)
             basis /= np.sqrt((basis * (mass @ basis)).sum(axis=0))
             sizes, directions = np.linalg.eigh(basis.T @ (mass @ basis))
@@ -116,10 +120,10 @@ def lowest_pair(matrices: Matrices, tolerance: float = 1e-4) -> tuple[float, Flo
             mix = frame @ vectors[:, 0]
             vector = matrices.without_constants(basis @ mix)
             residual = stiffness @ vector - values[0] * (mass @ vector)
-            correction = matrices.without_constants(precondition @ residual)
-            if abs(residual @ correction) <= tolerance**2 * values[0] or values[0] <= 0:
+            correction = matrices.without_constants(precondition(residual))
+            if abs(residual @ correction) <= wanted**2 * values[0] or values[0] <= 0:
                 return float(values[0]), vector / vector[np.abs(vector).argmax()]
             search = [vector, correction] + ([basis[:, 1:] @ mix[1:]] if len(mix) > 1 else [])
-        raise ConvergenceError("The lowest eigenvalue did not converge in 1,000 iterations.")
+        raise ConvergenceError("The lowest eigenvalue did not converge in 5,000 iterations.")
 
     return cached(("lowest pair", matrices.key, tolerance), compute)

@@ -1,13 +1,17 @@
 """The two paths to the shifted solves, and getting the fast one compiled."""
 
+import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from pathlib import Path
-from threading import Event, Thread
+from threading import Event, Lock, Thread
 from typing import Protocol
 
+import numpy as np
+
+from .. import limits
 from ..fem.matrices import Matrices
 from ..support.arrays import Floats
 from . import pyamg_path
@@ -15,6 +19,7 @@ from .solves import Solves
 
 _FUSED = f"{__package__}.fused"
 _compiling = Event()
+_importing = Lock()
 
 
 class Engine(Protocol):
@@ -24,6 +29,10 @@ class Engine(Protocol):
         self, matrices: Matrices, shifts: Floats, load: Floats, tolerance: float
     ) -> Iterator[Solves]: ...
 
+    def factor_if_slow(
+        self, matrices: Matrices, shift: float
+    ) -> Callable[[Floats], Floats] | None: ...
+
     def stiffness_times(self, matrices: Matrices, columns: Floats) -> Floats: ...
 
 
@@ -32,6 +41,26 @@ def engine(solver: str) -> tuple[str, Engine]:
     if solver == "pyamg" or _compiling.is_set():
         return "pyamg", pyamg_path
     return "fused", import_module(_FUSED)
+
+
+class Prepared:
+    """Systems that many loads will meet. They are factorised where that is affordable."""
+
+    def __init__(self, matrices: Matrices, shifts: Floats) -> None:
+        self.matrices, self.shifts = matrices, np.asarray(shifts, dtype=float)
+        # Many solves repay the wait for the compiler.
+        self._fused = import_module(_FUSED)
+        # A `cholesky.Factor` for each group of shifts, or None.
+        self.factors = self._fused.factorise(matrices, self.shifts, limits.FACTOR_BYTES)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(factor.nbytes for factor in self.factors or ())
+
+    def solve(self, load: Floats, tolerance: float) -> Iterator[Solves]:
+        if self.factors is None:
+            return self._fused.solve_shifted(self.matrices, self.shifts, load, tolerance)
+        return self._fused.solve_factored(self.matrices, self.factors, load, tolerance)
 
 
 def compiling() -> bool:
@@ -46,11 +75,25 @@ def compile_in_background() -> None:
     def compile_kernels() -> None:
         try:
             # The compiler holds the GIL, so another process fills the disk cache first.
-            command = [sys.executable, "-c", f"import {_FUSED}"]
+            command = [sys.executable, "-c", f"import {_FUSED}, {__package__}.cholesky"]
             subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, check=False)
-            import_module(_FUSED)
+            with _importing:
+                import_module(_FUSED)
         finally:
             _compiling.clear()
 
     _compiling.set()
     Thread(target=compile_kernels, name="compile kernels", daemon=True).start()
+
+
+def _after_fork() -> None:
+    """The thread that would end the wait does not live on in a child."""
+    _importing.release()
+    _compiling.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    # A child must not inherit a half-loaded module either.
+    os.register_at_fork(
+        before=_importing.acquire, after_in_parent=_importing.release, after_in_child=_after_fork
+    )

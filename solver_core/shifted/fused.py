@@ -1,36 +1,36 @@
-"""Multigrid-CG for many shifts: vectorised across a group of them, threaded across the groups."""
+"""Preconditioned CG for many shifts: vectorised across a group of them, threaded across groups.
 
-import os
-from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextvars import copy_context
+The preconditioner is multigrid. Where that proves slow for a group, as on stretched cells or with
+strong anisotropy or contrast, a Cholesky factorisation takes its place.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib import import_module
+from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ..fem.matrices import Matrices
-from ..fem.pencil import Pencil
-from ..support.arrays import Floats, Indices
+from ..support.arrays import Floats
 from ..support.cancel import checkpoint
 from . import kernels, solves
+from .blocks import arrays, block, grouped, in_lanes, on_threads, threads_for
 from .lanes import WIDTH
+from .multigrid import VCycle
 from .solves import Solves
 
-# Below this many unknowns a second thread costs more than it saves.
-_THREADED = 10_000
+# Sets x ≈ (S + shift·M)⁻¹ b and dot = b·x, from the arguments b, x and dot.
+Preconditioner = Callable[[Floats, Floats, Floats], None]
 
 
 def solve_shifted(
     matrices: Matrices, shifts: Floats, load: Floats, tolerance: float, threads: int | None = None
 ) -> Iterator[Solves]:
-    """The solves in order, a group at a time, so that the caller need not hold them all."""
-    groups = [shifts[start : start + WIDTH] for start in range(0, len(shifts), WIDTH)]
-    threads = min(threads or (_cores() if matrices.n >= _THREADED else 1), len(groups))
+    """The solves in order, a group at a time."""
+    groups = grouped(shifts)
+    threads = min(threads or threads_for(matrices.n), len(groups))
     workspaces = [_Workspace(matrices) for _ in range(threads)]
-    if threads == 1:
-        yield from (workspaces[0].solve(group, load, tolerance) for group in groups)
-        return
 
     def solve(group: Floats) -> Solves:
         workspace = workspaces.pop()
@@ -39,14 +39,44 @@ def solve_shifted(
         finally:
             workspaces.append(workspace)
 
-    with ThreadPoolExecutor(threads) as pool:
-        running: deque[Future[Solves]] = deque()
-        for group in groups:
-            running.append(pool.submit(copy_context().run, solve, group))
-            if len(running) > threads:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
+    return on_threads(solve, groups, threads)
+
+
+def factorise(matrices: Matrices, shifts: Floats, most_bytes: float) -> list[Any] | None:
+    """A `cholesky.Factor` for each group of the shifts, or None if they would cost too much."""
+    groups = grouped(shifts)
+    if not _cholesky().affordable(matrices, most_bytes / len(groups), solves.REUSED_ITERATIONS):
+        return None
+    make = partial(_cholesky().Factor, matrices)
+    return list(on_threads(make, groups, threads_for(matrices.n)))
+
+
+def solve_factored(
+    matrices: Matrices, factors: list[Any], load: Floats, tolerance: float
+) -> Iterator[Solves]:
+    """As `solve_shifted`. CG is left out where the factor alone is exact enough."""
+
+    def solve(factor: Any) -> Solves:
+        if factor.error > tolerance:
+            return _Workspace(matrices).iterate(factor.group, load, tolerance, factor)
+        x, dot, count = block(matrices.n), np.empty((1, WIDTH)), len(factor.group)
+        kernels.spread(load, x)
+        factor(x, x, dot)
+        return Solves(x[:, :count], (np.array([1, factor.error]),) * count, dot[0, :count], True)
+
+    return on_threads(solve, factors, threads_for(matrices.n))
+
+
+def factor_if_slow(matrices: Matrices, shift: float) -> Callable[[Floats], Floats] | None:
+    """A solver for this shift by a factorisation, or None if multigrid does as well."""
+    workspace, group = _Workspace(matrices), np.array([shift])
+    load = matrices.split_load(matrices.pencil.mass @ solves.trial_vector(matrices))[0]
+    try:
+        workspace.iterate(group, load, 1e-6, None)
+    except solves.TooSlow:
+        factors = [_cholesky().Factor(matrices, group)]
+        return lambda b: next(solve_factored(matrices, factors, b, np.inf)).vectors[:, 0]
+    return None
 
 
 def stiffness_times(matrices: Matrices, columns: Floats) -> Floats:
@@ -54,101 +84,81 @@ def stiffness_times(matrices: Matrices, columns: Floats) -> Floats:
     missing = WIDTH - columns.shape[1]
     x = np.pad(columns, [(0, 0), (0, missing)]) if missing else np.ascontiguousarray(columns)
     y, no_shifts = np.empty_like(x), np.zeros((1, WIDTH))
-    pencil = _pencil(matrices.pencil)
+    pencil = arrays(matrices.pencil)
     kernels.multiply(pencil, matrices.row_sums, no_shifts, x, y, np.empty((1, WIDTH)))
     return y[:, : columns.shape[1]]
 
 
-def _cores() -> int:
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(available or 1, 8)
-
-
-def _pencil(pencil: Pencil) -> kernels.Matrix:
-    return _unsigned(pencil.starts), _unsigned(pencil.columns), pencil.entries
-
-
-def _transfer(matrix: csr_array) -> kernels.Matrix:
-    return _unsigned(matrix.indptr), _unsigned(matrix.indices), matrix.data
-
-
-def _unsigned(indices: Indices) -> Indices:
-    """Numba checks a signed index for wrapping around at every use."""
-    return np.asarray(indices, np.int32).view(np.uint32)
-
-
-def _block(rows: int) -> Floats:
-    """Zeros, aligned so that no row straddles two cache lines."""
-    memory = np.zeros(rows * WIDTH + 8)
-    start = -memory.ctypes.data % 64 // 8
-    return memory[start : start + rows * WIDTH].reshape(rows, WIDTH)
+def _cholesky() -> Any:
+    """Loaded when first needed, since most problems never need its kernels."""
+    return import_module(f"{__package__}.cholesky")
 
 
 class _Workspace:
-    """The vectors of one thread, on every level."""
+    """The vectors of one thread."""
 
     def __init__(self, matrices: Matrices) -> None:
-        self.hierarchy = matrices.hierarchy
-        self.row_sums = matrices.row_sums
-        self.least_shift = solves.least_shift(matrices)
-        self.sweeps = matrices.sweeps
-        levels = [matrices.pencil, *self.hierarchy.coarse]
-        self.pencils = [_pencil(level) for level in levels]
-        self.prolongations = [_transfer(each) for each in self.hierarchy.prolongations]
-        self.loads = [_block(level.n) for level in levels]
-        self.corrections = [_block(level.n) for level in levels]
-        self.direction = _block(matrices.n)
-        self.dot = np.empty((1, WIDTH))
+        self._matrices = matrices
+        self._pencil, self._row_sums = arrays(matrices.pencil), matrices.row_sums
+        self._least_shift = solves.least_shift(matrices)
+        self._residual, self._correction, self._direction = (block(matrices.n) for _ in range(3))
+        self._cycle: VCycle | None = None
+        self._factor: Any = None
 
     def solve(self, group: Floats, load: Floats, tolerance: float) -> Solves:
-        """Preconditioned CG in every lane. One that has converged stands still."""
-        shifts = np.pad(group, (0, WIDTH - len(group)), mode="edge")[None]
-        cycle_shifts = np.maximum(shifts, self.least_shift)
+        try:
+            return self.iterate(group, load, tolerance, None)
+        except solves.TooSlow:
+            self._factor = _cholesky().Factor(self._matrices, group, self._factor)
+            return self.iterate(group, load, tolerance, self._factor)
+
+    def iterate(
+        self, group: Floats, load: Floats, tolerance: float, factor: Preconditioner | None
+    ) -> Solves:
+        """CG in every lane, with the factor or else multigrid. A converged lane stands still."""
+        shifts, precondition = in_lanes(group), factor
+        if precondition is None:
+            self._cycle = self._cycle or VCycle(self._matrices)
+            precondition = partial(self._cycle, np.maximum(shifts, self._least_shift))
         # The image of the direction is used up before the correction overwrites it.
-        residual, correction, image = self.loads[0], self.corrections[0], self.corrections[0]
-        x, direction, dot, pencil = _block(len(load)), self.direction, self.dot, self.pencils[0]
+        residual, correction, image = self._residual, self._correction, self._correction
+        x, direction, dot = block(len(load)), self._direction, np.empty((1, WIDTH))
         kernels.spread(load, residual)
         alpha, products = np.zeros((1, WIDTH)), list[Floats]()
         active, iterations = np.ones((1, WIDTH), dtype=bool), np.zeros(WIDTH, dtype=int)
 
         while True:
             checkpoint()
-            self._cycle(0, cycle_shifts)
+            precondition(residual, correction, dot)
             products.append(dot[0].copy())
             norms = np.sqrt(np.abs(products) / products[0])
             active &= ~(norms[-1] <= tolerance)
             if not active.any():
                 break
+            worst = norms[-1].argmax()
             if len(norms) > solves.MAX_ITERATIONS or not np.isfinite(norms).all():
-                raise solves.not_converged(shifts[0, active.argmax()], norms[:, active.argmax()])
+                raise solves.not_converged(shifts[0, worst], norms[:, worst])
+            if factor is None and self._should_factorise(norms[:, worst]):
+                raise solves.TooSlow
             previous = products[-2] if len(products) > 1 else np.inf
             beta = np.divide(dot, previous, out=np.zeros((1, WIDTH)), where=active)
             kernels.advance(alpha, beta, correction, direction, x)
-            kernels.multiply(pencil, self.row_sums, shifts, direction, image, dot)
+            kernels.multiply(self._pencil, self._row_sums, shifts, direction, image, dot)
             alpha = np.divide(products[-1], dot, out=np.zeros((1, WIDTH)), where=active)
             kernels.subtract(alpha, image, residual)
+            if shifts.min() < self._least_shift:
+                # Round-off leaves a mean in the residual, which a singular system cannot remove.
+                columns, duals = self._matrices.constants
+                residual -= duals @ (columns.T @ residual)
             iterations += active[0]
 
         kernels.finish(alpha, direction, load, residual, x, dot)
-        histories = tuple(norms[: iterations[lane] + 1, lane] for lane in range(len(group)))
-        return Solves(x[:, : len(group)], histories, dot[0, : len(group)].copy())
+        count = len(group)
+        histories = tuple(norms[: iterations[lane] + 1, lane] for lane in range(count))
+        return Solves(x[:, :count], histories, dot[0, :count], factor is not None)
 
-    def _cycle(self, level: int, shifts: Floats) -> None:
-        """A V-cycle from `loads[level]` to `corrections[level]`, leaving their product in `dot`."""
-        b, x = self.loads[level], self.corrections[level]
-        if level == len(self.prolongations):
-            values, vectors = self.hierarchy.eigenvalues, self.hierarchy.eigenvectors
-            x[:] = vectors @ (vectors.T @ b / (values[:, None] + shifts))
-            self.dot[0] = (b * x).sum(axis=0)
-            return
-        pencil, prolongation = self.pencils[level], self.prolongations[level]
-        kernels.first_sweep(pencil, shifts, b, x)
-        for _ in range(self.sweeps - 1):
-            kernels.sweep(pencil, shifts, b, x, True, self.dot)
-        kernels.restrict(
-            pencil, prolongation, shifts, b, x, self.sweeps == 1, self.loads[level + 1]
-        )
-        self._cycle(level + 1, shifts)
-        kernels.prolong(prolongation, self.corrections[level + 1], x)
-        for _ in range(self.sweeps):
-            kernels.sweep(pencil, shifts, b, x, False, self.dot)
+    def _should_factorise(self, residuals: Floats) -> bool:
+        expected = solves.expected_iterations(residuals)
+        if expected <= solves.patience(self._matrices):
+            return False
+        return bool(_cholesky().affordable(self._matrices, np.inf, expected))

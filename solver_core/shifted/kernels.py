@@ -1,36 +1,20 @@
 """The passes over memory of multigrid-CG, each for a group of shifts at once.
 
 Importing this module compiles them, or loads them from Numba's disk cache. Vectors are (n, WIDTH);
-numbers with one value for each shift are (1, WIDTH). A matrix is its CSR arrays, with sorted
-columns and, for a pencil, the entries of S and M side by side.
+numbers with one value for each shift are (1, WIDTH).
 """
 
-from collections.abc import Callable
-from typing import Any
-
-from numba import njit, types
+from numba import types
 
 from ..support.arrays import Floats
+from .blocks import Matrix
+from .jit import BLOCK, PENCIL, kernel
 from .lanes import load, store, zeros
 
-Matrix = tuple[Any, Any, Floats]
-
-_BLOCK = types.float64[:, ::1]
-_PENCIL = types.Tuple((types.uint32[::1], types.uint32[::1], _BLOCK))
 _TRANSFER = types.Tuple((types.uint32[::1], types.uint32[::1], types.float64[::1]))
 
 
-def _kernel(*arguments: Any) -> Callable[[Any], Any]:
-    def compile_it(function: Any) -> Any:
-        try:
-            return njit(arguments, nogil=True, cache=True)(function)
-        except RuntimeError:  # no folder to cache in can be written
-            return njit(arguments, nogil=True)(function)
-
-    return compile_it
-
-
-@_kernel(_PENCIL, types.float64[::1], _BLOCK, _BLOCK, _BLOCK, _BLOCK)
+@kernel(PENCIL, types.float64[::1], BLOCK, BLOCK, BLOCK, BLOCK)
 def multiply(
     pencil: Matrix, row_sums: Floats, shifts: Floats, x: Floats, y: Floats, dot: Floats
 ) -> None:
@@ -50,7 +34,7 @@ def multiply(
     store(dot, 0, total)
 
 
-@_kernel(_PENCIL, _BLOCK, _BLOCK, _BLOCK)
+@kernel(PENCIL, BLOCK, BLOCK, BLOCK)
 def first_sweep(pencil: Matrix, shifts: Floats, b: Floats, x: Floats) -> None:
     """Forward Gauss-Seidel from x = 0, which reads the lower triangle only."""
     starts, columns, entries = pencil
@@ -65,7 +49,7 @@ def first_sweep(pencil: Matrix, shifts: Floats, b: Floats, x: Floats) -> None:
             rest -= entry * load(x, columns[p])
 
 
-@_kernel(_PENCIL, _BLOCK, _BLOCK, _BLOCK, types.boolean, _BLOCK)
+@kernel(PENCIL, BLOCK, BLOCK, BLOCK, types.boolean, BLOCK)
 def sweep(pencil: Matrix, shifts: Floats, b: Floats, x: Floats, forward: bool, dot: Floats) -> None:
     """Gauss-Seidel in either direction; dot = b·x."""
     starts, columns, entries = pencil
@@ -87,7 +71,7 @@ def sweep(pencil: Matrix, shifts: Floats, b: Floats, x: Floats, forward: bool, d
     store(dot, 0, total)
 
 
-@_kernel(_PENCIL, _TRANSFER, _BLOCK, _BLOCK, _BLOCK, types.boolean, _BLOCK)
+@kernel(PENCIL, _TRANSFER, BLOCK, BLOCK, BLOCK, types.boolean, BLOCK)
 def restrict(
     pencil: Matrix,
     prolongation: Matrix,
@@ -115,7 +99,7 @@ def restrict(
             store(coarse, parents[p], load(coarse, parents[p]) + residual * weights[p])
 
 
-@_kernel(_TRANSFER, _BLOCK, _BLOCK)
+@kernel(_TRANSFER, BLOCK, BLOCK)
 def prolong(prolongation: Matrix, coarse: Floats, x: Floats) -> None:
     """x += P coarse."""
     starts, parents, weights = prolongation
@@ -126,13 +110,13 @@ def prolong(prolongation: Matrix, coarse: Floats, x: Floats) -> None:
         store(x, i, value)
 
 
-@_kernel(types.float64[::1], _BLOCK)
+@kernel(types.float64[::1], BLOCK)
 def spread(vector: Floats, block: Floats) -> None:
     for i in range(len(block)):
         store(block, i, vector[i])
 
 
-@_kernel(_BLOCK, _BLOCK, _BLOCK)
+@kernel(BLOCK, BLOCK, BLOCK)
 def subtract(alpha: Floats, image: Floats, residual: Floats) -> None:
     """residual −= α·image."""
     step = load(alpha, 0)
@@ -140,7 +124,7 @@ def subtract(alpha: Floats, image: Floats, residual: Floats) -> None:
         store(residual, i, load(residual, i) - step * load(image, i))
 
 
-@_kernel(_BLOCK, _BLOCK, _BLOCK, _BLOCK, _BLOCK)
+@kernel(BLOCK, BLOCK, BLOCK, BLOCK, BLOCK)
 def advance(alpha: Floats, beta: Floats, correction: Floats, direction: Floats, x: Floats) -> None:
     """x += α·direction, then direction = correction + β·direction."""
     step, keep = load(alpha, 0), load(beta, 0)
@@ -150,7 +134,7 @@ def advance(alpha: Floats, beta: Floats, correction: Floats, direction: Floats, 
         store(direction, i, load(correction, i) + keep * old)
 
 
-@_kernel(_BLOCK, _BLOCK, types.float64[::1], _BLOCK, _BLOCK, _BLOCK)
+@kernel(BLOCK, BLOCK, types.float64[::1], BLOCK, BLOCK, BLOCK)
 def finish(
     alpha: Floats, direction: Floats, b: Floats, residual: Floats, x: Floats, dot: Floats
 ) -> None:

@@ -1,7 +1,7 @@
 """A SIMD vector for Numba that holds one number for each shift of a group.
 
 Numba does not vectorise a loop over so few shifts by itself. LLVM lowers this type to whatever the
-processor has. Numba's disk cache watches only `kernels.py`: touch that after a change here.
+processor has.
 """
 
 import operator

@@ -1,10 +1,11 @@
 """One shift at a time by PyAMG's V-cycle and CG: the check on the fused path."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator
+from scipy.sparse.linalg import LinearOperator, splu
 
+from .. import limits
 from ..fem.matrices import Matrices
 from ..support.arrays import Floats
 from ..support.cancel import checkpoint
@@ -17,6 +18,22 @@ def solve_shifted(
 ) -> Iterator[Solves]:
     for shift in shifts:
         yield _solve(matrices, shift, load, tolerance)
+
+
+def factor_if_slow(matrices: Matrices, shift: float) -> Callable[[Floats], Floats] | None:
+    """A solver for this shift by a factorisation, or None if multigrid does as well."""
+    load = matrices.split_load(matrices.pencil.mass @ solves.trial_vector(matrices))[0]
+    try:
+        _iterate(matrices, shift, load, 1e-6, None)
+    except solves.TooSlow:
+        return superlu(matrices, shift)
+    return None
+
+
+def superlu(matrices: Matrices, shift: float) -> Callable[[Floats], Floats]:
+    matrix = matrices.pencil.shifted(max(shift, solves.least_shift(matrices))).tocsc()
+    options = {"SymmetricMode": True}
+    return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
 
 
 def stiffness_times(matrices: Matrices, columns: Floats) -> Floats:
@@ -54,19 +71,41 @@ def preconditioner(matrices: Matrices, shift: float) -> LinearOperator:
 
 
 def _solve(matrices: Matrices, shift: float, load: Floats, tolerance: float) -> Solves:
+    try:
+        return _iterate(matrices, shift, load, tolerance, None)
+    except solves.TooSlow:
+        return _iterate(matrices, shift, load, tolerance, superlu(matrices, shift))
+
+
+def _iterate(
+    matrices: Matrices,
+    shift: float,
+    load: Floats,
+    tolerance: float,
+    factor: Callable[[Floats], Floats] | None,
+) -> Solves:
     from pyamg.krylov import cg
 
-    matrix, cycle = matrices.pencil.shifted(shift), preconditioner(matrices, shift)
-    size, norms = np.sqrt(load @ (cycle @ load)), []
+    mass, invert = matrices.pencil.mass, factor or preconditioner(matrices, shift)
+    may_factorise = factor is None and 50 * solves.factor_size(matrices) < limits.FACTOR_BYTES
+    size, norms = np.sqrt(load @ invert(load)), []
+
+    def multiply(x: Floats) -> Floats:
+        return stiffness_times(matrices, x[:, None])[:, 0] + shift * (mass @ x)
 
     def precondition(residual: Floats) -> Floats:
         checkpoint()
-        correction = cycle @ residual
+        correction = invert(matrices.split_load(residual)[0])
         norms.append(np.sqrt(abs(residual @ correction)) / size)
+        expected = solves.expected_iterations(np.array(norms))
+        if may_factorise and expected > solves.patience(matrices):
+            raise solves.TooSlow
         return correction
 
+    matrix = matrices.pencil.shifted(shift)
     x, _ = cg(
-        matrix,
+        # A factor is for hard matrices, whose plain product would lose the digits that CG needs.
+        LinearOperator(matrix.shape, multiply, dtype=float) if factor else matrix,
         load,
         tol=tolerance * size,
         criteria="rMr",
@@ -75,6 +114,5 @@ def _solve(matrices: Matrices, shift: float, load: Floats, tolerance: float) -> 
     )
     if not norms[-1] <= tolerance:
         raise solves.not_converged(shift, np.array(norms))
-    image = stiffness_times(matrices, x[:, None])[:, 0] + shift * (matrices.pencil.mass @ x)
-    x *= (load * x).sum() / (image * x).sum()
-    return Solves(x[:, None], (np.array(norms),), np.array([load @ x]))
+    x *= (load * x).sum() / (multiply(x) * x).sum()
+    return Solves(x[:, None], (np.array(norms),), np.array([load @ x]), factor is not None)

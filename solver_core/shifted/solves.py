@@ -1,6 +1,9 @@
 """What both paths to (S + shift·M)⁻¹ b agree on."""
 
 from dataclasses import dataclass
+from math import log
+
+import numpy as np
 
 from ..fem.matrices import Matrices
 from ..support.arrays import Floats
@@ -9,7 +12,9 @@ from ..support.errors import ConvergenceError
 # CG stops when the residual, in the norm of the preconditioner, is this fraction of the load.
 # That is about the relative error in the energy norm, on any mesh.
 TOLERANCE = 1e-8
-MAX_ITERATIONS = 500
+MAX_ITERATIONS = 5_000
+# What a factorisation that will serve many loads may cost, in iterations of multigrid-CG.
+REUSED_ITERATIONS = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +32,38 @@ class Solves:
     factored: bool = False
 
 
+class TooSlow(Exception):
+    """A factorisation would finish sooner than multigrid."""
+
+
 def least_shift(matrices: Matrices) -> float:
     """The shift that keeps the preconditioner of a singular S above round-off."""
     return 1e-14 * matrices.highest if matrices.nullity else 0.0
+
+
+def expected_iterations(residuals: Floats) -> float:
+    """How many it takes to reach TOLERANCE at the rate of the last few; 0 if it is too early."""
+    if len(residuals) < 6:
+        return 0.0
+    rate = log(residuals[-1] / residuals[-5]) / 4
+    # Residuals rise and fall on their way down, so a few bad steps promise only so much.
+    return log(TOLERANCE) / min(rate, log(TOLERANCE) / (20 * len(residuals)))
+
+
+def patience(matrices: Matrices) -> int:
+    """The expected iterations beyond which a factorisation is looked into."""
+    return 100 if matrices.dim == 3 else 30
+
+
+def factor_size(matrices: Matrices) -> float:
+    """A low guess at the entries of a Cholesky factor, from the laws of nested dissection."""
+    n = matrices.n
+    return 6 * n ** (4 / 3) if matrices.dim == 3 else n * log(n + 1) * (matrices.dim or 1)
+
+
+def trial_vector(matrices: Matrices) -> Floats:
+    """A fixed vector with a share in every mode, and a large one in the lowest."""
+    return np.random.default_rng(0).random(matrices.n)
 
 
 def not_converged(shift: float, residuals: Floats) -> ConvergenceError:

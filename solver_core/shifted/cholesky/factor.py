@@ -1,0 +1,72 @@
+"""The factor of a group of shifts, and whether to make one."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ... import limits
+from ...fem.matrices import Matrices
+from ...support.arrays import Floats
+from ...support.cancel import checkpoint
+from .. import solves
+from ..blocks import arrays, block, in_lanes
+from ..kernels import multiply, spread
+from ..lanes import WIDTH
+from . import kernels
+from .pattern import ordering, supernodes
+
+# An iteration of multigrid-CG takes as long as so many multiplications for each entry of S.
+_ITERATION = 30
+# Entries of the factor between two chances to cancel.
+_STRETCH = 500_000
+
+
+def affordable(matrices: Matrices, most_bytes: float, iterations: float) -> bool:
+    """Whether one factor fits, and costs less than so many iterations of multigrid-CG."""
+    room = min(most_bytes, limits.FACTOR_BYTES) / (8 * WIDTH)
+    if solves.factor_size(matrices) > 2 * room:
+        return False
+    found, iteration = ordering(matrices), _ITERATION * len(matrices.pencil.columns)
+    return found.entries <= room and found.multiplications <= iterations * iteration
+
+
+class Factor:
+    """L Lᵀ = S + shift·M for each shift of `group`. Any number of threads may solve with it.
+
+    It takes over the memory of a `spent` factor, since fresh memory costs as much as the work.
+    """
+
+    def __init__(self, matrices: Matrices, group: Floats, spent: "Factor | None" = None) -> None:
+        self.group, self._matrices = group, matrices
+        self.ordering, self.supernodes = found, nodes = ordering(matrices), supernodes(matrices)
+        self.entries: Floats = spent.entries if spent else block(found.entries)
+
+        widths, pencil = np.diff(nodes.first), arrays(matrices.pencil)
+        shifts = np.maximum(in_lanes(group), solves.least_shift(matrices))
+        notes, diagonal = np.full((5, matrices.n), -1), block(widths.max())
+        notes[0] = np.repeat(np.arange(len(widths)), widths)
+        cuts = np.searchsorted(nodes.entry_starts, np.arange(0, found.entries, _STRETCH))
+        for chosen in np.split(np.arange(len(widths)), cuts[1:]):
+            checkpoint()
+            layout = found.order, found.position, nodes.arrays
+            kernels.factorise(pencil, shifts, *layout, notes, diagonal, self.entries, chosen)
+
+    @property
+    def nbytes(self) -> int:
+        return self.entries.nbytes
+
+    def __call__(self, b: Floats, x: Floats, dot: Floats) -> None:
+        """x = (S + shift·M)⁻¹ b and dot = b·x, for blocks (n, WIDTH). x may be b."""
+        layout = self.ordering.order, self.supernodes.arrays
+        kernels.substitute(*layout, self.entries, b, block(len(b)), x, dot)
+
+    @cached_property
+    def error(self) -> float:
+        """The relative error of a solve in the energy norm, as found for one smooth load."""
+        matrices = self._matrices
+        b, x, image, (energy, defect) = *(block(matrices.n) for _ in range(3)), block(2)[:, None]
+        spread(matrices.split_load(matrices.pencil.mass @ solves.trial_vector(matrices))[0], b)
+        self(b, x, energy)
+        multiply(arrays(matrices.pencil), matrices.row_sums, in_lanes(self.group), x, image, defect)
+        self(b - image, x, defect)
+        return float(np.sqrt(defect / energy).max())

@@ -1,0 +1,40 @@
+"""One V-cycle for a group of shifts at once."""
+
+import numpy as np
+
+from ..fem.matrices import Matrices
+from ..support.arrays import Floats
+from . import kernels
+from .blocks import arrays, block, unsigned
+
+
+class VCycle:
+    """Holds the vectors of the coarse levels, so each thread needs its own."""
+
+    def __init__(self, matrices: Matrices) -> None:
+        self._hierarchy = hierarchy = matrices.hierarchy
+        self._sweeps = matrices.sweeps
+        self._pencils = [arrays(level) for level in (matrices.pencil, *hierarchy.coarse)]
+        self._prolongations = [
+            (unsigned(each.indptr), unsigned(each.indices), each.data)
+            for each in hierarchy.prolongations
+        ]
+        self._vectors = [(block(level.n), block(level.n)) for level in hierarchy.coarse]
+
+    def __call__(self, shifts: Floats, b: Floats, x: Floats, dot: Floats, level: int = 0) -> None:
+        """x ≈ (S + shift·M)⁻¹ b, and dot = b·x."""
+        if level == len(self._prolongations):
+            values, vectors = self._hierarchy.eigenvalues, self._hierarchy.eigenvectors
+            x[:] = vectors @ (vectors.T @ b / np.abs(values[:, None] + shifts))
+            dot[0] = (b * x).sum(axis=0)
+            return
+        pencil, prolongation = self._pencils[level], self._prolongations[level]
+        coarse_b, coarse_x = self._vectors[level]
+        kernels.first_sweep(pencil, shifts, b, x)
+        for _ in range(self._sweeps - 1):
+            kernels.sweep(pencil, shifts, b, x, True, dot)
+        kernels.restrict(pencil, prolongation, shifts, b, x, self._sweeps == 1, coarse_b)
+        self(shifts, coarse_b, coarse_x, dot, level + 1)
+        kernels.prolong(prolongation, coarse_x, x)
+        for _ in range(self._sweeps):
+            kernels.sweep(pencil, shifts, b, x, False, dot)
