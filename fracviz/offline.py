@@ -6,6 +6,8 @@ from bokeh.model import Model
 from bokeh.models import ImportedStyleSheet, UIElement
 from panel.custom import JSComponent
 
+from fracviz.notebook import ensure_extension, in_notebook
+
 
 def unlink_style_sheets(root: Model) -> None:
     """Take Panel's own style sheets, which we do not need, off a model and all within it.
@@ -19,10 +21,29 @@ def unlink_style_sheets(root: Model) -> None:
             model.update(stylesheets=own)
 
 
+def _add_vtk() -> None:
+    """Panel puts vtk.js on every page that it serves or saves once this module is imported."""
+    import panel.models.vtk  # noqa: F401
+
+
 class OfflineComponent(JSComponent):
-    """Goes without Panel's own style sheets when it is shown or saved by itself."""
+    """Brings vtk.js along, and goes without Panel's style sheets when shown or saved by itself."""
 
     def get_root(self, *args: Any, **kwargs: Any) -> Any:
         root = super().get_root(*args, **kwargs)
         unlink_style_sheets(root)
         return root
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        _add_vtk()
+        super().save(*args, **kwargs)
+
+    def _repr_mimebundle_(self, *args: Any, **kwargs: Any) -> Any:
+        ensure_extension()
+        return super()._repr_mimebundle_(*args, **kwargs)
+
+
+# A notebook gets it from `extension`. There, the import would break the user's own
+# `panel.extension(inline=True)`, in which Panel 1.9 garbles vtk.js.
+if not in_notebook():
+    _add_vtk()

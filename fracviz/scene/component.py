@@ -3,7 +3,6 @@
 from typing import Any, ClassVar
 
 import numpy as np
-import panel.models.vtk  # noqa: F401  (puts Panel's vtk.js on the page)
 import param
 
 from fracviz.assets import import_map, sources

@@ -27,8 +27,8 @@ def solution_scene(
 ) -> Scene:
     """A 2D or 3D solution as a Panel object that can be turned. `Look` explains the options.
 
-    A notebook shows it after `panel.extension("vtk")`. In a script,
-    `solution_scene(solution).save("u.html", resources="inline")` writes a page that works offline.
+    A notebook shows it as it is. `solution_scene(solution).save("u.html", resources="inline")`
+    writes a page that works offline.
     """
     if solution.dim == 1:
         raise InputError("A 1D solution is a curve: use fracviz.plots.solution_curve.")

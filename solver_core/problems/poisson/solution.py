@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from solver_core.approximation.power import Power
 from solver_core.approximation.zolotarev import enclosure
+from solver_core.fem.preview import preview
 from solver_core.fem.space import Space
 from solver_core.nodes.rule import Selection
 from solver_core.support.arrays import Floats
@@ -168,6 +169,12 @@ class Solution:
         from .saving import save
 
         save(self, path)
+
+    def _repr_html_(self) -> str:
+        """How a notebook shows it."""
+        shown = ("domain", "s", "r", "f", "k", "level", "n", "M_tilde", "energy", "error", "u_max")
+        summary = self.summary()
+        return preview(self.space, self.values, {name: summary[name] for name in shown}, self.notes)
 
     def __repr__(self) -> str:
         problem = self.problem

@@ -1,0 +1,157 @@
+"""The dashboard's first screen as an ordinary Panel component."""
+
+import asyncio
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import panel as pn
+import param
+
+from fracviz import plots
+from fracviz.charts import Chart, scientific
+from fracviz.charts.text import plain
+from fracviz.notebook import ensure_extension
+from fracviz.scene.component import Scene
+from fracviz.scene.fields import solution_picture
+from fracviz.scene.look import Look
+from solver_core import ConvergenceError, InputError, Problem, limits
+from solver_core.analysis.convergence import converge
+from solver_core.domains import find_domain
+from solver_core.problems.poisson.pipeline import solve_problem
+
+REST_SECONDS = 0.2  # the plots wait for a slider to rest, while the scene follows it
+HEIGHT = 280
+
+
+class Explorer(pn.viewable.Viewer):
+    """Sliders for s, r, k and the level, with the solution and three plots of the method.
+
+    Set a parameter, or give a widget in place of its value, and all follows. Further keywords are
+    the options of `solver_core.Problem`, such as `f`, `bc` and `rule`.
+
+    >>> explorer = Explorer(domain="square", s=0.25, level=3)
+    >>> explorer.s = 0.5
+    >>> round(explorer.solution.u_max, 2)
+    0.29
+    """
+
+    domain = param.Parameter("disc", allow_refs=True, doc="Whatever `solve` takes as a domain.")
+    s = param.Number(0.25, bounds=(0.01, 0.99), step=0.01, allow_refs=True, label="Order s")
+    r = param.Number(0.5, bounds=(0.1, 3), step=0.05, allow_refs=True, label="Regularity r of f")
+    k = param.Integer(1, bounds=(1, 3), allow_refs=True, label="Element order k")
+    level = param.Integer(0, bounds=(0, None), softbounds=(0, 9), allow_refs=True, label="Level")
+    solution = param.Parameter(constant=True, doc="The Solution, or None if the values allow none.")
+
+    def __init__(self, domain: Any = "disc", **params: Any) -> None:
+        self._options = {name: params.pop(name) for name in params.keys() - set(type(self).param)}
+        super().__init__(domain=domain, **params)
+        self._domain = find_domain(self.domain)
+        if "level" not in params:
+            self.level = self._domain.default_level
+        if self._domain.bubble is not None and not self._options.keys() & {"rule", "tol"}:
+            self._options["rule"] = "paper"
+        self._sliders = {
+            "s": pn.widgets.FloatSlider.from_param(self.param.s, width=170),
+            "r": pn.widgets.FloatSlider.from_param(self.param.r, width=170),
+            "k": pn.widgets.IntSlider.from_param(self.param.k, width=170),
+            "level": pn.widgets.IntSlider.from_param(self.param.level, width=170),
+        }
+        self._figures = pn.pane.HTML(css_classes=["fv-figures"], sizing_mode="stretch_width")
+        self._scene = Scene(height=HEIGHT + 50, sizing_mode="stretch_width")
+        self._curve, self._condition = Plot("Solution"), Plot("Eigenvalue condition")
+        self._growth, self._errors = Plot("Growth of M̃"), Plot("Error against mesh size")
+        self._views = pn.Column(
+            pn.Row(self._scene, self._curve, self._condition, sizing_mode="stretch_width"),
+            pn.Row(self._growth, self._errors, sizing_mode="stretch_width"),
+            sizing_mode="stretch_width",
+        )
+        self._solve()
+        self._plot()
+        self.param.watch(self._update, ["domain", *self._sliders])
+
+    def __panel__(self) -> pn.Column:
+        ensure_extension()
+        sliders = pn.FlexBox(*self._sliders.values())
+        return pn.Column(sliders, self._figures, self._views, sizing_mode="stretch_width")
+
+    def _update(self, *events: param.parameterized.Event) -> None:
+        try:
+            if self.solution is None or any(event.name == "domain" for event in events):
+                self._domain = find_domain(self.domain)
+            self._solve()
+        except (InputError, ConvergenceError) as error:
+            self._figures.object, self._views.visible = f"<b>{escape(str(error))}</b>", False
+            self._publish(None)
+            return
+        if pn.state.curdoc is None:  # the change comes from code, not from a browser
+            self._plot()
+        else:
+            for plot in (self._condition, self._growth, self._errors):
+                plot.mark_stale()
+            pn.state.execute(self._plot_at_rest)
+
+    def _solve(self) -> None:
+        problem = Problem(self._domain, self.s, self.r, self.k, self.level, **self._options)
+        problem.check_size(dashboard=True)
+        # With the reduced basis, a new s needs no solve.
+        u = solve_problem(problem, "reduced", limits.DASHBOARD_NODES)
+        levels = problem.levels(dashboard=True)
+        self._sliders["level"].param.update(start=levels[0], end=max(levels[-1], levels[0] + 1))
+        self._sliders["k"].end = problem.domain.orders[-1]
+        self._sliders["r"].disabled = not problem.uses_r
+        error = "unknown" if u.error is None else scientific(u.error, 4)
+        figures = f"n = {u.n:,} · M̃ = {u.M_tilde} · max u = {scientific(u.u_max, 4)}"
+        self._figures.object = f"<b>{figures} · error {error}</b> {escape(' '.join(u.notes))}"
+        if u.dim == 1:
+            self._curve.show(lambda: plots.solution_curve(u))
+        else:
+            self._scene.draw(solution_picture(u, Look()), f"{problem.domain.name} s={self.s:g}")
+        self._scene.visible, self._curve.visible = u.dim > 1, u.dim == 1
+        self._views.visible = True
+        self._publish(u)
+
+    def _publish(self, solution: object) -> None:
+        with param.edit_constant(self):
+            self.solution = solution
+
+    async def _plot_at_rest(self) -> None:
+        solution = self.solution
+        await asyncio.sleep(REST_SECONDS)
+        if solution is not None and solution is self.solution:
+            self._plot()
+
+    def _plot(self) -> None:
+        u = self.solution
+        self._condition.show(lambda: plots.eigenvalue_condition(u))
+        self._growth.show(lambda: plots.node_growth(u.problem))
+        self._errors.show(
+            lambda: plots.error_against_h([*converge(u.problem, limits.DASHBOARD_NODES)][-1])
+        )
+
+
+class Plot(pn.Column):
+    """A chart through HoloViews, between its title and its caption."""
+
+    def __init__(self, title: str) -> None:
+        # All charts call their dimensions x and y, which must not tie their ranges together.
+        self._pane = pn.pane.HoloViews(linked_axes=False, sizing_mode="stretch_width")
+        self._caption = pn.pane.HTML(sizing_mode="stretch_width", min_height=36)
+        heading = pn.pane.HTML(f"<b>{title}</b>", margin=(5, 10, 0))
+        super().__init__(heading, self._pane, self._caption, sizing_mode="stretch_width")
+
+    def show(self, make: Callable[[], Chart]) -> None:
+        """Show the chart, or the reason why this problem has none."""
+        try:
+            chart = make()
+        except (InputError, ConvergenceError) as error:
+            self._pane.object, caption = None, str(error)
+        else:
+            self._pane.object = chart.to_holoviews().opts(
+                responsive=True, width=None, height=HEIGHT, legend_position="top", toolbar=None
+            )
+            caption = chart.caption
+        self._caption.object, self.styles = escape(plain(caption)), {"opacity": "1"}
+
+    def mark_stale(self) -> None:
+        self.styles = {"opacity": "0.4"}
