@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from ..support.errors import InputError, quoted
 from .grid import Grid
-from .lock import try_lock
+from .lock import claim
 from .reading import Contents, read_contents
 from .rows import Row, mesh_digest
 from .writing import Dialect
@@ -24,8 +24,6 @@ class Journal:
 
     def __init__(self, path: Path, file: BinaryIO, grid: Grid) -> None:
         self._path, self._file, self._synced = path, file, monotonic()
-        if not try_lock(file):
-            raise InputError("Another study is writing to it.")
         data, header = read_all(file), Dialect().header()
         # A kill may have come before the header was whole.
         found = Contents([], Dialect(), 0) if header.startswith(data) else read_contents(data)
@@ -66,8 +64,10 @@ def open_journal(path: Path, grid: Grid) -> Iterator[Journal]:
         elif path.suffix.lower() not in (".csv", ".txt", ""):
             raise InputError("End the name in .csv.")
         file = path.open("a+b", buffering=0)
-    with file:
+    with file, claim(file) as alone:
         with naming("save the study to", path):
+            if not alone:
+                raise InputError("Another study is writing to it.")
             journal = Journal(path, file, grid)
         yield journal
 
