@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from dataclasses import fields
 from html import escape
 from typing import Any
 
@@ -19,9 +20,11 @@ from solver_core import ConvergenceError, InputError, Problem, limits
 from solver_core.analysis.convergence import converge
 from solver_core.domains import find_domain
 from solver_core.problems.poisson.pipeline import solve_problem
+from solver_core.support.errors import unknown
 
 REST_SECONDS = 0.2  # the plots wait for a slider to rest, while the scene follows it
 HEIGHT = 280
+OPTIONS = [field.name for field in fields(Problem)]
 
 
 class Explorer(pn.viewable.Viewer):
@@ -45,6 +48,8 @@ class Explorer(pn.viewable.Viewer):
 
     def __init__(self, domain: Any = "disc", **params: Any) -> None:
         self._options = {name: params.pop(name) for name in params.keys() - set(type(self).param)}
+        for name in self._options.keys() - set(OPTIONS):
+            raise unknown("argument", name, [*type(self).param, *OPTIONS])
         super().__init__(domain=domain, **params)
         self._domain = find_domain(self.domain)
         if "level" not in params:
@@ -137,7 +142,7 @@ class Plot(pn.Column):
         # All charts call their dimensions x and y, which must not tie their ranges together.
         self._pane = pn.pane.HoloViews(linked_axes=False, sizing_mode="stretch_width")
         self._caption = pn.pane.HTML(sizing_mode="stretch_width", min_height=36)
-        heading = pn.pane.HTML(f"<b>{title}</b>", margin=(5, 10, 0))
+        heading = pn.pane.HTML(f"<b>{title}</b>", margin=(5, 10, 0, 10))
         super().__init__(heading, self._pane, self._caption, sizing_mode="stretch_width")
 
     def show(self, make: Callable[[], Chart]) -> None:
