@@ -32,5 +32,5 @@ def charts(link: str, upload: Domain | None = None) -> dict[str, Chart]:
         except Unavailable:
             continue
         if view.chart:
-            found[kind.key()] = view.chart
+            found[kind.key()] = view.for_files()
     return found

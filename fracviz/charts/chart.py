@@ -1,5 +1,6 @@
 """A plot, described once."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,15 @@ class Chart(Contents):
     def _repr_svg_(self) -> str:
         return self.to_bytes("svg").decode()
 
-    def save(self, path: str | Path) -> None:
-        """Write the chart in the format that the extension of `path` names."""
+    def save(
+        self, path: str | Path, *, theme: str | None = None, stamp: bool | None = None
+    ) -> None:
+        """Write the chart in the format that the extension of `path` names.
+
+        `theme` is "light" or "dark", and `stamp` prints the parameters under the plot.
+        """
         path = Path(path)
-        path.write_bytes(self.to_bytes(path.suffix.removeprefix(".").lower()))
+        styled = replace(
+            self, theme=theme or self.theme, stamp=self.stamp if stamp is None else stamp
+        )
+        path.write_bytes(styled.to_bytes(path.suffix.removeprefix(".").lower()))

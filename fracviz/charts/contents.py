@@ -37,15 +37,18 @@ class Contents:
 
     Use only TeX that both MathJax and Matplotlib know. On the page, a chart whose series are of
     the same kinds as before costs no more than its data: so leave a series empty rather than out.
-    `theme` and `parameters`, plain text to print under the plot, are for its files alone.
+
+    `parameters` says in plain text what was plotted. Files print it as a last line if `stamp` is
+    set, and take their colours from `theme`.
     """
 
     x: Axis
     y: Axis
     series: tuple[Series, ...]
     caption: str = ""
-    theme: str = "light"
     parameters: str = ""
+    theme: str = "light"
+    stamp: bool = False
 
     @cached_property
     def layers(self) -> list[Layer]:

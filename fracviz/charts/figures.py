@@ -29,7 +29,7 @@ _CELL_PADDING = 0.25  # inches
 
 
 def chart_figure(chart: Contents, title: str = "") -> Figure:
-    figure = sheet(7, 4.3, chart.parameters)
+    figure = sheet(7, 4.3, chart.parameters * chart.stamp)
     axes = figure.add_subplot(
         xscale="log" if chart.x.log else "linear",
         yscale="log" if chart.y.log else "linear",

@@ -39,6 +39,8 @@ def layers(series: Series, log_x: bool, log_y: bool) -> list[Layer]:
         x, y = np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
     dots = Layer("points", series, {"x": x, "y": y})
     stroke = Layer("line", series, {"x": x, "y": y})
+    if series.kind != "curve" and np.isfinite(x + y).sum() == 1:
+        return [dots]  # a line through one point would not be seen
     return {"points": [dots], "curve": [stroke, dots]}.get(series.kind, [stroke])
 
 

@@ -26,6 +26,7 @@ Role = Literal[
     "error",  # the whole error
     "solution",
     "source",  # f
+    "riesz",  # the solution of the integral fractional Laplacian
     "kept",  # a result that is pinned for comparison
     "setup",  # time to set up
     "solve",  # time and iterations to solve
@@ -55,6 +56,7 @@ _ROLES: dict[Role, tuple[str, str]] = {
     "error": ("blue", "circle"),
     "solution": ("blue", "circle"),
     "source": ("orange", "triangle"),
+    "riesz": ("green", "square"),
     "kept": ("purple", "square"),
     "setup": ("orange", "triangle"),
     "solve": ("blue", "circle"),

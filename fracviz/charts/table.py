@@ -11,11 +11,13 @@ class Table:
     rows: tuple[tuple[str, ...], ...]
     caption: str = ""
     # For files alone, as in a chart.
-    theme: str = "light"
     parameters: str = ""
+    theme: str = "light"
+    stamp: bool = False
 
     def to_bytes(self, extension: str) -> bytes:
         """The table as a "csv", "svg", "pdf" or "png" file."""
         from fracviz.charts.files import table_bytes
 
-        return table_bytes([self.columns, *self.rows], extension, self.theme, self.parameters)
+        cells = [self.columns, *self.rows]
+        return table_bytes(cells, extension, self.theme, self.parameters * self.stamp)

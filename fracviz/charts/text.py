@@ -7,14 +7,24 @@ from functools import lru_cache
 _SYMBOLS = {
     **{"le": "≤", "leq": "≤", "ge": "≥", "geq": "≥", "to": "→", "cdot": "·", "times": "×"},
     **{"infty": "∞", "approx": "≈", "propto": "∝", "langle": "⟨", "rangle": "⟩", "ell": "ℓ"},
-    **{"log": "log ", "min": "min", "max": "max", "sqrt": "√", "|": "‖", ",": " ", " ": " "},
+    **{
+        "log": "log ",
+        "min": "min",
+        "max": "max",
+        "sqrt": "√",
+        "varepsilon": "ε",
+        "|": "‖",
+        ",": " ",
+        " ": " ",
+    },
 }
-_ACCENTS = {"tilde": "\u0303", "widetilde": "\u0303", "hat": "\u0302"}
+_ACCENTS = {"tilde": "\u0303", "widetilde": "\u0303", "hat": "\u0302", "bar": "\u0304"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def scientific(value: float, digits: int = 3) -> str:
     """A number as plain text for a caption: 0.0364, 1,250 or 4.71 × 10⁻⁷."""
+    value += 0.0  # no −0
     if 10**digits <= abs(value) + 0.5 < 1e6:
         return f"{value:,.0f}".replace("-", "−")
     mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
@@ -30,7 +40,7 @@ def plain(label: str) -> str:
 
 def _untex(tex: str) -> str:
     tex = re.sub(
-        r"\\(widetilde|tilde|hat)\s*\{?(\\[A-Za-z]+|\w)\}?",
+        r"\\(widetilde|tilde|hat|bar)\s*\{?(\\[A-Za-z]+|\w)\}?",
         lambda match: match[2] + _ACCENTS[match[1]],
         tex,
     )

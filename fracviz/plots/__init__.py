@@ -3,6 +3,7 @@
 Each returns a `Chart`: `.to_holoviews()` shows it in a notebook, and `.save(path)` writes a file.
 """
 
+from fracviz.plots.animation import save_sweep
 from fracviz.plots.convergence import error_against_cost, error_against_h, error_split
 from fracviz.plots.eigenvalues import (
     coarse_meshes,
@@ -39,6 +40,7 @@ __all__ = [
     "node_growth",
     "rate_map",
     "residual_histories",
+    "save_sweep",
     "shifts_and_weights",
     "single_node",
     "solution_curve",

@@ -5,14 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from fracviz.charts import Axis, Chart, Series, Table, curve, dashed, points, scientific
+from fracviz.plots.words import described, fixed
 from solver_core import Problem
 from solver_core.analysis.convergence import Convergence
 from solver_core.analysis.growth import Fit
+from solver_core.exact import above_round_off, d_s
 from solver_core.support.arrays import Floats
 
 _H = Axis("mesh size $h$", log=True)
 
 
+@described
 def error_against_h(result: Convergence, kept: Sequence[Convergence] = ()) -> Chart:
     """The error against h with the predicted slope, and other results to compare with."""
     return Chart(
@@ -23,19 +26,23 @@ def error_against_h(result: Convergence, kept: Sequence[Convergence] = ()) -> Ch
     )
 
 
+@described
 def error_against_cost(result: Convergence, kept: Sequence[Convergence] = ()) -> Chart:
     """The error against 𝒩 = n M̃, the unknowns of the extended problem."""
     costs = [each.n * each.M_tilde.clip(min=1) for each in (result, *kept)]
     dim, predicted = result.problem.dim, result.problem.predicted_rate
     observed = -Fit.of(costs[0], result.errors).exponent
     caption = _verdict(result)
-    if np.isfinite(observed):
-        caption = rf"Against the whole cost the {_name(result)} falls with slope {observed:.2f}"
-        caption += (
-            rf"; the optimal {predicted / dim:.2f} would need $\tilde M$ not to grow."
-            if predicted
-            else "."
-        )
+    if observed > 0.005:
+        caption = f"Against the whole cost the {_name(result)} falls with slope {fixed(observed)}"
+        if not predicted:
+            caption += "."
+        elif observed < predicted / dim - 0.005 and result.M_tilde[-1] > result.M_tilde[-4:][0]:
+            caption += rf"; it would tend to {fixed(predicted / dim)} if $\tilde M$ did not grow."
+        else:
+            caption += f"; in the end, theory allows {fixed(predicted / dim)}."
+    elif np.isfinite(observed):
+        caption = f"Over these levels the {_name(result)} does not fall as the cost grows."
     return Chart(
         Axis(r"$\mathcal{N}=n\,\tilde M$", log=True),
         _error_axis(result),
@@ -44,14 +51,17 @@ def error_against_cost(result: Convergence, kept: Sequence[Convergence] = ()) ->
     )
 
 
+@described
 def error_split(result: Convergence) -> Chart:
     """The error's finite element and spectral parts, whose squares add up."""
     h, shares = result.h, np.nan_to_num(result.spectral_errors) ** 2 / result.errors**2
     caption = _verdict(result)
     if (i := _latest(shares)) is not None:
+        share = scientific(100 * shares[i], 2) + "%"
+        share = "under 0.01%" if shares[i] < 1e-4 else "over 99%" if shares[i] > 0.99 else share
         caption = (
-            f"The nodes cause {scientific(100 * min(shares[i], 1), 2)}% of the squared "
-            f"{_name(result)} at level {result.levels[i]:.0f}, and the mesh the rest."
+            f"The nodes cause {share} of the squared {_name(result)} at level "
+            f"{result.levels[i]:.0f}, and the mesh the rest."
         )
     return Chart(
         _H,
@@ -60,11 +70,13 @@ def error_split(result: Convergence) -> Chart:
             curve(h, result.finite_element_errors, "finite element part", "fem"),
             curve(h, result.spectral_errors, "spectral part", "spectral"),
             points(h, result.errors, f"whole {_name(result)}", "error"),
+            _changes(result, h),
         ),
         caption,
     )
 
 
+@described
 def rate_table(result: Convergence) -> Table:
     """The figures of each level, with the observed rate."""
     columns = result.levels, result.h, result.n, result.M_tilde, result.errors, result.rates
@@ -75,16 +87,15 @@ def rate_table(result: Convergence) -> Table:
             f"{n:.0f}",
             f"{count:.0f}",
             f"{error:.3e}" if np.isfinite(error) else "",
-            f"{rate:.2f}" if np.isfinite(rate) else "",
+            fixed(rate) if np.isfinite(rate) else "",
         )
         for level, h, n, count, error, rate in zip(*columns, strict=True)
     )
     headings = "level", "$h$", "$n$", r"$\tilde M$", _name(result), "rate"
     predicted = result.problem.predicted_rate
     caption = r"A rate is $\log(e_1/e_2)/\log(h_1/h_2)$ between two levels"
-    return Table(
-        headings, rows, caption + (f"; {predicted:.2f} is predicted." if predicted else ".")
-    )
+    caption += f"; {predicted:.2f} is predicted." if predicted else "."
+    return Table(headings, rows, _no_rate(result) if _latest(result.rates) is None else caption)
 
 
 def _errors(
@@ -100,34 +111,61 @@ def _errors(
     return (
         dashed(x[0], guide, label, "reference"),
         *(
-            curve(x[j], other.errors, _settings(other.problem), "kept", shade=j / len(kept))
+            curve(x[j], other.errors, _settings(other.problem), "kept", shade=j / len(kept), mark=j)
             for j, other in enumerate(kept, 1)
         ),
         curve(x[0], errors, _settings(result.problem) if kept else _name(result), "error"),
+        _changes(result, x[0]),
+    )
+
+
+def _changes(result: Convergence, x: Floats) -> Series:
+    """Where the error is unknown, how far u_h moves from each level to the next, in its norm."""
+    gaps = np.abs(np.r_[np.nan, np.diff(result.energies)])
+    whole, fraction = result.problem.powers
+    norms = np.sqrt((1.0 if whole else d_s(fraction)) * gaps)
+    drawn = above_round_off(gaps, result.energies) & (_latest(result.errors) is None)
+    return curve(x[drawn], norms[drawn], "change from the level before", "reference")
+
+
+def _no_rate(result: Convergence) -> str:
+    if not result.energies.any():
+        return "$u_h$ is 0 on every level, so there is no error to measure."
+    if not result.estimated:
+        return "A rate needs two levels whose error is above round-off."
+    if len(result.levels) < 3:
+        return "No exact solution is known, and an estimate needs three levels."
+    if not above_round_off(abs(result.energies[-1] - result.energies[-2]), result.energies[-1]):
+        return "The last levels agree to round-off, so there is no error to estimate."
+    return (
+        "The changes from level to level do not shrink steadily, so the error has no estimate: "
+        "the mesh may not resolve the data yet."
     )
 
 
 def _verdict(result: Convergence) -> str:
     problem, i = result.problem, _latest(result.rates)
     if i is None:
-        if result.estimated:
-            return "No exact solution is known, and an estimate needs three levels that converge."
-        return "A rate needs two levels whose error is above round-off."
+        return _no_rate(result)
     start = (
         "Estimated from successive levels, the rate" if result.estimated else "The observed rate"
     )
-    text, predicted = f"{start} is {result.rates[i]:.2f}", problem.predicted_rate
+    text, predicted = f"{start} is {fixed(result.rates[i])}", problem.predicted_rate
     corner = problem.domain.corner_rate
     if (result.spectral_errors[i] / result.errors[i]) ** 2 > 0.3:
         knob = "tolerance" if problem.rule_in_use.name == "tolerance" else "rule's constant"
         text += f"; the nodes cause much of the error, so lower the {knob}"
-    # Some f, such as a smooth eigenfunction, leave u without the corner's singularity.
-    elif corner and (predicted == corner or (predicted is None and result.rates[i] < 1.3)):
+    elif corner and predicted == corner:
         text += "; the re-entrant corner makes $u$ singular, which limits it to 2/3 in the end"
     elif predicted:
         text += rf", where $\min(k,r+s)$ predicts {predicted:.2f}"
+        if abs(result.rates[i] - predicted) > 0.2:
+            text += " for fine meshes"
+    # Some f, such as a smooth eigenfunction, leave u without the corner's singularity.
+    elif corner and result.rates[i] < 0.9 * problem.k:
+        text += "; the re-entrant corner may be what holds it down"
     if i < len(result.rates) - 1:
-        text += f"; past level {result.levels[i]:.0f} the error is lost in round-off"
+        text += f"; past level {result.levels[i]:.0f} the error is too small to measure"
     return text + "."
 
 

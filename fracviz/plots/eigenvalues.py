@@ -4,6 +4,7 @@ import numpy as np
 
 from fracviz.charts import Axis, Chart, band, curve, dashed, line, marker, points, scientific, step
 from fracviz.jobs import Unavailable
+from fracviz.plots.words import counted, described
 from solver_core import PaperRule, Solution
 from solver_core.analysis.orthogonality import Orthogonality
 from solver_core.analysis.spectrum import (
@@ -25,6 +26,7 @@ _NONE: Floats = np.empty(0)
 _TINY = 1e-15
 
 
+@described
 def eigenvalue_condition(solution: Solution) -> Chart:
     """g against its bound for the Weyl, finite element and decimated values."""
     modes, selection = _Modes(solution), solution.selection
@@ -42,23 +44,24 @@ def eigenvalue_condition(solution: Solution) -> Chart:
     failing = np.flatnonzero(judged > allowed * (1 + 1e-3) + 1e-13)
     marked = failing[sample_modes(len(failing), 120)]
 
-    nodes = "one node" if solution.M_tilde == 1 else f"{solution.M_tilde} nodes"
-    verdict = f"above the bound for {len(failing):,} of" if len(failing) else "under the bound for"
+    nodes = counted(solution.M_tilde, "node")
+    verdict = f"{'above' if len(failing) else 'under'} the bound for {modes.some(len(failing))}"
     if isinstance(selection, PaperSelection):
-        caption = f"With {nodes}, $g$ is {verdict} {modes.described}" + (
-            f"; {len(selection.lower)} values come from a mesh with $H$ = {selection.H:.2g}."
-            if selection.H
+        caption = f"With {nodes}, $g$ is {verdict}" + (
+            f"; a mesh with $H$ = {scientific(selection.H, 2)} gives "
+            f"{counted(len(selection.lower), 'value')}."
+            if selection.H and len(selection.lower)
             else "."
         )
         name, true_errors = "decimated" if solution.M_tilde < (solution.M or 0) else "in use", _NONE
     else:
         caption = (
             rf"This rule bounds the true error $\beta$, not $g$: with {nodes}, "
-            f"it is {verdict} {modes.described}."
+            f"it is {verdict}."
         )
         name, true_errors = "nearest node", judged[m]
     if len(weyl) and weyl.max() < _TINY:
-        caption, weyl = caption + " Weyl's law is exact here.", _NONE
+        caption, weyl = caption + " Weyl's law is exact here, so it has no curve.", _NONE
     return Chart(
         _MODE,
         _small(_G, allowed, kept[m], lower, true_errors),
@@ -75,6 +78,7 @@ def eigenvalue_condition(solution: Solution) -> Chart:
     )
 
 
+@described
 def single_node(solution: Solution) -> Chart:
     """g(s, ρ) itself, with the window in which Lemma 3 keeps it below the bound at λ_0."""
     s = _fraction(solution)
@@ -84,7 +88,8 @@ def single_node(solution: Solution) -> Chart:
     spread = np.geomspace(reach / 10, 4.6, 80)
     ratio = np.exp(np.r_[-spread[::-1], spread])
     floor, inside = float(g(s, np.exp(reach / 10))), np.exp([-reach, reach])
-    percent = scientific(100 * np.expm1(reach), 2)
+    smaller, larger = (_rounded_down(100 * abs(np.expm1(each))) for each in (-reach, reach))
+    is_bound = condition is not None and condition.allowed(condition.lowest) <= allowed
     return Chart(
         Axis(r"$\rho=\tilde\lambda/\lambda$", log=True),
         Axis(r"$g(s,\rho)$", log=True, limits=(floor, 1.5)),
@@ -93,12 +98,13 @@ def single_node(solution: Solution) -> Chart:
             line(ratio, g(s, ratio), "$g$", "paper"),
             dashed(ratio[[0, -1]], allowed, r"$\varepsilon$", "bound"),
         ),
-        rf"$g$ vanishes to second order at $\rho=1$: a node {percent}% "
-        rf"off still keeps it below $\varepsilon$ = {scientific(allowed, 2)}"
-        f"{', the bound for the lowest mode' if condition else ''}.",
+        rf"$g$ vanishes to second order at $\rho=1$: a node from {smaller}% too small to "
+        rf"{larger}% too large keeps it below $\varepsilon$ = {scientific(allowed, 2)}"
+        f"{', the bound for the lowest mode' if is_bound else ''}.",
     )
 
 
+@described
 def weyl_alone(solution: Solution) -> Chart:
     """The condition if Weyl's law gave every value (the paper's Figure 2)."""
     modes = _Modes(solution)
@@ -107,23 +113,27 @@ def weyl_alone(solution: Solution) -> Chart:
     allowed = condition.allowed(true)
     failing = np.flatnonzero(values > allowed)
     marked = failing[sample_modes(len(failing), 120)]
-    verdict = (
-        f"it breaks the bound for {len(failing):,} low modes, up to number {failing[-1] + 1:,}"
-        if len(failing)
-        else "here it meets the bound for every mode"
-    )
+    if values.max() < _TINY:
+        caption, drawn = "Weyl's law is exact here, so it has no curve to draw.", m[:0]
+    elif not len(failing):
+        caption, drawn = f"Weyl's law alone meets the bound for {modes.described}.", m
+    else:
+        caption, drawn = f"Weyl's law alone breaks the bound for {modes.some(len(failing))}", m
+        last = failing[-1] + 1
+        caption += f", and meets it from number {last + 1:,} on." if last < len(true) else "."
     return Chart(
         _MODE,
-        _small(_G, allowed, values[m]),
+        _small(_G, allowed, values[drawn]),
         (
-            line(m + 1, values[m], "Weyl", "weyl"),
+            line(drawn + 1, values[drawn], "Weyl", "weyl"),
             dashed(m + 1, allowed[m], "bound", "bound"),
             points(marked + 1, values[marked], "violation", "violation"),
         ),
-        f"Weyl's law improves as the bound loosens: {verdict}{modes.against}.",
+        caption,
     )
 
 
+@described
 def coarse_meshes(solution: Solution) -> Chart:
     """The condition for the finite element values of several mesh sizes H (Figure 3)."""
     modes, condition = _Modes(solution), _paper_condition(solution)
@@ -134,22 +144,30 @@ def coarse_meshes(solution: Solution) -> Chart:
     ]
     if len(found) < 2:
         raise Unavailable("Fewer than two levels of this mesh are small enough to compare.")
-    fall = np.median(found[-2][1] / np.maximum(found[-1][1], 1e-300))
+    predicted = f"$H^{{4k}}$ predicts {16**solution.problem.k:,}"
+    # A mesh as good as the one that judges it, or as the eigensolver, tells nothing of the rate.
+    telling = [values for _, values in found if np.median(values) > _TINY]
+    if len(telling) < 2:
+        caption = f"These values are too good to show a rate{modes.against}; {predicted}."
+    else:
+        fall = np.median(telling[-2] / np.maximum(telling[-1], 1e-300))
+        effect = f"divides $g$ by {scientific(fall, 2)}" if fall > 1.1 else "does not lower $g$"
+        caption = f"Halving $H$ {effect}{modes.against}, where {predicted}."
     return Chart(
         _MODE,
         Axis(_G, log=True),
         (
             *(
-                curve(m, values, f"$H$ = {scientific(H, 2)}", "fem", shade=i / (meshes - 1))
+                curve(m, values, f"$H$ = {scientific(H, 2)}", "fem", shade=i / (meshes - 1), mark=i)
                 for i, (H, values) in enumerate(found)
             ),
             dashed(m, condition.allowed(true), "bound", "bound"),
         ),
-        f"Halving $H$ divides $g$ by {scientific(fall, 2)}{modes.against}, "
-        f"where $H^{{4k}}$ predicts {16**solution.problem.k:,}.",
+        caption,
     )
 
 
+@described
 def spectrum(solution: Solution) -> Chart:
     """The true eigenvalues, their approximations, and the staircase of the nodes in use."""
     modes, problem, selection = _Modes(solution), solution.problem, solution.selection
@@ -159,6 +177,7 @@ def spectrum(solution: Solution) -> Chart:
     lower = selection.lower[: len(true)] if isinstance(selection, PaperSelection) else _NONE
     plain = problem.bc == Boundary() and problem.a == 1 and not problem.kappa
     w = m if plain else m[:0]
+    steps = f"A staircase of {len(corners) - 1} nodes" if len(corners) > 2 else "One node"
     return Chart(
         _MODE,
         Axis(r"eigenvalue $\lambda_m$", log=True),
@@ -169,10 +188,11 @@ def spectrum(solution: Solution) -> Chart:
             points(np.arange(len(lower)) + 1, lower, "finite element", "fem"),
             step(corners + 1, nodes[corners], "nodes", "paper"),
         ),
-        f"A staircase of {len(corners) - 1} nodes stands in for {modes.described}.",
+        f"{steps} stands in for {modes.described}.",
     )
 
 
+@described
 def mode_error(solution: Solution) -> Chart:
     """The true error β of a mode beside g, its bound from the best single node."""
     s, rational = _fraction(solution), solution.power.rational
@@ -185,20 +205,34 @@ def mode_error(solution: Solution) -> Chart:
     true = np.maximum(rational.mode_error(grid), _TINY)
     condition = solution.selection.condition
     allowed = np.minimum(condition.allowed(grid), 1) if condition else solution.summary()["tol"]
-    gain = float(f"{np.median(single / true):.2g}")
+    at_modes = _NONE
+    if isinstance(solution.selection, PaperSelection) and solution.problem.domain.exact:
+        modes = _Modes(solution)
+        at_modes = modes.eigenvalues[modes.sample]
+    g_at_modes = g(s, rational.nodes / at_modes[:, None]).min(axis=1)
+    floor = max(min(np.quantile(true, 0.2), np.min(allowed)) / 100, _TINY / 2)
+    ceiling = f"at most {scientific(max(solution.bound, _TINY), 2)}"
+    gain, beta = np.median(single / true), r"$\beta=1-\lambda^s R(\lambda)$"
+    if solution.M_tilde == 1:
+        caption = f"With one node, {beta} is $g$ itself, and {ceiling}."
+    elif np.median(true) < 100 * _TINY:
+        caption = f"The nodes work together: {beta} is mostly round-off, and {ceiling}."
+    elif gain < 1.5:
+        caption = f"Here {beta} is about as large as $g$, and {ceiling}."
+    else:
+        times = scientific(float(f"{gain:.2g}"), 2)
+        caption = f"The nodes work together: {beta} is typically {times} times below $g$, "
+        caption += f"and {ceiling}."
     return Chart(
         Axis(r"eigenvalue $\lambda$", log=True),
-        Axis(
-            "relative energy error", log=True, limits=(max(np.quantile(true, 0.2) / 100, 1e-14), 2)
-        ),
+        Axis("relative energy error", log=True, limits=(floor, 2)),
         (
-            line(grid, np.maximum(single, _TINY), "$g$, best single node", "paper"),
+            line(grid, np.maximum(single, _TINY), "$g$, best single node", "reference"),
+            points(at_modes, np.maximum(g_at_modes, floor), "$g$ at the eigenvalues", "paper"),
             line(grid, true, r"$\beta$, all nodes", "spectral"),
             dashed(grid, allowed, "bound", "bound"),
         ),
-        rf"The nodes work together: $\beta=1-\lambda^s R(\lambda)$ is typically "
-        f"{scientific(max(gain, 1), 2)} times below $g$, "
-        f"and at most {scientific(solution.bound, 2)}.",
+        caption,
     )
 
 
@@ -230,7 +264,12 @@ class _Modes:
         self.eigenvalues = self.reference.values[:wanted]
         self.sample = sample_modes(count := len(self.eigenvalues))
         self.against = "" if self.reference.exact else " (against finer-mesh eigenvalues)"
-        self.described = f"the {'first ' * (count < wanted)}{count:,} modes{self.against}"
+        these = f"{'first ' * (count < wanted)}{count:,} modes" if count > 1 else "lowest mode"
+        self.described = f"the {these}{self.against}"
+
+    def some(self, count: int) -> str:
+        """That many of the modes in words; all of them for 0."""
+        return f"{count:,} of " * (0 < count < len(self.eigenvalues)) + self.described
 
     def allowed(self) -> Floats:
         condition = self.solution.selection.condition
@@ -261,8 +300,13 @@ def _paper_condition(solution: Solution) -> Condition:
     )
 
 
+def _rounded_down(value: float) -> str:
+    unit = 10 ** (np.floor(np.log10(value)) - 1)
+    return scientific(unit * np.floor(value / unit), 2)
+
+
 def _small(label: str, allowed: Floats, *values: Floats) -> Axis:
     """An axis for errors below 1 that is not stretched by the few that nearly vanish."""
     typical = [np.quantile(each, 0.1) for each in values if len(each)]
-    low = max(min(allowed[0], *typical), allowed[0] * 1e-4, _TINY) / 10
-    return Axis(label, log=True, limits=(float(low), 3))
+    low = max(min([allowed[0], *typical]), allowed[0] * 1e-4, _TINY) / 10
+    return Axis(label, log=True, limits=(float(low), 3 * max(1.0, float(allowed[0]))))

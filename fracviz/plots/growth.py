@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fracviz.charts import Axis, Chart, Role, Series, curve, dashed, scientific
+from fracviz.charts import Axis, Chart, Role, Series, curve, dashed
+from fracviz.plots.words import counted, described, fixed
 from solver_core import Problem
 from solver_core.analysis.growth import Fit, Growth, grow
 
@@ -14,6 +15,7 @@ _RULES: dict[str, tuple[str, Role]] = {
 }
 
 
+@described
 def node_growth(result: Problem | Growth) -> Chart:
     """M̃ by each rule against n, beside M, up to a problem's level."""
     growth = _grown(result)
@@ -23,28 +25,39 @@ def node_growth(result: Problem | Growth) -> Chart:
         for name, values in growth.M_tilde.items()
         if np.isfinite(values[i])
     ]
-    instead = (
-        f", for $M$ = {scientific(growth.M[i])} eigenvalues" if np.isfinite(growth.M[i]) else ""
+    instead = f", for {counted(growth.M[i], 'mode')}" if np.isfinite(growth.M[i]) else ""
+    caption = (
+        rf"Each node costs one solve. At level {growth.levels[i]:.0f}, $\tilde M$ is "
+        f"{' and '.join(counts)}{instead}."
+        if counts
+        else f"At level {growth.levels[i]:.0f} every rule needs more nodes than are allowed."
     )
+    label = r"$M$ and $\tilde M$" if np.isfinite(growth.M).any() else r"nodes $\tilde M$"
     return Chart(
         _N,
-        Axis(r"$M$ and $\tilde M$", log=True),
+        Axis(label, log=True),
         (curve(growth.n, growth.M, "$M$", "weyl"), *_counts(growth)),
-        rf"Each of the $\tilde M$ nodes costs one solve: {', '.join(counts)}{instead}.",
+        caption,
     )
 
 
+@described
 def growth_fits(result: Problem | Growth) -> Chart:
     """M̃ against n, with the fits C log^p n and C n^q for the rule in use."""
     growth = _grown(result)
     counts = growth.M_tilde[growth.problem.rule_in_use.name]
     logarithmic, power = Fit.of(np.log(growth.n), counts), Fit.of(growth.n, counts)
     n = np.geomspace(max(growth.n[-4:][0], 2), 4 * growth.n[-1], 30)
-    caption = "The fits need three levels or more."
-    if np.isfinite(logarithmic.exponent):
+    caption = "A fit needs the nodes of three levels, each with several unknowns."
+    latest = counts[np.isfinite(counts)][-4:]
+    if not np.isfinite(logarithmic.exponent):
+        n = n[:0]
+    elif latest[-1] <= latest[0]:
+        n, caption = n[:0], "Over the last levels the number of nodes does not grow."
+    else:
         caption = (
             rf"Over the last levels, the rule in use fits $\log^p n$ with $p$ = "
-            f"{logarithmic.exponent:.2f}, or $n^q$ with $q$ = {power.exponent:.2f}."
+            f"{fixed(logarithmic.exponent)}, or $n^q$ with $q$ = {fixed(power.exponent)}."
         )
     return Chart(
         _N,

@@ -12,7 +12,7 @@ from fracviz.charts.gif import Gif
 from fracviz.charts.palette import colour
 from fracviz.charts.sheet import sheet, styled
 from fracviz.plots.raster import rasters
-from fracviz.scene.peak import peak_point
+from fracviz.scene.peak import peak_node
 from fracviz.scene.region import Region
 from fracviz.scene.scale import PALETTES, Scale
 from solver_core.fem.space import Space
@@ -103,8 +103,9 @@ class Movie:
             for name, (axes,) in zip(fields, rows, strict=True):
                 self._painters[name] = self._curve(axes, name)
             return figure
-        point = peak_point(region, region.points, next(iter(fields.values())))
-        maps = rasters(region, point, _PIXELS[region.dim])
+        points = self._drawing.points
+        peak = points[peak_node(region, points, next(iter(fields.values())))]
+        maps = rasters(region, region.place(region.cuts(peak)), _PIXELS[region.dim])
         for name, row in zip(fields, rows, strict=True):
             self._painters[name] = _maps(figure, row, maps, name)
         return figure

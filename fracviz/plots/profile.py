@@ -3,18 +3,27 @@
 import numpy as np
 
 from fracviz.charts import Axis, Chart, Role, dashed, line, points, scientific
+from fracviz.jobs import Unavailable
+from fracviz.plots.overshoot import remedy
+from fracviz.plots.riesz import riesz_solution
+from fracviz.plots.words import described
+from fracviz.scene.aim import Aim, summit
 from fracviz.scene.fields import drawing_of, require_pin
 from fracviz.scene.look import Cuts, Look
 from fracviz.scene.region import Region
 from solver_core import Solution
+from solver_core.analysis.artefacts import overshoot, source_within, wiggles
 from solver_core.problems.poisson.system import removed_mean
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError
 
 SAMPLES = 401
+# A curve this many times higher than u_h would flatten it, and is scaled down.
+_DWARFING = 25
 LABELS = {"u": "$u_h$", "f": "$f$", "difference": "$u_h$ − pinned"}
 
 
+@described
 def solution_curve(
     solution: Solution, *, field: str = "u", pinned: Solution | None = None, mesh: bool = False
 ) -> Chart:
@@ -22,12 +31,12 @@ def solution_curve(
     if solution.dim != 1:
         raise InputError("Only a 1D solution is a curve: use line_profile, or fracviz.scene.")
     look, drawing = Look(field), drawing_of(solution)
-    x = np.union1d(_line(solution, look.cuts), drawing.points)
+    x = np.union1d(line_through(solution, look.cuts), drawing.points)
     at = x[:, None]
     values = solution(at, outside=np.nan)
     kept = np.empty(0)
     if field == "f":
-        values = _source(solution, at, values)
+        values = source_within(solution, at, values)
     elif field == "difference":
         values = values - require_pin(pinned)(at, outside=np.nan)
     elif pinned is not None:
@@ -43,82 +52,121 @@ def solution_curve(
     return Chart(Axis("$x$"), Axis(label), series)
 
 
+@described
 def line_profile(
     solution: Solution,
     poisson: Solution,
     *,
     pinned: Solution | None = None,
-    cuts: Cuts = (0.0, 0.0, 0.0),
+    cuts: Cuts | None = None,
     normalise: bool = False,
+    riesz: bool = False,
 ) -> Chart:
     """u along x₁ between its limits: f as s → 0, and `poisson`, the solution for s = 1.
 
-    The line passes through the point `cuts` (see `Look`). With `normalise` each curve is divided
-    by its own peak, so that only the shapes differ.
+    The line passes through the solution's peak, or through the point `cuts` (see `Look`). With
+    `normalise` each curve is divided by its own peak, so that only the shapes differ. `riesz` adds
+    the solution of the integral fractional Laplacian, on the interval, the disc and the ball.
     """
-    drawing = drawing_of(solution)
-    region = Region.of(drawing)
-    at = _line(solution, Look(cuts=cuts).cuts)
+    drawing, through = drawing_of(solution), Aim(cuts).through(solution)
+    region, at = Region.of(drawing), line_through(solution, through)
+    x, none = at[:, 0], np.empty(0)
+    places = [f"$x_{axis + 1}$ = {region.coordinate(through, axis)}" for axis in range(region.dim)]
+    where = f"Along {' and '.join(places[1:])}," if region.dim > 1 else "Here"
+    across = Axis("$x_1$" if region.dim > 1 else "$x$")
+
     u, ordinary = (each(at, outside=np.nan) for each in (solution, poisson))
+    kept = none if pinned is None else pinned(at, outside=np.nan)
+    source = source_within(solution, at, u)
     mean = removed_mean(solution.problem, at)
-    f, limit = _source(solution, at, u), "$f$"
-    if mean is not None:
-        f, limit = f - mean, r"$f - \bar f$"
-    kept = np.empty(0) if pinned is None else pinned(at, outside=np.nan)
-    where = " and ".join(
-        f"$x_{axis + 1}$ = {region.coordinate(cuts, axis)}" for axis in range(1, region.dim)
-    )
+    f, limit = (source, "$f$") if mean is None else (source - mean, r"$f - \bar f$")
     f_nodes = np.abs(solution.problem.source(drawing.points))
     # Beside a pole f would dwarf the rest, so its scale then comes from the bulk of its values.
     unbounded = bool(np.isinf(f_nodes).any() and np.isfinite(f).any())
     f_peak = float(np.quantile(np.abs(f[np.isfinite(f)]), 0.6)) if unbounded else _peak(f)
-    # A layer forms where u is held at zero and f is not.
-    layer = (f_nodes[solution.values[drawing.nodes] == 0] > 0.05 * abs(f_peak)).any()
-    caption = (
-        f"{f'Along {where},' if where else 'Here'} $u_h$ peaks at {scientific(_peak(u))} and the "
-        f"Poisson solution at {scientific(_peak(ordinary))}. As $s$ falls from "
-        f"{solution.problem.s:g}, $u_h$ nears {limit}"
-        + (" outside an ever thinner boundary layer." if layer else ".")
-    )
+
+    reach, other = abs(_peak(solution.values)), none
     # Along a line on which u changes sign there is only the discretisation error to see.
-    reach = abs(_peak(solution.values))
     faint = region.dim > 1 and abs(_peak(u)) < 0.1 * reach
-    if faint:
+    if not np.isfinite(u).any():
+        caption = f"{where} the line misses the domain: move it."
+    elif not reach:
+        caption = "$u_h$ is 0 everywhere."
+    elif faint:
         caption = (
-            f"Along {where}, $u_h$ stays within {scientific(abs(_peak(u)), 2)} of zero, though it "
+            f"{where} $u_h$ stays within {scientific(abs(_peak(u)), 2)} of zero, though it "
             f"reaches {scientific(reach)} elsewhere: move the line to see more."
         )
-    elif normalise:
-        u, ordinary, kept = (curve / (abs(_peak(curve)) or 1) for curve in (u, ordinary, kept))
-        f = f / (abs(f_peak) or 1)
-        f_peak = 1.0
-    x = at[:, 0]
+    else:
+        # A layer forms where u is held at zero and f is not.
+        layer = (f_nodes[solution.values[drawing.nodes] == 0] > 0.05 * abs(f_peak)).any()
+        rival = f"the Poisson solution {scientific(_peak(ordinary))}"
+        remark = f"As $s$ falls from {solution.problem.s:g}, $u_h$ nears {limit}"
+        remark += " outside an ever thinner boundary layer." if layer else "."
+        if riesz:
+            try:
+                other = np.where(np.isfinite(u), riesz_solution(solution.problem, at), np.nan)
+            except Unavailable as reason:
+                remark = str(reason)
+            else:
+                rival = f"the Riesz solution {scientific(_peak(other))}"
+                remark = "The two solve different problems for the same $f$."
+        caption = f"{where} $u_h$ reaches {scientific(_peak(u))}, and {rival}. "
+        caption += _artefact(solution, x, u, source) or remark
+
+    label, poisson_label = limit, "Poisson"
+    if normalise and not faint:
+        u, ordinary, kept, other = (c / (abs(_peak(c)) or 1) for c in (u, ordinary, kept, other))
+        f, f_peak = f / (abs(f_peak) or 1), 1.0
+    else:
+        factor, label = _scale(abs(f_peak), reach, limit if mean is None else f"({limit})", limit)
+        f, f_peak = f / factor, f_peak / factor
+        factor, poisson_label = _scale(abs(_peak(ordinary)), reach, "Poisson", "Poisson")
+        ordinary = ordinary / factor
     series = (
-        dashed(x, f, rf"{limit} ($s \to 0$)", "source", fit=not unbounded),
-        dashed(x, ordinary, "Poisson ($s = 1$)", "reference"),
+        dashed(x, f, rf"{label} ($s \to 0$)", "source", fit=not unbounded),
+        dashed(x, ordinary, f"{poisson_label} ($s = 1$)", "reference"),
         line(x[: len(kept)], kept, "pinned", "kept"),
-        line(x, u, "$u_h$", "solution"),
+        *([line(x, other, "Riesz", "riesz")] if len(other) else []),
+        line(x, u, "$u_h$, spectral" if len(other) else "$u_h$", "solution"),
     )
-    top = 1.1 * max(f_peak, _peak(u), _peak(ordinary), _peak(kept)) if unbounded else None
-    vertical = Axis("value / peak" if normalise else "value", limits=(None, top))
+    top = 1.1 * max(f_peak, *map(_peak, (u, ordinary, kept, other))) if unbounded else None
+    vertical = Axis("value / peak" if normalise else "value", limits=(None, top or None))
     if faint:
         vertical = Axis("value", limits=(-reach, reach))
-    return Chart(Axis("$x_1$" if where else "$x$"), vertical, series, caption)
+    return Chart(across, vertical, series, caption)
 
 
-def _line(solution: Solution, cuts: Cuts) -> Floats:
-    """Points across the domain along x₁, closer together at the ends, where the layers are."""
+def line_through(solution: Solution, cuts: Cuts) -> Floats:
+    """Points across the domain along x₁, closer together at the ends and about the peak."""
     region = Region.of(drawing_of(solution))
-    at = np.tile(region.place(cuts), (SAMPLES, 1))
-    at[:, 0] = (1 - np.cos(np.linspace(0, np.pi, SAMPLES))) / 2
+    peak = region.scaled(solution.points[summit(solution)])[0]
+    near = peak + np.linspace(-4, 4, 65) * solution.h / np.ptp(region.box[:, 0])
+    along = (1 - np.cos(np.linspace(0, np.pi, SAMPLES))) / 2
+    along = np.unique(np.r_[along, near[(near > 0) & (near < 1)]].round(12))
+    at = np.tile(region.place(cuts), (len(along), 1))
+    at[:, 0] = along
     return region.unscaled(at)
 
 
-def _source(solution: Solution, at: Floats, u: Floats) -> Floats:
-    """f where u is defined, which is inside the domain."""
-    f, inside = np.full_like(u, np.nan), np.isfinite(u)
-    f[inside] = solution.problem.source(at[inside])
-    return f
+def _scale(height: float, reach: float, divided: str, label: str) -> tuple[float, str]:
+    """The power of ten to divide a curve by, and its label."""
+    if not reach or height <= _DWARFING * reach:
+        return 1.0, label
+    factor = 10.0 ** np.floor(np.log10(height / reach))
+    return factor, f"{divided} / {scientific(factor)}"
+
+
+def _artefact(solution: Solution, x: Floats, u: Floats, f: Floats) -> str:
+    """Sentences on what the mesh has added to this line, or ""."""
+    if solution.problem.s < 0.5 and len(wiggles(x, u, f, solution.h, abs(_peak(u)))):
+        return f"The wiggles are the mesh's overshoot. {remedy(solution, 'them')}"
+    for sign, word in ((1, "peak"), (-1, "dip")):
+        beyond = overshoot(solution, sign)
+        limit = np.inf if beyond is None or beyond.limit is None else sign * beyond.limit
+        if np.nanmax(sign * u) > limit + 0.002 * abs(_peak(u)):
+            return f"The {word} is the mesh's overshoot. {remedy(solution, 'it')}"
+    return ""
 
 
 def _peak(values: Floats) -> float:

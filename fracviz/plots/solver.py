@@ -6,6 +6,7 @@ import numpy as np
 
 from fracviz.charts import Axis, Chart, curve, dashed, line, points, scientific
 from fracviz.jobs import Unavailable
+from fracviz.plots.words import between, counted, described, fixed
 from solver_core import Solution
 from solver_core.analysis.growth import Fit
 from solver_core.shifted.solves import TOLERANCE
@@ -17,21 +18,35 @@ _ITERATIONS = Axis("CG iterations", limits=(0, None))
 _HISTORIES = 5
 
 
+@described
 def shifts_and_weights(solution: Solution) -> Chart:
     """The terms of R(λ) = Σ weight / (λ + shift)."""
     shifts = _shifts(solution)
+    caption = (
+        f"$u_h$ comes from a weighted sum of {len(shifts)} ordinary solves, with shifts from "
+        f"{scientific(shifts[0], 2)} to {scientific(shifts[-1], 2)}, all positive."
+        if len(shifts) > 1
+        else f"$u_h$ comes from one ordinary solve, with the shift {scientific(shifts[0], 2)}."
+    )
     return Chart(
         _SHIFT,
-        Axis("weight $d_s w_m^2$", log=True),
+        Axis("weight $c_m$", log=True),
         (curve(shifts, solution.weights, "shifted system", "solve"),),
-        f"$u_h$ is a weighted sum of {len(shifts)} ordinary solves, with shifts from "
-        f"{scientific(shifts[0], 2)} to {scientific(shifts[-1], 2)}, all positive.",
+        caption,
     )
 
 
+@described
 def iterations_by_shift(solution: Solution) -> Chart:
     shifts = _shifts(solution)
     counts = _counts(solution)[: len(shifts)]
+    steps = f"{between(counts.min(), counts.max())} iterations"
+    if counts.max() <= 1:
+        caption = "On this mesh a shifted system is solved directly, in one step."
+    elif len(shifts) == 1:
+        caption = f"The one shifted system takes {steps}."
+    else:
+        caption = f"The {len(shifts)} shifted systems take {steps} each."
     return Chart(
         _SHIFT,
         _ITERATIONS,
@@ -39,73 +54,113 @@ def iterations_by_shift(solution: Solution) -> Chart:
             dashed(shifts[[0, -1]], counts.mean(), "mean", "reference"),
             points(shifts, counts, "iterations", "solve"),
         ),
-        f"One multigrid hierarchy serves every shift, in {_between(counts)} iterations.",
+        caption,
     )
 
 
+@described
 def residual_histories(solution: Solution) -> Chart:
     """CG's residuals for a few shifts, from the smallest to the largest."""
     shifts, residuals = _shifts(solution), _residuals(solution)
     chosen = np.unique(np.linspace(0, len(shifts) - 1, _HISTORIES).round().astype(int))
     longest = max((residuals[i] for i in chosen), key=len)
-    factor = max(longest[-1], 1e-16) ** (-1 / (len(longest) - 1))
+    highest = max(residuals[i].max() for i in chosen)
     return Chart(
         Axis("iteration"),
-        Axis("relative residual", log=True, limits=(TOLERANCE / 300, 3)),
+        Axis("relative residual", log=True, limits=(TOLERANCE / 300, 3 * highest)),
         (
             dashed([0, len(longest) - 1], TOLERANCE, "tolerance", "bound"),
             *(
                 curve(
                     np.arange(len(residuals[i])),
-                    np.maximum(residuals[i], 1e-17),
+                    np.maximum(residuals[i], 1e-16),
                     rf"$\Lambda$ = {scientific(shifts[i], 2)}",
                     "solve",
                     shade=place / (_HISTORIES - 1),
+                    mark=place,
                 )
                 for place, i in enumerate(chosen)
             ),
         ),
-        f"For the slowest of these shifts, a step divides the residual by {factor:.0f}.",
+        _pace(longest, len(chosen)),
     )
 
 
+def _pace(slowest: Floats, curves: int) -> str:
+    steps = len(slowest) - 1
+    if steps <= 1:
+        return "One step meets the tolerance: on this mesh the solver is a direct one."
+    subject = "The slowest of these shifts" if curves > 1 else "The one shifted system"
+    if slowest[-1] < 1e-13:
+        return f"{subject} is solved to round-off in {steps} steps."
+    factor = (slowest[0] / slowest[-1]) ** (1 / steps)
+    gain = (
+        f"divides the residual by {scientific(factor, 2)}"
+        if factor >= 2
+        else f"takes {scientific(100 * (1 - 1 / factor), 2)}% off the residual"
+    )
+    return f"{subject} takes {steps} steps, each of which on average {gain}."
+
+
+@described
 def iterations_by_level(solutions: Sequence[Solution]) -> Chart:
     """The paper's Figure 8."""
-    n, counts = [each.n for each in solutions], [_counts(each) for each in solutions]
-    means = np.array([each.mean() for each in counts])
-    iterative = means[means > 1]
-    caption = "Meshes this small are solved directly, in one step."
-    if len(iterative):
-        caption = (
-            f"Multigrid keeps the mean at {_between(iterative.round(1))} however fine the mesh; "
-            "one too small to coarsen is solved in a single step."
-        )
+    counts = [_counts(each) for each in solutions]
+    n = np.array([each.n for each in solutions])
+    means, most = np.array([(each.mean(), each.max()) for each in counts]).T
+    direct = most <= 1
     return Chart(
         _N,
         _ITERATIONS,
         (
-            line(n, [each.max() for each in counts], "most", "reference"),
-            curve(n, means, "mean", "solve"),
+            line(n[~direct], most[~direct], "most", "reference"),
+            curve(n[~direct], means[~direct], "mean", "solve"),
+            points(n[direct], means[direct], "solved directly", "fem"),
         ),
-        caption,
+        _trend(n[~direct], means[~direct]),
     )
 
 
+def _trend(n: Floats, means: Floats) -> str:
+    """What the mean number of iterations does as n grows."""
+    if not len(n):
+        return "Each of these meshes is solved directly, in one step."
+    if len(n) == 1:
+        return (
+            f"With {n[0]:,} unknowns the mean is {means[0]:.1f} iterations; "
+            "a trend needs finer meshes."
+        )
+    growth = f"While $n$ grows {scientific(n[-1] / n[0], 2)}-fold, the mean"
+    if means.max() <= 1.5 * means.min():
+        reach = between(round(means.min(), 1), round(means.max(), 1))
+        return f"{growth} stays at {reach} iterations."
+    ends = f"from {means[0]:.1f} to {means[-1]:.1f} iterations"
+    if means[-1] > 1.5 * means[0]:
+        return f"{growth} rises {ends}: here the count depends on the mesh."
+    return f"{growth} varies between {means.min():.1f} and {means.max():.1f} iterations."
+
+
+@described
 def timings(solutions: Sequence[Solution]) -> Chart:
     """Set-up and solve times against n (Figure 9). Cached parts cost nothing, so solve afresh."""
     n = np.array([each.n for each in solutions], dtype=float)
     set_up = np.array([each.setup_seconds for each in solutions])
     solve = np.array([each.solve_seconds for each in solutions])
-    caption = f"From scratch, set-up took {set_up[-1]:.2g} s and the solves {solve[-1]:.2g} s"
-    if n[-1] >= 20_000 and np.isfinite(exponent := Fit.of(n[-3:], solve[-3:]).exponent):
-        caption += f"; their time grows like $n^p$ with $p$ = {exponent:.2f}."
+    caption = (
+        f"From scratch, with {counted(n[-1], 'unknown')}, set-up took "
+        f"{scientific(set_up[-1], 2)} s and the solves {scientific(solve[-1], 2)} s"
+    )
+    if n[-1] < 20_000:
+        caption += "; at this size, fixed costs hide how the time grows."
+    elif np.isfinite(exponent := Fit.of(n[-3:], solve[-3:]).exponent):
+        caption += f"; the solves' time goes like $n^p$ with $p$ = {fixed(exponent)}."
     else:
-        caption += "; raise the level to see both turn parallel to $O(n)$."
+        caption += "."
     return Chart(
         _N,
         Axis("seconds", log=True),
         (
-            dashed(n, 0.5 * solve[-1] * n / n[-1], "$O(n)$", "reference", fit=False),
+            dashed(n, solve[-1] * n / n[-1], "$O(n)$", "reference", fit=False),
             curve(n, set_up, "set-up", "setup"),
             curve(n, solve, "shifted solves", "solve"),
         ),
@@ -129,8 +184,3 @@ def _residuals(solution: Solution) -> tuple[Floats, ...]:
 
 def _counts(solution: Solution) -> Floats:
     return np.array([len(each) - 1.0 for each in _residuals(solution)])
-
-
-def _between(values: Floats) -> str:
-    low, high = values.min(), values.max()
-    return f"{low:g}" if low == high else f"{low:g} to {high:g}"

@@ -1,12 +1,15 @@
 """The rows of a parameter study."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from fracviz.charts import Axis, Chart, curve, dashed, heat_map, points
+from fracviz.charts import Axis, Chart, curve, dashed, heat_map
 from fracviz.jobs import Unavailable
+from fracviz.plots.curves import Curves, choose_curves, value_of
+from fracviz.plots.words import between, counted
+from solver_core.domains import BUILT_IN
 from solver_core.studies import PARAMETERS, Row
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import unknown
@@ -36,7 +39,6 @@ LABELS = {
     "predicted_rate": "predicted",
 }
 _LOGARITHMIC = {"tol", "n", "h", "M", "error", "bound", "seconds"}
-_MOST_CURVES = 10
 
 
 def column(rows: Sequence[Row], name: str) -> Floats:
@@ -53,53 +55,81 @@ def varied(rows: Sequence[Row]) -> list[str]:
     return [
         name
         for name in PARAMETERS
-        if len({_value(row, name) for row in solved}) > 1
-        or len({_value(row, name) for row in rows} - {None}) > 1
+        if len({value_of(row, name) for row in solved}) > 1
+        or len({value_of(row, name) for row in rows} - {None}) > 1
     ]
 
 
-def study_plot(table: Any, x: str = "s", y: str = "error") -> Chart:
-    """One column against another, with a curve for each setting of the other parameters."""
-    rows = _rows(table)
-    across, up = column(rows, x), column(rows, y)
-    known = np.isfinite(across + up)
-    if not known.any():
+def study_curves(rows: Sequence[Row], x: str, y: str, near: Mapping[str, Any]) -> Curves:
+    """The curves of `study_plot`, each with its rows in the order of x."""
+    across = column(rows, x)
+    known = np.flatnonzero(np.isfinite(across + column(rows, y)))
+    if not len(known):
         raise Unavailable(f"No row has both {LABELS[x]} and {LABELS[y]}.")
-    along = x if x in PARAMETERS else "level"
-    others = [name for name in varied(rows) if name != along]
-    families: dict[tuple[Hashable, ...], list[int]] = {}
-    for i in np.flatnonzero(known)[np.argsort(across[known], kind="stable")]:
-        families.setdefault(tuple(_value(rows[i], name) for name in others), []).append(i)
+    others = [name for name in varied(rows) if name != _along(x)]
+    ordered = [rows[i] for i in known[np.argsort(across[known], kind="stable")]]
+    return choose_curves(ordered, others, near)
 
-    draw, by = curve, others
-    if len(families) > _MOST_CURVES:
-        # Too many to name: colour them by the first parameter that has few enough values.
-        counts = {name: len({_value(row, name) for row in rows}) for name in others}
-        by = [name for name in others if counts[name] <= _MOST_CURVES][:1]
-        merged: dict[tuple[Hashable, ...], list[int]] = {}
-        for members in families.values():
-            key = tuple(_value(rows[members[0]], name) for name in by)
-            merged.setdefault(key, []).extend([*members, -1])
-        families, draw = merged, curve if known.sum() <= 2000 else points
-    across, up = np.r_[across, np.nan], np.r_[up, np.nan]  # the index −1 breaks a line
-    order = sorted(families, key=lambda key: [(str(type(each)), each or 0) for each in key])
+
+def study_plot(
+    table: Any, x: str = "s", y: str = "error", *, near: Mapping[str, Any] | None = None
+) -> Chart:
+    """One column against another, with a named curve for each setting of the other parameters.
+
+    Past 12 curves, the parameters with the most values are held at one: the nearest to that in
+    `near`, such as {"r": 0.5}, or else the middle one. The caption says which.
+    """
+    rows = _rows(table)
+    curves = study_curves(rows, x, y, near or {})
+    count, held = len(curves.rows), _label(list(curves.held), list(curves.held.values()))
     series = (
-        draw(
-            across[families[key]],
-            up[families[key]],
-            _label(by, key),
+        curve(
+            column(members, x),
+            column(members, y),
+            _label(curves.by, key),
             "solve",
-            shade=place / (len(order) - 1) if len(order) > 1 else None,
+            shade=place / (count - 1) if count > 1 else None,
+            mark=place,
         )
-        for place, key in enumerate(order)
+        for place, (key, members) in enumerate(curves.rows.items())
     )
+    caption = f"On {place_of(rows)}, "
+    if count < curves.total:
+        caption += f"{count} of the {curves.total:,} curves" + f": those with {held}" * bool(held)
+    elif max(map(len, curves.rows.values())) > 1:
+        caption += f"a line joins the cases that differ only in {LABELS[_along(x)]}"
+    else:
+        caption += "each point is a case"
+    if missing := int((~np.isfinite(column(rows, x) + column(rows, y))).sum()):
+        caption += f"; {missing:,} of the {counted(len(rows), 'case')} cannot be placed"
     return Chart(
         Axis(LABELS[x], log=x in _LOGARITHMIC),
         Axis(LABELS[y], log=y in _LOGARITHMIC),
         tuple(series),
-        f"{known.sum():,} of the {len(rows):,} cases have both figures; "
-        f"a line joins those that differ only in {LABELS[along]}.",
+        caption + ".",
+        _parameters([row for members in curves.rows.values() for row in members]),
     )
+
+
+def place_of(rows: Sequence[Row]) -> str:
+    """What the cases were solved on, for a caption."""
+    names = list(dict.fromkeys(str(row["domain"]) for row in rows))
+    if len(names) > 1:
+        return f"{len(names)} domains"
+    if names[0] in BUILT_IN:
+        return f"the {names[0]}".replace("lshape", "L-shape")
+    return f"“{names[0][:40]}”".replace("$", "＄")
+
+
+def _along(x: str) -> str:
+    return x if x in PARAMETERS else "level"
+
+
+def _parameters(rows: Sequence[Row]) -> str:
+    """What these cases have in common."""
+    shared = [name for name in PARAMETERS if len({value_of(row, name) for row in rows}) == 1]
+    given = [name for name in shared if value_of(rows[0], name) is not None]
+    return _label(given, [rows[0][name] for name in given]).replace("＄", "$")
 
 
 def finest_rates(rows: Sequence[Row], k: int | None = None) -> list[Row]:
@@ -108,7 +138,7 @@ def finest_rates(rows: Sequence[Row], k: int | None = None) -> list[Row]:
     rated = [row for row, has_rate in zip(rows, known, strict=True) if has_rate]
     rated = [row for row in rated if row["k"] == k] or rated
     rest = [name for name in varied(rated) if name not in ("s", "r", "level")]
-    alike = [row for row in rated if all(_value(row, n) == _value(rated[0], n) for n in rest)]
+    alike = [row for row in rated if all(value_of(row, n) == value_of(rated[0], n) for n in rest)]
     by_level = sorted(alike, key=lambda row: row["level"])
     return list({(row["s"], row["r"]): row for row in by_level}.values())
 
@@ -126,19 +156,27 @@ def rate_map(table: Any, k: int | None = None) -> Chart:
     r, j = np.unique(column(cells, "r"), return_inverse=True)
     rates = np.full((len(r), len(s)), np.nan)
     rates[j, i] = observed = column(cells, name)
-    first, ends = cells[0], np.array([0.0, 1.0])
-    gap = np.abs(observed - column(cells, "predicted_rate")).max()
-    verdict = f"; here it is within {gap:.2f} of the prediction" if np.isfinite(gap) else ""
+    first = cells[0]
+    predicted, k = column(cells, "predicted_rate"), first["k"]
     names = ["k", *(each for each in varied(rows) if each in ("domain", "rule"))]
+    caption = f"On {place_of(cells)} with {_label(names, [first[each] for each in names])}, the "
+    caption += f"{name.replace('_', ' ')} is {between(observed.min(), observed.max(), 2)}"
+    sums = column(cells, "r") + column(cells, "s")
+    # The line is where the theorem's rate stops growing, unless a corner stops it sooner.
+    saturates = sums.min() < k < sums.max() and predicted.max() == k
+    ends = np.array([0.0, 1.0] if saturates else [])
+    if np.isfinite(predicted).all():
+        caption += f", within {np.ceil(100 * np.abs(observed - predicted).max()) / 100:.2f} of the "
+        caption += "theorem's" + ", which grows with $r+s$ up to the line" * bool(saturates)
     return Chart(
         Axis("$s$"),
         Axis("$r$"),
         (
             heat_map(s, r, rates, name.replace("_", " ")),
-            dashed(ends, first["k"] - ends, "$r+s=k$", "violation", fit=False),
+            dashed(ends, k - ends, "$r+s=k$", "violation", fit=False),
         ),
-        f"For {_label(names, [first[each] for each in names])}, the theorem's rate grows with "
-        f"$r+s$ up to the line, then saturates{verdict}.",
+        caption + ".",
+        _parameters(cells),
     )
 
 
@@ -149,10 +187,6 @@ def _rows(table: Any) -> Sequence[Row]:
 
 def _rate_column(rows: Sequence[Row]) -> str:
     return "observed_rate" if np.isfinite(column(rows, "observed_rate")).any() else "estimated_rate"
-
-
-def _value(row: Row, name: str) -> Hashable:
-    return None if row[name] != row[name] else row[name]
 
 
 def _label(names: Sequence[str], values: Sequence[Hashable]) -> str:

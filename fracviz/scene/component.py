@@ -7,7 +7,7 @@ import param
 
 from fracviz.assets import import_map, sources
 from fracviz.offline import OfflineComponent
-from fracviz.scene.picture import Picture, Surface
+from fracviz.scene.picture import Picture
 from fracviz.scene.scale import PALETTES, Scale
 
 
@@ -19,6 +19,7 @@ class Scene(OfflineComponent):
     """
 
     mesh = param.Boolean(default=False, doc="Draw the edges of the mesh.")
+    tagged = param.Boolean(default=True, doc="Mark and name the parts of the boundary.")
     locked = param.Boolean(default=False, doc="Keep the ranges of colour and height as they are.")
     save_button = param.Boolean(default=True, constant=True, doc="Offer to save a PNG file.")
     probe = param.List(default=[], doc="The coordinates last clicked, or none after a miss.")
@@ -46,7 +47,7 @@ class Scene(OfflineComponent):
 
         changes: dict[str, Any] = {}
         if before is None or picture.surface is not before.surface:
-            changes["geometry"] = _geometry(picture.surface, self.geometry.get("id", 0) + 1)
+            changes["geometry"] = _geometry(picture, self.geometry.get("id", 0) + 1)
             changes["probe"] = []
         if before is None or picture.ghost is not before.ghost:
             changes["ghost"] = [curve.astype(np.float32).ravel() for curve in picture.ghost]
@@ -63,9 +64,9 @@ class Scene(OfflineComponent):
         }
         self.param.update(**changes)
 
-    def export(self, extension: str) -> None:
-        """Have the browser save what it shows as a "png" or "svg" file."""
-        self._send_msg({"export": extension})
+    def export(self, extension: str, parameters: str = "") -> None:
+        """Have the browser save what it shows as a "png" or "svg" file, with any text below it."""
+        self._send_msg({"export": extension, "parameters": parameters})
 
     def _draw_again(self, _: param.parameterized.Event) -> None:
         if self._shown:
@@ -82,8 +83,9 @@ def _comparable(first: Picture, second: Picture) -> bool:
     )
 
 
-def _geometry(surface: Surface, number: int) -> dict[str, Any]:
-    patch = surface.patch
+def _geometry(picture: Picture, number: int) -> dict[str, Any]:
+    surface, patch = picture.surface, picture.surface.patch
+    places, kind = ("nodes", np.uint32) if surface.kind == "graph" else ("points", np.float32)
     cells = {"triangles": patch.triangles, "edges": patch.edges, "rim": patch.rim}
     return {
         "id": number,
@@ -93,6 +95,7 @@ def _geometry(surface: Surface, number: int) -> dict[str, Any]:
         **{name: c.astype(np.uint32).ravel() if c.size else [] for name, c in cells.items()},
         "ranges": surface.box.T.tolist(),
         "axes": surface.axes,
+        "tags": [{"name": t.name, places: t.places.astype(kind).ravel()} for t in picture.tags],
         "size": surface.size,
         "relief": surface.relief,
         "elevation": surface.elevation,

@@ -10,7 +10,7 @@ from fracviz.scene.patch import Patch, join, padded
 from fracviz.scene.region import Region
 from solver_core.support.arrays import Floats, Indices
 
-# As shares of the height drawn. They crowd towards y = 0, where U falls like y^2s.
+# As shares of the height drawn. They crowd towards ζ = 0, where U falls like ζ^2s.
 LAYERS = (0.0, 1 / 3, 2 / 3, 1.0)
 HEIGHTS = np.union1d(LAYERS, np.linspace(0, 1, 33) ** 3)
 

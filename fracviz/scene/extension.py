@@ -1,22 +1,40 @@
-"""Pictures of the extension U(x, y) over the half-cylinder."""
+"""Pictures of the extension U(x, ζ) over the half-cylinder, whose height ζ is the paper's y."""
 
 import numpy as np
 
 from fracviz.scene import cylinder, surfaces
+from fracviz.scene.aim import summit
 from fracviz.scene.fields import coarser_note
 from fracviz.scene.look import Cuts
 from fracviz.scene.picture import Picture, extremes
 from fracviz.scene.region import Region
 from solver_core import Solution
 from solver_core.analysis import extension
+from solver_core.problems.poisson.pipeline import solve_problem
+from solver_core.support.cache import cached
 
 # By dimension. Fewer than for the solution, since each is drawn at several heights.
 DRAWN_POINTS = {1: 600, 2: 9_000, 3: 40_000}
 
 
 def drawn_height(solution: Solution) -> float:
-    """About 1.5/√λ₀, where the slowest mode has faded, rounded so that its thirds are round."""
-    return 3 * float(f"{0.5 / np.sqrt(solution.lowest):.1g}")
+    """About 1.5/√λ₀, where the slowest mode has faded, rounded so that its thirds are round.
+
+    A narrow source fades much sooner, and gets less. The height does not depend on s.
+    """
+    third = 0.5 / np.sqrt(solution.lowest)
+    if solution.problem.f is not None:
+        middle = solution.problem.replace(s=0.5, tol=1e-4)
+        third *= cached(("fading", middle), lambda: _fading(solve_problem(middle, "reduced")))
+    return 3 * float(f"{third:.1g}")
+
+
+def _fading(solution: Solution) -> float:
+    """The largest of 1, 1/2, 1/4, … for which that share of 0.5/√λ₀ leaves 40% of the peak."""
+    shares = 0.5 ** np.arange(12)
+    heights = np.r_[0, shares * 0.5 / np.sqrt(solution.lowest)]
+    base, *above = np.abs(extension(solution, heights, np.array([summit(solution)]))[:, 0])
+    return float(shares[np.argmax(np.array(above) >= 0.4 * base)])
 
 
 def extension_picture(solution: Solution, cuts: Cuts, *, layers: bool) -> Picture:

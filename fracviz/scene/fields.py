@@ -7,6 +7,7 @@ from fracviz.scene.look import Look
 from fracviz.scene.picture import Picture, extremes
 from fracviz.scene.region import Region
 from fracviz.scene.scale import Scale
+from fracviz.scene.tags import MOST_TAGS, tags_of
 from solver_core import Solution
 from solver_core.fem.drawing import Drawing
 from solver_core.support.arrays import Floats
@@ -67,7 +68,10 @@ def solution_picture(solution: Solution, look: Look, pinned: Solution | None = N
     if region.dim == 3:
         notes.append(f"cut at ({', '.join(region.coordinate(look.cuts, a) for a in range(3))})")
     values = surface.patch.weights @ field
-    return Picture(surface, values, QUANTITIES[look.field], span, tuple(notes), ghost)
+    domain, tags = solution.space.domain, tags_of(solution.space, region)
+    if tags and (count := len({*domain.tags, *domain.inner_tags})) > MOST_TAGS:
+        notes.append(f"{MOST_TAGS} of {count:,} tags are marked")
+    return Picture(surface, values, QUANTITIES[look.field], span, tuple(notes), ghost, tags)
 
 
 def require_pin(pinned: Solution | None) -> Solution:

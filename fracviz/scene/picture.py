@@ -7,9 +7,10 @@ from typing import Literal
 import numpy as np
 
 from fracviz.scene.patch import Patch
+from fracviz.scene.tags import Tag
 from solver_core.support.arrays import Floats
 
-_ASCII = str.maketrans("₁₂₃−", "123-")
+_ASCII = str.maketrans({"₁": "1", "₂": "2", "₃": "3", "−": "-", "ζ": "zeta"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,7 @@ class Picture:
     extremes: tuple[float, float]  # of the whole field, of which a section shows only a part
     notes: tuple[str, ...] = ()
     ghost: tuple[Floats, ...] = ()  # curves over a graph: rows of (x₁, x₂) in the unit box, value
+    tags: tuple[Tag, ...] = ()
 
     def to_csv(self) -> bytes:
         """The coordinates and the value of every point that is drawn."""

@@ -61,24 +61,39 @@ class Region:
         corners = self.points[self.cells]
         volumes = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
         # Rounded so that a symmetric domain is cut exactly along its plane of symmetry.
-        return np.round(volumes @ corners.mean(axis=1) / volumes.sum(), 2)
+        return np.round(volumes @ corners.mean(axis=1) / volumes.sum(), 2).clip(0.001, 0.999)
 
     def place(self, cuts: tuple[float, ...]) -> Floats:
         """The point of the unit box for `cuts`: 0 is the centroid, and ±1 just inside the ends."""
         moves = np.array(cuts[: self.dim])
         return self.centroid + 0.999 * moves * np.where(moves > 0, 1 - self.centroid, self.centroid)
 
+    def cuts(self, point: Floats) -> tuple[float, float, float]:
+        """The inverse of `place`, from a point in true coordinates."""
+        moves = (self.scaled(point) - self.centroid).round(12)
+        moves /= 0.999 * np.where(moves > 0, 1 - self.centroid, self.centroid)
+        x, y, z = np.pad(moves.clip(-1, 1), (0, 3 - self.dim)).tolist()
+        return x, y, z
+
+    def scaled(self, points: Floats) -> Floats:
+        return (points - self.box[0]) / (self.box[1] - self.box[0])
+
     def unscaled(self, points: Floats) -> Floats:
         return self.box[0] + points * (self.box[1] - self.box[0])
 
     def coordinate(self, cuts: tuple[float, ...], axis: int) -> str:
+        """The true coordinate of a cut, as text."""
         return self.text(self.place(cuts), axis)
 
     def text(self, point: Floats, axis: int) -> str:
-        """A true coordinate of a point of the unit box, to three digits of the region's width."""
-        digits = 2 - int(np.floor(np.log10(np.ptp(self.box[:, axis]))))
-        value = round(float(self.unscaled(point)[axis]), digits) + 0.0
-        return f"{value:.12g}".replace("-", "−")
+        """A true coordinate of a point of the unit box, to four digits of the region's width.
+
+        Three will do where they miss it by less than `place` keeps off the ends.
+        """
+        width, exact = np.ptp(self.box[:, axis]), float(self.unscaled(point)[axis])
+        digits = 2 - int(np.floor(np.log10(width)))
+        digits += abs(round(exact, digits) - exact) > 6e-4 * width
+        return f"{round(exact, int(digits)) + 0.0:.12g}".replace("-", "−")
 
     def grid(self) -> "pv.UnstructuredGrid":
         """A new one each time, since VTK objects cannot be shared between threads."""

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from fracviz.scene.aim import Aim
 from fracviz.scene.component import Scene
 from fracviz.scene.extension import extension_picture
 from fracviz.scene.fields import solution_picture
@@ -20,12 +21,14 @@ def solution_scene(
     *,
     field: str = "u",
     mode: str = "slices",
-    cuts: Cuts = (0.0, 0.0, 0.0),
+    cuts: Cuts | None = None,
     iso: float = 0.3,
     pinned: Solution | None = None,
     mesh: bool = False,
 ) -> Scene:
     """A 2D or 3D solution as a Panel object that can be turned. `Look` explains the options.
+
+    Without `cuts`, a solid is cut through the solution's peak.
 
     A notebook shows it as it is. `solution_scene(solution).save("u.html", resources="inline")`
     writes a page that works offline.
@@ -34,14 +37,15 @@ def solution_scene(
         raise InputError("A 1D solution is a curve: use fracviz.plots.solution_curve.")
     if pinned is not None and pinned.space.domain != solution.space.domain:
         raise InputError("The pinned solution must be on the same domain.")
-    return _scene(solution_picture(solution, Look(field, mode, cuts, iso), pinned), mesh)
+    look = Look(field, mode, Aim(cuts).through(solution), iso)
+    return _scene(solution_picture(solution, look, pinned), mesh)
 
 
-def extension_scene(
-    solution: Solution, *, layers: bool = False, cuts: Cuts = (0.0, 0.0, 0.0)
-) -> Scene:
-    """The extension U(x, y) as a Panel object, like `solution_scene` but in any dimension."""
-    return _scene(extension_picture(solution, Look(cuts=cuts).cuts, layers=layers), mesh=False)
+def extension_scene(solution: Solution, *, layers: bool = False, cuts: Cuts | None = None) -> Scene:
+    """The extension U(x, ζ) as a Panel object, like `solution_scene` but in any dimension."""
+    return _scene(
+        extension_picture(solution, Aim(cuts).through(solution), layers=layers), mesh=False
+    )
 
 
 def to_pyvista(solution: Solution) -> "pv.UnstructuredGrid":

@@ -85,11 +85,11 @@ def floor(region: Region, cut: float) -> tuple[Region, Indices, sparse.csr_array
 
 @_cached
 def half_cylinder(base: Region, top: float, cuts: Cuts | None) -> Surface:
-    """Up to y = `top`: a strip over a line, and over a plane a cut volume or, uncut, layers."""
+    """Up to ζ = `top`: a strip over a line, and over a plane a cut volume or, uncut, layers."""
     box = np.column_stack([base.box, [0.0, top]])
-    axes = (*AXES[: base.dim], "y")
+    axes = (*AXES[: base.dim], "ζ")
     if base.dim == 1:
-        return Surface("strip", cylinder.strip(base), box, ("x", "y"), (1.0, 1.0, 1e-9))
+        return Surface("strip", cylinder.strip(base), box, ("x", "ζ"), (1.0, 1.0, 1e-9))
     if cuts is None:
         size = (*base.proportions, 1.15)
         return Surface("solid", cylinder.layers(base), box, axes, size, elevation=17)

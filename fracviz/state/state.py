@@ -10,7 +10,7 @@ import param
 import solver_core
 from fracviz.state.display import DisplayOptions, check_step
 from fracviz.state.study import StudyOptions
-from fracviz.state.views import ViewOptions
+from fracviz.state.views import PLACES, ViewOptions
 from solver_core import Problem, limits
 from solver_core.domains import BUILT_IN, Domain
 from solver_core.domains.domain import MAX_LEVEL
@@ -109,6 +109,8 @@ class State(StudyOptions, ViewOptions, DisplayOptions, ProblemOptions):
         _problem(**choices)
         check_step(values.get("lesson", self.lesson), values.get("step", self.step))
         wanted = values | choices
+        if choices["domain"] != self.domain or choices["upload"] is not self.upload:
+            wanted = dict.fromkeys(PLACES) | wanted  # coordinates in another domain mean nothing
         self.param.update({name: new for name, new in wanted.items() if new != getattr(self, name)})
 
     def _choices(self) -> dict[str, Any]:

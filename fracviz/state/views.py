@@ -2,7 +2,18 @@
 
 import param
 
-_CUT = "Moves the cut: 0 is the centre of the domain, and −1 and 1 are its ends."
+PLACES = ("at_x", "at_y", "at_z")
+
+
+def _place(axis: int) -> param.Number:
+    """The view gives the slider its range, which is the domain's."""
+    doc = "The coordinate of the cut. Empty means that of the solution's peak."
+    return param.Number(None, softbounds=(-1, 1), step=0.01, label=f"Cut at $x_{axis}$", doc=doc)
+
+
+def _share() -> param.Number:
+    doc = "The cut in a link, for any domain: 0 is its centre, and −1 and 1 are its ends."
+    return param.Number(None, bounds=(-1, 1), step=0.02, doc=doc)
 
 
 class ViewOptions(param.Parameterized):
@@ -10,17 +21,22 @@ class ViewOptions(param.Parameterized):
         default="u", objects={"$u$": "u", "$f$": "f", "$u$ − pinned": "difference"}, label="Show"
     )
     mesh = param.Boolean(False, label="Mesh")
+    tags = param.Boolean(True, label="Tags", doc="Mark and name the parts of the boundary.")
     lock = param.Boolean(False, label="Lock range", doc="Keep the colours and the height scale.")
     pin = param.String("", doc="The settings of the pinned result, as the query of a link.")
     normalise = param.Boolean(False, label="Equal peaks", doc="Divide each curve by its peak.")
+    riesz = param.Boolean(
+        False,
+        label="Riesz solution",
+        doc="Add the solution of the integral fractional Laplacian, which is another operator.",
+    )
     mode: param.Selector[str] = param.Selector(
         default="slices",
         objects={"Slices": "slices", "Clip": "clip", "Isosurfaces": "isosurfaces"},
         label="Inside",
     )
-    cut_x = param.Number(0, bounds=(-1, 1), step=0.02, label="Move $x_1$", doc=_CUT)
-    cut_y = param.Number(0, bounds=(-1, 1), step=0.02, label="Move $x_2$", doc=_CUT)
-    cut_z = param.Number(0, bounds=(-1, 1), step=0.02, label="Move $x_3$", doc=_CUT)
+    at_x, at_y, at_z = _place(1), _place(2), _place(3)
+    cut_x, cut_y, cut_z = _share(), _share(), _share()
     iso = param.Number(
         0.3,
         bounds=(0.05, 0.95),

@@ -1,7 +1,9 @@
 """The base of views that show a Chart."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
 
+from fracviz import link
 from fracviz.charts import Chart
 from fracviz.charts.live import for_page
 from fracviz.jobs import Job
@@ -14,9 +16,12 @@ class ChartView(View):
 
     formats: ClassVar[tuple[str, ...]] = ("png", "svg", "pdf", "csv")
     chart: Chart | None = None
+    _link = ""  # stands in for the parameters of a chart that has none
 
     def draw(self, result: Any) -> None:
         self.chart, self.caption = result, result.caption
+        if not result.parameters:
+            self._link = link.query(self.state)
 
     def details(self) -> dict[str, Any]:
         if self.chart is None:
@@ -24,6 +29,11 @@ class ChartView(View):
         return for_page(self.chart, self.state.theme, self.state.font_scale)
 
     def download(self, extension: str) -> Job | None:
+        return Job(Chart.to_bytes, self.for_files(), extension, keep=False)
+
+    def for_files(self) -> Chart:
+        """The chart in the page's theme, and with its parameters if they are to be printed."""
         if self.chart is None:
             raise InputError("There is no plot to download yet.")
-        return Job(Chart.to_bytes, self.chart, extension, keep=False)
+        state, parameters = self.state, self.chart.parameters or self._link
+        return replace(self.chart, parameters=parameters, theme=state.theme, stamp=state.stamp)

@@ -1,51 +1,67 @@
-"""The extension U(x, y), and the profiles in y that it is made of."""
+"""The extension U(x, ζ), and the profiles in the height ζ that it is made of."""
+
+from typing import ClassVar
 
 import numpy as np
 
 from fracviz.charts import scientific
 from fracviz.jobs import Job
 from fracviz.plots.modes import mode_profiles
+from fracviz.scene.aim import Aim, summit
 from fracviz.scene.extension import drawn_height, extension_picture
-from fracviz.scene.look import Cuts
-from fracviz.views.scene import SceneView, Shot, cuts
-from fracviz.views.solved import SolutionChartView, solved
-from solver_core import Problem
+from fracviz.views import cuts
+from fracviz.views.scene import SceneView, Shot
+from fracviz.views.solved import SolutionChartView, solved_for_show
+from solver_core import Problem, Solution
 from solver_core.analysis import extension
 
 
-def extension_shot(problem: Problem, through: Cuts, layers: bool) -> Shot:
-    solution = solved(problem)
-    peak = np.array([np.abs(solution.values).argmax()])
-    height = drawn_height(solution) / 3
-    base, above = extension(solution, [0, height], peak)[:, 0]
-    slope = "infinite" if problem.s < 0.5 else "zero" if problem.s > 0.5 else "finite"
-    caption = (
-        f"The base $y = 0$ is $u_h$; over its peak $U$ fades from {scientific(base)} to "
-        f"{scientific(above)} by $y$ = {height:.3g}, at first like $y^{{2s}}$, whose slope is "
-        f"{slope} for $s$ = {problem.s:g}."
+def extension_shot(problem: Problem, aim: Aim, layers: bool) -> Shot:
+    solution = solved_for_show(problem)
+    through = aim.through(solution)
+    picture = extension_picture(solution, through, layers=layers)
+    return Shot(problem, picture, _caption(solution), cuts.sliders(solution, through))
+
+
+def _caption(solution: Solution) -> str:
+    s, peak, height = solution.problem.s, [summit(solution)], drawn_height(solution) / 3
+    base, above = extension(solution, [0, height], np.array(peak))[:, 0]
+    if not base:
+        return "$u_h$ is 0, and so is its extension."
+    start, end = scientific(base), scientific(above)
+    if start == end:
+        return rf"The base $\zeta = 0$ is $u_h$; over its peak $U$ stays at {start}."
+    text = (
+        rf"The base $\zeta = 0$ is $u_h$; over its peak $U$ goes from {start} to {end} by "
+        rf"$\zeta$ = {scientific(height)}"
     )
-    return Shot(problem, extension_picture(solution, through, layers=layers), caption)
+    # The term in ζ^2s is proportional to f.
+    if not solution.problem.source(solution.points[peak])[0]:
+        return text + "."
+    slope = "infinite" if s < 0.5 else "zero" if s > 0.5 else "finite"
+    return text + rf", at first like $\zeta^{{2s}}$, whose slope at 0 is {slope} for $s$ = {s:g}."
 
 
 class ExtensionView(SceneView):
-    title = "Extension $U(x, y)$"
+    title = r"Extension $U(x, \zeta)$"
     span = (1, 2)
-    controls = ("volume", "lock", "cut_x", "cut_y", "cut_z")
+    controls = ("volume", "lock", *cuts.PLACES)
+    actions: ClassVar = cuts.ACTIONS
 
     def job(self) -> Job:
         state = self.state
-        return Job(extension_shot, state.problem, cuts(state), state.volume == "layers")
+        return Job(extension_shot, state.problem, cuts.aim(state), state.volume == "layers")
 
     def restyle(self) -> None:
         self.scene.locked = self.state.lock
 
     def unused(self) -> tuple[str, ...]:
         dim = self.state.region.dim
-        walls = ("cut_x", "cut_y") if dim == 1 or self.state.volume == "layers" else ()
-        return (*walls, *(("volume",) if dim == 1 else ()), *(("cut_z",) if dim < 3 else ()))
+        axes = range(2 if self.state.volume == "layers" else 0, dim if dim > 1 else 0)
+        return (*cuts.unused(self.state, axes), *(("volume",) if dim == 1 else ()))
 
 
 class ModesView(SolutionChartView):
-    title = r"Profiles $\tilde\psi_m(y)$ of the nodes"
+    title = r"Profiles $\tilde\psi_m(\zeta)$ of the nodes"
     span = (1, 2)
     plot = mode_profiles

@@ -1,32 +1,57 @@
 """The solution along a line, between f and the ordinary Poisson solution."""
 
-from typing import ClassVar
+import io
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from typing import Any, ClassVar
 
-from fracviz.charts import Chart
 from fracviz.jobs import Job
+from fracviz.plots.animation import chart_frames
 from fracviz.plots.profile import line_profile
-from fracviz.scene.look import Cuts
+from fracviz.plots.riesz import has_riesz
+from fracviz.plots.words import describe
+from fracviz.scene.aim import Aim
 from fracviz.state import State
-from fracviz.views import sweep
+from fracviz.views import cuts, sweep
 from fracviz.views.chart import ChartView
+from fracviz.views.cuts import CutChart
 from fracviz.views.pin import pinned_problem
-from fracviz.views.scene import cuts
-from fracviz.views.solved import solved
+from fracviz.views.solved import solved, solved_for_show
 from solver_core import Problem
 
 
-def profile_chart(problem: Problem, pin: Problem | None, through: Cuts, normalise: bool) -> Chart:
-    solution, poisson = solved(problem), solved(problem.replace(s=1.0))
-    pinned = solved(pin) if pin else None
-    return line_profile(solution, poisson, pinned=pinned, cuts=through, normalise=normalise)
+def profile_chart(
+    problem: Problem, pin: Problem | None, aim: Aim, normalise: bool, riesz: bool
+) -> CutChart:
+    solution, poisson = solved_for_show(problem), solved(problem.replace(s=1.0))
+    pinned, through = solved(pin) if pin else None, aim.through(solution)
+    chart = line_profile(
+        solution, poisson, pinned=pinned, cuts=through, normalise=normalise, riesz=riesz
+    )
+    contents = {each.name: getattr(chart, each.name) for each in fields(chart)}
+    return CutChart(**contents, sliders=cuts.sliders(solution, through))
+
+
+def _animation(
+    theme: str, stamp: bool, problem: Problem, pin: Problem | None, aim: Aim, *switches: bool
+) -> Iterator[bytes]:
+    held, words = Aim(aim.through(solved(problem))), describe(problem, leave_out=["s"])
+    file, charts = io.BytesIO(), {}
+    for s in sweep.SAVED:
+        chart = profile_chart(problem.replace(s=s), pin, held, *switches)
+        charts[s] = replace(chart, parameters=words, theme=theme, stamp=stamp)
+        yield b""
+    yield from (b"" for _ in chart_frames(file, dict(charts)))
+    yield file.getvalue()
 
 
 class ProfileView(ChartView):
     title = "Profile along a line"
     span = (1, 2)
     live = True
-    controls = ("normalise", "cut_y", "cut_z")
-    actions: ClassVar = sweep.ACTIONS
+    controls = ("normalise", "riesz", *cuts.PLACES[1:])
+    actions: ClassVar = {**cuts.ACTIONS, **sweep.ACTIONS}
+    formats = ("png", "svg", "pdf", "gif", "csv")
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -35,15 +60,29 @@ class ProfileView(ChartView):
 
     def job(self) -> Job:
         state = self.state
-        return Job(
-            profile_chart, state.problem, pinned_problem(state), cuts(state), state.normalise
-        )
+        riesz = state.riesz and has_riesz(state.problem)
+        pin, aim = pinned_problem(state), cuts.aim(state)
+        return Job(profile_chart, state.problem, pin, aim, state.normalise, riesz)
 
-    def draw(self, result: Chart) -> None:
+    def draw(self, result: CutChart) -> None:
         super().draw(result)
         self._sweep.proceed()
 
+    def details(self) -> dict[str, Any]:
+        sliders = self.chart.sliders if isinstance(self.chart, CutChart) else {}
+        return super().details() | {"sliders": sliders}
+
+    def download(self, extension: str) -> Job | None:
+        if extension != "gif":
+            return super().download(extension)
+        return Job(_animation, self.state.theme, self.state.stamp, *self.job().args, keep=False)
+
+    def to_peak(self) -> None:
+        cuts.to_peak(self.state)
+
     def unused(self) -> tuple[str, ...]:
+        state = self.state
         # The card beside this one has the same buttons, unless this one is presented alone.
-        buttons = self._sweep.unused() if self.state.presentation else tuple(self.actions)
-        return (*buttons, *("cut_y", "cut_z")[self.state.region.dim - 1 :])
+        buttons = self._sweep.unused() if state.presentation else tuple(sweep.ACTIONS)
+        riesz = () if has_riesz(state.problem) else ("riesz",)
+        return (*buttons, *riesz, *cuts.unused(state, range(1, state.region.dim)))

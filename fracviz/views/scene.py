@@ -1,14 +1,16 @@
 """The base of views that show a field: in the 3D scene, or as a chart if it is a curve."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
 
 from fracviz.charts import Chart
 from fracviz.jobs import Job
+from fracviz.plots.words import describe
 from fracviz.scene.component import Scene
-from fracviz.scene.look import Cuts
 from fracviz.scene.picture import Picture
 from fracviz.state import State
 from fracviz.views.chart import ChartView
+from fracviz.views.cuts import Sliders, to_peak
 from solver_core import InputError, Problem
 
 
@@ -19,10 +21,7 @@ class Shot:
     problem: Problem
     content: Picture | Chart
     caption: str
-
-
-def cuts(state: State) -> Cuts:
-    return state.cut_x, state.cut_y, state.cut_z
+    sliders: Sliders = field(default_factory=dict)
 
 
 def tag(problem: Problem) -> str:
@@ -35,18 +34,20 @@ def tag(problem: Problem) -> str:
 class SceneView(ChartView):
     """A view whose job returns a Shot."""
 
-    formats = ("png", "svg", "csv")
+    formats: ClassVar[tuple[str, ...]] = ("png", "svg", "csv")
     live = True
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.scene = Scene(sizing_mode="stretch_both", margin=0, save_button=False)
         self.picture: Picture | None = None
+        self.shot: Shot | None = None
 
     def __panel__(self) -> Scene:
         return self.scene
 
     def draw(self, result: Shot) -> None:
+        self.shot = result
         if isinstance(result.content, Chart):
             self.picture = None
             super().draw(replace(result.content, caption=result.caption))
@@ -55,6 +56,16 @@ class SceneView(ChartView):
             self.scene.draw(result.content, tag(result.problem))
         self.scene.visible = self.chart is None
 
+    def details(self) -> dict[str, Any]:
+        return super().details() | {"sliders": self.shot.sliders if self.shot else {}}
+
+    def to_peak(self) -> None:
+        to_peak(self.state)
+
+    def parameters(self) -> str:
+        """What the picture shows, as plain text for its files."""
+        return describe(self.shot.problem) if self.shot else ""
+
     def download(self, extension: str) -> Job | None:
         if self.picture is None:
             return super().download(extension)
@@ -62,5 +73,5 @@ class SceneView(ChartView):
             raise InputError(f"A 3D view can be saved as {', '.join(self.formats)}.")
         if extension == "csv":
             return Job(Picture.to_csv, self.picture, keep=False)
-        self.scene.export(extension)
+        self.scene.export(extension, self.parameters() * self.state.stamp)
         return None

@@ -1,5 +1,7 @@
 """The solution: on the Overview as it is, and on its own tab with every option."""
 
+import io
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import ClassVar
 
@@ -7,33 +9,46 @@ import numpy as np
 
 from fracviz.charts import Chart, scientific
 from fracviz.jobs import Job, Unavailable
-from fracviz.plots.profile import solution_curve
+from fracviz.plots.animation import field_frames
+from fracviz.plots.overshoot import artefacts, remedy, size
+from fracviz.plots.profile import line_through, solution_curve
+from fracviz.scene.aim import Aim
 from fracviz.scene.fields import solution_picture
 from fracviz.scene.look import Look
 from fracviz.scene.picture import extremes
+from fracviz.scene.tags import has_parts
 from fracviz.state import State
-from fracviz.views import sweep
+from fracviz.views import cuts, sweep
 from fracviz.views.pin import differences, pin_text, pinned_problem
-from fracviz.views.scene import SceneView, Shot, cuts
-from fracviz.views.solved import solved
+from fracviz.views.scene import SceneView, Shot
+from fracviz.views.solved import solved, solved_for_show
 from solver_core import Problem, Solution
+from solver_core.analysis.artefacts import RINGING_ORDER, point_strengths, source_within, wiggles
 
 
 def solution_shot(
     problem: Problem,
     look: Look,
+    aim: Aim | None = None,
     pin: Problem | None = None,
     probe: tuple[float, ...] = (),
     mark_nodes: bool = False,
 ) -> Shot:
-    solution, pinned = solved(problem), solved(pin) if pin else None
+    """`aim` takes the place of the cuts of `look`."""
+    solution = solved_for_show(problem) if look.field == "u" else solved(problem)
+    pinned, sliders = solved(pin) if pin else None, {}
     if problem.dim == 1:
         curve = solution_curve(solution, field=look.field, pinned=pinned, mesh=mark_nodes)
         values = curve.series[1].y
         span = extremes(values[np.isfinite(values)])
         return Shot(problem, curve, _caption(solution, look, span, pinned, probe))
+    if aim is not None:
+        look = replace(look, cuts=aim.through(solution))
+        sliders = cuts.sliders(solution, look.cuts)
     picture = solution_picture(solution, look, pinned)
-    return Shot(problem, picture, _caption(solution, look, picture.extremes, pinned, probe))
+    return Shot(
+        problem, picture, _caption(solution, look, picture.extremes, pinned, probe), sliders
+    )
 
 
 def _caption(
@@ -48,46 +63,72 @@ def _caption(
     reach = f"is {high} everywhere" if low == high else f"runs from {low} to {high}"
     if look.field == "f":
         text = f"As drawn, $f$ {reach}"
-        if problem.uses_r:
+        if problem.uses_r and problem.r != 0.5:
             power = scientific(round(problem.r - 0.5, 9))
             text += (
                 f"; near the boundary it goes like the distance to the power $r - 1/2$ = {power}"
             )
+        text += "."
     elif pinned and look.field == "difference":
-        text = f"$u_h$ less the pinned result ({differences(pinned.problem, problem)}) {reach}"
+        text = f"$u_h$ less the pinned result ({differences(pinned.problem, problem)}) {reach}."
     else:
-        text = f"For $s$ = {problem.s:g}, $u_h$ {_size(solution)}"
-        if pinned:
-            text += f"; the pinned result ({differences(pinned.problem, problem)}) {_size(pinned)}"
-        elif not solution.values.any():
-            text = "$u_h$ is 0, since $f$ leaves nothing to solve for: type another $f$"
-        elif _overshoots(solution):
-            text += " beside the boundary, where the mesh overshoots a layer thinner than its cells"
-        elif problem.uses_r and not problem.departure and problem.r <= 0.5:
-            text += "; the smaller $s$, the more steeply it falls to 0 at the boundary"
-        else:
-            text += "; the smaller $s$, the more it looks like $f$"
+        text = _about_u(solution, pinned)
     value = solution(np.array([probe]), outside=np.nan)[0] if len(probe) == problem.dim else np.nan
     if np.isfinite(value):
         place = ", ".join(f"{x:.12g}" for x in probe).replace("-", "−")
-        text += f". At ({place}), $u_h$ = {scientific(value, 6)}"
-    return text + "."
+        text += f" At ({place}), $u_h$ = {scientific(value, 6)}."
+    return text
 
 
-def _overshoots(solution: Solution) -> bool:
-    """Whether the peak is next to the boundary, where a bounded f of the paper's cannot put it."""
-    problem, points = solution.problem, solution.points
-    if not problem.uses_r or problem.departure or problem.r < 0.5 or problem.s > 0.2:
+def _about_u(solution: Solution, pinned: Solution | None) -> str:
+    problem = solution.problem
+    start = f"For $s$ = {problem.s:g},"
+    fault = artefacts(solution)
+    text = f"{start} the mesh {fault}" if fault else f"{start} $u_h$ {size(solution)}"
+    if pinned:
+        other = artefacts(pinned) or size(pinned)
+        return f"{text}; the pinned result ({differences(pinned.problem, problem)}) {other}."
+    if point_strengths(solution).any() and 2 * problem.s <= problem.dim and solution.values.any():
+        dip = f" Beside it the mesh {fault}." if fault else ""
+        return (
+            f"{start} $u$ is infinite at a point source, so the mesh decides that $u_h$ "
+            f"{size(solution)}.{dip}"
+        )
+    if fault:
+        if "overshoots" not in fault and solution.values.max() > -solution.values.min():
+            text = f"{start} $u_h$ peaks at {scientific(solution.u_max, 4)}; the mesh {fault}"
+        return f"{text}. {remedy(solution)}"
+    if not solution.values.any():
+        return "$u_h$ is 0, since $f$ leaves nothing to solve for: type another $f$."
+    if _rings(solution):
+        return f"{text}. The wiggles are the mesh's overshoot. {remedy(solution, 'them')}"
+    if "everywhere" in text:
+        return text + "."
+    if getattr(problem.f, "text", "") == "eigenfunction":
+        return text + "; $s$ changes its height, and never its shape."
+    if problem.uses_r and not problem.departure and problem.r <= 0.5:
+        return text + "; the smaller $s$, the more steeply it falls to 0 at the boundary."
+    return text + "; the smaller $s$, the more it looks like $f$."
+
+
+def _rings(solution: Solution) -> bool:
+    """Whether u_h wiggles along the line through its peak."""
+    if solution.problem.s > RINGING_ORDER:
         return False
-    gaps = np.linalg.norm(points[solution.values == 0] - points[solution.values.argmax()], axis=1)
-    return bool(gaps.min() < solution.h and problem.level > 2)
+    at = line_through(solution, Aim().through(solution))
+    u = solution(at, outside=np.nan)
+    f, peak = source_within(solution, at, u), np.abs(solution.values).max()
+    return len(wiggles(at[:, 0], u, f, solution.h, peak)) > 0
 
 
-def _size(solution: Solution) -> str:
-    low, high = extremes(solution.values)
-    if low < -0.02 * high:
-        return f"runs from {scientific(low, 4)} to {scientific(high, 4)}"
-    return f"peaks at {scientific(high, 4)}"
+def _animation(problem: Problem, theme: str, stamp: bool) -> Iterator[bytes]:
+    file = io.BytesIO()
+
+    def solutions() -> Iterator[Solution]:
+        return (solved(problem.replace(s=s)) for s in sweep.SAVED)
+
+    yield from (b"" for _ in field_frames(file, solutions, theme, stamp))
+    yield file.getvalue()
 
 
 class SolutionView(SceneView):
@@ -95,6 +136,7 @@ class SolutionView(SceneView):
 
     title = "Solution $u_h$"
     clickable = True
+    formats = ("png", "svg", "gif", "csv")
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -103,18 +145,27 @@ class SolutionView(SceneView):
     def job(self) -> Job:
         return self._job("u", None, mark_nodes=False)
 
+    def restyle(self) -> None:
+        self.scene.tagged = self.state.tags
+
     def tapped(self, x: float, y: float) -> None:
         self.scene.probe = [float(f"{x:.3g}")]
+
+    def download(self, extension: str) -> Job | None:
+        if extension != "gif":
+            return super().download(extension)
+        return Job(_animation, self.state.problem, self.state.theme, self.state.stamp, keep=False)
 
     def _job(self, field: str, pin: Problem | None, mark_nodes: bool) -> Job:
         state, problem = self.state, self.state.problem
         solid = problem.dim == 3
-        look = Look(field, state.mode, cuts(state), state.iso) if solid else Look(field)
+        look = Look(field, state.mode, iso=state.iso) if solid else Look(field)
         # Isosurfaces are new with each job: too large to keep, and a click must not replace them.
         fleeting = look.mode == "isosurfaces"
         probe = () if fleeting else tuple(self.scene.probe)
         marked = mark_nodes and problem.dim == 1
-        return Job(solution_shot, problem, look, pin, probe, marked, keep=not fleeting)
+        aim = cuts.aim(state) if solid else None
+        return Job(solution_shot, problem, look, aim, pin, probe, marked, keep=not fleeting)
 
 
 class FieldView(SolutionView):
@@ -122,8 +173,8 @@ class FieldView(SolutionView):
 
     title = "Solution and right-hand side"
     span = (1, 2)
-    controls = ("field", "mesh", "lock", "mode", "cut_x", "cut_y", "cut_z", "iso")
-    actions: ClassVar = {**sweep.ACTIONS, "pin": "Pin", "unpin": "Unpin"}
+    controls = ("field", "mesh", "tags", "lock", "mode", *cuts.PLACES, "iso")
+    actions: ClassVar = {**cuts.ACTIONS, **sweep.ACTIONS, "pin": "Pin", "unpin": "Unpin"}
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -157,6 +208,7 @@ class FieldView(SolutionView):
 
     def restyle(self) -> None:
         self.scene.param.update(mesh=self.state.mesh, locked=self.state.lock)
+        super().restyle()
         was_locked, self._locked = self._locked, self.state.lock
         if was_locked and not self._locked and self.chart and self._shot:
             super().draw(self._shot)
@@ -164,8 +216,11 @@ class FieldView(SolutionView):
     def unused(self) -> tuple[str, ...]:
         state = self.state
         hidden = [*self._sweep.unused(), *(() if state.pin else ("unpin",))]
+        hidden += cuts.unused(state, range(3 if state.region.dim == 3 else 0))
+        if not has_parts(state.region):
+            hidden.append("tags")
         if state.region.dim < 3:
-            hidden += ["mode", "cut_x", "cut_y", "cut_z", "iso"]
+            hidden += ["mode", "iso"]
         else:
             hidden.append("mesh" if state.mode == "isosurfaces" else "iso")
         return tuple(hidden)

@@ -6,13 +6,23 @@ from typing import ClassVar
 from fracviz.charts import Chart
 from fracviz.jobs import Job
 from fracviz.views.chart import ChartView
+from fracviz.views.remedies import OnlyAMean
 from solver_core import Problem, Solution, limits
 from solver_core.problems.poisson.pipeline import solve_problem
+from solver_core.problems.poisson.system import System
 
 
 def solved(problem: Problem) -> Solution:
     """By the reduced basis, with which a new s needs no solve."""
     return solve_problem(problem, "reduced", limits.DASHBOARD_NODES)
+
+
+def solved_for_show(problem: Problem) -> Solution:
+    """For a picture of u, which is pointless if subtracting the mean of f has left nothing."""
+    solution = solved(problem)
+    if problem.project and not solution.values.any() and System.of(problem).load.worst_mean:
+        raise OnlyAMean
+    return solution
 
 
 def solved_in_full(problem: Problem) -> Solution:

@@ -1,13 +1,19 @@
 """The strip of figures above the cards."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 from fracviz.charts import scientific
 from fracviz.jobs import Job
 from fracviz.state import State
 from fracviz.views.base import View
 from fracviz.views.solved import solved_in_full
-from solver_core import Problem
+from solver_core import ConvergenceError, InputError, Problem, limits
+from solver_core.analysis.convergence import converge
+from solver_core.problems.poisson.pipeline import exact_error
 from solver_core.shifted import compiling
 
 # The name of each figure, its label and what it means.
@@ -16,26 +22,44 @@ FIGURES = {
     "M": ("modes $M$", "Eigenvalues that the paper's rule asks for, before decimation"),
     "M_tilde": (r"nodes $\tilde M$", "Nodes in use: each costs one shifted solve"),
     "iterations": ("iterations", "Mean multigrid-CG iterations per shifted solve"),
-    "error": ("error", "Exact error of the extension in the energy norm, where it is known"),
+    "error": (
+        "error",
+        "Error of the extension in the energy norm: exact, or with ≈ estimated from three levels",
+    ),
     "seconds": ("time", "Time of the shifted solves. PyAMG stands in while faster kernels load."),
 }
 
 
-def summary(problem: Problem) -> dict[str, Any]:
-    """The figures and notes of a full solve, since the reduced basis has no iterations to count."""
+def summary(problem: Problem) -> Iterator[dict[str, Any]]:
+    """The figures and notes of a full solve, since the reduced basis has no iterations to count.
+
+    An error that has to be estimated follows the other figures.
+    """
     solution = solved_in_full(problem)
     seconds, error, modes = solution.solve_seconds, solution.error, solution.M
     figures = {
         "n": f"{solution.n:,}",
         "M": "–" if modes is None else f"{modes:,}" if modes < 1e7 else scientific(modes),
         "M_tilde": str(solution.M_tilde),
-        "iterations": f"{solution.iterations:.1f}",
-        "error": "unknown" if error is None else scientific(error, digits=4),
+        "iterations": f"{solution.iterations:.1f}" if solution.residuals else "–",
+        "error": "round-off" if error is None else scientific(error, digits=4),
         "seconds": f"{seconds:.1f} s" if seconds >= 1 else f"{max(1000 * seconds, 1):.0f} ms",
     }
     if solution.solver == "pyamg":
         figures["seconds"] += " (PyAMG)"
-    return {"figures": figures, "notes": list(solution.notes)}
+    notes = list(solution.notes)
+    if problem.domain.exact is None or problem.departure:
+        estimate = np.nan
+        with suppress(InputError, ConvergenceError):  # the other figures hold all the same
+            for result in converge(problem, limits.DASHBOARD_NODES):
+                estimate = result.errors[result.levels == problem.level].sum() or np.nan
+                yield {"figures": figures | {"error": "estimating…"}, "notes": notes}
+        figures["error"] = "no estimate"
+        if np.isfinite(estimate):
+            figures["error"] = f"≈ {scientific(estimate, digits=2)}"
+            # The sign ≈ says as much as the note that no exact error is known.
+            notes = [note for note in notes if note not in exact_error(problem, solution.energy)[1]]
+    yield {"figures": figures, "notes": notes}
 
 
 class SummaryView(View):

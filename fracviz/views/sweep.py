@@ -7,6 +7,8 @@ from fracviz.state import State
 
 ACTIONS = {"play": "▶ Sweep $s$", "pause": "■ Stop"}
 STEP_SECONDS = 0.05
+# The frames of a saved sweep. The first decides where a solid is cut, so it is the smoothest.
+SAVED = tuple(round(0.05 * i, 2) for i in range(19, 0, -1))
 
 
 class Sweep:

@@ -1,5 +1,6 @@
 """The base of views that show a small table."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from fracviz.charts import Table
@@ -24,4 +25,5 @@ class TableView(View):
     def download(self, extension: str) -> Job:
         if self.table is None:
             raise InputError("There is no table to download yet.")
-        return Job(Table.to_bytes, self.table, extension, keep=False)
+        table = replace(self.table, theme=self.state.theme, stamp=self.state.stamp)
+        return Job(Table.to_bytes, table, extension, keep=False)

@@ -91,7 +91,7 @@ def test_the_sweep_turns_at_the_end_and_stops_when_asked(open_dashboard):
 def test_the_ways_into_a_solid(open_dashboard):
     dashboard = open_dashboard("tab=solution&domain=cube&level=3&mesh=1")
     card, solution = dashboard.card("field"), solved("cube", s=0.25, level=3)
-    for change in ({"cut_y": 0.3}, {"mode": "clip"}, {"mode": "isosurfaces", "iso": 0.6}):
+    for change in ({"at_y": 0.65}, {"mode": "clip"}, {"mode": "isosurfaces", "iso": 0.6}):
         dashboard.set(**change)
         scene = drawn(card)
         scene.click()

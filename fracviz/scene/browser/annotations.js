@@ -2,6 +2,8 @@
 
 import { polyline, textWidth } from "fracviz/scene/svg.js";
 
+export const NOTE_SPACING = 1.1; // from one line to the next, in em
+
 // Curves of (x, y) in the unit square and a value. They show through the surface, so that a
 // pinned result lower than the current one is still seen.
 export function drawGhost(curves, [low, high], { project }) {
@@ -29,7 +31,7 @@ export function noteLines(notes, width, em) {
 export function drawNotes(lines, height, em) {
   return lines.map((line, i) => [
     "text",
-    { class: "note start", x: 0.8 * em, y: height - (lines.length - i - 0.4) * em },
+    { class: "note start", x: 0.8 * em, y: height - (NOTE_SPACING * (lines.length - i - 1) + 0.6) * em },
     line,
   ]);
 }

@@ -25,7 +25,13 @@ function outlineEdge(axis, { rows, project }) {
   return { at, normal, length };
 }
 
-// `ranges` and `titles` have one entry for each axis. Gives the items of two SVG groups.
+// Whether two boxes meet, each given as [x, y, half width, half height].
+export function overlap(a, b) {
+  return Math.abs(a[0] - b[0]) < a[2] + b[2] && Math.abs(a[1] - b[1]) < a[3] + b[3];
+}
+
+// `ranges` and `titles` have one entry for each axis. Gives the items of two SVG groups, and the
+// boxes that the text takes. A tick's label gives way to the titles and to the ticks before it.
 export function drawAxes(projection, ranges, titles, em) {
   const far = projection.toward.map((component) => (component > 0 ? 0 : 1));
   const path = (axis, ...points) =>
@@ -37,6 +43,7 @@ export function drawAxes(projection, ranges, titles, em) {
   let lines = "";
   const labels = [];
   const taken = [];
+  const numbers = [];
 
   for (const axis of AXES) {
     const { at, normal, length } = outlineEdge(axis, projection);
@@ -45,11 +52,13 @@ export function drawAxes(projection, ranges, titles, em) {
     const thickness = (text) => Math.abs(normal[0]) * textWidth(text, em) + Math.abs(normal[1]) * em;
     const label = (kind, text, anchor, gap) => {
       const [x, y] = beyond(anchor, gap + thickness(text) / 2);
+      const item = ["text", { class: kind, x: x.toFixed(1), y: y.toFixed(1) }, text];
       const half = textWidth(text, em) / 2;
-      const hits = ([ox, oy, other]) => Math.abs(x - ox) < half + other + 0.7 * em && Math.abs(y - oy) < 0.9 * em;
-      if (kind === "tick" && taken.some(hits)) return;
-      taken.push([x, y, half]);
-      labels.push(["text", { class: kind, x: x.toFixed(1), y: y.toFixed(1) }, text]);
+      if (kind === "tick") numbers.push([item, [x, y, half + 0.2 * em, 0.6 * em]]);
+      else {
+        taken.push([x, y, half, 0.7 * em]);
+        labels.push(item);
+      }
     };
 
     const spacing = em * (1.7 + 1.3 * Math.abs(normal[1]));
@@ -61,12 +70,18 @@ export function drawAxes(projection, ranges, titles, em) {
       lines += polyline([at(mark.at), beyond(at(mark.at), 0.3 * em)]);
       label("tick", mark.text, at(mark.at), 0.45 * em);
     }
-    const gap = 0.95 * em + Math.max(...marks.map((mark) => thickness(mark.text)), em);
+    const gap = 1.15 * em + Math.max(...marks.map((mark) => thickness(mark.text)), em);
     const title = offsetTitle(titles[axis], offset);
     if (Math.abs(normal[1]) < 0.1 && title.length > 3) {
       const [x, y] = beyond(at(0.5), gap + em / 2);
+      taken.push([x, y, 0.6 * em, textWidth(title, em) / 2]);
       labels.push(["text", { class: "title upright", transform: `translate(${x} ${y}) rotate(-90)` }, title]);
     } else label("title", title, at(0.5), gap);
+  }
+  for (const [item, box] of numbers) {
+    if (taken.some((other) => overlap(box, other))) continue;
+    taken.push(box);
+    labels.push(item);
   }
   return {
     behind: [
@@ -75,5 +90,6 @@ export function drawAxes(projection, ranges, titles, em) {
       ["path", { class: "axis", d: lines }],
     ],
     labels,
+    taken,
   };
 }

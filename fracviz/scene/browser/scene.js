@@ -46,11 +46,11 @@ export function render({ model, data }) {
     reset: steer("reset"),
     tap: (x, y) => (model.probe = stage.probeAt(x, y)),
   });
-  const save = (extension) => {
+  const save = (extension, parameters = "") => {
     const name = stage.frame?.tag.replaceAll("=", "").replaceAll(" ", "-") || "fracviz";
-    if (stage.layers) download(stage.snapshot(), `${name}.${extension}`);
+    if (stage.layers) download(stage.snapshot(parameters), `${name}.${extension}`);
   };
-  model.on("msg:custom", (message) => save(message.export));
+  model.on("msg:custom", (message) => save(message.export, message.parameters));
   const above = button("above", "Look from above", steer("lookDown"));
   const tools = division("tools", button("reset", "Reset the view", steer("reset")), above);
   if (model.save_button) tools.append(button("save", "Save as PNG", () => save("png")));
@@ -61,9 +61,9 @@ export function render({ model, data }) {
     if (!geometry.id || frame.geometry !== geometry.id) return;
     above.hidden = geometry.kind === "strip";
     element.ariaLabel = `Picture of ${frame.quantity}. Arrow keys turn it, + and − zoom, Home resets.`;
-    stage.show(geometry, frame, model.ghost, model.mesh);
+    stage.show(geometry, frame, model.ghost, model.mesh, model.tagged ? geometry.tags : []);
   };
-  model.on(["geometry", "frame", "ghost", "mesh"], update);
+  model.on(["geometry", "frame", "ghost", "mesh", "tagged"], update);
   update();
 
   // The ruler is 1em wide, so a change of type size is seen as well.

@@ -4,7 +4,7 @@ import { svg } from "fracviz/scene/svg.js";
 
 const STYLES = [
   "fill", "fill-opacity", "stroke", "stroke-width", "stroke-opacity", "stroke-linejoin",
-  "paint-order", "font-family", "font-size", "font-style", "text-anchor", "dominant-baseline",
+  "paint-order", "font-family", "font-size", "font-style", "font-weight", "stroke-linecap", "text-anchor", "dominant-baseline",
 ];
 
 export function exportDensity(width) {
@@ -25,13 +25,13 @@ function styledChildren(sheet) {
 }
 
 // One SVG element. The canvas must be freshly painted, since WebGL clears it once it is shown.
-export function snapshot(behind, canvas, front, [width, height], background) {
+export function snapshot(behind, canvas, front, picture, [width, height], background) {
   return svg(
     "svg",
     { width, height, viewBox: `0 0 ${width} ${height}` },
     svg("rect", { width, height, fill: background }),
     ...styledChildren(behind),
-    svg("image", { width, height, href: canvas.toDataURL("image/png") }),
+    svg("image", { width: picture[0], height: picture[1], href: canvas.toDataURL("image/png") }),
     ...styledChildren(front),
   );
 }

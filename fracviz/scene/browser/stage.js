@@ -1,6 +1,6 @@
 // The picture between its two sheets of SVG, redrawn at most once in an animation frame.
 
-import { drawGhost, drawNotes, noteLines } from "fracviz/scene/annotations.js";
+import { NOTE_SPACING, drawGhost, drawNotes, noteLines } from "fracviz/scene/annotations.js";
 import { drawAxes } from "fracviz/scene/axes.js";
 import { CanvasPainter } from "fracviz/scene/canvas_painter.js";
 import { barRoom, drawColourBar, gradientStops } from "fracviz/scene/colour_bar.js";
@@ -9,6 +9,7 @@ import { paletteImage } from "fracviz/scene/palette.js";
 import { drawProbe, pick, probeCoordinates } from "fracviz/scene/probe.js";
 import { exportDensity, snapshot } from "fracviz/scene/snapshot.js";
 import { fill, svg } from "fracviz/scene/svg.js";
+import { drawTags } from "fracviz/scene/tags.js";
 import { VtkPainter } from "fracviz/scene/vtk_painter.js";
 
 // While anything moves the picture has one sample a pixel. This long after, it gets four.
@@ -22,7 +23,7 @@ export class Stage {
   constructor(element, camera, palettes) {
     Object.assign(this, { element, camera, palettes });
     this.groups = Object.fromEntries(
-      ["ghost", "labels", "bar", "notes", "probe"].map((name) => [name, svg("g")]),
+      ["ghost", "tags", "labels", "bar", "notes", "probe", "parameters"].map((name) => [name, svg("g")]),
     );
     this.ramp = svg("linearGradient", { id: "ramp" });
     this.behind = svg("svg");
@@ -30,9 +31,9 @@ export class Stage {
     element.append(this.behind, this.front);
   }
 
-  show(geometry, frame, ghost, withMesh) {
+  show(geometry, frame, ghost, withMesh, tags) {
     if (geometry !== this.geometry) this.probe = null;
-    Object.assign(this, { geometry, frame, ghost, withMesh, layers: null });
+    Object.assign(this, { geometry, frame, ghost, withMesh, tags, layers: null });
     this.request();
   }
 
@@ -78,7 +79,7 @@ export class Stage {
 
     const [width, height] = this.pixels;
     const notes = noteLines(frame.notes, width, em);
-    const aboveNotes = height - notes.length * em;
+    const aboveNotes = height - notes.length * NOTE_SPACING * em;
     const [beside, below] = barRoom(this.pixels, em);
     const area = {
       left: 4.6 * em,
@@ -95,6 +96,8 @@ export class Stage {
     fill(this.behind, axes.behind);
     fill(groups.labels, axes.labels);
     fill(groups.ghost, drawGhost(this.ghost, frame.heights, projection));
+    const room = [width - beside, aboveNotes - below];
+    fill(groups.tags, drawTags(this.tags, positions, projection, axes.taken, room, em));
     fill(groups.bar, drawColourBar(frame, colours, [width, aboveNotes], below > 0, em));
     fill(groups.notes, drawNotes(notes, height, em));
     fill(groups.probe, this.probe ? drawProbe(this.probe, geometry, frame, positions, projection, width, em) : []);
@@ -126,9 +129,17 @@ export class Stage {
     return this.probe ? probeCoordinates(this.probe, this.geometry) : [];
   }
 
-  snapshot() {
+  // `parameters` is text to print under the picture.
+  snapshot(parameters) {
     const background = getComputedStyle(this.element).getPropertyValue("--card");
-    return snapshot(this.behind, this.paint(exportDensity(this.pixels[0])), this.front, this.pixels, background);
+    const [width, height] = this.pixels;
+    // The lines stand below the picture, out of sight, while the file takes their style.
+    const lines = noteLines([parameters], width, this.em);
+    const size = [width, height + (lines.length && Math.ceil((lines.length * NOTE_SPACING + 0.4) * this.em))];
+    fill(this.groups.parameters, drawNotes(lines, size[1], this.em));
+    const drawing = snapshot(this.behind, this.paint(exportDensity(width)), this.front, this.pixels, size, background);
+    fill(this.groups.parameters, []);
+    return drawing;
   }
 
   release() {

@@ -7,7 +7,16 @@ import numpy as np
 
 from fracviz.charts import Axis, Chart, Table
 from fracviz.jobs import Job, Unavailable
-from fracviz.plots.study import LABELS, column, finest_rates, rate_map, study_plot, varied
+from fracviz.plots.study import (
+    LABELS,
+    column,
+    finest_rates,
+    place_of,
+    rate_map,
+    study_curves,
+    study_plot,
+    varied,
+)
 from fracviz.state import State
 from fracviz.views.chart import ChartView
 from fracviz.views.study.rows import Rows, load
@@ -19,6 +28,7 @@ _FIGURES = (
     "error", "observed_rate", "estimated_rate", "predicted_rate", "n", "M", "M_tilde",
     "iterations", "energy", "u_max", "seconds", "solver", "status", "reason",
 )  # fmt: skip
+_SLIDERS = ("s", "r", "k", "level", "rule")
 _CLICK = " Click a case to load it."
 
 
@@ -26,6 +36,11 @@ def _rows(state: State, missing: str) -> Rows:
     if not (state.study and state.study.rows):
         raise Unavailable(f"Run a study, or open one, to see {missing}.")
     rows: Rows = state.study
+    if mismatch := rows.mismatch(state.problem):
+        raise Unavailable(
+            f"The last study was run {mismatch}. Run it again for the sidebar's problem, or change "
+            "that back to see the results."
+        )
     return rows
 
 
@@ -76,11 +91,13 @@ class CasesView(TableView):
         arrow = " ▼" if self._descending else " ▲"
         headings = tuple(LABELS.get(name, name) + arrow * (name == self._by) for name in names)
         cells = tuple(tuple(_cell(name, row[name]) for name in names) for row in result.rows)
+        first, last = result.start + 1, result.start + len(result.rows)
+        shown = f"Cases {first:,} to {last:,}" if last > first else f"Case {first:,}"
         caption = (
-            f"Cases {result.start + 1:,} to {result.start + len(result.rows):,} of "
-            f"{result.total:,}. Click a heading to sort, and a row to load it into the sliders."
+            f"{shown} of {result.total:,}, on {place_of(result.rows)}. "
+            "Click a heading to sort, and a row to load it into the sliders."
         )
-        super().draw(Table(headings, cells, caption))
+        super().draw(Table(headings, cells, caption, f"A study on {place_of(result.rows)}"))
 
     def unused(self) -> tuple[str, ...]:
         page = self._page
@@ -115,13 +132,15 @@ def _rates(study: Rows, k: int) -> Plotted:
     return Plotted(rate_map(study.rows, k), finest_rates(study.rows, k), ("s", "r"))
 
 
-def _columns(study: Rows, x: str, y: str) -> Plotted:
+def _columns(study: Rows, x: str, y: str, settings: tuple[tuple[str, Any], ...]) -> Plotted:
+    before, near = "", dict(settings)
     # The tab's first plot should not be empty just because no exact error is known.
     if y == "error" and not np.isfinite(column(study.rows, y)).any():
-        chart = study_plot(study.rows, x, "energy")
-        caption = "No exact error is known for these cases, so this is their energy."
-        return Plotted(replace(chart, caption=caption), list(study.rows), (x, "energy"))
-    return Plotted(study_plot(study.rows, x, y), list(study.rows), (x, y))
+        y, before = "energy", "No exact error is known, so this is the energy. "
+    chart, curves = study_plot(study.rows, x, y, near=near), study_curves(study.rows, x, y, near)
+    after = " The sidebar picks others." if near.keys() & curves.held else ""
+    drawn = [row for members in curves.rows.values() for row in members]
+    return Plotted(replace(chart, caption=before + chart.caption + after), drawn, (x, y))
 
 
 class _StudyChartView(ChartView):
@@ -130,7 +149,8 @@ class _StudyChartView(ChartView):
 
     def draw(self, result: Plotted) -> None:
         self._plotted = result
-        self.chart, self.caption = result.chart, result.chart.caption + _CLICK
+        super().draw(result.chart)
+        self.caption += _CLICK
 
     def tapped(self, x: float, y: float) -> None:
         if (plotted := self._plotted) is None:
@@ -164,4 +184,6 @@ class ColumnsView(_StudyChartView):
 
     def job(self) -> Job:
         rows = _rows(self.state, "its columns plotted")
-        return Job(_columns, rows, self.state.study_x, self.state.study_y, keep=False)
+        state = self.state
+        near = tuple((name, getattr(state, name)) for name in _SLIDERS)
+        return Job(_columns, rows, state.study_x, state.study_y, near, keep=False)

@@ -4,21 +4,38 @@ from dataclasses import dataclass
 from typing import Any
 
 from fracviz import link
+from fracviz.plots.study import place_of
 from fracviz.state import State
-from solver_core import InputError
+from solver_core import InputError, Problem
 from solver_core.studies import Row
 from solver_core.studies.rows import mesh_digest
 from solver_core.support.errors import quoted
 
 _SETTINGS = ("s", "r", "k", "level", "rule", "tol", "f", "bc", "kappa", "a", "robin", "project")
+_VARIED = ("s", "r", "k", "level", "rule", "tol")
 _TUNING = ("constant", "finite_elements", "decimate")
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Equal only to itself, so that a job can take it as an argument at no cost."""
+    """Equal only to itself, so that a job can take it as an argument at no cost.
+
+    `origin` is the sidebar's problem when the study was run. Rows from a file have none.
+    """
 
     rows: tuple[Row, ...]
+    origin: Problem | None = None
+
+    def mismatch(self, problem: Problem) -> str:
+        """How the study differs from the sidebar's problem, in what a study does not vary."""
+        if self.origin is None:
+            return ""
+        if self.origin.domain != problem.domain:
+            same_name = self.origin.domain.name == problem.domain.name
+            return "on another shape" if same_name else f"on {place_of(self.rows)}"
+        before, now = vars(self.origin), vars(problem)
+        changed = [name for name in before if name not in _VARIED and before[name] != now[name]]
+        return f"with another {' and '.join(changed)}" if changed else ""
 
 
 def load(state: State, row: Row) -> None:

@@ -7,10 +7,11 @@ from functools import lru_cache
 from typing import Any, ClassVar
 
 from fracviz.jobs import Job, Partial
+from fracviz.plots.study import place_of
 from fracviz.state import State
 from fracviz.views.base import View
 from fracviz.views.study.rows import Rows
-from solver_core import InputError
+from solver_core import InputError, Problem
 from solver_core.studies import Grid, Row, from_csv, run_grid, to_csv
 from solver_core.support.errors import quoted
 
@@ -23,10 +24,11 @@ class Run:
     """A grid and its finished rows, which outlive a cancelled job."""
 
     grid: Grid
+    origin: Problem
     rows: dict[str, Row] = field(default_factory=dict)
 
     def so_far(self) -> Rows:
-        return Rows(tuple(self.rows.values()))
+        return Rows(tuple(self.rows.values()), self.origin)
 
 
 def _work(run: Run) -> Iterator[Partial | Rows]:
@@ -89,10 +91,12 @@ class StudyView(View):
         rows = self.state.study.rows if self.state.study else ()
         failed = sum(row["status"] != "ok" for row in rows)
         total = f" of {len(self._run.grid):,}" if self._run else ""
-        done = f"{len(rows):,}{total} cases are in, and {failed:,} failed. " if rows else ""
+        done = ""
+        if rows:
+            done = f"Cases on {place_of(rows)}: {len(rows):,}{total} done, {failed:,} failed. "
         self.caption = done + (
-            "Give lists as 1,2 and ranges as start:stop:step. The domain and the data are those of "
-            "the sidebar."
+            "Give lists as 1,2 and ranges as start:stop:step. A new run takes the domain and the "
+            "data of the sidebar."
         )
 
     def details(self) -> dict[str, Any]:
@@ -105,7 +109,7 @@ class StudyView(View):
         return tuple(name for name, used in applies.items() if not used)
 
     def run(self) -> None:
-        self._run = Run(self._grid())
+        self._run = Run(self._grid(), self.state.problem)
 
     def download(self, extension: str) -> Job:
         if not self.state.study:

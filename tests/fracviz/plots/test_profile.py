@@ -49,6 +49,6 @@ def test_mode_profiles_are_exponentials_for_s_one_half():
 
 def test_a_line_on_which_u_vanishes_is_not_magnified():
     solution, poisson = (solved("square", s=s, f="sin(2*pi*y)", level=4) for s in (0.5, 1))
-    chart = line_profile(solution, poisson)
+    chart = line_profile(solution, poisson, cuts=(0, 0, 0))
     assert "move the line" in chart.caption
     assert chart.spans[1] == pytest.approx((-solution.u_max, solution.u_max), rel=0.01)

@@ -11,7 +11,7 @@ from fracviz.views.convergence import ConvergenceView
 from fracviz.views.extension import ExtensionView, ModesView
 from fracviz.views.pin import pinned_problem
 from fracviz.views.profile import ProfileView
-from fracviz.views.solution import FieldView, SolutionView
+from fracviz.views.solution import FieldView
 from fracviz.views.summary import SummaryView
 from solver_core import InputError, shifted
 from solver_core.domains import BUILT_IN
@@ -84,12 +84,6 @@ def caption(kind, **values):
     view = kind(state)
     view.draw(view.job().result())
     return view.caption
-
-
-def test_an_overshoot_is_not_passed_off_as_the_solutions_peak():
-    assert "overshoots" in caption(SolutionView, s=0.01)
-    assert "overshoots" not in caption(SolutionView, s=0.15)
-    assert "is 0" in caption(SolutionView, bc="neumann", project=True)
 
 
 def test_the_caption_blames_what_limits_the_rate():

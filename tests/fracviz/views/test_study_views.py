@@ -88,6 +88,7 @@ def test_the_map_shows_the_finest_rates_of_one_order():
 
 def test_a_line_joins_only_cases_that_differ_along_the_axis():
     chart = study_plot(rows("interval", s="0.1:0.9:0.1", r="0.5,1", level="3:4"), "n", "error")
+    assert [series.label for series in chart.series] == ["r = 0.5", "r = 1"]
+    assert "2 of the 18 curves: those with s = 0.5" in chart.caption
     for series in chart.series:
-        np.testing.assert_array_equal(series.x, [7, 15, np.nan] * (len(series.x) // 3))
-    assert sum(len(series.x) for series in chart.series) == 3 * 18
+        np.testing.assert_array_equal(series.x, [7, 15])

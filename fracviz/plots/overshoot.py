@@ -1,0 +1,39 @@
+"""The size of a solution in words, in which no artefact of the mesh passes for a feature."""
+
+from fracviz.charts import scientific
+from fracviz.scene.picture import extremes
+from fracviz.scene.scale import UNDERSHOOT
+from solver_core import Solution
+from solver_core.analysis.artefacts import overshoot
+
+
+def size(solution: Solution) -> str:
+    """What follows "u_h": such as "peaks at 0.7493"."""
+    low, high = extremes(solution.values)
+    least, most = scientific(low, 4), scientific(high, 4)
+    if least == most:
+        return f"is {most} everywhere"
+    return f"runs from {least} to {most}" if low < -UNDERSHOOT * high else f"peaks at {most}"
+
+
+def artefacts(solution: Solution) -> str:
+    """What follows "the mesh" if the largest or the least value is its doing, or else ""."""
+    found = []
+    for sign, verb, side in ((1, "overshoots", "below"), (-1, "undershoots", "above")):
+        if (beyond := overshoot(solution, sign)) is None:
+            continue
+        text = f"{verb} to {scientific(beyond.value, 4 if sign > 0 else 2)}"
+        if beyond.limit == 0:
+            text += f", though $u$ is never {'positive' if sign > 0 else 'negative'}"
+        elif beyond.limit is not None:
+            # Rounded outwards, so that it still is a bound.
+            text += f", though $u$ stays {side} {scientific(beyond.limit * 1.0005, 4)}"
+        found.append(text)
+    return ", and ".join(found)
+
+
+def remedy(solution: Solution, it: str = "that") -> str:
+    """A sentence on what removes an artefact."""
+    if solution.problem.s < 0.5:
+        return f"A larger $s$ removes {it}, as would cells as thin as the steep layer there."
+    return f"A finer mesh reduces {it}."

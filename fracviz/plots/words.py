@@ -1,0 +1,59 @@
+"""Wording that captions share, and the parameters that a saved plot can carry."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from fracviz.charts import scientific
+from solver_core import Problem
+
+Plot = TypeVar("Plot", bound=Callable[..., Any])
+
+
+def counted(count: float, noun: str) -> str:
+    """Such as "one node" or "1,985 nodes"."""
+    if count == 1:
+        return f"one {noun}"
+    return f"{count:,.0f} {noun}s" if count < 1e7 else f"{scientific(count)} {noun}s"
+
+
+def fixed(value: float) -> str:
+    """A rate or an exponent, to two decimals."""
+    return f"{round(value, 2) + 0.0:.2f}".replace("-", "−")
+
+
+def between(low: float, high: float, digits: int = 3) -> str:
+    """Such as "4 to 8", or "8" if the two read alike."""
+    first, last = scientific(low, digits), scientific(high, digits)
+    return first if first == last else f"{first} to {last}"
+
+
+def describe(problem: Problem, leave_out: Sequence[str] = ()) -> str:
+    """The problem as plain text: its main settings, and any other that is not the default."""
+    rule = problem.rule_in_use
+    usual = vars(Problem(problem.domain, level=problem.level, k=problem.k))
+    shown = {"s": problem.s, **({"r": problem.r} if problem.uses_r else {})}
+    shown |= {"k": problem.k, "level": problem.level}
+    others = {name: value for name, value in vars(problem).items() if value != usual[name]}
+    settings: dict[str, Any] = shown | others | {"rule": rule.name}
+    settings |= {n: v for n, v in vars(rule).items() if v != getattr(type(rule), n, None)}
+    parts = (f"{n} = {_text(value)}" for n, value in settings.items() if n not in leave_out)
+    return ", ".join([problem.domain.name, *parts])
+
+
+def _text(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(getattr(value, "text", None) or value)
+
+
+def described(plot: Plot) -> Plot:
+    """Give a plot the parameters of its first argument: a problem, a result, or a list of them."""
+
+    @wraps(plot)
+    def with_parameters(*arguments: Any, **options: Any) -> Any:
+        drawn = plot(*arguments, **options)
+        subject = arguments[0] if arguments else options[plot.__code__.co_varnames[0]]
+        subject = subject[-1] if isinstance(subject, Sequence) else subject
+        return replace(drawn, parameters=describe(getattr(subject, "problem", subject)))
+
+    return cast(Plot, with_parameters)

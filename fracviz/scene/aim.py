@@ -1,0 +1,43 @@
+"""Where a solution is to be cut."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fracviz.scene.fields import drawing_of
+from fracviz.scene.look import Cuts, Look
+from fracviz.scene.peak import peak_node
+from fracviz.scene.region import Region
+from solver_core import Solution
+from solver_core.analysis.artefacts import overshoot
+from solver_core.problems.poisson.pipeline import solve_problem
+from solver_core.support.cache import cached
+
+
+@dataclass(frozen=True)
+class Aim:
+    """On each axis the true coordinate in `at`, or else `cuts` as in `Look`, or else the peak's."""
+
+    cuts: Cuts | None = None
+    at: tuple[float | None, ...] = (None, None, None)
+
+    def through(self, solution: Solution) -> Cuts:
+        """The `cuts` of a `Look`. A coordinate beyond the domain gives its end."""
+        region = Region.of(drawing_of(solution))
+        if self.cuts is None:
+            cuts = region.cuts(solution.points[summit(solution)])
+        else:
+            cuts = Look(cuts=self.cuts).cuts
+        given = region.cuts(np.array(self.at[: region.dim], dtype=float))
+        x, y, z = (a if np.isnan(b) else b for a, b in zip(cuts, given, strict=True))
+        return x, y, z if region.dim == 3 else 0.0
+
+
+def summit(solution: Solution) -> int:
+    """The node of the peak. If that is the mesh's overshoot, the peak of a smoother solution."""
+    region = Region.of(drawing_of(solution))
+    node = peak_node(region, solution.points, solution.values)
+    if solution.problem.s < 0.5 and overshoot(solution, 1 if solution.values[node] > 0 else -1):
+        smoother = solution.problem.replace(s=0.5, tol=1e-4)
+        return cached(("summit", smoother), lambda: summit(solve_problem(smoother, "reduced")))
+    return node

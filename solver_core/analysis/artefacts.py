@@ -1,0 +1,126 @@
+"""What in u_h is the mesh's doing, and no feature of u.
+
+For s ≤ 1, L^(−s) keeps signs, so u ≥ 0 if f ≥ 0. And L^(−s) 1 = E[τ^s] / Γ(1 + s), where τ is the
+lifetime of L's diffusion, whose mean is w = L⁻¹ 1. So by Jensen's inequality
+u ≤ max f · (max w)^s / Γ(1 + s). That bound is sharp as s → 0, which is where meshes overshoot.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+from math import gamma, inf
+
+import numpy as np
+
+from ..fem.points import point_sources
+from ..inputs.fields import Field
+from ..problems.poisson.pipeline import solve_problem
+from ..problems.poisson.solution import Solution
+from ..problems.poisson.sources import Eigenfunction
+from ..problems.poisson.system import System
+from ..support.arrays import Floats, Indices
+from ..support.cache import cached
+
+# As shares of the largest |u_h|: what is smaller cannot be seen.
+_VISIBLE_WIGGLE = 0.01
+_VISIBLE_EXCESS = 0.002
+# Above this s the wiggles are too weak to be the peak, which saves looking for them.
+RINGING_ORDER = 0.2
+
+
+@dataclass(frozen=True)
+class Overshoot:
+    """An extreme value of u_h that u does not have. `limit` is one that u keeps to, if known."""
+
+    value: float
+    limit: float | None
+
+
+def overshoot(solution: Solution, sign: int) -> Overshoot | None:
+    """Whether the largest value (for `sign` 1) or the least (for −1) is the mesh's."""
+    values, problem = solution.values, solution.problem
+    node = int((sign * values).argmax())
+    extreme, visible = sign * float(values[node]), _VISIBLE_EXCESS * np.abs(values).max()
+    if extreme <= visible or problem.s > 1 or isinstance(problem.data, Eigenfunction):
+        return None
+    limit = _limit(solution, sign, node)
+    if extreme > limit + visible:
+        return Overshoot(sign * extreme, sign * limit + 0.0)
+    if problem.s <= RINGING_ORDER and _rings_at(solution, node):
+        return Overshoot(sign * extreme, None)
+    return None
+
+
+def wiggles(x: Floats, u: Floats, f: Floats, h: float, peak: float) -> Indices:
+    """The samples along a line at which u turns twice within a cell or so, and f does not."""
+    slopes = np.sign(np.diff(u))
+    moving = np.flatnonzero(slopes)  # NaN, outside the domain, stays in and ends a run
+    turns = moving[1:][slopes[moving[1:]] * slopes[moving[:-1]] < 0]
+    close = (np.diff(x[turns]) <= 1.5 * h) & (np.abs(np.diff(u[turns])) > _VISIBLE_WIGGLE * peak)
+    found = []
+    for first, second in zip(turns[:-1][close], turns[1:][close], strict=True):
+        near = f[(x > x[first] - h) & (x < x[second] + h)]
+        steps = np.diff(near[np.isfinite(near)])
+        if np.isfinite(u[first:second]).all() and ((steps >= 0).all() or (steps <= 0).all()):
+            found += [first, second]
+    return np.unique(np.array(found, dtype=np.intp))
+
+
+def _rings_at(solution: Solution, node: int) -> bool:
+    x = np.linspace(-3, 3, 97) * solution.h
+    for direction in np.eye(solution.dim):
+        at = solution.points[node] + np.outer(x, direction)
+        u = solution(at, outside=np.nan)
+        turns = wiggles(x, u, source_within(solution, at, u), solution.h, np.nanmax(np.abs(u)))
+        if (np.abs(x[turns]) < 0.3 * solution.h / solution.problem.k).any():
+            return True
+    return False
+
+
+def point_strengths(solution: Solution) -> Floats:
+    """Those of the point sources in f."""
+    f = solution.problem.f
+    return point_sources(solution.space, f)[1] if isinstance(f, Field) else np.empty(0)
+
+
+def source_within(solution: Solution, at: Floats, u: Floats) -> Floats:
+    """f where u is defined, which is inside the domain, and NaN elsewhere."""
+    f, inside = np.full_like(u, np.nan), np.isfinite(u)
+    f[inside] = solution.problem.source(at[inside])
+    return f
+
+
+def _limit(solution: Solution, sign: int, node: int) -> float:
+    """An upper bound of sign · u, or infinity if there is none that u_h could break."""
+    problem, system = solution.problem, System.of(solution.problem)
+    if system.load.mean is not None and not system.offset:
+        return inf
+    if (sign * point_strengths(solution) > 0).any():
+        return inf
+    highest = cached(
+        ("highest source", system.key, sign), lambda: _highest(solution, sign, solution.points)
+    )
+    s, extreme = problem.s, sign * solution.values[node]
+    lowest = solution.lowest if system.load.mean is None else system.offset
+    # max w ≥ 1/λ_0, so most solutions are cleared without w.
+    if highest and (s >= 0.5 or extreme <= highest * lowest**-s / gamma(1 + s)):
+        return inf
+    unit = problem.replace(s=1.0, f=None, r=0.5)
+    # The mesh's w may fall short of the true one by about h² λ_0.
+    w = cached(("lifetime", unit), lambda: solve_problem(unit, "reduced").u_max) if highest else 0.0
+    factor = (w * (1.05 + solution.h**2 * solution.lowest)) ** s / gamma(1 + s)
+    if extreme <= highest * factor:
+        return inf
+
+    def nearby() -> float:
+        # f may have a spike between the nodes.
+        steps = np.linspace(-1.5, 1.5, (601, 61, 15)[solution.dim - 1]) * solution.h
+        around = solution.points[node] + np.array(list(product(steps, repeat=solution.dim)))
+        return _highest(solution, sign, around[np.isfinite(solution(around, outside=np.nan))])
+
+    spike = cached(("highest source", system.key, sign, node), nearby)
+    return inf if spike > highest else highest * factor
+
+
+def _highest(solution: Solution, sign: int, points: Floats) -> float:
+    values = sign * solution.problem.source(points)
+    return float(values[~np.isnan(values)].max(initial=0))
