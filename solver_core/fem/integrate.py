@@ -32,9 +32,10 @@ class Integrals:
         self._beyond = np.zeros(len(space.mesh.cells))
         self._doubts: list[tuple[float, Floats]] = []
 
-    def add(self, field: Field, cells: Indices) -> None:
+    def add(self, field: Field, cells: Indices, share: float) -> None:
+        """Add the field on these cells, with a share of the limit of work."""
         space, formula = self.space, field.formula
-        pieces = None if formula is None else cut(space, formula, cells, self.named)
+        pieces = None if formula is None else cut(space, formula, cells, self.named, share)
         is_whole = np.ones(len(space.mesh.cells), dtype=bool)
         if pieces is not None:
             is_whole[pieces.cells] = False

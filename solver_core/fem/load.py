@@ -44,15 +44,17 @@ def noted_load(
     """The same, with notes on what the mesh or the quadrature makes of the source."""
     if not isinstance(source, Field):
         return _power_load(space, source), ()
-    integrals = Integrals(space, named or {})
-    for field, cells in _parts(space, source):
+    integrals, parts = Integrals(space, named or {}), list(_parts(space, source))
+    fields = [field for field, _ in parts]
+    share = 1 / max(1, sum(not field.is_constant for field in fields))
+    for field, cells in parts:
         _refuse_poles(space, field, cells, named or {})
-        integrals.add(field, cells)
+        integrals.add(field, cells, share)
     load = integrals.vector
     places, strengths = point_sources(space, source, named)
     if len(places):
         load += strengths @ shape_matrix(space, places, "The point source at")
-    return load, order_notes(source, space) + _notes(source, integrals)
+    return load, order_notes(source, space) + _notes(source.role, fields, integrals)
 
 
 def _parts(space: Space, source: Field) -> Iterator[tuple[Field, Indices]]:
@@ -78,30 +80,29 @@ def _refuse_poles(space: Space, field: Field, cells: Indices, named: Named) -> N
         field.refuse_poles(points, values)
 
 
-def _notes(source: Field, integrals: Integrals) -> tuple[str, ...]:
+def _notes(role: str, fields: list[Field], integrals: Integrals) -> tuple[str, ...]:
     def near(point: Floats) -> str:
-        return f"{source.role} is not resolved near ({', '.join(f'{x:.4g}' for x in point)})"
+        return f"{role} is not resolved near ({', '.join(f'{x:.4g}' for x in point)})"
 
-    sampled = isinstance(source.function, PythonFunction) or (
-        isinstance(source.function, ByRegion)
-        and any(isinstance(part.function, PythonFunction) for _, part in source.function.parts)
+    in_python = any(isinstance(field.function, PythonFunction) for field in fields)
+    advice = (
+        "Use a higher level" + ", or a typed formula, which is integrated adaptively" * in_python
     )
-    advice = "Type it as a formula, which is integrated adaptively, or use a higher level."
     if (place := integrals.doubt()) is not None:
         return (
             f"{near(place)}: it is too narrow, fast or singular to integrate within the limit of "
             "work, so u may be wrong. For a point source, write delta.",
         )
     if (place := integrals.unresolved()) is not None:
-        if sampled:
-            return (f"{near(place)}: it changes within a cell, so u may be wrong. {advice}",)
+        if any(field.formula is None for field in fields):
+            return (f"{near(place)}: it changes within a cell, so u may be wrong. {advice}.",)
         return (
             f"{near(place)}: it changes within a cell. It was integrated adaptively, but u lacks "
             "that detail until the level is higher.",
         )
-    if sampled and not integrals.square:
+    if in_python and not integrals.square:
         return (
-            f"{source.role} is zero at every sample: if it is narrow, it is not resolved. {advice}",
+            f"{role} is zero at every sample, so if it is narrow it is not resolved. {advice}.",
         )
     return ()
 

@@ -66,12 +66,15 @@ def map_pieces(
     return ends @ at.T, volume(jacobian)
 
 
-def cut(space: Space, formula: Formula, cells: Indices, named: Named) -> Pieces | None:
+def cut(
+    space: Space, formula: Formula, cells: Indices, named: Named, share: float
+) -> Pieces | None:
     """Pieces that fill those of the cells in which the formula is rough, if there are any.
 
-    The pieces with most at stake are halved first, until none matters or the limit is reached.
+    The pieces with most at stake are halved first, until none matters or this `share` of the
+    limit of work is spent.
     """
-    if not len(cells) or _smooth_throughout(space, formula, named):
+    if not formula.variables | formula.names or _smooth_throughout(space, formula, named):
         return None
     dim, groups, mass = space.dim, [], 0.0
     for part, bent in space.batches(space.mesh.cells[cells], 16, 100):
@@ -84,8 +87,7 @@ def cut(space: Space, formula: Formula, cells: Indices, named: Named) -> Pieces 
         return None
 
     children = (lagrange.lattice(dim, 2) / 2)[lagrange.subdivision(dim, 2)]
-    budget = limits.LOAD_PIECES[0] + limits.LOAD_PIECES[1] * len(space.mesh.cells)
-    budget *= len(cells) / len(space.mesh.cells) if len(cells) < len(space.mesh.cells) else 1
+    budget = share * limits.LOAD_PIECES[0] + limits.LOAD_PIECES[1] * len(cells)
     done, settled = [], mass - active.mass.sum()
     for _ in range(_ROUNDS):
         floor = TOLERANCE * (max(settled, 0) + active.mass.sum())

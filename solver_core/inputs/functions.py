@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -39,6 +40,9 @@ class PythonFunction:
             parameters = inspect.signature(function).parameters.values()
         except (TypeError, ValueError):
             return cls(role, function, None)
+        if any(each.name == "on_boundary" for each in parameters):  # a predicate from FEniCS
+            function = partial(function, on_boundary=True)
+            parameters = inspect.signature(function).parameters.values()
         used = frozenset(each.name for each in parameters if each.name in names) - set("xyz")
         if any(each.kind == each.VAR_POSITIONAL for each in parameters):
             return cls(role, function, None, used)
@@ -74,12 +78,18 @@ class PythonFunction:
             return self._call(np.array(points[:, chosen]), given)
 
         values = at(slice(None) if count >= _FEWEST else np.arange(_FEWEST) % count)[..., :count]
-        again = (_AGAIN * count).astype(int)
-        alone = at(again)
-        # A function that is random differs from itself, and is let through.
-        if not _agree(values[..., again], alone) and _agree(alone, at(again)):
-            cause = "its value at a point depends on the other points, as with x[0] or x.max()"
-            raise self._refusal(dim, cause)
+        trials = [(_AGAIN * count).astype(int)]
+        if (values == values[..., :1]).all():
+            # One value for all may be that of one point. Then others, each alone, will differ.
+            lone = {*trials[0], *points.argmin(axis=1), *points.argmax(axis=1)}
+            trials = [np.full(len(_AGAIN), index) for index in lone]
+        size = np.abs(values[np.isfinite(values)]).max(initial=0)
+        for trial in trials:
+            alone = at(trial)
+            # A function that is random differs from itself, and is let through.
+            if not _agree(values[..., trial], alone, size) and _agree(alone, at(trial), size):
+                cause = "its value at a point depends on the other points, as with x[0] or x.max()"
+                raise self._refusal(dim, cause)
         return values.reshape(*values.shape[:-1], *shape)
 
     def _call(self, points: Floats, named: Mapping[str, Any]) -> Floats:
@@ -137,9 +147,8 @@ def _is_row(given: Any, dim: int) -> bool:
     return isinstance(given, list | tuple) and len(given) == dim
 
 
-def _agree(first: Floats, second: Floats) -> bool:
+def _agree(first: Floats, second: Floats, size: float) -> bool:
     """Equal, but for what the round-off of single precision can do."""
-    size = np.abs(first[np.isfinite(first)]).max(initial=0)
     return first.shape == second.shape and np.allclose(
-        first, second, rtol=0, atol=1e-5 * size, equal_nan=True
+        first, second, rtol=0, atol=max(1e-5 * size, 1e-13), equal_nan=True
     )

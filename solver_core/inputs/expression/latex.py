@@ -86,8 +86,8 @@ def _name(name: str) -> str:
     """Letters, digits and spaces of a name: nothing that LaTeX or a page could take for markup."""
     if name in ("t", "u", "v"):
         return name
-    plain = re.sub(r"[^\w.-]|_", " ", name)
-    return rf"\,\text{{{plain}}}" if name.isidentifier() else rf"\,\text{{“{plain}”}}"
+    plain = re.sub(r"[\W_]", " ", name)
+    return rf"\,\text{{{plain}}}"
 
 
 def _product(chain: Chain) -> str:

@@ -96,7 +96,7 @@ SYNONYMS = {
     **dict.fromkeys(("dolfin_pi", "m_pi"), "pi"),
     **dict.fromkeys(("fmax", "max_value", "maximum"), "max"),
     **dict.fromkeys(("fmin", "min_value", "minimum"), "min"),
-    **dict.fromkeys(("double", "float"), "constant"),
+    **dict.fromkeys(("double", "float", "float64"), "constant"),
     "atan_2": "atan2",
     "ceiling": "ceil",
     "fix": "trunc",
@@ -119,5 +119,7 @@ MODULES = (
 
 REFUSED = {
     "sinc": "It has two definitions: write sin(x)/x or sin(pi*x)/(pi*x).",
+    "square": "In MATLAB it is a wave: write x^2 or np.square(x).",
+    "piecewise": "Write where(condition, a, b).",
     **dict.fromkeys(("x0", "x_0"), "The coordinates are x1, x2, x3, or x[0], x[1], x[2]."),
 }

@@ -121,7 +121,7 @@ class _Parser:
             return self._product()
         if precedence == COMPARISON and self._next.sign == "not":
             return self._negation()
-        first, rest = self._chain(precedence + 1), []
+        start, first, rest = self._next.position, self._chain(precedence + 1), []
         while PRECEDENCE.get(self._next.sign) == precedence:
             rest.append((self._pending.pop().text, self._chain(precedence + 1)))
         while precedence == OR and self._bars_join and self._next.sign in ("|", "or"):
@@ -132,6 +132,11 @@ class _Parser:
                 is_condition(side) or isinstance(side, Name) for side in (first, rest[-1][1])
             ):
                 raise _unexpected(joint)
+        if rest and precedence < COMPARISON:
+            for side in (first, *(operand for _, operand in rest)):
+                if isinstance(side, Number) and side.value not in (0, 1):
+                    problem = f"{rest[0][0]!r} joins conditions, not numbers,"
+                    raise syntax_error(problem, start, "Write where(condition, a, b).")
         return Chain(first, tuple(rest)) if rest else first
 
     def _negation(self) -> Node:
@@ -157,7 +162,14 @@ class _Parser:
                 hint = "Write (a/b)*c or a/(b*c) in place of a/bc."
                 raise syntax_error("The division is ambiguous", self._next.position, hint)
             else:
-                rest.append(("*", self._power()))
+                rest.append(("*", self._juxtaposed()))
+
+    def _juxtaposed(self) -> Node:
+        """A factor with no `*` before it. The [0] of sin(x)[0] is not taken for one."""
+        opener, *inside = self._pending[:-4:-1]
+        if opener.sign == "[" and inside[0].text.isdigit() and inside[1].sign == "]":
+            raise syntax_error("Unexpected index", opener.position, "Only x has one, as in x[0].")
+        return self._power()
 
     def _factor_follows(self) -> bool:
         """Whether a factor follows with no `*`. A number never does: `2 3` is a slip."""

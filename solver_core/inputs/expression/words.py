@@ -13,6 +13,7 @@ from solver_core.inputs.expression.names import (
     REFUSED,
     SYNONYMS,
 )
+from solver_core.inputs.labels import formula_name
 from solver_core.support.errors import InputError, quoted
 
 _KEYWORDS = ("and", "or", "not", "else")
@@ -39,7 +40,7 @@ def syntax_error(problem: str, position: int, hint: str = "") -> InputError:
 
 def word_tokens(word: str, position: int, names: Collection[str], called: bool) -> list[Token]:
     """The tokens of a word, which is `called` if a bracket follows it."""
-    built_in = _built_in(word, position, names)
+    built_in = None if word.lower() in REFUSED else _built_in(word, position, names)
     if word in names and word not in (*COORDINATES, "pi", *_KEYWORDS):
         kinds = {token.kind for token in built_in or ()}
         function = "function" in kinds
@@ -58,8 +59,9 @@ def word_tokens(word: str, position: int, names: Collection[str], called: bool) 
 
 
 def quoted_token(name: str, position: int, names: Collection[str]) -> Token:
-    """A name in quotes, which is never a built-in."""
-    found = name if name in names else _ignoring_case(name, names)
+    """A name in quotes, which is never a built-in. It may be spelt as the mesh file has it."""
+    plain = name if name in names else formula_name(name)
+    found = plain if plain in names else _ignoring_case(plain, names)
     if found is None:
         hint = _listed(names) or "Quotes are for the names of a mesh's regions and data."
         raise syntax_error(f"Unknown name {quoted(name)}", position, hint)
@@ -74,11 +76,9 @@ def library_token(member: str, position: int) -> Token:
     return tokens[0]
 
 
-def spelling(name: str) -> str:
+def _spelling(name: str) -> str:
     """A given name as it can be typed in a formula."""
-    if name.isidentifier() and name.isascii() and _built_in(name, 1, ()) is None:
-        return name
-    return f"'{name}'" if '"' in name else f'"{name}"'
+    return name if name.isidentifier() and _built_in(name, 1, ()) is None else f'"{name}"'
 
 
 def _built_in(word: str, position: int, names: Collection[str]) -> list[Token] | None:
@@ -121,12 +121,12 @@ def _ignoring_case(word: str, names: Collection[str]) -> str | None:
 
 
 def _listed(names: Collection[str]) -> str:
-    shown = [quoted(spelling(name), 40)[1:].removesuffix("'") for name in list(names)[:8]]
+    shown = [_spelling(name[:40]) for name in list(names)[:8]]
     return f"The names here are {', '.join(shown)}{', …' * (len(names) > 8)}." if names else ""
 
 
 def _unknown_name(word: str, position: int, names: Collection[str]) -> InputError:
-    known = [*COORDINATES, *CONSTANTS, *FUNCTIONS, *SYNONYMS, *map(spelling, names)]
+    known = [*COORDINATES, *CONSTANTS, *FUNCTIONS, *SYNONYMS, *map(_spelling, names)]
     name = word.lower()
     if bare := re.fullmatch(f"({'|'.join(FUNCTIONS)})([xyz])", name):
         close = [f"{bare[1]}({bare[2]})"]
