@@ -9,6 +9,7 @@ from ..inputs.fields import Field, Named
 from ..inputs.functions import PythonFunction
 from ..support.arrays import Floats, Indices
 from . import lagrange, quadrature
+from .field_notes import condition_notes
 from .geometry import volume
 from .integrate import Integrals
 from .mesh import chunks
@@ -54,7 +55,10 @@ def noted_load(
     places, strengths = point_sources(space, source, named)
     if len(places):
         load += strengths @ shape_matrix(space, places, "The point source at")
-    return load, order_notes(source, space) + _notes(source.role, fields, integrals)
+    notes = _notes(source.role, fields, integrals) or condition_notes(source, space)
+    if not (notes or integrals.mass or strengths.any()):
+        notes = (f"{source.role} is zero on the whole mesh.",)
+    return load, order_notes(source, space) + notes
 
 
 def _parts(space: Space, source: Field) -> Iterator[tuple[Field, Indices]]:

@@ -81,6 +81,21 @@ def test_what_the_mesh_resolves_has_none(f):
     assert load("square", f, level=4)[2] == ()
 
 
+@pytest.mark.parametrize(
+    ("options", "note"),
+    [
+        ({"f": "x > 5"}, "selects nothing of the domain, in [0, 1] × [0, 1]"),
+        ({"f": "1 + (x > 0.6 and x < 0.4)"}, "selects nothing"),
+        ({"f": "x - x"}, "zero on the whole mesh"),
+        ({"a": "1 + 99*(x > 5)"}, "selects nothing"),
+        ({"a": "[[1, 0], [0, 1 + (y < 0)]]"}, "selects nothing"),
+        ({"a": "1 + 99*(hypot(x - .3, y - .4) < 1e-3)"}, "a is not resolved"),
+    ],
+)
+def test_a_condition_that_selects_nothing_has_a_note(options, note):
+    assert note in " ".join(solve("square", level=2, **options).notes)
+
+
 def test_work_is_limited_and_smooth_formulas_take_none():
     space = Space(built_in("square"), 5, 1)
     cells = np.arange(len(space.mesh.cells))
