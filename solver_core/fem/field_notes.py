@@ -8,6 +8,7 @@ from ..inputs.expression.tree import is_condition, walk
 from ..inputs.fields import Field
 from ..inputs.tensors import Entries
 from ..support.cache import cached
+from ..support.errors import InputError
 from .integrate import Integrals
 from .sampling import ByRegion, order_notes, values_at
 from .space import Space
@@ -30,7 +31,10 @@ def condition_notes(field: object, space: Space, *, sampled: bool = False) -> tu
             if _holds_at_a_centre(condition, space):
                 continue
             integrals = Integrals(space, {})
-            integrals.add(condition, np.arange(len(space.mesh.cells)), 1 / len(conditions))
+            try:
+                integrals.add(condition, np.arange(len(space.mesh.cells)), 1 / len(conditions))
+            except InputError:  # undefined in places, where an outer condition may guard it
+                continue
             if not integrals.mass:
                 ends = zip(space.points.min(axis=0), space.points.max(axis=0), strict=True)
                 box = " × ".join(f"[{low:.4g}, {high:.4g}]" for low, high in ends)
@@ -61,7 +65,6 @@ def _holds_at_a_centre(condition: Field, space: Space) -> bool:
     cells, centre = space.mesh.cells, np.full((1, space.dim + 1), 1 / (space.dim + 1))
     for part, bent in space.batches(cells, 16):
         points = space.geometry.map(cells[part], centre, bent)[0]
-        # Where it is undefined, as log(x) > 0 is for x < 0, an outer condition may guard it.
         if (values_at(condition, space, part, points, finite=False) != 0).any():
             return True
     return False

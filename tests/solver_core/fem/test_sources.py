@@ -124,7 +124,7 @@ def test_point_sources_evaluate_the_test_function(domain, f, sources):
     def quadratic(x):
         return (1 + x @ PLACE[: x.shape[-1]]) ** 2
 
-    space, b, _ = load(domain, f + " + 0*x", k=2, level=1, t=2.0)
+    space, b, _ = load(domain, f + " + 0*t", k=2, level=1, t=2.0)
     exact = sum(strength * quadratic(np.array(place)) for place, strength in sources.items())
     assert b @ quadratic(space.points) == pytest.approx(exact, rel=1e-12)
 

@@ -8,7 +8,7 @@ from solver_core.inputs.expression.tree import Symbol
 from solver_core.inputs.formula import parse_formula
 
 CALLS = [
-    f"{name}({', '.join('xyx'[: function.arguments])})"
+    f"np.{name}({', '.join('xyx'[: function.arguments])})"
     for name, function in FUNCTIONS.items()
     if name != "delta"
 ]
@@ -39,7 +39,7 @@ def test_bounds_hold_the_values_and_smooth_boxes_are_easy_to_integrate(text):
         (values, fine), coarse = sampled(12), sampled(4)[1]
         kept = np.isfinite(values).all(axis=1) & ~np.asarray(found.pole)
         # Γ and Bessel's functions are bounded by samples.
-        slack = (0.1 if text[0] in "gj" else 1e-12) * found.most + 1e-14
+        slack = (0.1 if text.startswith(("np.gamma", "np.j")) else 1e-12) * found.most + 1e-14
         assert kept.sum() > 30
         assert (values.min(axis=1) >= found.low - slack)[kept].all()
         assert (values.max(axis=1) <= found.high + slack)[kept].all()
