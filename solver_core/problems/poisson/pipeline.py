@@ -8,7 +8,7 @@ from solver_core import limits
 from solver_core.approximation.power import Power
 from solver_core.approximation.rational import rational_from_nodes
 from solver_core.exact import extension_error
-from solver_core.fem.sampling import order_notes
+from solver_core.fem.field_notes import coefficient_notes
 from solver_core.nodes.rule import Selection, Setting
 from solver_core.operators.resolvents import resolvent_product
 from solver_core.shifted.engines import engine
@@ -77,8 +77,8 @@ def solve_problem(
         notes=problem.domain.notes
         + system.load.notes
         + source_notes(system.source, matrices, problem.s)
-        + order_notes(problem.a, matrices.space)
-        + order_notes(problem.kappa, matrices.space)
+        + coefficient_notes(problem.a, matrices.space)
+        + coefficient_notes(problem.kappa, matrices.space)
         + mean_notes
         + _idle_notes(problem)
         + _rule_notes(problem)
