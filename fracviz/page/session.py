@@ -56,6 +56,8 @@ class Session(Board):
                     self._respond(name, self.cards[name].view.tapped, float(x), float(y))
                 case {"action": str(action), "card": str(name)}:
                     self._act(name, action)
+                case {"cancel": "files"}:
+                    self._drop_errands()
                 case {"lesson": str(lesson), "step": int(step)}:
                     open_step(self.state, lesson, step)
                     self._notify()
@@ -66,11 +68,13 @@ class Session(Board):
 
     def news(self) -> Message:
         self._finish_errands()
-        self._tell("page", {"working": bool(self._errands)})
         return super().news()
 
     def close(self) -> None:
         super().close()
+        self._drop_errands()
+
+    def _drop_errands(self) -> None:
         for feed, _ in self._errands:
             feed.drop()
         self._errands.clear()
@@ -127,6 +131,7 @@ class Session(Board):
         self._errands.append((feed, then))
 
     def _finish_errands(self) -> None:
+        progress = None
         for feed, then in self._errands:
             if (report := feed.poll()) and report.error:
                 self._notify(explain(report.error))
@@ -135,4 +140,7 @@ class Session(Board):
                     then(report.value)
                 except Exception as error:
                     self._notify(explain(error))
+            elif report and report.fraction is not None:
+                progress = round(report.fraction, 2)
         self._errands = [errand for errand in self._errands if errand[0].job]
+        self._tell("page", {"working": bool(self._errands), "progress": progress})

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from functools import cache
+from importlib.metadata import version
 
 import bokeh
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
@@ -16,6 +17,8 @@ from fracviz.lessons import LESSONS
 from fracviz.page.board import card_name
 from fracviz.page.controls import control
 from fracviz.page.downloads import FILES
+from fracviz.page.glossary import GLOSSARY, place_name
+from fracviz.page.manual import manual
 from fracviz.views.summary import FIGURES
 from fracviz.views.tabs import TABS
 from solver_core import limits
@@ -47,6 +50,10 @@ def template() -> Template:
         specimens=htmlsafe_json_dumps(specimens()),
         styles=Markup("\n".join(sources("page/styles", ".css").values())),
         modules=htmlsafe_json_dumps(import_map("fracviz/page")),
+        glossary=GLOSSARY,
+        place_name=place_name,
+        manual=manual(),
+        version=version("fracviz"),
         bokeh_version=bokeh.__version__,
     )
     return environment.get_template("page.html")

@@ -5,6 +5,7 @@ import pytest
 from fracviz.lessons import LESSONS
 from fracviz.state import TABS
 from solver_core.domains import BUILT_IN
+from tests.browser.layout import PROJECTOR, clipped, picture_share, unexplained
 
 # What is wrong with the cards in view: each has a picture and a caption, or says why it has none.
 FAULTS = """() => {
@@ -23,12 +24,14 @@ FAULTS = """() => {
 
 
 def assert_sound(dashboard, where):
-    assert dashboard.troubles() + dashboard.page.evaluate(FAULTS) == [], where
+    page = dashboard.page
+    faults = dashboard.troubles() + page.evaluate(FAULTS) + clipped(page) + unexplained(page)
+    assert faults == [], where
 
 
 @pytest.mark.parametrize("tabs", [TABS[:3], TABS[3:]], ids=["fields", "plots"])
 def test_every_tab_on_every_domain(open_dashboard, tabs):
-    dashboard = open_dashboard(f"tab={tabs[0]}&level=3")
+    dashboard = open_dashboard(f"tab={tabs[0]}&level=3", size=PROJECTOR)
     for tab in tabs:
         dashboard.tab(tab)
         for domain in (*BUILT_IN, "polygon"):
@@ -38,7 +41,7 @@ def test_every_tab_on_every_domain(open_dashboard, tabs):
 
 
 def test_every_step_of_every_lesson(open_dashboard):
-    dashboard = open_dashboard("level=2&f=x")
+    dashboard = open_dashboard("level=2&f=x", size=PROJECTOR)
     page = dashboard.page
     for kind in ("lesson", "experiment"):
         names = [name for name, lesson in LESSONS.items() if lesson.kind == kind]
@@ -53,7 +56,11 @@ def test_every_step_of_every_lesson(open_dashboard):
                 box = card.bounding_box()
                 assert card.get_attribute("data-trouble") == ""
                 assert box["y"] + box["height"] <= page.viewport_size["height"]
+                page.click("#present")
+                assert picture_share(dashboard.settle().page) >= 0.65, step.link
+                assert clipped(page) == [], step.link
                 page.keyboard.press("PageDown")
+                page.click("#present")
         assert dashboard.settle().page.locator("#guide").is_hidden()
 
     page.evaluate("history.go(-2)")

@@ -1,14 +1,17 @@
 // The page's entry point.
 
+import {bindAbout} from "fracviz/page/about.js"
 import {bindCards} from "fracviz/page/cards.js"
 import {set} from "fracviz/page/connection.js"
 import {bindControls} from "fracviz/page/controls.js"
+import {bindExplanations} from "fracviz/page/explain.js"
 import {bindFiles} from "fracviz/page/files.js"
 import {bindFrame} from "fracviz/page/frame.js"
 import {bindGuide} from "fracviz/page/guide.js"
-import {connect, receive} from "fracviz/page/news.js"
+import {connect, expectServer, receive} from "fracviz/page/news.js"
 import {useSpecimens} from "fracviz/page/plots.js"
 import {bindPolygon} from "fracviz/page/polygon.js"
+import {bindPresenting} from "fracviz/page/presenting.js"
 import {startTypesetting} from "fracviz/page/typeset.js"
 
 export function begin(news, plots) {
@@ -19,6 +22,13 @@ export function begin(news, plots) {
   bindFiles()
   bindPolygon()
   bindGuide()
+  bindPresenting()
+  bindAbout()
+  bindExplanations()
   receive(news)
-  return {connect, set, startTypesetting}
+  const loaded = () => {
+    startTypesetting()
+    expectServer()
+  }
+  return {connect, set, loaded}
 }

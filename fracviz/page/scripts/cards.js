@@ -21,6 +21,7 @@ export function bindCards() {
     new ResizeObserver(([{target, contentRect}]) => {
       one(".upright", target).style.setProperty("--height", `${contentRect.height}px`)
     }).observe(one(".body", card))
+    for (const axis of all(".axis", card)) shrinkToFit(axis)
     holdHeight(one(".caption", card))
     holdHeight(one(".legend", card))
   }
@@ -33,7 +34,15 @@ function bindTable(card) {
   }
   const picture = one(".picture", card)
   picture.onclick = choose
-  picture.onkeydown = (event) => event.key == "Enter" && choose(event)
+  picture.addEventListener("keydown", (event) => event.key == "Enter" && choose(event))
+}
+
+function shrinkToFit(axis) {
+  const label = axis.firstElementChild
+  const observer = new ResizeObserver(() => {
+    label.style.scale = Math.min(1, (axis.offsetWidth + 12) / label.offsetWidth)
+  })
+  for (const part of [axis, label]) observer.observe(part)
 }
 
 // Text that once needed another line keeps it, so that the picture does not jump to and fro.
@@ -87,13 +96,18 @@ function showCard(card, {trouble}, news) {
   if (news.caption || news.stale === false) card.removeAttribute("data-empty")
   if ("caption" in news) one(".caption", card).replaceChildren(...rich(news.caption))
   if (news.legend) one(".legend", card).replaceChildren(...news.legend.map(legendEntry))
-  if (news.axes) all(".axis", card).forEach((axis, index) => axis.replaceChildren(...rich(news.axes[index])))
+  if (news.axes) all(".axis > span", card).forEach((axis, index) => axis.replaceChildren(...rich(news.axes[index])))
   if ("plot" in news) showPlot(card, news.plot)
   if (news.sliders) showSliders(card, news.sliders)
   if (news.table) showTable(card, news.table)
   if (news.unused) {
+    const pressed = one("[data-action]:focus", card)
     for (const option of all(".options > *, header > .button", card)) {
       option.hidden = news.unused.includes(option.dataset.param ?? option.dataset.action)
+    }
+    // A button that gives way to another, as Play does to Stop, hands the keyboard on.
+    if (pressed?.hidden) {
+      [pressed.nextElementSibling, pressed.previousElementSibling].find((other) => other?.hidden === false)?.focus()
     }
   }
 }
@@ -112,8 +126,11 @@ function showTable(card, [headings, ...rows]) {
   const body = rows.map((cells) => element("tr", reach, ...cells.map((text) => element("td", {}, text))))
   const table = element("table", {}, head, ...body)
   const picture = one(".picture", card)
-  const holder = one(".table", picture) ?? picture.appendChild(element("div", {class: "table"}))
+  const scroller = {class: "table", tabindex: 0, role: "group", "aria-label": "Table"}
+  const holder = one(".table", picture) ?? picture.appendChild(element("div", scroller))
+  const focused = all("[tabindex]", holder).indexOf(document.activeElement)
   holder.replaceChildren(table)
+  all("[tabindex]", holder)[focused]?.focus()
 }
 
 function showSummary({figures, notes, trouble}) {

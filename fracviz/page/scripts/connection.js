@@ -61,8 +61,8 @@ export function acknowledge(number) {
 
 // `data-busy` is on the page until all that is visible has caught up.
 export function showBusy() {
-  const {asked, answered, working, reading} = topics.page
+  const {asked, answered, working, reading, unreachable} = topics.page
   const running = all("[data-card][data-busy]").some((card) => !card.closest("[hidden]"))
   const unsent = Object.keys(waiting).length > 0 || Boolean(reading)
-  html.toggleAttribute("data-busy", !answered || asked > answered || working || running || unsent)
+  html.toggleAttribute("data-busy", !unreachable && (!answered || asked > answered || working || running || unsent))
 }

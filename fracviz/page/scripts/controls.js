@@ -26,7 +26,15 @@ export function bindControls() {
     box.onblur = submit
     box.addEventListener("keydown", ({key}) => key == "Enter" && submit())
   }
+  for (const fold of all(".fold")) {
+    one("summary", fold).onclick = () => fold.open || requestAnimationFrame(() => revealFold(fold))
+  }
   for (const chip of all("[data-f]")) chip.onclick = () => set({f: chip.dataset.f})
+}
+
+function revealFold(fold) {
+  const folds = fold.parentElement
+  folds.scrollTop += fold.getBoundingClientRect().top - folds.getBoundingClientRect().top
 }
 
 function showValues(names) {
@@ -79,6 +87,7 @@ export function showIdle(names) {
   for (const field of all("[data-param]")) {
     const idle = names.includes(field.dataset.param)
     field.classList.toggle("idle", idle)
+    field.ariaDisabled = idle || null
     for (const input of all("input, select, button", field)) input.disabled = idle
   }
 }

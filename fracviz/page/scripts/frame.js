@@ -1,6 +1,6 @@
 // The page around the cards: tabs, theme, presentation, link and notices.
 
-import {set, topics, useBridge, value, watch} from "fracviz/page/connection.js"
+import {send, set, topics, useBridge, value, watch} from "fracviz/page/connection.js"
 import {showIdle, showRanges} from "fracviz/page/controls.js"
 import {all, assign, element, html, one} from "fracviz/page/dom.js"
 import {formula, typesetPending} from "fracviz/page/typeset.js"
@@ -15,8 +15,8 @@ export function bindFrame() {
   tabs.forEach((tab, index) => {
     tab.onclick = () => set({tab: tab.dataset.tab, focus: ""})
     tab.onkeydown = ({key}) => {
-      const step = {ArrowLeft: -1, ArrowRight: 1}[key]
-      const next = step && tabs.at((index + step) % tabs.length)
+      const step = {ArrowLeft: -1, ArrowRight: 1, Home: -index, End: -index - 1}[key]
+      const next = step ? tabs.at((index + step) % tabs.length) : null
       next?.focus()
       next?.click()
     }
@@ -25,6 +25,8 @@ export function bindFrame() {
   one("#theme").onclick = () => set({theme: value("theme") == "dark" ? "light" : "dark"})
   one("#present").onclick = () => togglePresentation("")
   one("#copy-link").onclick = copyLink
+  one("#skip").onclick = () => one("main").focus()
+  one("#working button").onclick = () => send({cancel: "files"})
   one("#notice button").onclick = () => showNotice([])
   one("#offline button").onclick = () => {
     writeLink()
@@ -33,17 +35,25 @@ export function bindFrame() {
   addEventListener("click", ({target}) => {
     for (const menu of all(".menu[open]")) {
       const stays = one("summary", menu).contains(target) || (menu.contains(target) && target.closest(".field"))
-      if (!stays) menu.open = false
+      if (!stays) closeMenu(menu)
     }
   })
-  addEventListener("keydown", ({key}) => {
+  addEventListener("focusin", ({target}) => {
+    for (const menu of all(".menu[open]")) if (!target.contains(menu) && !menu.contains(target)) closeMenu(menu)
+  })
+  addEventListener("keydown", ({key, defaultPrevented}) => {
     if (key != "Escape") return
     const menu = one(".menu[open]")
-    if (menu) menu.open = false
-    else if (value("presentation") == "1") togglePresentation("")
+    if (menu) closeMenu(menu)
+    else if (value("presentation") == "1" && !defaultPrevented) togglePresentation("")
   })
   // A page that the Back button brings out of the cache has lost its session.
   addEventListener("pageshow", ({persisted}) => persisted && location.reload())
+}
+
+function closeMenu(menu) {
+  if (menu.contains(document.activeElement)) one("summary", menu).focus()
+  menu.open = false
 }
 
 export function togglePresentation(focus) {
@@ -91,6 +101,7 @@ export function showPage(fresh) {
     Object.assign(option, {hidden: !fresh.upload, disabled: !fresh.upload, text: fresh.upload})
   }
   if ("working" in fresh) one("#working").hidden = !fresh.working
+  if ("progress" in fresh) assign(one("#working progress"), {hidden: fresh.progress == null, value: fresh.progress ?? 0})
   // Browsers limit how often the address may change.
   if (fresh.link) linkTimer ??= setTimeout(writeLink, 350)
 }
@@ -98,7 +109,11 @@ export function showPage(fresh) {
 export function writeLink() {
   clearTimeout(linkTimer)
   linkTimer = null
-  history.replaceState(null, "", topics.page.link)
+  try {
+    history.replaceState(null, "", topics.page.link)
+  } catch {
+    // A frame that is sandboxed, or made from a text, has no address of its own to change.
+  }
 }
 
 async function copyLink() {
@@ -128,5 +143,5 @@ export function showOffline() {
   useBridge(null)
   html.toggleAttribute("data-offline", true)
   one("#offline").hidden = false
-  for (const part of all(".sidebar, .options, .button, nav, #downloads, #lessons")) part.inert = true
+  for (const part of all(".sidebar, .options, .button, .bar nav, #guide nav, #downloads, #lessons")) part.inert = true
 }

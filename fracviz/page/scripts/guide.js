@@ -3,6 +3,7 @@
 import {send, set, topics} from "fracviz/page/connection.js"
 import {all, html, one} from "fracviz/page/dom.js"
 import {writeLink} from "fracviz/page/frame.js"
+import {markAsked} from "fracviz/page/presenting.js"
 import {rich} from "fracviz/page/typeset.js"
 
 export function bindGuide() {
@@ -35,9 +36,11 @@ export function bindGuide() {
 }
 
 export function showGuide(fresh) {
-  const {name, title, step, steps, text, task, following, strayed} = topics.guide
+  const {name, title, step, steps, text, task, following, strayed, asked} = topics.guide
   one("#guide").hidden = !name
   html.toggleAttribute("data-guided", Boolean(name))
+  html.toggleAttribute("data-cites-strip", Boolean(name) && /\bstrip\b/.test(text + task))
+  if ("name" in fresh || "step" in fresh) markAsked(name ? asked : [])
   if (!name) return
   one("#guide").toggleAttribute("data-strayed", strayed)
   if (!("name" in fresh || "step" in fresh)) return
@@ -47,5 +50,5 @@ export function showGuide(fresh) {
   one("#guide-task span").replaceChildren(...rich(task))
   one("#guide-back").disabled = step == 1
   one("#guide-next").textContent = step < steps ? "Next" : following ? "Next topic" : "Finish"
-  for (const scroller of [window, one("main")]) scroller.scrollTo(0, 0)
+  for (const scroller of [window, one("main"), one("#guide")]) scroller.scrollTo(0, 0)
 }

@@ -17,6 +17,7 @@ export function bindPolygon() {
     Object.assign(editor, {vertices: [], drawing: true, corner: [0, 0], side: 1})
     drawPolygon()
   }
+  one("#polygon").addEventListener("keydown", ({key}) => key == "Escape" && editor.drawing && finishDrawing())
   canvas.onpointerdown = (event) => {
     const {vertex, edge} = event.target.dataset
     if (editor.drawing && vertex == "0") return finishDrawing()
@@ -47,6 +48,7 @@ export function bindPolygon() {
     const {vertex} = event.target.dataset
     const step = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]}[event.key]
     if (["Delete", "Backspace"].includes(event.key)) removeVertex(vertex)
+    if (event.key == "Enter" && vertex != null && !editor.drawing) splitSide(Number(vertex))
     if (!step || editor.drawing) return
     event.preventDefault()
     editor.vertices[vertex] = editor.vertices[vertex].map((x, axis) => snap(x + (step[axis] * editor.side) / 50))
@@ -75,6 +77,13 @@ function addVertex(index, place) {
   return true
 }
 
+function splitSide(index) {
+  const [from, to] = [index, (index + 1) % editor.vertices.length].map((each) => editor.vertices[each])
+  if (!addVertex(index + 1, from.map((x, axis) => snap((x + to[axis]) / 2)))) return
+  one(`#polygon [data-vertex="${index + 1}"]`).focus()
+  usePolygon()
+}
+
 function removeVertex(index) {
   if (index == null || editor.drawing || editor.vertices.length <= 3) return
   editor.vertices.splice(index, 1)
@@ -96,7 +105,7 @@ function showPolygon(domainChanged) {
   const editorElement = one("#polygon")
   if (used && domainChanged && !editorElement.classList.contains("used") && bridge) {
     one("#own").open = true
-    editorElement.scrollIntoView({block: "nearest"})
+    one("svg", editorElement).scrollIntoView({block: "nearest"})
   }
   editorElement.classList.toggle("used", used)
   if (editor.drawing || editor.dragged != null) return
@@ -116,7 +125,7 @@ function drawPolygon() {
   one("#polygon button").textContent = drawing ? "Finish" : "Draw a new one"
   one("#polygon .hint").textContent = drawing
     ? "Click to place each corner, then click the first one again."
-    : "Drag a corner, or a side's midpoint to add one. Double-click a corner to remove it."
+    : "Drag a corner, or a side's midpoint to add one. Double-click a corner to remove it. Keys: arrows, Enter, Delete."
   const canvas = one("#polygon svg")
   // Drawing the same again would replace a corner between the two clicks of a double click.
   const picture = `${drawing} ${points}`
@@ -130,7 +139,7 @@ function drawPolygon() {
   })
   const corners = points.map(([cx, cy], vertex) => {
     const label = `Corner at ${vertices[vertex].join(", ")}`
-    return element("circle", {cx, cy, r: 2.4, "data-vertex": vertex, tabindex: 0, "aria-label": label})
+    return element("circle", {cx, cy, r: 2.4, "data-vertex": vertex, tabindex: 0, role: "button", "aria-label": label})
   })
   const focused = document.activeElement?.dataset.vertex
   const outline = element(drawing ? "polyline" : "polygon", {points: points.join(" ")})

@@ -1,6 +1,7 @@
 // TeX, set by the MathJax that Bokeh ships.
 
 import {all, element, one} from "fracviz/page/dom.js"
+import {spoken, symbolsIn} from "fracviz/page/speech.js"
 
 const formulas = new Map()
 const KEPT_FORMULAS = 500
@@ -27,7 +28,10 @@ export function formula(tex) {
     if (formulas.size >= KEPT_FORMULAS) formulas.clear()
     const picture = one("svg", mathJax.tex2svg(tex, {display: false}))
     picture.style.setProperty("--natural", picture.getAttribute("width"))
-    formulas.set(tex, element("span", {class: "tex", role: "img", "aria-label": tex}, picture))
+    picture.removeAttribute("role")
+    picture.ariaHidden = true
+    const reading = {"aria-label": spoken(picture), "data-symbols": JSON.stringify(symbolsIn(picture))}
+    formulas.set(tex, element("span", {class: "tex", role: "img", ...reading}, picture))
   }
   return formulas.get(tex).cloneNode(true)
 }

@@ -52,7 +52,7 @@ export class Camera {
 
     // A slanted axis has its title beside the box; a level one needs room below it.
     const lift = (area.height / extent(down)) * 0.4 * Math.min(...down.slice(0, 2).map(Math.abs));
-    const height = Math.max(area.height - Math.max(1.5 * em, 3.1 * em - lift), 1);
+    const height = Math.max(area.height - Math.max(1.5 * em, 3.8 * em - lift), 1);
     const fits = [area.width / extent(right), height / extent(down)];
     const scales = (strip ? fits : fits.map(() => Math.min(...fits))).map((s) => s * this.zoom);
     const centre = [area.left + area.width / 2 + this.pan[0], area.top + height / 2 + this.pan[1], 0];

@@ -1,0 +1,56 @@
+"""The manual as HTML, so that the page has it with no network."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+from markupsafe import Markup
+
+# A wheel has the manual in the package, and a checkout has it beside the package.
+_FOLDERS = (Path(__file__).parents[1] / "manual", Path(__file__).parents[2] / "docs")
+_FIRST = ("dashboard", "teaching", "method", "inputs", "formulas")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    html: Markup
+
+
+def manual() -> dict[str, Sheet]:
+    """The pages by name, with those for the dashboard's users first."""
+    folder = next(filter(Path.is_dir, _FOLDERS), _FOLDERS[0])
+    paths = {path.stem: path for path in sorted(folder.glob("[!.]*.md"))}
+    names = [name for name in dict.fromkeys((*_FIRST, *paths)) if name in paths]
+    return {name: _sheet(name, paths[name].read_text(encoding="utf-8")) for name in names}
+
+
+def _sheet(name: str, text: str) -> Sheet:
+    markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
+    tokens = markdown.parse(text)
+    for index, token in enumerate(tokens):
+        if token.type == "heading_open":
+            words = re.sub(r"[^\w -]", "", tokens[index + 1].content.lower())
+            token.attrs["data-anchor"] = words.replace(" ", "-")
+        if token.children:
+            token.children = [child for child in token.children if child.type != "image"]
+            for child in token.children:
+                if child.type == "link_open":
+                    _redirect(child, name)
+    html = markdown.renderer.render(tokens, markdown.options, {})
+    return Sheet(text.partition("\n")[0].removeprefix("# "), Markup(html))
+
+
+def _redirect(link: Token, page: str) -> None:
+    """A link leads to another page, to a screen of this dashboard, to the web, or else nowhere."""
+    target = urlsplit(str(link.attrs.pop("href")))
+    if target.hostname in ("localhost", "127.0.0.1"):
+        link.attrs.update({"href": f"?{target.query}", "data-screen": ""})
+    elif target.scheme:
+        link.attrs.update(href=target.geturl(), target="_blank", rel="noreferrer")
+    elif found := re.fullmatch(r"(?:([\w-]+)\.md)?", target.path):
+        link.attrs.update({"href": "#", "data-page": found[1] or page})
+        link.attrs["data-heading"] = target.fragment
