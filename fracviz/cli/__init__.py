@@ -62,8 +62,8 @@ def _attach_values(words: Sequence[str]) -> list[str]:
     """Join `--at -0.5,0` and `--f -x` with "=": argparse would take the value for an option."""
     joined: list[str] = []
     for word in words:
-        is_value = re.match(r"-(?!h$|-[a-z]{2})", word)
-        if is_value and joined and re.fullmatch(r"--[a-z-]+", joined[-1]):
+        is_value = re.match(r"-(?!h$|-[a-z]{2}|-[a-w]0?(=|$))", word)
+        if is_value and joined and re.fullmatch(r"--[a-z0-9-]+", joined[-1]):
             joined[-1] += f"={word}"
         else:
             joined.append(word)

@@ -116,17 +116,20 @@ class Operator:
         return np.r_[zeros, values] + self.offset, np.hstack([constants, vectors])
 
     @serial_blas
-    def reduced(self, function: Function, load: Floats, key: Hashable) -> Combination:
+    def reduced(
+        self, function: Function, load: Floats, key: Hashable, enough: float = 0.0
+    ) -> Combination:
         """function(L) M⁻¹ load from a reduced basis, which is cached under the load's `key`.
 
         The first use costs about three full solves, and each further function none. The load must
         be blind to constants in the null space (see `Matrices.split_load`), and the function as
-        tame as a power or a decaying exponential: `apply` takes the others.
+        tame as a power or a decaying exponential: `apply` takes the others. The basis grows until
+        the error is 1e-6 of the result, or is below `enough` everywhere.
         """
         if not load.any():
             return Combination(function(np.empty(0)), np.empty((0, self.n)), np.empty(0))
         basis = reduced_basis(self.matrices, self.offset, key)
-        return basis.apply(self.matrices, load, lambda values: function(values + self.offset))
+        return basis.apply(self.matrices, load, lambda z: function(z + self.offset), enough)
 
     def __repr__(self) -> str:
         return f"<Operator on {self.n:,} unknowns>"

@@ -71,19 +71,21 @@ class _State:
     whole: _Projection
     check: _Projection
 
-    def suffices(self, function: Function) -> bool:
+    def suffices(self, function: Function, enough: float) -> bool:
+        if enough == np.inf:
+            return True
         whole = self.whole.coefficients(function)
         change = whole.copy()
         change[..., : len(self.check.values)] -= self.check.coefficients(function)
         # The heights bound the change at no cost, but several times too high.
         size = (np.abs(whole) * self.heights).max(initial=0)
-        if np.max(np.abs(change) @ self.heights) <= _TOLERANCE * size:
+        if np.max(np.abs(change) @ self.heights) <= max(_TOLERANCE * size, enough):
             return True
         if change.ndim > 1:
             return False
         # If the last batch missed the worst of the error, that is up to 1.5 times the change.
         size, changed = np.abs(np.stack([whole, change]) @ self.rows).max(axis=1)
-        return bool(1.6 * changed <= _TOLERANCE * size)
+        return bool(1.6 * changed <= max(_TOLERANCE * size, enough))
 
 
 class ReducedBasis:
@@ -102,9 +104,11 @@ class ReducedBasis:
         self._room = np.empty((_ROOM, n))
         self.nbytes = self._room.nbytes
 
-    def apply(self, matrices: Matrices, load: Floats, function: Function) -> Combination:
+    def apply(
+        self, matrices: Matrices, load: Floats, function: Function, enough: float
+    ) -> Combination:
         """function(M⁻¹S) M⁻¹ load. A function with several rows of values gives as many."""
-        while not ((state := self._state).snapshots and state.suffices(function)):
+        while not ((state := self._state).snapshots and state.suffices(function, enough)):
             with self._lock:
                 if state is self._state:
                     self._state = self._enriched(state, matrices, load)

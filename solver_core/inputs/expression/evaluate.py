@@ -1,6 +1,7 @@
 """The values of a parsed formula. All arithmetic is in floats, so no power can run for long."""
 
 from collections.abc import Mapping
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,10 @@ def evaluate(node: Node, variables: Mapping[Node, Any]) -> Any:
         case Prefix(operator, operand):
             values = evaluate(operand, variables)
             return -values if operator == "-" else _apply("==", values, 0.0)
+        case Power(base, Number(3 | 4 | 5 as count)):
+            # A general power takes many times as long, and a reaction such as u^3 is met each step.
+            values = evaluate(base, variables)
+            return prod([values] * (int(count) - 1), start=values)
         case Power(base, exponent):
             return np.power(evaluate(base, variables), evaluate(exponent, variables))
         case Call(name, arguments):
