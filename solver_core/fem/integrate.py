@@ -24,7 +24,7 @@ class Integrals:
     """b on every node, summed over the parts of f that `add` is given."""
 
     def __init__(self, space: Space, named: Named) -> None:
-        self.space, self.named = space, named
+        self.space, self.named, self.degree = space, named, _degree(space.dim, space.k)
         self.vector = np.zeros(space.numbering.count)
         self.mass = 0.0  # ∫|f|
         self.square = 0.0  # ∫f²
@@ -39,7 +39,7 @@ class Integrals:
         is_whole = np.ones(len(space.mesh.cells), dtype=bool)
         if pieces is not None:
             is_whole[pieces.cells] = False
-        at, weights = quadrature.cheap(space.dim, _degree(space))
+        at, weights = quadrature.cheap(space.dim, self.degree)
         shapes = weights[:, None] * lagrange.shape_values(space.k, at)
         for part, bent in space.batches(space.mesh.cells[cells], 3 * len(weights)):
             chosen = cells[part]
@@ -74,7 +74,7 @@ class Integrals:
 
     def _add_pieces(self, field: Field, pieces: Pieces) -> None:
         space, dim = self.space, self.space.dim
-        at, weights = quadrature.cheap(dim, _degree(space) + {1: 10, 2: 2, 3: 0}[dim])
+        at, weights = quadrature.cheap(dim, self.degree + {1: 10, 2: 2, 3: 0}[dim])
         shapes = weights[:, None] * lagrange.shape_values(space.k, at)
         lower = quadrature.gauss(dim, 3 if dim > 1 else 9)
         nodes = lagrange.lattice(dim, space.k) / space.k
@@ -120,8 +120,22 @@ class Integrals:
         return np.where(np.abs(values) < 1e100, values, 0), sizes
 
 
-def _degree(space: Space) -> int:
-    return 2 * space.k + (4 if space.dim < 3 else 2)
+class CellIntegrals(Integrals):
+    """Keeps ∫fΦ and ∫f² for each cell, and samples f as for elements of the given `order`."""
+
+    def __init__(self, space: Space, order: int) -> None:
+        super().__init__(space, {})
+        self.degree = _degree(space.dim, order)
+        self.moments = np.zeros(space.numbering.cells.shape)
+        self.squares = np.zeros(len(self.moments))
+
+    def _gather(self, cells: Indices, entries: Floats, squares: Floats, sizes: Floats) -> None:
+        self.moments[cells] += entries
+        self.squares[cells] += squares
+
+
+def _degree(dim: int, k: int) -> int:
+    return 2 * k + (4 if dim < 3 else 2)
 
 
 @cache

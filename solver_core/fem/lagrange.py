@@ -14,12 +14,24 @@ def edges(dim: int) -> list[tuple[int, ...]]:
     return list(combinations(range(dim + 1), 2))
 
 
+def inside_triangle(k: int) -> Indices:
+    """The lattice points that are on no edge of a triangle."""
+    return np.ones((int(k == 3), 3), dtype=int) if k < 4 else 1 + np.eye(3, dtype=int)
+
+
 @cache
 def lattice(dim: int, k: int) -> Indices:
-    """k times the coordinates of the nodes: corners, then along each edge, then the interior."""
+    """k times the coordinates of the nodes: corners, then along each edge, then in each triangle.
+
+    That makes all of them up to k = 4, and to k = 3 in 3D.
+    """
     corner = np.eye(dim + 1, dtype=np.int64)
     on_edges = [(k - j) * corner[a] + j * corner[b] for a, b in edges(dim) for j in range(1, k)]
-    inside = [corner.sum(axis=0)] if (dim, k) == (2, 3) else []
+    inside = [
+        inner @ corner[list(triangle)]
+        for triangle in combinations(range(dim + 1), 3)
+        for inner in inside_triangle(k)
+    ]
     return np.array([*(k * corner), *on_edges, *inside])
 
 

@@ -11,7 +11,7 @@ from ..support.arrays import Floats, Indices
 from . import lagrange, quadrature
 from .field_notes import condition_notes
 from .geometry import volume
-from .integrate import Integrals
+from .integrate import CellIntegrals, Integrals
 from .mesh import chunks
 from .points import point_sources, shape_matrix
 from .sampling import ByRegion, Nodal, order_notes, values_at
@@ -47,10 +47,9 @@ def noted_load(
         return _power_load(space, source), ()
     integrals, parts = Integrals(space, named or {}), list(_parts(space, source))
     fields = [field for field, _ in parts]
-    share = 1 / max(1, sum(not field.is_constant for field in fields))
     for field, cells in parts:
         _refuse_poles(space, field, cells, named or {})
-        integrals.add(field, cells, share)
+        integrals.add(field, cells, _share(fields))
     load = integrals.vector
     places, strengths = point_sources(space, source, named)
     if len(places):
@@ -59,6 +58,31 @@ def noted_load(
     if not (notes or integrals.mass or strengths.any()):
         notes = (f"{source.role} is zero on the whole mesh.",)
     return load, order_notes(source, space) + notes
+
+
+def cell_moments(space: Space, source: Source, order: int) -> tuple[Floats, Floats]:
+    """∫fΦ (C, N) and ∫f² (C,) on each cell, by the rules for elements of the given `order`.
+
+    Point sources are left out.
+    """
+    integrals = CellIntegrals(space, order)
+    if isinstance(source, Field):
+        parts = list(_parts(space, source))
+        for field, cells in parts:
+            integrals.add(field, cells, _share([field for field, _ in parts]))
+    else:
+        for chosen, (at, weights) in _rules(space, source, order):
+            cells = np.arange(len(space.mesh.cells))[chosen]
+            shapes = weights[:, None] * lagrange.shape_values(space.k, at)
+            for part, values, weighted in _power_samples(space, source, chosen, at):
+                integrals.moments[cells[part]] = weighted @ shapes
+                integrals.squares[cells[part]] = (weighted * values) @ weights
+    return integrals.moments, integrals.squares
+
+
+def _share(fields: list[Field]) -> float:
+    """What each gets of the limit of work."""
+    return 1 / max(1, sum(not field.is_constant for field in fields))
 
 
 def _parts(space: Space, source: Field) -> Iterator[tuple[Field, Indices]]:
@@ -113,28 +137,37 @@ def _notes(role: str, fields: list[Field], integrals: Integrals) -> tuple[str, .
 
 def _power_load(space: Space, source: BoundaryPower) -> Floats:
     load = np.zeros(space.numbering.count)
-    for chosen, (at, weights) in _rules(space, source):
-        cells, nodes = space.mesh.cells[chosen], space.numbering.cells[chosen]
+    for chosen, (at, weights) in _rules(space, source, space.k):
+        nodes = space.numbering.cells[chosen]
         shapes = weights[:, None] * lagrange.shape_functions(space.k, at)[0]
-        for part, bent in space.batches(cells, 3 * len(weights)):
-            points, jacobian = space.geometry.map(cells[part], at, bent)
-            entries = (source.finite(points) * volume(jacobian)) @ shapes
-            np.add.at(load, nodes[part].ravel(), entries.ravel())
+        for part, _, weighted in _power_samples(space, source, chosen, at):
+            np.add.at(load, nodes[part].ravel(), (weighted @ shapes).ravel())
     return load
 
 
+def _power_samples(
+    space: Space, source: BoundaryPower, chosen: Indices | slice, at: Floats
+) -> Iterator[tuple[Indices, Floats, Floats]]:
+    """In batches: rows of the chosen cells, f at the points, and f times the cells' size there."""
+    cells = space.mesh.cells[chosen]
+    for part, bent in space.batches(cells, 3 * len(at)):
+        points, jacobian = space.geometry.map(cells[part], at, bent)
+        values = source.finite(points)
+        yield part, values, values * volume(jacobian)
+
+
 def _rules(
-    space: Space, source: BoundaryPower
+    space: Space, source: BoundaryPower, k: int
 ) -> Iterator[tuple[Indices | slice, quadrature.Rule]]:
     """Groups of cells with the rule for each.
 
     A fractional power of the distance to the boundary takes a graded rule on the cells that touch
     it and a high order on the next layers, or the quadrature shows in the error.
     """
-    dim, k = space.dim, space.k
+    dim = space.dim
     if source.power == 0:
-        curved = k > 1 and space.domain.curved
-        yield slice(None), quadrature.gauss(dim, k + curved * (8 if dim < 3 else 4))
+        curved = space.k > 1 and space.domain.curved
+        yield slice(None), quadrature.gauss(dim, space.k + curved * (8 if dim < 3 else 4))
         return
 
     cells = space.mesh.cells

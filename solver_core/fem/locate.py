@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from ..support.arrays import Floats, Indices, Mask
 from .geometry import Geometry, inverse
+from .layered import LayeredGeometry
 from .mesh import Mesh, chunks
 
 _ON_EDGE = 1e-8
@@ -21,6 +22,7 @@ class Locator:
 
     @classmethod
     def of(cls, mesh: Mesh) -> "Locator":
+        mesh = mesh if mesh.layers is None else mesh.layers.base
         centres = sum(mesh.points[corner] for corner in mesh.cells.T) / (mesh.dim + 1)
         return cls(KDTree(centres, balanced_tree=False, compact_nodes=False), mesh.longest_edge())
 
@@ -33,6 +35,14 @@ class Locator:
 
         A point outside the mesh gets a point on the boundary of a cell nearby.
         """
+        if mesh.layers is not None:
+            base = mesh.layers.base
+            curved = geometry.base if isinstance(geometry, LayeredGeometry) else None
+            cell, at, inside = self.find(base, curved or Geometry.straight(base), points)
+            flat = np.einsum("pc,pcd->pd", at, base.points[base.cells[cell]])
+            return *_among(
+                mesh, mesh.layers.starts[cell], mesh.layers.starts[cell + 1], flat
+            ), inside
         cell = np.zeros(len(points), dtype=np.intp)
         at = np.zeros((len(points), mesh.dim + 1))
         searching, count = np.arange(len(points)), 4 * mesh.dim
@@ -54,8 +64,24 @@ class Locator:
         return cell, _clamp(at, 0.0), inside
 
 
+def _among(mesh: Mesh, first: Indices, stop: Indices, points: Floats) -> tuple[Indices, Floats]:
+    """Each point's straight cell among those from `first` to `stop`, and its coordinates there."""
+    cell, at = first.astype(np.intp), np.full((len(points), mesh.dim + 1), -np.inf)
+    straight, rows = Geometry.straight(mesh), np.arange(len(points))
+    for step in range((stop - first).max(initial=0)):
+        rows = rows[(first[rows] + step < stop[rows]) & (at[rows].min(axis=1) < 0)]
+        tried = barycentric(straight, mesh.cells[first[rows] + step], points[rows])
+        better = tried.min(axis=1) > at[rows].min(axis=1)
+        cell[rows[better]], at[rows[better]] = first[rows[better]] + step, tried[better]
+    return cell, _clamp(at, 0.0)
+
+
 def barycentric(geometry: Geometry, cells: Indices, points: Floats) -> Floats:
     """Invert the map of each cell: one Newton step where it is straight, several where bent."""
+    if isinstance(geometry, LayeredGeometry):
+        holders, corners = geometry.within_base(cells)
+        at = barycentric(geometry.base, holders, points)
+        return np.linalg.solve(corners.swapaxes(1, 2), at[..., None])[..., 0]
 
     def newton(cells: Indices, points: Floats, at: Floats, bent: bool) -> Floats:
         here, jacobian = geometry.map(cells, at[:, None], bent)

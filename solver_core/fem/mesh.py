@@ -28,6 +28,7 @@ class Mesh:
     curves: Curves | None = None
     inherited: Indices | None = None
     prolongation: csr_array | None = None
+    layers: "Layers | None" = None
 
     @property
     def dim(self) -> int:
@@ -41,6 +42,19 @@ class Mesh:
             for a, b in lagrange.edges(self.dim):
                 longest = max(longest, ((corners[:, a] - corners[:, b]) ** 2).sum(axis=0).max())
         return float(np.sqrt(longest))
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """How a mesh was cut from its `base`, whose cell c became the cells from `starts[c]` on.
+
+    Vertex i lies the share `along[i]` of the way from one of the base's `ends[i]` to the other.
+    """
+
+    base: Mesh
+    starts: Indices
+    ends: Indices
+    along: Floats
 
 
 def chunks(count: int, width: int) -> Iterator[slice]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
@@ -42,9 +43,17 @@ def number_nodes(mesh: Mesh, k: int) -> Numbering:
     # Each kind of node as the vertices that it lies between, with their weights.
     kinds = [(np.arange(count, dtype=np.int32)[:, None], [1.0])]
     kinds += [(ends, [1 - j / k, j / k]) for j in range(1, k)]
-    has_centres = (mesh.dim, k) == (2, 3)
-    if has_centres:
-        kinds.append((np.sort(mesh.cells, axis=1), [1 / 3] * 3))
+
+    def triangle_keys(triangles: Indices) -> Indices:
+        low, middle, high = np.moveaxis(np.sort(triangles, axis=-1).astype(np.int64), -1, 0)
+        return np.searchsorted(keys, low * count + middle) * count + high
+
+    if has_inside := mesh.dim > 1 and k > 2:
+        triangles = np.sort(_triangles(mesh.cells).reshape(-1, 3), axis=1)
+        if mesh.dim == 3:
+            known, first = np.unique(triangle_keys(triangles), return_index=True)
+            triangles = triangles[first]
+        kinds += [(triangles, list(inner / k)) for inner in lagrange.inside_triangle(k)]
 
     order = np.argsort(np.concatenate([between[:, 0] for between, _ in kinds]), kind="stable")
     number = np.empty(len(order), dtype=np.int32)
@@ -57,11 +66,17 @@ def number_nodes(mesh: Mesh, k: int) -> Numbering:
         for i, (a, b) in enumerate(lagrange.edges(simplices.shape[1] - 1)):
             along = on_edges[edge_of[:, i]]
             columns.append(np.where(simplices[:, [a]] < simplices[:, [b]], along, along[:, ::-1]))
+        if has_inside and (own := _triangles(simplices)).shape[1]:
+            rows = np.arange(len(own))[:, None]
+            if mesh.dim == 3:
+                rows = np.searchsorted(known, triangle_keys(own))
+            # For k = 4, each corner has the node nearest to it.
+            ranks = own.argsort(axis=2).argsort(axis=2) if k == 4 else 0
+            inside = np.column_stack(numbers[k:])[rows[..., None], ranks]
+            columns.append(inside.reshape(len(own), inside.shape[1] * inside.shape[2]))
         return np.hstack(columns)
 
     cells = nodes_of(mesh.cells, edge_of_cell.reshape(len(mesh.cells), -1))
-    if has_centres:
-        cells = np.column_stack([cells, numbers[-1]])
     facets, inner = (
         nodes_of(sides, np.searchsorted(keys, edge_keys(sides, count)))
         for sides in (mesh.facets, mesh.inner)
@@ -70,6 +85,12 @@ def number_nodes(mesh: Mesh, k: int) -> Numbering:
     columns = np.concatenate([between.ravel() for between, _ in kinds])
     weights = np.concatenate([np.tile(w, len(between)) for between, w in kinds])
     return Numbering(cells, facets, inner, numbers[0], csr_array((weights, (rows, columns))))
+
+
+def _triangles(simplices: Indices) -> Indices:
+    """The corners (simplices, T, 3) of the triangles that each has."""
+    local = list(combinations(range(simplices.shape[1]), 3))
+    return simplices[:, np.array(local, dtype=np.intp).reshape(-1, 3)]
 
 
 def refine(mesh: Mesh, snap: Snap | None = None) -> Mesh:

@@ -11,6 +11,7 @@ from ..support.cache import cached, shared_property
 from . import lagrange, quadrature
 from .drawing import Drawing, element_edges
 from .geometry import Geometry, inverse, volume
+from .layered import curved_geometry
 from .locate import Locator, barycentric
 from .mesh import Mesh, chunks
 from .numbering import Numbering, number_nodes, refine
@@ -58,7 +59,7 @@ class Space:
         """Linear elements have straight sides, and meet a curve only at their vertices."""
         if self.k == 1:
             return Geometry.straight(self.mesh)
-        return Geometry.of(self.mesh, self.domain.snap)
+        return curved_geometry(self.mesh, self.domain.snap)
 
     @shared_property
     def h(self) -> float:
@@ -142,7 +143,12 @@ class Space:
     def interpolate(
         self, values: Floats, key: Hashable, cells: Indices | None, points: Floats
     ) -> Floats:
-        """The same for any `values` at the vertices of level 0, which `key` must identify."""
+        """The same for any `values` at the vertices of level 0, which `key` must identify.
+
+        Where level 0 is itself a graded mesh, they are those of the mesh that it was made from.
+        """
+        if (onto := self.domain.mesh.prolongation) is not None:
+            values = cached(("graded", self.domain.key, key), lambda: onto @ values)
         fine = self._refined(values, key)
         if cells is None:
             return self._linear(fine, *self._located(points)).reshape(points.shape[1:])

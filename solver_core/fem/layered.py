@@ -1,0 +1,56 @@
+"""The geometry of thin layers that are cut from curved cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..support.arrays import Floats, Indices, Mask
+from .geometry import Geometry
+from .mesh import Layers, Mesh
+from .numbering import Snap
+
+
+@dataclass(frozen=True, eq=False)
+class LayeredGeometry(Geometry):
+    """Each simplex takes its map from the cell of the `base` that it was cut from.
+
+    Bending its own edges would not do: the blend of two long edges can be off by far more than a
+    layer is thick, and so turn the cell inside out.
+    """
+
+    base: Geometry
+    layers: Layers
+
+    def is_bent(self, simplices: Indices) -> Mask:
+        return self.base.is_bent(self._holders(simplices))
+
+    def map(self, simplices: Indices, at: Floats, bent: bool) -> tuple[Floats, Floats]:
+        if not bent:
+            return super().map(simplices, at, bent)
+        holders, corners = self.within_base(simplices)
+        points, jacobian = self.base.map(holders, at @ corners, True)
+        steps = corners[:, 1:, 1:] - corners[:, :1, 1:]
+        return points, np.einsum("dbcq,cmb->dmcq", jacobian, steps)
+
+    def within_base(self, simplices: Indices) -> tuple[Indices, Floats]:
+        """The base's simplex that holds each, and the barycentric coordinates of its corners."""
+        holders, along = self._holders(simplices), self.layers.along[simplices]
+        places = (holders[:, None, None] < self.layers.ends[simplices][..., None]).sum(axis=3)
+        unit = np.eye(holders.shape[1])[places]
+        return holders, unit[:, :, 0] + along[..., None] * (unit[:, :, 1] - unit[:, :, 0])
+
+    def _holders(self, simplices: Indices) -> Indices:
+        """Their vertices in rising order. A face repeats its last."""
+        ends = np.sort(self.layers.ends[simplices].reshape(-1, 2 * simplices.shape[1]), axis=1)
+        ends[:, 1:] = np.where(ends[:, 1:] == ends[:, :-1], ends[:, -1:], ends[:, 1:])
+        return np.sort(ends, axis=1)[:, : len(self.coordinates) + 1]
+
+
+def curved_geometry(mesh: Mesh, snap: Snap | None) -> Geometry:
+    """That of elements which follow the curves of the mesh, or of its base if it has layers."""
+    if mesh.layers is None:
+        return Geometry.of(mesh, snap)
+    flat, base = Geometry.straight(mesh), Geometry.of(mesh.layers.base, snap)
+    if not len(base.bent_edges):
+        return flat
+    return LayeredGeometry(flat.coordinates, base.bent_edges, base.bends, base, mesh.layers)
