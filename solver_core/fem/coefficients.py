@@ -159,7 +159,7 @@ def _by_region(role: str, given: Mapping[Any, Field], domain: Shape, rest: Field
             f"add the key {' or '.join(map(quoted, [*others[:1], _REST]))}."
         )
     fields = [field for _, field in function.parts]
-    names = frozenset(region for region, _ in parts).union(*(field.names for field in fields))
+    names = frozenset(str(region) for region, _ in parts).union(*(field.names for field in fields))
     kind = Tensor if any(isinstance(field, Tensor) for field in fields) else Field
     key = tuple((region, field.key) for region, field in function.parts)
     return kind(role, None, key, function, names)

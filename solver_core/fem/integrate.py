@@ -96,8 +96,8 @@ class Integrals:
                 coarse = np.multiply(*self._sample(field, some, lower[0], bent)) @ lower[1]
                 errors[which] = (weighted @ weights - coarse) * (some.risk > 0)
         cells, owner = np.unique(pieces.cells, return_inverse=True)
-        summed = np.column_stack([np.bincount(owner, column) for column in entries.T])
-        self._gather(cells, summed, np.bincount(owner, squares), np.bincount(owner, sizes))
+        sums = np.array([np.bincount(owner, each) for each in (squares, sizes, *entries.T)], float)
+        self._gather(cells, sums[2:].T, sums[0], sums[1])
 
         runs = pieces.cells.astype(np.int64) * _RUNS // len(space.mesh.cells)
         hidden = (pieces.peak > 4 * seen.max()) & ~pieces.pole

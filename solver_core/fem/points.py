@@ -19,7 +19,7 @@ def shape_matrix(space: Space, points: Floats, what: str = "The point") -> csr_a
 
     A point outside the domain is refused, in a message that begins with `what`.
     """
-    inside = np.isfinite(points).all(axis=1)
+    inside = np.logical_and.reduce(np.isfinite(points), axis=1)
     if inside.all():
         cell, at, inside = space.locator.find(space.mesh, space.geometry, points)
         if space.domain.contains is not None:

@@ -127,7 +127,8 @@ class Field:
 
     def _refuse(self, coordinates: Floats, bad: Mask) -> None:
         if bad.any():
-            bad = bad.reshape(-1, *coordinates.shape[1:]).any(axis=0)  # over a tensor's entries
+            entries = bad.reshape(-1, *coordinates.shape[1:])  # a tensor has several
+            bad = np.logical_or.reduce(entries)
             raise InputError(
                 f"{self} is not finite at {self.place(coordinates, bad)}: it must be a real number "
                 f"below {_LARGEST:g} in size all over the domain."

@@ -189,7 +189,7 @@ class _Parser:
             return operand if sign == "+" else Prefix("-" if sign == "-" else "not", operand)
 
     def _power(self) -> Node:
-        base = self._atom()
+        base, caret = self._atom(), self._next
         if not self._accept("^"):
             return base
         ahead = (token for token in reversed(self._pending) if token.sign not in ("+", "-"))
@@ -198,7 +198,7 @@ class _Parser:
             exponent = unsigned = self._signed()
         while isinstance(unsigned, Prefix):
             unsigned = unsigned.operand
-        if first.sign in _CLOSERS:
+        if first.sign in _CLOSERS or first.position == caret.position:  # as for a superscript
             return Power(base, exponent)
         if self._matlab and isinstance(unsigned, Power):
             hint = "MATLAB reads a.^b.^c from the left, others from the right: add brackets."

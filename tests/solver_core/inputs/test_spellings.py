@@ -145,6 +145,7 @@ def test_each_spelling_gives_the_same_function_or_an_error(tree):
         # Brackets and bars that are no index and no condition.
         ("x[1 - x] + x(2.5) + 2[y]", X * (1 - X) + 2.5 * X + 2 * Y),
         ("|x||y| + (x > 0)|z|", X * Y - Z),
+        ("e²x", math.e**2 * X),
         ("if(x > 0, 1, 2) + e^x y", 1 + math.exp(X) * Y),
     ],
 )
