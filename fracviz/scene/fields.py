@@ -10,6 +10,8 @@ from fracviz.scene.scale import Scale
 from fracviz.scene.tags import MOST_TAGS, tags_of
 from solver_core import Solution
 from solver_core.fem.drawing import Drawing
+from solver_core.inputs.fields import Field
+from solver_core.problems.poisson.sources import source_at
 from solver_core.support.arrays import Floats
 from solver_core.support.cache import cached
 from solver_core.support.errors import InputError
@@ -40,7 +42,10 @@ def solution_picture(solution: Solution, look: Look, pinned: Solution | None = N
     ghost: tuple[Floats, ...] = ()
 
     if look.field == "f":
-        field = solution.problem.source(drawing.points)
+        problem = solution.problem
+        field = source_at(problem.data, problem.matrices(), drawing.points, len(drawing.points))
+        if isinstance(problem.f, Field) and problem.f.has_deltas:
+            notes.append("δ drawn as a spike of the same integral")
         if not np.isfinite(field).all():
             low, high = extremes(field[np.isfinite(field)])
             field = np.nan_to_num(field, posinf=high, neginf=low)

@@ -1,5 +1,7 @@
 """Point sources, and the values of the shape functions at points."""
 
+from math import inf
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -44,12 +46,17 @@ def point_sources(space: Space, source: Field, named: Named | None = None) -> tu
     return places, strengths
 
 
-def spikes(space: Space, places: Floats, strengths: Floats, points: Floats) -> Floats:
+def spikes(
+    space: Space, places: Floats, strengths: Floats, points: Floats, most: float = inf
+) -> Floats:
     """Point sources as a picture can show them, at points (P, d).
 
-    Each is shared among the hat functions of the corners of its cell, and keeps its integral.
+    Each is shared among the hat functions of the corners of its cell, and keeps its integral. The
+    cell is one of the finest level with at `most` so many vertices.
     """
     linear = Space(space.domain, space.level, 1)
+    while len(linear.mesh.points) > most and linear.coarser is not None:
+        linear = linear.coarser
     shares = strengths @ shape_matrix(linear, places, "The point source at")
     cells = linear.mesh.cells
     cells = cells[(shares[cells] != 0).any(axis=1)]

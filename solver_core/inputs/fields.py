@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..support.arrays import Floats, Mask
 from ..support.errors import InputError, quoted
-from .expression.deltas import example, split
+from .expression.deltas import example, has_delta, split
 from .expression.tree import Node
 from .formula import Formula, parse_formula
 from .functions import PythonFunction
@@ -86,6 +86,10 @@ class Field:
     @property
     def is_constant(self) -> bool:
         return self.formula is not None and not (self.formula.variables or self.names)
+
+    @property
+    def has_deltas(self) -> bool:
+        return self.formula is not None and has_delta(self.formula.tree)
 
     @property
     def regular(self) -> "Field | None":

@@ -93,8 +93,13 @@ def own_source(f: object, domain: Domain) -> Field | Eigenfunction:
         raise
 
 
-def source_at(source: Source | Eigenfunction, matrices: Discretisation, points: Floats) -> Floats:
-    """f at points (P, d). A point source shows as a spike on its cell, with the same integral."""
+def source_at(
+    source: Source | Eigenfunction, matrices: Discretisation, points: Floats, most: float = np.inf
+) -> Floats:
+    """f at points (P, d). A point source shows as a spike on its cell, with the same integral.
+
+    For a coarser picture, the spikes stand on a level with at `most` so many vertices.
+    """
     space = matrices.space
     if isinstance(source, Eigenfunction):
         return space.evaluate(matrices.spread(source.unknowns(matrices)), points)
@@ -104,7 +109,7 @@ def source_at(source: Source | Eigenfunction, matrices: Discretisation, points: 
     if (regular := source.regular) is not None:
         values += values_at(regular, space, None, points.T, finite=False)
     places, strengths = point_sources(space, source)
-    return values + spikes(space, places, strengths, points) if len(places) else values
+    return values + spikes(space, places, strengths, points, most) if len(places) else values
 
 
 def source_notes(

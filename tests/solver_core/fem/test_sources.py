@@ -12,6 +12,7 @@ from solver_core.fem.coefficients import scalar
 from solver_core.fem.load import load_vector, noted_load
 from solver_core.fem.points import shape_matrix
 from solver_core.fem.space import Space
+from solver_core.problems.poisson.sources import source_at
 
 pytestmark = pytest.mark.filterwarnings("error")
 PLACE = np.array([0.3, 0.4, 0.45])
@@ -171,3 +172,10 @@ def test_a_point_source_is_drawn_as_a_spike_with_its_integral(k):
 def test_other_deltas_are_refused_by_name(options, message):
     with pytest.raises(InputError, match=message):
         solve("square", level=1, **options)
+
+
+def test_a_coarser_picture_keeps_the_spike():
+    problem = Problem("square", f="delta(x - 0.3, y - 0.4)", level=5)
+    coarse, ones, _ = load("square", 1)
+    f = source_at(problem.f, problem.matrices(), coarse.points, len(coarse.points))
+    assert f @ ones == pytest.approx(1)
