@@ -18,14 +18,18 @@ POINT_SOURCES = 500
 # Pieces of cells on which a typed f is integrated: a base, and more for each cell of the mesh.
 LOAD_PIECES = (50_000, 0.1)
 
-POLYGON_VERTICES = 2_000
+POLYGON_VERTICES = 50_000
 DASHBOARD_POLYGON_VERTICES = 200
+# An outline may always have so many cells for each vertex, and a thinness of 2 for each.
 POLYGON_CELLS = 50_000
+POLYGON_CELLS_PER_VERTEX = 40
 POLYGON_THINNESS = 4_500  # perimeter² / area, which is 4,008 for a strip of 1,000 by 1
-VERTEX_FILE_BYTES = 1_000_000
+VERTEX_FILE_BYTES = 3_000_000
+GEOMETRY_FILE_BYTES = 10_000_000
 
 MESH_FILE_BYTES = 500_000_000
 MESH_CELLS = 10_000_000
+MESH_REGIONS = 500
 UPLOAD_BYTES = 10_000_000
 UPLOAD_CELLS = 500_000
 # What the process that reads a mesh file may use: a base, and more for each byte of the file.

@@ -12,7 +12,7 @@ from fracviz import link
 from solver_core import InputError, polygon, solve, study
 from solver_core.domains import uploaded
 
-turn = np.exp(2j * np.pi * np.arange(20_000) / 20_000)
+turn = np.exp(2j * np.pi * np.arange(200_000) / 200_000)
 attempts = {
     "unknowns": lambda: solve("disc", level=14),
     "unknowns in 3D": lambda: solve("cube", k=2, level=9),
@@ -39,6 +39,6 @@ for name, attempt in attempts.items():
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 def test_each_limit_is_named_under_a_memory_cap():
     lines = subprocess.check_output([sys.executable, "-c", SCRIPT], encoding="utf-8").splitlines()
-    limits = ["4,500,000", "1,100,000", "1,000", "40", "2,000", "200", "10", "100,000", "100,000"]
+    limits = ["4,500,000", "1,100,000", "1,000", "40", "50,000", "200", "10", "100,000", "100,000"]
     for line, limit in zip(lines, limits, strict=True):
         assert limit in line and len(line) < 250

@@ -3,15 +3,24 @@
 import os
 from pathlib import PurePath
 
-from ..support.errors import unknown
+from ..support.errors import InputError, unknown
 from .annulus import ANNULUS
 from .balls import BALL, DISC
 from .boxes import CUBE, INTERVAL, SQUARE
 from .domain import Domain
 from .lshape import LSHAPE
-from .own import polygon, read_domain, uploaded
+from .own import from_object, polygon, read_domain, uploaded
 
-__all__ = ["BUILT_IN", "Domain", "built_in", "find_domain", "polygon", "read_domain", "uploaded"]
+__all__ = [
+    "BUILT_IN",
+    "Domain",
+    "as_domain",
+    "built_in",
+    "find_domain",
+    "polygon",
+    "read_domain",
+    "uploaded",
+]
 
 BUILT_IN = {each.name: each for each in (INTERVAL, DISC, SQUARE, CUBE, LSHAPE, ANNULUS, BALL)}
 
@@ -22,12 +31,26 @@ def built_in(name: object) -> Domain:
     return BUILT_IN[name]
 
 
-def find_domain(given: "str | os.PathLike[str] | Domain") -> Domain:
-    """A built-in domain or a file. Never call this on text from a web page: it opens paths."""
+def as_domain(given: object, keep_cracks: bool = False) -> Domain:
+    """A `Domain`, a built-in name, or a scikit-fem, meshio or PyVista mesh. No path is opened."""
     if isinstance(given, Domain):
         return given
     if isinstance(given, str):
-        looks_like_path = PurePath(given).suffix or PurePath(given).name != given
-        if given in BUILT_IN or not (looks_like_path or os.path.isfile(given)):
-            return built_in(given)
-    return read_domain(given) if isinstance(given, str | os.PathLike) else built_in(given)
+        return built_in(given)
+    if domain := from_object(given, keep_cracks):
+        return domain
+    raise InputError(
+        f"Unknown domain of type {type(given).__name__}. Give a Domain, a mesh of scikit-fem, "
+        f"meshio or PyVista, or one of: {', '.join(BUILT_IN)}."
+    )
+
+
+def find_domain(given: object, keep_cracks: bool = False) -> Domain:
+    """The same, or a file. Never call this on text from a web page: it opens paths."""
+    if isinstance(given, str) and given not in BUILT_IN:
+        path = PurePath(given)
+        if path.suffix or path.name != given or os.path.isfile(given):
+            return read_domain(given, keep_cracks)
+    if isinstance(given, os.PathLike):
+        return read_domain(given, keep_cracks)
+    return as_domain(given, keep_cracks)

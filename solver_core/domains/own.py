@@ -1,5 +1,6 @@
-"""Domains from the user's polygons and mesh files."""
+"""Domains from the user's polygons, mesh files and mesh objects."""
 
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path, PurePosixPath
 
@@ -11,30 +12,58 @@ from ..support.arrays import Floats, Indices
 from .domain import Domain
 
 
-def polygon(vertices: ArrayLike) -> Domain:
-    """Mesh the polygon with these vertices (V, 2). Its edges are tagged "1", "2", ..."""
+def polygon(vertices: ArrayLike, holes: Iterable[ArrayLike] | None = None) -> Domain:
+    """Mesh the polygon with these vertices (V, 2). Its edges are tagged "1", "2", ...
+
+    `holes` are further lists of vertices, whose edges are numbered on. One that lies inside a hole
+    is an island. With holes there are also the tags "outer", "holes", "hole1", "hole2", ...
+    """
     from ..inputs.polygon import mesh_polygon
 
-    return _domain("polygon", mesh_polygon(vertices))
+    return _domain("polygon", mesh_polygon(vertices, () if holes is None else holes))
 
 
-def read_domain(path: str | PathLike[str]) -> Domain:
-    """Read a mesh file, or mesh the polygon in a text file of vertices."""
+def read_domain(path: str | PathLike[str], keep_cracks: bool = False) -> Domain:
+    """Read a mesh file, or mesh the outline in a vertex, GeoJSON or WKT file.
+
+    Nodes at the same place are merged, unless `keep_cracks` is set.
+    """
     from ..inputs.files import read_domain_file
 
-    return _domain(Path(path).name, read_domain_file(path))
+    return _domain(Path(path).name, read_domain_file(path, keep_cracks=keep_cracks))
 
 
-def uploaded(name: str, data: bytes) -> Domain:
+def uploaded(name: str, data: bytes, keep_cracks: bool = False) -> Domain:
     """The same for a file's content, within the limits on uploads. No path is opened."""
     from ..inputs.files import read_domain_bytes
 
-    return _domain(PurePosixPath(name.replace("\\", "/")).name, read_domain_bytes(name, data))
+    mesh = read_domain_bytes(name, data, keep_cracks=keep_cracks)
+    return _domain(PurePosixPath(name.replace("\\", "/")).name, mesh)
+
+
+def from_object(given: object, keep_cracks: bool) -> Domain | None:
+    """The domain of a scikit-fem, meshio or PyVista mesh, or None for anything else."""
+    from ..inputs.objects import read_object
+
+    mesh = read_object(given, keep_cracks)
+    return mesh and _domain("mesh", mesh)
 
 
 def _domain(name: str, data: MeshData) -> Domain:
     cells = _short_diagonal(data.points, data.cells) if data.points.shape[1] == 3 else data.cells
-    return Domain.of(name, data.points, cells, data.tags, notes=data.notes)
+    return Domain.of(
+        name,
+        data.points,
+        cells,
+        data.tags,
+        notes=data.notes,
+        extra_tags=data.extra_tags,
+        regions=data.regions,
+        point_data=data.point_data,
+        cell_data=data.cell_data,
+        curves=data.curves,
+        from_nodes=data.from_nodes,
+    )
 
 
 def _short_diagonal(points: Floats, cells: Indices) -> Indices:

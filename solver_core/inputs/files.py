@@ -1,4 +1,4 @@
-"""Read a domain from a mesh file or a vertex file, on disk or uploaded."""
+"""Read a domain from a mesh file or an outline, on disk or uploaded."""
 
 import os
 import re
@@ -9,11 +9,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from solver_core import limits
+from solver_core.inputs.geometries import is_geometry, read_geometry
 from solver_core.inputs.meshdata import MeshData
-from solver_core.inputs.meshfile.formats import SELF_CONTAINED, holds_vertices, suffix_of
+from solver_core.inputs.meshfile.formats import GEOMETRIES, SELF_CONTAINED, holds_outline, suffix_of
 from solver_core.inputs.meshfile.isolation import Request, read_isolated
 from solver_core.inputs.meshfile.raw import check_cell_count
-from solver_core.inputs.polygon import mesh_polygon
+from solver_core.inputs.polygon import mesh_outline
+from solver_core.inputs.rings import outline_in
 from solver_core.inputs.text import decode
 from solver_core.inputs.vertices import parse_vertices
 from solver_core.support.errors import InputError, quoted
@@ -22,10 +24,11 @@ from solver_core.support.errors import InputError, quoted
 def read_domain_file(
     path: str | os.PathLike[str],
     *,
+    keep_cracks: bool = False,
     max_bytes: int = limits.MESH_FILE_BYTES,
     max_cells: int = limits.MESH_CELLS,
 ) -> MeshData:
-    """The mesh in a mesh file, or a mesh of the polygon in a vertex file."""
+    """The mesh in a mesh file, or a mesh of the outline in a vertex, GeoJSON or WKT file."""
     path = Path(path)
     with _naming(path.name or str(path)):
         try:
@@ -35,13 +38,14 @@ def read_domain_file(
         if not stat.S_ISREG(status.st_mode):
             raise InputError("It is a folder or a device, not a file.")
         _check_size(status.st_size, max_bytes)
-        return _read(Request(path.absolute(), suffix_of(path.name), max_cells, uploaded=False))
+        return _read(Request(path.absolute(), suffix_of(path.name), max_cells, False, keep_cracks))
 
 
 def read_domain_bytes(
     name: str,
     data: bytes,
     *,
+    keep_cracks: bool = False,
     max_bytes: int = limits.UPLOAD_BYTES,
     max_cells: int = limits.UPLOAD_CELLS,
 ) -> MeshData:
@@ -57,7 +61,7 @@ def read_domain_bytes(
             )
         path = Path(folder, "upload" + suffix)
         path.write_bytes(data)
-        return _read(Request(path, suffix, max_cells, uploaded=True))
+        return _read(Request(path, suffix, max_cells, True, keep_cracks))
 
 
 @contextmanager
@@ -81,9 +85,18 @@ def _check_size(size: int, max_bytes: int) -> None:
 def _read(request: Request) -> MeshData:
     with request.path.open("rb") as file:
         head = file.read(4096)
-    if not holds_vertices(request.suffix, head):
+    if not holds_outline(request.suffix, head):
         return read_isolated(request)
-    _check_size(request.path.stat().st_size, limits.VERTEX_FILE_BYTES)
-    mesh = mesh_polygon(parse_vertices(decode(request.path.read_bytes())))
+    declared = request.suffix in GEOMETRIES
+    most = limits.GEOMETRY_FILE_BYTES if declared else limits.VERTEX_FILE_BYTES
+    _check_size(request.path.stat().st_size, most)
+    text = decode(request.path.read_bytes())
+    if declared or is_geometry(text):
+        is_json = "json" in request.suffix or text.lstrip().startswith("{")
+        mesh = mesh_outline(*read_geometry(text, wkt=not is_json))
+    else:
+        listing = parse_vertices(text)
+        outline, notes = outline_in(listing)
+        mesh = mesh_outline(outline, listing.notes + notes)
     check_cell_count(len(mesh.cells), request.max_cells)
     return mesh

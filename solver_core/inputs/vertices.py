@@ -2,25 +2,46 @@
 
 import math
 import re
-from itertools import dropwhile
+from itertools import dropwhile, groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from solver_core import limits
+from solver_core.inputs.outline import check_vertex_count
 from solver_core.inputs.table import SPREADSHEET_ERROR, Row, Table, content_lines, read_table
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError, quoted
 
 _NO_VALUE = re.compile(rf"{SPREADSHEET_ERROR}|\b(nan|inf|infinity|null|none)\b", re.IGNORECASE)
 _SUMMARY = re.compile(r"\W*(grand total|total|sum|summe|gesamt|mean|average)\b", re.IGNORECASE)
+# Lines between rings: MATLAB's NaN, GMT's ">", or a heading.
+_SEPARATOR = re.compile(
+    r"(?i)(nan[\s,;|]*){2,}|>.*|(hole|ring|island|lake|part|polygon|outer|inner|end)s?[\s_#]*\d*\W*"
+)
+_AXES = {"x": "x|lon|long|lng|longitude", "y": "y|lat|latitude", "z": "z"}
 
 
-def parse_vertices(text: str) -> Floats:
-    """The vertices, one to a line, as an array of shape (V, 2). A closing repeat is dropped.
+class Listing(NamedTuple):
+    """Vertices (V, 2) and their lines. `breaks` and `gaps` hold the vertices that start a ring.
+
+    Those in `breaks` follow a separator. Those in `gaps`, which follow a blank line or a comment or
+    have a new label, only may start one.
+    """
+
+    vertices: Floats
+    lines: list[int]
+    breaks: list[int]
+    gaps: list[int]
+    notes: list[str]
+
+
+def parse_vertices(text: str) -> Listing:
+    """The vertices, one to a line.
 
     Examples
     --------
-    >>> parse_vertices("x;y\\n0;0\\n1,5;0\\n0;2").tolist()
+    >>> parse_vertices("x;y\\n0;0\\n1,5;0\\n0;2").vertices.tolist()
     [[0.0, 0.0], [1.5, 0.0], [0.0, 2.0]]
     """
     if len(text) > limits.VERTEX_FILE_BYTES:
@@ -36,23 +57,54 @@ def parse_vertices(text: str) -> Floats:
     if not table.numeric_columns:
         raise InputError("No vertices were found: each line needs two numbers, x and y.")
     named, rows = _split_header(table)
-    rows = _without_captions(rows, table.numeric_columns, titled=not named)
+    header = table.rows[-len(rows) - 1].text if named else None
+    rows, after_separators = _without_separators(rows, header)
+    rows = without_captions(rows, table.numeric_columns, titled=not named)
     columns = _coordinate_columns(rows, table.numeric_columns, named)
-    _check_decimal_marks(rows, columns, table.delimiter)
-    vertices = [[row.numerals[column].value for column in columns] for row in rows]
-    if vertices[1:] and vertices[0] == vertices[-1]:
-        vertices.pop()
-    check_vertex_count(len(vertices))
-    return np.array(vertices)
+    check_decimal_marks(rows, columns, table.delimiter)
+    vertices = np.array([[row.numerals[column].value for column in columns] for row in rows])
+    if not len(vertices):
+        raise InputError("No vertices were found below the header.")
+    breaks = [index for index, row in enumerate(rows) if index and row.line in after_separators]
+    in_degrees = re.search(r"(?i)(?<![a-z])lat(itude)?(?![a-z])", header or "")
+    notes = degrees_note(vertices) if in_degrees else []
+    return Listing(vertices, [row.line for row in rows], breaks, _gaps(rows, columns), notes)
 
 
-def check_vertex_count(count: int) -> None:
-    if count < 3:
-        raise InputError(f"A polygon needs at least 3 different vertices, not {count}.")
-    if count > limits.POLYGON_VERTICES:
-        raise InputError(
-            f"The polygon has {count:,} vertices; the limit is {limits.POLYGON_VERTICES:,}."
-        )
+def degrees_note(points: Floats) -> list[str]:
+    """A note for coordinates that are declared as longitude and latitude, if they can be such."""
+    if not (np.abs(points) <= [360, 90]).all():
+        return []
+    middle = (points[:, 1].min() + points[:, 1].max()) / 2
+    return [
+        f"Longitude and latitude were taken as plane x and y, in degrees. At latitude "
+        f"{middle:.0f}°, a degree of x is {math.cos(math.radians(middle)):.2f} times as long as "
+        "one of y: for true distances, project the outline first."
+    ]
+
+
+def _without_separators(rows: list[Row], header: str | None) -> tuple[list[Row], set[int]]:
+    """The other rows, and the lines that follow separators, if these part rows enough for rings."""
+    parted = groupby(rows, lambda row: row.text == header or bool(_SEPARATOR.fullmatch(row.text)))
+    groups = [list(group) for is_separator, group in parted if not is_separator]
+    if any(0 < sum(len(row.numerals) > 1 for row in group) < 3 for group in groups):
+        return rows, set()
+    return [row for group in groups for row in group], {group[0].line for group in groups}
+
+
+def _gaps(rows: list[Row], columns: tuple[int, ...]) -> list[int]:
+    steps = np.diff([row.line for row in rows])
+    # In a file with double spacing, it takes more to make a gap.
+    gaps = set((1 + np.flatnonzero(steps > max(1, steps.min(initial=2)))).tolist())
+    for column in set(range(min((len(row.cells) for row in rows), default=0))) - set(columns):
+        gaps.update(_label_changes([row.cells[column] for row in rows]))
+    return sorted(gaps)
+
+
+def _label_changes(labels: list[str] | list[float]) -> list[int]:
+    """Where a column changes, if it keeps each value for long enough to label a ring."""
+    changes = [index for index in range(1, len(labels)) if labels[index] != labels[index - 1]]
+    return changes if all(b - a >= 3 for a, b in pairwise([0, *changes, len(labels)])) else []
 
 
 def _split_header(table: Table) -> tuple[dict[str, int], list[Row]]:
@@ -62,12 +114,14 @@ def _split_header(table: Table) -> tuple[dict[str, int], list[Row]]:
             return {"x": 1, "y": 2}, table.rows[index + 1 :]  # pandas, with unnamed columns
         if tuple(row.numerals) == table.numeric_columns:
             break
+        # A column named x or y comes before one of longitudes or latitudes.
         named = {
             axis: column
-            for axis in "xyz"
+            for axis, words in _AXES.items()
+            for word in (words, axis)
             for column, cell in reversed(list(enumerate(row.cells)))
             if column in table.numeric_columns
-            and re.search(f"(?<![a-z]){axis}(?![a-z])", cell.lower())
+            and re.search(f"(?<![a-z])({word})(?![a-z])", cell.lower())
         }
         if "x" in named and "y" in named and named["x"] != named["y"]:
             for later in table.rows[index + 1 :]:
@@ -77,7 +131,7 @@ def _split_header(table: Table) -> tuple[dict[str, int], list[Row]]:
     return {}, table.rows
 
 
-def _without_captions(rows: list[Row], numeric: tuple[int, ...], *, titled: bool) -> list[Row]:
+def without_captions(rows: list[Row], numeric: tuple[int, ...], *, titled: bool) -> list[Row]:
     """Drop titles and footnotes, but nothing that may be a mistyped vertex.
 
     Only a title, which is looked for if `titled`, may have a number in a column of numbers.
@@ -116,6 +170,11 @@ def _coordinate_columns(
         numeric = numeric[:-1]
     if len(numeric) > 2 and (np.diff(values[0][:-1]) == 1).all():  # a running number
         numeric = numeric[1:]
+    if len(numeric) == 3 == len(values):  # the number of a ring
+        labels = [
+            i for i in (0, 2) if _label_changes(values[i]) and not np.any(np.mod(values[i], 1))
+        ]
+        numeric = numeric[1:] if labels == [0] else numeric[:2] if labels == [2] else numeric
     if len(numeric) > 2:
         raise InputError(
             f"The lines hold {len(values)} numbers each. Name two columns x and y in a header; "
@@ -138,7 +197,7 @@ def _values(rows: list[Row], columns: tuple[int, ...]) -> list[list[float]]:
     return [[row.numerals[column].value for row in rows] for column in columns]
 
 
-def _check_decimal_marks(rows: list[Row], columns: tuple[int, ...], delimiter: str) -> None:
+def check_decimal_marks(rows: list[Row], columns: tuple[int, ...], delimiter: str) -> None:
     """Refuse to guess whether a mark stands before decimals or between thousands."""
     cells = [(row, column) for row in rows for column in columns]
     commas = [(row, column) for row, column in cells if row.numerals[column].mark == ","]

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from solver_core import InputError, read_domain, solve
+from solver_core.fem.space import Space
 
 FOLDER = Path(os.environ.get("FRACVIZ_TEST_MESHES", "no folder"))
 EXPECTED = FOLDER / "expected.csv"
@@ -18,7 +19,8 @@ def test_expected_values(row):
     path = FOLDER / row["file"]
     domain = read_domain(path)
     fine = solve(domain, level=domain.levels(1).start + 1)
-    assert fine.measure == pytest.approx(float(row["measure_straight_sided"]), rel=1e-7)
+    straight = Space(domain, 0, 1).measure if domain.curved else fine.measure
+    assert straight == pytest.approx(float(row["measure_straight_sided"]), rel=1e-7)
     assert fine.iterations <= 20
     if row["energy_level0"]:
         u = solve(domain)

@@ -1,1 +1,1 @@
-"""Mesh files: read by meshio or PyVista in a process apart, then made into clean simplices."""
+"""Mesh files: read by one of `readers` in a process apart, then made into clean simplices."""

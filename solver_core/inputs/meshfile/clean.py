@@ -1,56 +1,60 @@
 """Turn the cells of a file into conforming simplices."""
 
 from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array, diags_array, vstack
 
 from solver_core.inputs.meshdata import MeshData
 from solver_core.inputs.meshfile.checks import check_cells
-from solver_core.inputs.meshfile.nodes import first_twins, flattened
+from solver_core.inputs.meshfile.contents import contents_of
+from solver_core.inputs.meshfile.nodes import Nodes, frame_of, in_frame, merged_nodes
+from solver_core.inputs.meshfile.quadratic import curved_edges
 from solver_core.inputs.meshfile.raw import SHAPES, Block, RawMesh, check_cell_count
-from solver_core.inputs.meshfile.simplices import distinct, facets_of, repeats_a_node, row_ids
-from solver_core.inputs.meshfile.split import split_cells, split_faces
+from solver_core.inputs.meshfile.simplices import row_ids
+from solver_core.inputs.meshfile.split import split_cells
+from solver_core.inputs.meshfile.tags import facet_tags, node_set_tags, numbers_by_place
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.errors import InputError
 
 
-def clean(raw: RawMesh, max_cells: int) -> MeshData:
+def clean(raw: RawMesh, max_cells: int, keep_cracks: bool = False) -> MeshData:
     """The cells of the highest dimension are the domain; those one lower give its tags."""
     blocks = [block for block in raw.blocks if len(block.nodes)]
     dim = max((block.dim for block in blocks), default=0)
     _check_complete(raw.points, blocks, dim)
+    all_points = raw.points[:, :3]
+    blocks = [_ends_first(all_points, block) for block in blocks]
     body = [block for block in blocks if block.dim == dim]
     check_cell_count(sum(len(block.nodes) for block in body), max_cells)
 
-    points, renumbered, notes = _merged_nodes(raw.points, body)
-    points, frame_notes = flattened(points, dim)
-    notes += frame_notes
-    if any(block.nodes.shape != block.corners.shape for block in body):
-        notes.append("Higher-order cells were taken by their corners, so their sides are straight.")
-    if split := sum(len(block.nodes) for block in body if block.corners.shape[1] > dim + 1):
-        simplices = "triangles" if dim == 2 else "tetrahedra"
-        notes.append(f"Cells split into {simplices}: {split:,}.")
-
-    by_size = defaultdict(list)
-    for block in body:
-        by_size[block.corners.shape[1]].append(renumbered[block.corners])
-    pieces, doubled = [], 0
-    for group in by_size.values():
-        # gmsh 2.2 writes a cell once for each of its physical groups.
-        once = distinct(np.vstack(group))
-        doubled += sum(map(len, group)) - len(once)
-        points, piece = split_cells(points, once)
-        pieces.append(piece)
-    if doubled:
-        notes.append(f"Duplicate cells dropped: {doubled:,}.")
-    cells = np.vstack(pieces)
+    nodes, node_notes = merged_nodes(all_points, body, keep_cracks)
+    frame, frame_notes = frame_of(nodes.points, dim)
+    mesh = _simplices(in_frame(nodes.points, frame), nodes.numbers, body)
+    points, cells = mesh.points, mesh.cells
     check_cell_count(len(cells), max_cells)
-    check_cells(points, cells)
+    # With its cracks closed, the mesh must conform like any other.
+    check_cells(points, np.r_[nodes.twins, len(nodes.twins) : len(points)][cells])
 
-    tags, stray = _tags([block for block in blocks if block.dim == dim - 1], renumbered, cells)
-    if stray:
-        notes.append(f"{dim - 1}D cells ignored as sides of no {dim}D cell: {stray:,}.")
-    return MeshData(np.ascontiguousarray(points), cells, tags, tuple(notes))
+    curves, curve_notes = curved_edges(all_points, body, nodes.numbers, frame, points, cells)
+    contents = contents_of(body, mesh.rows, mesh.owners, raw.point_data, mesh.from_nodes)
+    sides = [block for block in blocks if block.dim == dim - 1]
+    tags, extra, tag_notes = _tags(raw, sides, nodes, cells)
+    notes = node_notes + frame_notes + curve_notes + mesh.notes + tag_notes + contents.notes
+    return MeshData(
+        np.ascontiguousarray(points),
+        cells,
+        tags,
+        (*raw.notes, *notes),
+        extra,
+        contents.regions,
+        contents.point_data,
+        contents.cell_data,
+        curves,
+        mesh.from_nodes,
+    )
 
 
 def _check_complete(points: Floats, blocks: list[Block], dim: int) -> None:
@@ -65,46 +69,73 @@ def _check_complete(points: Floats, blocks: list[Block], dim: int) -> None:
             raise InputError("A cell refers to a node that the file does not have.")
 
 
-def _merged_nodes(all_points: Floats, body: list[Block]) -> tuple[Floats, Indices, list[str]]:
-    """The corners of the cells, once each; each node's new number, or −1; and notes."""
-    used = np.unique(np.concatenate([block.corners.ravel() for block in body]))
-    all_points = all_points[:, :3]
-    if not (np.abs(all_points[used]) < 1e100).all():
-        raise InputError("A node has a coordinate that is not finite.")
-    shortest = np.inf
-    for block in body:
-        for start, end in zip(block.corners.T, np.roll(block.corners.T, 1, axis=0), strict=True):
-            lengths = np.linalg.norm(all_points[start] - all_points[end], axis=1)
-            shortest = lengths.min(where=lengths > 0, initial=shortest)
-    kept, numbers = np.unique(first_twins(all_points[used], shortest), return_inverse=True)
-    renumbered = np.full(len(all_points), -1, dtype=np.int64)
-    renumbered[used] = numbers
-    merged = len(used) - len(kept)
-    notes = [f"Duplicate nodes merged: {merged:,}."] if merged else []
-    return all_points[used[kept]], renumbered, notes
+def _ends_first(points: Floats, block: Block) -> Block:
+    """Programs put the middle node of a three-node line second or third, even in one format."""
+    if (block.shape, block.nodes.shape[1]) != ("line", 3):
+        return block
+    first, second, third = points[block.nodes.T]
+    swapped = np.linalg.norm(third - first, axis=1) > np.linalg.norm(second - first, axis=1)
+    return replace(block, nodes=np.where(swapped[:, None], block.nodes[:, [0, 2, 1]], block.nodes))
+
+
+class _Simplices(NamedTuple):
+    points: Floats
+    cells: Indices
+    rows: list[Indices]  # For each block, the numbers of its cells among the distinct ones.
+    owners: Indices  # That number for each simplex.
+    from_nodes: csr_array
+    notes: list[str]
+
+
+def _simplices(points: Floats, numbers: Indices, body: list[Block]) -> _Simplices:
+    dim = points.shape[1]
+    used = np.flatnonzero(numbers >= 0)
+    shares = 1 / np.bincount(numbers[used])[numbers[used]]
+    from_nodes = csr_array((shares, (numbers[used], used)), (len(points), len(numbers)))
+    by_size = defaultdict(list)
+    for index, block in enumerate(body):
+        by_size[block.corners.shape[1]].append(index)
+
+    rows: dict[int, Indices] = {}
+    pieces, owners, count, split = [], [], 0, 0
+    for size, group in by_size.items():
+        listed = np.vstack([numbers[body[index].corners] for index in group])
+        # gmsh 2.2 writes a cell once for each of its physical groups.
+        _, first, same = np.unique(row_ids(listed), return_index=True, return_inverse=True)
+        kept = np.sort(first)
+        ends = np.cumsum([len(body[index].nodes) for index in group])[:-1]
+        rows.update(zip(group, np.split(count + kept.searchsorted(first)[same], ends), strict=True))
+        simplices, owner, centred = split_cells(points, listed[kept])
+        pieces.append(simplices)
+        owners.append(count + owner)
+        count += len(kept)
+        split += len(kept) * (size > dim + 1)
+        if len(centred):
+            points = np.vstack([points, points[centred].mean(axis=1)])
+            sums = sum(from_nodes[corner] for corner in centred.T)
+            means = diags_array(np.full(len(centred), 1 / size)) @ sums
+            from_nodes = vstack([from_nodes, means], format="csr")
+
+    notes = []
+    if split:
+        notes.append(f"Cells split into {'triangles' if dim == 2 else 'tetrahedra'}: {split:,}.")
+    if doubled := sum(len(block.nodes) for block in body) - count:
+        notes.append(f"Duplicate cells dropped: {doubled:,}.")
+    in_order = [rows[index] for index in range(len(body))]
+    return _Simplices(points, np.vstack(pieces), in_order, np.hstack(owners), from_nodes, notes)
 
 
 def _tags(
-    blocks: list[Block], renumbered: Indices, cells: Indices
-) -> tuple[dict[str, Indices], int]:
-    """The facets that bear each tag, and how many in `blocks` are no facets of the cells."""
-    if not blocks:
-        return {}, 0
+    raw: RawMesh, sides: list[Block], nodes: Nodes, cells: Indices
+) -> tuple[dict[str, Indices], frozenset[str], list[str]]:
+    """The tags, those of them that are extra, and notes."""
+    tags, stray = facet_tags(sides, nodes.numbers, cells)
+    basic = tags.keys() - raw.extra_tags
+    if (numbers := numbers_by_place(raw.points[:, :3], sides, nodes)) is not None:
+        more, stray = facet_tags(sides, numbers, cells)
+        tags |= more
+    sets = {name: members for name, members in raw.node_sets.items() if name not in tags}
+    tags |= node_set_tags(sets, nodes.numbers, cells)
     dim = cells.shape[1] - 1
-    given = [renumbered[block.corners] for block in blocks]
-    given = [split_faces(facets) if dim == 3 else facets[:, None] for facets in given]
-    listed = np.vstack([facets.reshape(-1, dim) for facets in given])
-    ids = row_ids(np.vstack([listed, facets_of(cells)]) + 1)
-    is_facet = np.isin(ids[: len(listed)], ids[len(listed) :])
-
-    found, start = defaultdict(list), 0
-    for block, facets in zip(blocks, given, strict=True):
-        count, pieces, _ = facets.shape
-        valid = is_facet[start : start + count * pieces].reshape(count, pieces)
-        start += count * pieces
-        for name, members in block.tags.items():
-            if (chosen := facets[valid & members[:, None]]).size:
-                found[name].append(chosen)
-    collapsed = repeats_a_node(listed) & (listed >= 0).all(axis=1)
-    stray = np.count_nonzero(~is_facet & ~collapsed)
-    return {name: distinct(np.vstack(parts)) for name, parts in found.items()}, int(stray)
+    notes = [f"{dim - 1}D cells ignored as sides of no {dim}D cell: {stray:,}."] if stray else []
+    return tags, frozenset(tags.keys() - basic), notes

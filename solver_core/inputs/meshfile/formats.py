@@ -5,37 +5,33 @@ import re
 from solver_core.support.errors import InputError, quoted
 
 VERTICES = {".csv", ".dat", ".tsv", ".txt", ".xy", ".xyz"}
+GEOMETRIES = {".geojson", ".json", ".wkt"}
 
+# Read by the modules of `readers`, as meshio misreads or refuses what these programs write.
+OWN = {
+    *(".bdf", ".ele", ".fem", ".inp", ".mesh", ".msh", ".nas"),
+    *(".node", ".obj", ".off", ".su2", ".vol", ".vol.gz"),
+}
+
+# meshio's module for each suffix. A .msh file may be Fluent's, and a .wkt file a TIN.
 MESHIO = {
     ".avs": "avsucd",
-    ".bdf": "nastran",
     ".dat": "tecplot",
     ".dato": "permas",
-    ".ele": "tetgen",
     ".f3grid": "flac3d",
-    ".fem": "nastran",
     ".h5m": "h5m",
     ".hmf": "hmf",
-    ".inp": "abaqus",
     ".mdpa": "mdpa",
     ".med": "med",
-    ".mesh": "medit",
     ".meshb": "medit",
-    ".msh": "gmsh",
-    ".nas": "nastran",
-    ".node": "tetgen",
-    ".obj": "obj",
-    ".off": "off",
+    ".msh": "ansys",
     ".ply": "ply",
     ".post": "permas",
     ".stl": "stl",
-    ".su2": "su2",
     ".tec": "tecplot",
     ".ugrid": "ugrid",
-    ".vol": "netgen",
-    ".vol.gz": "netgen",
     ".wkt": "wkt",
-    ".xml": "dolfin-xml",
+    ".xml": "dolfin",
 }
 
 # meshio reads some of these too, but drops the kinds of cell that it does not know.
@@ -47,23 +43,33 @@ _PYVISTA_LINKED = {
 }
 PYVISTA = _PYVISTA_ALONE | _PYVISTA_LINKED
 
-# TetGen's files come in pairs, and any HDF5 file may hold links to others.
-_MESHIO_LINKED = {".ele", ".node", ".h5m", ".hmf", ".med"}
-SELF_CONTAINED = VERTICES | _PYVISTA_ALONE | (MESHIO.keys() - _MESHIO_LINKED)
+# Triangle's and TetGen's files come in pairs, and any HDF5 file may hold links to others.
+_LINKED = {".ele", ".node", ".h5m", ".hmf", ".med"}
+SELF_CONTAINED = VERTICES | GEOMETRIES | _PYVISTA_ALONE | ((OWN | MESHIO.keys()) - _LINKED)
+
+# The mesh formats that the tests cover, and that the manual lists.
+TESTED = OWN | {
+    *(".cgns", ".med", ".meshb", ".ply", ".stl", ".vti", ".vtk", ".vtm", ".vtp", ".vtr", ".vts"),
+    *(".vtu", ".xdmf", ".xmf", ".xml"),
+}
 
 
 def suffix_of(name: str) -> str:
     """The known suffix that a file's name ends with, in lower case."""
-    for suffix in (*VERTICES, *MESHIO, *PYVISTA):
+    for suffix in (*VERTICES, *GEOMETRIES, *OWN, *MESHIO, *PYVISTA):
         if name.lower().endswith(suffix):
             return suffix
     _, dot, ending = name.rpartition(".")
     problem = f"Unknown file type {quoted(dot + ending)}" if dot else "The name has no suffix"
     raise InputError(
-        f"{problem}. Give a mesh (.msh, .vtk, .vtu, .stl, …) or a list of vertices (.csv, .txt)."
+        f"{problem}. Give a mesh (.msh, .vtk, .vtu, .stl, …) or an outline (.csv, .geojson, .wkt)."
     )
 
 
-def holds_vertices(suffix: str, head: bytes) -> bool:
-    """Whether a file that starts with `head` lists vertices. A .dat file may be Tecplot's."""
-    return suffix in VERTICES and not (suffix == ".dat" and re.search(rb"(?im)^ *ZONE\b", head))
+def holds_outline(suffix: str, head: bytes) -> bool:
+    """Whether a file that starts with `head` is an outline, and not Tecplot's or a TIN."""
+    if suffix == ".dat":
+        return not re.search(rb"(?im)^ *ZONE\b", head)
+    if suffix == ".wkt":
+        return not re.match(rb"\s*TIN\b", head)
+    return suffix in VERTICES | GEOMETRIES

@@ -20,7 +20,7 @@ from solver_core import limits
 from solver_core.inputs.meshdata import MeshData
 from solver_core.support.errors import InputError
 
-DAMAGED = "The file is truncated, damaged or not in the format that its name says"
+OTHER_FORMAT = "If the file is whole and not truncated, save the mesh as .msh or .vtu."
 _TURNS = threading.Semaphore(limits.READERS_AT_ONCE)
 
 
@@ -30,6 +30,7 @@ class Request:
     suffix: str
     max_cells: int
     uploaded: bool
+    keep_cracks: bool = False
 
 
 def read_isolated(request: Request) -> MeshData:
@@ -54,7 +55,7 @@ def read_isolated(request: Request) -> MeshData:
             finally:
                 process.kill()
         if process.returncode != 0:
-            raise InputError(f"{DAMAGED}: its reader crashed.")
+            raise InputError(f"The reader of {request.suffix} files crashed on it. {OTHER_FORMAT}")
         answer = pickle.loads(Path(folder, "answer").read_bytes())
     if isinstance(answer, InputError):
         raise answer
@@ -69,7 +70,9 @@ def _watch(process: subprocess.Popen[bytes], seconds: float, memory: float) -> N
             # On Windows, a virtual environment's Python only launches the real one.
             family = [parent, *(parent.children() if os.name == "nt" else ())]
             if sum(sum(member.cpu_times()[:2]) for member in family) > seconds:
-                raise InputError(f"{DAMAGED}: reading passed the limit of {seconds:.0f} s.")
+                raise InputError(f"Reading passed the limit of {seconds:.0f} s. {OTHER_FORMAT}")
             if sum(member.memory_info().rss for member in family) > memory:
-                raise InputError(f"{DAMAGED}: reading passed the limit of {memory / 1e9:.1f} GB.")
+                raise InputError(
+                    f"Reading passed the limit of {memory / 1e9:.1f} GB. {OTHER_FORMAT}"
+                )
             process.wait(0.02)

@@ -1,10 +1,13 @@
 """Merge duplicate nodes, and drop the coordinates that a flat mesh does not need."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from solver_core.inputs.meshfile.raw import Block
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.errors import InputError
 
@@ -13,38 +16,80 @@ _SAME_PLACE = 1e-6
 _FLAT = 1e-5
 
 
-def first_twins(points: Floats, shortest_edge: float) -> Indices:
-    """For each point, the first one at the same place. The ends of an edge are never merged."""
-    size = np.ptp(points, axis=0).max()
+class Nodes(NamedTuple):
+    """The corners of a file's cells.
+
+    `numbers` gives the row in `points` of each node of the file, or −1. `twins` gives for each
+    point the first one at its place, and `reach` is how close two must be for that.
+    """
+
+    points: Floats
+    numbers: Indices
+    twins: Indices
+    reach: float
+
+
+def merged_nodes(
+    all_points: Floats, body: list[Block], keep_cracks: bool
+) -> tuple[Nodes, list[str]]:
+    """The corners of the cells, with those at one place made one unless `keep_cracks`."""
+    used = np.unique(np.concatenate([block.corners.ravel() for block in body]))
+    if not (np.abs(all_points[used]) < 1e100).all():
+        raise InputError("A node has a coordinate that is not finite.")
+    shortest = np.inf
+    for block in body:
+        for start, end in zip(block.corners.T, np.roll(block.corners.T, 1, axis=0), strict=True):
+            lengths = np.linalg.norm(all_points[start] - all_points[end], axis=1)
+            shortest = lengths.min(where=lengths > 0, initial=shortest)
+    # The ends of an edge are never merged.
+    reach = min(_SAME_PLACE * np.ptp(all_points[used], axis=0).max(), shortest / 1000)
+    first = _first_twins(all_points[used], reach)
+    kept, places = np.unique(first, return_inverse=True)
+    numbers = np.full(len(all_points), -1, dtype=np.int64)
+    doubled = len(used) - len(kept)
+    if keep_cracks:
+        # Twins get consecutive numbers, so that both sides of a crack are split alike.
+        order = np.argsort(first, kind="stable")
+        numbers[used[order]] = np.arange(len(used))
+        first = first[order]
+        nodes = Nodes(all_points[used[first]], numbers, np.searchsorted(first, first), reach)
+        note = f"Coincident nodes left apart, as the sides of a crack: {doubled:,}."
+    else:
+        numbers[used] = places
+        nodes = Nodes(all_points[used[kept]], numbers, np.arange(len(kept)), reach)
+        note = (
+            f"Duplicate nodes merged: {doubled:,}. If they are the sides of a crack, "
+            "--keep-cracks (keep_cracks=True in Python) leaves them apart."
+        )
+    return nodes, [note] if doubled else []
+
+
+def _first_twins(points: Floats, reach: float) -> Indices:
+    """For each point, the first one at the same place."""
     places, place_of = np.unique(points, axis=0, return_inverse=True)
-    reach = min(_SAME_PLACE * size, shortest_edge / 1000)
     pairs = KDTree(places).query_pairs(reach, output_type="ndarray")
     links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(places),) * 2)
     cluster = connected_components(links, directed=False)[1][place_of.ravel()]
     return np.unique(cluster, return_index=True)[1][cluster]
 
 
-def flattened(points: Floats, dim: int) -> tuple[Floats, list[str]]:
-    """`dim` coordinates for each point with all lengths kept, and a note if they are new."""
+def frame_of(points: Floats, dim: int) -> tuple[Floats, list[str]]:
+    """The matrix to `dim` coordinates that keeps all lengths, and a note if they are new."""
     if points.shape[1] == dim:
-        return points, []
+        return np.eye(dim), []
     extent = np.ptp(points, axis=0)
     axes = np.sort(np.argsort(-extent, kind="stable")[:dim])
     names = " and ".join("xyz"[:dim])
     if np.delete(extent, axes).max() <= _SAME_PLACE * extent.max():
         old_names = " and ".join("xyz"[axis] for axis in axes)
         note = f"The file's {old_names} became {names}."
-        return points[:, axes], [note] if old_names != names else []
+        return np.eye(len(extent))[:, axes], [note] if old_names != names else []
 
     centred = (points - points.mean(axis=0)) / extent.max()
     directions = np.linalg.svd(centred, full_matrices=False)[2][:dim]
     projection = directions.T @ directions
     if np.abs(centred - centred @ projection).max() > _FLAT:
-        raise InputError(
-            f"The mesh is a {'curved surface' if dim == 2 else 'curved or bent line'}; only flat "
-            f"domains and solids are supported. Mesh the {'volume' if dim == 2 else 'area'} "
-            "inside, and in gmsh give it a physical group."
-        )
+        raise not_flat(dim)
     # The file's own axes, projected, give a frame that round-off cannot turn or flip.
     frame: list[Floats] = []
     for axis in projection:
@@ -52,4 +97,19 @@ def flattened(points: Floats, dim: int) -> tuple[Floats, list[str]]:
         if len(frame) < dim and np.linalg.norm(axis) > 0.3:
             frame.append(axis / np.linalg.norm(axis))
     where = "in a tilted plane" if dim == 2 else "on a tilted line"
-    return points @ np.transpose(frame), [f"The mesh lies {where}, with {names} measured along it."]
+    return np.transpose(frame), [f"The mesh lies {where}, with {names} measured along it."]
+
+
+def in_frame(points: Floats, frame: Floats) -> Floats:
+    """The new coordinates. Where they are some of the old, they keep every bit, as of −0.0."""
+    if np.isin(frame, (0, 1)).all():
+        return points[:, frame.argmax(axis=0)]
+    return points @ frame
+
+
+def not_flat(dim: int) -> InputError:
+    return InputError(
+        f"The mesh is a {'curved surface' if dim == 2 else 'curved or bent line'}; only flat "
+        f"domains and solids are supported. Mesh the {'volume' if dim == 2 else 'area'} "
+        "inside, and in gmsh give it a physical group."
+    )

@@ -1,13 +1,15 @@
 """A mesh as its file gives it, in terms that depend on no reader."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from solver_core.support.arrays import Floats, Indices, Mask
 from solver_core.support.errors import InputError
 
-# Dimension and number of corners. Every format lists a cell's corners before its other nodes.
+# Dimension and number of corners.
 SHAPES: dict[str, tuple[int, int | None]] = {
     "vertex": (0, 1),
     "line": (1, 2),
@@ -21,13 +23,22 @@ SHAPES: dict[str, tuple[int, int | None]] = {
 }
 
 
+# Some rows of a block, by their numbers or by a mask.
+Members = Indices | Mask
+
+
 @dataclass(frozen=True)
 class Block:
-    """Cells of one shape, a row of nodes each, and the rows that bear each tag."""
+    """Cells of one shape, the rows that bear each tag, and named data with a row for each cell.
+
+    A cell's `nodes` are its corners, and then those of second order in VTK's order. The tags of
+    the cells that make up the domain become its regions.
+    """
 
     shape: str
     nodes: Indices
-    tags: dict[str, Mask] = field(default_factory=dict)
+    tags: Mapping[str, Members] = field(default_factory=dict)
+    data: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def dim(self) -> int:
@@ -40,11 +51,25 @@ class Block:
 
 @dataclass(frozen=True)
 class RawMesh:
+    """`MeshData` explains `extra_tags`. All the tags that come from `node_sets` are such."""
+
     points: Floats
     blocks: list[Block]
+    point_data: Mapping[str, Any] = field(default_factory=dict)
+    node_sets: Mapping[str, Indices] = field(default_factory=dict)
+    extra_tags: frozenset[str] = frozenset()
+    notes: tuple[str, ...] = ()
 
 
-def numbered_tags(labels: dict[str, Indices]) -> dict[str, Mask]:
+def by_number(numbers: Indices) -> dict[str, Indices]:
+    """The rows that bear each number from 0 up, which becomes a tag."""
+    order = np.argsort(numbers, kind="stable")
+    found, starts = np.unique(numbers[order], return_index=True)
+    groups = zip(found.tolist(), np.split(order, starts)[1:], strict=True)
+    return {str(number): rows for number, rows in groups if number >= 0}
+
+
+def numbered_tags(labels: Mapping[str, Any]) -> dict[str, Indices]:
     """Tags from a block's cell data: its physical groups, or else its first whole numbers."""
     usable = {
         name: np.ravel(values)
@@ -52,7 +77,18 @@ def numbered_tags(labels: dict[str, Indices]) -> dict[str, Mask]:
         if values.dtype.kind in "iu" and values.size == len(values) and name != "gmsh:geometrical"
     }
     numbers = usable.get("gmsh:physical", next(iter(usable.values()), np.zeros(0, dtype=int)))
-    return {str(number): numbers == number for number in np.unique(numbers) if number > 0}
+    return by_number(numbers)
+
+
+def with_names(
+    tags: Mapping[str, Indices], names: Mapping[tuple[int, int], str], dim: int
+) -> dict[str, Indices]:
+    """Numbered tags, after their names. `names` has those by dimension and number."""
+    named: dict[str, list[Indices]] = {}
+    for (its_dim, number), name in names.items():
+        if its_dim == dim and str(number) in tags:
+            named.setdefault(name, []).append(tags[str(number)])
+    return {**{name: np.concatenate(parts) for name, parts in named.items()}, **tags}
 
 
 def unsupported_cells(kind: str) -> InputError:

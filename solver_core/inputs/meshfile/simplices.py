@@ -36,6 +36,11 @@ def determinants(points: Floats, cells: Indices) -> Floats:
     return np.linalg.det(points[cells[:, 1:]] - points[cells[:, :1]])
 
 
+def cross(first: Floats, second: Floats) -> Floats:
+    """The signed area of the parallelogram on two plane vectors."""
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
 def place(points: Floats) -> str:
     """The middle of some points, for a message."""
     return f"({', '.join(f'{value:.6g}' for value in points.mean(axis=0))})"

@@ -4,31 +4,41 @@ A quadrilateral face is always cut through its lowest-numbered node, so both of 
 alike. A solid is then the cone from its own lowest node over the faces that do not hold that node.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from solver_core.inputs.meshfile.simplices import determinants, place, repeats_a_node
-from solver_core.inputs.outline import cross
+from solver_core.inputs.meshfile.simplices import cross, determinants, place, repeats_a_node
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.errors import InputError
 
 # By the number of corners. All faces of a solid turn the same way, seen from outside.
-_FACES = {
+FACES = {
     5: [[0, 3, 2, 1], [0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]],
     6: [[0, 2, 1], [3, 4, 5], [0, 1, 4, 3], [1, 2, 5, 4], [2, 0, 3, 5]],
     8: [[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]],
 }
 
 
-def split_cells(points: Floats, cells: Indices) -> tuple[Floats, Indices]:
-    """Simplices that fill the cells, and the points, to which some may have been added."""
+class Split(NamedTuple):
+    """Simplices, the cell that each is from, and the cells whose centres are new points."""
+
+    simplices: Indices
+    owners: Indices
+    centred: Indices
+
+
+def split_cells(points: Floats, cells: Indices) -> Split:
+    """Simplices that fill the cells. New points are numbered on from the last of `points`."""
     dim, corners = points.shape[1], cells.shape[1]
     if corners == dim + 1:
-        return points, cells
+        return Split(cells, np.arange(len(cells)), cells[:0])
     if dim == 3:
         return _split_solids(points, cells)
     if corners == 4:
-        return points, _split_quads(points, cells)
-    return points, np.array([ear for cell in cells for ear in _ears(points, cell)])
+        return _split_quads(points, cells)
+    ears = np.array([ear for cell in cells for ear in _ears(points, cell)])
+    return Split(ears, np.arange(len(cells)).repeat(corners - 2), cells[:0])
 
 
 def split_faces(faces: Indices) -> Indices:
@@ -39,7 +49,7 @@ def split_faces(faces: Indices) -> Indices:
     return np.take_along_axis(faces, turn, axis=1)[:, fan]
 
 
-def _split_quads(points: Floats, quads: Indices) -> Indices:
+def _split_quads(points: Floats, quads: Indices) -> Split:
     """Cut along the shorter diagonal, unless only the other lies inside."""
     a, b, c, d = points[quads.T]
 
@@ -57,7 +67,8 @@ def _split_quads(points: Floats, quads: Indices) -> Indices:
     halves = quads[:, [[0, 1, 2], [0, 2, 3]]]
     # Some formats write a triangle as a quadrilateral with one node twice.
     collapsed = repeats_a_node(halves.reshape(-1, 3)).reshape(-1, 2)
-    return halves[~collapsed | collapsed.all(axis=1, keepdims=True)]
+    kept = ~collapsed | collapsed.all(axis=1, keepdims=True)
+    return Split(halves[kept], np.nonzero(kept)[0], quads[:0])
 
 
 def _ears(points: Floats, cell: Indices) -> list[Indices]:
@@ -80,24 +91,26 @@ def _ears(points: Floats, cell: Indices) -> list[Indices]:
     return [*ears, cell]
 
 
-def _split_solids(points: Floats, cells: Indices) -> tuple[Floats, Indices]:
+def _split_solids(points: Floats, cells: Indices) -> Split:
     tetrahedra, owner = _cones(cells, cells.min(axis=1))
     warped = _folded(points, tetrahedra, owner, len(cells))
     if not warped.size:
-        return points, tetrahedra
+        return Split(tetrahedra, owner, cells[:0])
     # A warped cell that one corner does not see all of is a cone from its centre instead.
     centres = len(points) + np.arange(len(warped))
     points = np.vstack([points, points[cells[warped]].mean(axis=1)])
     mended, mended_owner = _cones(cells[warped], centres)
     if (hopeless := _folded(points, mended, mended_owner, len(warped))).size:
         raise _tangled(points[cells[warped[hopeless[0]]]])
-    return points, np.vstack([tetrahedra[~np.isin(owner, warped)], mended])
+    kept = ~np.isin(owner, warped)
+    owners = np.r_[owner[kept], warped[mended_owner]]
+    return Split(np.vstack([tetrahedra[kept], mended]), owners, cells[warped])
 
 
 def _cones(cells: Indices, apexes: Indices) -> tuple[Indices, Indices]:
     """The tetrahedra between each cell's apex and its faces, and the cell that each is from."""
     pieces, owners = [], []
-    for face in _FACES[cells.shape[1]]:
+    for face in FACES[cells.shape[1]]:
         for triangles in split_faces(cells[:, face]).swapaxes(0, 1):
             cones = np.column_stack([apexes, triangles])
             owners.append(np.flatnonzero(~repeats_a_node(cones)))

@@ -4,38 +4,52 @@ import faulthandler
 import os
 import pickle
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from solver_core.inputs.meshdata import MeshData
 from solver_core.inputs.meshfile.clean import clean
-from solver_core.inputs.meshfile.formats import PYVISTA
-from solver_core.inputs.meshfile.isolation import DAMAGED, Request
+from solver_core.inputs.meshfile.formats import OWN, PYVISTA, TESTED
+from solver_core.inputs.meshfile.isolation import OTHER_FORMAT, Request
 from solver_core.inputs.meshfile.raw import RawMesh
+from solver_core.inputs.meshfile.readers.choice import load_own
 from solver_core.inputs.meshfile.screening import screened
-from solver_core.support.errors import InputError
+from solver_core.support.errors import InputError, quoted
 
 
 def read_mesh(request: Request, scratch: Path) -> MeshData:
-    return clean(_load(request, scratch), request.max_cells)
+    mesh = clean(_load(request, scratch), request.max_cells, request.keep_cracks)
+    notes = list(mesh.notes)
+    if mesh.points.shape[1] == 1:
+        notes.append("The file holds only lines, so the domain is 1D.")
+    if request.suffix not in TESTED:
+        notes.append(f"The format {request.suffix} is untested: check the shape and its size.")
+    return replace(mesh, notes=tuple(notes))
 
 
 def _load(request: Request, scratch: Path) -> RawMesh:
-    path = screened(request, scratch)
+    suffix = request.suffix
+    path = screened(request.path, suffix, scratch)
     try:
+        if suffix in OWN and (mesh := load_own(path, suffix, request.uploaded)):
+            return mesh
         # Each library takes a while to import, and one is enough.
-        if request.suffix in PYVISTA:
-            from solver_core.inputs.meshfile.from_pyvista import load_with_pyvista
+        if suffix in PYVISTA:
+            from solver_core.inputs.meshfile.readers.from_pyvista import load_with_pyvista
 
-            return load_with_pyvista(path, request.suffix, request.max_cells)
-        from solver_core.inputs.meshfile.from_meshio import load_with_meshio
+            return load_with_pyvista(path, suffix, request.max_cells)
+        from solver_core.inputs.meshfile.readers.from_meshio import load_with_meshio
 
-        return load_with_meshio(path, request.suffix)
+        return load_with_meshio(path, suffix)
     except InputError:
         raise
     except ModuleNotFoundError as error:
         raise InputError(f"This format needs the package {error.name}: install it.") from None
-    except Exception:  # The readers trip over a bad file with every kind of exception.
-        raise InputError(f"{DAMAGED} ({request.suffix}).") from None
+    except Exception as error:  # The readers trip over a file with every kind of exception.
+        cause = f"{type(error).__name__}: {error}".strip(": ").replace(str(path), "the file")
+        raise InputError(
+            f"The reader of {suffix} files stopped at {quoted(cause, 130)}. {OTHER_FORMAT}"
+        ) from None
 
 
 def _main(folder: Path) -> None:

@@ -1,10 +1,35 @@
-"""Measurements of a MeshData that owe nothing to the code under test."""
+"""Quick reading, and measurements of a MeshData that owe nothing to the code under test."""
 
 import math
+import tempfile
 from collections import Counter
+from functools import partial
 from itertools import combinations
+from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
+
+from solver_core import read_domain
+from solver_core.inputs import files
+from solver_core.inputs.meshfile.worker import read_mesh
+
+ROOT = Path(__file__).parents[3]
+CASES = ROOT / "tests" / "cases"
+WRITTEN = Path(__file__).parent / "written"
+
+
+def read_here(path, **options):
+    """`read_domain` without the second that a process of its own takes to start."""
+    with tempfile.TemporaryDirectory() as scratch:
+        reader = partial(read_mesh, scratch=Path(scratch))
+        with patch.object(files, "read_isolated", reader):
+            return read_domain(path, **options)
+
+
+def tagged(domain, name):
+    """The corners (F, d, d) of the boundary facets with a tag."""
+    return domain.mesh.points[domain.mesh.facets[domain.tags[name]]]
 
 
 def measures(points, simplices):

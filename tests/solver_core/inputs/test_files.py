@@ -5,7 +5,7 @@ import pytest
 from solver_core import limits
 from solver_core.inputs.files import read_domain_bytes, read_domain_file
 from solver_core.support.errors import InputError
-from tests.solver_core.inputs.meshes import measure
+from tests.solver_core.inputs.meshes import CASES, measure
 
 SAMPLES = Path(__file__).parents[3] / "assets" / "samples"
 PLATE = (SAMPLES / "plate.msh").read_bytes()
@@ -66,14 +66,19 @@ def test_limits(name, limit):
         read_domain_file(SAMPLES / name, **{limit: 10})
 
 
-def test_endless_reader_is_stopped(monkeypatch):
-    monkeypatch.setattr(limits, "READER_CPU_SECONDS", (1, 0))
-    with pytest.raises(InputError, match="limit of 1 s"):
-        read_domain_bytes("a.off", b"OFF\n")  # meshio waits for ever for the next line
+def test_slow_reader_is_stopped(monkeypatch):
+    monkeypatch.setattr(limits, "READER_CPU_SECONDS", (0.02, 0))
+    with pytest.raises(InputError, match="limit of 0 s"):
+        read_domain_bytes("a.vtk", VTK)
 
 
 def test_greedy_reader_is_stopped(monkeypatch):
-    monkeypatch.setattr(limits, "READER_MEMORY_BYTES", (200_000_000, 0))
-    sparse_numbers = PLATE.replace(b"\n12 1.5 1.0 0", b"\n500000000 1.5 1.0 0")
-    with pytest.raises(InputError, match=r"limit of 0\.2 GB"):
-        read_domain_bytes("a.msh", sparse_numbers)
+    monkeypatch.setattr(limits, "READER_MEMORY_BYTES", (20_000_000, 0))
+    with pytest.raises(InputError, match=r"limit of 0\.0 GB"):
+        read_domain_bytes("a.vtk", VTK)
+
+
+def test_upload_keeps_cracks():
+    data = (CASES / "crack.msh").read_bytes()
+    mesh = read_domain_bytes("crack.msh", data, keep_cracks=True)
+    assert mesh.notes == ("Coincident nodes left apart, as the sides of a crack: 3.",)

@@ -28,7 +28,8 @@ def test_expected_values(row):
     assert_clean(data)
     assert data.points.shape[1] == int(row["dim"])
     assert measure(data) == pytest.approx(float(row["measure_straight_sided"]), rel=1e-7)
-    assert any("corners" in note for note in data.notes) == row["cells"][-1].isdigit()
+    assert (data.curves is not None) == (row["cells"] in ("triangle6", "tetra10"))
+    assert any("corners" in note for note in data.notes) == (row["cells"] == "triangle10")
     if row["file"] in SURFACES:
         assert boundary_measure(data) == pytest.approx(SURFACES[row["file"]], rel=1e-12)
     if not row["n_level0"]:

@@ -4,9 +4,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver_core import limits
+from solver_core.inputs.rings import outline_in
 from solver_core.inputs.text import decode
 from solver_core.inputs.vertices import parse_vertices
 from solver_core.support.errors import InputError
+
+TRIANGLE = [[0, 0], [1.5, 0], [-1, 2]]
 
 
 @pytest.mark.parametrize(
@@ -32,12 +35,12 @@ from solver_core.support.errors import InputError
     ],
 )
 def test_same_triangle(text):
-    assert parse_vertices(text).tolist() == [[0, 0], [1.5, 0], [-1, 2]]
+    assert parse_vertices(text).vertices.tolist() in (TRIANGLE, [*TRIANGLE, [0, 0]])
 
 
 @pytest.mark.parametrize("cell", ["1.234,5", "1,234.5", "1 234,5", "1'234.5"])
 def test_grouped_digits(cell):
-    assert parse_vertices(f"0;0\n{cell};0\n0;1")[1, 0] == 1234.5
+    assert parse_vertices(f"0;0\n{cell};0\n0;1").vertices[1, 0] == 1234.5
 
 
 @pytest.mark.parametrize(
@@ -45,7 +48,6 @@ def test_grouped_digits(cell):
     [
         (" \n", "empty"),
         ("x,y\n", "No vertices"),
-        ("0,0\n1,0\n0,0", "at least 3"),
         ("0,O\n1,0\n1,1\n0,1", "Line 1"),
         ("about 0,0\n1,0\n1,1\n0,1", "Line 1"),
         ("x,y\nunknown,0\n1,0\n1,1\n0,1", "Line 2"),
@@ -61,7 +63,7 @@ def test_grouped_digits(cell):
         ("x,y,z\n0,0,0\n1,0,1\n0,1,0", "differ in z"),
         ("0;0\n1,5;0\n0;1.5", "'1,5' on line 2 is ambiguous"),
         ('0,0\n"1,500",0\n0,900', "ambiguous"),
-        ("".join(f"{i},{i * i}\n" for i in range(limits.POLYGON_VERTICES + 1)), "limit"),
+        ("".join(f"{i},{i * i}\n" for i in range(2 * limits.POLYGON_VERTICES + 1)), "limit"),
         ("0" * (limits.VERTEX_FILE_BYTES + 1), "limit"),
     ],
     ids=lambda value: value[:30],
@@ -74,7 +76,7 @@ def test_refusal_names_the_cause(text, message):
 @pytest.mark.parametrize("filler", ["0", "#", "(", ")", ") ", "1,", "a", "a1", ".", '"', "x "])
 def test_one_huge_line_is_refused(filler):
     with pytest.raises(InputError):
-        parse_vertices(filler * 100_000 + "\n0,0\n1,0")
+        outline_in(parse_vertices(filler * 100_000 + "\n0,0\n1,0"))
 
 
 @pytest.mark.parametrize(
@@ -102,7 +104,7 @@ TABLES = st.builds(
 @given(st.binary(max_size=40) | st.text(max_size=40).map(str.encode) | TABLES)
 def test_any_bytes_give_vertices_or_a_message(data):
     try:
-        vertices = parse_vertices(decode(data))
+        vertices = parse_vertices(decode(data)).vertices
     except InputError as error:
         assert len(str(error).splitlines()) == 1
     else:
@@ -121,4 +123,4 @@ NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
 def test_every_digit_survives(vertices, dialect):
     delimiter, mark = dialect
     text = "\n".join(f"{x}{delimiter}{y}".replace(".", mark) for x, y in vertices)
-    np.testing.assert_array_equal(parse_vertices(text), vertices)
+    np.testing.assert_array_equal(parse_vertices(text).vertices, vertices)

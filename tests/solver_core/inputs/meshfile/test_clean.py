@@ -1,3 +1,4 @@
+import re
 from itertools import product
 
 import numpy as np
@@ -81,7 +82,8 @@ def test_untidy_mesh_in_any_unit(scale, shift):
     )
     assert mesh.cells.tolist() == [[0, 1, 2], [0, 3, 2], [4, 5, 6]]
     assert {name: facets.tolist() for name, facets in mesh.tags.items()} == {"line": [[3, 2]]}
-    assert [note[-2] for note in mesh.notes] == ["1", "1", "2"]
+    assert [re.search(r": (\d)", note)[1] for note in mesh.notes] == ["1", "1", "2"]
+    assert "--keep-cracks" in mesh.notes[0]
 
 
 def test_graded_interval_keeps_its_smallest_cells():

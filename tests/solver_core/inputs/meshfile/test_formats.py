@@ -61,7 +61,9 @@ def test_common_format_whole_and_truncated(tmp_path, suffix, options, binary):
 
 @pytest.mark.parametrize("suffix", OTHERS.split())
 def test_other_format(tmp_path, suffix):
-    assert measure(read(write_rectangle(tmp_path / f"mesh{suffix}"))) == pytest.approx(2)
+    mesh = read(write_rectangle(tmp_path / f"mesh{suffix}"))
+    assert measure(mesh) == pytest.approx(2)
+    assert any("untested" in note for note in mesh.notes) == (suffix in ".avs .dat .mdpa .post")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -103,6 +105,8 @@ def test_scikit_fem_boundaries(tmp_path, kind):
         ("quads.ply", pv.Plane(), 1),
         ("quads.obj", pv.Plane(), 1),
         ("polyline.vtp", pv.Line((0, 0, 0), (3, 4, 0), resolution=4), 5),
+        ("grid.vtr", pv.RectilinearGrid([0.0, 1, 3], [0.0, 2]), 6),
+        ("grid.vts", pv.ImageData(dimensions=(3, 3, 1)).cast_to_structured_grid(), 4),
         ("parts.vtm", pv.MultiBlock([pv.Plane(), pv.Plane(center=(5, 0, 0))]), 2),
     ],
 )
@@ -112,20 +116,21 @@ def test_files_that_pyvista_writes(tmp_path, name, data, expected):
 
 
 @pytest.mark.parametrize("suffix", [".vtu", ".msh"])
-def test_quadratic_wedge_is_taken_by_its_corners(tmp_path, suffix):
+def test_straight_quadratic_wedge(tmp_path, suffix):
     grid = cells.QuadraticWedge()
     if suffix == ".vtu":
         grid.save(tmp_path / "mesh.vtu")
     else:
         nodes = "".join(f"{i} {x} {y} {z}\n" for i, (x, y, z) in enumerate(grid.points, 1))
-        cell = " ".join(map(str, grid.cell_connectivity + 1))
+        gmsh_order = [0, 1, 2, 3, 4, 5, 6, 8, 12, 7, 13, 14, 9, 11, 10]
+        cell = " ".join(map(str, grid.cell_connectivity[gmsh_order] + 1))
         (tmp_path / "mesh.msh").write_text(
             f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n15\n{nodes}$EndNodes\n"
             f"$Elements\n1\n1 18 2 0 1 {cell}\n$EndElements\n"
         )
     mesh = read(tmp_path / f"mesh{suffix}")
     assert measure(mesh) == pytest.approx(ConvexHull(grid.points).volume, rel=1e-6)
-    assert "corners" in mesh.notes[0]
+    assert mesh.curves is None
 
 
 def test_xdmf_with_no_time_steps(tmp_path):

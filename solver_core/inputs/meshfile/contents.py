@@ -1,0 +1,105 @@
+"""The regions and data of a file, moved to the clean mesh and named for formulas."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from solver_core import limits
+from solver_core.inputs.labels import formula_name
+from solver_core.inputs.meshfile.raw import Block
+from solver_core.support.arrays import Floats, Indices, Mask
+
+# How the names of the arrays that are no user's data start.
+_BOOKKEEPING = (
+    "vtk",
+    "gmsh:",
+    "skfem:",
+    "medit:",
+    "obj:",
+    "facet_normals",
+    "point_tags",
+    "cell_tags",
+)
+
+
+class Contents(NamedTuple):
+    regions: dict[str, Mask]
+    point_data: dict[str, Floats]
+    cell_data: dict[str, Floats]
+    notes: list[str]
+
+
+def contents_of(
+    body: list[Block],
+    rows: list[Indices],
+    owners: Indices,
+    point_data: Mapping[str, Any],
+    from_nodes: csr_array,
+) -> Contents:
+    """`rows` number the distinct cells of each block, and `owners` give each simplex's number."""
+    notes: list[str] = []
+    count = int(owners.max()) + 1
+    labels = dict.fromkeys(label for block in body for label in block.tags)
+    if len(labels) > limits.MESH_REGIONS:
+        named = [label for label in labels if not label.isdigit()][: limits.MESH_REGIONS]
+        notes.append(
+            f"Regions left out, past the limit of {limits.MESH_REGIONS:,}: "
+            f"{len(labels) - len(named):,}."
+        )
+        labels = dict.fromkeys(named)
+    regions = {label: np.zeros(count, dtype=bool) for label in labels}
+    on_cells: dict[str, Floats] = {}
+    for block, cells in zip(body, rows, strict=True):
+        for label in block.tags.keys() & regions.keys():
+            regions[label][cells[block.tags[label]]] = True
+        for label, values in _scalars(block.data, len(cells)):
+            if label not in on_cells:
+                on_cells[label] = np.full(count, np.nan)
+            on_cells[label][cells] = values
+    if "0" in regions and regions["0"].all():
+        del regions["0"]
+
+    on_points = {}
+    for label, values in _scalars(point_data, from_nodes.shape[1]):
+        known = ~np.isnan(values)
+        with np.errstate(all="ignore"):
+            on_points[label] = (from_nodes @ np.where(known, values, 0)) / (from_nodes @ known)
+
+    taken: set[str] = set()
+
+    def renamed(arrays: Mapping[str, Any], kind: str) -> dict[str, Any]:
+        found = {}
+        for label, values in arrays.items():
+            name = usual = formula_name(label)
+            while name in taken:
+                name += f"_{kind}"
+            if name != usual:
+                notes.append(f"The name {usual} is used twice, so the second is {name}.")
+            taken.add(name)
+            found[name] = values
+        return found
+
+    return Contents(
+        renamed({label: mask[owners] for label, mask in regions.items() if mask.any()}, "region"),
+        renamed(on_points, "points"),
+        renamed({label: values[owners] for label, values in on_cells.items()}, "cells"),
+        notes,
+    )
+
+
+def _scalars(data: Mapping[str, Any], count: int) -> Iterator[tuple[str, Floats]]:
+    """The arrays of numbers, with vectors by component."""
+    for label, given in data.items():
+        values = np.asarray(given)
+        own = label.startswith(_BOOKKEEPING)
+        if own or values.dtype.kind not in "biuf" or values.shape[:1] != (count,):
+            continue
+        columns = values.reshape(count, -1).T.astype(float)
+        if len(columns) == 1:
+            yield label, columns[0]
+        elif len(columns) <= 3:
+            yield from (
+                (f"{label}_{axis}", each) for axis, each in zip("xyz", columns, strict=False)
+            )

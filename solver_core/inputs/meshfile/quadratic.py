@@ -1,0 +1,151 @@
+"""The curved edges of second-order cells, for the simplices that the cells are split into."""
+
+from itertools import combinations, product
+
+import numpy as np
+
+from solver_core.inputs.meshfile.nodes import not_flat
+from solver_core.inputs.meshfile.raw import Block
+from solver_core.inputs.meshfile.simplices import place
+from solver_core.inputs.meshfile.split import FACES
+from solver_core.support.arrays import Floats, Indices, Mask
+
+
+def _around(*corners: int) -> list[tuple[int, int]]:
+    return list(zip(corners, [*corners[1:], corners[0]], strict=True))
+
+
+# The numbers of nodes that a second-order cell may have, and the edges of those after its corners.
+_EDGES = {
+    "triangle": ({6, 7}, _around(0, 1, 2)),
+    "quad": ({8, 9}, _around(0, 1, 2, 3)),
+    "tetra": ({10, 15}, [*_around(0, 1, 2), (0, 3), (1, 3), (2, 3)]),
+    "pyramid": ({13, 14, 19}, [*_around(0, 1, 2, 3), (0, 4), (1, 4), (2, 4), (3, 4)]),
+    "wedge": ({15, 18, 21}, [*_around(0, 1, 2), *_around(3, 4, 5), (0, 3), (1, 4), (2, 5)]),
+    "hexahedron": (
+        {20, 24, 27},
+        [*_around(0, 1, 2, 3), *_around(4, 5, 6, 7), (0, 4), (1, 5), (2, 6), (3, 7)],
+    ),
+}
+BY_CORNERS = "Higher-order cells were taken by their corners, so their sides are straight."
+
+
+def curved_edges(
+    all_points: Floats,
+    body: list[Block],
+    numbers: Indices,
+    frame: Floats,
+    points: Floats,
+    cells: Indices,
+) -> tuple[tuple[Indices, Floats] | None, list[str]]:
+    """`MeshData.curves` and notes. `numbers` and `frame` lead from the file's nodes to `points`."""
+    higher = [block for block in body if block.nodes.shape != block.corners.shape]
+    if not higher or points.shape[1] == 1:
+        return None, []
+    if any(block.nodes.shape[1] not in _EDGES[block.shape][0] for block in higher):
+        return None, [BY_CORNERS]
+    size, count = np.ptp(points, axis=0).max(), len(points)
+    sides, diagonals = [], []
+    for block in higher:
+        edges = np.array(_EDGES[block.shape][1])
+        ends = all_points[block.corners[:, edges]]
+        middles = block.nodes[:, block.corners.shape[1] :][:, : len(edges)]
+        offsets = _offsets(ends[:, :, 0], ends[:, :, 1], all_points[middles], size)
+        if offsets is None:
+            return None, [BY_CORNERS]
+        corners = numbers[block.corners]
+        sides.append((_keys(corners[:, edges], count), offsets))
+        for diagonal, weights in _diagonals(block.shape):
+            diagonals.append((_keys(corners[:, diagonal], count), weights @ offsets))
+
+    listed = np.concatenate([keys.ravel() for keys, _ in sides + diagonals])
+    given = np.vstack([offsets.reshape(-1, len(frame)) for _, offsets in sides + diagonals])
+    keys, first, same = np.unique(listed, return_index=True, return_inverse=True)
+    real = sum(each.size for each, _ in sides)
+    if np.abs(given[first[same[:real]]] - given[:real]).max() > 1e-5 * size:
+        return None, [BY_CORNERS]  # Neighbours disagree, so the nodes are in some other order.
+    if np.abs(given - given @ frame @ frame.T).max() > 1e-4 * size:
+        raise not_flat(2)
+    curved = given[first].any(axis=1)
+    if not curved.any():
+        return None, []
+    keys, offsets = keys[curved], given[first[curved]] @ frame
+
+    wanted = _keys(cells[:, list(combinations(range(cells.shape[1]), 2))], count)
+    found = np.where(np.isin(wanted, keys), np.searchsorted(keys, wanted), -1)
+    bent = (found >= 0).any(axis=1)
+    offsets, notes = _unfolded(points[cells[bent]], found[bent], offsets)
+    used = np.unique(found[found >= 0])
+    notes.insert(0, "Second-order cells keep their curves; with k = 1, as the mesh is refined.")
+    return (np.column_stack(np.divmod(keys[used], count)), offsets[used]), notes
+
+
+def _keys(ends: Indices, count: int) -> Indices:
+    return ends.min(axis=-1) * count + ends.max(axis=-1)
+
+
+def _offsets(start: Floats, end: Floats, middle: Floats, size: float) -> Floats | None:
+    """From the chord's middle to the edge's, or None if a node is nowhere near its edge.
+
+    An edge is straight if its node is on the chord, to the six or seven digits that files have.
+    """
+    chords, offsets = end - start, middle - (start + end) / 2
+    lengths = np.linalg.norm(chords, axis=-1, keepdims=True)
+    if not (np.linalg.norm(offsets, axis=-1, keepdims=True) <= 0.6 * lengths + 1e-6 * size).all():
+        return None
+    along = chords / np.where(lengths > 0, lengths, 1)
+    across = offsets - along * (offsets * along).sum(axis=-1, keepdims=True)
+    noise = np.minimum(2e-6 * size, 1e-3 * lengths)
+    return offsets * ((np.linalg.norm(across, axis=-1, keepdims=True) > noise) & (lengths > 0))
+
+
+def _diagonals(shape: str) -> list[tuple[list[int], Floats]]:
+    """The edges that splitting may add, each with the weights of the cell's own in its offset.
+
+    They pass through the centres of the serendipity map's faces and body.
+    """
+    edges = _EDGES[shape][1]
+    faces = [[0, 1, 2, 3]] if shape == "quad" else FACES.get(int(np.max(edges)) + 1, [])
+    found = [
+        (diagonal, np.isin(edges, face).all(axis=1) / 2)
+        for face in faces
+        if len(face) == 4
+        for diagonal in (face[::2], face[1::2])
+    ]
+    if shape == "hexahedron":
+        found += [(diagonal, np.full(12, 0.25)) for diagonal in ([0, 6], [1, 7], [2, 4], [3, 5])]
+    return found
+
+
+def _unfolded(corners: Floats, edges: Indices, offsets: Floats) -> tuple[Floats, list[str]]:
+    """The offsets, reduced until no cell folds over. `edges` are rows of them, or −1."""
+    offsets = np.vstack([offsets, np.zeros(offsets.shape[1])])
+    folded = _folded(corners, offsets[edges])
+    if not folded.any():
+        return offsets, []
+    note = (
+        f"Curved cells that fold over were flattened until they do not: {folded.sum():,}, as at "
+        f"{place(corners[folded][0])}. In gmsh, Mesh.HighOrderOptimize prevents them."
+    )
+    while folded.any():
+        changed = np.setdiff1d(edges[folded], -1)
+        offsets[changed] *= 0.8
+        near = np.isin(edges, changed).any(axis=1)
+        folded[near] = _folded(corners[near], offsets[edges[near]])
+    return offsets, [note]
+
+
+def _folded(corners: Floats, offsets: Floats) -> Mask:
+    """Whether the Jacobian of each quadratic simplex nears 0 at a point of a lattice in it."""
+    dim = corners.shape[2]
+    straight = corners[:, 1:] - corners[:, :1]
+    volumes = np.linalg.det(straight)
+    folded = np.zeros(len(corners), dtype=bool)
+    for steps in product(range(5), repeat=dim + 1):
+        if sum(steps) == 4:
+            # The derivatives of 4 λ_a λ_b by each λ, at λ = steps / 4.
+            slopes = np.zeros((dim + 1, offsets.shape[1]))
+            for edge, (a, b) in enumerate(combinations(range(dim + 1), 2)):
+                slopes[[a, b], edge] = steps[b], steps[a]
+            folded |= np.linalg.det(straight + (slopes[1:] - slopes[0]) @ offsets) / volumes < 1e-3
+    return folded

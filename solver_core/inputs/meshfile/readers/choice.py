@@ -1,0 +1,46 @@
+"""Pick the reader for a file. Several programs share the suffixes .msh and .mesh."""
+
+import gzip
+import re
+from pathlib import Path
+
+from solver_core.inputs.meshfile.raw import RawMesh
+from solver_core.inputs.meshfile.readers.abaqus import read_abaqus
+from solver_core.inputs.meshfile.readers.gmsh import read_gmsh
+from solver_core.inputs.meshfile.readers.medit import read_medit
+from solver_core.inputs.meshfile.readers.nastran import read_nastran
+from solver_core.inputs.meshfile.readers.netgen import read_netgen
+from solver_core.inputs.meshfile.readers.su2 import read_su2
+from solver_core.inputs.meshfile.readers.surfaces import read_obj, read_off
+from solver_core.inputs.meshfile.readers.tables import read_freefem, read_neutral, read_triangle
+from solver_core.inputs.text import decode
+from solver_core.support.errors import InputError
+
+_BY_SUFFIX = {
+    **dict.fromkeys((".bdf", ".fem", ".nas"), read_nastran),
+    **dict.fromkeys((".vol", ".vol.gz"), read_netgen),
+    ".obj": read_obj,
+    ".off": read_off,
+    ".su2": read_su2,
+}
+
+
+def load_own(path: Path, suffix: str, uploaded: bool) -> RawMesh | None:
+    """The mesh in a file with a suffix of `formats.OWN`, or None for Fluent's."""
+    if suffix in (".ele", ".node"):
+        return read_triangle(path)
+    data = path.read_bytes()
+    if suffix == ".msh":
+        if data.startswith(b"("):
+            return None
+        if data.startswith(b"$"):
+            return read_gmsh(data)
+        if re.match(rb"\d+\s+\d+\s+\d+\n", data):
+            return read_freefem(decode(data))
+        raise InputError("It is not a .msh file of gmsh, FreeFEM or Fluent.")
+    text = decode(gzip.decompress(data) if suffix == ".vol.gz" else data)
+    if suffix == ".inp":
+        return read_abaqus(text, None if uploaded else path.parent)
+    if suffix == ".mesh":
+        return read_neutral(text) if re.match(r"\s*\d", text) else read_medit(text)
+    return _BY_SUFFIX[suffix](text)

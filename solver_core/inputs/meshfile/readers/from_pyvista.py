@@ -1,0 +1,150 @@
+"""Meshes of PyVista, and the files that it reads."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+
+from solver_core.inputs.meshfile.quadratic import BY_CORNERS
+from solver_core.inputs.meshfile.raw import (
+    SHAPES,
+    Block,
+    RawMesh,
+    check_cell_count,
+    numbered_tags,
+    unsupported_cells,
+)
+from solver_core.inputs.meshfile.readers.scikit_fem import with_saved_parts
+from solver_core.support.arrays import Floats, Indices
+
+# By the last word of VTK's name for a cell type, as in QUADRATIC_TETRA or TRIANGLE_STRIP.
+_SHAPES = {
+    "VERTEX": "vertex",
+    **dict.fromkeys(("LINE", "EDGE", "CURVE"), "line"),
+    **dict.fromkeys(("TRIANGLE", "STRIP"), "triangle"),
+    **dict.fromkeys(("QUAD", "QUADRILATERAL", "PIXEL"), "quad"),
+    "POLYGON": "polygon",
+    **dict.fromkeys(("TETRA", "TETRAHEDRON"), "tetra"),
+    "PYRAMID": "pyramid",
+    "WEDGE": "wedge",
+    **dict.fromkeys(("HEXAHEDRON", "VOXEL"), "hexahedron"),
+}
+_RUNS = {"POLY_VERTEX": 1, "POLY_LINE": 2, "TRIANGLE_STRIP": 3}
+_GRID_ORDER = [0, 1, 3, 2, 4, 5, 7, 6]
+
+
+def load_with_pyvista(path: Path, suffix: str, max_cells: int) -> RawMesh:
+    # VTK reports a truncated file only in its log, and returns what it has.
+    with pv.VtkErrorCatcher(send_to_logging=False) as log:
+        data = _read_xdmf(path) if suffix in (".xdmf", ".xmf") else pv.read(path, force_ext=suffix)
+    if log.error_events or (suffix == ".vtk" and log.warning_events):
+        raise OSError(_complaint(log.events))
+    return from_pyvista(data, max_cells)
+
+
+def from_pyvista(data: Any, max_cells: int) -> RawMesh:
+    """One mesh from a data set, or from all in a MultiBlock, whose names then become tags."""
+    parts = [(name, part) for name, part in _datasets(data, "") if part.n_cells]
+    check_cell_count(sum(part.n_cells for _, part in parts), max_cells)
+    grids = [part.cast_to_unstructured_grid() for _, part in parts]
+    points = np.zeros((0, 3))
+    blocks, starts = [], []
+    basic: set[str] = set()
+    for (name, _), grid in zip(parts, grids, strict=True):
+        # XDMF gives tags and data in further grids on the same points.
+        repeats = bool(starts) and _repeats_the_points(grid, grids[0])
+        starts.append(0 if repeats else len(points))
+        points = points if repeats else np.vstack([points, grid.points])
+        named = len(parts) > 1 and name and not repeats and not re.fullmatch(r"Block.?\d+", name)
+        own = list(_blocks(grid))
+        dim = max((block.dim for block in own), default=0)
+        for block in own:
+            tags = dict(block.tags)
+            basic |= set() if repeats else tags.keys()
+            if not tags and (repeats or block.dim < dim):
+                tags |= numbered_tags(_whole(block.data))
+            if named:
+                tags[name] = np.arange(len(block.nodes))
+            blocks += with_saved_parts(replace(block, nodes=block.nodes + starts[-1], tags=tags))
+
+    point_data: dict[str, Floats] = {}
+    for start, grid in zip(starts, grids, strict=True):
+        for name, values in grid.point_data.items():
+            if values.dtype.kind in "biuf":
+                blank = np.full((len(points), *values.shape[1:]), np.nan)
+                point_data.setdefault(name, blank)[start : start + len(values)] = values
+    extra = frozenset(name for block in blocks for name in block.tags) - basic
+    kinds = {pv.CellType(code).name for grid in grids for code in np.unique(grid.celltypes)}
+    notes = (BY_CORNERS,) if any(kind.startswith("BEZIER") for kind in kinds) else ()
+    return RawMesh(points, blocks, point_data, extra_tags=extra, notes=notes)
+
+
+def _whole(data: Mapping[str, Any]) -> dict[str, Indices]:
+    """The arrays of floats that hold whole numbers. DOLFINx does not declare its tags as such."""
+    return {
+        name: values.astype(np.int64)
+        for name, values in data.items()
+        if values.dtype.kind == "f" and ((np.abs(values) < 1e9) & (values == values.round())).all()
+    }
+
+
+def _repeats_the_points(grid: Any, first: Any) -> bool:
+    same = np.array_equal(grid.points, first.points)
+    return same and len(np.unique(first.cell_connectivity)) == first.n_points
+
+
+def _complaint(events: list[Any]) -> str:
+    """VTK's first message, less the place in its source."""
+    return re.sub(r"(?s)^.*?\(0x\w+\): ", "", str(events[0]))
+
+
+def _read_xdmf(path: Path) -> Any:
+    """PyVista's wrapper fails on a file with no time steps, and meshio on several grids."""
+    from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
+
+    reader = vtkXdmfReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    return pv.wrap(reader.GetOutputDataObject(0))
+
+
+def _datasets(data: Any, name: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(data, pv.DataSet):
+        yield name, data
+    elif data is not None:
+        for index, part in enumerate(data):
+            own = data.get_block_name(index) if isinstance(data, pv.MultiBlock) else None
+            yield from _datasets(part, own or name)
+
+
+def _blocks(grid: Any) -> Iterator[Block]:
+    connectivity = np.asarray(grid.cell_connectivity, dtype=np.int64)
+    offsets = np.asarray(grid.GetCells().GetOffsetsArray())
+    types, sizes = np.asarray(grid.celltypes), np.diff(offsets)
+    if len(types) != len(sizes):
+        raise OSError("Not every cell has a type.")
+    for code in np.unique(types[types != pv.CellType.EMPTY_CELL]):
+        kind = pv.CellType(code).name
+        shape = _SHAPES.get(kind.rpartition("_")[2])
+        if shape is None or kind == "QUADRATIC_POLYGON":
+            raise unsupported_cells(kind.lower().replace("_", " "))
+        for size in np.unique(sizes[types == code]):
+            rows = np.flatnonzero((types == code) & (sizes == size))
+            nodes = _in_usual_order(kind, connectivity[offsets[rows, None] + np.arange(size)])
+            rows = np.repeat(rows, len(nodes) // len(rows))
+            labels = {name: np.asarray(values)[rows] for name, values in grid.cell_data.items()}
+            if kind.startswith("BEZIER"):  # whose other nodes are not on the cell
+                nodes = nodes[:, : SHAPES[shape][1]]
+            yield Block(shape, nodes, numbered_tags(labels), labels)
+
+
+def _in_usual_order(kind: str, nodes: Indices) -> Indices:
+    """One row for each cell, with the corners of a face in order around it."""
+    if kind in _RUNS:
+        width = _RUNS[kind]
+        return np.lib.stride_tricks.sliding_window_view(nodes, width, axis=1).reshape(-1, width)
+    return nodes[:, _GRID_ORDER[: nodes.shape[1]]] if kind in ("PIXEL", "VOXEL") else nodes

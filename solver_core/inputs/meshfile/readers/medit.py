@@ -1,0 +1,61 @@
+"""Medit's .mesh files, as Mmg, FreeFEM and gmsh write them."""
+
+import re
+
+import numpy as np
+
+from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number, unsupported_cells
+from solver_core.inputs.meshfile.readers.parsing import cut_short, numbers_in, shape_of
+from solver_core.support.arrays import Floats
+from solver_core.support.errors import InputError
+
+# Dimension and number of nodes.
+_CELLS = {
+    "Edges": (1, 2),
+    "EdgesP2": (1, 3),
+    "Triangles": (2, 3),
+    "TrianglesP2": (2, 6),
+    "Quadrilaterals": (2, 4),
+    "QuadrilateralsQ2": (2, 9),
+    "Tetrahedra": (3, 4),
+    "TetrahedraP2": (3, 10),
+    "Pyramids": (3, 5),
+    "Prisms": (3, 6),
+    "Hexahedra": (3, 8),
+    "Hexaedra": (3, 8),
+    "HexahedraQ2": (3, 27),
+}
+
+
+def read_medit(text: str) -> RawMesh:
+    parts = re.split(r"(?<!\S)([A-Z]\w+)(?!\S)", re.sub(r'#.*|"[^"]*"', "", text))
+    sections = list(zip(parts[1::2], parts[2::2], strict=True))
+    first = dict(reversed(sections))
+    if not {"MeshVersionFormatted", "Dimension", "Vertices"} <= first.keys():
+        raise InputError("It is not a Medit mesh: MeshVersionFormatted or Vertices is missing.")
+    dim = int(first["Dimension"])
+    points = _rows(first["Vertices"], dim + 1, "Vertices")[:, :dim]
+    if int(first["MeshVersionFormatted"]) < 2:  # which stands for single precision
+        points = points.astype(np.float32).astype(float)
+    blocks = []
+    for keyword, body in sections:
+        if keyword in _CELLS:
+            rows = _rows(body, _CELLS[keyword][1] + 1, keyword).astype(np.int64)
+            blocks.append(
+                Block(shape_of(*_CELLS[keyword]), rows[:, :-1] - 1, by_number(rows[:, -1]))
+            )
+        elif re.fullmatch(r"[A-Z][a-z]+[PQ]\d", keyword):
+            raise unsupported_cells(keyword)
+    return RawMesh(points, blocks)
+
+
+def _rows(body: str, width: int, keyword: str) -> Floats:
+    numbers = numbers_in(body, keyword)
+    if not len(numbers) or len(numbers) - 1 < numbers[0] * width:
+        raise cut_short(keyword)
+    if len(numbers) - 1 > numbers[0] * width:
+        raise InputError(
+            f"Its {keyword} have more than {width} numbers each, as when gmsh writes cells of a "
+            "higher order under this name. Save the mesh as .msh."
+        )
+    return numbers[1:].reshape(-1, width)

@@ -1,0 +1,83 @@
+"""Netgen's .vol files."""
+
+from dataclasses import replace
+from typing import Any
+
+from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number, with_names
+from solver_core.inputs.meshfile.readers.parsing import content, runs, shape_of, table, take
+from solver_core.support.arrays import Indices
+from solver_core.support.errors import InputError
+
+_CODIMENSIONS = {"materials": 0, "bcnames": 1}
+_CELLS = {"pointelements": 0, "edgesegments": 1, "surfaceelements": 2, "volumeelements": 3}
+# By dimension and number of nodes.
+_TO_VTK = {
+    (2, 6): [0, 1, 2, 5, 3, 4],
+    (2, 8): [0, 1, 2, 3, 4, 7, 5, 6],
+    (3, 4): [0, 2, 1, 3],
+    (3, 10): [0, 2, 1, 3, 5, 7, 4, 6, 9, 8],
+    (3, 5): [0, 3, 2, 1, 4],
+    (3, 13): [0, 3, 2, 1, 4, 7, 6, 8, 5, 9, 12, 11, 10],
+    (3, 6): [0, 2, 1, 3, 5, 4],
+    (3, 15): [0, 2, 1, 3, 5, 4, 7, 8, 6, 13, 14, 12, 9, 11, 10],
+    (3, 8): [0, 3, 2, 1, 4, 7, 6, 5],
+    (3, 20): [0, 3, 2, 1, 4, 7, 6, 5, 10, 9, 11, 8, 14, 13, 15, 12, 16, 19, 18, 17],
+}
+
+
+def read_netgen(text: str) -> RawMesh:
+    lines = content(text)
+    if next(lines, "") != "mesh3d":
+        raise InputError("It is not a Netgen mesh, which starts with 'mesh3d'.")
+    dim, points, blocks, names, notes = 3, None, [], {}, []
+    lines_each = 1
+    # Sections that do not matter here are passed over line by line.
+    for line in lines:
+        if line == "endmesh":
+            break
+        if line == "dimension":
+            dim = int(next(lines))
+        elif line == "points":
+            points = table(take(lines, next(lines), "points"), "points", 3)[:, :dim]
+        elif line in _CODIMENSIONS:
+            for entry in take(lines, next(lines), "names"):
+                number, *name = entry.split(maxsplit=1)
+                names |= {(dim - _CODIMENSIONS[line], int(number)): each for each in name}
+        elif line.split() == ["surf1", "surf2", "p1", "p2"]:
+            lines_each = 2
+        elif line == "curvedelements":
+            notes.append("Netgen's curved elements were left straight: use SecondOrder() instead.")
+        elif kind := next(filter(line.startswith, _CELLS), None):
+            step = lines_each if line == "edgesegmentsgi2" else 1
+            rows = take(lines, step * int(next(lines)), "cells")[::step]
+            for run in runs(_cell(line, row.split()) for row in rows):
+                blocks.append(netgen_block(_CELLS[kind], run))
+    if points is None:
+        raise InputError("The file is truncated: it stops before the points.")
+    blocks = [replace(each, tags=with_names(each.tags, names, each.dim)) for each in blocks]
+    extra = frozenset(name for name in names.values() if len(name.split()) > 1)
+    return RawMesh(points, blocks, extra_tags=extra, notes=tuple(notes))
+
+
+def netgen_block(dim: int, rows: Indices) -> Block:
+    """From rows of a label and the nodes, which are counted from 1."""
+    nodes = rows[:, 1:] - 1
+    shape, order = shape_of(dim, nodes.shape[1]), _TO_VTK.get((dim, nodes.shape[1]))
+    return Block(shape, nodes[:, order] if order else nodes, by_number(rows[:, 0]))
+
+
+def _cell(section: str, words: list[str]) -> list[Any]:
+    """The label and the nodes in a line."""
+    if section == "pointelements":
+        return [words[1], words[0]]
+    if section == "edgesegmentsgi3":
+        return [int(words[6]) + 1, *words[:2]]
+    if section in ("edgesegments", "edgesegmentsgi", "edgesegmentsgi2"):
+        return [words[0], *words[2:4]]
+    if section in ("surfaceelements", "surfaceelementsgi", "surfaceelementsuv"):
+        return [words[1], *words[5 : 5 + int(words[4])]]
+    if section == "volumeelements":
+        return [words[0], *words[2 : 2 + int(words[1])]]
+    raise InputError(
+        f"Netgen's section {section[:40]!r} is not supported. Export the mesh for gmsh."
+    )

@@ -1,0 +1,50 @@
+"""OBJ and OFF, the formats of polygons that modelling programs write."""
+
+import re
+from itertools import groupby
+
+import numpy as np
+
+from solver_core.inputs.meshfile.raw import Block, RawMesh
+from solver_core.inputs.meshfile.readers.parsing import content, cut_short, runs, take
+from solver_core.support.arrays import Indices
+from solver_core.support.errors import InputError
+
+
+def read_obj(text: str) -> RawMesh:
+    """Objects, groups and materials are regions."""
+    points, faces = [], []
+    names: dict[str, list[str]] = {}
+    for line in content(text.replace("\\\n", " ")):
+        key, *words = line.split()
+        if key == "v":
+            points.append(words[:3])
+        elif key == "f":
+            numbers = [int(word.partition("/")[0]) for word in words]
+            faces.append((names, [n - 1 if n >= 0 else len(points) + n for n in numbers]))
+        elif key in ("o", "g", "usemtl"):
+            names = {**names, key: words if key == "g" else [" ".join(words)]}
+    blocks = [
+        _polygons(nodes, [name for each in held.values() for name in each if name])
+        for held, run in groupby(faces, lambda face: face[0])
+        for nodes in runs(face for _, face in run)
+    ]
+    return RawMesh(np.array(points, dtype=float), blocks)
+
+
+def read_off(text: str) -> RawMesh:
+    if not (header := re.match(r"\s*(ST)?C?N?OFF\s*", text := "\n".join(content(text)))):
+        raise InputError("It is not an OFF file, which starts with 'OFF'.")
+    lines = content(text[header.end() :])
+    vertices, count = take(lines, 1, "counts")[0].split()[:2]
+    points = [line.split()[:3] for line in take(lines, vertices, "vertices")]
+    rows = [line.split() for line in take(lines, count, "faces")]
+    if any(len(row) <= int(row[0]) for row in rows):
+        raise cut_short("corners in a face")
+    blocks = [_polygons(nodes, []) for nodes in runs(row[1 : 1 + int(row[0])] for row in rows)]
+    return RawMesh(np.array(points, dtype=float), blocks)
+
+
+def _polygons(nodes: Indices, names: list[str]) -> Block:
+    shape = {3: "triangle", 4: "quad"}.get(nodes.shape[1], "polygon")
+    return Block(shape, nodes, dict.fromkeys(names, np.arange(len(nodes))))

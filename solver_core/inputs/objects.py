@@ -1,0 +1,31 @@
+"""Read a domain from a mesh object of scikit-fem, meshio or PyVista."""
+
+import sys
+
+from solver_core import limits
+from solver_core.inputs.meshdata import MeshData
+from solver_core.inputs.meshfile.clean import clean
+
+
+def read_object(given: object, keep_cracks: bool = False) -> MeshData | None:
+    """The mesh with its tags, regions and data, or None if the object is none of theirs."""
+    if _is_a(given, "skfem", "Mesh"):
+        from solver_core.inputs.meshfile.readers.scikit_fem import from_scikit_fem
+
+        raw = from_scikit_fem(given)
+    elif _is_a(given, "meshio", "Mesh"):
+        from solver_core.inputs.meshfile.readers.from_meshio import from_meshio
+
+        raw = from_meshio(given)
+    elif _is_a(given, "pyvista", "DataSet") or _is_a(given, "pyvista", "MultiBlock"):
+        from solver_core.inputs.meshfile.readers.from_pyvista import from_pyvista
+
+        raw = from_pyvista(given, limits.MESH_CELLS)
+    else:
+        return None
+    return clean(raw, limits.MESH_CELLS, keep_cracks)
+
+
+def _is_a(given: object, package: str, kind: str) -> bool:
+    """A package that has not been imported has made no object, and is slow to import."""
+    return isinstance(given, getattr(sys.modules.get(package), kind, ()))
