@@ -9,10 +9,9 @@ from fracviz import link
 from fracviz.jobs.feed import Feed
 from fracviz.page.card import Card
 from fracviz.page.guide import guide
-from fracviz.page.sidebar import sidebar
+from fracviz.page.subjects import subject, surroundings
 from fracviz.state import State
 from fracviz.views.base import View
-from fracviz.views.summary import SummaryView
 from fracviz.views.tabs import visible_views
 
 Message = dict[str, Any]
@@ -47,6 +46,7 @@ class Board:
         self.cards: dict[str, Card] = {}
         self.told: dict[str, Message] = {}
         self._wake, self._mount, self._feed = wake, mount, feed
+        self._seen = True
         self._changed: set[str] = {"tab"}
         self._outdated: set[str] = set()
         self._outbox: Message = {}
@@ -61,17 +61,25 @@ class Board:
             return
         if changed - {"study"}:
             self._tell("values", link.texts(self.state))
-            self._tell("page", {"link": link.query(self.state), **sidebar(self.state)})
+            self._tell("page", {"link": link.query(self.state), **surroundings(self.state)})
             self._tell("guide", guide(self.state))
         visible = self._visible()
         for name, card in self.cards.items():
             if name not in visible:
                 card.hide()
         for name, view in visible.items():
+            if name in self.cards and type(self.cards[name].view) is not view:
+                self.cards.pop(name).close()  # the strip, on a tab with another subject
+                self._tell(name, {"figures": {}, "notes": []})
             if name not in self.cards:
                 self._open(name, view)
             if changed or name in outdated:
                 self.cards[name].refresh(changed)
+
+    def set_seen(self, seen: bool) -> None:
+        """Say whether the browser shows the page."""
+        self._seen = seen
+        self._outdated.update(name for name, card in self.cards.items() if card.view.needs_audience)
 
     def first_news(self) -> Message:
         """What the browser needs to draw the page before it connects."""
@@ -100,7 +108,8 @@ class Board:
         # A live view comes first, so that its work is first in any queue.
         names = {card_name(self.state.tab, view): view for view in visible_views(self.state)}
         live = {name: view for name, view in names.items() if view.live}
-        return live | {"summary": SummaryView} | names
+        views = live | {"summary": subject(self.state).summary} | names
+        return {name: view for name, view in views.items() if self._seen or not view.needs_audience}
 
     def _open(self, name: str, kind: type[View]) -> None:
         view = kind(self.state)

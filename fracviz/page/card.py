@@ -16,8 +16,6 @@ from solver_core.support.errors import ConvergenceError, InputError, quoted
 REST_SECONDS = 0.2  # how long a slider must rest before the views that are not live start work
 DRAG_SECONDS = 0.15  # a drag whose steps cost more must not hold up other users' drags
 
-_SET_UP = set(PROBLEM) - {"s"}
-
 log = logging.getLogger(__name__)
 
 
@@ -40,7 +38,7 @@ class Card:
         self._version = 0
         self._wanted: Job | None = None
         self._shown: Job | None = None
-        # Whether only s has changed since the last result, so that its reduced basis still serves.
+        # Whether only dragged sliders have moved since the last result, whose set-up still serves.
         self._warm = False
         self._slow = False
         self._cancelled = False
@@ -55,9 +53,10 @@ class Card:
             if job == self._wanted and not self._trouble:
                 return
             self._wanted, self._cancelled, self._trouble = job, False, {}
-            moved = not changed.isdisjoint(PROBLEM)
-            following = self.view.live and was_visible and changed.isdisjoint(_SET_UP)
-            if not (following and changed == {"s"}):
+            dragged = set(self.view.dragged)
+            moved = changed & {*PROBLEM, *dragged}
+            following = self.view.live and was_visible and moved <= dragged
+            if not (following and changed and changed <= dragged):
                 self._warm = self._slow = False
             if job is None:
                 self._stop()

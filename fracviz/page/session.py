@@ -10,8 +10,8 @@ from fracviz.jobs import Job
 from fracviz.jobs.feed import Feed
 from fracviz.page.board import Board, Message
 from fracviz.page.card import explain
-from fracviz.page.downloads import download, file_stem
 from fracviz.page.guide import open_step
+from fracviz.page.subjects import subject
 from fracviz.views.base import View
 from solver_core import InputError, limits
 from solver_core.domains import Domain, uploaded
@@ -56,6 +56,8 @@ class Session(Board):
                     self._respond(name, self.cards[name].view.tapped, float(x), float(y))
                 case {"action": str(action), "card": str(name)}:
                     self._act(name, action)
+                case {"seen": bool(seen)}:
+                    self.set_seen(seen)
                 case {"cancel": "files"}:
                     self._drop_errands()
                 case {"lesson": str(lesson), "step": int(step)}:
@@ -110,8 +112,12 @@ class Session(Board):
 
     def _download(self, extension: str, name: str) -> None:
         view = self.cards[name].view if name else None
-        job = view.download(extension) if view else download(self.state, extension)
-        stem = file_stem(self.state) + (f"-{view.key()}" if view else "")
+        job = (
+            view.download(extension)
+            if view
+            else subject(self.state).download(self.state, extension)
+        )
+        stem = subject(self.state).stem(self.state) + (f"-{view.key()}" if view else "")
         if view and self.state.tab == "study":
             stem = view.key()  # its cases are not those of the sliders
 

@@ -16,10 +16,9 @@ from fracviz.charts.text import plain
 from fracviz.lessons import LESSONS
 from fracviz.page.board import card_name
 from fracviz.page.controls import control
-from fracviz.page.downloads import FILES
 from fracviz.page.glossary import GLOSSARY, place_name
 from fracviz.page.manual import manual
-from fracviz.views.summary import FIGURES
+from fracviz.page.subjects import SUBJECTS, main_controls
 from fracviz.views.tabs import TABS
 from solver_core import limits
 from solver_core.problems.poisson.sources import PRESETS
@@ -40,8 +39,8 @@ def template() -> Template:
     environment.globals.update(
         tabs=TABS,
         lessons=LESSONS,
-        figures=FIGURES,
-        downloads=FILES,
+        subjects=SUBJECTS,
+        main_controls=main_controls(),
         presets=PRESETS,
         limits=limits,
         themes={name: asdict(theme) for name, theme in THEMES.items()},

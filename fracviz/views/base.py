@@ -34,11 +34,18 @@ class View(Viewer):
     opens: ClassVar[str] = ""
     #: Whether a click on the view's table calls `clicked`, and one on its plot `tapped`.
     clickable: ClassVar[bool] = False
-    #: Whether to follow a drag of s at once. Other views wait for the slider to rest.
+    #: Whether to follow a drag at once. Other views wait for the slider to rest.
     live: ClassVar[bool] = False
+    #: The sliders whose new values need no new set-up, and so can be followed.
+    dragged: ClassVar[tuple[str, ...]] = ("s",)
+    #: The slider that the actions "play" and "pause" sweep, if the view has them.
+    plays: ClassVar[str] = "s"
+    #: Whether to stop work while the browser does not show the page.
+    needs_audience: ClassVar[bool] = False
     #: Whether a running job goes on while another tab is open.
     persistent: ClassVar[bool] = False
-    #: The columns and rows that the card takes in its tab's grid, which has two columns.
+    #: The columns and rows that the card takes in its tab's grid. With no rows, it is a bar of
+    #: controls and actions above the other cards, which stays when one of those is presented.
     span: ClassVar[tuple[int, int]] = (1, 1)
 
     caption = param.String("", doc="One sentence on what to look for, with the current numbers.")
@@ -52,6 +59,10 @@ class View(Viewer):
     def key(cls) -> str:
         """The name in links and in `data-view`: "node-growth" for NodeGrowthView."""
         return re.sub(r"(?<!^)(?=[A-Z])", "-", cls.__name__.removesuffix("View")).lower()
+
+    @classmethod
+    def is_bar(cls) -> bool:
+        return cls.span[1] == 0
 
     @classmethod
     def has_body(cls) -> bool:

@@ -8,14 +8,17 @@ from fracviz.views.base import View
 from fracviz.views.extension import ExtensionView, ModesView
 from fracviz.views.profile import ProfileView
 from fracviz.views.solution import FieldView, SolutionView
+from fracviz.views.subject import Subject
 
 
 @dataclass(frozen=True)
 class Tab:
-    """The question that a tab answers, and its views. Two rows of two cards fill the screen."""
+    """The question that a tab answers, and its views. Two rows of cards fill the screen."""
 
     question: str
     views: tuple[type[View], ...]
+    subject: Subject | None = None  # if its problem is not the Poisson problem
+    columns: int = 2
 
 
 TABS = {
@@ -77,8 +80,10 @@ TABS = {
 
 
 def visible_views(state: State) -> tuple[type[View], ...]:
-    """Those of the open tab, or the one that is being presented."""
+    """Those of the open tab, or the one that is being presented and any bar of controls."""
     views = TABS[state.tab].views
     if state.presentation:
-        return tuple(view for view in views if view.key() == state.focus) or views[:1]
+        pictures = [view for view in views if not view.is_bar()]
+        shown = [view for view in pictures if view.key() == state.focus] or pictures[:1]
+        return tuple(view for view in views if view.is_bar() or view in shown)
     return views

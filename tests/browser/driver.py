@@ -73,7 +73,7 @@ class Dashboard:
 
     def control(self, name):
         """The visible control of a parameter, with the sidebar's fold opened if need be."""
-        fold = self.page.locator(f".fold:not([open]):has([data-param={name}]) > summary")
+        fold = self.page.locator(f".fold:visible:not([open]):has([data-param={name}]) > summary")
         if fold.count():
             fold.click()
         return self.page.locator(f"[data-param={name}]:visible").first
@@ -125,7 +125,7 @@ class Dashboard:
 
     def figures(self):
         """The strip's figures, as text, by name."""
-        cells = self.page.locator("[data-figure]")
+        cells = self.page.locator("dl:not([hidden]) > :not([hidden]) > [data-figure]")
         return dict(cells.evaluate_all("all => all.map(e => [e.dataset.figure, e.textContent])"))
 
     def download(self, extension, key=None):
@@ -133,6 +133,6 @@ class Dashboard:
         menu = self.card(key).locator(".menu") if key else self.page.locator("#downloads")
         menu.locator("summary").click()
         with self.page.expect_download() as event:
-            menu.locator(f"[data-download={extension}]").click()
+            menu.locator(f"[data-download={extension}]:visible").click()
         path = Path(event.value.path())
         return path.rename(path.with_suffix(f".{extension}"))

@@ -109,7 +109,7 @@ def test_symbols_explain_themselves_and_about_has_the_paper_and_the_manual(open_
     assert page.evaluate(say, list(SPOKEN)) == list(SPOKEN.values())
 
     page.set_viewport_size({"width": PHONE[0], "height": PHONE[1]})
-    nodes = page.locator(".strip div:has(> [data-figure=M_tilde]) .tex")
+    nodes = page.locator(".strip dl:visible div:has(> [data-figure=M_tilde]) .tex")
     nodes.scroll_into_view_if_needed()
     page.evaluate("() => new Promise(requestAnimationFrame)")
     nodes.dispatch_event("pointerdown", {"pointerType": "touch"})

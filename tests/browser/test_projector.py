@@ -2,7 +2,7 @@
 
 from tests.browser.layout import LAPTOPS, PHONE, PROJECTOR, clipped, in_sight, picture_share
 
-SLIDERS = ".main-controls [type=range]"
+SLIDERS = ".main-controls > :not([hidden]) [type=range]"
 
 
 def resize(page, size):

@@ -6,6 +6,7 @@ import {all, assign, element, one} from "fracviz/page/dom.js"
 import {togglePresentation} from "fracviz/page/frame.js"
 import {legendEntry} from "fracviz/page/legend.js"
 import {showPlot} from "fracviz/page/plots.js"
+import {showFigures} from "fracviz/page/subject.js"
 import {rich} from "fracviz/page/typeset.js"
 
 export function bindCards() {
@@ -62,6 +63,8 @@ export function showCards(fresh) {
     const status = topics[card.dataset.card]
     const news = fresh[card.dataset.card]
     if (!status || !(news || failureChanged)) continue
+    if (news) showOptions(card, news)
+    if (card.matches(".control-bar")) continue
     showStatus(card, status)
     if (card.dataset.card == "summary") showSummary(news)
     else showCard(card, status, news ?? {})
@@ -98,8 +101,11 @@ function showCard(card, {trouble}, news) {
   if (news.legend) one(".legend", card).replaceChildren(...news.legend.map(legendEntry))
   if (news.axes) all(".axis > span", card).forEach((axis, index) => axis.replaceChildren(...rich(news.axes[index])))
   if ("plot" in news) showPlot(card, news.plot)
-  if (news.sliders) showSliders(card, news.sliders)
   if (news.table) showTable(card, news.table)
+}
+
+function showOptions(card, news) {
+  if (news.sliders) showSliders(card, news.sliders)
   if (news.unused) {
     const pressed = one("[data-action]:focus", card)
     for (const option of all(".options > *, header > .button", card)) {
@@ -134,11 +140,7 @@ function showTable(card, [headings, ...rows]) {
 }
 
 function showSummary({figures, notes, trouble}) {
-  for (const cell of figures ? all("[data-figure]") : []) {
-    const text = figures[cell.dataset.figure] ?? ""
-    assign(cell, {textContent: text})
-    assign(cell.parentElement, {hidden: !text})
-  }
+  if (figures) showFigures(figures, topics.page.subject)
   if (notes) {
     one("#notes").hidden = !notes.length
     one("#question").hidden = notes.length > 0

@@ -1,7 +1,7 @@
 // The tip that explains a formula's symbols, or a control, on hover, focus or tap.
 // The meanings are those of `glossary.toml`, which the About dialog lists.
 
-import {value} from "fracviz/page/connection.js"
+import {topics, value} from "fracviz/page/connection.js"
 import {all, element, one} from "fracviz/page/dom.js"
 
 const CONTROLS = "button, summary, .field, th[tabindex]"
@@ -53,7 +53,7 @@ export function lookUp(part) {
     : (part.matches(".tex") ? [part] : all(".tex", part)).flatMap((each) => JSON.parse(each.dataset.symbols))
   // A letter may mean one thing in the sidebar, and another in a tab or a view.
   const view = part.closest("[data-view]")?.dataset.view ?? (part.closest("#guide") && value("focus"))
-  const places = part.closest(".sidebar") ? ["sidebar"] : part.closest(".strip") ? [] : [view, value("tab")]
+  const places = part.closest(".sidebar") ? [topics.page.subject, "sidebar"] : [view, value("tab")]
   const entry = (symbols) => [...places, "all"]
     .flatMap((where) => symbols.map((symbol) => `${where} ${symbol}`))
     .map((key) => one(`[data-entry="${CSS.escape(key)}"]`))

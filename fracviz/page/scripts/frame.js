@@ -3,6 +3,7 @@
 import {send, set, topics, useBridge, value, watch} from "fracviz/page/connection.js"
 import {showIdle, showRanges} from "fracviz/page/controls.js"
 import {all, assign, element, html, one} from "fracviz/page/dom.js"
+import {showPlaceholders, showSubject} from "fracviz/page/subject.js"
 import {formula, typesetPending} from "fracviz/page/typeset.js"
 
 let linkTimer = null
@@ -47,6 +48,7 @@ export function bindFrame() {
     if (menu) closeMenu(menu)
     else if (value("presentation") == "1" && !defaultPrevented) togglePresentation("")
   })
+  document.addEventListener("visibilitychange", () => send({seen: !document.hidden}))
   // A page that the Back button brings out of the cache has lost its session.
   addEventListener("pageshow", ({persisted}) => persisted && location.reload())
 }
@@ -91,6 +93,11 @@ function showFrame() {
 }
 
 export function showPage(fresh) {
+  if (fresh.subject) {
+    showSubject(topics.page)
+    typesetPending()
+  }
+  if (fresh.placeholders) showPlaceholders(fresh.placeholders)
   if (fresh.ranges) showRanges(fresh.ranges)
   if (fresh.idle) showIdle(fresh.idle)
   if (fresh.equation) {

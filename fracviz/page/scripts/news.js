@@ -27,7 +27,7 @@ export function connect(model, bokehDocument) {
   showUnreachable(false)
   model.on("msg:custom", ([text, files]) => receive({...JSON.parse(text), files}))
   bokehDocument.on_event("connection_lost", showOffline)
-  send({})
+  send({seen: !document.hidden})
 }
 
 export function receive(news) {

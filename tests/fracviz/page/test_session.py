@@ -1,9 +1,12 @@
 """A session with views whose jobs the tests control, and no browser."""
 
+from dataclasses import replace
+
 import pytest
 
 from fracviz.jobs import Job, Unavailable
 from fracviz.page.session import Session
+from fracviz.page.subjects import POISSON
 from fracviz.views.base import View
 from fracviz.views.tabs import TABS, Tab
 from tests.fracviz.waiting import Gate, until
@@ -116,3 +119,27 @@ def test_nothing_is_sent_twice(browser, gate):
     gate.open.set()
     until(lambda: not browser.card()["busy"] and not browser.topics["summary"]["busy"])
     assert browser.session.news() == {}
+
+
+def test_a_view_that_needs_an_audience_stops_while_the_page_is_unseen(browser, gate):
+    type(browser.session.cards[CARD].view).needs_audience = True
+    browser.send(seen=False)
+    until(lambda: gate.cancelled)
+    gate.open.set()
+    browser.send(seen=True)
+    assert not browser.settled()["stale"]
+
+
+def test_a_tab_with_its_own_subject_never_shows_the_poisson_problems_figures(browser, monkeypatch):
+    class QuietView(View):
+        def job(self):
+            return None
+
+    own = replace(POISSON, summary=QuietView, equation=lambda state: ["1 = 1"])
+    monkeypatch.setitem(TABS, "solver", Tab("", (), own))
+    until(lambda: browser.card() and browser.topics["summary"].get("figures"))
+    browser.send(set={"tab": "solver"})
+    assert browser.topics["summary"]["figures"] == {}
+    assert browser.topics["page"]["equation"] == ["1 = 1"]
+    browser.send(set={"tab": "overview"})
+    until(lambda: browser.card() and browser.topics["summary"]["figures"])
