@@ -7,9 +7,9 @@ named "rate" for that step.
 
 import re
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.resources import files
-from typing import Literal
+from typing import Any, Literal
 from urllib.parse import parse_qsl
 
 from fracviz.charts import scientific
@@ -22,13 +22,17 @@ class Step:
     """A screen, as the query of its link; what to look at there; and one thing to try.
 
     `moves` names the parameters of `State` that the task asks the reader to change, the chief one
-    first. It is empty if the task is only to look or to click.
+    first. It is empty if the task is only to look or to click. `presses` names the views' buttons
+    that it asks for, by their actions. `tries` gives the values that it asks for, as in a link,
+    where those are typed or picked from a list.
     """
 
     link: str
     text: str
     task: str
     moves: tuple[str, ...] = ()
+    presses: tuple[str, ...] = ()
+    tries: dict[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
 
     @property
     def settings(self) -> dict[str, str]:
@@ -53,13 +57,18 @@ def _shown(claim: re.Match[str]) -> str:
     return scientific(float(claim[1]), len(mantissa) - 1) if exponent else mantissa
 
 
+def _step(table: dict[str, Any]) -> Step:
+    names = {key: tuple(table.pop(key, ())) for key in ("moves", "presses")}
+    tries = {name: tuple(values) for name, values in table.pop("tries", {}).items()}
+    return Step(**table, moves=names["moves"], presses=names["presses"], tries=tries)
+
+
 def _read(text: str) -> Lesson:
     table = tomllib.loads(text)
-    steps = (step | {"moves": tuple(step.get("moves", ()))} for step in table.pop("step"))
-    return Lesson(steps=tuple(Step(**step) for step in steps), **table)
+    return Lesson(steps=tuple(map(_step, table.pop("step"))), **table)
 
 
-# By the name that links use: "03-weyl.toml" is "weyl".
+# By the name that links use: "04-weyl.toml" is "weyl".
 LESSONS = {
     file.name.partition("-")[2].removesuffix(".toml"): _read(file.read_text(encoding="utf-8"))
     for file in sorted(files(__name__).iterdir(), key=lambda file: file.name)

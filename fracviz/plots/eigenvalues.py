@@ -201,22 +201,22 @@ def mode_error(solution: Solution) -> Chart:
         np.r_[np.geomspace(solution.lowest, solution.highest, 300), rational.nodes[:60]]
     )
     grid = grid[(grid >= solution.lowest) & (grid <= solution.highest)]
-    single = g(s, rational.nodes / grid[:, None]).min(axis=1)
     true = np.maximum(rational.mode_error(grid), _TINY)
     condition = solution.selection.condition
     allowed = np.minimum(condition.allowed(grid), 1) if condition else solution.summary()["tol"]
-    at_modes = _NONE
-    if isinstance(solution.selection, PaperSelection) and solution.problem.domain.exact:
-        modes = _Modes(solution)
-        at_modes = modes.eigenvalues[modes.sample]
-    g_at_modes = g(s, rational.nodes / at_modes[:, None]).min(axis=1)
-    floor = max(min(np.quantile(true, 0.2), np.min(allowed)) / 100, _TINY / 2)
+    # The paper's rule bounds g at the eigenvalues alone, and in the gaps between them it is large.
+    at_modes = isinstance(solution.selection, PaperSelection) and solution.problem.domain.exact
+    modes = _Modes(solution) if at_modes else None
+    where = grid if modes is None else modes.eigenvalues[modes.sample]
+    single = np.maximum(g(s, rational.nodes / where[:, None]).min(axis=1), _TINY)
+    floor = max(min(np.quantile(true, 0.2), np.min(allowed), single.max()) / 100, _TINY / 2)
     ceiling = f"at most {scientific(max(solution.bound, _TINY), 2)}"
-    gain, beta = np.median(single / true), r"$\beta=1-\lambda^s R(\lambda)$"
+    gain = np.median(single / np.maximum(rational.mode_error(where), _TINY))
+    beta = r"$\beta=1-\lambda^s R(\lambda)$"
     if solution.M_tilde == 1:
         caption = f"With one node, {beta} is $g$ itself, and {ceiling}."
-    elif np.median(true) < 100 * _TINY:
-        caption = f"The nodes work together: {beta} is mostly round-off, and {ceiling}."
+    elif np.median(true) < 100 * _TINY or gain > 1e9:
+        caption = f"The nodes work together: {beta} is far below $g$, and {ceiling}."
     elif gain < 1.5:
         caption = f"Here {beta} is about as large as $g$, and {ceiling}."
     else:
@@ -227,8 +227,7 @@ def mode_error(solution: Solution) -> Chart:
         Axis(r"eigenvalue $\lambda$", log=True),
         Axis("relative energy error", log=True, limits=(floor, 2)),
         (
-            line(grid, np.maximum(single, _TINY), "$g$, best single node", "reference"),
-            points(at_modes, np.maximum(g_at_modes, floor), "$g$ at the eigenvalues", "paper"),
+            (points if at_modes else line)(where, single, "$g$, best single node", "paper"),
             line(grid, true, r"$\beta$, all nodes", "spectral"),
             dashed(grid, allowed, "bound", "bound"),
         ),

@@ -132,8 +132,9 @@ def _trend(n: Floats, means: Floats) -> str:
         )
     growth = f"While $n$ grows {scientific(n[-1] / n[0], 2)}-fold, the mean"
     if means.max() <= 1.5 * means.min():
-        reach = between(round(means.min(), 1), round(means.max(), 1))
-        return f"{growth} stays at {reach} iterations."
+        low, high = f"{means.min():.1f}", f"{means.max():.1f}"
+        reach = f"at {low}" if low == high else f"between {low} and {high}"
+        return f"{growth} stays {reach} iterations."
     ends = f"from {means[0]:.1f} to {means[-1]:.1f} iterations"
     if means[-1] > 1.5 * means[0]:
         return f"{growth} rises {ends}: here the count depends on the mesh."

@@ -1,92 +1,42 @@
-"""Every number in a lesson is checked against the solver, to the digits that it shows."""
+"""Every number in a lesson is checked against the solver, to the digits that it shows.
+
+A claim names an attribute of the step's solution, or a measure from any file in `measures/`. Such a
+file has functions by name: of the solution in `OF_SOLUTION`, and of the state in `OF_STATE`.
+"""
 
 import re
 from decimal import Decimal
+from functools import cache
+from importlib import import_module
+from pathlib import Path
 
-import numpy as np
 import pytest
 
 from fracviz import link
 from fracviz.lessons import CLAIM, LESSONS
 from fracviz.page.guide import guide, open_step
-from fracviz.plots import eigenvalues
 from fracviz.state import State
-from fracviz.views.convergence import kept_problems
+from fracviz.views.summary import SummaryView
 from fracviz.views.tabs import TABS
 from solver_core import InputError
-from solver_core.analysis import extension
-from solver_core.analysis.convergence import converge
-from solver_core.analysis.growth import Fit, grow
-from solver_core.nodes.condition import g
 from solver_core.problems.poisson.pipeline import solve_problem
-from solver_core.shifted.solves import TOLERANCE
 
 STEPS = [(name, i + 1) for name, lesson in LESSONS.items() for i in range(len(lesson.steps))]
-
-
-def last(stages):
-    return list(stages)[-1]
-
-
-def rate(problem):
-    return last(converge(problem)).rates[-1]
-
-
-def changed(u, **changes):
-    return solve_problem(u.problem.replace(**changes))
-
-
-def violations(chart):
-    return next(series.x for series in chart.series if series.role == "violation")
-
-
-def over_the_peak(u, y):
-    return extension(u, [y], np.array([u.values.argmax()]))[0, 0]
-
-
-def growth_exponent(u, scale):
-    growth = last(grow(u.problem))
-    return Fit.of(scale(growth.n), growth.M_tilde[u.rule]).exponent
-
-
-def coarse_fall(u):
-    *_, coarse, fine, _ = eigenvalues.coarse_meshes(u).series
-    return np.median(coarse.y / fine.y)
-
-
-MEASURES = {
-    "peak": lambda u: u.u_max,
-    "source_peak": lambda u: u.problem.source(u.points).max(),
-    "poisson_peak": lambda u: changed(u, s=1).u_max,
-    "near_boundary": lambda u: u(0.01),
-    "above": lambda u: over_the_peak(u, 0.2),
-    "early_loss": lambda u: 100 * (1 - over_the_peak(u, 0.01) / u.u_max),
-    "g_tenth": lambda u: 100 * g(u.problem.s, 1.1),
-    "g_double": lambda u: 100 * g(u.problem.s, 2.0),
-    "weyl_failures": lambda u: len(violations(eigenvalues.weyl_alone(u))),
-    "last_weyl_failure": lambda u: violations(eigenvalues.weyl_alone(u)).max(),
-    "violations": lambda u: len(violations(eigenvalues.eigenvalue_condition(u))),
-    "coarse_fall": coarse_fall,
-    "m0": lambda u: len(u.selection.lower),
-    "log_exponent": lambda u: growth_exponent(u, np.log),
-    "power_exponent": lambda u: growth_exponent(u, np.array),
-    "spectral_share": lambda u: 100 * (1 - (changed(u, tol=1e-12).error / u.error) ** 2),
-    "rate": lambda u: rate(u.problem),
-    "regularity": lambda u: u.problem.r + u.problem.s,
-    "gain_over_linear": lambda u: changed(u, k=1).error / u.error,
-    "shift_decades": lambda u: np.log10(u.shifts.max() / u.shifts.min()),
-    "digits": lambda u: -np.log10(TOLERANCE),
-    "fewest_iterations": lambda u: min(map(len, u.residuals)) - 1,
-    "most_iterations": lambda u: max(map(len, u.residuals)) - 1,
-    "paper_nodes": lambda u: changed(u, rule="paper").M_tilde,
-}
-KEPT_MEASURES = {"least_kept_rate": min, "most_kept_rate": max}
+FILES = sorted(Path(__file__).with_name("measures").glob("*.py"))
+MODULES = [import_module(f"tests.fracviz.measures.{file.stem}") for file in FILES]
 
 
 def measure(name, state, solution):
-    if name in KEPT_MEASURES:
-        return KEPT_MEASURES[name](map(rate, kept_problems(state)))
-    return MEASURES[name](solution) if name in MEASURES else getattr(solution, name)
+    found = [
+        (table == "OF_STATE", vars(module)[table][name])
+        for module in MODULES
+        for table in ("OF_STATE", "OF_SOLUTION")
+        if name in vars(module).get(table, ())
+    ]
+    if not found:
+        return getattr(solution(), name)
+    ((of_state, function),) = found  # a name has one meaning
+    return function(state if of_state else solution())
 
 
 @pytest.mark.parametrize(("name", "number"), STEPS)
@@ -96,7 +46,7 @@ def test_every_claim_holds(name, number):
     assert refused == []
     assert state.focus in [view.key() for view in TABS[state.tab].views]
 
-    solution = solve_problem(state.problem)
+    solution = cache(lambda: solve_problem(state.problem))
     wrong = {}
     for text, quantity in CLAIM.findall(step.text):
         claimed, found = Decimal(text.replace(",", "")), measure(quantity, state, solution)
@@ -108,6 +58,26 @@ def test_every_claim_holds(name, number):
         assert getattr(state, symbol) == float(value)
     references = r"(Figures?|Lemma|Section) \d+( and \d+)?|\dD"
     assert not re.search(r"\d", re.sub(rf"{CLAIM.pattern}|\$[^$]+\$|{references}", "", step.text))
+
+
+@pytest.mark.parametrize(("name", "number"), STEPS)
+def test_a_task_asks_for_what_the_screen_has(name, number):
+    step = LESSONS[name].steps[number - 1]
+    state = link.restore({"lesson": name, "step": str(number)})[0]
+    assert set(step.tries) <= set(step.moves) <= set(link.LINKED)
+    assert set(step.presses) <= {
+        action for view in TABS[state.tab].views for action in view.actions
+    }
+    for parameter, texts in step.tries.items():
+        for text in texts:
+            state.change(**{parameter: link.from_text(parameter, text)})
+
+
+@pytest.mark.parametrize("number", range(1, len(LESSONS["order"].steps) + 1))
+def test_the_first_lesson_has_an_error_and_no_warning(number):
+    state = link.restore({"lesson": "order", "step": str(number)})[0]
+    strip = SummaryView(state).job().result()
+    assert strip["notes"] == [] and re.search(r"\d", strip["figures"]["error"])
 
 
 def test_a_step_resets_the_screen_but_not_the_users_own():

@@ -85,7 +85,7 @@ export class Stage {
       left: 4.6 * em,
       top: 0.7 * em,
       width: Math.max(em, width - beside - 6.6 * em),
-      height: Math.max(em, aboveNotes - below - 0.7 * em),
+      height: Math.max(em, aboveNotes - below - 1.2 * em),
     };
     const projection = (this.projection = this.camera.projection(geometry, area, em));
     this.paint(1);

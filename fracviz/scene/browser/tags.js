@@ -14,8 +14,7 @@ export function drawTags(tags, positions, { project }, taken, [width, height], e
     const hue = `hue-${i % HUES}`;
     const [starts, coordinates] = nodes ? [nodes, positions] : [{ length: points.length / 3 }, points];
     const places = Array.from(starts, (node, j) => {
-      const first = 3 * (node ?? j);
-      return project(coordinates.subarray(first, first + 3));
+      return project([0, 1, 2].map((axis) => coordinates[3 * (node ?? j) + axis]));
     });
     const [middle, level] = places.pop();
     let d = "";
