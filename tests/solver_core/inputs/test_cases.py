@@ -43,9 +43,8 @@ def test_interior_line_is_where_the_crack_is():
         read_here(CASES / "crack.msh", keep_cracks=True),
     )
     line = embedded.mesh.points[embedded.mesh.inner[embedded.inner_tags["slit"]]]
-    assert sorted(line.mean(axis=1).tolist()) == sorted(
-        tagged(cracked, "slit").mean(axis=1).tolist()
-    )
+    sides = tagged(cracked, "slit")
+    assert sorted(2 * line.mean(axis=1).tolist()) == sorted(sides.mean(axis=1).tolist())
 
 
 def test_line_without_its_surface():
