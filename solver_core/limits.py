@@ -37,6 +37,15 @@ READER_CPU_SECONDS = (10.0, 5e-6)
 READER_MEMORY_BYTES = (1_000_000_000, 100)
 READERS_AT_ONCE = 2
 
+# The final time of `evolve`. The next two hold where it takes steps.
+TIME = 1_000_000_000_000
+STEPPED_TIME = 100_000
+STEPS = 1_000_000
+FRAMES = 10_000
+DASHBOARD_STEPPED_UNKNOWNS = {1: 20_000, 2: 70_000, 3: 10_000}
+# States that a run keeps, from which it can go back to any time.
+KEPT_MOMENT_BYTES = 200_000_000
+
 STUDY_CASES = 100_000
 DASHBOARD_STUDY_CASES = 2_000
 
