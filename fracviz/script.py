@@ -40,20 +40,14 @@ def _domain(state: State) -> str:
     if state.domain == "polygon":
         return f"solver_core.polygon({list(state.polygon)!r})"
     if state.domain == "upload":
-        return f"solver_core.read_domain({state.region.name!r})"
+        cracks = ", keep_cracks=True" if state.keep_cracks else ""
+        return f"solver_core.read_domain({state.region.name!r}{cracks})"
     return repr(state.domain)
 
 
 def _options(state: State) -> dict[str, str]:
-    options = {name: repr(getattr(state, name)) for name in ("s", "r", "k", "level")}
-    if not state.problem.uses_r:
-        del options["r"]
-    if state.tol is None:
-        options["rule"] = _rule(state.problem.rule)
-    for name in ("tol", "f", "bc", "kappa", "a", "robin", "project"):
-        if getattr(state, name) not in (State.param[name].default, ""):
-            options[name] = repr(getattr(state, name))
-    return options
+    given = state.arguments
+    return {name: _rule(value) if name == "rule" else repr(value) for name, value in given.items()}
 
 
 def _rule(rule: Any) -> str:

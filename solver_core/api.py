@@ -1,71 +1,41 @@
 """The functions that users call."""
 
 from collections.abc import Iterable
-from os import PathLike
 from typing import Any
 
 from .analysis.convergence import Convergence, converge
-from .domains import Domain, find_domain
-from .nodes import Rule
 from .operators.given import GivenMatrices
 from .operators.operator import Operator
+from .problems.option import takes
+from .problems.poisson.options import OPERATOR_OPTIONS, OPTIONS, Options
 from .problems.poisson.pipeline import solve_problem
-from .problems.poisson.problem import Conditions, Function, Problem
+from .problems.poisson.problem import open_problem
 from .problems.poisson.solution import Solution
 from .support.checks import number
 from .support.errors import InputError, unknown
 
 
+@takes(OPTIONS)
 def solve(
-    domain: str | PathLike[str] | Domain = "disc",
-    s: float = 0.5,
-    r: float = 0.5,
-    k: int = 1,
+    domain: Any = Options.domain,
+    s: float = Options.s,
+    r: float = Options.r,
+    k: int = Options.k,
     level: int | None = None,
     *,
-    rule: str | Rule | None = None,
-    tol: float | None = None,
-    f: Function | None = None,
-    bc: Conditions = "dirichlet",
-    kappa: float = 0.0,
-    a: Function = 1.0,
-    robin: float = 1.0,
-    project: bool = False,
     solver: str = "fused",
+    **options: Any,
 ) -> Solution:
     """Solve (κ² − ∇·a∇)^s u = f, by default the fractional Poisson problem (−Δ)^s u = f.
 
+    In Python, `domain` may also be a `Domain` or a scikit-fem, meshio or PyVista mesh, and `rule` a
+    `GreedyRule` or `PaperRule`. A formula may be a function of the coordinate arrays, an array of
+    nodal values or a mapping from regions. `bc` and `g` may be mappings from tags and from
+    predicates of the coordinate arrays, in which later entries win.
+
     Parameters
     ----------
-    domain
-        "interval", "disc", "square", "cube", "lshape", "annulus" or "ball"; the path of a mesh or
-        vertex file; or a `Domain`.
-    s
-        The power, above 0 and up to 4.
-    r
-        The regularity of the paper's right-hand side, from 0.1 to 3. At 0.5, f = 1.
-    k
-        The order of the elements: 1, 2 or, below 3D, 3.
-    level
-        How often the coarse mesh is refined. By default 0 for the user's own, and a few thousand
-        unknowns at most for a built-in domain.
-    rule
-        What chooses the nodes λ̃: "greedy", "paper", or a `GreedyRule` or `PaperRule`. By default
-        greedy where the regularity of the solution is known, and `tol=1e-6` elsewhere.
-    tol
-        In place of a rule, a bound for |1 − λ^s R(λ)| over the whole discrete spectrum.
-    f
-        In place of the paper's: a formula in x, y and z; "constant", "checkerboard", "bump" or
-        "eigenfunction"; or a function of the coordinate arrays.
-    bc
-        "dirichlet", "neumann" or "robin", all homogeneous. Or a mapping to these from tags and
-        from predicates of the coordinate arrays; later entries win, and the rest is Dirichlet.
-    kappa, a
-        κ ≥ 0, and the positive coefficient as a number, a formula or a function.
-    robin
-        γ in a ∂u/∂n + γ u = 0.
-    project
-        Take the mean off f in a pure Neumann problem, which otherwise must have none.
+    {options}
     solver
         "fused" multigrid-CG; "pyamg", its slower check; or "reduced", which builds a reduced basis
         and then gives every further s on the same mesh and f without a solve.
@@ -88,13 +58,10 @@ def solve(
     M. Ainsworth and C. Glusa, "Hybrid Finite Element - Spectral Method for the Fractional
     Laplacian: Approximation Theory and Efficient Solver".
     """
-    problem = Problem(
-        find_domain(domain), s, r, k, level,
-        rule=rule, tol=tol, f=f, bc=bc, kappa=kappa, a=a, robin=robin, project=project,
-    )  # fmt: skip
-    return solve_problem(problem, solver)
+    return solve_problem(open_problem(domain, s=s, r=r, k=k, level=level, **options), solver)
 
 
+@takes(OPERATOR_OPTIONS)
 def operator(
     domain: Any = None,
     k: int = 1,
@@ -108,8 +75,7 @@ def operator(
 
     Parameters
     ----------
-    domain, k, level, **options
-        Those of `solve` that describe the operator: `bc`, `kappa`, `a` and `robin` among them.
+    {options}
     stiffness, mass
         In place of a domain, symmetric SciPy matrices. `mass` must be positive definite, and is the
         identity by default. `stiffness` may be singular only for vectors that are constant on a
@@ -122,10 +88,10 @@ def operator(
     array([2., 5., 5.])
     """
     if stiffness is None and mass is None:
-        for name in options.keys() - {"bc", "kappa", "a", "robin"}:
-            raise unknown("option of an operator", name, ("bc", "kappa", "a", "robin"))
-        domain = find_domain("disc" if domain is None else domain)
-        return Problem(domain, k=k, level=level, **options).operator()
+        for name in options.keys() - OPERATOR_OPTIONS.keys():
+            raise unknown("option of an operator", name, OPERATOR_OPTIONS)
+        domain = Options.domain if domain is None else domain
+        return open_problem(domain, k=k, level=level, **options).operator()
     if stiffness is None:
         raise InputError("mass is given without stiffness: give both.")
     kappa = number("kappa", options.pop("kappa", 0.0), 0, 1e12)
@@ -135,24 +101,22 @@ def operator(
     return Operator(GivenMatrices(stiffness, mass), kappa**2)
 
 
-def sweep(
-    domain: str | PathLike[str] | Domain, s: Iterable[float], **options: Any
-) -> list[Solution]:
+def sweep(domain: Any, s: Iterable[float], **options: Any) -> list[Solution]:
     """Solve for each of the values `s` from one reduced basis. The options are those of `solve`.
 
     >>> [round(u.u_max, 3) for u in sweep("square", [0.25, 0.5, 0.75], level=6)]
     [0.552, 0.29, 0.148]
     """
-    first = Problem(find_domain(domain), **options)
+    first = open_problem(domain, **options)
     problems = [first.replace(s=value) for value in s]
     return [solve_problem(problem, "reduced") for problem in problems]
 
 
-def convergence(domain: str | PathLike[str] | Domain = "disc", **options: Any) -> Convergence:
+def convergence(domain: Any = "disc", **options: Any) -> Convergence:
     """The errors and rates on every level up to `level`. The options are those of `solve`.
 
     >>> convergence("disc", s=0.75, r=2, level=5).rates[-1].round(1).item()
     1.0
     """
-    *_, result = converge(Problem(find_domain(domain), **options))
+    *_, result = converge(open_problem(domain, **options))
     return result

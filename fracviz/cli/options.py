@@ -1,51 +1,90 @@
-"""The options that describe a problem, for `solve` and `study` alike."""
+"""A problem's options as those of a command."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import argparse
+from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
+import numpy as np
+
 from solver_core import InputError
-from solver_core.domains import BUILT_IN
-from solver_core.fem.boundary import KINDS
-from solver_core.nodes import RULES
-from solver_core.problems.poisson.sources import PRESETS
+from solver_core.inputs.parts import split_part, write_parts
+from solver_core.problems.option import Option
+from solver_core.studies.axes import formulas
+from solver_core.support.arrays import Floats
 from solver_core.support.errors import quoted
 
-
-@dataclass(frozen=True)
-class Option:
-    """`--name`, which is also the name of the argument of `solver_core.solve`."""
-
-    name: str
-    kind: Callable[[str], Any]
-    metavar: str
-    help: str
-
-    def read(self, text: str) -> Any:
-        if self.kind is str:
-            return text
-        try:
-            return self.kind(text.replace("−", "-"))
-        except ValueError:
-            wanted = "a whole number" if self.kind is int else "a number"
-            raise InputError(
-                f"{self.name} = {quoted(text)} is not {wanted}: {self.help}."
-            ) from None
+_PLACEHOLDERS = {"formula": "FORMULA", "parts": "[TAG=]VALUE", "whole": "N", "number": "X"}
 
 
-OPTIONS = (
-    Option("domain", str, "NAME|FILE", f"{', '.join(BUILT_IN)}, or a file (default: disc)"),
-    Option("s", float, "S", "the power, above 0 and up to 4 (default: 0.5)"),
-    Option("r", float, "R", "the regularity of the paper's f, 0.1 to 3 (default: 0.5, so f = 1)"),
-    Option("k", int, "K", "the order of the elements: 1, 2 or, below 3D, 3 (default: 1)"),
-    Option("level", int, "L", "refinements of the coarse mesh (default: 4 to 7; for a file, 0)"),
-    Option("rule", str, "RULE", f"what chooses the nodes: {' or '.join(RULES)} (default: greedy)"),
-    Option("tol", float, "T", "in place of a rule, bound the error of every mode by T"),
-    Option("f", str, "FORMULA", f"a formula in x, y and z, or one of {', '.join(PRESETS)}"),
-    Option("bc", str, "BC", f"{', '.join(KINDS)} (default: dirichlet)"),
-    Option("kappa", float, "KAPPA", "kappa of (kappa^2 - div a grad)^s (default: 0)"),
-    Option("a", str, "FORMULA", "the positive coefficient a (default: 1)"),
-    Option("robin", float, "GAMMA", "gamma of a du/dn + gamma u = 0 (default: 1)"),
-)  # fmt: skip
+def add_options(
+    parser: argparse.ArgumentParser, options: Mapping[str, Option], *, many: bool = False
+) -> None:
+    """With `many`, each may be repeated. One that goes by parts always may."""
+    for name, option in options.items():
+        flag, words = "--" + name.replace("_", "-"), option.help.replace("%", "%%")
+        if option.kind == "flag":
+            parser.add_argument(flag, action="store_true", default=None, help=words)
+            continue
+        if (default := option.default) is not None:
+            words += (
+                f" (default: {default:g})"
+                if isinstance(default, float)
+                else f" (default: {default})"
+            )
+        action = "append" if many or option.kind == "parts" else "store"
+        parser.add_argument(flag, action=action, metavar=_PLACEHOLDERS.get(option.kind), help=words)
 
-PROJECT_HELP = "take the mean off f in a pure Neumann problem"
+
+def read_options(arguments: argparse.Namespace, options: Mapping[str, Option]) -> dict[str, Any]:
+    """The values of those that were given."""
+    values = {}
+    for name, option in options.items():
+        if (given := getattr(arguments, name)) is None:
+            continue
+        if option.kind == "parts":
+            # As with any other option, the last value for the whole boundary stands.
+            whole = [text for text in given if split_part(text)[0] is None]
+            given = ";".join(text for text in given if text not in whole[:-1] or text == whole[-1])
+        values[name] = option.from_text(given)
+    return values
+
+
+def read_lists(arguments: argparse.Namespace, options: Mapping[str, Option]) -> dict[str, Any]:
+    """The same for a study, which reads the texts itself."""
+    return {
+        name: _combinations(option, given) if option.kind == "parts" else given
+        for name, option in options.items()
+        if (given := getattr(arguments, name)) is not None
+    }
+
+
+def read_points(texts: list[str], dim: int) -> Floats:
+    """Those of `--at`, as (P, d)."""
+    return np.reshape([_point(text, dim) for text in texts], (-1, dim))
+
+
+def _combinations(option: Option, texts: list[str]) -> list[str]:
+    """Different parts hold together, and several values for one part are alternatives."""
+    if all(split_part(text)[0] is None for text in texts):
+        return texts
+    values: dict[str | None, list[str]] = {}
+    for text in texts:
+        for listed in text.split(";"):
+            tag = None
+            for piece in listed.split(",") if option.choices else formulas(option.name, listed):
+                own, value = split_part(piece)
+                tag = tag if own is None else own
+                values.setdefault(tag, []).append(value)
+    return [write_parts(list(zip(values, each, strict=True))) for each in product(*values.values())]
+
+
+def _point(text: str, dim: int) -> list[float]:
+    try:
+        point = [float(part) for part in text.replace("−", "-").strip("() ").split(",")]
+    except ValueError:
+        point = []
+    if len(point) != dim or not np.isfinite(point).all():
+        form = ",".join("XYZ"[:dim])
+        raise InputError(f"--at {quoted(text)} is not a point in {dim}D: give numbers as {form}.")
+    return point

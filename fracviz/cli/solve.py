@@ -4,22 +4,19 @@ import argparse
 import json
 from collections.abc import Iterator
 
-import numpy as np
-
-from solver_core import InputError, Problem, Solution
-from solver_core.domains import find_domain
+from solver_core import Solution
+from solver_core.problems.points import check_points
+from solver_core.problems.poisson.options import OPTIONS
 from solver_core.problems.poisson.pipeline import SOLVERS, solve_problem
-from solver_core.problems.poisson.saving import check_target
-from solver_core.problems.poisson.solution import check_points
-from solver_core.support.errors import quoted
+from solver_core.problems.poisson.problem import open_problem
+from solver_core.problems.poisson.saving import SUFFIXES
+from solver_core.support.files import check_target
 
-from .options import OPTIONS, PROJECT_HELP
+from .options import add_options, read_options, read_points
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    for option in OPTIONS:
-        parser.add_argument(f"--{option.name}", metavar=option.metavar, help=option.help)
-    parser.add_argument("--project", action="store_true", help=PROJECT_HELP)
+    add_options(parser, OPTIONS)
     parser.add_argument("--solver", default="fused", help=f"{', '.join(SOLVERS)} (default: fused)")
     parser.add_argument(
         "--at", action="append", default=[], metavar="X,Y", help="print u there; may be repeated"
@@ -29,16 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    given = {
-        option.name: option.read(text)
-        for option in OPTIONS
-        if (text := getattr(arguments, option.name)) is not None
-    }
-    problem = Problem(find_domain(given.pop("domain", "disc")), **given, project=arguments.project)
-    points = np.reshape([_point(text, problem.dim) for text in arguments.at], (-1, problem.dim))
-    check_points(points, problem)
+    problem = open_problem(**read_options(arguments, OPTIONS))
+    points = read_points(arguments.at, problem.dim)
+    check_points(points, problem.domain)
     if arguments.out is not None:
-        check_target(arguments.out)
+        check_target(arguments.out, SUFFIXES)
 
     solution = solve_problem(problem, arguments.solver)
     probes = solution(points).tolist() if len(points) else []
@@ -51,20 +43,9 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _point(text: str, dim: int) -> list[float]:
-    try:
-        point = [float(part) for part in text.replace("−", "-").strip("() ").split(",")]
-    except ValueError:
-        point = []
-    if len(point) != dim or not np.isfinite(point).all():
-        form = ",".join("XYZ"[:dim])
-        raise InputError(f"--at {quoted(text)} is not a point in {dim}D: give numbers as {form}.")
-    return point
-
-
 def _report(solution: Solution, probes: dict[str, float]) -> Iterator[str]:
     u, summary = solution, solution.summary()
-    usual = {"bc": "dirichlet", "kappa": 0, "a": 1, "robin": 1}
+    usual = {name: OPTIONS[name].default for name in ("bc", "g", "kappa", "a", "robin")}
     settings = (
         f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
         for name in ("s", "r", "f", "k", "level", *usual)
@@ -82,6 +63,8 @@ def _report(solution: Solution, probes: dict[str, float]) -> Iterator[str]:
         ("bound", f"{u.bound:.2g}", "largest relative error of a mode"),
         ("energy", f"{u.energy:.12g}", "<f, u_h>"),
         ("error", "unknown" if u.error is None else f"{u.error:.4e}", "of the extension"),
+        ("l2_error", u.distances and f"{u.l2_error:.4e}", "against the exact solution"),
+        ("max_error", u.distances and f"{u.max_error:.4e}", "against the exact solution"),
         ("u_max", f"{u.u_max:.8g}", ""),
         *((f"u({where})", f"{value:.8g}", "") for where, value in probes.items()),
         ("seconds", f"{u.seconds:.2f}", ""),

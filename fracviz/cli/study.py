@@ -3,23 +3,21 @@
 import argparse
 import sys
 
+from solver_core.problems.poisson.options import OPTIONS
 from solver_core.problems.poisson.pipeline import SOLVERS
 from solver_core.studies import Row, to_csv
 from solver_core.studies.api import conduct, open_grid
 
-from .options import OPTIONS, PROJECT_HELP
+from .options import add_options, read_lists
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "Each option of the problem takes a list (0.25,0.75) and may be repeated. Numbers may be "
-        "inclusive ranges (3:6 or 0.1:0.9:0.05)."
+        "inclusive ranges (3:6 or 0.1:0.9:0.05). Values for different parts of the boundary hold "
+        "together: --bc left=neumann --bc right=neumann,robin gives two cases."
     )
-    for option in OPTIONS:
-        parser.add_argument(
-            f"--{option.name}", action="append", metavar=option.metavar, help=option.help
-        )
-    parser.add_argument("--project", action="store_true", help=PROJECT_HELP)
+    add_options(parser, OPTIONS, many=True)
     parser.add_argument(
         "--solver",
         action="append",
@@ -33,9 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    names = (*(option.name for option in OPTIONS), "solver")
-    given = {name: texts for name in names if (texts := getattr(arguments, name)) is not None}
-    grid, out = open_grid(**given, project=arguments.project), arguments.out
+    grid = open_grid(**read_lists(arguments, OPTIONS), solver=arguments.solver)
+    out = arguments.out
     new: list[Row] = []
     try:
         rows = conduct(grid, out, arguments.scheduler, not arguments.no_progress, new.append)

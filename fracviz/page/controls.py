@@ -7,6 +7,7 @@ import param
 
 from fracviz.link import to_text
 from fracviz.state import State
+from fracviz.state.problem import FURTHER
 
 _SEGMENT_CHARACTERS = 30  # longer choices go in a drop-down list
 
@@ -34,6 +35,8 @@ def control(name: str) -> Control:
         choices = tuple((label, to_text(value)) for label, value in parameter.get_range().items())
         short = sum(len(label) for label, _ in choices) <= _SEGMENT_CHARACTERS
         return Control("segments" if short else "list", *words, choices=choices)
+    if name in FURTHER and (kinds := FURTHER[name].choices):
+        return Control("segments", *words, choices=tuple((kind.title(), kind) for kind in kinds))
     if isinstance(parameter, param.Number):
         step = parameter.step or (1 if isinstance(parameter, param.Integer) else None)
         low, high = parameter.get_soft_bounds()

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import limits
 from ..exact import above_round_off, d_s
-from ..problems.poisson.pipeline import approximate, exact_error
+from ..problems.poisson.pipeline import approximate, exact_error, solve_problem
 from ..problems.poisson.problem import Problem
 from ..problems.poisson.system import System
 from ..support.arrays import Floats
@@ -23,6 +23,8 @@ class Convergence:
 
     `errors` are exact or, if `estimated`, extrapolated from the energies of the last three levels.
     `energies` are ⟨f, u_h⟩, and `floor_energies` what they would be with λ^(−s) in place of R.
+    With boundary data, `errors` are those of the part of u that has zero data. `l2_errors` and
+    `max_errors` are against the problem's `exact` solution.
     """
 
     problem: Problem
@@ -33,6 +35,9 @@ class Convergence:
     energies: Floats
     floor_energies: Floats
     exact_errors: Floats
+    lifted_energies: Floats
+    l2_errors: Floats
+    max_errors: Floats
 
     @property
     def estimated(self) -> bool:
@@ -41,13 +46,21 @@ class Convergence:
     @property
     def errors(self) -> Floats:
         if self.estimated:
-            return self._norms(self._extrapolated() - self.energies)
+            return self._norms(self._extrapolated() - (self.energies - self.lifted_energies))
         return self.exact_errors
 
     @property
     def rates(self) -> Floats:
         """The observed order in h between each level and the one before."""
-        return np.r_[np.nan, np.diff(np.log(self.errors)) / np.diff(np.log(self.h))]
+        return self._orders(self.errors)
+
+    @property
+    def l2_rates(self) -> Floats:
+        return self._orders(self.l2_errors)
+
+    @property
+    def max_rates(self) -> Floats:
+        return self._orders(self.max_errors)
 
     @property
     def spectral_errors(self) -> Floats:
@@ -59,10 +72,14 @@ class Convergence:
         squares = self.errors**2 - np.nan_to_num(self.spectral_errors) ** 2
         return np.sqrt(np.where(squares > 0, squares, np.nan))
 
+    def _orders(self, errors: Floats) -> Floats:
+        logarithms = np.log(np.where(errors > 0, errors, np.nan))
+        return np.r_[np.nan, np.diff(logarithms) / np.diff(np.log(self.h))]
+
     def _norms(self, gaps: Floats) -> Floats:
         """From differences of energies. For s ≥ 1, which has no extension, the norm is H^s."""
         scale = 1.0 if self.problem.powers[0] else d_s(self.problem.powers[1])
-        if self.estimated and self.problem.domain.snap is not None:
+        if self.estimated and self.problem.domain.curved:
             # On a curved domain the spaces are not nested, and energies may converge from above.
             gaps = np.abs(gaps)
         sound = above_round_off(gaps, self.energies)
@@ -70,12 +87,13 @@ class Convergence:
 
     def _extrapolated(self) -> float:
         """The limit of the energies, if their steps shrink like a geometric series."""
-        steps = np.diff(self.floor_energies[-3:])
+        floors = self.floor_energies - self.lifted_energies
+        steps = np.diff(floors[-3:])
         if len(steps) < 2 or not abs(steps[0]) > abs(steps[1]) or steps[0] * steps[1] <= 0:
             return np.nan
         # No finer mesh converges faster than h^k, whatever a coarse one did.
         ratio = max(steps[1] / steps[0], 4.0**-self.problem.k)
-        return float(self.floor_energies[-1] + steps[1] * ratio / (1 - ratio))
+        return float(floors[-1] + steps[1] * ratio / (1 - ratio))
 
 
 def ladder(problem: Problem) -> list[Problem]:
@@ -111,10 +129,13 @@ def _measure(problem: Problem, max_nodes: int) -> tuple[float, ...]:
     system.check_mean(problem.project)
     selection, power = approximate(problem, max_nodes)
     constant = system.constant_part(problem.s)
+    lifted = system.load.lifted_energy
     energy, floor = (
-        system.reduced(function).energy + (constant[1] if constant else 0.0)
+        system.reduced(function).energy + (constant[1] if constant else 0.0) + lifted
         for function in (power, lambda eigenvalues: eigenvalues**-problem.s)
     )
     error = exact_error(problem, energy)[0] or np.nan
-    matrices = system.matrices
-    return problem.level, matrices.n, matrices.space.h, len(selection.nodes), energy, floor, error
+    # Values from the reduced basis have six digits, which high orders outrun.
+    distances = problem.exact and solve_problem(problem, max_nodes=max_nodes).distances
+    sizes = problem.level, system.matrices.n, system.matrices.space.h, len(selection.nodes)
+    return *sizes, energy, floor, error, lifted, *(distances or (np.nan, np.nan))

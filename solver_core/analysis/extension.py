@@ -22,7 +22,8 @@ def profile(s: float, eigenvalue: ArrayLike, heights: ArrayLike) -> Floats:
 def extension(solution: Solution, heights: ArrayLike, nodes: Indices | None = None) -> Floats:
     """U at each of the heights (rows) and each of the solution's points, or those in `nodes`.
 
-    Each mode of u_h is carried upwards by its own profile, through the reduced basis.
+    Each mode of u_h is carried upwards by its own profile, through the reduced basis. The part
+    that boundary data bring solves L v = 0, so it is the same at every height.
     """
     problem, y = solution.problem, np.reshape(heights, (-1, 1))
     if problem.powers[0]:
@@ -38,4 +39,5 @@ def extension(solution: Solution, heights: ArrayLike, nodes: Indices | None = No
     values = combination.coefficients @ combination.rows[:, unknown]
     if (constant := system.constant_part(problem.s)) is not None:
         values += profile(problem.s, system.offset, y) * constant[0][unknown]
-    return values * (free[unknown] == wanted)
+    values *= free[unknown] == wanted
+    return values + lifted.values[wanted] if (lifted := system.lifting) else values

@@ -28,8 +28,9 @@ class Reference:
 
 
 def reference_spectrum(problem: Problem) -> Reference:
-    domain, offset = problem.domain, problem.kappa**2
-    if (exact := domain.exact) and problem.bc == Boundary() and isinstance(problem.a, float):
+    domain, offset = problem.domain, problem.offset
+    plain = problem.bc == Boundary() and isinstance(problem.kappa, float)
+    if (exact := domain.exact) and plain and isinstance(problem.a, float):
         values = cached((exact, EXACT_VALUES), lambda: exact.eigenvalues(EXACT_VALUES))
         return Reference(problem.a * values + offset, True)
 

@@ -17,6 +17,7 @@ from . import lagrange, quadrature
 from .geometry import inverse, volume
 from .pencil import Pencil
 from .sampling import ByRegion, values_at
+from .sides import side_quadrature
 from .space import Space
 
 # Entries gathered before their duplicates are summed, which bounds the memory of assembly.
@@ -144,14 +145,9 @@ def _reaction_blocks(space: Space, kappa: Field | None) -> Iterator[tuple[Indice
 def _robin_blocks(
     space: Space, facets: Indices, robin: float
 ) -> Iterator[tuple[Indices, Floats, Floats]]:
-    at, weights = quadrature.gauss(space.dim - 1, 2 * space.k + 4)
-    shapes = lagrange.shape_functions(space.k, at)[0]
-    i, j = _pairs(shapes.shape[1])
-    for part, bent in space.batches(space.mesh.facets[facets], 10 * len(weights)):
-        jacobian = space.geometry.map(space.mesh.facets[facets[part]], at, bent)[1]
-        weighted = robin * volume(jacobian) * weights
-        nodes = space.numbering.facets[facets[part]]
-        yield nodes, weighted @ (shapes[:, i] * shapes[:, j]), weighted @ shapes
+    for nodes, _, weights, shapes in side_quadrature(space, facets):
+        i, j = _pairs(shapes.shape[1])
+        yield nodes, robin * weights @ (shapes[:, i] * shapes[:, j]), robin * weights @ shapes
 
 
 def _positive(a: Field, space: Space, cells: Indices, points: Floats) -> Floats:

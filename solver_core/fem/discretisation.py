@@ -15,6 +15,7 @@ from .assembly import assemble
 from .boundary import Boundary
 from .matrices import Matrices
 from .pencil import Pencil
+from .sides import side_nodes
 from .space import Space
 
 
@@ -29,11 +30,12 @@ class Discretisation(Matrices):
     boundary: Boundary
     a: Field | float = 1.0
     robin: float = 1.0
+    kappa: Field | None = None
 
     @property
     def key(self) -> Hashable:
         a = self.a.key if isinstance(self.a, Field) else self.a
-        return self.space.key, self.boundary.key, a, self.robin
+        return self.space.key, self.boundary.key, a, self.robin, self.kappa and self.kappa.key
 
     @shared_property
     def pattern_key(self) -> Hashable:
@@ -43,7 +45,7 @@ class Discretisation(Matrices):
     def free(self) -> Indices:
         """The nodes that are unknowns."""
         is_free = np.ones(self.space.numbering.count, dtype=bool)
-        is_free[self.space.numbering.facets[self.boundary.facets(self.space, "dirichlet")]] = False
+        is_free[side_nodes(self.space, self.boundary.facets(self.space, "dirichlet"))] = False
         return np.flatnonzero(is_free)
 
     @property
@@ -52,8 +54,12 @@ class Discretisation(Matrices):
 
     @shared_property
     def _assembled(self) -> tuple[Pencil, Floats]:
-        robin_facets = self.boundary.facets(self.space, "robin")
-        return assemble(self.space, self.free, self.a, robin_facets, self.robin)
+        return self.assemble(self.free)
+
+    def assemble(self, nodes: Indices) -> tuple[Pencil, Floats]:
+        """The matrices and the row sums of S, as if these nodes were the unknowns."""
+        robin_sides = self.boundary.facets(self.space, "robin")
+        return assemble(self.space, nodes, self.a, robin_sides, self.robin, self.kappa)
 
     @property
     def pencil(self) -> Pencil:
@@ -86,7 +92,11 @@ class Discretisation(Matrices):
     @property
     def stand_in(self) -> "Discretisation":
         """With uniform data, some hundred unknowns will do."""
-        if not isinstance(self.a, float) or self.boundary.parts:
+        if (
+            (isinstance(self.a, Field) and not self.a.is_constant)
+            or self.kappa
+            or self.boundary.parts
+        ):
             return self
         levels = (self.at_level(level) for level in range(self.space.level))
         return next((coarse for coarse in levels if coarse.n >= 300), self)

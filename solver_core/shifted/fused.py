@@ -149,7 +149,7 @@ class _Workspace:
             if shifts.min() < self._least_shift:
                 # Round-off leaves a mean in the residual, which a singular system cannot remove.
                 columns, duals = self._matrices.constants
-                residual -= duals @ (columns.T @ residual)
+                residual -= duals @ (columns.T @ residual * (shifts < self._least_shift))
             iterations += active[0]
 
         kernels.finish(alpha, direction, load, residual, x, dot)

@@ -95,7 +95,7 @@ def _iterate(
 
     def precondition(residual: Floats) -> Floats:
         checkpoint()
-        correction = invert(matrices.split_load(residual)[0])
+        correction = matrices.without_constants(invert(matrices.split_load(residual)[0]))
         norms.append(np.sqrt(abs(residual @ correction)) / size)
         expected = solves.expected_iterations(np.array(norms))
         if may_factorise and expected > solves.patience(matrices):

@@ -1,9 +1,9 @@
 """Parameter studies: ranges → grid → cases → rows → CSV. Only `frame` needs pandas."""
 
+from .columns import COLUMNS, PARAMETERS, Row
 from .grid import Grid
 from .ranges import parse_range
 from .reading import from_csv
-from .rows import COLUMNS, PARAMETERS, Row
 from .running import run_grid
 from .writing import to_csv
 

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 from .. import limits
 from ..domains import Domain, find_domain
-from .axes import each_of
+from ..support.errors import InputError
+from .axes import axis, each_of
 from .cluster import connect
+from .columns import Row
 from .grid import Grid
 from .journal import check_is_file, naming, open_journal, read_all
 from .progress import with_progress
 from .reading import from_csv
-from .rows import Row
 from .running import here, run_grid
 
 if TYPE_CHECKING:
@@ -79,7 +80,10 @@ def read_study(path: str | os.PathLike[str]) -> "DataFrame":
 
 def open_grid(domain: Any = "disc", **options: Any) -> Grid:
     """A grid whose domains may be paths. Never call this on text from a web page."""
-    return Grid(list(islice(_domains(domain), limits.STUDY_CASES + 1)), **options)
+    cracks = axis("keep_cracks", options.get("keep_cracks"), 2)
+    if len(cracks) > 1:
+        raise InputError("keep_cracks cannot vary: read the file both ways, and list both domains.")
+    return Grid(list(islice(_domains(domain, *cracks), limits.STUDY_CASES + 1)), **options)
 
 
 def conduct(
@@ -107,10 +111,10 @@ def conduct(
     return [rows[case.key] for case in grid]
 
 
-def _domains(given: Any) -> Iterator[Domain]:
+def _domains(given: Any, keep_cracks: bool) -> Iterator[Domain]:
     for item in each_of(given):
         # A file's name may have a comma in it.
         if isinstance(item, str) and not os.path.isfile(item):
-            yield from (find_domain(part.strip()) for part in item.split(","))
+            yield from (find_domain(part.strip(), keep_cracks) for part in item.split(","))
         else:
-            yield find_domain(item)
+            yield find_domain(item, keep_cracks)

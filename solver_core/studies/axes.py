@@ -8,32 +8,28 @@ from typing import Any
 
 import numpy as np
 
-from ..domains import BUILT_IN, Domain, built_in
-from ..domains.domain import MAX_LEVEL
+from ..domains import BUILT_IN, Domain, as_domain
 from ..inputs.fields import Field
+from ..inputs.parts import split_outside_brackets
 from ..nodes import RULES, Rule
-from ..problems.poisson.pipeline import check_solver
+from ..problems.option import Option, Stage
+from ..problems.poisson.options import OPTIONS
+from ..problems.poisson.pipeline import SOLVERS
 from ..support.checks import whole
 from ..support.errors import InputError, quoted
 from .ranges import is_number, parse_range
 
-# In the order of the loops, outermost first: the mesh, the matrices, the load and its reduced
-# basis, and last what only changes the nodes.
-DEFAULTS: dict[str, Any] = {
-    "domain": "disc", "k": 1, "level": None, "bc": "dirichlet", "a": 1.0, "robin": 1.0,
-    "f": None, "r": 0.5, "kappa": 0.0,
-    "project": False, "solver": None, "rule": None, "tol": None, "s": 0.5,
-}  # fmt: skip
-
-NUMBERS = ("s", "r", "tol", "kappa", "robin")
-_WHOLE = {"k": range(1, 4), "level": range(MAX_LEVEL + 1)}
+_SOLVER = Option("solver", None, "word", Stage.REPORT, "Solver", "", choices=SOLVERS)
+# In the order of the loops, outermost first, so that cases share what is dear to build.
+AXES = {each.name: each for each in sorted((*OPTIONS.values(), _SOLVER), key=lambda o: o.stage)}
 
 
 def axis(name: str, given: object, most: int) -> tuple[Any, ...]:
     """The distinct values, in a form that can be hashed. Levels are sorted, for the rates."""
-    if given is None and DEFAULTS[name] is None:
+    default = AXES[name].default
+    if given is None and default is None:
         return (None,)
-    items = DEFAULTS[name] if given is None else given
+    items = default if given is None else given
     found = list(islice(_expanded(name, items, most), most + 1))
     if not found:
         raise InputError(f"{name} is empty: give at least one value.")
@@ -72,26 +68,27 @@ def has_function(value: object) -> bool:
 
 
 def _expanded(name: str, given: object, most: int) -> Iterator[object]:
+    option = AXES[name]
     for item in each_of(given):
         if not isinstance(item, str):
             yield item
-        elif name in NUMBERS or name in _WHOLE:
+        elif option.kind in ("number", "whole"):
             yield from parse_range(name, item, most)
-        elif name in ("f", "a"):
-            for part in _formulas(name, item):
-                yield from parse_range(name, part, most) if ":" in part else [part]
+        elif option.kind in ("formula", "parts") and not option.choices:
+            for part in formulas(name, item):
+                yield from parse_range(name, part, most) if _is_range(part) else [part]
         else:
             yield from (word.strip() for word in item.split(","))
 
 
-def _formulas(name: str, text: str) -> list[str]:
+def _is_range(text: str) -> bool:
+    """A formula has a colon only in C's `a ? b : c`."""
+    return ":" in text and "?" not in text and "=" not in text
+
+
+def formulas(name: str, text: str) -> list[str]:
     """Cut at the commas outside brackets, where no formula has one."""
-    cuts, depth = [-1], 0
-    for at, mark in enumerate(text):
-        depth += (mark in "([{") - (mark in ")]}")
-        if mark == "," and not depth:
-            cuts.append(at)
-    parts = [text[start + 1 : end] for start, end in pairwise([*cuts, len(text)])]
+    parts = split_outside_brackets(text, ",")
     if re.search(r"\d,\d", text) and not all(is_number(part.split(":")[0]) for part in parts):
         for left, right in pairwise(parts):
             if left[-1:].isdigit() and right[:1].isdigit():
@@ -103,42 +100,46 @@ def _formulas(name: str, text: str) -> list[str]:
 
 
 def _value(name: str, value: Any) -> Any:
-    if value is None and name in ("f", "tol"):
+    option = AXES[name]
+    if value is None and option.default is None and name not in ("level", "solver"):
         return None
     if name == "domain":
-        return value if isinstance(value, Domain) else built_in(value)
-    if name in _WHOLE:
-        return whole(
-            name, int(value) if _is_real(value) and value % 1 == 0 else value, _WHOLE[name]
-        )
-    if name in NUMBERS:
+        return as_domain(value)
+    if option.kind == "whole":
+        low, high = map(int, option.bounds or ())
+        is_whole = _is_real(value) and value % 1 == 0
+        return whole(name, int(value) if is_whole else value, range(low, high + 1))
+    if option.kind == "number":
         if not _is_real(value):
             raise InputError(f"{name} = {quoted(value)} is not allowed: give a finite number.")
         return float(value)
-    if name in ("f", "a"):
-        return _function(name, value)
-    if name == "bc" and isinstance(value, Mapping):
-        return tuple(
-            (Field.of("The boundary predicate", part, 3) if callable(part) else part, str(kind))
-            for part, kind in value.items()
-        )
-    if name == "project":
+    if option.kind == "flag":
         if value not in (True, False):
-            raise InputError(f"project = {quoted(value)} is not allowed: give True or False.")
+            raise InputError(f"{name} = {quoted(value)} is not allowed: give True or False.")
         return bool(value)
-    if name == "solver":
-        check_solver(value)
+    if option.kind == "parts" and isinstance(value, Mapping):
+        return tuple(
+            (
+                Field.of(f"The boundary predicate of {name}", part, 3) if callable(part) else part,
+                _function(option, each),
+            )
+            for part, each in value.items()
+        )
     if name == "bc":
-        return str(value).lower()
+        return value if "=" in str(value) else str(value).lower()
+    if option.kind != "word":
+        return _function(option, value)
+    if option.read is None:
+        option.checked(value, BUILT_IN["disc"])
     return value if isinstance(value, Rule) else str(value)
 
 
-def _function(name: str, value: Any) -> Field | str | float:
+def _function(option: Option, value: Any) -> Field | str | float:
     if callable(value):
         # One field for all cases, or each would get a cache key of its own.
-        return Field.of(name, value, 3)
-    if name == "a" and (_is_real(value) or is_number(str(value))):
-        return float(value)
+        return Field.of(option.name, value, 3)
+    if isinstance(option.default, float) and (_is_real(value) or is_number(str(value))):
+        return float(str(value).replace("−", "-"))
     return label(value)
 
 

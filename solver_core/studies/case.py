@@ -1,5 +1,6 @@
 """One point of a grid."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,8 +9,12 @@ from typing import Any
 
 from .. import limits
 from ..domains import Domain
+from ..problems.option import Stage
 from ..problems.poisson.problem import Problem
-from .axes import label
+from .axes import AXES, label
+from .columns import PARAMETERS
+
+_TYPED = [name for name, option in AXES.items() if option.kind in ("formula", "parts")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +31,25 @@ class Case:
     reduced: bool
     level_before: int | None
     dashboard: bool
+    # The options that get columns of their own.
+    extras: tuple[str, ...] = ()
 
     @cached_property
     def _series(self) -> str:
         options = {**self.options, "domain": self.domain, "solver": self.solver, "level": None}
         if self.domain.bubble is not None:
             options["rule"] = options["rule"] or "greedy"
-        labels = sorted(f"{name}={label(value)}" for name, value in options.items())
+        # An option that is not in use leaves no trace, so a new one changes no key.
+        labels = sorted(
+            f"{name}={label(value)}"
+            for name, value in options.items()
+            if name in PARAMETERS or value != AXES[name].default
+        )
+        # The case depends on whichever of the mesh's tags and data its options name.
+        typed = " ".join(label(options[name]) for name in _TYPED)
+        named = (*self.domain.tags, *self.domain.inner_tags, *self.domain.names)
+        if digest := self.domain.digest(name for name in named if _mentions(typed, name)):
+            labels.append(digest)
         # The letter keeps a spreadsheet from taking the digest for a number.
         return "c" + sha256("\n".join(labels).encode(errors="replace")).hexdigest()[:14]
 
@@ -48,7 +65,7 @@ class Case:
     @property
     def system(self) -> tuple[Any, ...]:
         """Equal for cases that have the same matrices, load and reduced basis."""
-        shared = ("k", "level", "bc", "a", "robin", "f", "r", "kappa")
+        shared = (name for name in self.options if AXES[name].stage <= Stage.BASIS)
         return self.domain, *(self.options[name] for name in shared)
 
     @property
@@ -61,6 +78,11 @@ class Case:
         return problem
 
 
-def make_problem(domain: Domain, bc: Any = "dirichlet", **options: Any) -> Problem:
-    """A grid holds mixed boundary conditions as pairs, since a mapping cannot be hashed."""
-    return Problem(domain, bc=dict(bc) if isinstance(bc, tuple) else bc, **options)
+def make_problem(domain: Domain, **options: Any) -> Problem:
+    """A grid holds a mapping as its pairs, since those can be hashed."""
+    unpacked = {name: dict(v) if isinstance(v, tuple) else v for name, v in options.items()}
+    return Problem(domain, **unpacked)
+
+
+def _mentions(text: str, name: str) -> bool:
+    return re.search(rf"(?<![^\W\d]){re.escape(name)}(?!\w)", text, re.IGNORECASE) is not None

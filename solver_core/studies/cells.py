@@ -6,7 +6,7 @@ from math import isfinite
 
 from ..inputs.numerals import read_numeral
 from ..support.errors import InputError, quoted
-from .rows import COUNTS, TEXTS
+from .columns import COUNTS, FLAGS, NUMBERS_OR_TEXTS, TEXTS
 
 # Spreadsheets write truth values in the language of their menus.
 _TRUTH = {
@@ -32,12 +32,12 @@ def read_cell(column: str, cell: str, mark: str) -> str | float | bool | None:
     text = cell.removeprefix("'")
     if column in TEXTS:
         return text
-    if column == "project":
+    if column in FLAGS:
         if text.lower() not in _TRUTH:
-            raise InputError(f"project = {quoted(cell)} is neither true nor false.")
+            raise InputError(f"{column} = {quoted(cell)} is neither true nor false.")
         return _TRUTH[text.lower()]
     numeral = read_numeral(" ".join(text.split()))
-    if column == "a" and (numeral is None or text != cell):
+    if column in NUMBERS_OR_TEXTS and (numeral is None or text != cell):
         return text
     if numeral is None or not isfinite(numeral.value):
         raise InputError(f"{column} = {quoted(cell)} is not a number.")

@@ -18,7 +18,8 @@ from ..domains import Domain
 from ..support.cancel import Cancelled, checkpoint
 from ..support.errors import InputError, quoted
 from .case import Case
-from .rows import Row, failed_row, solve_case
+from .columns import Row
+from .rows import failed_row, solve_case
 from .running import Executor
 
 CONNECT_SECONDS = 5.0

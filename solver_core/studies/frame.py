@@ -2,18 +2,20 @@
 
 import pandas as pd
 
-from .rows import COLUMNS, COUNTS, TEXTS, Row
+from .columns import COUNTS, FLAGS, TEXTS, Row, columns_of
 
 
 def to_frame(rows: list[Row]) -> pd.DataFrame:
     """What is missing is NaN, so a column of counts with a gap holds floats."""
-    return pd.DataFrame({name: _column(name, [row[name] for row in rows]) for name in COLUMNS})
+    return pd.DataFrame(
+        {name: _column(name, [row.get(name) for row in rows]) for name in columns_of(rows)}
+    )
 
 
 def _column(name: str, values: list[object]) -> pd.Series:
     if name in TEXTS:
         return pd.Series(values, dtype="str")
-    if name == "project":
+    if name in FLAGS:
         return pd.Series(values, dtype=bool)
     if name in COUNTS and all(isinstance(each, int) and abs(each) < 2**63 for each in values):
         return pd.Series(values, dtype="int64")

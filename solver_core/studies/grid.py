@@ -9,8 +9,9 @@ from typing import Any
 from .. import limits
 from ..domains import Domain
 from ..support.errors import InputError, unknown
-from .axes import DEFAULTS, NUMBERS, axis, has_function
+from .axes import AXES, axis, has_function
 from .case import Case, make_problem
+from .columns import PARAMETERS
 from .cost import predict
 
 # The basis takes 24 shifted solves or more, and a full solve about a quarter as many.
@@ -32,14 +33,14 @@ class Grid:
     dashboard: bool
 
     def __init__(self, domain: Any = "disc", *, dashboard: bool = False, **options: Any) -> None:
-        for name in options.keys() - DEFAULTS.keys():
-            raise unknown("option", name, DEFAULTS)
+        for name in options.keys() - AXES.keys():
+            raise unknown("option", name, AXES)
         most = limits.DASHBOARD_STUDY_CASES if dashboard else limits.STUDY_CASES
         options["domain"] = domain
-        axes = tuple(axis(name, options.get(name), most) for name in DEFAULTS)
+        axes = tuple(axis(name, options.get(name), most) for name in AXES)
         self.__dict__.update(axes=axes, dashboard=dashboard)
         if (count := prod(map(len, axes))) > most:
-            sizes = (f"{len(self[name]):,} of {name}" for name in DEFAULTS if len(self[name]) > 1)
+            sizes = (f"{len(self[name]):,} of {name}" for name in AXES if len(self[name]) > 1)
             raise InputError(
                 f"The grid has {count:,} cases ({' × '.join(sizes)}), above the "
                 f"{'dashboard’s ' if dashboard else ''}limit of {most:,}."
@@ -51,7 +52,7 @@ class Grid:
                 raise InputError(f"{idle} has no effect where {instead} is given: do not vary it.")
 
     def __getitem__(self, name: str) -> tuple[Any, ...]:
-        return dict(zip(DEFAULTS, self.axes, strict=True))[name]
+        return dict(zip(AXES, self.axes, strict=True))[name]
 
     def __len__(self) -> int:
         return prod(map(len, self.axes))
@@ -60,11 +61,19 @@ class Grid:
         """The cases that share a mesh, matrices or a basis follow one another."""
         before = dict(zip(self["level"][1:], self["level"], strict=False))
         reduced = {solver: self._uses_basis(solver) for solver in self["solver"]}
+        extras = self.extras
         for values in product(*self.axes):
-            options = dict(zip(DEFAULTS, values, strict=True))
+            options = dict(zip(AXES, values, strict=True))
             domain, solver, level = options.pop("domain"), options.pop("solver"), options["level"]
             options["level"] = domain.default_level if level is None else level
-            yield Case(domain, options, solver, reduced[solver], before.get(level), self.dashboard)
+            how = solver, reduced[solver], before.get(level), self.dashboard, extras
+            yield Case(domain, options, *how)
+
+    @property
+    def extras(self) -> tuple[str, ...]:
+        """The options in use that have no column in every study."""
+        later = (option for name, option in AXES.items() if name not in PARAMETERS)
+        return tuple(each.name for each in later if self[each.name] != (each.default,))
 
     @property
     def largest(self) -> int:
@@ -83,7 +92,7 @@ class Grid:
 
     @property
     def has_functions(self) -> bool:
-        return has_function((self["f"], self["a"], self["bc"]))
+        return has_function(self.axes)
 
     def cost_of(self, case: Case) -> float:
         """The case's share of `predicted_seconds`."""
@@ -96,7 +105,10 @@ class Grid:
         return predict(domain.dim, k, n, reduced=reduced, sharing=sharing)
 
     def _uses_basis(self, solver: str | None) -> bool:
-        return len(self["s"]) >= ENOUGH_FOR_A_BASIS if solver is None else solver == "reduced"
+        if solver is not None:
+            return solver == "reduced"
+        # Its six digits would show in the distance from an exact solution.
+        return len(self["s"]) >= ENOUGH_FOR_A_BASIS and self["exact"] == (None,)
 
     def _meshes(self) -> Iterator[tuple[Domain, int, int, bool]]:
         dirichlet = {bc == "dirichlet" for bc in self["bc"]}
@@ -112,7 +124,7 @@ class Grid:
     def _check_values(self) -> None:
         """Each value must suit one of the domains at least."""
         own_f = {"f": "constant"} if any(f is not None for f in self["f"]) else {}
-        for name in (*NUMBERS, "rule", "f", "a", "bc"):
+        for name in (name for name in AXES if name not in ("domain", "k", "level", "solver")):
             numbers = [value for value in self[name] if isinstance(value, float)]
             others = [value for value in self[name] if not isinstance(value, float)]
             for value in (*others, *([min(numbers), max(numbers)] if numbers else [])):
@@ -140,5 +152,5 @@ class Grid:
         # Just past the dashboard's limit, so that the message names that and not the library's.
         if self.dashboard:
             level = min(level, domain.levels(k, dashboard=True, dirichlet=dirichlet).stop)
-        problem = make_problem(domain, "dirichlet" if dirichlet else "neumann", k=k, level=level)
+        problem = make_problem(domain, bc="dirichlet" if dirichlet else "neumann", k=k, level=level)
         problem.check_size(dashboard=self.dashboard)

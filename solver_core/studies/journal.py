@@ -8,10 +8,11 @@ from time import monotonic
 from typing import BinaryIO
 
 from ..support.errors import InputError, quoted
+from .columns import Row, columns_for
 from .grid import Grid
 from .lock import claim
 from .reading import Contents, read_contents
-from .rows import Row, mesh_digest
+from .rows import mesh_digest
 from .writing import Dialect
 
 _SYNC_SECONDS = 1.0
@@ -24,10 +25,13 @@ class Journal:
 
     def __init__(self, path: Path, file: BinaryIO, grid: Grid) -> None:
         self._path, self._file, self._synced = path, file, monotonic()
-        data, header = read_all(file), Dialect().header()
+        dialect = Dialect(columns_for(grid.extras))
+        data, header = read_all(file), dialect.header()
         # A kill may have come before the header was whole.
-        found = Contents([], Dialect(), 0) if header.startswith(data) else read_contents(data)
+        found = Contents([], dialect, 0) if header.startswith(data) else read_contents(data)
         _check_same_study(found.rows, grid)
+        if missing := [name for name in dialect.columns if name not in found.dialect.columns]:
+            raise InputError(f"It has no column for {missing[0]}. Choose a new file.")
         self.rows, self._dialect, self._length = found.rows, found.dialect, found.length
         if found.length < len(data):
             file.truncate(found.length)

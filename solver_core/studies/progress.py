@@ -2,8 +2,8 @@
 
 from collections.abc import Generator, Iterable
 
+from .columns import Row
 from .grid import Grid
-from .rows import Row
 
 
 def with_progress(

@@ -9,12 +9,12 @@ from ..domains import BUILT_IN
 from ..inputs.text import decode
 from ..support.errors import InputError, quoted
 from .cells import decimal_mark, read_cell
-from .rows import COLUMNS, FORMAT_VERSION, Row
+from .columns import COLUMNS, FORMAT_VERSION, KNOWN, Row, columns_for
 from .writing import Dialect
 
 _TITLE_LINES = 20
 _NEEDED = ("domain", "s", "k", "level", "status", "case")
-_NAMES = {name.lower(): name for name in COLUMNS}
+_NAMES = {name.lower(): name for name in KNOWN}
 
 Record = tuple[int, dict[str, str]]  # a line's number, and its cells by column
 
@@ -95,10 +95,10 @@ def _header(lines: list[str]) -> tuple[int, str, tuple[str, ...]]:
                 continue
             if missing := [name for name in COLUMNS if name not in columns]:
                 raise InputError(
-                    f"The file lacks the column {missing[0]!r}: it is not a study of format "
-                    f"{FORMAT_VERSION}, or has been edited."
+                    f"The file lacks the column {missing[0]!r}: it is not a study, or has been "
+                    "edited."
                 )
-            if repeated := [name for name in COLUMNS if columns.count(name) > 1]:
+            if repeated := [name for name in KNOWN if columns.count(name) > 1]:
                 raise InputError(f"The file has the column {repeated[0]!r} twice.")
             return number, delimiter, columns
     raise InputError("The file is not a study: it has no header with the column 'format_version'.")
@@ -131,12 +131,14 @@ def _row(record: Record, mark: str) -> Row:
         version = read_cell("format_version", cells["format_version"], mark)
         if version is None:
             raise InputError("It is not a whole row of a study. Delete it.")
-        if version != FORMAT_VERSION:
+        if version not in range(1, FORMAT_VERSION + 1):
             raise InputError(
-                f"It is of format {version}, but this fracviz reads format {FORMAT_VERSION}. "
+                f"It is of format {version}, but this fracviz reads up to {FORMAT_VERSION}. "
                 "Upgrade fracviz."
             )
-        row = {name: read_cell(name, cells[name], mark) for name in COLUMNS}
+        # In a file of format 1, further columns are the user's own, whatever they are called.
+        columns = COLUMNS if version == 1 else columns_for(cells)
+        row = {name: read_cell(name, cells.get(name, ""), mark) for name in columns}
         if empty := [name for name in _NEEDED if row[name] is None]:
             raise InputError(f"{empty[0]} is empty.")
         if row["status"] not in ("ok", "failed"):

@@ -1,34 +1,15 @@
-"""The columns of a study, and the row that a case gives."""
-
-from typing import Any
+"""The row that a case gives."""
 
 from ..domains import Domain
 from ..inputs.fields import Field
 from ..problems.poisson.pipeline import solve_problem
 from ..problems.poisson.problem import Problem
-from ..problems.poisson.solution import FIGURES, Solution
+from ..problems.poisson.solution import Solution
 from ..support.cancel import Cancelled, checkpoint
 from ..support.errors import ConvergenceError, InputError, quoted
 from .axes import is_built_in
 from .case import Case
-
-FORMAT_VERSION = 1
-
-PARAMETERS = (
-    "domain", "s", "r", "k", "level", "rule", "tol", "f", "bc", "kappa", "a", "robin", "project",
-    "solver",
-)  # fmt: skip
-# The version comes last, so that a row that has it is whole.
-COLUMNS = (
-    *PARAMETERS, *FIGURES, "observed_rate", "estimated_rate", "predicted_rate", "status", "reason",
-    "notes", "mesh", "case", "format_version",
-)  # fmt: skip
-# `a` is a number or a formula, and `project` true or false. The other columns hold real numbers.
-TEXTS = ("domain", "rule", "f", "bc", "solver", "status", "reason", "notes", "mesh", "case")
-COUNTS = ("k", "level", "n", "M", "M_tilde", "format_version")
-
-# A value for each of `COLUMNS`; None where there is none.
-Row = dict[str, Any]
+from .columns import COLUMNS, FORMAT_VERSION, Row, columns_for
 
 
 def solve_case(case: Case) -> Row:
@@ -75,8 +56,11 @@ def _solve(problem: Problem, case: Case) -> Solution:
 
 
 def _row(case: Case, known: Row) -> Row:
-    known |= {"mesh": mesh_digest(case.domain), "case": case.key, "format_version": FORMAT_VERSION}
-    return {name: known.get(name) for name in COLUMNS}
+    columns = columns_for(case.extras)
+    is_plain = columns == COLUMNS and isinstance(case.options["kappa"], float)
+    known |= {"mesh": mesh_digest(case.domain), "case": case.key}
+    known["format_version"] = 1 if is_plain else FORMAT_VERSION
+    return {name: known.get(name) for name in columns}
 
 
 def _shown(value: object) -> object:

@@ -7,8 +7,9 @@ from math import log
 
 from ..exact import above_round_off
 from .case import Case
+from .columns import RATES, Row
 from .grid import Grid
-from .rows import Row, solve_case
+from .rows import solve_case
 
 # Gives a row for each case, in any order.
 Executor = Callable[[Sequence[Case]], Generator[Row, None, None]]
@@ -40,7 +41,8 @@ def run_grid(
                     if before not in known:
                         waiting[before] = row
                         break
-                    row["observed_rate"] = _rate(known[before], row)
+                    for error in RATES.keys() & row.keys():
+                        row[RATES[error]] = _rate(known[before], row, error)
                     if first := known.get(cases[before].key_before):
                         row["estimated_rate"] = _estimated_rate(first, known[before], row)
                 known[row["case"]] = row
@@ -48,11 +50,11 @@ def run_grid(
                 row = waiting.pop(row["case"], None)
 
 
-def _rate(coarse: Row, fine: Row) -> float | None:
-    figures = coarse["error"], fine["error"], coarse["h"], fine["h"]
+def _rate(coarse: Row, fine: Row, error: str) -> float | None:
+    figures = coarse.get(error), fine[error], coarse["h"], fine["h"]
     if not all(each is not None and each > 0 for each in figures) or coarse["h"] == fine["h"]:
         return None
-    return log(coarse["error"] / fine["error"]) / log(coarse["h"] / fine["h"])
+    return log(coarse[error] / fine[error]) / log(coarse["h"] / fine["h"])
 
 
 def _estimated_rate(*rows: Row) -> float | None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .rows import COLUMNS, Row
+from .columns import COLUMNS, Row, columns_of
 
 # A spreadsheet would run, or turn into a number, a date or a truth value, what begins like this.
 _NOT_PLAINLY_TEXT = re.compile(
@@ -50,5 +50,6 @@ class Dialect:
 
 def to_csv(rows: Iterable[Row]) -> bytes:
     """The content of a study's file."""
-    dialect = Dialect()
+    rows = list(rows)
+    dialect = Dialect(columns_of(rows))
     return dialect.header() + b"".join(map(dialect.line, rows))

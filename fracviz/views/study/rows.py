@@ -6,12 +6,13 @@ from typing import Any
 from fracviz import link
 from fracviz.plots.study import place_of
 from fracviz.state import State
+from fracviz.state.problem import FURTHER
 from solver_core import InputError, Problem
 from solver_core.studies import Row
 from solver_core.studies.rows import mesh_digest
 from solver_core.support.errors import quoted
 
-_SETTINGS = ("s", "r", "k", "level", "rule", "tol", "f", "bc", "kappa", "a", "robin", "project")
+_SETTINGS = ("s", "r", "k", "level", "rule", *FURTHER)
 _VARIED = ("s", "r", "k", "level", "rule", "tol")
 _TUNING = ("constant", "finite_elements", "decimate")
 
@@ -42,7 +43,7 @@ def load(state: State, row: Row) -> None:
     """Set the sliders to a row's case, or raise InputError and change nothing."""
     values: dict[str, Any] = {name: State.param[name].default for name in (*_SETTINGS, *_TUNING)}
     for name in _SETTINGS:
-        if row[name] is not None and (name, row[name]) != ("rule", "tolerance"):
+        if row.get(name) is not None and (name, row[name]) != ("rule", "tolerance"):
             values[name] = link.from_text(name, link.to_text(row[name]))
     if row["mesh"] is None:
         values["domain"] = link.from_text("domain", row["domain"])

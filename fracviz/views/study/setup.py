@@ -128,9 +128,8 @@ class StudyView(View):
     def _grid(self) -> Grid:
         state, unused = self.state, self.unused()
         options = {n: getattr(state, f"study_{n}") for n in _RANGES if f"study_{n}" not in unused}
-        options |= {name: getattr(state, name) for name in ("tol", "bc", "kappa", "project")}
-        options["robin"] = state.problem.robin
-        return _grid(domain=state.region, f=state.f or None, a=state.a or 1, **options)
+        fixed = {name: value for name, value in state.arguments.items() if name not in _RANGES}
+        return _grid(domain=state.region, **fixed, **options)
 
 
 def _duration(seconds: float) -> str:

@@ -10,8 +10,10 @@ from solver_core.approximation.rational import rational_from_nodes
 from solver_core.exact import extension_error
 from solver_core.fem.field_notes import coefficient_notes
 from solver_core.nodes.rule import Selection, Setting
+from solver_core.nodes.tolerance import ToleranceRule
 from solver_core.operators.resolvents import resolvent_product
 from solver_core.shifted.engines import engine
+from solver_core.shifted.solves import TOLERANCE
 from solver_core.support.arrays import Floats
 from solver_core.support.cache import cached
 from solver_core.support.errors import InputError, unknown
@@ -21,6 +23,7 @@ from .problem import Problem
 from .solution import Solution
 from .sources import source_notes
 from .system import System
+from .tolerances import solve_tolerance
 
 SOLVERS = ("fused", "pyamg", "reduced")
 
@@ -45,24 +48,30 @@ def solve_problem(
 
     unknowns: Floats
     if solver == "reduced":
-        combination, residuals = system.reduced(power), None
+        combination, residuals, factored = system.reduced(power), None, 0
         unknowns, energy = combination.coefficients @ combination.rows, combination.energy
     else:
         factors = power.factors(system.offset)
-        applied = resolvent_product(matrices, factors, system.load.vector, path=path)
-        unknowns, residuals = applied.unknowns, applied.residuals
+        applied = resolvent_product(
+            matrices, factors, system.load.vector, _solve_tolerance(problem), path
+        )
+        unknowns, residuals, factored = applied.unknowns, applied.residuals, applied.factored
         energy = float((system.load.vector * unknowns).sum())
     if (constant := system.constant_part(problem.s)) is not None:
         unknowns, energy = unknowns + constant[0], energy + constant[1]
+    values = matrices.spread(unknowns)
+    if lifted := system.lifting:
+        values, energy = values + lifted.values, energy + system.load.lifted_energy
     if not np.isfinite(energy):
         raise InputError("The solution overflows: rescale f, the coefficients or the domain.")
     solved = perf_counter()
 
     error, error_notes = exact_error(problem, energy)
+    fields = problem.a, problem.kappa, problem.exact, *(problem.g.values if problem.g else ())
     return Solution(
         problem=problem,
         space=matrices.space,
-        values=matrices.spread(unknowns),
+        values=values,
         n=matrices.n,
         energy=energy,
         error=error,
@@ -72,13 +81,13 @@ def solve_problem(
         power=power,
         solver="reduced" if solver == "reduced" else path_name,
         residuals=residuals,
+        factored=factored,
         setup_seconds=set_up - start,
         solve_seconds=solved - set_up,
         notes=problem.domain.notes
         + system.load.notes
         + source_notes(system.source, matrices, problem.s)
-        + coefficient_notes(problem.a, matrices.space)
-        + coefficient_notes(problem.kappa, matrices.space)
+        + sum((coefficient_notes(each, matrices.space) for each in fields), ())
         + mean_notes
         + _idle_notes(problem)
         + _rule_notes(problem)
@@ -103,11 +112,22 @@ def approximate(problem: Problem, max_nodes: int = limits.NODES) -> tuple[Select
     return cached(("approximation", key), build)
 
 
+def _solve_tolerance(problem: Problem) -> float:
+    """The rules for the nodes leave more error than CG does at its usual tolerance."""
+    is_ruled = not isinstance(problem.rule_in_use, ToleranceRule)
+    return TOLERANCE if is_ruled else solve_tolerance(problem.space)
+
+
 def _idle_notes(problem: Problem) -> tuple[str, ...]:
-    kinds = {problem.bc.rest, *(kind for _, kind in problem.bc.parts)}
+    bc = problem.bc
+    inside = [
+        part for part, kind in bc.parts if kind == "neumann" and part in problem.domain.inner_tags
+    ]
     idle = {
         "r has no effect, since f is given.": problem.f is not None and problem.r != 0.5,
-        "robin has no effect, since bc is not robin.": problem.robin != 1 and "robin" not in kinds,
+        "robin has no effect, since bc is not robin.": problem.robin != 1
+        and "robin" not in bc.values,
+        "A Neumann condition has no effect where its tag runs inside the domain.": inside,
     }
     return tuple(note for note, holds in idle.items() if holds)
 

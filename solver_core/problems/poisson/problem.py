@@ -1,6 +1,5 @@
 """A problem and how to discretise it: checked, and cheap to make."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -8,86 +7,51 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver_core import limits
-from solver_core.approximation.power import Power
-from solver_core.domains import Domain, built_in
-from solver_core.domains.domain import MAX_LEVEL
-from solver_core.fem.boundary import Boundary
-from solver_core.fem.coefficients import diffusion
-from solver_core.fem.discretisation import Discretisation
-from solver_core.fem.space import Space
-from solver_core.inputs.fields import Field
-from solver_core.nodes import RULES, Rule
-from solver_core.nodes.tolerance import ToleranceRule
-from solver_core.operators.operator import Operator
-from solver_core.support.arrays import Floats
-from solver_core.support.checks import number, whole
-from solver_core.support.errors import InputError, quoted, unknown
-
-from .sources import BubblePower, Eigenfunction, Source, own_source, source_at
-
-DEFAULT_TOL = 1e-6
-
-Function = str | float | Callable[..., Any]
-Conditions = str | Mapping[Any, str]
+from ... import limits
+from ...approximation.power import Power
+from ...domains import as_domain, find_domain
+from ...domains.domain import MAX_LEVEL
+from ...fem.boundary import Boundary
+from ...fem.discretisation import Discretisation
+from ...fem.space import Space
+from ...inputs.fields import Field
+from ...nodes import RULES, Rule
+from ...nodes.tolerance import ToleranceRule
+from ...operators.operator import Operator
+from ...support.arrays import Floats
+from ...support.checks import whole
+from ...support.errors import InputError, quoted
+from ..option import takes
+from .options import OPTIONS, Options
+from .sources import BubblePower, Eigenfunction, Source, source_at
+from .tolerances import mode_tolerance
 
 
 @dataclass(frozen=True, init=False)
-class Problem:
+class Problem(Options):
     """(κ² − ∇·a∇)^s u = f on a mesh. The arguments are those of `solve`, but no path is opened."""
 
-    domain: Domain
-    s: float
-    r: float
-    k: int
-    level: int
-    rule: Rule | None
-    tol: float | None
-    f: Field | Eigenfunction | None
-    bc: Boundary
-    kappa: float
-    a: Field | float
-    robin: float
-    project: bool
-
+    @takes(OPTIONS)
     def __init__(
         self,
-        domain: str | Domain = "disc",
-        s: float = 0.5,
-        r: float = 0.5,
-        k: int = 1,
+        domain: Any = Options.domain,
+        s: float = Options.s,
+        r: float = Options.r,
+        k: int = Options.k,
         level: int | None = None,
-        *,
-        rule: str | Rule | None = None,
-        tol: float | None = None,
-        f: Function | Eigenfunction | None = None,
-        bc: Conditions | Boundary = "dirichlet",
-        kappa: float = 0.0,
-        a: Function = 1.0,
-        robin: float = 1.0,
-        project: bool = False,
+        **options: Any,
     ) -> None:
-        domain = domain if isinstance(domain, Domain) else built_in(domain)
+        for name in options.keys() - OPTIONS.keys():
+            raise TypeError(f"Unexpected keyword argument {name!r}: use {', '.join(OPTIONS)}.")
+        domain = as_domain(domain, bool(options.get("keep_cracks")))
         level = domain.default_level if level is None else level
-        self.__dict__.update(
-            domain=domain,
-            s=number("s", s, 0, 4, above=True),
-            r=number("r", r, 0.1, 3),
-            k=whole("k", k, domain.orders, f" in {domain.dim}D"),
-            level=level,
-            rule=_rule(rule),
-            tol=None if tol is None else number("tol", tol, 1e-12, 0.5),
-            f=f if f is None or isinstance(f, Eigenfunction) else own_source(f, domain),
-            bc=Boundary.of(bc, domain),
-            kappa=number("kappa", kappa, 0, 1e12),
-            a=diffusion(a, domain),
-            robin=number("robin", robin, 1e-9, 1e12),
-            project=bool(project),
-        )
+        given = {"domain": domain, "s": s, "r": r, "k": k, "level": level, **options}
+        for name, option in OPTIONS.items():
+            self.__dict__[name] = option.checked(given.get(name, option.default), domain)
         if not (isinstance(level, Real) and level in range(MAX_LEVEL + 1)):
             whole("level", level, self.levels() or range(1))
         self.__dict__["level"] = int(level)
-        if f is None and domain.bubble is None and self.r != 0.5:
+        if self.f is None and domain.bubble is None and self.r != 0.5:
             raise InputError(
                 f"r = {self.r:g} is not allowed on {quoted(domain.name)}: only built-in domains "
                 "have the paper's right-hand sides. Leave r at 0.5 for f = 1, or give f."
@@ -124,17 +88,28 @@ class Problem:
             f"{self.dim}D: use {f'level {levels[-1]} or lower' if levels else 'a coarser mesh'}."
         )
 
+    @property
+    def space(self) -> Space:
+        return Space(self.domain, self.level, self.k)
+
+    @property
+    def offset(self) -> float:
+        """κ² where it is constant. One that varies is part of the matrices."""
+        return 0.0 if isinstance(self.kappa, Field) else self.kappa**2
+
     def matrices(self) -> Discretisation:
-        return Discretisation(Space(self.domain, self.level, self.k), self.bc, self.a, self.robin)
+        kappa = self.kappa if isinstance(self.kappa, Field) else None
+        return Discretisation(self.space, self.bc, self.a, self.robin, kappa)
 
     def operator(self) -> Operator:
         """κ² − ∇·a∇ with the boundary conditions, on this mesh."""
         matrices = self.matrices()
+        self.bc.check(matrices.space)
         if matrices.n <= matrices.nullity:
             raise InputError(
                 f"The mesh has no interior node at level {self.level}: use a higher level."
             )
-        return Operator(matrices, self.kappa**2)
+        return Operator(matrices, self.offset)
 
     @property
     def powers(self) -> tuple[int, float]:
@@ -152,6 +127,7 @@ class Problem:
             "s is not below 1": self.powers[0] > 0,
             "the regularity of f is unknown": self.f is not None,
             "the boundary condition is not Dirichlet throughout": self.bc != Boundary(),
+            "the boundary data are not zero": self.g is not None,
             "the operator is not −Δ": self.kappa != 0 or self.a != 1,
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
@@ -160,7 +136,7 @@ class Problem:
     def rule_in_use(self) -> Rule:
         own_mesh = self.domain.bubble is None
         if self.tol is not None or self.departure or (own_mesh and self.rule is None):
-            return ToleranceRule(self.tol or DEFAULT_TOL)
+            return ToleranceRule(self.tol or mode_tolerance(self.space, min(self.s, 1)))
         return self.rule or RULES["greedy"]
 
     @property
@@ -180,9 +156,6 @@ class Problem:
         return source_at(self.data, self.matrices(), at)
 
 
-def _rule(rule: object) -> Rule | None:
-    if rule is None or isinstance(rule, Rule):
-        return rule
-    if isinstance(rule, str) and rule in RULES:
-        return RULES[rule]
-    raise unknown("rule", rule, RULES)
+def open_problem(domain: Any = Options.domain, **options: Any) -> Problem:
+    """A problem whose domain may be a path. Never call this on text from a web page."""
+    return Problem(find_domain(domain, bool(options.get("keep_cracks"))), **options)

@@ -1,6 +1,7 @@
 """The result of a solve."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from typing import Any
 
@@ -9,19 +10,24 @@ from numpy.typing import ArrayLike
 
 from solver_core.approximation.power import Power
 from solver_core.approximation.zolotarev import enclosure
+from solver_core.fem.norms import distances
 from solver_core.fem.preview import preview
 from solver_core.fem.space import Space
 from solver_core.nodes.rule import Selection
 from solver_core.support.arrays import Floats
-from solver_core.support.errors import InputError, quoted
 
+from ..option import shown
+from ..points import evaluate_at
+from .options import OPTIONS
 from .problem import Problem
+from .saving import save
 
 # The figures of `Solution.summary`, which are also the columns of a study.
 FIGURES = (
     "n", "h", "measure", "M", "M_tilde", "iterations", "energy", "error", "bound", "u_max",
     "seconds",
 )  # fmt: skip
+_FURTHER_FIGURES = tuple(name for option in OPTIONS.values() for name in option.figures)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +48,8 @@ class Solution:
         The estimate of λ_0 that the rule used, and an upper bound of the discrete spectrum.
     residuals
         CG's relative residuals for each system, or None if the reduced basis gave the result.
+    factored
+        For how many of the systems a factorisation took the place of multigrid.
     notes
         Whatever was capped, replaced or left out, in sentences.
     """
@@ -58,6 +66,7 @@ class Solution:
     power: Power
     solver: str
     residuals: tuple[Floats, ...] | None
+    factored: int
     setup_seconds: float
     solve_seconds: float
     notes: tuple[str, ...]
@@ -129,52 +138,53 @@ class Solution:
     def seconds(self) -> float:
         return self.setup_seconds + self.solve_seconds
 
+    @cached_property
+    def distances(self) -> tuple[float, float] | None:
+        """`l2_error` and `max_error`, or None unless the problem has an `exact` solution."""
+        exact = self.problem.exact
+        return None if exact is None else distances(self.space, self.values, exact)
+
+    @property
+    def l2_error(self) -> float | None:
+        """‖u − u_h‖ in L², for the `exact` u."""
+        return None if self.distances is None else self.distances[0]
+
+    @property
+    def max_error(self) -> float | None:
+        """The largest |u − u_h| at the nodes and the quadrature points."""
+        return None if self.distances is None else self.distances[1]
+
     def __call__(self, points: ArrayLike, *, outside: float | None = None) -> Any:
         """u_h at one point, as a float, or at an array of them with the coordinates last.
 
         A point outside the domain is an error, unless `outside` gives a value for it.
         """
-        at = _as_points(points, self.dim)
-        values = self.space.evaluate(self.values, at.reshape(-1, self.dim))
-        if (missed := np.isnan(values)).any():
-            if outside is None:
-                raise _outside_error(at.reshape(-1, self.dim)[missed][0], self.problem)
-            values[missed] = outside
-        return values.reshape(at.shape[:-1]) if at.ndim > 1 else float(values[0])
+        return evaluate_at(self.problem.domain, self.space, self.values, points, outside)
 
     def summary(self) -> dict[str, Any]:
         """The problem and the figures, as values that JSON can hold."""
         problem = self.problem
         return {
-            "domain": problem.domain.name,
-            "s": problem.s,
+            **{name: shown(getattr(problem, name)) for name in OPTIONS},
             "r": problem.r if problem.f is None else None,
-            "k": problem.k,
-            "level": problem.level,
             "rule": self.rule,
             "tol": getattr(problem.rule_in_use, "tol", None),
-            "f": None if problem.f is None else problem.f.text or "callable",
-            "bc": str(problem.bc),
-            "kappa": problem.kappa,
-            "a": problem.a if isinstance(problem.a, float) else problem.a.text or "callable",
-            "robin": problem.robin,
-            "project": problem.project,
             "solver": self.solver,
-            **{name: getattr(self, name) for name in FIGURES},
+            **{name: getattr(self, name) for name in (*FIGURES, *_FURTHER_FIGURES)},
             "notes": list(self.notes),
         }
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a .vtu file for ParaView, or an .npz file for NumPy."""
-        from .saving import save
-
-        save(self, path)
+        fields = {"u": self.values, "f": self.problem.source(self.points)}
+        rational = {"nodes": self.nodes, "shifts": self.shifts, "weights": self.weights}
+        save(path, self.space, fields, self.summary(), rational)
 
     def _repr_html_(self) -> str:
         """How a notebook shows it."""
-        shown = ("domain", "s", "r", "f", "k", "level", "n", "M_tilde", "energy", "error", "u_max")
+        names = ("domain", "s", "r", "f", "k", "level", "n", "M_tilde", "energy", "error", "u_max")
         summary = self.summary()
-        return preview(self.space, self.values, {name: summary[name] for name in shown}, self.notes)
+        return preview(self.space, self.values, {name: summary[name] for name in names}, self.notes)
 
     def __repr__(self) -> str:
         problem = self.problem
@@ -182,36 +192,3 @@ class Solution:
             f"<Solution on {problem.domain.name!r}: s={problem.s:g}, k={problem.k}, "
             f"level={problem.level}, n={self.n}, M_tilde={self.M_tilde}, energy={self.energy:.6g}>"
         )
-
-
-def check_points(points: Floats, problem: Problem) -> None:
-    """Refuse points (P, d) outside the domain before the fine mesh is built."""
-    coarse = Space(problem.domain, 0, 1)
-    if len(points):
-        values = coarse.evaluate(np.zeros(coarse.numbering.count), _as_points(points, problem.dim))
-        if (missed := np.isnan(values)).any():
-            raise _outside_error(points[missed][0], problem)
-
-
-def _as_points(points: ArrayLike, dim: int) -> Floats:
-    """An array with `dim` coordinates last; in 1D plain numbers will do."""
-    try:
-        at = np.asarray(points, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"The point {quoted(points)} is not made of numbers.") from None
-    if dim == 1 and (at.ndim < 2 or at.shape[-1] != 1):
-        at = at[..., None]
-    if at.shape[-1:] != (dim,) or not (np.abs(at) < 1e100).all():
-        raise InputError(
-            f"The point {quoted(points)} is not allowed: give {dim} finite coordinates."
-        )
-    return at
-
-
-def _outside_error(point: Floats, problem: Problem) -> InputError:
-    corners = problem.domain.mesh.points
-    box = " × ".join(f"[{a:g}, {b:g}]" for a, b in zip(corners.min(0), corners.max(0), strict=True))
-    return InputError(
-        f"The point ({', '.join(f'{x:.10g}' for x in point)}) is outside the domain "
-        f"{quoted(problem.domain.name)}, which lies within {box}."
-    )

@@ -51,6 +51,9 @@ class Eigenfunction:
     key: Hashable = "eigenfunction"
     text: str = "eigenfunction"
 
+    def __str__(self) -> str:
+        return self.text
+
     def unknowns(self, matrices: Matrices) -> Floats:
         return lowest_pair(matrices, 1e-9)[1]
 

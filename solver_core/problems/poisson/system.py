@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver_core.fem.boundary import BoundaryData
 from solver_core.fem.discretisation import Discretisation
 from solver_core.fem.load import noted_load
 from solver_core.operators.operator import Operator
@@ -13,6 +14,7 @@ from solver_core.support.arrays import Floats
 from solver_core.support.cache import shared_property
 from solver_core.support.errors import MeanError
 
+from .lifting import Lifting, lifting
 from .problem import Problem
 from .sources import Eigenfunction, Source
 
@@ -23,9 +25,11 @@ class Load:
 
     vector: Floats
     mean: Floats | None = None
-    # The largest mean on one piece, and the size of `mean` against that of f.
-    worst_mean: float = 0.0
-    mean_share: float = 0.0
+    # The mean that the boundary data leave unbalanced, and its size against that of all the data.
+    excess: Floats | None = None
+    excess_share: float = 0.0
+    # ⟨f, v⟩ for the lifting v of the boundary data.
+    lifted_energy: float = 0.0
     notes: tuple[str, ...] = ()
 
 
@@ -34,57 +38,83 @@ class System:
     matrices: Discretisation
     operator: Operator
     source: Source | Eigenfunction
+    g: BoundaryData | None
 
     @classmethod
     def of(cls, problem: Problem) -> "System":
         operator = problem.operator()
         assert isinstance(operator.matrices, Discretisation)
-        return cls(operator.matrices, operator, problem.data)
+        return cls(operator.matrices, operator, problem.data, problem.g)
 
     @property
     def key(self) -> Hashable:
-        return self.matrices.key, self.source.key
+        return self.matrices.key, self.source.key, self.g and (self.g.key, self.offset)
 
     @property
     def offset(self) -> float:
         return self.operator.offset
 
+    @property
+    def lifting(self) -> Lifting | None:
+        return self.g and lifting(self.matrices, self.offset, self.g)
+
     @shared_property
     def load(self) -> Load:
-        matrices = self.matrices
+        matrices, lifted = self.matrices, self.lifting
         notes: tuple[str, ...] = ()
         if isinstance(self.source, Eigenfunction):
-            vector = matrices.pencil.mass @ self.source.unknowns(matrices)
+            values = matrices.spread(self.source.unknowns(matrices))
+            if lifted:
+                whole = matrices.assemble(np.arange(len(values)))[0].mass @ values
+            else:
+                whole = matrices.spread(matrices.pencil.mass @ values[matrices.free])
         else:
-            vector, notes = noted_load(matrices.space, self.source)
-            vector = vector[matrices.free]
+            whole, notes = noted_load(matrices.space, self.source)
+        vector, energy = whole[matrices.free], float(whole @ lifted.values) if lifted else 0.0
         if not matrices.nullity:
-            return Load(vector, notes=notes)
-        (rest, mean), total = matrices.split_load(vector), np.abs(vector).sum()
-        share = float(np.abs(vector - rest).sum() / total) if total else 0.0
-        return Load(rest, mean, float(mean[np.abs(mean).argmax()]), share, notes)
+            return Load(vector, lifted_energy=energy, notes=notes)
+
+        rest, mean = matrices.split_load(vector)
+        excess, total = mean, np.abs(vector).sum()
+        if lifted:
+            excess, total = mean + lifted.inflow, total + lifted.flux
+            if np.abs(matrices.pencil.mass @ lifted.inflow).sum() > 1e-3 * total:
+                notes += (
+                    f"g has a net flux, which a uniform source of {_largest(-lifted.inflow):.4g} "
+                    "balances in the ordinary problem for the boundary data. The fractional "
+                    "problem takes f less its mean.",
+                )
+        share = float(np.abs(matrices.pencil.mass @ excess).sum() / total) if total else 0.0
+        return Load(rest, mean, excess, share, energy, notes)
 
     @property
-    def loses_mean(self) -> bool:
-        """Whether f has a mean that no solution can answer, as in a pure Neumann problem."""
-        return not (self.load.mean_share < 1e-9 or self.offset)
+    def lost_mean(self) -> Floats | None:
+        """The mean of f that no solution can answer, as in a pure Neumann problem, if any."""
+        return None if self.load.excess_share < 1e-9 or self.offset else self.load.excess
 
     def check_mean(self, project: bool) -> tuple[str, ...]:
         """Refuse a pure Neumann problem with no solution; give a note if f loses a mean."""
-        load, space = self.load, self.matrices.space
-        if not self.loses_mean:
+        if (lost := self.lost_mean) is None:
             return ()
+        space, mean = self.matrices.space, _largest(lost)
         if project:
-            return (f"f was projected to zero mean: {load.worst_mean:.4g} was taken off.",)
+            target = "balance g" if self.g else "zero mean"
+            return (f"f was projected to {target}: {mean:.4g} was taken off.",)
         # Quadrature, and far more a polygon in place of a curve, leave some mean in any f.
         fineness = space.h**2 / space.measure ** (2 / space.dim)
-        polygonal = space.domain.snap is not None and (space.k == 1 or space.dim == 3)
-        if load.mean_share > min(0.1, 1e-6 + (2 * fineness if polygonal else 0.01 * fineness**2)):
-            raise MeanError(
-                f"A pure Neumann problem needs f of zero mean, but the mean is "
-                f"{load.worst_mean:.4g}. Project it away (--project, project=True), or set kappa."
+        polygonal = space.domain.curved and (space.k == 1 or space.dim == 3)
+        allowed = min(0.1, 1e-6 + (2 * fineness if polygonal else 0.01 * fineness**2))
+        if self.load.excess_share > allowed:
+            need = (
+                "∫f + ∮g = 0, but that over the measure"
+                if self.g
+                else "f of zero mean, but the mean"
             )
-        return (f"The mesh leaves f a mean of {load.worst_mean:.2g}, which was taken off.",)
+            raise MeanError(
+                f"A pure Neumann problem needs {need} is {mean:.4g}. Project it away (--project, "
+                "project=True), or set kappa."
+            )
+        return (f"The mesh leaves f a mean of {mean:.2g}, which was taken off.",)
 
     def constant_part(self, s: float) -> tuple[Floats, float] | None:
         """The part of u, and of ⟨f, u⟩, from the mean of f: constants have the eigenvalue κ²."""
@@ -103,6 +133,10 @@ class System:
 def removed_mean(problem: Problem, points: Floats) -> Floats | None:
     """What a pure Neumann problem takes off f at these points, or None if nothing."""
     system = System.of(problem)
-    if system.load.mean is None or not system.loses_mean:
+    if (lost := system.lost_mean) is None:
         return None
-    return system.matrices.space.evaluate(system.matrices.spread(system.load.mean), points)
+    return system.matrices.space.evaluate(system.matrices.spread(lost), points)
+
+
+def _largest(values: Floats) -> float:
+    return float(values[np.abs(values).argmax()])

@@ -39,7 +39,7 @@ def test_a_vertex_file(capsys, tmp_path):
         == 0
     )
     result = json.loads(capsys.readouterr().out)
-    assert (result["domain"], result["error"], result["tol"]) == ("box.csv", None, 1e-6)
+    assert (result["domain"], result["error"], result["tol"]) == ("box.csv", None, 1e-9)
     assert result["energy"] == pytest.approx(0.170106425176, rel=1e-3)
 
 

@@ -154,7 +154,7 @@ def test_text_stays_text(text, rows):
         (lambda data: b"name,age\nAda,36\n", "not a study"),
         (lambda data: b"Dear diary", "not a study"),
         (lambda data: b"PK\3\4\0\0\0\xff\n", "binary"),
-        (lambda data: data.replace(b",1\n", b",2\n"), "format 2"),
+        (lambda data: data.replace(b",1\n", b",3\n"), "format 3"),
         (lambda data: data.replace(b",energy,", b",E,"), "'energy'"),
         (lambda data: data.replace(b",0.75,", b",high,"), "s = 'high'"),
         (lambda data: data + b"My conclusion\n", "Line 14"),

@@ -24,7 +24,7 @@ def test_a_row_has_what_solve_reports():
     assert tuple(row) == COLUMNS
     assert row["notes"] == (" ".join(summary.pop("notes")) or None)
     del summary["seconds"]
-    assert {name: row[name] for name in summary} == summary
+    assert {name: row.get(name) for name in summary} == summary | {"keep_cracks": None}
 
 
 def test_errors_and_rates_against_the_series():
@@ -68,7 +68,7 @@ def test_matrices_and_bases_are_built_once(f, monkeypatch):
     with empty_cache():
         table = study("square", s="0.1:0.5:0.1", level=3, f=f, tol=[1e-3, 1e-6])
     assert table.case.nunique() == 20
-    assert (built["Operator._assembled"], built["reduced basis"]) == (1, 2)
+    assert (built["Discretisation._assembled"], built["reduced basis"]) == (1, 2)
 
 
 def test_cases_that_fail_get_a_reason_and_the_rest_go_on():

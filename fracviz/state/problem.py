@@ -1,0 +1,162 @@
+"""The parameters that decide the problem, and the problem that they give."""
+
+import re
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import param
+
+import solver_core
+from solver_core import InputError, Problem, limits
+from solver_core.domains import BUILT_IN, Domain
+from solver_core.domains.domain import MAX_LEVEL
+from solver_core.inputs.parts import read_parts
+from solver_core.nodes import RULES
+from solver_core.problems.option import Option
+from solver_core.problems.poisson.options import OPTIONS
+
+Vertices = tuple[tuple[float, float], ...]
+
+HOUSE: Vertices = ((0.1, 0.1), (0.9, 0.1), (0.9, 0.55), (0.5, 0.9), (0.1, 0.55))
+
+_TUNING = ("constant", "finite_elements", "decimate")
+
+
+def parameter(option: Option) -> param.Parameter:
+    """The state's parameter for an option of the solver. Formulas are kept as they were typed."""
+    words: dict[str, Any] = {"label": option.label, "doc": option.sentence}
+    if option.kind == "flag":
+        return param.Boolean(option.default, **words)
+    if option.kind == "word":
+        objects = {choice.title(): choice for choice in option.choices}
+        return param.Selector(default=option.default, objects=objects, **words)
+    if option.kind in ("number", "whole"):
+        kind = param.Integer if option.kind == "whole" else param.Number
+        return kind(option.default, bounds=option.bounds, **words)
+    if isinstance(option.default, float):
+        return param.ClassSelector(class_=(str, float), default=f"{option.default:g}", **words)
+    return param.String(option.default or "", **words)
+
+
+class ProblemOptions(param.Parameterized):
+    """Those that have other ranges or defaults than the solver's, or that it does not know.
+
+    Every other option of the solver is added below.
+    """
+
+    domain: param.Selector[str] = param.Selector(
+        default="disc",
+        objects={domain.title: name for name, domain in BUILT_IN.items()}
+        | {"Drawn polygon": "polygon", "Uploaded mesh": "upload"},
+        label="Domain",
+    )
+    s = param.Number(0.25, bounds=(0.01, 0.99), step=0.01, label="Fractional order $s$")
+    r = param.Number(0.5, bounds=(0.1, 3), step=0.05, label="Regularity $r$ of $f$")
+    k = param.Integer(1, bounds=(1, 3), label="Element order $k$")
+    level = param.Integer(BUILT_IN["disc"].default_level, bounds=(0, MAX_LEVEL), label="Mesh level")
+
+    rule: param.Selector[str] = param.Selector(
+        default="paper", objects={name.title(): name for name in RULES}, label="Node rule"
+    )
+    constant = param.Number(
+        None,
+        bounds=(0.001, 100),
+        label="Constant $c$",
+        doc="A smaller constant asks for more nodes. Empty means the rule's own.",
+    )
+    finite_elements = param.Boolean(
+        True,
+        label="Finite element eigenvalues",
+        doc="Off, the paper's rule uses Weyl's law for the lowest eigenvalues too.",
+    )
+    decimate = param.Boolean(
+        True, label="Decimation", doc="Off, the paper's rule keeps every eigenvalue as a node."
+    )
+    polygon = param.Parameter(HOUSE, label="Polygon")
+    upload = param.Parameter(None, precedence=-1, doc="An uploaded Domain. No link carries it.")
+
+    tol: float | None
+    f: str
+    bc: str
+    project: bool
+    keep_cracks: bool
+
+
+FURTHER = {
+    name: option
+    for name, option in OPTIONS.items()
+    if option.in_dashboard and name not in ProblemOptions.param
+}
+for _name, _option in FURTHER.items():
+    ProblemOptions.param.add_parameter(_name, parameter(_option))
+
+# The parameters that decide the problem. The others only decide how it is shown.
+PROBLEM = tuple(name for name in ProblemOptions.param if name != "name")
+
+
+def kinds(bc: str) -> set[str]:
+    """The kinds of boundary condition that a text asks for."""
+    parts = read_parts(bc.lower(), ";,")
+    rest = () if any(tag is None for tag, _ in parts) else ("dirichlet",)
+    return {*rest, *(kind for _, kind in parts)}
+
+
+def levels(region: Domain, k: int, bc: str) -> range:
+    """The mesh levels that the dashboard offers."""
+    return region.levels(k, dashboard=True, dirichlet=bc == "dirichlet")
+
+
+def region_of(domain: str, polygon: Vertices, upload: Domain | None) -> Domain:
+    if domain == "polygon":
+        return _polygon(polygon)
+    if domain != "upload":
+        return BUILT_IN[domain]
+    if upload is None:
+        raise InputError("A link cannot carry a mesh file: upload it under “Your own problem”.")
+    return upload
+
+
+_polygon = lru_cache(maxsize=32)(solver_core.polygon)
+
+
+def arguments(choices: dict[str, Any]) -> dict[str, Any]:
+    """Those of `solve`, but for the domain, that the values of `PROBLEM` stand for.
+
+    Controls that are empty or idle are left out. They keep their values for later.
+    """
+    given = {name: choices[name] for name in ("s", "r", "k", "level")}
+    if choices["f"] or choices["domain"] not in BUILT_IN:
+        del given["r"]
+    if choices["tol"] is None:
+        usual: Any = RULES[choices["rule"]]
+        tuning = {name: choices[name] for name in _TUNING if hasattr(usual, name)}
+        given["rule"] = replace(usual, **{n: v for n, v in tuning.items() if v is not None})
+    for name, option in FURTHER.items():
+        if (value := choices[name]) not in ("", ProblemOptions.param[name].default):
+            given[name] = _number_or_text(value) if isinstance(option.default, float) else value
+    if "robin" not in kinds(choices["bc"]):
+        given.pop("robin", None)
+    return given
+
+
+@lru_cache(maxsize=64)
+def problem_of(**choices: Any) -> Problem:
+    """From the values of `PROBLEM`, within the dashboard's limits."""
+    region = region_of(choices["domain"], choices["polygon"], choices["upload"])
+    level, k = choices["level"], choices["k"]
+    if k in region.orders and (allowed := levels(region, k, choices["bc"])) and level > allowed[-1]:
+        raise InputError(
+            f"level = {level} is past the dashboard's limit of "
+            f"{limits.unknowns(region.dim, k, dashboard=True):,} unknowns for k = {k} in "
+            f"{region.dim}D: use level {allowed[-1]} or lower."
+        )
+    problem = Problem(region, **arguments(choices))
+    problem.check_size(dashboard=True)
+    return problem
+
+
+def _number_or_text(value: float | str) -> float | str:
+    """A number may have a decimal comma here, as in every field of the page."""
+    is_number = isinstance(value, str) and re.fullmatch(r"\d+([.,]\d+)?", value)
+    return float(str(value).replace(",", ".")) if is_number else value

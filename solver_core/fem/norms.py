@@ -1,0 +1,29 @@
+"""How far a finite element function is from a given one."""
+
+import numpy as np
+
+from ..inputs.fields import Field
+from ..support.arrays import Floats
+from . import lagrange, quadrature
+from .coefficients import values_at
+from .geometry import volume
+from .space import Space
+
+
+def distances(space: Space, values: Floats, other: Field) -> tuple[float, float]:
+    """In L², and the largest at the nodes and the quadrature points."""
+    at, weights = quadrature.gauss(space.dim, 2 * space.k + (4 if space.dim < 3 else 2))
+    shapes, cells = lagrange.shape_functions(space.k, at)[0], space.mesh.cells
+    squares = largest = 0.0
+    for part, bent in space.batches(cells, 4 * len(weights)):
+        points, jacobian = space.geometry.map(cells[part], at, bent)
+        gaps = values[space.numbering.cells[part]] @ shapes.T - values_at(
+            other, space, part, points
+        )
+        squares += float(((gaps**2 * volume(jacobian)) @ weights).sum())
+        largest = max(largest, float(np.abs(gaps).max()))
+    if not other.names:
+        # A formula such as x log x has a limit but no value at some nodes.
+        gaps = np.abs(values - other(space.points.T))
+        largest = float(np.max(gaps, initial=largest, where=np.isfinite(gaps)))
+    return squares**0.5, largest

@@ -1,0 +1,47 @@
+"""The facets that can bear a condition: those of the boundary, then the tagged ones inside."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..inputs.fields import Field
+from ..support.arrays import Floats, Indices, Mask
+from . import lagrange, quadrature
+from .geometry import volume
+from .space import Space
+
+# A tag, or a predicate that is true at the centres of the boundary facets that it means.
+Part = str | Field
+
+
+def on_boundary(space: Space) -> Mask:
+    return np.repeat([True, False], [len(space.mesh.facets), len(space.mesh.inner)])
+
+
+def selected(space: Space, part: Part) -> Mask:
+    mesh, domain = space.mesh, space.domain
+    if isinstance(part, Field):
+        centres = mesh.points[mesh.facets].mean(axis=1).T
+        return np.pad(part.finite(centres) != 0, (0, len(mesh.inner)))
+    coarse = (domain.tags, domain.mesh.facets), (domain.inner_tags, domain.mesh.inner)
+    tagged = [tags.get(part, np.zeros(len(facets), dtype=bool)) for tags, facets in coarse]
+    return np.repeat(np.concatenate(tagged), 2 ** (space.level * (space.dim - 1)))
+
+
+def side_nodes(space: Space, sides: Indices) -> Indices:
+    return np.vstack([space.numbering.facets, space.numbering.inner])[sides]
+
+
+def side_quadrature(
+    space: Space, sides: Indices
+) -> Iterator[tuple[Indices, Floats, Floats, Floats]]:
+    """In batches: the nodes (F, N), points (d, F, Q), weights (F, Q) and shape functions (Q, N)."""
+    at, weights = quadrature.gauss(space.dim - 1, 2 * space.k + 4)
+    shapes = lagrange.shape_functions(space.k, at)[0]
+    corners, nodes = (
+        np.vstack([space.mesh.facets, space.mesh.inner])[sides],
+        side_nodes(space, sides),
+    )
+    for part, bent in space.batches(corners, 10 * len(weights)):
+        points, jacobian = space.geometry.map(corners[part], at, bent)
+        yield nodes[part], points, volume(jacobian) * weights, shapes

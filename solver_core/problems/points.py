@@ -1,0 +1,58 @@
+"""Evaluating a result at the points that a user gives."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..domains import Domain
+from ..fem.space import Space
+from ..support.arrays import Floats
+from ..support.errors import InputError, quoted
+
+
+def evaluate_at(
+    domain: Domain, space: Space, values: Floats, points: ArrayLike, outside: float | None = None
+) -> Any:
+    """The function with these nodal values at one point, as a float, or at an array of them.
+
+    A point outside the domain is an error, unless `outside` gives a value for it.
+    """
+    at = as_points(points, domain.dim)
+    found = space.evaluate(values, at.reshape(-1, domain.dim))
+    if (missed := np.isnan(found)).any():
+        if outside is None:
+            raise outside_error(at.reshape(-1, domain.dim)[missed][0], domain)
+        found[missed] = outside
+    return found.reshape(at.shape[:-1]) if at.ndim > 1 else float(found[0])
+
+
+def check_points(points: Floats, domain: Domain) -> None:
+    """Refuse points (P, d) outside the domain before the fine mesh is built."""
+    if len(points):
+        coarse = Space(domain, 0, 1 if domain.mesh.curves is None else 2)
+        evaluate_at(domain, coarse, np.zeros(coarse.numbering.count), points)
+
+
+def as_points(points: ArrayLike, dim: int) -> Floats:
+    """An array with `dim` coordinates last; in 1D plain numbers will do."""
+    try:
+        at = np.asarray(points, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"The point {quoted(points)} is not made of numbers.") from None
+    if dim == 1 and (at.ndim < 2 or at.shape[-1] != 1):
+        at = at[..., None]
+    if at.shape[-1:] != (dim,) or not (np.abs(at) < 1e100).all():
+        raise InputError(
+            f"The point {quoted(points)} is not allowed: give {dim} finite coordinates."
+        )
+    return at
+
+
+def outside_error(point: Floats, domain: Domain) -> InputError:
+    corners = domain.mesh.points
+    box = " × ".join(f"[{a:g}, {b:g}]" for a, b in zip(corners.min(0), corners.max(0), strict=True))
+    return InputError(
+        f"The point ({', '.join(f'{x:.10g}' for x in point)}) is outside the domain "
+        f"{quoted(domain.name)}, which lies within {box}."
+    )

@@ -1,0 +1,73 @@
+"""Boundary data: u = u_0 + v, where L^s u_0 = f with zero data, and L v = 0 with the data g.
+
+This is the definition of Antil, Pfefferer and Rogovs (arXiv:1703.05256). v does not depend on s.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...fem.boundary import BoundaryData
+from ...fem.coefficients import values_at
+from ...fem.discretisation import Discretisation
+from ...fem.sides import selected, side_nodes, side_quadrature
+from ...operators.resolvents import resolvent_sum
+from ...support.arrays import Floats
+from ...support.cache import cached
+from ...support.errors import InputError, quoted
+
+_TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Lifting:
+    """v on every node.
+
+    On a piece with only Neumann boundary and κ = 0, what flows in must leave again. v then has zero
+    mean and L v = −`inflow`, which is ∫ g over the piece's measure, on the unknowns. `flux` is the
+    size of the Neumann and Robin data.
+    """
+
+    values: Floats
+    inflow: Floats
+    flux: float
+
+
+def lifting(matrices: Discretisation, offset: float, data: BoundaryData) -> Lifting:
+    def build() -> Lifting:
+        values, load = _data_on_nodes(matrices, data)
+        flux = float(np.abs(load).sum())
+        if values.any():
+            load -= matrices.assemble(np.arange(len(values)))[0].shifted(offset) @ values
+        rest, mean = matrices.split_load(load[matrices.free])
+        solved = resolvent_sum(matrices, np.array([offset]), np.ones(1), rest, _TOLERANCE)
+        values[matrices.free] = solved.unknowns + (mean / offset if offset else 0.0)
+        return Lifting(values, np.zeros_like(mean) if offset else mean, flux)
+
+    return cached(("lifting", matrices.key, offset, data.key), build)
+
+
+def _data_on_nodes(matrices: Discretisation, data: BoundaryData) -> tuple[Floats, Floats]:
+    """g at the Dirichlet nodes, and ∫ g Φ over the other sides."""
+    space, boundary = matrices.space, matrices.boundary
+    data.check(space)
+    fixed = boundary.facets(space, "dirichlet")
+    natural = np.concatenate([boundary.facets(space, kind) for kind in ("neumann", "robin")])
+    for part, _ in data.parts:
+        if not selected(space, part)[np.r_[fixed, natural]].any():
+            raise InputError(
+                f"g is given on {quoted(part)}, which lies inside the domain and has no condition: "
+                f"give it one, as in --bc {part}=dirichlet."
+            )
+
+    winners = data.winners(space)
+    values, load = np.zeros((2, space.numbering.count))
+    for index, g in enumerate(data.values):
+        if g is None:
+            continue
+        if len(nodes := np.unique(side_nodes(space, fixed[winners[fixed] == index]))):
+            values[nodes] = values_at(g, space, None, space.points[nodes].T)
+        sides = natural[winners[natural] == index]
+        for nodes, points, weights, shapes in side_quadrature(space, sides):
+            np.add.at(load, nodes, (values_at(g, space, None, points) * weights) @ shapes)
+    return values, load

@@ -1,0 +1,126 @@
+"""The options of a problem. A new one is one more field here."""
+
+# `option` makes a dataclass field.
+# ruff: noqa: RUF009
+
+from dataclasses import dataclass
+from functools import partial
+
+from ...domains import BUILT_IN, Domain
+from ...domains.domain import MAX_LEVEL
+from ...fem.boundary import KINDS, Boundary, BoundaryData
+from ...fem.coefficients import Tensor, diffusion, reaction, scalar
+from ...inputs.fields import Field
+from ...nodes import RULES, Rule
+from ...support.checks import number, whole
+from ...support.errors import unknown
+from ..option import Stage, option, options_of
+from .sources import PRESETS, Eigenfunction, own_source
+
+
+def _rule(rule: object, _: Domain) -> Rule:
+    if isinstance(rule, Rule):
+        return rule
+    if isinstance(rule, str) and rule in RULES:
+        return RULES[rule]
+    raise unknown("rule", rule, RULES)
+
+
+def _source(f: object, domain: Domain) -> Field | Eigenfunction:
+    return f if isinstance(f, Eigenfunction) else own_source(f, domain)
+
+
+# fmt: off
+@dataclass(frozen=True, init=False)
+class Options:
+    """Each field has the type of the value that is stored, once it has been read."""
+
+    domain: Domain = option(
+        "disc", "word", Stage.MESH, "Domain",
+        f"one of {', '.join(BUILT_IN)}, or a mesh or outline file",
+        read=lambda _, domain: domain,
+    )
+    s: float = option(
+        0.5, "number", Stage.POWER, "Fractional order $s$",
+        "the power, above 0 and up to 4",
+        read=lambda s, _: number("s", s, 0, 4, above=True),
+    )
+    r: float = option(
+        0.5, "number", Stage.BASIS, "Regularity $r$ of $f$",
+        "the regularity of the paper's f, from 0.1 to 3; at 0.5, f = 1",
+        bounds=(0.1, 3),
+    )
+    k: int = option(
+        1, "whole", Stage.MESH, "Element order $k$",
+        "the order of the elements: 1, 2 or, below 3D, 3",
+        bounds=(1, 3), read=lambda k, domain: whole("k", k, domain.orders, f" in {domain.dim}D"),
+    )
+    # `Problem` checks it, since the levels on offer depend on k and the boundary conditions.
+    level: int = option(
+        None, "whole", Stage.MESH, "Mesh level",
+        "how often the coarse mesh is refined: by default 4 to 7 times, and your own not at all",
+        bounds=(0, MAX_LEVEL), read=lambda level, _: level,
+    )
+    rule: Rule | None = option(
+        None, "word", Stage.NODES, "Node rule",
+        f"what chooses the nodes: {' or '.join(RULES)}; by default greedy where the regularity of "
+        "the solution is known, and elsewhere a tolerance that follows the mesh",
+        choices=tuple(RULES), read=_rule,
+    )
+    tol: float | None = option(
+        None, "number", Stage.NODES, "Tolerance",
+        "in place of a rule, a bound for the relative error of every mode",
+        bounds=(1e-12, 0.5),
+    )
+    f: Field | Eigenfunction | None = option(
+        None, "formula", Stage.LOAD, "Right-hand side $f$",
+        f"in place of the paper's f, a formula in x, y and z, or one of {', '.join(PRESETS)}",
+        read=_source,
+    )
+    bc: Boundary = option(
+        "dirichlet", "parts", Stage.MATRICES, "Boundary condition",
+        f"one of {', '.join(KINDS)}; for a part, as in right=neumann",
+        choices=KINDS, read=Boundary.of,
+    )
+    kappa: Field | float = option(
+        0.0, "formula", Stage.BASIS, r"Reaction $\kappa$",
+        "κ of the operator κ² − ∇·a∇: a number or a formula, 0 or more",
+        read=reaction,
+    )
+    a: Field | Tensor | float = option(
+        1.0, "formula", Stage.MATRICES, "Diffusion $a$",
+        "a positive number or formula, or a tensor such as [[1, 0], [0, 100]]",
+        read=diffusion,
+    )
+    robin: float = option(
+        1.0, "number", Stage.MATRICES, r"Robin coefficient $\gamma$",
+        "γ of the condition a ∂u/∂n + γu = g",
+        bounds=(1e-9, 1e12),
+    )
+    project: bool = option(
+        False, "flag", Stage.REPORT, "Subtract the mean of $f$",
+        "take the mean off f in a pure Neumann problem, which otherwise must have none",
+    )
+    g: BoundaryData | None = option(
+        None, "parts", Stage.LOAD, "Boundary data $g$",
+        "a formula for u, a ∂u/∂n or a ∂u/∂n + γu on the boundary, which is otherwise 0; for a "
+        "part, as in right=y^2",
+        read=BoundaryData.of,
+    )
+    exact: Field | None = option(
+        None, "formula", Stage.REPORT, "Exact solution",
+        "a formula for u, against which l2_error and max_error are measured",
+        read=partial(scalar, "exact"), figures=("l2_error", "max_error"),
+    )
+    keep_cracks: bool = option(
+        False, "flag", Stage.MESH, "Keep cracks",
+        "leave a mesh file's coincident nodes apart, so that a crack stays open",
+    )
+# fmt: on
+
+
+OPTIONS = options_of(Options)
+# Those that describe the operator alone.
+OPERATOR_OPTIONS = {
+    name: each for name, each in OPTIONS.items() if each.stage <= Stage.MATRICES or name == "kappa"
+}

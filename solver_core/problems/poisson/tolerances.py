@@ -1,0 +1,34 @@
+"""Default tolerances that follow the mesh, so that they are never the larger error."""
+
+from math import factorial, floor, log10, pi
+
+import numpy as np
+
+from ...fem.space import Space
+from ...shifted.solves import TOLERANCE
+
+_LOOSEST = 1e-6
+# The energy itself is good to about 2e-14.
+_TIGHTEST = 1e-13
+# In 1D, elements of order k overestimate an eigenvalue ω² by this times (hω)^(2k).
+_EIGENVALUE_ERROR = {1: 1 / 12, 2: 1 / 720, 3: 1 / 100_800}
+
+
+def mode_tolerance(space: Space, s: float) -> float:
+    """A bound for β, which adds to the squared relative error of the elements. A power of ten."""
+    return max(10.0 ** floor(log10(min(s * _least_error(space), _LOOSEST)) + 1e-9), _TIGHTEST)
+
+
+def solve_tolerance(space: Space) -> float:
+    """For CG, whose error must stay below that of the elements in L², which has the order k + 1."""
+    error = _least_error(space) ** ((space.k + 1) / (2 * space.k))
+    return min(max(0.1 * error, _TIGHTEST), TOLERANCE)
+
+
+def _least_error(space: Space) -> float:
+    """That of the smoothest mode that the domain could have, on cells of the mean size."""
+    domain, dim = space.domain, space.dim
+    volume = Space(domain, 0, 1).measure / len(domain.mesh.cells)
+    h = (factorial(dim) * volume) ** (1 / dim) / 2**space.level
+    frequency = pi / float(np.linalg.norm(np.ptp(domain.mesh.points, axis=0)))
+    return float(_EIGENVALUE_ERROR[space.k] * (h * frequency) ** (2 * space.k))
