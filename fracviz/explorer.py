@@ -24,6 +24,15 @@ from solver_core.support.errors import unknown
 
 REST_SECONDS = 0.2  # the plots wait for a slider to rest, while the scene follows it
 HEIGHT = 280
+LEGEND = {
+    "label_text_font_size": "11px",
+    "margin": 0,
+    "padding": 2,
+    "border_line_color": None,
+    "location": "top_left",
+    "glyph_width": 16,
+    "spacing": 8,
+}
 OPTIONS = [field.name for field in fields(Problem)]
 
 
@@ -62,7 +71,7 @@ class Explorer(pn.viewable.Viewer):
             "k": pn.widgets.IntSlider.from_param(self.param.k, width=170),
             "level": pn.widgets.IntSlider.from_param(self.param.level, width=170),
         }
-        self._figures = pn.pane.HTML(css_classes=["fv-figures"], sizing_mode="stretch_width")
+        self._figures = _text(css_classes=["fv-figures"])
         self._scene = Scene(height=HEIGHT + 50, sizing_mode="stretch_width")
         self._curve, self._condition = Plot("Solution"), Plot("Eigenvalue condition")
         self._growth, self._errors = Plot("Growth of M̃"), Plot("Error against mesh size")
@@ -86,7 +95,7 @@ class Explorer(pn.viewable.Viewer):
                 self._domain = find_domain(self.domain)
             self._solve()
         except (InputError, ConvergenceError) as error:
-            self._figures.object, self._views.visible = f"<b>{escape(str(error))}</b>", False
+            self._figures.value, self._views.visible = f"<b>{escape(str(error))}</b>", False
             self._publish(None)
             return
         if pn.state.curdoc is None:  # the change comes from code, not from a browser
@@ -107,7 +116,7 @@ class Explorer(pn.viewable.Viewer):
         self._sliders["r"].disabled = not problem.uses_r
         error = "unknown" if u.error is None else scientific(u.error, 4)
         figures = f"n = {u.n:,} · M̃ = {u.M_tilde} · max u = {scientific(u.u_max, 4)}"
-        self._figures.object = f"<b>{figures} · error {error}</b> {escape(' '.join(u.notes))}"
+        self._figures.value = f"<b>{figures} · error {error}</b> {escape(' '.join(u.notes))}"
         if u.dim == 1:
             self._curve.show(lambda: plots.solution_curve(u))
         else:
@@ -141,8 +150,8 @@ class Plot(pn.Column):
     def __init__(self, title: str) -> None:
         # All charts call their dimensions x and y, which must not tie their ranges together.
         self._pane = pn.pane.HoloViews(linked_axes=False, sizing_mode="stretch_width")
-        self._caption = pn.pane.HTML(sizing_mode="stretch_width", min_height=36)
-        heading = pn.pane.HTML(f"<b>{title}</b>", margin=(5, 10, 0, 10))
+        self._caption = _text(min_height=36)
+        heading = _text(value=f"<b>{title}</b>")
         super().__init__(heading, self._pane, self._caption, sizing_mode="stretch_width")
 
     def show(self, make: Callable[[], Chart]) -> None:
@@ -153,10 +162,15 @@ class Plot(pn.Column):
             self._pane.object, caption = None, str(error)
         else:
             self._pane.object = chart.to_holoviews().opts(
-                responsive=True, width=None, height=HEIGHT, legend_position="top", toolbar=None
+                width=300, height=HEIGHT, toolbar=None, legend_position="top", legend_opts=LEGEND
             )
             caption = chart.caption
-        self._caption.object, self.styles = escape(plain(caption)), {"opacity": "1"}
+        self._caption.value, self.styles = escape(plain(caption)), {"opacity": "1"}
 
     def mark_stale(self) -> None:
         self.styles = {"opacity": "0.4"}
+
+
+def _text(**params: Any) -> pn.widgets.StaticText:
+    """Not an HTML pane, whose updates make Panel 1.9 fetch style sheets from the internet."""
+    return pn.widgets.StaticText(sizing_mode="stretch_width", **params)

@@ -1,6 +1,7 @@
 """Puts the JavaScript that plots and scenes need into a notebook, so that it needs no internet."""
 
 import sys
+import warnings
 from typing import Any
 
 import panel as pn
@@ -39,6 +40,9 @@ def extension() -> None:
             hv.extension("bokeh", logo=False)
         load_notebook(inline=True, load_timeout=_PATIENCE_MS)
     pn.config.inline = True  # for the style sheets of all that is shown from here on
+    # HoloViews on its own would still link those from the internet.
+    for kind in (hv.Overlay, hv.Layout):
+        _shell().display_formatter.mimebundle_formatter.for_type(kind, _through_panel)
     vtk = next(DIST_DIR.glob("bundled/abstractvtkplot/*/vtk.js")).read_text(encoding="utf-8")
     # With no module loader in sight, it makes itself the global `vtk`.
     script = f"window.vtk || (function (define, module, exports) {{\n{vtk}\n}}).call(window)"
@@ -61,6 +65,10 @@ def in_notebook() -> bool:
     return hasattr(_shell(), "kernel") and not (document and document.session_context)
 
 
+def _through_panel(plot: object) -> Any:
+    return pn.panel(plot)._repr_mimebundle_()
+
+
 def _shell() -> Any:
     return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
 
@@ -68,3 +76,8 @@ def _shell() -> Any:
 def _running_cell() -> tuple[str | None, str | None]:
     request = _shell().get_parent()
     return request.get("metadata", {}).get("cellId"), request.get("header", {}).get("msg_id")
+
+
+if in_notebook():
+    # PyVista's import would complain, in red, of a progress bar that we never show.
+    warnings.filterwarnings("ignore", "IProgress not found")

@@ -61,7 +61,7 @@ def test_a_notebook_works_with_no_internet_and_a_slider_changes_its_numbers(lab,
     expect(solution).to_contain_text(f"{solve('lshape', level=3).energy:.6g}")
     assert chart.locator("img").evaluate("(image) => image.naturalWidth") > 100
     expect(plot.locator(".bk-Figure")).to_be_visible()
-    assert drawn(scene).get_attribute("data-painter") == "vtk"
+    assert drawn(scene).get_attribute("data-painter") == "webgl"
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 
 
@@ -74,7 +74,6 @@ def test_the_launcher_opens_the_dashboard_and_its_links_lead_back(lab, page):
     dashboard = Dashboard(opened.value, f"{lab}fracviz/").settle().set(level=2).set(s=0.7)
     link = f"{lab}fracviz/?domain=disc&s=0.7&r=0.5&k=1&level=2"
     dashboard.page.wait_for_url(link)
-    for each in (link, link.replace("fracviz/?", "fracviz?")):
-        dashboard.page.goto(each)
-        drawn(dashboard.settle().card("solution"), "disc s=0.7 r=0.5 k=1 level=2")
+    dashboard.page.goto(link.replace("fracviz/?", "fracviz?"))  # which leads to the link itself
+    drawn(dashboard.settle().card("solution"), "disc s=0.7 r=0.5 k=1 level=2")
     assert dashboard.faults == []

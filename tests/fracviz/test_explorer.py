@@ -21,7 +21,7 @@ def shown(layout, kind):
 
 
 def text(layout):
-    return " ".join(pane.object or "" for pane in shown(layout, pn.pane.HTML))
+    return " ".join(each.value or "" for each in shown(layout, pn.widgets.StaticText))
 
 
 def sliders(layout):
