@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import fields
 from html import escape
 from typing import Any
 
@@ -19,6 +18,7 @@ from fracviz.scene.look import Look
 from solver_core import ConvergenceError, InputError, Problem, limits
 from solver_core.analysis.convergence import converge
 from solver_core.domains import find_domain
+from solver_core.problems.poisson.options import OPTIONS
 from solver_core.problems.poisson.pipeline import solve_problem
 from solver_core.support.errors import unknown
 
@@ -33,14 +33,13 @@ LEGEND = {
     "glyph_width": 16,
     "spacing": 8,
 }
-OPTIONS = [field.name for field in fields(Problem)]
 
 
 class Explorer(pn.viewable.Viewer):
     """Sliders for s, r, k and the level, with the solution and three plots of the method.
 
     Set a parameter, or give a widget in place of its value, and all follows. Further keywords are
-    the options of `solver_core.Problem`, such as `f`, `bc` and `rule`.
+    the options of `solve`, such as `f`, `bc` and `rule`.
 
     >>> explorer = Explorer(domain="square", s=0.25, level=3)
     >>> explorer.s = 0.5
@@ -57,10 +56,10 @@ class Explorer(pn.viewable.Viewer):
 
     def __init__(self, domain: Any = "disc", **params: Any) -> None:
         self._options = {name: params.pop(name) for name in params.keys() - set(type(self).param)}
-        for name in self._options.keys() - set(OPTIONS):
-            raise unknown("argument", name, [*type(self).param, *OPTIONS])
+        for name in self._options.keys() - OPTIONS.keys():
+            raise unknown("argument", name, OPTIONS)
         super().__init__(domain=domain, **params)
-        self._domain = find_domain(self.domain)
+        self._open_domain()
         if "level" not in params:
             self.level = self._domain.default_level
         if self._domain.bubble is not None and not self._options.keys() & {"rule", "tol"}:
@@ -92,7 +91,7 @@ class Explorer(pn.viewable.Viewer):
     def _update(self, *events: param.parameterized.Event) -> None:
         try:
             if self.solution is None or any(event.name == "domain" for event in events):
-                self._domain = find_domain(self.domain)
+                self._open_domain()
             self._solve()
         except (InputError, ConvergenceError) as error:
             self._figures.value, self._views.visible = f"<b>{escape(str(error))}</b>", False
@@ -104,6 +103,9 @@ class Explorer(pn.viewable.Viewer):
             for plot in (self._condition, self._growth, self._errors):
                 plot.mark_stale()
             pn.state.execute(self._plot_at_rest)
+
+    def _open_domain(self) -> None:
+        self._domain = find_domain(self.domain, bool(self._options.get("keep_cracks")))
 
     def _solve(self) -> None:
         problem = Problem(self._domain, self.s, self.r, self.k, self.level, **self._options)

@@ -27,6 +27,9 @@ class Job:
         the largest Problem among `args`.
     keep
         Whether the result may be kept for the next equal job.
+    background
+        For long work in short steps, such as a simulation. All such jobs take turns on one thread,
+        at each `yield`, and give way to those that someone is waiting for.
     """
 
     def __init__(
@@ -35,10 +38,12 @@ class Job:
         *args: Hashable,
         size: int | None = None,
         keep: bool = True,
+        background: bool = False,
     ) -> None:
         self.function = function
         self.args = args
         self.keep = keep
+        self.background = background
         if size is None:
             size = max((arg.size for arg in args if isinstance(arg, Problem)), default=0)
         self.size = size

@@ -20,7 +20,10 @@ LARGE = 20_000  # unknowns from which a job goes to the queue of large jobs
 _ENTRY_BYTES = 40_000  # what a result takes beside its arrays: mostly its text for the page
 # A job can be slow though its mesh is small. After so long, a spare thread serves its queue.
 PATIENCE_SECONDS = 0.4
-THREADS = {"drag": 1, "prompt": 3, "later": 3, "large": 1}
+THREADS = {"drag": 1, "prompt": 3, "later": 3, "large": 1, "background": 1}
+# Background jobs wait while these queues have work, but take one step after so long.
+_URGENT = ("drag", "prompt")
+GIVE_WAY_SECONDS = 0.25
 QUIET_SECONDS = 0.35  # a job that ends sooner shows no partial result, so curves do not flicker
 
 
@@ -80,8 +83,7 @@ class Scheduler:
                 self._kept.move_to_end(job)
                 return self._kept[job]
             if job not in self._tasks:
-                lane = "large" if job.size >= LARGE and urgency != "drag" else urgency
-                self._tasks[job] = Task(job, lane, time.monotonic() + delay)
+                self._tasks[job] = Task(job, _lane(job, urgency), time.monotonic() + delay)
                 self._enqueue(self._tasks[job])
             self._tasks[job].listeners.append(wake)
             return self._tasks[job]
@@ -98,6 +100,7 @@ class Scheduler:
                 if task in self._queues[task.lane]:
                     self._queues[task.lane].remove(task)
                     self._count_places(task.lane)
+                    self._release_background()
 
     def _enqueue(self, task: Task) -> None:
         lane = task.lane
@@ -126,9 +129,12 @@ class Scheduler:
 
     def _take(self, lane: str) -> Task:
         queue, running = self._queues[lane], self._running[lane]
+        idle_since = time.monotonic()
         with self._lock:
             while True:
-                turns = (began + PATIENCE_SECONDS for began in running.values())
+                turns = [began + PATIENCE_SECONDS for began in running.values()]
+                if lane == "background" and self._has_urgent_work():
+                    turns.append(idle_since + GIVE_WAY_SECONDS)
                 wait = max([queue[0].due, *turns]) - time.monotonic() if queue else None
                 if wait is not None and wait <= 0:
                     break
@@ -139,6 +145,13 @@ class Scheduler:
                 self._arrivals[lane].notify()
             self._count_places(lane)
             return task
+
+    def _has_urgent_work(self) -> bool:
+        return any(self._queues.get(lane) or self._running.get(lane) for lane in _URGENT)
+
+    def _release_background(self) -> None:
+        if self._queues.get("background") and not self._has_urgent_work():
+            self._arrivals["background"].notify()
 
     def _advance(self, task: Task) -> None:
         """Run a task up to its next `yield`, or to its end."""
@@ -162,6 +175,7 @@ class Scheduler:
                 if task.steps is not None and task.due - task.started > QUIET_SECONDS:
                     task.publish(**_news(task))
                 self._enqueue(task)
+            self._release_background()
 
     def _finish(self, task: Task, error: BaseException | None) -> None:
         del self._tasks[task.job]
@@ -173,6 +187,12 @@ class Scheduler:
             self._kept_bytes += task.nbytes
             while self._kept_bytes > limits.KEPT_RESULT_BYTES:
                 self._kept_bytes -= self._kept.popitem(last=False)[1].nbytes
+
+
+def _lane(job: Job, urgency: Urgency) -> str:
+    if job.background:
+        return "background"
+    return "large" if job.size >= LARGE and urgency != "drag" else urgency
 
 
 def _step(task: Task) -> bool:

@@ -1,4 +1,6 @@
 import sys
+import time
+from functools import partial
 
 from fracviz.jobs import Job, Partial, scheduler
 from fracviz.jobs.scheduler import LARGE, Scheduler
@@ -89,3 +91,30 @@ def test_a_slow_job_on_a_small_mesh_is_passed():
     assert result(pool.submit(Job(abs, -2), unheard, "later")) == 2
     assert not blocking.report.done
     slow.open.set()
+
+
+def steps(log, name):
+    while True:
+        log.append(name)
+        yield time.sleep(0.001)
+
+
+def test_background_jobs_take_turns_and_give_way_but_do_not_starve(monkeypatch):
+    monkeypatch.setattr(scheduler, "GIVE_WAY_SECONDS", 600)
+    pool, gate, log = Scheduler(), Gate(), []
+    urgent = pool.submit(Job(gate, 1), unheard, "drag")
+    jobs = [Job(partial(steps, log), name, size=LARGE, background=True) for name in "ab"]
+    tasks = [pool.submit(job, unheard) for job in jobs]
+    time.sleep(0.05)
+    assert log == []
+    monkeypatch.setattr(scheduler, "GIVE_WAY_SECONDS", 0.01)
+    gate.open.set()
+    result(urgent)
+    until(lambda: len(log) >= 6)
+    assert log[:6] == list("ababab")
+
+    endless = pool.submit(Job(Gate(), 2), unheard, "prompt")
+    before = len(log)
+    until(lambda: len(log) > before + 3)
+    for task in (*tasks, endless):
+        pool.leave(task, unheard)
