@@ -49,6 +49,15 @@ KEPT_MOMENT_BYTES = 200_000_000
 STUDY_CASES = 100_000
 DASHBOARD_STUDY_CASES = 2_000
 
+# Samples of a random field in one call, and those times its points.
+SAMPLES = 1_000_000
+SAMPLE_ENTRIES = 250_000_000
+DASHBOARD_FIELD_POINTS = {1: 20_000, 2: 140_000, 3: 40_000}
+# Kriging holds a dense matrix of this size.
+OBSERVATIONS = 10_000
+DASHBOARD_OBSERVATIONS = 1_000
+OBSERVATION_FILE_BYTES = 5_000_000
+
 # One Cholesky factor of a group of shifts, or all that are kept for repeated solves.
 FACTOR_BYTES = 2_000_000_000
 # Meshes, matrices and reduced bases kept between solves, shared by all threads.

@@ -75,7 +75,7 @@ def compile_in_background() -> None:
     def compile_kernels() -> None:
         try:
             # The compiler holds the GIL, so another process fills the disk cache first.
-            command = [sys.executable, "-c", f"import {_FUSED}, {__package__}.cholesky"]
+            command = [sys.executable, "-c", f"import {_FUSED}, {__package__}.cholesky.inverse"]
             subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, check=False)
             with _importing:
                 import_module(_FUSED)
