@@ -8,8 +8,11 @@ import param
 from fracviz.link import to_text
 from fracviz.state import State
 from fracviz.state.problem import FURTHER
+from solver_core.problems.option import Stage
 
 _SEGMENT_CHARACTERS = 30  # longer choices go in a drop-down list
+# The solver's options that `templates/sidebar.html` places by name.
+_PLACED = ("tol", "f", "bc", "robin", "project", "g", "kappa", "a", "exact", "keep_cracks")
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,15 @@ class Control:
     bounds: tuple[float, float] | None = None
     step: float | None = None
     choices: tuple[tuple[str, str], ...] = ()
+
+
+def further_controls(*, of_method: bool) -> list[str]:
+    """The solver's other options: those that change how it is solved, or else the problem."""
+    return [
+        name
+        for name, option in FURTHER.items()
+        if name not in _PLACED and (option.stage in (Stage.MESH, Stage.NODES)) == of_method
+    ]
 
 
 def control(name: str) -> Control:

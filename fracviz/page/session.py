@@ -35,6 +35,7 @@ class Session(Board):
         state, refused = link.restore(arguments)
         super().__init__(state, wake, mount)
         self._errands: list[tuple[Feed, Callable[[Any], None]]] = []
+        self._mesh_file: tuple[str, bytes] | None = None
         if refused:
             self._notify(
                 "The link has a value that cannot be used, so its default stands.", *refused
@@ -84,6 +85,8 @@ class Session(Board):
     def _set(self, texts: dict[str, str]) -> None:
         self.state.change(**{name: link.from_text(name, text) for name, text in texts.items()})
         self._notify()
+        if "keep_cracks" in texts and self._mesh_file:
+            self._read_mesh(*self._mesh_file, choose=False)
 
     def _act(self, name: str, action: str) -> None:
         card = self.cards[name]
@@ -107,8 +110,16 @@ class Session(Board):
             view = self.cards[name].view
             self._run(view.read(file, data), partial(self._respond, name, view.opened))
         else:
-            size = 0 if len(data) < _SMALL_FILE_BYTES else _ERRAND_SIZE
-            self._run(Job(uploaded, file, data, size=size, keep=False), self._use_upload)
+            self._read_mesh(file, data, choose=True)
+
+    def _read_mesh(self, file: str, data: bytes, choose: bool) -> None:
+        def use(domain: Domain) -> None:
+            self.state.change(upload=domain, **({"domain": "upload"} if choose else {}))
+            self._mesh_file = file, data
+            self._notify()
+
+        size = 0 if len(data) < _SMALL_FILE_BYTES else _ERRAND_SIZE
+        self._run(Job(uploaded, file, data, self.state.keep_cracks, size=size, keep=False), use)
 
     def _download(self, extension: str, name: str) -> None:
         view = self.cards[name].view if name else None
@@ -126,10 +137,6 @@ class Session(Board):
 
         if job:
             self._run(job, send)
-
-    def _use_upload(self, domain: Domain) -> None:
-        self.state.change(domain="upload", upload=domain)
-        self._notify()
 
     def _run(self, job: Job, then: Callable[[Any], None]) -> None:
         feed = Feed(self._wake)

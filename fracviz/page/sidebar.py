@@ -35,13 +35,13 @@ def sidebar(state: State) -> dict[str, Any]:
         "decimate": paper,
         "robin": "robin" in kinds(state.bc),
         "project": "neumann" in kinds(state.bc),
-        "keep_cracks": state.domain == "upload",
     }
     return {
         "ranges": {"k": [1, region.orders[-1]], "level": [allowed[0], allowed[-1]]},
         "idle": [name for name, used in applies.items() if not used],
         "upload": state.upload.name if state.upload else "",
         "tags": [[tag, tag in region.tags] for tag in {**region.tags, **region.inner_tags}],
+        "names": list(region.names),
         "equation": equation(state),
     }
 

@@ -15,7 +15,7 @@ from fracviz.charts.palette import THEMES
 from fracviz.charts.text import plain
 from fracviz.lessons import LESSONS
 from fracviz.page.board import card_name
-from fracviz.page.controls import control
+from fracviz.page.controls import control, further_controls
 from fracviz.page.glossary import GLOSSARY, place_name
 from fracviz.page.manual import manual
 from fracviz.page.subjects import SUBJECTS, main_controls
@@ -41,6 +41,8 @@ def template() -> Template:
         lessons=LESSONS,
         subjects=SUBJECTS,
         main_controls=main_controls(),
+        method_controls=further_controls(of_method=True),
+        own_controls=further_controls(of_method=False),
         presets=PRESETS,
         limits=limits,
         themes={name: asdict(theme) for name, theme in THEMES.items()},

@@ -9,6 +9,7 @@ import {bindFiles} from "fracviz/page/files.js"
 import {bindFrame} from "fracviz/page/frame.js"
 import {bindGuide} from "fracviz/page/guide.js"
 import {connect, expectServer, receive} from "fracviz/page/news.js"
+import {bindParts} from "fracviz/page/parts.js"
 import {useSpecimens} from "fracviz/page/plots.js"
 import {bindPolygon} from "fracviz/page/polygon.js"
 import {bindPresenting} from "fracviz/page/presenting.js"
@@ -17,6 +18,7 @@ import {startTypesetting} from "fracviz/page/typeset.js"
 export function begin(news, plots) {
   useSpecimens(plots)
   bindControls()
+  bindParts()
   bindFrame()
   bindCards()
   bindFiles()

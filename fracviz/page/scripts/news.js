@@ -7,6 +7,7 @@ import {one} from "fracviz/page/dom.js"
 import {saveFile} from "fracviz/page/files.js"
 import {showNotice, showOffline, showPage} from "fracviz/page/frame.js"
 import {showGuide} from "fracviz/page/guide.js"
+import {showParts} from "fracviz/page/parts.js"
 
 const PATIENCE_MS = 10_000
 
@@ -37,6 +38,7 @@ export function receive(news) {
   markRefused(settled, Boolean(news.notice?.length))
   if (news.notice) showNotice(news.notice)
   if (fresh.page) showPage(fresh.page)
+  if (fresh.page?.tags || fresh.page?.names) showParts()
   announce([...Object.keys(fresh.values ?? {}), ...settled])
   if (fresh.guide) showGuide(fresh.guide)
   showCards(fresh)
