@@ -42,7 +42,8 @@ class Factor:
         self.entries: Floats = spent.entries if spent else block(found.entries)
 
         widths, pencil = np.diff(nodes.first), arrays(matrices.pencil)
-        shifts = np.maximum(in_lanes(group), solves.least_shift(matrices))
+        # A definite S may also have shifts below 0.
+        shifts = np.maximum(in_lanes(group), solves.least_shift(matrices) or -np.inf)
         notes, diagonal = np.full((5, matrices.n), -1), block(widths.max())
         notes[0] = np.repeat(np.arange(len(widths)), widths)
         cuts = np.searchsorted(nodes.entry_starts, np.arange(0, found.entries, _STRETCH))
