@@ -4,6 +4,7 @@ Each reader returns its own results unchanged.
 """
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
 from typing import Any, Protocol
@@ -76,8 +77,8 @@ def diffusion(given: object, domain: NodedShape) -> float | Field | Tensor:
     if (rows := _rows(given)) is not None:
         tensor = Tensor.of_rows("a", rows, domain.dim, domain.names)
         return _checked(replace(tensor, text=given) if isinstance(given, str) else tensor, domain)
-    if (value := _number(given)) is not None:
-        return number("a", value, 1e-15, 1e15)
+    if not _is_function(given := _plain(given)):
+        return number("a", given, 1e-15, 1e15)
     field = scalar("a", given, domain)
     if isinstance(function := field.function, PythonFunction):
         centre = _centre(domain)
@@ -88,7 +89,7 @@ def diffusion(given: object, domain: NodedShape) -> float | Field | Tensor:
 
 def reaction(given: object, domain: NodedShape) -> float | Field:
     """κ: whatever `scalar` takes. A constant comes back as a number."""
-    if (value := _number(given)) is None:
+    if _is_function(value := _plain(given)):
         field = scalar("kappa", given, domain)
         if not field.is_constant:
             return field
@@ -96,16 +97,18 @@ def reaction(given: object, domain: NodedShape) -> float | Field:
     return number("kappa", value, 0, 1e12)
 
 
-def _number(given: object) -> object | None:
-    """What can only be meant as a number, though it may not be one."""
+def _plain(given: object) -> object:
+    """A number as Python's own, if it is typed or NumPy's. Anything else stays as it is."""
     if isinstance(given, str):
-        try:
+        with suppress(ValueError):
             return float(given)
-        except ValueError:
-            return None
-    if callable(given) or isinstance(given, Mapping) or _is_array(given):
-        return None
-    return given.item() if isinstance(given, np.ndarray) else "None" if given is None else given
+    if isinstance(given, np.ndarray | np.generic) and not given.ndim:
+        return given.item()
+    return given
+
+
+def _is_function(given: object) -> bool:
+    return isinstance(given, str | Mapping) or callable(given) or _is_array(given)
 
 
 def _is_array(given: object) -> bool:
