@@ -72,7 +72,7 @@ def diffusion(given: object, domain: NodedShape) -> float | Field | Tensor:
         return _checked(given, domain)
     if isinstance(given, Mapping):
         parts = {region: diffusion(each, domain) for region, each in given.items()}
-        fields = {region: Field.of("a", each, domain.dim) for region, each in parts.items()}
+        fields = {region: Field.of("a", _typed(each), domain.dim) for region, each in parts.items()}
         return _by_region("a", fields, domain, None)
     if (rows := _rows(given)) is not None:
         tensor = Tensor.of_rows("a", rows, domain.dim, domain.names)
@@ -107,6 +107,10 @@ def _plain(given: object) -> object:
     return given
 
 
+def _typed(given: float | Field) -> str | Field:
+    return given if isinstance(given, Field) else repr(given).removesuffix(".0")
+
+
 def _is_function(given: object) -> bool:
     return isinstance(given, str | Mapping) or callable(given) or _is_array(given)
 
@@ -120,8 +124,8 @@ def _rows(given: Any) -> list[list[Any]] | None:
     if isinstance(given, str):
         return typed_rows(given) if len(given) <= limits.FORMULA_CHARACTERS else None
     if getattr(given, "ndim", 0) == 2:
-        given = np.asarray(given)
-    if _is_array(given) and 0 < len(given) <= 3 and all(map(_is_array, given)):
+        given = list(np.asarray(given))
+    if isinstance(given, list | tuple) and 0 < len(given) <= 3 and all(map(_is_array, given)):
         return [list(row) for row in given]
     return None
 

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..inputs.fields import Field, Named
+from ..inputs.fields import Field, Named, place_text
 from ..inputs.functions import PythonFunction
 from ..support.arrays import Floats, Indices
 from . import lagrange, quadrature
@@ -55,7 +55,7 @@ def noted_load(
     if len(places):
         load += strengths @ shape_matrix(space, places, "The point source at")
     notes = _notes(source.role, fields, integrals) or condition_notes(source, space)
-    if not (notes or integrals.mass or strengths.any()):
+    if not (notes or source.is_constant or integrals.mass or strengths.any()):
         notes = (f"{source.role} is zero on the whole mesh.",)
     return load, order_notes(source, space) + notes
 
@@ -110,7 +110,7 @@ def _refuse_poles(space: Space, field: Field, cells: Indices, named: Named) -> N
 
 def _notes(role: str, fields: list[Field], integrals: Integrals) -> tuple[str, ...]:
     def near(point: Floats) -> str:
-        return f"{role} is not resolved near ({', '.join(f'{x:.4g}' for x in point)})"
+        return f"{role} is not resolved near {place_text(point)}"
 
     in_python = any(isinstance(field.function, PythonFunction) for field in fields)
     advice = (

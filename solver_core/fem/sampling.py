@@ -1,6 +1,7 @@
 """The values of a field at points of a mesh, where they may depend on the cell or on the nodes."""
 
 from dataclasses import dataclass
+from hashlib import sha256
 from typing import NoReturn
 
 import numpy as np
@@ -28,12 +29,20 @@ class Nodal(_OnMesh):
     values: Floats
     at_vertices: Floats | None
 
+    @property
+    def description(self) -> str:
+        return f"array {sha256(self.values.data).hexdigest()[:6]}"
+
 
 @dataclass(frozen=True, eq=False)
 class ByRegion(_OnMesh):
     """A field for each region, later ones winning. The region None is the whole domain."""
 
     parts: tuple[tuple[str | None, Field], ...]
+
+    @property
+    def description(self) -> str:
+        return "; ".join(f"{name or 'default'}: {part.description}" for name, part in self.parts)
 
     def owners(self, domain: Shape) -> Indices:
         """The part that holds on each cell of level 0, or −1."""

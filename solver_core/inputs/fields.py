@@ -21,6 +21,13 @@ _LARGEST = 1e100
 Named = Mapping[str, ArrayLike]
 
 
+def place_text(point: Floats) -> str:
+    """Four digits, or one decimal if large: map coordinates differ only in the last."""
+    return (
+        "(" + ", ".join(f"{x:.4g}" if abs(x) < 1e3 else f"{round(x, 1):.12g}" for x in point) + ")"
+    )
+
+
 @dataclass(frozen=True)
 class Field:
     """A function of the coordinate arrays. `role` names it in messages; `text` is what was typed.
@@ -84,6 +91,11 @@ class Field:
         return None if self.formula is None else self.formula.latex
 
     @property
+    def description(self) -> str:
+        """The text or, for a Python object, what kind it is."""
+        return self.text or getattr(self.function, "description", "callable")
+
+    @property
     def is_constant(self) -> bool:
         return self.formula is not None and not (self.formula.variables or self.names)
 
@@ -127,7 +139,7 @@ class Field:
 
     @staticmethod
     def place(coordinates: Floats, where: Mask) -> str:
-        return "(" + ", ".join(f"{x:.4g}" for x in coordinates[:, where][:, 0]) + ")"
+        return place_text(coordinates[:, where][:, 0])
 
     def _refuse(self, coordinates: Floats, bad: Mask) -> None:
         if bad.any():

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from math import isfinite
 from numbers import Real
 from typing import Any, Self
 
@@ -133,11 +134,15 @@ def _items(text: str, separator: str) -> list[str] | None:
         if depth == 0 or (depth == 1 and mark[0] == separator):
             cuts.append(mark.start())
     parts = [text[start + 1 : end].strip() for start, end in pairwise(cuts)]
+    if len(parts) > 1 and not parts[-1]:  # after a final comma
+        parts.pop()
     return None if depth else parts
 
 
 def _entry(role: str, given: object, dim: int, names: Collection[str]) -> Field:
     if isinstance(given, Real):
+        if not isfinite(given):
+            raise InputError(f"{role} is not finite.")
         given = repr(float(given)).removesuffix(".0")
     if not (isinstance(given, str) or callable(given)):
         raise InputError(f"{role} must be a number, a formula or a function, not {quoted(given)}.")

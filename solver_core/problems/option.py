@@ -110,7 +110,7 @@ def shown(value: Any) -> Any:
         return value
     if hasattr(value, "name"):
         return value.name
-    return (value.text or "callable") if isinstance(value, Field) else str(value)
+    return value.description if isinstance(value, Field) else str(value)
 
 
 def takes(options: Mapping[str, Option]) -> Callable[[F], F]:

@@ -17,6 +17,7 @@ from ..problems.poisson.options import OPTIONS
 from ..problems.poisson.pipeline import SOLVERS
 from ..support.checks import whole
 from ..support.errors import InputError, quoted
+from .data import Values, frozen, is_sequence, is_tensor
 from .ranges import is_number, parse_range
 
 _SOLVER = Option("solver", None, "word", Stage.REPORT, "Solver", "", choices=SOLVERS)
@@ -69,7 +70,7 @@ def has_function(value: object) -> bool:
 
 def _expanded(name: str, given: object, most: int) -> Iterator[object]:
     option = AXES[name]
-    for item in each_of(given):
+    for item in [given] if name == "a" and is_tensor(given) else each_of(given):
         if not isinstance(item, str):
             yield item
         elif option.kind in ("number", "whole"):
@@ -82,13 +83,19 @@ def _expanded(name: str, given: object, most: int) -> Iterator[object]:
 
 
 def _is_range(text: str) -> bool:
-    """A formula has a colon only in C's `a ? b : c`."""
-    return ":" in text and "?" not in text and "=" not in text
+    """A formula may have a colon too, as in `a ? b : c` or `std::sin`, but not after a number."""
+    start, colon, _ = text.partition(":")
+    return bool(colon) and (not start or is_number(start.replace("−", "-")))
 
 
 def formulas(name: str, text: str) -> list[str]:
-    """Cut at the commas outside brackets, where no formula has one."""
-    parts = split_outside_brackets(text, ",")
+    """Cut at the commas outside brackets, where a formula has none but in `lambda x, y:`."""
+    parts: list[str] = []
+    for part in split_outside_brackets(text, ","):
+        if parts and re.fullmatch(r"\s*lambda\s[\w\s,]*", parts[-1]):
+            parts[-1] += f",{part}"
+        else:
+            parts.append(part)
     if re.search(r"\d,\d", text) and not all(is_number(part.split(":")[0]) for part in parts):
         for left, right in pairwise(parts):
             if left[-1:].isdigit() and right[:1].isdigit():
@@ -125,6 +132,8 @@ def _value(name: str, value: Any) -> Any:
             )
             for part, each in value.items()
         )
+    if option.kind == "formula" and isinstance(value, Mapping):
+        return tuple((str(region), _function(option, each)) for region, each in value.items())
     if name == "bc":
         return value if "=" in str(value) else str(value).lower()
     if option.kind != "word":
@@ -134,10 +143,12 @@ def _value(name: str, value: Any) -> Any:
     return value if isinstance(value, Rule) else str(value)
 
 
-def _function(option: Option, value: Any) -> Field | str | float:
+def _function(option: Option, value: Any) -> Field | Values | str | float:
     if callable(value):
         # One field for all cases, or each would get a cache key of its own.
         return Field.of(option.name, value, 3)
+    if is_sequence(value):
+        return frozen(option.name, value)
     if isinstance(option.default, float) and (_is_real(value) or is_number(str(value))):
         return float(str(value).replace("−", "-"))
     return label(value)

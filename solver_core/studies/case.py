@@ -1,9 +1,9 @@
 """One point of a grid."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from hashlib import sha256
 from typing import Any
 
@@ -11,10 +11,12 @@ from .. import limits
 from ..domains import Domain
 from ..problems.option import Stage
 from ..problems.poisson.problem import Problem
+from ..support.errors import InputError
 from .axes import AXES, label
 from .columns import PARAMETERS
 
-_TYPED = [name for name, option in AXES.items() if option.kind in ("formula", "parts")]
+_BY_PART = [name for name, option in AXES.items() if option.kind == "parts"]
+_FORMULAS = [name for name, option in AXES.items() if option.kind == "formula"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +48,12 @@ class Case:
             if name in PARAMETERS or value != AXES[name].default
         )
         # The case depends on whichever of the mesh's tags and data its options name.
-        typed = " ".join(label(options[name]) for name in _TYPED)
-        named = (*self.domain.tags, *self.domain.inner_tags, *self.domain.names)
-        if digest := self.domain.digest(name for name in named if _mentions(typed, name)):
+        domain = self.domain
+        typed = " ".join(label(options[name]) for name in _BY_PART)
+        named = [tag for tag in (*domain.tags, *domain.inner_tags) if _mentions(typed, tag)]
+        for name in _FORMULAS if domain.names else ():
+            named += _names_used(name, options[name], domain)
+        if digest := domain.digest([*named, *(domain.names if options["g"] is not None else ())]):
             labels.append(digest)
         # The letter keeps a spreadsheet from taking the digest for a number.
         return "c" + sha256("\n".join(labels).encode(errors="replace")).hexdigest()[:14]
@@ -79,9 +84,20 @@ class Case:
 
 
 def make_problem(domain: Domain, **options: Any) -> Problem:
+    return Problem(domain, **{name: _unpacked(value) for name, value in options.items()})
+
+
+def _unpacked(value: object) -> object:
     """A grid holds a mapping as its pairs, since those can be hashed."""
-    unpacked = {name: dict(v) if isinstance(v, tuple) else v for name, v in options.items()}
-    return Problem(domain, **unpacked)
+    return dict(value) if isinstance(value, tuple) else value
+
+
+@lru_cache(maxsize=16)
+def _names_used(name: str, value: object, domain: Domain) -> Collection[str]:
+    try:
+        return getattr(AXES[name].checked(_unpacked(value), domain), "names", ())
+    except InputError:
+        return ()  # the case fails
 
 
 def _mentions(text: str, name: str) -> bool:
