@@ -49,9 +49,8 @@ def test_its_sliders_and_parameters_move_each_other_and_all_four_views():
     assert scene.frame["values"].max() == pytest.approx(truth.u_max, rel=1e-4)
     *others, errors = (pane.object for pane in shown(layout, pn.pane.HoloViews))
     assert [type(each) for each in others] == [hv.Overlay, hv.Overlay]
-    assert errors.traverse(lambda points: points["y"][-1], [hv.Scatter])[-1] == pytest.approx(
-        truth.error, rel=1e-3
-    )
+    plotted = np.concatenate(errors.traverse(lambda points: points["y"], [hv.Scatter]))
+    assert plotted.min() == pytest.approx(truth.error, rel=1e-3)
 
 
 def test_it_follows_a_users_widgets_and_they_can_follow_it():
