@@ -149,7 +149,7 @@ class Domain:
 
     def digest(self, labels: Iterable[str]) -> str:
         """A digest of what these tags and names stand for beyond `identity`, or "" if nothing."""
-        found = []
+        found: list[tuple[str, str, Any]] = []
         for label in sorted(set(labels)):
             if label in self.extra_tags and label in self.tags:
                 found.append((label, "tag", self.tags[label]))

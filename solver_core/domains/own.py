@@ -46,7 +46,7 @@ def from_object(given: object, keep_cracks: bool) -> Domain | None:
     from ..inputs.objects import read_object
 
     mesh = read_object(given, keep_cracks)
-    return mesh and _domain("mesh", mesh)
+    return None if mesh is None else _domain("mesh", mesh)
 
 
 def _domain(name: str, data: MeshData) -> Domain:

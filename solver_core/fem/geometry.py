@@ -11,8 +11,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..support.arrays import Floats, Indices, Mask
+from ..support.errors import InputError
 from . import lagrange
-from .mesh import Mesh, edge_keys
+from .mesh import Mesh, chunks, edge_keys
 from .numbering import Snap
 
 _BEND_DEGREE = 14
@@ -54,6 +55,10 @@ class Geometry:
         fit = chebyshev.chebfit(along, bend.reshape(len(along), -1), _BEND_DEGREE)
         return cls(coordinates, keys, fit.reshape(bend.shape).T)
 
+    @property
+    def is_quadratic(self) -> bool:
+        return self.bends.shape[-1] == 1
+
     def is_bent(self, simplices: Indices) -> Mask:
         bent = np.zeros(len(simplices), dtype=bool)
         if len(self.bent_edges):
@@ -93,6 +98,22 @@ class Geometry:
         """The constant Jacobian of straight simplices."""
         corners = self.coordinates.take(simplices.T, axis=1)
         return (corners[:, 1:] - corners[:, :1])[..., None]
+
+
+def check_straightened(mesh: Mesh) -> None:
+    """Refuse a mesh of quadratic cells if one of them, taken by its corners, is inside out."""
+    geometry = Geometry.of(mesh, None)
+    cells = mesh.cells[geometry.is_bent(mesh.cells)]
+    for part in chunks(len(cells), 50):
+        middle = np.full((1, mesh.dim + 1), 1 / (mesh.dim + 1))
+        centres, true = geometry.map(cells[part], middle, True)
+        turned = _determinant(true) * _determinant(geometry.jacobian(cells[part])) <= 0
+        if turned.any():
+            where = ", ".join(f"{x:.4g}" for x in centres[:, turned][:, 0])
+            raise InputError(
+                f"The curved cell at ({where}) is so thin that straight sides turn it inside out. "
+                "Use k = 2, or a higher level."
+            )
 
 
 def _combine(coefficients: Floats, terms: Floats) -> Floats:

@@ -89,9 +89,20 @@ def barycentric(geometry: Geometry, cells: Indices, points: Floats) -> Floats:
         return at + np.column_stack([-step.sum(axis=1), step])
 
     at = newton(cells, points, np.eye(cells.shape[1])[np.zeros(len(cells), dtype=int)], False)
-    bent = np.flatnonzero(geometry.is_bent(cells) & (at.min(axis=1) > -1))
-    for _ in range(7 if len(bent) else 0):
-        at[bent] = newton(cells[bent], points[bent], _clamp(at[bent], -0.05), True)
+    # A thin quadratic cell may lie many of its heights away from its corners' simplex. Its map,
+    # unlike a fitted one, holds outside it too, so the steps start in its middle and may leave it.
+    quadratic = geometry.is_quadratic
+    bent = np.flatnonzero(geometry.is_bent(cells) & (quadratic | (at.min(axis=1) > -1)))
+    if len(bent):
+        if quadratic:
+            at[bent] = 1 / cells.shape[1]
+        with np.errstate(all="ignore"):
+            for _ in range(7):
+                start = at[bent] if quadratic else _clamp(at[bent], -0.05)
+                at[bent] = newton(cells[bent], points[bent], start, True)
+        # For a point far outside, the last step may end inside by chance.
+        lost = ~(np.abs(at[bent] - start).max(axis=1) < 1e-3) & ~(at[bent].min(axis=1) < 0)
+        at[bent[lost]] = np.r_[2, -1, np.zeros(cells.shape[1] - 2)]
     return at
 
 

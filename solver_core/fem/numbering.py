@@ -41,7 +41,7 @@ def number_nodes(mesh: Mesh, k: int) -> Numbering:
     keys, edge_of_cell = np.unique(edge_keys(mesh.cells, count), return_inverse=True)
     ends = np.column_stack(np.divmod(keys, count)).astype(np.int32)
     # Each kind of node as the vertices that it lies between, with their weights.
-    kinds = [(np.arange(count, dtype=np.int32)[:, None], [1.0])]
+    kinds: list[tuple[Indices, list[float]]] = [(np.arange(count, dtype=np.int32)[:, None], [1.0])]
     kinds += [(ends, [1 - j / k, j / k]) for j in range(1, k)]
 
     def triangle_keys(triangles: Indices) -> Indices:

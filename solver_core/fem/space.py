@@ -10,7 +10,7 @@ from ..support.arrays import Floats, Indices
 from ..support.cache import cached, shared_property
 from . import lagrange, quadrature
 from .drawing import Drawing, element_edges
-from .geometry import Geometry, inverse, volume
+from .geometry import Geometry, check_straightened, inverse, volume
 from .layered import curved_geometry
 from .locate import Locator, barycentric
 from .mesh import Mesh, chunks
@@ -58,6 +58,8 @@ class Space:
     def geometry(self) -> Geometry:
         """Linear elements have straight sides, and meet a curve only at their vertices."""
         if self.k == 1:
+            if self.mesh.curves is not None:
+                check_straightened(self.mesh)
             return Geometry.straight(self.mesh)
         return curved_geometry(self.mesh, self.domain.snap)
 

@@ -69,6 +69,12 @@ def outline_of(given: Sequence[ArrayLike]) -> Outline:
         )
     check_vertex_count(sum(len(ring.unit) for ring in rings))
     starts, following, owners = edges_of(rings)
+    # The area is at most 1. This comes first, as long edges make the next check slow.
+    if (perimeter := np.hypot(*(starts[following] - starts).T).sum()) ** 2 > thinnest(len(starts)):
+        raise InputError(
+            f"The polygon is too thin, or its vertices are out of order: its perimeter is "
+            f"{perimeter:,.0f} times its size."
+        )
     _check_apart(rings, starts, following, owners)
     around = _surrounding(rings, starts, starts[following], owners)
     nested = (replace(ring, within=each) for ring, each in zip(rings, around, strict=True))
@@ -82,6 +88,11 @@ def edges_of(rings: list[Ring]) -> tuple[Floats, Indices, Indices]:
     following = np.arange(1, ends[-1] + 1)
     following[ends - 1] = ends - counts
     return np.vstack([ring.unit for ring in rings]), following, np.arange(len(rings)).repeat(counts)
+
+
+def thinnest(vertices: int) -> int:
+    """The limit on perimeter² / area."""
+    return max(limits.POLYGON_THINNESS, 2 * vertices)
 
 
 def check_vertex_count(count: int) -> None:

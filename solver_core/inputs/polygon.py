@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from solver_core import limits
 from solver_core.inputs.meshdata import MeshData
 from solver_core.inputs.meshfile.simplices import cross, row_ids
-from solver_core.inputs.outline import Outline, Ring, edges_of, outline_of
+from solver_core.inputs.outline import Outline, Ring, edges_of, outline_of, thinnest
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.errors import InputError
 
@@ -101,11 +101,10 @@ def _triangulate(corners: Floats, following: Indices, area: float) -> tuple[Floa
     # Area over perimeter is half the width of a strip, which so gets interior nodes too.
     spacing = min(math.sqrt(area) / 5, area / lengths.sum())
     most_nodes = _most_cells(len(corners)) // 2
-    thinnest = max(limits.POLYGON_THINNESS, 2 * len(corners))
-    if lengths.sum() ** 2 > thinnest * area:
+    if lengths.sum() ** 2 > thinnest(len(corners)) * area:
         raise InputError(
             f"The polygon is too thin: its perimeter² / area is {lengths.sum() ** 2 / area:,.0f}, "
-            f"and the limit is {thinnest:,}."
+            f"and the limit is {thinnest(len(corners)):,}."
         )
     parts = np.maximum(1, np.round(lengths / spacing)).astype(int)
     nodes, edges = _divided(corners, following, parts)

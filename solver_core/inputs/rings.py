@@ -1,6 +1,6 @@
 """Tell where one ring of a vertex file ends and the next begins."""
 
-from contextlib import suppress
+from itertools import combinations
 
 import numpy as np
 
@@ -8,6 +8,9 @@ from solver_core.inputs.outline import Outline, outline_of
 from solver_core.inputs.vertices import Listing
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError
+
+# Up to so many gaps, every choice among them is tried: some may be stray blank lines.
+_FEW_GAPS = 4
 
 
 def outline_in(listing: Listing) -> tuple[Outline, list[str]]:
@@ -18,25 +21,26 @@ def outline_in(listing: Listing) -> tuple[Outline, list[str]]:
     """
     vertices = listing.vertices
     sure = _closed(vertices, listing.breaks)
-    possible = _closed(vertices, sorted({*sure, *listing.gaps}))
-    if possible == sure:
-        return outline_of(np.split(vertices, sure)), []
-    line = listing.lines[min(set(possible) - set(sure))]
-    skipped = (
-        f"The vertices before and from line {line} were taken as one ring. "
-        "To end a ring there, repeat its first vertex."
-    )
-    if min(map(len, np.split(vertices, possible))) < 3:
-        return outline_of(np.split(vertices, sure)), [skipped]
-    try:
-        joined = outline_of(np.split(vertices, sure))
-    except InputError:
-        return outline_of(np.split(vertices, possible)), []
-    with suppress(InputError):
-        apart = outline_of(np.split(vertices, possible))
-        if _nested(apart) > _nested(joined):
-            return apart, []
-    return joined, [skipped]
+    gaps = sorted(set(listing.gaps) - set(sure))
+    sizes = range(len(gaps), 0, -1) if len(gaps) <= _FEW_GAPS else [len(gaps)]
+    found: list[tuple[Outline, tuple[int, ...]]] = []
+    failures = []
+    for chosen in [(), *(each for size in sizes for each in combinations(gaps, size))]:
+        rings = np.split(vertices, _closed(vertices, sorted([*sure, *chosen])))
+        if not chosen or min(map(len, rings)) >= 3:
+            try:
+                found.append((outline_of(rings), chosen))
+            except InputError as error:
+                failures.append(error)
+    if not found:
+        raise failures[:2][-1]  # that with the most rings
+    outline, chosen = max(found, key=lambda each: _nested(each[0]))
+    if skipped := [gap for gap in gaps if gap not in chosen and gap < len(vertices) - 1]:
+        return outline, [
+            f"The vertices before and from line {listing.lines[skipped[0]]} were taken as one "
+            "ring. To end a ring there, repeat its first vertex."
+        ]
+    return outline, []
 
 
 def _nested(outline: Outline) -> int:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from itertools import dropwhile, groupby, pairwise
+from itertools import dropwhile, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -57,8 +57,8 @@ def parse_vertices(text: str) -> Listing:
     if not table.numeric_columns:
         raise InputError("No vertices were found: each line needs two numbers, x and y.")
     named, rows = _split_header(table)
-    header = table.rows[-len(rows) - 1].text if named else None
-    rows, after_separators = _without_separators(rows, header)
+    header = table.rows[-len(rows) - 1] if named else None
+    rows, after_separators = _without_separators(rows, header.text if header else None)
     rows = without_captions(rows, table.numeric_columns, titled=not named)
     columns = _coordinate_columns(rows, table.numeric_columns, named)
     check_decimal_marks(rows, columns, table.delimiter)
@@ -66,7 +66,7 @@ def parse_vertices(text: str) -> Listing:
     if not len(vertices):
         raise InputError("No vertices were found below the header.")
     breaks = [index for index, row in enumerate(rows) if index and row.line in after_separators]
-    in_degrees = re.search(r"(?i)(?<![a-z])lat(itude)?(?![a-z])", header or "")
+    in_degrees = header and "lat" in header.cells[columns[1]].lower()
     notes = degrees_note(vertices) if in_degrees else []
     return Listing(vertices, [row.line for row in rows], breaks, _gaps(rows, columns), notes)
 
@@ -102,9 +102,14 @@ def _gaps(rows: list[Row], columns: tuple[int, ...]) -> list[int]:
 
 
 def _label_changes(labels: list[str] | list[float]) -> list[int]:
-    """Where a column changes, if it keeps each value for long enough to label a ring."""
+    """Where a column changes, if that is seldom enough for it to label rings."""
     changes = [index for index in range(1, len(labels)) if labels[index] != labels[index - 1]]
-    return changes if all(b - a >= 3 for a, b in pairwise([0, *changes, len(labels)])) else []
+    return changes if 2 * len(changes) < len(labels) else []
+
+
+def _labels_rings(numbers: list[float]) -> bool:
+    changes = _label_changes(numbers)
+    return bool(changes) and np.diff([0, *changes, len(numbers)]).min() >= 3
 
 
 def _split_header(table: Table) -> tuple[dict[str, int], list[Row]]:
@@ -172,7 +177,7 @@ def _coordinate_columns(
         numeric = numeric[1:]
     if len(numeric) == 3 == len(values):  # the number of a ring
         labels = [
-            i for i in (0, 2) if _label_changes(values[i]) and not np.any(np.mod(values[i], 1))
+            i for i in (0, 2) if _labels_rings(values[i]) and not np.any(np.mod(values[i], 1))
         ]
         numeric = numeric[1:] if labels == [0] else numeric[:2] if labels == [2] else numeric
     if len(numeric) > 2:

@@ -38,7 +38,7 @@ def first_contact(points: Floats, cells: Indices, facet_ids: Indices) -> int | N
         foreign = owners[facet] != cell
         facet, cell = facet[foreign], cell[foreign]
         at = _barycentric(points, cells, cell, probes[facet]) + 1e-12
-        near = ~(at < 0).all(axis=1).any(axis=1)
+        near = at.max(axis=1).min(axis=1) >= 0
         at, facet = at[near], facet[near]
         if (hit := _enters(at[:, starts], at[:, ends]).any(axis=1)).any():
             return int(rows[facet[hit][0]])
@@ -89,7 +89,7 @@ def _bridging(cells: Indices, facet_ids: Indices, facets: Indices) -> Mask:
     one_piece[cells] = pieces[:, None]
     shared = np.zeros(len(one_piece), dtype=bool)
     shared[cells[one_piece[cells] != pieces[:, None]]] = True
-    return shared[facets].all(axis=1)
+    return np.logical_and.reduce(shared[facets.T])
 
 
 def _barycentric(points: Floats, cells: Indices, chosen: Indices, probes: Floats) -> Floats:

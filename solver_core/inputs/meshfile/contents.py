@@ -62,10 +62,21 @@ def contents_of(
         del regions["0"]
 
     on_points = {}
+    # Each node with its vertex, which comes before any centre that the node has a share in.
+    vertices, nodes = from_nodes.nonzero()
+    nodes, first = np.unique(nodes, return_index=True)
+    vertices = vertices[first]
     for label, values in _scalars(point_data, from_nodes.shape[1]):
         known = ~np.isnan(values)
         with np.errstate(all="ignore"):
             on_points[label] = (from_nodes @ np.where(known, values, 0)) / (from_nodes @ known)
+            spread = np.abs(on_points[label][vertices] - values[nodes])
+        if (spread > 1e-6 * np.abs(values[known]).max(initial=0)).any():
+            notes.append(
+                f"The data {formula_name(label)} differ at merged nodes: they were averaged."
+            )
+    if on_points and any(block.nodes.shape != block.corners.shape for block in body):
+        notes.append("Point data are linear on each cell: only the values at its corners are used.")
 
     taken: set[str] = set()
 

@@ -106,8 +106,8 @@ def _diagonals(shape: str) -> list[tuple[list[int], Floats]]:
     """
     edges = _EDGES[shape][1]
     faces = [[0, 1, 2, 3]] if shape == "quad" else FACES.get(int(np.max(edges)) + 1, [])
-    found = [
-        (diagonal, np.isin(edges, face).all(axis=1) / 2)
+    found: list[tuple[list[int], Floats]] = [
+        (diagonal, np.isin(edges, face).min(axis=1) / 2)
         for face in faces
         if len(face) == 4
         for diagonal in (face[::2], face[1::2])

@@ -81,10 +81,10 @@ def numbered_tags(labels: Mapping[str, Any]) -> dict[str, Indices]:
 
 
 def with_names(
-    tags: Mapping[str, Indices], names: Mapping[tuple[int, int], str], dim: int
-) -> dict[str, Indices]:
-    """Numbered tags, after their names. `names` has those by dimension and number."""
-    named: dict[str, list[Indices]] = {}
+    tags: Mapping[str, Members], names: Mapping[tuple[int, int], str], dim: int
+) -> dict[str, Members]:
+    """Tags from `by_number`, after their names. `names` go by dimension and number."""
+    named: dict[str, list[Any]] = {}
     for (its_dim, number), name in names.items():
         if its_dim == dim and str(number) in tags:
             named.setdefault(name, []).append(tags[str(number)])

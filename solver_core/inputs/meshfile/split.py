@@ -79,7 +79,7 @@ def _ears(points: Floats, cell: Indices) -> list[Indices]:
         before, after = np.roll(here, 1, axis=0), np.roll(here, -1, axis=0)
         sign = np.sign(cross(here, after).sum())
         sides = [(before, here - before), (here, after - here), (after, before - after)]
-        squares = sum((step**2).sum(axis=1) for _, step in sides)
+        squares = np.sum([(step**2).sum(axis=1) for _, step in sides], axis=0)
         depth = [sign * cross(step[:, None], here - start[:, None]) for start, step in sides]
         covered = (np.min(depth, axis=0) >= -1e-9 * squares[:, None]).sum(axis=1)
         quality = np.where(covered == 3, sign * cross(here - before, after - here) / squares, 0)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import skfem
 
+from solver_core import InputError
 from solver_core.domains import as_domain
 from solver_core.domains.domain import Domain
 from solver_core.fem.space import Space
@@ -12,9 +13,9 @@ from solver_core.inputs.meshfile.raw import Block, RawMesh
 
 
 def bent(x):
-    """A quadratic map of the unit box, with the Jacobian determinant 1 + 0.4 x."""
+    """A quadratic map of the unit box, which shears it and so keeps its size."""
     y = np.array(x, dtype=float)
-    y[0] += 0.2 * x[0] ** 2 + 0.3 * x[1] ** 2
+    y[0] += 0.3 * x[1] ** 2 + 0.2 * x[1] * x[-1]
     return y
 
 
@@ -32,12 +33,10 @@ def test_nodes_lie_on_the_image_of_the_lattice(dim, k, level):
     space = Space(bent_box(dim), level, k)
     lattice = np.stack(np.meshgrid(*[np.linspace(0, 1, k * 2**level + 1)] * dim)).reshape(dim, -1)
     distances = np.abs(space.points[:, None] - bent(lattice).T).max(axis=2)
-    # An edge that is straight, but not evenly divided, has its middle node moved to the middle.
     assert len(space.points) == lattice.shape[1]
-    on_the_side = lattice[0] == 0
-    assert distances.min(axis=0)[on_the_side].max() < 1e-13
+    assert distances.min(axis=0).max() < 1e-13
     if k > 1:
-        assert space.measure == pytest.approx(1.2, rel=1e-13)
+        assert space.measure == pytest.approx(1, rel=1e-13)
 
 
 @pytest.mark.parametrize("dim", [2, 3])
@@ -83,3 +82,36 @@ def test_parts_and_data_on_a_refined_mesh(k):
         values = space.named(domain.names, given, at)
         for name, right in {"low": low, "rho": 3 + 2 * low, "hat": (at[0] - at[1]) * low}.items():
             np.testing.assert_allclose(np.broadcast_to(values[name], low.shape), right, atol=1e-14)
+
+
+def thin_arc(corners, cells):
+    """Cells of thickness 0.004, bent along the parabola y = 0.2 x (1 − x)."""
+    mesh = skfem.MeshTri2.from_mesh(skfem.MeshTri(np.transpose(corners), np.transpose(cells)))
+    x, y = mesh.p
+    return as_domain(skfem.MeshTri2(np.array([x, y + 0.2 * x * (1 - x)]), mesh.t))
+
+
+def test_points_are_found_in_thin_curved_cells():
+    domain = thin_arc([(0, 0), (1, 0), (1, 0.004), (0, 0.004)], [[0, 1, 2], [0, 2, 3]])
+    space, x = Space(domain, 0, 2), np.linspace(0.1, 0.9, 9)
+    for height, right in ((0.002, x), (0.01, np.nan), (-0.03, np.nan)):
+        found = space.evaluate(space.points[:, 0], np.c_[x, 0.2 * x * (1 - x) + height])
+        np.testing.assert_allclose(found, right)
+
+
+def test_linear_elements_that_would_turn_over_are_refused():
+    domain = thin_arc([(0, 0), (1, 0), (0.2, 0.004)], [[0, 1, 2]])
+    assert Space(domain, 1, 2).measure == pytest.approx(0.002)
+    with pytest.raises(InputError, match="inside out"):
+        Space(domain, 1, 1).measure  # noqa: B018
+    assert Space(domain, 6, 1).measure == pytest.approx(0.002, rel=0.01)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_points_are_found_in_a_curved_ball(dim):
+    ball = {2: skfem.MeshTri2.init_circle, 3: skfem.MeshTet2.init_ball}[dim](1)
+    space = Space(as_domain(ball), 0, 2)
+    points = np.random.default_rng(0).uniform(-1.2, 1.2, (400, dim))
+    found, radii = space.evaluate(space.points[:, 0], points), np.linalg.norm(points, axis=1)
+    np.testing.assert_allclose(found[radii < 0.97], points[radii < 0.97, 0], atol=1e-12)
+    assert np.isnan(found[radii > 1.01]).all()

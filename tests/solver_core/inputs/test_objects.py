@@ -88,3 +88,11 @@ def test_changed_data_change_the_key_but_not_the_identity():
 def test_as_domain_opens_no_path(given):
     with pytest.raises(InputError, match="Unknown domain"):
         as_domain(given)
+
+
+def test_data_that_differ_at_merged_nodes():
+    points = [(0, 0), (1, 0), (0, 1), (1, 0), (1, 1), (0, 1)]
+    mesh = meshio.Mesh(points, {"triangle": [[0, 1, 2], [3, 4, 5]]}, {"q": [0, 0, 0, 2, 2, 2]})
+    merged, apart = as_domain(mesh), as_domain(mesh, keep_cracks=True)
+    assert sorted(merged.point_data["q"]) == [0, 1, 1, 2] and "averaged" in merged.notes[-1]
+    assert sorted(apart.point_data["q"]) == [0, 0, 0, 2, 2, 2] and len(apart.notes) == 1

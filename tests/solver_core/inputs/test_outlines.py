@@ -99,6 +99,12 @@ def test_blank_line_within_one_ring_is_noted():
     assert "line 5 were taken as one ring" in domain.notes[0]
 
 
+@pytest.mark.parametrize("after", [1, 2, 3])
+def test_stray_blank_line_leaves_the_hole_a_hole(after):
+    text = f"{lines(LAND[:after])}\n{lines(LAND[after:])}\n{lines(LAKE)}"
+    assert read("a.txt", text).identity == polygon(LAND, [LAKE]).identity
+
+
 def test_neighbouring_features_are_united():
     domain = read("a.wkt", f"MULTIPOLYGON ({wkt(LAND)}, {wkt(square(6, 1, 2))})")
     assert area(domain) == pytest.approx(40) and "united" in domain.notes[0]

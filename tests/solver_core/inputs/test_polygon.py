@@ -83,6 +83,7 @@ def test_threads_agree():
         ([(0, 0), (2, 0), (2, 2), (1, 0), (0, 2)], "vertex 4 lies on edge 1"),
         ([(0, 0), (1, 0), (1, 1e-5), (0, 1e-5)], "too thin"),
         ([(0, 0), (2, 0), (2, 1e-5), (1, 1e-5), (1, 1), (0, 1)], "too thin"),
+        (np.random.default_rng(0).random((40_000, 2)), "out of order"),
         (ring(np.ones(limits.POLYGON_VERTICES + 1)), "limit"),
     ],
 )

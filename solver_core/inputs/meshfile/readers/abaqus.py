@@ -37,7 +37,8 @@ class _Piece:
 
 
 def read_abaqus(text: str, folder: Path | None) -> RawMesh:
-    points, blocks, notes = np.zeros((0, 3)), [], []
+    points, blocks = np.zeros((0, 3)), []
+    notes: list[str] = []
     node_sets: dict[str, list[Indices]] = defaultdict(list)
     extra: set[str] = set()
     for piece in _pieces(text, folder):
@@ -154,9 +155,9 @@ class _Reader:
             held = {name: members for name, members in tags.items() if members.any()}
             blocks.append(Block(shape, numbers.rows(rows[:, 1:]), held))
         extra = {self.spelling[key] for key, seen in self.listed.items() if seen != len(self.cells)}
-        for _, options, rows in self.surfaces:
+        for _, options, lines in self.surfaces:
             name, kind = options.get("NAME", "surface"), options.get("TYPE", "ELEMENT").upper()
-            for row in rows:
+            for row in lines:
                 if kind == "NODE":
                     self._extend("NSET", name, self._members("NSET", row[:1]))
                 elif kind == "ELEMENT" and row[1:]:
@@ -203,7 +204,7 @@ class _Reader:
             members = [n for first, last, step in ranges for n in range(first, last + 1, step)]
         elif kind == "NSET" and "ELSET" in options:
             chosen = self._members("ELSET", [options["ELSET"]])
-            members = [n for _, t in self.cells for n in t[np.isin(t[:, 0], chosen), 1:].flat]
+            members = [int(n) for _, t in self.cells for n in t[np.isin(t[:, 0], chosen), 1:].flat]
         else:
             members = self._members(kind, fields)
         name = options.get(kind)

@@ -45,7 +45,8 @@ def from_meshio(mesh: meshio.Mesh) -> RawMesh:
         for name, value in mesh.field_data.items()
         if np.shape(value) == (2,) and np.asarray(value).dtype.kind in "iu"
     }
-    blocks, extra = [], set()
+    blocks = []
+    extra: set[str] = set()
     for index, cells in enumerate(mesh.cells):
         shape = cells.type.rstrip("0123456789")
         if shape not in SHAPES:
@@ -65,7 +66,9 @@ def from_meshio(mesh: meshio.Mesh) -> RawMesh:
         unset = {name: label for name, label in names.items() if label not in tags}
         tags = {**tags, **families, **with_names(numbered, unset, cells.dim)}
         blocks += with_saved_parts(Block(shape, np.array(cells.data, dtype=np.int64), tags, data))
-    sets = {name: np.asarray(members, dtype=np.int64) for name, members in mesh.point_sets.items()}
+    sets: dict[str, Indices] = {
+        name: np.asarray(each, dtype=np.int64) for name, each in mesh.point_sets.items()
+    }
     sets |= _families(getattr(mesh, "point_tags", {}), mesh.point_data.get("point_tags"))
     points = np.array(mesh.points, dtype=float)
     points = points[:, None] if points.ndim == 1 else points

@@ -52,7 +52,8 @@ def from_pyvista(data: Any, max_cells: int) -> RawMesh:
     check_cell_count(sum(part.n_cells for _, part in parts), max_cells)
     grids = [part.cast_to_unstructured_grid() for _, part in parts]
     points = np.zeros((0, 3))
-    blocks, starts = [], []
+    blocks = []
+    starts: list[int] = []
     basic: set[str] = set()
     for (name, _), grid in zip(parts, grids, strict=True):
         # XDMF gives tags and data in further grids on the same points.

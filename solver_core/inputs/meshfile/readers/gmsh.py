@@ -1,7 +1,7 @@
 """gmsh's .msh files, in the versions 1, 2, 4.0 and 4.1."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby, repeat
 from typing import NamedTuple
@@ -23,7 +23,7 @@ class _Cells(NamedTuple):
     code: int
     numbers: Indices
     nodes: Indices
-    groups: dict[str, Indices]
+    groups: Mapping[str, Indices]
 
 
 @dataclass

@@ -59,8 +59,8 @@ def read_nastran(text: str) -> RawMesh:
     blocks = []
     for (dim, width), run in groupby(cells, lambda cell: (cell[0], len(cell[1]) - 1)):
         table = np.array([row for _, row in run])
-        nodes = numbers.rows(table[:, 1:])[:, _TO_VTK.get(width, slice(None))]
-        blocks.append(Block(shape_of(dim, width), nodes, by_number(table[:, 0])))
+        ordered = numbers.rows(table[:, 1:])[:, _TO_VTK.get(width, slice(None))]
+        blocks.append(Block(shape_of(dim, width), ordered, by_number(table[:, 0])))
     return RawMesh(points, blocks)
 
 

@@ -29,7 +29,8 @@ def read_netgen(text: str) -> RawMesh:
     lines = content(text)
     if next(lines, "") != "mesh3d":
         raise InputError("It is not a Netgen mesh, which starts with 'mesh3d'.")
-    dim, points, blocks, names, notes = 3, None, [], {}, []
+    dim, points, blocks, notes = 3, None, [], []
+    names: dict[tuple[int, int], str] = {}
     lines_each = 1
     # Sections that do not matter here are passed over line by line.
     for line in lines:

@@ -150,3 +150,45 @@ def test_polyhedra_are_refused_not_dropped(tmp_path):
     grid.save(tmp_path / "mesh.vtu")
     with pytest.raises(InputError, match="convex point set"):
         read(tmp_path / "mesh.vtu")
+
+
+def test_xdmf_with_tags_and_a_function_in_further_grids(tmp_path):
+    """The layout of DOLFINx: each grid includes the first one's points, and declares no type."""
+
+    def item(values):
+        shape, text = " ".join(map(str, np.shape(values))), " ".join(map(str, np.ravel(values)))
+        return f'<DataItem Dimensions="{shape}" Format="XML">{text}</DataItem>'
+
+    def grid(name, kind, cells, more):
+        topology = item(cells).replace("Format", 'NumberType="Int" Format')
+        return (
+            f'<Grid Name="{name}" GridType="Uniform"><Topology TopologyType="{kind}" '
+            f'NumberOfElements="{len(cells)}" NodesPerElement="{len(cells[0])}">{topology}'
+            f"</Topology>{more}</Grid>"
+        )
+
+    def values(name, centre, numbers):
+        return (
+            '<xi:include xpointer="xpointer(/Xdmf/Domain/Grid/Geometry)"/>'
+            f'<Attribute Name="{name}" Center="{centre}">{item(np.c_[numbers])}</Attribute>'
+        )
+
+    grids = [
+        grid(
+            "mesh", "Triangle", TRIANGLES, f'<Geometry GeometryType="XYZ">{item(POINTS)}</Geometry>'
+        ),
+        grid("ct", "Triangle", TRIANGLES[::-1], values("ct", "Cell", [8, 8, 7, 7])),
+        grid("ft", "PolyLine", [[4, 5], [1, 2]], values("ft", "Cell", [2, 3])),
+        grid("u", "Triangle", TRIANGLES, values("u", "Node", POINTS[:, 0] / 2)),
+    ]
+    (tmp_path / "a.xmf").write_text(
+        '<?xml version="1.0"?><Xdmf Version="3.0" xmlns:xi="http://www.w3.org/2001/XInclude">'
+        f"<Domain>{''.join(grids)}</Domain></Xdmf>"
+    )
+    mesh = read(tmp_path / "a.xmf")
+    assert {name: each.tolist() for name, each in mesh.tags.items()} == {
+        "2": [[4, 5]],
+        "3": [[1, 2]],
+    }
+    assert mesh.regions["region_8"].tolist() == [False, False, True, True]
+    np.testing.assert_array_equal(mesh.point_data["u"], mesh.points[:, 0] / 2)
