@@ -74,7 +74,9 @@ def numbered_tags(labels: Mapping[str, Any]) -> dict[str, Indices]:
     usable = {
         name: np.ravel(values)
         for name, values in labels.items()
-        if values.dtype.kind in "iu" and values.size == len(values) and name != "gmsh:geometrical"
+        if values.dtype.kind in "iu"
+        and values.size == len(values)
+        and not name.startswith(("gmsh:geometrical", "skfem:"))
     }
     numbers = usable.get("gmsh:physical", next(iter(usable.values()), np.zeros(0, dtype=int)))
     return by_number(numbers)
@@ -89,6 +91,13 @@ def with_names(
         if its_dim == dim and str(number) in tags:
             named.setdefault(name, []).append(tags[str(number)])
     return {**{name: np.concatenate(parts) for name, parts in named.items()}, **tags}
+
+
+def reused_names(names: Mapping[tuple[int, int], str], blocks: list[Block]) -> frozenset[str]:
+    """The names that are last given to something other than facets. As tags they are extra."""
+    dim = max((block.dim for block in blocks), default=0)
+    last = {name: its_dim for (its_dim, _), name in names.items()}
+    return frozenset(name for name, its_dim in last.items() if its_dim != dim - 1)
 
 
 def unsupported_cells(kind: str) -> InputError:

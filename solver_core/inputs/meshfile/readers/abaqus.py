@@ -131,7 +131,9 @@ class _Reader:
         self.cells: list[tuple[str, Indices]] = []
         self.sets: dict[str, dict[str, list[int]]] = {"NSET": {}, "ELSET": {}}
         self.spelling: dict[str, str] = {}
-        self.listed: dict[str, int] = {}  # How many blocks came before each *ELSET of numbers.
+        # How many blocks came before each *ELSET, or −1 if it lists sets or is added to. Only a
+        # plain list after all the blocks is no extra tag.
+        self.listed: dict[str, int] = {}
         self.surfaces: list[Keyword] = []
         self.notes: list[str] = []
         for keyword in deck:
@@ -210,7 +212,8 @@ class _Reader:
         name = options.get(kind)
         self._extend(kind, name, members)
         if name and members and kind == "ELSET":
-            self.listed[name.upper()] = len(self.cells) if fields[0].isdecimal() else -1
+            plain = fields[0].isdecimal() and name.upper() not in self.listed
+            self.listed[name.upper()] = len(self.cells) if plain else -1
 
     def _members(self, kind: str, fields: list[str]) -> list[int]:
         known = self.sets[kind]

@@ -8,7 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.inputs.meshfile.raw import SHAPES, Block, RawMesh, by_number, with_names
+from solver_core.inputs.meshfile.raw import (
+    SHAPES,
+    Block,
+    RawMesh,
+    by_number,
+    reused_names,
+    with_names,
+)
 from solver_core.inputs.meshfile.readers.gmsh_cells import cell_type, in_vtk_order
 from solver_core.inputs.meshfile.readers.gmsh_stream import Section, sections
 from solver_core.inputs.meshfile.readers.parsing import Numbers, cut_short
@@ -87,9 +94,7 @@ def _mesh(file: _File) -> RawMesh:
             f"The file has no cells for {missing.count(max(missing))} of the model's {kind}: "
             "where there are physical groups, gmsh saves only those."
         )
-    # A name that goes on to be given to a group of another dimension.
-    last = {name: its_dim for (its_dim, _), name in file.names.items()}
-    extra = frozenset(name for name, its_dim in last.items() if its_dim != dim - 1)
+    extra = reused_names(file.names, blocks)
     return RawMesh(
         points, blocks, on_nodes, extra_tags=extra, notes=tuple(dict.fromkeys(file.notes))
     )

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number, with_names
+from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number, reused_names, with_names
 from solver_core.inputs.meshfile.readers.parsing import content, runs, shape_of, table, take
 from solver_core.support.arrays import Indices
 from solver_core.support.errors import InputError
 
-_CODIMENSIONS = {"materials": 0, "bcnames": 1}
+_CODIMENSIONS = {"materials": 0, "bcnames": 1, "cd2names": 2, "cd3names": 3}
 _CELLS = {"pointelements": 0, "edgesegments": 1, "surfaceelements": 2, "volumeelements": 3}
 # By dimension and number of nodes.
 _TO_VTK = {
@@ -56,7 +56,7 @@ def read_netgen(text: str) -> RawMesh:
     if points is None:
         raise InputError("The file is truncated: it stops before the points.")
     blocks = [replace(each, tags=with_names(each.tags, names, each.dim)) for each in blocks]
-    extra = frozenset(name for name in names.values() if len(name.split()) > 1)
+    extra = reused_names(names, blocks) | {name for name in names.values() if " " in name}
     return RawMesh(points, blocks, extra_tags=extra, notes=tuple(notes))
 
 
