@@ -6,9 +6,13 @@ from solver_core import limits
 from solver_core.inputs.meshdata import MeshData
 from solver_core.inputs.meshfile.clean import clean
 
+_KINDS = (("skfem", "Mesh"), ("meshio", "Mesh"), ("pyvista", "DataSet"), ("pyvista", "MultiBlock"))
+
 
 def read_object(given: object, keep_cracks: bool = False) -> MeshData | None:
     """The mesh with its tags, regions and data, or None if the object is none of theirs."""
+    if not is_mesh_object(given):
+        return None
     if _is_a(given, "skfem", "Mesh"):
         from solver_core.inputs.meshfile.readers.scikit_fem import from_scikit_fem
 
@@ -17,13 +21,16 @@ def read_object(given: object, keep_cracks: bool = False) -> MeshData | None:
         from solver_core.inputs.meshfile.readers.from_meshio import from_meshio
 
         raw = from_meshio(given)
-    elif _is_a(given, "pyvista", "DataSet") or _is_a(given, "pyvista", "MultiBlock"):
+    else:
         from solver_core.inputs.meshfile.readers.from_pyvista import from_pyvista
 
         raw = from_pyvista(given, limits.MESH_CELLS)
-    else:
-        return None
     return clean(raw, limits.MESH_CELLS, keep_cracks)
+
+
+def is_mesh_object(given: object) -> bool:
+    """Whether it is one mesh, though it may be iterable."""
+    return any(_is_a(given, *kind) for kind in _KINDS)
 
 
 def _is_a(given: object, package: str, kind: str) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..domains import BUILT_IN, Domain, as_domain
 from ..inputs.fields import Field
+from ..inputs.objects import is_mesh_object
 from ..inputs.parts import split_outside_brackets
 from ..nodes import RULES, Rule
 from ..problems.option import Option, Stage
@@ -44,7 +45,7 @@ def each_of(given: object) -> Iterable[Any]:
     if isinstance(given, np.ndarray | np.generic):
         given = given.tolist()
     is_many = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
-    return given if is_many else [given]  # type: ignore[return-value]
+    return given if is_many and not is_mesh_object(given) else [given]  # type: ignore[return-value]
 
 
 def label(value: object) -> str:

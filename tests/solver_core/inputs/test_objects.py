@@ -6,7 +6,7 @@ import pytest
 import pyvista as pv
 import skfem
 
-from solver_core import InputError
+from solver_core import InputError, study
 from solver_core.domains import as_domain, find_domain
 from solver_core.fem.space import Space
 from tests.solver_core.inputs.meshes import CASES, WRITTEN, measures, read_here, tagged
@@ -74,6 +74,11 @@ def test_pyvista_with_data_and_a_named_patch():
         domain.cell_data["height_cells"], z[domain.mesh.cells].min(axis=1) + 0.5
     )
     assert tagged(domain, "lid")[..., 2].tolist() == [[2, 2, 2]] * 8
+
+
+@pytest.mark.parametrize("mesh", [skfem.MeshTri().refined(2), pv.MultiBlock([pv.Plane()] * 2)])
+def test_mesh_that_can_be_iterated_is_one_domain_of_a_study(mesh):
+    assert list(study(mesh)["measure"]) == pytest.approx([1])
 
 
 def test_changed_data_change_the_key_but_not_the_identity():
