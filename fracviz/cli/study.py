@@ -1,7 +1,9 @@
 """`fracviz study`: every combination of some values."""
 
 import argparse
+import codecs
 import sys
+import warnings
 
 from solver_core.problems.poisson.options import OPTIONS
 from solver_core.problems.poisson.pipeline import SOLVERS
@@ -35,7 +37,9 @@ def run(arguments: argparse.Namespace) -> int:
     out = arguments.out
     new: list[Row] = []
     try:
-        rows = conduct(grid, out, arguments.scheduler, not arguments.no_progress, new.append)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _tell(str(message))
+            rows = conduct(grid, out, arguments.scheduler, not arguments.no_progress, new.append)
     except KeyboardInterrupt:
         if out is None:
             _print(new)
@@ -58,7 +62,15 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _print(rows: list[Row]) -> None:
-    sys.stdout.write(to_csv(rows).decode())
+    data, stream = to_csv(rows), sys.stdout
+    is_legacy = codecs.lookup(getattr(stream, "encoding", None) or "utf-8").name != "utf-8"
+    if is_legacy and hasattr(stream, "buffer") and not stream.isatty():
+        # A pipe or file in a code page, as on Windows, has no π. It gets the bytes of a study's
+        # file instead, whose byte-order mark tells the reader so.
+        stream.flush()
+        stream.buffer.write(data)
+    else:
+        stream.write(data.decode("utf-8-sig"))
 
 
 def _tell(message: str) -> None:

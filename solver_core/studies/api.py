@@ -17,7 +17,8 @@ from .grid import Grid
 from .journal import check_is_file, naming, open_journal, read_all
 from .progress import with_progress
 from .reading import from_csv
-from .running import here, run_grid
+from .running import here, renew_rates, run_grid
+from .tidying import tidy
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -44,7 +45,8 @@ def study(
         "3:6" or "0.1:0.9:0.05". Unless `solver` is given, four values of s or more share a reduced
         basis.
     out
-        A CSV file that gets each row as it finishes. The cases that it has are not solved again.
+        A CSV file that gets each row as it finishes. The cases that it has are not solved again,
+        unless they failed through the machine, as for lack of memory.
     scheduler
         The address of a Dask scheduler, as "tcp://HOST:PORT", whose workers do the solving.
     progress
@@ -108,6 +110,9 @@ def conduct(
             rows[row["case"]] = row
             if on_row:
                 on_row(row)
+    if out is not None and journal and journal.retried:
+        renew_rates(grid, rows, journal.retried)
+        tidy(Path(out), rows)
     return [rows[case.key] for case in grid]
 
 

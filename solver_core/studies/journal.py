@@ -1,6 +1,7 @@
 """The file that a running study adds its rows to."""
 
 import os
+from codecs import BOM_UTF8
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import BinaryIO
 
 from ..support.errors import InputError, quoted
 from .columns import Row, columns_for
+from .faults import is_machines_fault
 from .grid import Grid
 from .lock import claim
 from .reading import Contents, read_contents
@@ -21,18 +23,24 @@ _LARGEST_BYTES = 500_000_000
 
 
 class Journal:
-    """`rows` are those that the file held. It is only added to, in the dialect that it has."""
+    """A file that is only added to, in the dialect that it has.
+
+    `rows` are those that it held, but for the machine's faults, whose cases are `retried`.
+    """
 
     def __init__(self, path: Path, file: BinaryIO, grid: Grid) -> None:
         self._path, self._file, self._synced = path, file, monotonic()
         dialect = Dialect(columns_for(grid.extras))
         data, header = read_all(file), dialect.header()
         # A kill may have come before the header was whole.
-        found = Contents([], dialect, 0) if header.startswith(data) else read_contents(data)
+        is_new = header.removeprefix(BOM_UTF8).startswith(data) or header.startswith(data)
+        found = Contents([], dialect, 0) if is_new else read_contents(data)
         _check_same_study(found.rows, grid)
         if missing := [name for name in dialect.columns if name not in found.dialect.columns]:
             raise InputError(f"It has no column for {missing[0]}. Choose a new file.")
-        self.rows, self._dialect, self._length = found.rows, found.dialect, found.length
+        self._dialect, self._length = found.dialect, found.length
+        self.rows = [row for row in found.rows if not is_machines_fault(row)]
+        self.retried = {row["case"] for row in found.rows if is_machines_fault(row)}
         if found.length < len(data):
             file.truncate(found.length)
         ends = tuple(map(self._dialect.encode, "\r\n"))

@@ -10,27 +10,34 @@ from ..inputs.text import decode
 from ..support.errors import InputError, quoted
 from .cells import decimal_mark, read_cell
 from .columns import COLUMNS, FORMAT_VERSION, KNOWN, Row, columns_for
+from .faults import superseded
 from .writing import Dialect
 
 _TITLE_LINES = 20
 _NEEDED = ("domain", "s", "k", "level", "status", "case")
 _NAMES = {name.lower(): name for name in KNOWN}
 
-Record = tuple[int, dict[str, str]]  # a line's number, and its cells by column
+Record = tuple[slice, dict[str, str]]  # a row's lines, counted from 0, and its cells by column
 
 
 @dataclass(frozen=True)
 class Contents:
-    """`length` counts the bytes that are sound: all, or those before a half-written last row."""
+    """Every row in a file, with its lines as `spans`.
+
+    `length` counts the bytes that are sound: all, or those before a half-written last row.
+    """
 
     rows: list[Row]
     dialect: Dialect
     length: int
+    spans: tuple[slice, ...] = ()
 
 
 def from_csv(data: bytes) -> list[Row]:
     """The rows in the content of a study's file. Anything else raises `InputError`."""
-    return read_contents(data).rows
+    rows = read_contents(data).rows
+    dropped = superseded(rows)
+    return [row for place, row in enumerate(rows) if place not in dropped]
 
 
 def read_contents(data: bytes) -> Contents:
@@ -61,7 +68,8 @@ def read_contents(data: bytes) -> Contents:
     mark = decimal_mark(figures, delimiter)
     newline = next((end.decode(encoding) for end in ends if end in data), "\n")
     dialect = Dialect(columns, delimiter, mark, newline, encoding)
-    return Contents([_row(record, mark) for record in records], dialect, length)
+    rows = [_row(record, mark) for record in records]
+    return Contents(rows, dialect, length, tuple(span for span, _ in records))
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -106,13 +114,16 @@ def _header(lines: list[str]) -> tuple[int, str, tuple[str, ...]]:
 
 def _records(text: str, start: int, delimiter: str, columns: tuple[str, ...]) -> Iterator[Record]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    first = start
     try:
         for cells in reader:
             cells, line = [cell.strip() for cell in cells], start + reader.line_num
             if any(cells[len(columns) :]):
                 raise InputError(f"Line {line} has more cells than the header.")
             if any(cells):
-                yield line, dict(zip(columns, cells + [""] * len(columns), strict=False))
+                cells += [""] * len(columns)
+                yield slice(first, line), dict(zip(columns, cells, strict=False))
+            first = line
     except csv.Error as error:
         raise InputError(f"Line {start + reader.line_num} is damaged: {error}.") from None
 
@@ -126,7 +137,7 @@ def _was_half_written(records: list[Record]) -> bool:
 
 
 def _row(record: Record, mark: str) -> Row:
-    line, cells = record
+    span, cells = record
     try:
         version = read_cell("format_version", cells["format_version"], mark)
         if version is None:
@@ -144,5 +155,5 @@ def _row(record: Record, mark: str) -> Row:
         if row["status"] not in ("ok", "failed"):
             raise InputError(f"status = {quoted(row['status'])} is neither 'ok' nor 'failed'.")
     except InputError as error:
-        raise InputError(f"Line {line}: {error}") from None
+        raise InputError(f"Line {span.stop}: {error}") from None
     return row

@@ -10,6 +10,7 @@ from ..support.errors import ConvergenceError, InputError, quoted
 from .axes import is_built_in
 from .case import Case
 from .columns import COLUMNS, FORMAT_VERSION, Row, columns_for
+from .faults import OUT_OF_MEMORY
 
 
 def solve_case(case: Case) -> Row:
@@ -23,7 +24,7 @@ def solve_case(case: Case) -> Row:
     except (InputError, ConvergenceError) as error:
         return failed_row(case, str(error))
     except MemoryError:
-        return failed_row(case, "Out of memory.")
+        return failed_row(case, OUT_OF_MEMORY)
     except Exception as error:
         # The user's own function may raise anything, and one case must not end a night's work.
         return failed_row(case, f"{type(error).__name__}: {quoted(error, 300)}")

@@ -1,9 +1,10 @@
 """Running the cases of a grid, and working out each one's rate."""
 
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence, Set
 from contextlib import closing
 from itertools import pairwise
 from math import log
+from typing import Any
 
 from ..exact import above_round_off
 from .case import Case
@@ -37,17 +38,34 @@ def run_grid(
             row: Row | None = finished
             while row is not None:
                 before = missing[row["case"]].key_before
-                if before is not None:
-                    if before not in known:
-                        waiting[before] = row
-                        break
-                    for error in RATES.keys() & row.keys():
-                        row[RATES[error]] = _rate(known[before], row, error)
-                    if first := known.get(cases[before].key_before):
-                        row["estimated_rate"] = _estimated_rate(first, known[before], row)
+                if before is not None and before not in known:
+                    waiting[before] = row
+                    break
+                row |= _rates(row, cases, known)
                 known[row["case"]] = row
                 yield dict(row)
                 row = waiting.pop(row["case"], None)
+
+
+def renew_rates(grid: Grid, rows: Mapping[str, Row], retried: Set[str]) -> None:
+    """Give the rows the rates that they lacked for want of the cases that were tried again."""
+    cases = {case.key: case for case in grid}
+    for key, case in cases.items():
+        before = case.key_before
+        if before is not None and not retried.isdisjoint((before, cases[before].key_before)):
+            row = rows[key]
+            row |= {name: x for name, x in _rates(row, cases, rows).items() if row[name] is None}
+
+
+def _rates(row: Row, cases: Mapping[str, Case], known: Mapping[Any, Row]) -> Row:
+    """Those against the levels before, which must be known if the grid has any."""
+    before = cases[row["case"]].key_before
+    if before is None:
+        return {}
+    rates = {RATES[error]: _rate(known[before], row, error) for error in RATES.keys() & row.keys()}
+    if first := known.get(cases[before].key_before):
+        rates["estimated_rate"] = _estimated_rate(first, known[before], row)
+    return rates
 
 
 def _rate(coarse: Row, fine: Row, error: str) -> float | None:

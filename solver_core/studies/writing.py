@@ -24,16 +24,19 @@ class Dialect:
     encoding: str = "utf-8"
 
     def header(self) -> bytes:
-        return self.encode(self.delimiter.join(self.columns) + self.newline)
+        """After a byte-order mark, without which Excel takes UTF-8 for a legacy code page."""
+        return self.encode("\ufeff" + self.joined(self.columns))
 
     def line(self, row: Row) -> bytes:
-        cells = (self._quoted(self._cell(row.get(name))) for name in self.columns)
-        return self.encode(self.delimiter.join(cells) + self.newline)
+        return self.encode(self.joined(self.cell(row.get(name)) for name in self.columns))
+
+    def joined(self, cells: Iterable[str]) -> str:
+        return self.delimiter.join(map(self._quoted, cells)) + self.newline
 
     def encode(self, text: str) -> bytes:
         return text.encode(self.encoding, errors="replace")
 
-    def _cell(self, value: object) -> str:
+    def cell(self, value: object) -> str:
         if value is None or value != value:
             return ""
         if isinstance(value, str):
@@ -43,7 +46,7 @@ class Dialect:
 
     def _quoted(self, cell: str) -> str:
         # The reader's spreadsheet may split at any of these.
-        if any(mark in cell for mark in {'"', ";", "\t", self.delimiter}):
+        if any(mark in cell for mark in {'"', ";", "\t", "\r", "\n", self.delimiter}):
             return '"' + cell.replace('"', '""') + '"'
         return cell
 

@@ -71,14 +71,22 @@ class Cache:
             self._entries.clear()
             self.nbytes = 0
 
+    def resize(self, capacity: int) -> None:
+        with self._lock:
+            self.capacity = capacity
+            self._trim()
+
     def _store(self, key: Hashable, value: Any, nbytes: int) -> None:
         if nbytes > self.capacity:
             return
         with self._lock:
             self._entries[key] = value, nbytes
             self.nbytes += nbytes
-            while self.nbytes > self.capacity:
-                self.nbytes -= self._entries.popitem(last=False)[1][1]
+            self._trim()
+
+    def _trim(self) -> None:
+        while self.nbytes > self.capacity:
+            self.nbytes -= self._entries.popitem(last=False)[1][1]
 
 
 CACHE = Cache(limits.CACHE_BYTES)

@@ -1,21 +1,25 @@
 """A real scheduler and real workers, each a process of its own on loopback."""
 
 import json
+import os
 import shutil
 import socket
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
 
-from solver_core import InputError, study
-from solver_core.studies import Grid, cluster, from_csv, run_grid
+from solver_core import InputError, limits, study
+from solver_core.studies import Grid, cluster, dispatch, faults, from_csv, memory, run_grid
 from solver_core.studies.api import conduct, open_grid
+from solver_core.support.cache import Cache
 from tests.fracviz.waiting import until
 from tests.solver_core.studies.rows import assert_same
 
 distributed = pytest.importorskip("distributed")
+config = pytest.importorskip("dask.config")
 
 PLATE = Path(__file__).parents[3] / "assets" / "samples" / "plate.msh"
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -84,9 +88,50 @@ def test_a_cluster_from_start_to_loss(dask, tmp_path, monkeypatch):
     assert {row["status"] for row in from_csv(cut.read_bytes())} == {"ok"}
 
 
+def test_only_the_case_that_kills_its_workers_fails_and_the_cache_fits_their_limit():
+    def deadly(x, y):
+        os._exit(1)
+
+    def cache_bytes():
+        from solver_core.support.cache import CACHE
+
+        return CACHE.capacity
+
+    grid = Grid("square", level=2, f=["x", deadly, "y", "x + y"])
+    loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
+    with (
+        config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.LocalCluster(
+            n_workers=1, threads_per_worker=1, memory_limit=1e9, **loopback
+        ) as local,
+        distributed.Client(local, set_as_default=False) as watcher,
+    ):
+        rows = conduct(grid, scheduler=local.scheduler_address)
+        (capacity,) = watcher.run(cache_bytes).values()
+        warnings.filterwarnings("error", "A worker has")  # so that it is not tried
+        with pytest.raises(RuntimeWarning, match=r"1 GB of memory, too little for 1 .* level 11"):
+            study("square", level=[2, 11], scheduler=local.scheduler_address)
+    assert [row["reason"] for row in rows] == [None, faults.WORKERS_DIED, None, None]
+    assert 1e8 < capacity < 5e8
+
+
+@pytest.mark.parametrize(("limit", "level"), [(1e9, 9), (1e9, 11), (2e9, 10), (2e8, 3), (64e9, 3)])
+def test_the_cache_makes_way_for_a_case(limit, level, monkeypatch):
+    cache = Cache(limits.CACHE_BYTES)
+    monkeypatch.setattr(memory, "CACHE", cache)
+    monkeypatch.setattr(limits, "FACTOR_BYTES", limits.FACTOR_BYTES)
+    for key in range(15):
+        cache.get(key, lambda: None, size=lambda _: 10**8 - 10**4)
+    (case,) = Grid("square", level=level)
+    memory.fit_to(limit, 1, case)
+    assert cache.capacity <= min(0.7 * limit, limits.CACHE_BYTES)
+    assert cache.nbytes == 0 or cache.nbytes + memory.needed(case) < 0.7 * limit
+    assert (cache.nbytes > 14e8) == (limit == 64e9)
+
+
 def test_a_batch_is_the_cases_of_one_basis():
     grid = Grid(s="0.1:0.9:0.1", r="1,2", level="3:4", rule="greedy,paper")
-    batches = list(cluster.batches(list(grid)))
+    batches = list(dispatch.batches(list(grid)))
     assert [len(batch) for batch in batches] == 4 * [18]
     for batch in batches:
         assert len({(case.options["r"], case.options["level"]) for case in batch}) == 1

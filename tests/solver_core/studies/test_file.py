@@ -1,6 +1,7 @@
 import csv
 import io
 import shutil
+from codecs import BOM_UTF8
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +13,8 @@ from solver_core import InputError, read_study, study
 from solver_core.studies import Grid, from_csv, run_grid, running, to_csv
 from solver_core.studies.api import conduct
 from solver_core.studies.journal import open_journal
+from solver_core.studies.reading import read_contents
+from solver_core.studies.rows import failed_row, solve_case
 from tests.solver_core.studies.rows import assert_same
 
 FORMAT_1 = Path(__file__).with_name("format-1.csv")
@@ -45,7 +48,7 @@ def saved_again(data, delimiter, mark, encoding, quoting=csv.QUOTE_MINIMAL):
         except ValueError:
             return {"False": "FALSCH" if mark == "," else "FALSE"}.get(text, text)
 
-    header, *lines = csv.reader(io.StringIO(data.decode()))
+    header, *lines = csv.reader(io.StringIO(data.decode("utf-8-sig")))
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter, quoting=quoting)
     writer.writerow(["comment", *header])
@@ -92,6 +95,65 @@ def test_resuming_does_only_what_is_missing(whole, extra, rows, out, solved):
     study(**OPTIONS, out=out)
     assert solved == [row["case"] for row in rows[whole:]]
     assert_same(from_csv(out.read_bytes()), rows)
+
+
+# As the first release words them.
+DIED = "Each worker that tried this case died, perhaps for lack of memory."
+FAULTS = {1: DIED, 5: "Out of memory.", 6: DIED, 8: "OSError: 'No space left on device'"}
+
+
+def with_faults():
+    """A file with no byte-order mark, from a run in which the machine failed four cases."""
+    grid = Grid(**OPTIONS)
+    reasons = {case.key: FAULTS.get(place) for place, case in enumerate(grid)}
+
+    def unreliable(cases):
+        for case in cases:
+            yield failed_row(case, reasons[case.key]) if reasons[case.key] else solve_case(case)
+
+    data = to_csv(run_grid(grid, executor=unreliable)).removeprefix(BOM_UTF8)
+    return data, [key for key, reason in reasons.items() if reason]
+
+
+@pytest.mark.parametrize("dialect", [None, (";", ",", "cp1252"), ("\t", ".", "utf-16")])
+def test_resuming_solves_what_the_machine_failed_and_nothing_else(dialect, rows, out, solved):
+    data, failed = with_faults()
+    out.write_bytes(saved_again(data, *dialect) if dialect else data)
+    out.chmod(0o640)
+    table = study(**OPTIONS, out=out)
+    assert solved == failed
+    # Differences of energies feel that a spreadsheet has rounded them.
+    saved = read_contents(out.read_bytes()).rows
+    assert_same(saved, rows, ("seconds", "notes", "estimated_rate"))
+    rates = {row["case"]: row["estimated_rate"] for row in saved}
+    assert rates == pytest.approx({row["case"]: row["estimated_rate"] for row in rows})
+    assert table.observed_rate.notna().tolist() == [bool(row["observed_rate"]) for row in rows]
+    if dialect:
+        assert out.read_text(dialect[2]).count("geprüft") == len(rows) - len(failed)
+    else:
+        assert out.read_bytes().splitlines()[:2] == data.splitlines()[:2]
+    assert (out.stat().st_mode & 0o777, list(out.parent.iterdir())) == (0o640, [out])
+
+
+def test_a_further_try_may_be_stopped_or_fail_again(rows, out, solved, monkeypatch):
+    data, failed = with_faults()
+    out.write_bytes(data)
+    with pytest.raises(ZeroDivisionError):
+        conduct(Grid(**OPTIONS), out, on_row=lambda _: 1 / 0)
+    assert read_study(out).status.value_counts().to_dict() == {"ok": 9, "failed": 3}
+    with monkeypatch.context() as patch:
+        patch.setattr(running, "solve_case", lambda case: failed_row(case, DIED))
+        study(**OPTIONS, out=out)
+    assert pd.read_csv(out).status.value_counts().to_dict() == {"ok": 9, "failed": 3}
+    study(**OPTIONS, out=out)
+    assert solved == failed
+    assert_same(read_contents(out.read_bytes()).rows, rows)
+
+
+def test_a_new_file_tells_excel_that_it_is_unicode(out):
+    study("interval", f="sin(π x)", out=out)
+    assert out.read_bytes().startswith(BOM_UTF8 + b"domain,")
+    assert read_study(out).f[0] == pd.read_csv(out).f[0] == "sin(π x)"
 
 
 def test_the_last_missing_value_of_s_still_comes_from_the_basis(out):
@@ -143,7 +205,7 @@ def test_grouped_digits_are_not_decimals(rows):
 )
 def test_text_stays_text(text, rows):
     row = rows[0] | {"domain": text, "f": text, "a": text}
-    (cells,) = csv.DictReader(io.StringIO(to_csv([row]).decode()))
+    (cells,) = csv.DictReader(io.StringIO(to_csv([row]).decode("utf-8-sig")))
     assert cells["domain"] == cells["f"] == cells["a"] == f"'{text}"
     assert from_csv(to_csv([row])) == [row]
 

@@ -1,0 +1,58 @@
+"""Keeping within the memory limit of a Dask worker."""
+
+import warnings
+from collections.abc import Iterable
+
+from .. import limits
+from ..support.cache import CACHE
+from .case import Case
+
+# Measured peaks of the resident memory, in bytes. Python and the libraries take the first.
+_PROCESS = 280e6
+# For each unknown, by dimension: with k = 1, and more for a reduced basis.
+_EACH = {1: 600, 2: 800, 3: 1100}
+_BASIS = 300
+# Assembly works in batches, so its share stops growing: bytes for each unknown, and in all.
+_ASSEMBLY = {1: (0, 0), 2: (270, 70e6), 3: (1700, 450e6)}
+# By default Dask gives a worker no new task from 80% of its limit on, and kills it at 95%.
+_AT_REST, _AT_PEAK = 0.7, 0.95
+_FACTOR_BYTES = limits.FACTOR_BYTES
+
+
+def needed(case: Case) -> float:
+    """Roughly the bytes that a case takes at its peak, or 0 if its size will be refused."""
+    domain, k, level = case.domain, case.options["k"], case.options["level"]
+    if k not in domain.orders or level not in domain.levels(k, dirichlet=False):
+        return 0.0
+    n = domain.unknowns(level, k, dirichlet=False)
+    each, most = _ASSEMBLY[domain.dim]
+    size = _EACH[domain.dim] * (1 if k == 1 else 1.25) + _BASIS * case.reduced
+    return n * size + min(n * each, most)
+
+
+def fit_to(limit: float | None, threads: int, case: Case) -> None:
+    """Shrink this process's cache and Cholesky factors to what the limit leaves beside a case."""
+    if not limit:
+        return
+    room, need = max(_AT_REST * limit - _PROCESS, 0), threads * needed(case)
+    # Older values make way for the case. About half of what it takes then stays in the cache.
+    CACHE.resize(int(min(max(room - need, 0), limits.CACHE_BYTES)))
+    CACHE.resize(int(min(max(room - need / 2, min(room, need / 2)), limits.CACHE_BYTES)))
+    spare = _AT_PEAK * limit - _PROCESS - CACHE.capacity - need / 2
+    limits.FACTOR_BYTES = int(min(max(spare / threads, 0), _FACTOR_BYTES))
+
+
+def warn_of_misfits(batches: Iterable[list[Case]], limit: float) -> None:
+    """Say, before any work, if a worker with this limit cannot hold some of the cases."""
+    sized = ((_PROCESS + needed(batch[0]), batch) for batch in batches)
+    misfits = [(need, batch) for need, batch in sized if need > _AT_PEAK * limit]
+    if misfits:
+        need, (case, *_) = max(misfits, key=lambda misfit: misfit[0])
+        warnings.warn(
+            f"A worker has {limit / 1e9:.2g} GB of memory, too little for "
+            f"{sum(len(batch) for _, batch in misfits):,} of the cases: {case.domain.name} with "
+            f"k = {case.options['k']} at level {case.options['level']} needs about "
+            f"{need / _AT_PEAK / 1e9:.2g} GB. Start the workers with a larger --memory-limit.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
