@@ -4,7 +4,11 @@ import base64
 from importlib.resources import files
 
 # Scripts import one another by these prefixes: `import {one} from "fracviz/page/dom.js"`.
-_FOLDERS = {"fracviz/page": "page/scripts", "fracviz/scene": "scene/browser"}
+_FOLDERS = {
+    "fracviz/page": "page/scripts",
+    "fracviz/scene": "scene/browser",
+    "fracviz/export": "page/export/scripts",
+}
 
 
 def sources(folder: str, suffix: str) -> dict[str, str]:

@@ -60,6 +60,11 @@ OBSERVATION_FILE_BYTES = 5_000_000
 
 # One Cholesky factor of a group of shifts, or all that are kept for repeated solves.
 FACTOR_BYTES = 2_000_000_000
+# A page saved as one file: its states, their unknowns together, and its size.
+EXPORT_STATES = 2_500
+EXPORT_UNKNOWNS = 60_000_000
+EXPORT_BYTES = 50_000_000
+
 # Meshes, matrices and reduced bases kept between solves, shared by all threads.
 CACHE_BYTES = 1_500_000_000
 # Finished pictures and plots, shared by all sessions of the dashboard.

@@ -20,15 +20,20 @@ class Sheet:
     html: Markup
 
 
-def manual() -> dict[str, Sheet]:
-    """The pages by name, with those for the dashboard's users first."""
+def manual(link_screens: bool = True) -> dict[str, Sheet]:
+    """The pages by name, with those for the dashboard's users first.
+
+    With `link_screens`, a link to a dashboard on this machine leads to that screen of this page.
+    """
     folder = next(filter(Path.is_dir, _FOLDERS), _FOLDERS[0])
     paths = {path.stem: path for path in sorted(folder.glob("[!.]*.md"))}
     names = [name for name in dict.fromkeys((*_FIRST, *paths)) if name in paths]
-    return {name: _sheet(name, paths[name].read_text(encoding="utf-8")) for name in names}
+    return {
+        name: _sheet(name, paths[name].read_text(encoding="utf-8"), link_screens) for name in names
+    }
 
 
-def _sheet(name: str, text: str) -> Sheet:
+def _sheet(name: str, text: str, link_screens: bool) -> Sheet:
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
     tokens = markdown.parse(text)
     for index, token in enumerate(tokens):
@@ -39,16 +44,17 @@ def _sheet(name: str, text: str) -> Sheet:
             token.children = [child for child in token.children if child.type != "image"]
             for child in token.children:
                 if child.type == "link_open":
-                    _redirect(child, name)
+                    _redirect(child, name, link_screens)
     html = markdown.renderer.render(tokens, markdown.options, {})
     return Sheet(text.partition("\n")[0].removeprefix("# "), Markup(html))
 
 
-def _redirect(link: Token, page: str) -> None:
+def _redirect(link: Token, page: str, link_screens: bool) -> None:
     """A link leads to another page, to a screen of this dashboard, to the web, or else nowhere."""
     target = urlsplit(str(link.attrs.pop("href")))
     if target.hostname in ("localhost", "127.0.0.1"):
-        link.attrs.update({"href": f"?{target.query}", "data-screen": ""})
+        if link_screens:
+            link.attrs["href"] = f"?{target.query}"
     elif target.scheme:
         link.attrs.update(href=target.geturl(), target="_blank", rel="noreferrer")
     elif found := re.fullmatch(r"(?:([\w-]+)\.md)?", target.path):

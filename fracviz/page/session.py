@@ -10,6 +10,7 @@ from fracviz.jobs import Job
 from fracviz.jobs.feed import Feed
 from fracviz.page.board import Board, Message
 from fracviz.page.card import explain
+from fracviz.page.export import copy_of, export_screen
 from fracviz.page.guide import open_step
 from fracviz.page.subjects import subject
 from fracviz.views.base import View
@@ -123,11 +124,12 @@ class Session(Board):
 
     def _download(self, extension: str, name: str) -> None:
         view = self.cards[name].view if name else None
-        job = (
-            view.download(extension)
-            if view
-            else subject(self.state).download(self.state, extension)
-        )
+        if view:
+            job = view.download(extension)
+        elif extension == "html":
+            job = Job(export_screen, copy_of(self.state), size=_ERRAND_SIZE, keep=False)
+        else:
+            job = subject(self.state).download(self.state, extension)
         stem = subject(self.state).stem(self.state) + (f"-{view.key()}" if view else "")
         if view and self.state.tab == "study":
             stem = view.key()  # its cases are not those of the sliders

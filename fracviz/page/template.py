@@ -24,9 +24,13 @@ from solver_core import limits
 from solver_core.problems.poisson.sources import PRESETS
 
 
+def template(name: str = "page.html") -> Template:
+    """The template for Bokeh to fill in, which also takes `theme` and `start`, or another."""
+    return _environment().get_template(name)
+
+
 @cache
-def template() -> Template:
-    """The template for Bokeh to fill in. It also takes the variables `theme` and `start`."""
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("fracviz.page"),
         autoescape=True,
@@ -57,7 +61,7 @@ def template() -> Template:
         version=version("fracviz"),
         bokeh_version=bokeh.__version__,
     )
-    return environment.get_template("page.html")
+    return environment
 
 
 def _typeset(label: str) -> Markup:

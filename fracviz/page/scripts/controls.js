@@ -87,7 +87,8 @@ export function showIdle(names) {
   for (const field of all("[data-param]")) {
     const idle = names.includes(field.dataset.param)
     field.classList.toggle("idle", idle)
-    field.ariaDisabled = idle || null
-    for (const input of all("input, select, button", field)) input.disabled = idle
+    const disabled = idle || field.classList.contains("fixed")
+    field.ariaDisabled = disabled || null
+    for (const input of all("input, select, button", field)) input.disabled = disabled
   }
 }

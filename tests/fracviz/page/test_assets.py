@@ -20,7 +20,7 @@ def test_stray_files_beside_the_scripts_are_left_out(tmp_path, monkeypatch):
 
 
 def test_every_import_of_a_script_exists_and_none_goes_in_a_circle():
-    modules = assets.import_map("fracviz/page", "fracviz/scene")["imports"]
+    modules = assets.import_map("fracviz/page", "fracviz/scene", "fracviz/export")["imports"]
     texts = {name: base64.b64decode(url.split(",")[1]).decode() for name, url in modules.items()}
     uses = {name: re.findall(r'^import .* from "(.+)"', text, re.M) for name, text in texts.items()}
     assert "fracviz/page/dom.js" in uses["fracviz/page/cards.js"]

@@ -1,0 +1,61 @@
+"""A board that does its work on the spot, with no threads and no browser."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+from fracviz.jobs import Job
+from fracviz.jobs.feed import Feed
+from fracviz.jobs.scheduler import Report, Urgency
+from fracviz.page.board import Board
+from fracviz.state import State
+from solver_core.support.cancel import Cancelled
+
+Runner = Callable[[Job], object]
+
+
+class DirectFeed(Feed):
+    """Runs its job when it is polled."""
+
+    def __init__(self, run: Runner) -> None:
+        self._run = run
+        self._job: Job | None = None
+
+    @property
+    def job(self) -> Job | None:
+        return self._job
+
+    def request(self, job: Job, urgency: Urgency = "prompt", delay: float = 0.0) -> None:
+        self._job = job
+
+    def poll(self) -> Report | None:
+        job, self._job = self._job, None
+        if job is None:
+            return None
+        try:
+            return Report(self._run(job), version=1, done=True)
+        except Cancelled:
+            raise
+        except Exception as error:
+            return Report(done=True, error=error)
+
+    def drop(self) -> None:
+        self._job = None
+
+
+def runner() -> Runner:
+    """Runs jobs, and keeps the last few results."""
+    return lru_cache(maxsize=32)(Job.result)
+
+
+def copy_of(state: State) -> State:
+    """With what no link carries, such as an uploaded mesh."""
+    return State(**{name: value for name, value in state.param.values().items() if name != "name"})
+
+
+def direct_board(state: State, run: Runner) -> Board:
+    """All cards of a state's tab, up to date. A call of `news` brings them up to date again."""
+    own = copy_of(state)
+    own.presentation = False
+    board = Board(own, lambda: None, lambda name, view: None, lambda wake: DirectFeed(run))
+    board.news()
+    return board
