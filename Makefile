@@ -16,6 +16,7 @@ lint: .venv/dev.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/oxlint fracviz
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 bench: browser
