@@ -101,17 +101,26 @@ def _lanczos(
 
 
 def lowest_pair(matrices: Matrices, tolerance: float | None = None) -> tuple[float, Floats]:
-    """The lowest eigenvalue, and its eigenvector with largest entry 1, by LOBPCG."""
+    """The lowest eigenvalue, and its eigenvector with largest entry 1, by LOBPCG.
+
+    It stops on the relative residual in the preconditioner's norm, which no scaling changes.
+    SciPy's `lobpcg` knows only an absolute Euclidean one. On the square at level 7 it stopped 1,000
+    times too high, with no warning, for a = 1e-9 (1 + x), and never met its test for 1e9 (1 + x).
+    """
 
     def compute() -> tuple[float, Floats]:
         stiffness, mass = matrices.pencil.stiffness, matrices.pencil.mass
-        precondition, wanted = preconditioner(matrices, 0.0), tolerance or 1e-4
+        precondition, wanted = None, tolerance or 1e-4
+        # Multigrid is judged once it has had its chance, or at once where the scales are wild.
+        scales = np.divide(*matrices.pencil.diagonals)
+        trial = 0 if scales.max() > 1e4 * scales.min() > 0 else 8
         search = [matrices.without_constants(trial_vector(matrices))]
         for iteration in range(5_000):
             checkpoint()
-            if iteration == 8 and (factor := engine("fused")[1].factor_if_slow(matrices, 0.0)):
+            if iteration == trial and (factor := engine("fused")[1].factor_if_slow(matrices, 0.0)):
                 # With an exact inverse the residual bounds the error, and needs no margin.
                 precondition, wanted = factor, tolerance or 1e-2
+            precondition = precondition or preconditioner(matrices, 0.0)
             basis = np.column_stack(search)
             basis /= np.sqrt((basis * (mass @ basis)).sum(axis=0))
             sizes, directions = np.linalg.eigh(basis.T @ (mass @ basis))

@@ -59,10 +59,8 @@ def solve_factored(
     def solve(factor: Any) -> Solves:
         if factor.error > tolerance:
             return _Workspace(matrices).iterate(factor.group, load, tolerance, factor)
-        x, dot, count = block(matrices.n), np.empty((1, WIDTH)), len(factor.group)
-        kernels.spread(load, x)
-        factor(x, x, dot)
-        return Solves(x[:, :count], (np.array([1, factor.error]),) * count, dot[0, :count], True)
+        (x, energies), count = factor.solve(load), len(factor.group)
+        return Solves(x[:, :count], (np.array([1, factor.error]),) * count, energies[:count], True)
 
     return on_threads(solve, factors, threads_for(matrices.n))
 
@@ -74,8 +72,8 @@ def factor_if_slow(matrices: Matrices, shift: float) -> Callable[[Floats], Float
     try:
         workspace.iterate(group, load, 1e-6, None)
     except solves.TooSlow:
-        factors = [_cholesky().Factor(matrices, group)]
-        return lambda b: next(solve_factored(matrices, factors, b, np.inf)).vectors[:, 0]
+        factor = _cholesky().Factor(matrices, group)
+        return lambda b: factor.solve(b)[0][:, 0].copy()
     return None
 
 

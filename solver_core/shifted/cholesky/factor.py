@@ -61,13 +61,19 @@ class Factor:
         layout = self.ordering.order, self.supernodes.arrays
         kernels.substitute(*layout, self.entries, b, block(len(b)), x, dot)
 
+    def solve(self, load: Floats) -> tuple[Floats, Floats]:
+        """The solutions for one load, as a block, and their products with it."""
+        x, dot = block(len(load)), np.empty((1, WIDTH))
+        spread(load, x)
+        self(x, x, dot)
+        return x, dot[0]
+
     @cached_property
     def error(self) -> float:
         """The relative error of a solve in the energy norm, as found for one smooth load."""
         matrices = self._matrices
-        b, x, image, (energy, defect) = *(block(matrices.n) for _ in range(3)), block(2)[:, None]
-        spread(matrices.split_load(matrices.pencil.mass @ solves.trial_vector(matrices))[0], b)
-        self(b, x, energy)
+        load = matrices.split_load(matrices.pencil.mass @ solves.trial_vector(matrices))[0]
+        (x, energies), image, defect = self.solve(load), block(matrices.n), np.empty((1, WIDTH))
         multiply(arrays(matrices.pencil), matrices.row_sums, in_lanes(self.group), x, image, defect)
-        self(b - image, x, defect)
-        return float(np.sqrt(defect / energy).max())
+        self(load[:, None] - image, x, defect)
+        return float(np.sqrt(defect / energies).max())
