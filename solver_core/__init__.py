@@ -7,6 +7,9 @@ from .api import convergence, operator, solve, sweep
 from .domains import Domain, polygon, read_domain
 from .nodes import GreedyRule, PaperRule
 from .operators.operator import Operator
+from .problems.evolution.api import evolve
+from .problems.evolution.run import Evolution
+from .problems.evolution.stepping import StoppedEarly
 from .problems.poisson.problem import Problem
 from .problems.poisson.solution import Solution
 from .studies.api import read_study, study
@@ -15,13 +18,16 @@ from .support.errors import ConvergenceError, InputError
 __all__ = [
     "ConvergenceError",
     "Domain",
+    "Evolution",
     "GreedyRule",
     "InputError",
     "Operator",
     "PaperRule",
     "Problem",
     "Solution",
+    "StoppedEarly",
     "convergence",
+    "evolve",
     "operator",
     "polygon",
     "read_domain",

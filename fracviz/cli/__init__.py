@@ -9,10 +9,11 @@ from typing import NoReturn
 
 from solver_core import ConvergenceError, InputError
 
-from . import serve, solve, study
+from . import evolve, serve, solve, study
 
 _COMMANDS = {
     "solve": (solve, "solve one problem and print its figures"),
+    "evolve": (evolve, "follow fractional diffusion, with or without a reaction, in time"),
     "study": (study, "solve every combination of some values, and save a row for each"),
 }
 

@@ -6,7 +6,18 @@ Run it on an otherwise idle machine. The exit code is 1 if a target is missed.
 import sys
 from importlib import import_module
 
-NAMES = ("shifted", "whole", "sweep", "scaling", "nodes", "load", "slider", "room", "memory")
+NAMES = (
+    "shifted",
+    "whole",
+    "sweep",
+    "scaling",
+    "nodes",
+    "load",
+    "evolution",
+    "slider",
+    "room",
+    "memory",
+)
 
 
 def main(names):

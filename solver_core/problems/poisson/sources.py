@@ -78,18 +78,20 @@ _SHAPES = {"checkerboard": _checkerboard, "bump": _bump}
 PRESETS = ("constant", *_SHAPES, "eigenfunction")
 
 
-def own_source(f: object, domain: Domain) -> Field | Eigenfunction:
+def own_source(
+    f: object, domain: Domain, role: str = "f", names: tuple[str, ...] = ()
+) -> Field | Eigenfunction:
     """The right-hand side for a preset's name, or for whatever `scalar` takes."""
     name = f.strip().lower() if isinstance(f, str) else ""
     if name == "eigenfunction":
         return Eigenfunction()
     if name in _SHAPES:
         box = domain.mesh.points.min(axis=0), domain.mesh.points.max(axis=0)
-        return Field("f", name, name, partial(_in_box, _SHAPES[name], *box))
+        return Field(role, name, name, partial(_in_box, _SHAPES[name], *box))
     if name == "constant":
-        return replace(Field.of("f", 1, domain.dim), text=name)
+        return replace(Field.of(role, 1, domain.dim), text=name)
     try:
-        return scalar("f", f, domain, deltas=True)
+        return scalar(role, f, domain, names, deltas=True)
     except InputError:
         if name.isalpha() and get_close_matches(name[:100], PRESETS, cutoff=0.7):
             raise unknown("preset", f, PRESETS) from None

@@ -1,0 +1,147 @@
+"""`fracviz evolve`: one problem in time."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from solver_core import ConvergenceError, Evolution, InputError, StoppedEarly
+from solver_core.problems.evolution.api import open_evolution
+from solver_core.problems.evolution.frame import Frame
+from solver_core.problems.evolution.options import OPTIONS
+from solver_core.problems.evolution.problem import EvolutionProblem
+from solver_core.problems.evolution.run import FRAMES, Watcher
+from solver_core.problems.evolution.run import run as run_problem
+from solver_core.problems.evolution.series import Series
+from solver_core.problems.points import check_points
+from solver_core.problems.poisson.saving import SUFFIXES
+from solver_core.support.errors import quoted
+from solver_core.support.files import check_target
+
+from .options import add_options, read_options, read_points
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_options(parser, OPTIONS)
+    parser.add_argument(
+        "--at",
+        action="append",
+        default=[],
+        metavar="X,Y",
+        help="print u there at the final time; may be repeated",
+    )
+    parser.add_argument(
+        "--out",
+        metavar="FILE",
+        help="save a time series for ParaView as .pvd, an animation as .gif, or the last frame as "
+        ".vtu or .npz",
+    )
+    parser.add_argument(
+        "--frames",
+        type=int,
+        default=FRAMES,
+        metavar="N",
+        help=f"how many frames to save, evenly spaced from 0 to t (default: {FRAMES})",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--no-progress", action="store_true", help="show no progress bar")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    problem = open_evolution(**read_options(arguments, OPTIONS))
+    points = read_points(arguments.at, problem.setting.dim)
+    check_points(points, problem.setting.domain)
+    out = (
+        None if arguments.out is None else check_target(arguments.out, (".pvd", ".gif", *SUFFIXES))
+    )
+    in_frames = out is not None and out.suffix.lower() not in SUFFIXES
+
+    saved: list[float] = []
+    with ExitStack() as files:
+        watchers: list[Watcher] = []
+        if out is not None and in_frames:
+            is_series = out.suffix.lower() == ".pvd"
+            write = Series(out).add if is_series else _Animation(out, problem, files).add
+            watchers = [write, lambda frame: saved.append(frame.t)]
+        try:
+            result = run_problem(problem, watchers, arguments.frames, not arguments.no_progress)
+        except StoppedEarly as error:
+            raise ConvergenceError(f"{error}{_kept(saved, out)}") from error
+        except KeyboardInterrupt:
+            print(f"fracviz: Stopped.{_kept(saved, out)}", file=sys.stderr)
+            raise
+
+    probes: dict[str, list[float]] = {
+        name: result(points, species=name).tolist() if len(points) else []
+        for name in result.final.fields
+    }
+    if arguments.json:
+        of_v = {"probes_v": probes["v"]} if "v" in probes else {}
+        print(json.dumps({**result.summary(), "probes": probes["u"], **of_v}, allow_nan=False))
+    else:
+        print("\n".join(_report(result, arguments.at, probes)))
+    if out is not None and not in_frames:
+        result.save(out)
+    return 0
+
+
+class _Animation:
+    """The file is opened at the first frame, so that a refused run leaves an older one whole."""
+
+    def __init__(self, path: Path, problem: EvolutionProblem, files: ExitStack) -> None:
+        self._path, self._problem, self._files = path, problem, files
+        self._movie: Any = None
+
+    def add(self, frame: Frame) -> None:
+        from fracviz.plots.movie import Movie  # Slow to load.
+
+        try:
+            if self._movie is None:
+                file = self._files.enter_context(self._path.open("wb"))
+                self._movie = Movie(file, frame.space, parameters=_heading(self._problem))
+            fields = {f"${name}$": values for name, values in frame.fields.items()}
+            self._movie.add(fields, f"$t$ = {frame.t:.4g}")
+        except OSError as error:
+            message = f"Cannot save to {quoted(str(self._path))}: {error.strerror}."
+            raise InputError(message) from error
+
+
+def _kept(saved: list[float], out: Path | None) -> str:
+    return f" The frames up to t = {saved[-1]:.4g} are in {out}." if saved else ""
+
+
+def _heading(problem: EvolutionProblem) -> str:
+    settings = problem.summary()
+    always = ("s", "diffusion", "k", "level")
+    others: tuple[str, ...] = (
+        ("model",) if problem.model else ("u0", "v0", "reaction", "reaction_v")
+    )
+    others += ("diffusion_v", "f", "caputo", "bc", "g", "kappa", "a", "robin")
+    words = (
+        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
+        for name in (*always, *others)
+        if (value := settings[name]) != OPTIONS[name].default or name in always
+    )
+    return f"{problem.setting.domain.title}: {', '.join(words)}"
+
+
+def _report(result: Evolution, places: list[str], probes: dict[str, list[float]]) -> Iterator[str]:
+    summary, energy = result.summary(), result.summary()["energy"]
+    yield _heading(result.problem)
+    rows = [
+        ("t", f"{result.t:g}", "the final time"),
+        ("n", f"{result.n:,}", "unknowns" + " of each species" * (len(probes) > 1)),
+        ("steps", f"{result.steps:,}", "by a reduced basis" * result.problem.is_linear),
+        ("mass", f"{result.mass:.10g}", "the integral of u"),
+        ("energy", "unknown" if energy is None else f"{energy:.8g}", ""),
+    ]
+    for name, values in probes.items():
+        rows += [(f"{name}_{end}", f"{summary[f'{name}_{end}']:.8g}", "") for end in ("min", "max")]
+        rows += [(f"{name}({at})", f"{v:.8g}", "") for at, v in zip(places, values, strict=True)]
+    rows.append(("seconds", f"{result.seconds:.2f}", ""))
+    width = max(len(name) for name, _, _ in rows)
+    yield from (f"  {name:{width}}  {value:18} {meaning}".rstrip() for name, value, meaning in rows)
+    yield from (f"Note: {note}" for note in result.notes)

@@ -1,0 +1,79 @@
+"""The solution at one time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...fem.space import Space
+from ...support.arrays import Floats
+from ...support.errors import unknown
+from ..points import evaluate_at
+from .medium import Medium
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Frame:
+    """u, and any second species, at the time `t`. Call it to evaluate them at points.
+
+    Attributes
+    ----------
+    fields
+        "u", and "v" if there is one, with a value at each of `points`.
+    """
+
+    t: float
+    fields: dict[str, Floats]
+    _medium: Medium
+    _energy: Callable[[], float]
+
+    @property
+    def space(self) -> Space:
+        return self._medium.space
+
+    @property
+    def points(self) -> Floats:
+        return self.space.points
+
+    @property
+    def values(self) -> Floats:
+        """Those of u."""
+        return self.fields["u"]
+
+    @property
+    def mass(self) -> float:
+        """∫ u."""
+        return float((self._medium.weights * self.values).sum())
+
+    @cached_property
+    def energy(self) -> float:
+        """K/2 ⟨L^s u, u⟩ − ⟨f, u⟩ and, for one species, ∫ W(u) with W′ = −R and W(0) = 0."""
+        return self._energy()
+
+    @property
+    def is_resolved(self) -> bool:
+        """False if u crosses most of its range within one cell, away from Dirichlet sides."""
+        cells, matrices = self.space.numbering.cells, self._medium.matrices
+        inner = self.values[cells[matrices.spread(np.ones(matrices.n))[cells].all(axis=1)]]
+        if not inner.size or np.ptp(inner) <= 0.01 * np.abs(inner).max():
+            return True
+        share = 0.75 if self.space.k == 1 else 0.95
+        return bool(np.ptp(inner, axis=1).max() < share * np.ptp(self.values))
+
+    def __call__(
+        self, points: ArrayLike, *, species: str = "u", outside: float | None = None
+    ) -> Any:
+        """The value at one point, as a float, or at an array of them with the coordinates last.
+
+        A point outside the domain is an error, unless `outside` gives a value for it.
+        """
+        if species not in self.fields:
+            raise unknown("species", species, self.fields)
+        domain = self._medium.setting.domain
+        return evaluate_at(domain, self.space, self.fields[species], points, outside)
+
+    def __repr__(self) -> str:
+        return f"<Frame of {' and '.join(self.fields)} at t={self.t:g}>"

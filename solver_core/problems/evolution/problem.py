@@ -1,0 +1,141 @@
+"""A problem in time: checked, and cheap to make."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ... import limits
+from ...domains import Domain
+from ...inputs.fields import Field
+from ...inputs.formula import Formula
+from ...support.checks import number, whole
+from ...support.errors import InputError, unknown
+from ..option import shown
+from ..poisson.problem import Problem
+from .models import model_name, model_options
+from .options import LARGEST_DIFFUSION, OPTIONS, SETTING_OPTIONS, TIME_OPTIONS, Data, TimeOptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class EvolutionProblem(TimeOptions):
+    """∂_t^γ u + K L^s u = f + R(u). `setting` holds s, the operator and the boundary data."""
+
+    setting: Problem
+
+    @classmethod
+    def of(cls, domain: Domain, **options: Any) -> "EvolutionProblem":
+        """From the options of `evolve`, of which None stands for the default."""
+        for name in options.keys() - OPTIONS.keys():
+            raise unknown("option", name, OPTIONS)
+        given = {name: value for name, value in options.items() if not _is_blank(value)}
+        if "model" in given:
+            k = whole("k", given.get("k", 1), domain.orders, f" in {domain.dim}D")
+            given = model_options(model_name(given["model"]), domain, k) | given
+        shared = {name: given[name] for name in SETTING_OPTIONS if name in given}
+        shared["s"] = number("s", given.get("s", 0.5), 0, 1, above=True)
+        setting = Problem(domain, **shared)
+        if "f" not in given and setting.g is None:
+            given.setdefault("u0", "bump")
+        return cls(setting=setting, **_read(given, domain))
+
+    def __post_init__(self) -> None:
+        if self.reaction_v is None:
+            second = {
+                "v0 is given": self.v0 is not None,
+                "diffusion_v is given": self.diffusion_v is not None,
+                "The reaction uses v": self.reaction is not None and "v" in self.reaction.names,
+            }
+            for reason in (reason for reason, holds in second.items() if holds):
+                raise InputError(
+                    f"{reason}, but v has no equation: give reaction_v (--reaction-v), if only 0."
+                )
+        _ = self.diffusions
+        if not self.is_linear:
+            self._check_steps()
+
+    def replace(self, **changes: Any) -> "EvolutionProblem":
+        """With another s, or other values of the options that are not the operator's."""
+        setting = self.setting
+        if "s" in changes:
+            setting = setting.replace(s=number("s", changes.pop("s"), 0, 1, above=True))
+        for name in changes.keys() - TIME_OPTIONS.keys():
+            raise unknown("option", name, ("s", *TIME_OPTIONS))
+        return replace(self, setting=setting, **_read(changes, setting.domain))
+
+    @property
+    def s(self) -> float:
+        return self.setting.s
+
+    @property
+    def starts(self) -> tuple[Data | None, ...]:
+        """One for each species, as are the `reactions` and `diffusions`."""
+        return self._by_species(self.u0, self.v0)
+
+    @property
+    def reactions(self) -> tuple[Field | None, ...]:
+        return self._by_species(self.reaction, self.reaction_v)
+
+    @property
+    def diffusions(self) -> tuple[float, ...]:
+        of_v = self.diffusion if self.diffusion_v is None else self.diffusion_v
+        named = self._by_species(("diffusion", self.diffusion), ("diffusion_v", of_v))
+        return tuple(_at_power(role, given, self.s) for role, given in named)
+
+    @property
+    def reacts(self) -> bool:
+        return self.reaction is not None or self.reaction_v is not None
+
+    @property
+    def timed(self) -> tuple[Field, ...]:
+        """Those of f and the reactions that depend on t."""
+        fields = self.f, *self.reactions
+        return tuple(each for each in fields if isinstance(each, Field) and "t" in each.names)
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether it needs no time steps."""
+        return not (self.reacts or self.timed)
+
+    def summary(self) -> dict[str, Any]:
+        """The options as values that JSON can hold, with each K as the number that it is at s."""
+        own = {name: getattr(self, name) for name in TIME_OPTIONS}
+        own |= zip(("diffusion", "diffusion_v"), self.diffusions, strict=False)
+        shared = {name: getattr(self.setting, name) for name in SETTING_OPTIONS}
+        return {name: shown(value) for name, value in (shared | own).items()}
+
+    def _by_species(self, of_u: Any, of_v: Any) -> tuple[Any, ...]:
+        return (of_u,) if self.reaction_v is None else (of_u, of_v)
+
+    def _check_steps(self) -> None:
+        cause = "a reaction" if self.reacts else "an f that depends on t"
+        if self.caputo != 1:
+            raise InputError(
+                f"A Caputo order (caputo = {self.caputo:g}) does not go with {cause}"
+                f"{f', as the model {self.model} has' if self.model else ''}: it needs the linear "
+                "equation with f fixed in time. Leave caputo at 1."
+            )
+        if self.t > limits.STEPPED_TIME:
+            raise InputError(
+                f"t = {self.t:g} is past the limit of {limits.STEPPED_TIME:,} for a run with "
+                f"{cause}: stop sooner, or choose a larger unit of time."
+            )
+        if self.dt is not None and self.t > limits.STEPS * self.dt:
+            raise InputError(
+                f"dt = {self.dt:g} takes {self.t / self.dt:.3g} steps to t = {self.t:g}, past the "
+                f"limit of {limits.STEPS:,}: raise dt, or leave it out."
+            )
+
+
+def _is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def _read(given: dict[str, Any], domain: Domain) -> dict[str, Any]:
+    own = ((name, each) for name, each in TIME_OPTIONS.items() if name in given)
+    return {name: each.checked(given[name], domain) for name, each in own}
+
+
+def _at_power(role: str, given: Formula | float, s: float) -> float:
+    if not isinstance(given, Formula):
+        return given
+    value = float(given(0.0, named={"s": s}))
+    return number(f"At s = {s:g}, {role}", value, 0, LARGEST_DIFFUSION)

@@ -1,0 +1,68 @@
+"""A run with time steps, which can be asked for any time and keeps only a few moments."""
+
+from collections.abc import Callable
+from math import inf
+from time import monotonic
+
+from ... import limits
+from ...support.threads import serial_blas
+from .frame import Frame
+from .stepping import Moment, Stepper
+
+_MOST_KEPT = 64
+
+
+class SteppedFlow:
+    """An earlier time is reached again from the last moment kept before it, by the same steps.
+
+    Whenever the kept moments fill their room, every other one goes. `on_step` is told of each
+    moment that is further than any before.
+    """
+
+    def __init__(self, stepper: Stepper, start: Moment | None = None) -> None:
+        self.stepper, self.problem, self.medium = stepper, stepper.problem, stepper.medium
+        self.on_step: Callable[[Moment], object] = lambda moment: None
+        self.furthest = start = start or stepper.start()
+        self._last_step = start, start
+        self._kept, self._stride = [start], 1
+        self._room = min(_MOST_KEPT, max(2, limits.KEPT_MOMENT_BYTES // start.unknowns.nbytes))
+        of_starts = (note for each in self.problem.starts for note in self.medium.load(each)[1])
+        self.notes = (*of_starts, *stepper.source.notes)
+
+    @property
+    def steps(self) -> int:
+        return self.furthest.count
+
+    @property
+    def nbytes(self) -> int:
+        return (len(self._kept) + 3) * self.furthest.unknowns.nbytes
+
+    def frame(self, t: float) -> Frame:
+        return self.stepper.frame(self.moment(t))
+
+    @serial_blas
+    def moment(self, t: float, deadline: float = inf) -> Moment:
+        """The one at t, or an earlier one once `monotonic()` has passed the deadline.
+
+        Within a step u is taken to be linear in t, which is right to within the tolerance.
+        """
+        before, after = self._last_step
+        if not before.t <= t <= after.t:
+            known = (each for each in (*self._kept, after, self.furthest) if each.t <= t)
+            after = max(known, key=lambda each: each.t)
+        later = self.stepper.steps(after)
+        while after.t < t:
+            self._last_step = before, after = after, next(later)
+            if after.t > self.furthest.t:
+                self._keep(after)
+            if after.t < t and monotonic() > deadline:
+                return after
+        return after if t == after.t else before.towards(after, t)
+
+    def _keep(self, moment: Moment) -> None:
+        self.furthest = moment
+        if moment.count >= self._kept[-1].count + self._stride:
+            self._kept.append(moment)
+            if len(self._kept) > self._room:
+                self._kept, self._stride = self._kept[::2], 2 * self._stride
+        self.on_step(moment)
