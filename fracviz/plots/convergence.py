@@ -5,25 +5,31 @@ from collections.abc import Sequence
 import numpy as np
 
 from fracviz.charts import Axis, Chart, Series, Table, curve, dashed, points, scientific
+from fracviz.plots.exact import exact_curves, exact_table, exact_verdict
 from fracviz.plots.words import described, fixed
 from solver_core import Problem
+from solver_core.analysis.artefacts import is_unbounded
 from solver_core.analysis.convergence import Convergence
 from solver_core.analysis.growth import Fit
 from solver_core.exact import above_round_off, d_s
 from solver_core.support.arrays import Floats
 
 _H = Axis("mesh size $h$", log=True)
+_COST = Axis(r"$\mathcal{N}=n\,\tilde M$", log=True)
+_ERROR = Axis("error", log=True)
 
 
 @described
 def error_against_h(result: Convergence, kept: Sequence[Convergence] = ()) -> Chart:
-    """The error against h with the predicted slope, and other results to compare with."""
-    return Chart(
-        _H,
-        _error_axis(result),
-        _errors(result, kept, [r.h for r in (result, *kept)], 1),
-        _verdict(result) + " Kept curves follow the domain and the data." * bool(kept),
-    )
+    """The error against h with the predicted slope, and other results to compare with.
+
+    If the problem has an `exact` solution, these are the L² and the largest errors against it.
+    """
+    x = [each.h for each in (result, *kept)]
+    remark = " Kept curves follow the domain and the data." * bool(kept)
+    if result.problem.exact:
+        return Chart(_H, _ERROR, _against_exact(result, kept, x), exact_verdict(result) + remark)
+    return Chart(_H, _error_axis(result), _errors(result, kept, x, 1), _verdict(result) + remark)
 
 
 @described
@@ -31,7 +37,9 @@ def error_against_cost(result: Convergence, kept: Sequence[Convergence] = ()) ->
     """The error against 𝒩 = n M̃, the unknowns of the extended problem."""
     costs = [each.n * each.M_tilde.clip(min=1) for each in (result, *kept)]
     dim, predicted = result.problem.dim, result.problem.predicted_rate
-    observed = -Fit.of(costs[0], result.errors).exponent
+    if result.problem.exact:
+        return Chart(_COST, _ERROR, _against_exact(result, kept, costs), exact_verdict(result))
+    observed = -Fit.of(costs[0], known_errors(result)).exponent
     caption = _verdict(result)
     if observed > 0.005:
         caption = f"Against the whole cost the {_name(result)} falls with slope {fixed(observed)}"
@@ -44,7 +52,7 @@ def error_against_cost(result: Convergence, kept: Sequence[Convergence] = ()) ->
     elif np.isfinite(observed):
         caption = f"Over these levels the {_name(result)} does not fall as the cost grows."
     return Chart(
-        Axis(r"$\mathcal{N}=n\,\tilde M$", log=True),
+        _COST,
         _error_axis(result),
         _errors(result, kept, costs, -1 / dim),
         caption,
@@ -54,7 +62,8 @@ def error_against_cost(result: Convergence, kept: Sequence[Convergence] = ()) ->
 @described
 def error_split(result: Convergence) -> Chart:
     """The error's finite element and spectral parts, whose squares add up."""
-    h, shares = result.h, np.nan_to_num(result.spectral_errors) ** 2 / result.errors**2
+    errors = known_errors(result)
+    h, shares = result.h, np.nan_to_num(result.spectral_errors) ** 2 / errors**2
     caption = _verdict(result)
     if (i := _latest(shares)) is not None:
         share = scientific(100 * shares[i], 2) + "%"
@@ -67,9 +76,9 @@ def error_split(result: Convergence) -> Chart:
         _H,
         _error_axis(result),
         (
-            curve(h, result.finite_element_errors, "finite element part", "fem"),
+            curve(h, result.finite_element_errors + 0 * errors, "finite element part", "fem"),
             curve(h, result.spectral_errors, "spectral part", "spectral"),
-            points(h, result.errors, f"whole {_name(result)}", "error"),
+            points(h, errors, f"whole {_name(result)}", "error"),
             _changes(result, h),
         ),
         caption,
@@ -79,7 +88,10 @@ def error_split(result: Convergence) -> Chart:
 @described
 def rate_table(result: Convergence) -> Table:
     """The figures of each level, with the observed rate."""
-    columns = result.levels, result.h, result.n, result.M_tilde, result.errors, result.rates
+    if result.problem.exact:
+        return exact_table(result)
+    errors = known_errors(result)
+    columns = result.levels, result.h, result.n, result.M_tilde, errors, _rates(result)
     rows = tuple(
         (
             f"{level:.0f}",
@@ -95,14 +107,35 @@ def rate_table(result: Convergence) -> Table:
     predicted = result.problem.predicted_rate
     caption = r"A rate is $\log(e_1/e_2)/\log(h_1/h_2)$ between two levels"
     caption += f"; {predicted:.2f} is predicted." if predicted else "."
-    return Table(headings, rows, _no_rate(result) if _latest(result.rates) is None else caption)
+    return Table(headings, rows, _no_rate(result) if _latest(_rates(result)) is None else caption)
+
+
+def known_errors(result: Convergence) -> Floats:
+    """The errors, or NaN if the energy has no limit to measure them by."""
+    return result.errors * (np.nan if is_unbounded(result.problem) else 1)
+
+
+def _rates(result: Convergence) -> Floats:
+    return result.rates + 0 * known_errors(result)
+
+
+def _against_exact(
+    result: Convergence, kept: Sequence[Convergence], x: list[Floats]
+) -> tuple[Series, ...]:
+    others = (
+        curve(x[j], other.l2_errors, _settings(other.problem), "kept", shade=j / len(kept), mark=j)
+        for j, other in enumerate(kept, 1)
+    )
+    label = f"$L^2$ error, {_settings(result.problem)}" if kept else ""
+    return *others, *exact_curves(result, x[0], label)
 
 
 def _errors(
     result: Convergence, kept: Sequence[Convergence], x: list[Floats], power: float
 ) -> tuple[Series, ...]:
     """The curves, and the line x^(power · predicted rate) a little below the first."""
-    errors, predicted, i = result.errors, result.problem.predicted_rate, _latest(result.errors)
+    errors, predicted = known_errors(result), result.problem.predicted_rate
+    i = _latest(errors)
     guide, label = np.full(len(errors), np.nan), ""
     if predicted and i is not None:
         guide = 0.7 * errors[i] * (x[0] / x[0][i]) ** (power * predicted)
@@ -111,7 +144,14 @@ def _errors(
     return (
         dashed(x[0], guide, label, "reference"),
         *(
-            curve(x[j], other.errors, _settings(other.problem), "kept", shade=j / len(kept), mark=j)
+            curve(
+                x[j],
+                known_errors(other),
+                _settings(other.problem),
+                "kept",
+                shade=j / len(kept),
+                mark=j,
+            )
             for j, other in enumerate(kept, 1)
         ),
         curve(x[0], errors, _settings(result.problem) if kept else _name(result), "error"),
@@ -121,22 +161,30 @@ def _errors(
 
 def _changes(result: Convergence, x: Floats) -> Series:
     """Where the error is unknown, how far u_h moves from each level to the next, in its norm."""
-    gaps = np.abs(np.r_[np.nan, np.diff(result.energies)])
+    gaps = np.abs(np.r_[np.nan, np.diff(result.energies - result.lifted_energies)])
     whole, fraction = result.problem.powers
     norms = np.sqrt((1.0 if whole else d_s(fraction)) * gaps)
-    drawn = above_round_off(gaps, result.energies) & (_latest(result.errors) is None)
+    drawn = above_round_off(gaps, result.energies) & (_latest(known_errors(result)) is None)
     return curve(x[drawn], norms[drawn], "change from the level before", "reference")
 
 
 def _no_rate(result: Convergence) -> str:
-    if not result.energies.any():
+    """Why there is none."""
+    energies = result.energies - result.lifted_energies
+    if not energies.any():
+        if result.problem.g:
+            return "Only the part of $u$ that $f$ brings has an estimate, and here that part is 0."
         return "$u_h$ is 0 on every level, so there is no error to measure."
+    if is_unbounded(result.problem):
+        return "For this $s$ a point source's energy grows without limit, so there is no estimate."
     if not result.estimated:
         return "A rate needs two levels whose error is above round-off."
     if len(result.levels) < 3:
         return "No exact solution is known, and an estimate needs three levels."
-    if not above_round_off(abs(result.energies[-1] - result.energies[-2]), result.energies[-1]):
+    if not above_round_off(abs(energies[-1] - energies[-2]), result.energies[-1]):
         return "The last levels agree to round-off, so there is no error to estimate."
+    if _latest(result.errors) is not None:
+        return "A rate needs two levels whose error can be estimated."
     return (
         "The changes from level to level do not shrink steadily, so the error has no estimate: "
         "the mesh may not resolve the data yet."
@@ -144,7 +192,7 @@ def _no_rate(result: Convergence) -> str:
 
 
 def _verdict(result: Convergence) -> str:
-    problem, i = result.problem, _latest(result.rates)
+    problem, i = result.problem, _latest(_rates(result))
     if i is None:
         return _no_rate(result)
     start = (
@@ -166,7 +214,11 @@ def _verdict(result: Convergence) -> str:
         text += "; the re-entrant corner may be what holds it down"
     if i < len(result.rates) - 1:
         text += f"; past level {result.levels[i]:.0f} the error is too small to measure"
-    return text + "."
+    return (
+        text
+        + "."
+        + " It leaves out the part of $u$ that the boundary data bring." * bool(problem.g)
+    )
 
 
 def _error_axis(result: Convergence) -> Axis:

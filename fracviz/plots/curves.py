@@ -48,7 +48,8 @@ def choose_curves(rows: Sequence[Row], names: Sequence[str], near: Mapping[str, 
 
 def value_of(row: Row, name: str) -> Hashable:
     """None also where a DataFrame has NaN."""
-    return None if row[name] != row[name] else row[name]
+    value = row.get(name)
+    return None if value != value else value
 
 
 def _grouped(rows: Sequence[Row], names: Sequence[str]) -> dict[tuple[Hashable, ...], list[Row]]:

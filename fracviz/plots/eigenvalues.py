@@ -56,9 +56,12 @@ def eigenvalue_condition(solution: Solution) -> Chart:
         name, true_errors = "decimated" if solution.M_tilde < (solution.M or 0) else "in use", _NONE
     else:
         caption = (
-            rf"This rule bounds the true error $\beta$, not $g$: with {nodes}, "
+            rf"This rule looks at the true error $\beta$, not $g$: with {nodes}, "
             f"it is {verdict}."
         )
+        beyond = (true[failing] < solution.lowest) | (true[failing] > solution.highest)
+        if len(failing) and beyond.all():
+            caption += " It keeps the bound only within the spectrum of this mesh."
         name, true_errors = "nearest node", judged[m]
     if len(weyl) and weyl.max() < _TINY:
         caption, weyl = caption + " Weyl's law is exact here, so it has no curve.", _NONE

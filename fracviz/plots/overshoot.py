@@ -32,8 +32,8 @@ def artefacts(solution: Solution) -> str:
     return ", and ".join(found)
 
 
-def remedy(solution: Solution, it: str = "that") -> str:
+def remedy(solution: Solution, it: str = "it") -> str:
     """A sentence on what removes an artefact."""
     if solution.problem.s < 0.5:
-        return f"A larger $s$ removes {it}, as would cells as thin as the steep layer there."
+        return f"A larger $s$ damps {it}, and cells as thin as the steep layer remove {it}."
     return f"A finer mesh reduces {it}."

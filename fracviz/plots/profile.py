@@ -1,8 +1,10 @@
 """The solution along a line."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from fracviz.charts import Axis, Chart, Role, dashed, line, points, scientific
+from fracviz.charts import Axis, Chart, Role, Series, dashed, line, marker, points, scientific
 from fracviz.jobs import Unavailable
 from fracviz.plots.overshoot import remedy
 from fracviz.plots.riesz import riesz_solution
@@ -11,9 +13,10 @@ from fracviz.scene.aim import Aim, summit
 from fracviz.scene.fields import drawing_of, require_pin
 from fracviz.scene.look import Cuts, Look
 from fracviz.scene.region import Region
-from solver_core import Solution
-from solver_core.analysis.artefacts import overshoot, source_within, wiggles
-from solver_core.problems.poisson.system import removed_mean
+from fracviz.scene.tags import MOST_TAGS
+from solver_core import Domain, Solution
+from solver_core.analysis.artefacts import is_unbounded, overshoot, source_within, wiggles
+from solver_core.problems.poisson.system import System
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError
 
@@ -78,8 +81,7 @@ def line_profile(
     u, ordinary = (each(at, outside=np.nan) for each in (solution, poisson))
     kept = none if pinned is None else pinned(at, outside=np.nan)
     source = source_within(solution, at, u)
-    mean = removed_mean(solution.problem, at)
-    f, limit = (source, "$f$") if mean is None else (source - mean, r"$f - \bar f$")
+    f, limit = _limit(solution, at, source)
     f_nodes = np.abs(solution.problem.source(drawing.points))
     # Beside a pole f would dwarf the rest, so its scale then comes from the bulk of its values.
     unbounded = bool(np.isinf(f_nodes).any() and np.isfinite(f).any())
@@ -98,11 +100,17 @@ def line_profile(
             f"reaches {scientific(reach)} elsewhere: move the line to see more."
         )
     else:
-        # A layer forms where u is held at zero and f is not.
-        layer = (f_nodes[solution.values[drawing.nodes] == 0] > 0.05 * abs(f_peak)).any()
+        # A layer forms where u is held and f is not zero.
+        matrices = solution.problem.matrices()
+        held = matrices.spread(np.ones(matrices.n))[drawing.nodes] == 0
+        layer = (f_nodes[held] > 0.05 * abs(f_peak)).any()
         rival = f"the Poisson solution {scientific(_peak(ordinary))}"
         remark = f"As $s$ falls from {solution.problem.s:g}, $u_h$ nears {limit}"
         remark += " outside an ever thinner boundary layer." if layer else "."
+        if solution.problem.g:
+            remark += " $v$ is the part that the boundary data bring."
+        if is_unbounded(solution.problem):
+            remark = "At a point source $u$ is infinite, and $f$ is drawn as a spike on its cell."
         if riesz:
             try:
                 other = np.where(np.isfinite(u), riesz_solution(solution.problem, at), np.nan)
@@ -119,7 +127,7 @@ def line_profile(
         u, ordinary, kept, other = (c / (abs(_peak(c)) or 1) for c in (u, ordinary, kept, other))
         f, f_peak = f / (abs(f_peak) or 1), 1.0
     else:
-        factor, label = _scale(abs(f_peak), reach, limit if mean is None else f"({limit})", limit)
+        factor, label = _scale(abs(f_peak), reach, limit if limit == "$f$" else f"({limit})", limit)
         f, f_peak = f / factor, f_peak / factor
         factor, poisson_label = _scale(abs(_peak(ordinary)), reach, "Poisson", "Poisson")
         ordinary = ordinary / factor
@@ -147,6 +155,29 @@ def line_through(solution: Solution, cuts: Cuts) -> Floats:
     at = np.tile(region.place(cuts), (len(along), 1))
     at[:, 0] = along
     return region.unscaled(at)
+
+
+def tag_markers(domain: Domain) -> list[Series]:
+    """Upright lines at the tagged points of a 1D domain."""
+    mesh, places = domain.mesh, dict[str, list[float]]()
+    for facets, masks in ((mesh.facets, domain.tags), (mesh.inner, domain.inner_tags)):
+        for name, mask in masks.items():
+            places.setdefault(name, []).extend(mesh.points[facets[mask], 0].ravel())
+    return [
+        replace(marker(x, name[:40].replace("$", "＄")), shade=i / len(places))
+        for i, (name, x) in enumerate(list(places.items())[:MOST_TAGS])
+    ]
+
+
+def _limit(solution: Solution, at: Floats, f: Floats) -> tuple[Floats, str]:
+    """What u tends to as s → 0, and its label."""
+    system, space, tex = System.of(solution.problem), solution.space, "f"
+    mean, lifting = system.load.mean, system.lifting
+    if mean is not None and not system.offset and (lifting or system.lost_mean is not None):
+        f, tex = f - space.evaluate(system.matrices.spread(mean), at), r"f - \bar f"
+    if lifting:
+        f, tex = f + space.evaluate(lifting.values, at), tex + " + v"
+    return f, f"${tex}$"
 
 
 def _scale(height: float, reach: float, divided: str, label: str) -> tuple[float, str]:

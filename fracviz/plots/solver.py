@@ -9,7 +9,7 @@ from fracviz.jobs import Unavailable
 from fracviz.plots.words import between, counted, described, fixed
 from solver_core import Solution
 from solver_core.analysis.growth import Fit
-from solver_core.shifted.solves import TOLERANCE
+from solver_core.problems.poisson.pipeline import cg_tolerance
 from solver_core.support.arrays import Floats
 
 _N = Axis("unknowns $n$", log=True)
@@ -47,6 +47,7 @@ def iterations_by_shift(solution: Solution) -> Chart:
         caption = f"The one shifted system takes {steps}."
     else:
         caption = f"The {len(shifts)} shifted systems take {steps} each."
+    caption += _factored(solution)
     return Chart(
         _SHIFT,
         _ITERATIONS,
@@ -64,12 +65,13 @@ def residual_histories(solution: Solution) -> Chart:
     shifts, residuals = _shifts(solution), _residuals(solution)
     chosen = np.unique(np.linspace(0, len(shifts) - 1, _HISTORIES).round().astype(int))
     longest = max((residuals[i] for i in chosen), key=len)
+    tolerance = cg_tolerance(solution.problem)
     highest = max(residuals[i].max() for i in chosen)
     return Chart(
         Axis("iteration"),
-        Axis("relative residual", log=True, limits=(TOLERANCE / 300, 3 * highest)),
+        Axis("relative residual", log=True, limits=(tolerance / 300, 3 * highest)),
         (
-            dashed([0, len(longest) - 1], TOLERANCE, "tolerance", "bound"),
+            dashed([0, len(longest) - 1], tolerance, "tolerance", "bound"),
             *(
                 curve(
                     np.arange(len(residuals[i])),
@@ -82,14 +84,14 @@ def residual_histories(solution: Solution) -> Chart:
                 for place, i in enumerate(chosen)
             ),
         ),
-        _pace(longest, len(chosen)),
+        _pace(longest, len(chosen)) + _factored(solution),
     )
 
 
 def _pace(slowest: Floats, curves: int) -> str:
     steps = len(slowest) - 1
     if steps <= 1:
-        return "One step meets the tolerance: on this mesh the solver is a direct one."
+        return "One step meets the tolerance: here the solver is a direct one."
     subject = "The slowest of these shifts" if curves > 1 else "The one shifted system"
     if slowest[-1] < 1e-13:
         return f"{subject} is solved to round-off in {steps} steps."
@@ -109,6 +111,9 @@ def iterations_by_level(solutions: Sequence[Solution]) -> Chart:
     n = np.array([each.n for each in solutions])
     means, most = np.array([(each.mean(), each.max()) for each in counts]).T
     direct = most <= 1
+    remark = ""
+    if factored := sum(each.factored > 0 for each in solutions):
+        remark = f" On {counted(factored, 'level')} a factorisation helps where multigrid is slow."
     return Chart(
         _N,
         _ITERATIONS,
@@ -117,7 +122,7 @@ def iterations_by_level(solutions: Sequence[Solution]) -> Chart:
             curve(n[~direct], means[~direct], "mean", "solve"),
             points(n[direct], means[direct], "solved directly", "fem"),
         ),
-        _trend(n[~direct], means[~direct]),
+        _trend(n[~direct], means[~direct]) + remark,
     )
 
 
@@ -167,6 +172,13 @@ def timings(solutions: Sequence[Solution]) -> Chart:
         ),
         caption,
     )
+
+
+def _factored(solution: Solution) -> str:
+    if not solution.factored:
+        return ""
+    systems = counted(solution.factored, "system")
+    return f" For {systems} a factorisation took the place of multigrid, which was slow."
 
 
 def _shifts(solution: Solution) -> Floats:

@@ -11,6 +11,7 @@ from fracviz.plots.curves import Curves, choose_curves, value_of
 from fracviz.plots.words import between, counted
 from solver_core.domains import BUILT_IN
 from solver_core.studies import PARAMETERS, Row
+from solver_core.studies.columns import EXTRAS
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import unknown
 
@@ -31,33 +32,43 @@ LABELS = {
     "iterations": "iterations",
     "energy": "energy",
     "error": "error",
+    "l2_error": "$L^2$ error",
+    "max_error": "largest error",
     "bound": "bound",
     "u_max": "peak",
     "seconds": "seconds",
     "observed_rate": "rate",
     "estimated_rate": "estimated rate",
     "predicted_rate": "predicted",
+    "l2_rate": "$L^2$ rate",
+    "max_rate": "rate of the largest error",
 }
-_LOGARITHMIC = {"tol", "n", "h", "M", "error", "bound", "seconds"}
+_LOGARITHMIC = {"tol", "n", "h", "M", "error", "l2_error", "max_error", "bound", "seconds"}
+_PARAMETERS = (*PARAMETERS, *(name for name in EXTRAS if name not in PARAMETERS))
 
 
 def column(rows: Sequence[Row], name: str) -> Floats:
-    """A column as numbers, NaN where a row has none."""
+    """A column as numbers, NaN where a row has none, or has a formula."""
     if name not in LABELS:
         raise unknown("column", name, LABELS)
-    return np.array([row[name] for row in rows], dtype=float)
+    cells = (row.get(name) for row in rows)
+    return np.array([None if isinstance(each, str) else each for each in cells], dtype=float)
 
 
 def varied(rows: Sequence[Row]) -> list[str]:
     """The parameters that tell the cases apart."""
     solved = [row for row in rows if row["status"] == "ok"]
     # A failed row leaves empty what a solve would have filled in.
-    return [
+    names = [
         name
-        for name in PARAMETERS
+        for name in _PARAMETERS
         if len({value_of(row, name) for row in solved}) > 1
         or len({value_of(row, name) for row in rows} - {None}) > 1
     ]
+    # The default tolerance follows s and the mesh, and then tells no two cases apart by itself.
+    others = [name for name in names if name != "tol"]
+    settings = {tuple(value_of(row, name) for name in others) for row in rows}
+    return others if len(settings) == len(rows) else names
 
 
 def study_curves(rows: Sequence[Row], x: str, y: str, near: Mapping[str, Any]) -> Curves:
@@ -127,8 +138,9 @@ def _along(x: str) -> str:
 
 def _parameters(rows: Sequence[Row]) -> str:
     """What these cases have in common."""
-    shared = [name for name in PARAMETERS if len({value_of(row, name) for row in rows}) == 1]
+    shared = [name for name in _PARAMETERS if len({value_of(row, name) for row in rows}) == 1]
     given = [name for name in shared if value_of(rows[0], name) is not None]
+    given = [name for name in given if rows[0][name] is not False]
     return _label(given, [rows[0][name] for name in given]).replace("＄", "$")
 
 

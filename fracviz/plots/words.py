@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 from fracviz.charts import scientific
 from solver_core import Problem
+from solver_core.problems.option import shown
 
 Plot = TypeVar("Plot", bound=Callable[..., Any])
 
@@ -32,18 +33,24 @@ def between(low: float, high: float, digits: int = 3) -> str:
 def describe(problem: Problem, leave_out: Sequence[str] = ()) -> str:
     """The problem as plain text: its main settings, and any other that is not the default."""
     rule = problem.rule_in_use
-    usual = vars(Problem(problem.domain, level=problem.level, k=problem.k))
-    shown = {"s": problem.s, **({"r": problem.r} if problem.uses_r else {})}
-    shown |= {"k": problem.k, "level": problem.level}
+    usual = _defaults()
+    main = {"s": problem.s, **({"r": problem.r} if problem.uses_r else {})}
+    main |= {"k": problem.k, "level": problem.level}
     others = {name: value for name, value in vars(problem).items() if value != usual[name]}
-    settings: dict[str, Any] = shown | others | {"rule": rule.name}
+    others.pop("domain", None)
+    settings: dict[str, Any] = main | others | {"rule": rule.name}
     settings |= {n: v for n, v in vars(rule).items() if v != getattr(type(rule), n, None)}
     parts = (f"{n} = {_text(value)}" for n, value in settings.items() if n not in leave_out)
     return ", ".join([problem.domain.name, *parts])
 
 
+@cache
+def _defaults() -> dict[str, Any]:
+    return vars(Problem())
+
+
 def _text(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(getattr(value, "text", None) or value)
+    return f"{value:g}" if isinstance(value, float) else str(shown(value))
 
 
 def described(plot: Plot) -> Plot:

@@ -50,4 +50,6 @@ def extension_picture(solution: Solution, cuts: Cuts, *, layers: bool) -> Pictur
     notes = coarser_note(solution, drawing)
     if region.dim == 3:
         notes.append(f"over the section x₃ = {region.coordinate(cuts, 2)}")
-    return Picture(surface, values, "U", extremes(solution.values), tuple(notes))
+    # The part that boundary data bring never fades, and may lie outside the range of u.
+    span = extremes(solution.values, *([values] if solution.problem.g else []))
+    return Picture(surface, values, "U", span, tuple(notes))

@@ -90,6 +90,9 @@ def _levels(span: tuple[float, float], outermost: float) -> list[float]:
     scale = Scale.covering(*span)
     count = 2 if scale.palette == "diverging" else 3
     shares = np.linspace(outermost, 1, count, endpoint=False)
+    low, high = sorted(scale.heights, key=abs)
+    if low * high > 0:
+        return sorted((low + shares * (high - low)).tolist())
     return sorted(float(end * share) for end in scale.heights if end for share in shares)
 
 

@@ -8,11 +8,15 @@ PALETTES = {"sequential": list(Viridis256), "diverging": list(interp_palette(RdB
 
 # A finite element solution may undershoot zero a little, which does not make it signed.
 UNDERSHOOT = 0.02
+# A field that varies by less than this share of its size would look flat on a scale from zero,
+_FLAT = 0.1
+# and below this share it is flat.
+_NOISE = 1e-4
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Both ranges hold zero, and that of a diverging map is centred on it."""
+    """Both ranges hold zero unless the field is far from it. A diverging map is centred on it."""
 
     palette: str
     limits: tuple[float, float]
@@ -24,6 +28,8 @@ class Scale:
         if min(-low, high) > UNDERSHOOT * peak:
             return cls("diverging", (-peak, peak), (low, high))
         limits = (low, 0.0) if -low > high else (0.0, high or 1.0)
+        if _NOISE * peak < high - low < _FLAT * peak:
+            limits = low, high
         return cls("sequential", limits, limits)
 
     def exceeded(self, low: float, high: float) -> tuple[bool, bool]:

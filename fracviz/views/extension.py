@@ -14,6 +14,7 @@ from fracviz.views.scene import SceneView, Shot
 from fracviz.views.solved import SolutionChartView, solved_for_show
 from solver_core import Problem, Solution
 from solver_core.analysis import extension
+from solver_core.analysis.artefacts import is_unbounded
 
 
 def extension_shot(problem: Problem, aim: Aim, layers: bool) -> Shot:
@@ -35,8 +36,8 @@ def _caption(solution: Solution) -> str:
         rf"The base $\zeta = 0$ is $u_h$; over its peak $U$ goes from {start} to {end} by "
         rf"$\zeta$ = {scientific(height)}"
     )
-    # The term in ζ^2s is proportional to f.
-    if not solution.problem.source(solution.points[peak])[0]:
+    # The term in ζ^2s is proportional to f, where that is a number.
+    if is_unbounded(solution.problem) or not solution.problem.source(solution.points[peak])[0]:
         return text + "."
     slope = "infinite" if s < 0.5 else "zero" if s > 0.5 else "finite"
     return text + rf", at first like $\zeta^{{2s}}$, whose slope at 0 is {slope} for $s$ = {s:g}."

@@ -32,7 +32,7 @@ def ways_out(error: BaseException, state: State) -> dict[str, Any]:
         return {}
     # The buttons take the place of the advice that ends the message.
     text = str(error).partition(". ")[0] + "."
-    if _looks_constant(state.problem):
+    if state.problem.g is None and _looks_constant(state.problem):
         text += " Subtracting it would leave nothing of a constant f."
         return {"text": text, "offers": [_SLOPE, _REACTION]}
     return {"text": text, "offers": [_SUBTRACT, _REACTION]}

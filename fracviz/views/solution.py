@@ -11,7 +11,7 @@ from fracviz.charts import Chart, scientific
 from fracviz.jobs import Job, Unavailable
 from fracviz.plots.animation import field_frames
 from fracviz.plots.overshoot import artefacts, remedy, size
-from fracviz.plots.profile import line_through, solution_curve
+from fracviz.plots.profile import line_through, solution_curve, tag_markers
 from fracviz.scene.aim import Aim
 from fracviz.scene.fields import solution_picture
 from fracviz.scene.look import Look
@@ -23,7 +23,8 @@ from fracviz.views.pin import differences, pin_text, pinned_problem
 from fracviz.views.scene import SceneView, Shot
 from fracviz.views.solved import solved, solved_for_show
 from solver_core import Problem, Solution
-from solver_core.analysis.artefacts import RINGING_ORDER, point_strengths, source_within, wiggles
+from solver_core.analysis.artefacts import RINGING_ORDER, is_unbounded, source_within, wiggles
+from solver_core.problems.poisson.system import System
 
 
 def solution_shot(
@@ -33,12 +34,15 @@ def solution_shot(
     pin: Problem | None = None,
     probe: tuple[float, ...] = (),
     mark_nodes: bool = False,
+    mark_tags: bool = False,
 ) -> Shot:
     """`aim` takes the place of the cuts of `look`."""
     solution = solved_for_show(problem) if look.field == "u" else solved(problem)
     pinned, sliders = solved(pin) if pin else None, {}
     if problem.dim == 1:
         curve = solution_curve(solution, field=look.field, pinned=pinned, mesh=mark_nodes)
+        if mark_tags:
+            curve = replace(curve, series=(*curve.series, *tag_markers(problem.domain)))
         values = curve.series[1].y
         span = extremes(values[np.isfinite(values)])
         return Shot(problem, curve, _caption(solution, look, span, pinned, probe))
@@ -88,11 +92,17 @@ def _about_u(solution: Solution, pinned: Solution | None) -> str:
     if pinned:
         other = artefacts(pinned) or size(pinned)
         return f"{text}; the pinned result ({differences(pinned.problem, problem)}) {other}."
-    if point_strengths(solution).any() and 2 * problem.s <= problem.dim and solution.values.any():
+    if is_unbounded(problem):
         dip = f" Beside it the mesh {fault}." if fault else ""
         return (
             f"{start} $u$ is infinite at a point source, so the mesh decides that $u_h$ "
             f"{size(solution)}.{dip}"
+        )
+    # Near the boundary u goes like the distance to the power r − 1/2 + 2s.
+    if problem.uses_r and problem.r + 2 * problem.s < 0.5:
+        return (
+            f"{start} $u$ grows without limit towards the boundary, as $f$ does, so the mesh "
+            f"decides that $u_h$ {size(solution)}."
         )
     if fault:
         if "overshoots" not in fault and solution.values.max() > -solution.values.min():
@@ -104,11 +114,17 @@ def _about_u(solution: Solution, pinned: Solution | None) -> str:
         return f"{text}. The wiggles are the mesh's overshoot. {remedy(solution, 'them')}"
     if "everywhere" in text:
         return text + "."
+    system = System.of(problem)
+    if problem.g:
+        if not system.load.vector.any() and system.constant_part(problem.s) is None:
+            return text + "; only the boundary data shape it, so $s$ has no effect."
+        return text + "; $s$ acts on the part that $f$ brings, and not on the boundary data's."
     if getattr(problem.f, "text", "") == "eigenfunction":
         return text + "; $s$ changes its height, and never its shape."
     if problem.uses_r and not problem.departure and problem.r <= 0.5:
         return text + "; the smaller $s$, the more steeply it falls to 0 at the boundary."
-    return text + "; the smaller $s$, the more it looks like $f$."
+    limit = "$f$" if system.lost_mean is None else "$f$ less its mean"
+    return text + f"; the smaller $s$, the more it looks like {limit}."
 
 
 def _rings(solution: Solution) -> bool:
@@ -164,8 +180,9 @@ class SolutionView(SceneView):
         fleeting = look.mode == "isosurfaces"
         probe = () if fleeting else tuple(self.scene.probe)
         marked = mark_nodes and problem.dim == 1
+        tags = state.tags and problem.dim == 1 and state.domain != "interval"
         aim = cuts.aim(state) if solid else None
-        return Job(solution_shot, problem, look, aim, pin, probe, marked, keep=not fleeting)
+        return Job(solution_shot, problem, look, aim, pin, probe, marked, tags, keep=not fleeting)
 
 
 class FieldView(SolutionView):
@@ -217,7 +234,7 @@ class FieldView(SolutionView):
         state = self.state
         hidden = [*self._sweep.unused(), *(() if state.pin else ("unpin",))]
         hidden += cuts.unused(state, range(3 if state.region.dim == 3 else 0))
-        if not has_parts(state.region):
+        if not has_parts(state.region) or state.domain == "interval":
             hidden.append("tags")
         if state.region.dim < 3:
             hidden += ["mode", "iso"]

@@ -20,7 +20,7 @@ def solved(problem: Problem) -> Solution:
 def solved_for_show(problem: Problem) -> Solution:
     """For a picture of u, which is pointless if subtracting the mean of f has left nothing."""
     solution = solved(problem)
-    if problem.project and not solution.values.any() and System.of(problem).load.worst_mean:
+    if problem.project and not solution.values.any() and System.of(problem).lost_mean is not None:
         raise OnlyAMean
     return solution
 

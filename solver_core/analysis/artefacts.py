@@ -11,9 +11,10 @@ from math import gamma, inf
 
 import numpy as np
 
-from ..fem.points import point_sources
+from ..fem.points import point_sources, shape_matrix
 from ..inputs.fields import Field
 from ..problems.poisson.pipeline import solve_problem
+from ..problems.poisson.problem import Problem
 from ..problems.poisson.solution import Solution
 from ..problems.poisson.sources import Eigenfunction
 from ..problems.poisson.system import System
@@ -42,10 +43,15 @@ def overshoot(solution: Solution, sign: int) -> Overshoot | None:
     extreme, visible = sign * float(values[node]), _VISIBLE_EXCESS * np.abs(values).max()
     if extreme <= visible or problem.s > 1 or isinstance(problem.data, Eigenfunction):
         return None
-    limit = _limit(solution, sign, node)
-    if extreme > limit + visible:
-        return Overshoot(sign * extreme, sign * limit + 0.0)
-    if problem.s <= RINGING_ORDER and _rings_at(solution, node):
+    # The bounds are for the part of u that has zero boundary data.
+    lifting = System.of(problem).lifting
+    own = extreme - (sign * lifting.values[node] if lifting else 0.0)
+    limit = _limit(solution, sign, node, own)
+    if own > limit + visible:
+        return Overshoot(sign * extreme, None if lifting else sign * limit + 0.0)
+    # Beside a pole of f, u may well go higher still.
+    bounded = problem.s <= RINGING_ORDER and np.isfinite(_highest_at_nodes(solution, sign))
+    if bounded and _rings_at(solution, node):
         return Overshoot(sign * extreme, None)
     return None
 
@@ -76,10 +82,21 @@ def _rings_at(solution: Solution, node: int) -> bool:
     return False
 
 
-def point_strengths(solution: Solution) -> Floats:
-    """Those of the point sources in f."""
-    f = solution.problem.f
-    return point_sources(solution.space, f)[1] if isinstance(f, Field) else np.empty(0)
+def point_strengths(problem: Problem) -> Floats:
+    """Those of the point sources in f that lie where u is not held."""
+    if not isinstance(problem.f, Field):
+        return np.empty(0)
+    places, strengths = point_sources(problem.space, problem.f)
+    if not len(places):
+        return strengths
+    matrices = problem.matrices()
+    free = abs(shape_matrix(problem.space, places)) @ matrices.spread(np.ones(matrices.n))
+    return strengths[free > 1e-9]
+
+
+def is_unbounded(problem: Problem) -> bool:
+    """Whether a point source makes u, and so its energy, infinite."""
+    return 2 * problem.s <= problem.dim and bool(point_strengths(problem).any())
 
 
 def source_within(solution: Solution, at: Floats, u: Floats) -> Floats:
@@ -89,22 +106,19 @@ def source_within(solution: Solution, at: Floats, u: Floats) -> Floats:
     return f
 
 
-def _limit(solution: Solution, sign: int, node: int) -> float:
-    """An upper bound of sign · u, or infinity if there is none that u_h could break."""
+def _limit(solution: Solution, sign: int, node: int, extreme: float) -> float:
+    """An upper bound of sign · u that `extreme`, the value at `node`, breaks; or infinity."""
     problem, system = solution.problem, System.of(solution.problem)
     if system.load.mean is not None and not system.offset:
         return inf
-    if (sign * point_strengths(solution) > 0).any():
+    if (sign * point_strengths(problem) > 0).any():
         return inf
-    highest = cached(
-        ("highest source", system.key, sign), lambda: _highest(solution, sign, solution.points)
-    )
-    s, extreme = problem.s, sign * solution.values[node]
-    lowest = solution.lowest if system.load.mean is None else system.offset
+    highest = _highest_at_nodes(solution, sign)
+    s, lowest = problem.s, solution.lowest if system.load.mean is None else system.offset
     # max w ≥ 1/λ_0, so most solutions are cleared without w.
     if highest and (s >= 0.5 or extreme <= highest * lowest**-s / gamma(1 + s)):
         return inf
-    unit = problem.replace(s=1.0, f=None, r=0.5)
+    unit = problem.replace(s=1.0, f=None, r=0.5, g=None, exact=None)
     # The mesh's w may fall short of the true one by about h² λ_0.
     w = cached(("lifetime", unit), lambda: solve_problem(unit, "reduced").u_max) if highest else 0.0
     factor = (w * (1.05 + solution.h**2 * solution.lowest)) ** s / gamma(1 + s)
@@ -119,6 +133,11 @@ def _limit(solution: Solution, sign: int, node: int) -> float:
 
     spike = cached(("highest source", system.key, sign, node), nearby)
     return inf if spike > highest else highest * factor
+
+
+def _highest_at_nodes(solution: Solution, sign: int) -> float:
+    key = "highest source", System.of(solution.problem).key, sign
+    return cached(key, lambda: _highest(solution, sign, solution.points))
 
 
 def _highest(solution: Solution, sign: int, points: Floats) -> float:

@@ -1,80 +1,101 @@
-"""Any setting of the controls gives finite results that obey the theory, or a clear message."""
+"""A seeded sample of all settings: each gives sound results in true captions, or a message."""
 
 import json
 import re
+from pathlib import Path
+from random import Random
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 from fracviz.jobs import Unavailable
-from fracviz.state import TABS, State, levels
+from fracviz.state import State, levels
 from fracviz.views.summary import SummaryView
 from fracviz.views.tabs import visible_views
-from solver_core import InputError, limits
+from solver_core import InputError, limits, read_domain
 from solver_core.domains import BUILT_IN
 from solver_core.problems.poisson.pipeline import solve_problem
+from tests.fracviz.captions import assert_true_caption
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 MOST_UNKNOWNS = 600
+DOMAINS = (*BUILT_IN, "polygon", "upload")
+POISSON_TABS = ("overview", "solution", "extension", "eigenvalues", "convergence", "solver")
+PLATE = read_domain(Path(__file__).parents[2] / "assets/samples/plate.msh")
 
 
 def slider(name):
     """Every position, with the two ends as likely as the rest."""
     parameter = State.param[name]
     (low, high), step = parameter.bounds, parameter.step
-    between = st.integers(0, round((high - low) / step)).map(lambda i: round(low + i * step, 9))
-    return st.sampled_from([low, high]) | between
+    between = [round(low + i * step, 9) for i in range(round((high - low) / step))]
+    return between + [low, high] * (len(between) // 3)
 
 
 def choice(name):
-    return st.sampled_from(list(State.param[name].objects))
+    return list(State.param[name].objects)
 
 
+SWITCH = [False, True]
 VIEW_OPTIONS = {
     **{name: slider(name) for name in ("cut_x", "cut_y", "cut_z", "iso")},
     **{name: choice(name) for name in ("mode", "volume", "theme")},
-    **{name: st.booleans() for name in ("mesh", "lock", "normalise")},
-    "field": st.sampled_from(["u", "f"]),
+    **dict.fromkeys(("mesh", "lock", "normalise", "riesz"), SWITCH),
+    "at_y": [-5.0, 0.3],
+    "field": ["u", "f"],
 }
 METHOD = {
     "rule": choice("rule"),
-    "constant": st.sampled_from([0.001, 0.05, 1.0, 100.0]),
-    "finite_elements": st.booleans(),
-    "decimate": st.booleans(),
+    "constant": [0.001, 0.05, 1.0, 100.0],
+    "finite_elements": SWITCH,
+    "decimate": SWITCH,
 }
 OWN = {
-    "tol": st.sampled_from([1e-12, 1e-4, 0.5]),
-    "f": st.sampled_from(["0", "-x", "x > 0.5", "1e9", "checkerboard", "bump", "eigenfunction"]),
-    "bc": choice("bc"),
-    "kappa": st.sampled_from([1e-6, 3.0, 1e6]),
-    "a": st.sampled_from(["1e-6", "1e6", "2 + x", "1 + 100*(x > 0.3)", "x - 0.5"]),
-    "robin": st.sampled_from([1e-6, 1e6]),
-    "project": st.booleans(),
+    "tol": [1e-12, 1e-4, 0.5],
+    "f": ["0", "-x", "x > 0.5", "1e9", "checkerboard", "bump", "eigenfunction"],
+    "bc": ["dirichlet", "neumann", "robin"],
+    "kappa": ["1e-6", "3", "1e6"],
+    "a": ["1e-6", "1e6", "2 + x", "1 + 100*(x > 0.3)", "x - 0.5"],
+    "robin": [1e-6, 1e6],
+    "project": SWITCH,
 }
 
 
-@st.composite
-def screens(draw, domain):
-    values = draw(
-        st.fixed_dictionaries(
-            {"s": slider("s"), "r": slider("r"), "tab": st.sampled_from(TABS[:-1])},
-            optional=VIEW_OPTIONS | draw(st.sampled_from([METHOD, METHOD, OWN])),
-        )
-    )
-    region = State(domain=domain).region
-    k = draw(st.sampled_from(region.orders))
+def own_data(region):
+    """What real problems have, in the names and the dimension of a domain."""
+    tag, dim = next(iter(region.tags)), region.dim
+    point = region.mesh.points[region.mesh.cells[0]].mean(axis=0)
+    delta = f"delta({', '.join(f'{x} - ({at})' for x, at in zip('xyz', point, strict=False))})"
+    tensor = str(np.diag([100, 1, 1][:dim]).tolist())
+    regions = [f"1 + 99*{name}" for name in region.regions]
+    return {
+        "f": ["0", "x", delta, f"1 - {delta}", "exp(-900*(x - 0.3)^2)", *regions],
+        "g": ["x", "300 + x", f"{tag}=-1"],
+        "bc": [f"{tag}=neumann", f"neumann;{tag}=robin", "neumann"],
+        "a": [tensor, "1 + 9999*(sin(23*x) > 0.3)", *regions],
+        "kappa": ["10*x^2", "2"],
+        "exact": ["x", "0"],
+        "project": SWITCH,
+    }
+
+
+def screen(domain, tab, random):
+    """The settings of one screen, each of which is left at its default more often than not."""
+    region = State(domain=domain, upload=PLATE).region
+    optional = VIEW_OPTIONS | random.choice([METHOD, OWN, own_data(region)])
+    values = {name: random.choice(each) for name, each in optional.items() if random.random() < 0.4}
+    values |= {name: random.choice(slider(name)) for name in ("s", "r")}
+    k = random.choice(region.orders)
     first, *finer = levels(region, k, values.get("bc", "dirichlet"))
     small = [level for level in finer if region.unknowns(level, k) <= MOST_UNKNOWNS]
-    return values | {"domain": domain, "k": k, "level": draw(st.sampled_from([first, *small]))}
+    return values | {"domain": domain, "tab": tab, "k": k, "level": random.choice([first, *small])}
 
 
 def assert_obeys_the_theory(solution):
     problem = solution.problem
     assert np.isfinite(solution.values).all()
-    assert solution.energy >= 0
+    assert solution.energy >= 0 or problem.g
     assert (solution.shifts > 0).all() and (solution.weights > 0).all()
     grid = np.geomspace(solution.lowest, max(solution.highest, solution.lowest), 50)
     errors = solution.power.rational.mode_error(grid)
@@ -94,19 +115,20 @@ def assert_shows_something(view):
         assert re.fullmatch(r"[^\n]{15,}\.", str(error))
         return
     json.dumps(view.details(), allow_nan=False)
-    assert not re.search(r"\b(nan|inf|None)\b", view.caption), view.caption
+    if not isinstance(view, SummaryView):
+        assert_true_caption(view)
     assert "NaN" not in json.dumps(getattr(view, "chart", None) and view.chart.spans)
     if picture := getattr(view, "picture", None):
         assert np.isfinite(picture.values).all()
 
 
-@pytest.mark.parametrize("domain", [*BUILT_IN, "polygon"])
-@settings(max_examples=12, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
-@given(data=st.data())
-def test_every_screen(domain, data):
-    state = State()
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("tab", POISSON_TABS)
+@pytest.mark.parametrize("domain", DOMAINS)
+def test_every_screen(domain, tab, seed):
+    state = State(upload=PLATE)
     try:
-        state.change(**data.draw(screens(domain)))
+        state.change(**screen(domain, tab, Random(f"{domain} {tab} {seed}")))
         solution = solve_problem(state.problem, max_nodes=limits.DASHBOARD_NODES)
     except InputError as error:
         assert re.fullmatch(r"[^\n]{15,}\.", str(error))

@@ -25,8 +25,9 @@ from solver_core.studies import Row
 
 _PAGE = 100
 _FIGURES = (
-    "error", "observed_rate", "estimated_rate", "predicted_rate", "n", "M", "M_tilde",
-    "iterations", "energy", "u_max", "seconds", "solver", "status", "reason",
+    "error", "observed_rate", "l2_error", "l2_rate", "max_error", "max_rate", "estimated_rate",
+    "predicted_rate", "n", "M", "M_tilde", "iterations", "energy", "u_max", "seconds", "solver",
+    "status", "reason",
 )  # fmt: skip
 _SLIDERS = ("s", "r", "k", "level", "rule")
 _CLICK = " Click a case to load it."
@@ -55,10 +56,10 @@ class Page:
 
 
 def _page(study: Rows, by: str, descending: bool, start: int) -> Page:
-    rows = [row for row in study.rows if row[by] is not None]
+    rows = [row for row in study.rows if row.get(by) is not None]
     rows.sort(key=lambda row: (isinstance(row[by], str), row[by]), reverse=descending)
-    rows += [row for row in study.rows if row[by] is None]
-    filled_figures = [name for name in _FIGURES if any(row[name] is not None for row in rows)]
+    rows += [row for row in study.rows if row.get(by) is None]
+    filled_figures = [name for name in _FIGURES if any(row.get(name) is not None for row in rows)]
     columns = tuple(dict.fromkeys([*(varied(rows) or ["s"]), *filled_figures]))
     start = start if start < len(rows) else 0
     return Page(columns, rows[start : start + _PAGE], start, len(rows))
@@ -90,7 +91,7 @@ class CasesView(TableView):
         self._page, names = result, result.columns
         arrow = " ▼" if self._descending else " ▲"
         headings = tuple(LABELS.get(name, name) + arrow * (name == self._by) for name in names)
-        cells = tuple(tuple(_cell(name, row[name]) for name in names) for row in result.rows)
+        cells = tuple(tuple(_cell(name, row.get(name)) for name in names) for row in result.rows)
         first, last = result.start + 1, result.start + len(result.rows)
         shown = f"Cases {first:,} to {last:,}" if last > first else f"Case {first:,}"
         caption = (
@@ -137,6 +138,8 @@ def _columns(study: Rows, x: str, y: str, settings: tuple[tuple[str, Any], ...])
     # The tab's first plot should not be empty just because no exact error is known.
     if y == "error" and not np.isfinite(column(study.rows, y)).any():
         y, before = "energy", "No exact error is known, so this is the energy. "
+        if np.isfinite(column(study.rows, "l2_error")).any():
+            y, before = "l2_error", ""
     chart, curves = study_plot(study.rows, x, y, near=near), study_curves(study.rows, x, y, near)
     after = " The sidebar picks others." if near.keys() & curves.held else ""
     drawn = [row for members in curves.rows.values() for row in members]

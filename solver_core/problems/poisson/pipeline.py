@@ -53,7 +53,7 @@ def solve_problem(
     else:
         factors = power.factors(system.offset)
         applied = resolvent_product(
-            matrices, factors, system.load.vector, _solve_tolerance(problem), path
+            matrices, factors, system.load.vector, cg_tolerance(problem), path
         )
         unknowns, residuals, factored = applied.unknowns, applied.residuals, applied.factored
         energy = float((system.load.vector * unknowns).sum())
@@ -112,7 +112,7 @@ def approximate(problem: Problem, max_nodes: int = limits.NODES) -> tuple[Select
     return cached(("approximation", key), build)
 
 
-def _solve_tolerance(problem: Problem) -> float:
+def cg_tolerance(problem: Problem) -> float:
     """The rules for the nodes leave more error than CG does at its usual tolerance."""
     is_ruled = not isinstance(problem.rule_in_use, ToleranceRule)
     return TOLERANCE if is_ruled else solve_tolerance(problem.space)

@@ -4,10 +4,11 @@ import pytest
 from fracviz.jobs import Unavailable
 from fracviz.plots import rate_map, study_plot
 from fracviz.state import State
-from fracviz.views.study import CasesView, StudyView
+from fracviz.views.study import CasesView, ColumnsView, RateMapView, StudyView
 from fracviz.views.study.rows import Rows, load
 from solver_core import InputError, polygon, study
 from solver_core.studies import Grid, from_csv, run_grid
+from tests.fracviz.captions import assert_true_caption
 
 
 def rows(domain, **options):
@@ -92,3 +93,42 @@ def test_a_line_joins_only_cases_that_differ_along_the_axis():
     assert "2 of the 18 curves: those with s = 0.5" in chart.caption
     for series in chart.series:
         np.testing.assert_array_equal(series.x, [7, 15])
+
+
+def test_every_curve_of_a_large_study_is_named_and_the_sidebar_picks_them():
+    cases = rows("interval", s="0.1:0.9:0.2", r="0.1:1.2:0.1", level="2:4")
+    view = ColumnsView(State(study=Rows(tuple(cases)), r=0.72))
+    view.draw(view.job().result())
+    assert_true_caption(view)
+    assert "3 of the 36 curves: those with r = 0.7" in view.caption
+    for level, series in zip((2, 3, 4), view.chart.series, strict=True):
+        assert series.label == f"level = {level}"
+        expected = [row["error"] for row in cases if (row["r"], row["level"]) == (0.7, level)]
+        np.testing.assert_array_equal(series.y, expected)
+    many = study_plot(rows("interval", s="0.02:0.6:0.02", level="2:3"), "h")
+    assert len({series.label for series in many.series}) == len(many.series) == 6
+
+
+def test_a_tolerance_that_follows_the_mesh_breaks_no_curve():
+    cases = rows("interval", s="0.3,0.6", k=3, level="2:5", f="sin(pi*x)", exact="0")
+    assert len({row["tol"] for row in cases}) > 1
+    assert [len(series.x) for series in study_plot(cases, "h", "l2_error").series] == [4, 4]
+
+
+def test_a_study_leaves_the_screen_with_its_problem_and_returns_with_it():
+    state = State(study_s="0.3,0.6", study_r="1", study_level="1:2")
+    ranges = StudyView(state)
+    ranges.run()
+    ranges.draw(ranges.job().result())
+    for kind in (CasesView, RateMapView, ColumnsView):
+        state.change(domain="square", kappa="0")
+        with pytest.raises(Unavailable, match="run on the disc"):
+            kind(state).job()
+        state.change(domain="disc", kappa="2")
+        with pytest.raises(Unavailable, match="another kappa"):
+            kind(state).job()
+        load(state, state.study.rows[0])
+        view = kind(state)
+        view.draw(view.job().result())
+        assert_true_caption(view)
+        assert "the disc" in view.caption
