@@ -26,7 +26,7 @@ fields = {
     r"$\exp(-0.2\,L^{1/2})\,1$": L.apply(lambda z: np.exp(-0.2 * np.sqrt(z)), f),
     "The fourth eigenvector": L.eigenpairs(4)[1][:, 3],
 }
-figure, axes = plt.subplots(1, 3, figsize=(9, 3), layout="constrained")
+figure, axes = plt.subplots(1, 3, figsize=(9, 3.3), layout="constrained")
 for axis, (title, unknowns) in zip(axes, fields.items(), strict=True):
     values = basis.zeros()
     values[free] = unknowns

@@ -74,7 +74,9 @@ def _by_solves(
         size = norm(matrices, vector)
 
     largest, steps = np.abs(values).max(), _expand(values, grid, low, high)
-    rows, result, error = vector[None], values.mean() * vector, np.abs(values - values.mean()).max()
+    rows: Floats = vector[None]
+    result: Floats = values.mean() * vector
+    error = float(np.abs(values - values.mean()).max())
     while error > (wanted := max(tol / 2 * norm(matrices, result) / size, _ROUND_OFF * largest)):
         # The scalar fit is cheap, so it runs ahead, and finds out before any solve if it must fail.
         ahead: list[_Step] = []

@@ -22,7 +22,7 @@ _LEAST_MASS = 1e-8
 class GivenMatrices(Matrices):
     """Copies of S and M, which is the identity if there is none. Multigrid on them is algebraic."""
 
-    def __init__(self, stiffness: object, mass: object | None) -> None:
+    def __init__(self, stiffness: Any, mass: Any) -> None:
         stiffness, round_off = _symmetric("stiffness", stiffness)
         size = stiffness.shape[0]
         mass = eye_array(size, format="csr") if mass is None else _symmetric("mass", mass)[0]

@@ -54,7 +54,7 @@ def apply_power(matrices: Matrices, offset: float, p: float, vector: Floats, tol
     tolerance = tol / 20
     while True:
         applied = resolvent_product(matrices, factors, load, max(tolerance, _TIGHTEST))
-        error = gains[: len(applied.defects)] @ applied.defects
+        error = float(gains[: len(applied.defects)] @ applied.defects)
         allowed = tol / 2 * norm(matrices, applied.unknowns)
         if not error > allowed or tolerance <= _TIGHTEST:
             return applied.unknowns

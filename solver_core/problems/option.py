@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields
 from enum import IntEnum, auto
 from functools import cache
 from inspect import Parameter, Signature, cleandoc
-from textwrap import fill
+from textwrap import TextWrapper
 from typing import Any, Literal, TypeVar
 
 from ..domains import Domain
@@ -125,9 +125,9 @@ def takes(options: Mapping[str, Option]) -> Callable[[F], F]:
             if name not in own.parameters
         ]
         function.__signature__ = own.replace(parameters=named)  # type: ignore[attr-defined]
-        indent = {"initial_indent": "    ", "subsequent_indent": "    "}
+        wrapper = TextWrapper(96, initial_indent="    ", subsequent_indent="    ")
         entries = (
-            f"{name}\n" + fill(each.sentence, 96, **indent) for name, each in options.items()
+            f"{name}\n" + wrapper.fill(each.sentence) for name, each in options.items()
         )
         function.__doc__ = cleandoc(function.__doc__ or "").replace("{options}", "\n".join(entries))
         return function

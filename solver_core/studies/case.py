@@ -87,7 +87,7 @@ def make_problem(domain: Domain, **options: Any) -> Problem:
     return Problem(domain, **{name: _unpacked(value) for name, value in options.items()})
 
 
-def _unpacked(value: object) -> object:
+def _unpacked(value: object) -> Any:
     """A grid holds a mapping as its pairs, since those can be hashed."""
     return dict(value) if isinstance(value, tuple) else value
 

@@ -1,5 +1,6 @@
 """Meshes of meshio, and the files that it reads."""
 
+import io
 import re
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,9 @@ def load_with_meshio(path: Path, suffix: str) -> RawMesh:
     promised = _ply_faces(path) if suffix == ".ply" else 0
     # The format's own `read` raises the cause of a failure, where `meshio.read` prints and exits.
     try:
-        mesh = getattr(meshio, MESHIO[suffix]).read(str(path))
+        mesh = getattr(meshio, MESHIO[suffix]).read(
+            _renamed_med(path) if suffix == ".med" else str(path)
+        )
     except KeyError as error:
         if not re.fullmatch(r"'[A-Za-z]+\d+'", str(error)):
             raise
@@ -83,6 +86,24 @@ def _families(groups: dict[int, list[str]], numbers: Any) -> dict[str, Indices]:
         name: np.flatnonzero(np.isin(numbers, [key for key in groups if name in groups[key]]))
         for name in dict.fromkeys(name for names in groups.values() for name in names)
     }
+
+
+def _renamed_med(path: Path) -> io.BytesIO:
+    """A copy in which 15-node wedges and 13-node pyramids bear the names of the linear ones.
+
+    meshio refuses them by their own names, but takes any number of nodes for a cell.
+    """
+    import h5py
+
+    copy, names = io.BytesIO(path.read_bytes()), list[str]()
+    with h5py.File(copy, "r+") as file:
+        file.visit(names.append)
+        for name in names:
+            if found := re.fullmatch(r"(.*MAI[/.])(P15|P13)", name):
+                linear = found[1] + {"P15": "PE6", "P13": "PY5"}[found[2]]
+                if linear not in file:
+                    file.move(name, linear)
+    return copy
 
 
 def _ply_faces(path: Path) -> int:
