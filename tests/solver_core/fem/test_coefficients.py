@@ -212,3 +212,11 @@ def test_readers_keep_their_results_which_can_be_hashed_and_pickled(plate):
     assert reaction("2pi", domain) == 2 * pi
     with pytest.raises(InputError, match="'core', which this domain does not have"):
         Problem(domain, a="1 + core").replace(domain="square")
+
+
+def test_a_varying_kappa_gives_the_harmonic_oscillator():
+    """−u″ + c²(x − ½)² u has the eigenvalue c, for a Gaussian that is negligible at the ends."""
+    options = {"kappa": "200*abs(x - 0.5)", "f": "exp(-100*(x - 0.5)^2)", "level": 7, "k": 3}
+    for bc in ("dirichlet", "neumann"):
+        u = solve("interval", s=0.3, bc=bc, tol=1e-9, **options)
+        assert u.energy == pytest.approx(200**-0.3 * (pi / 200) ** 0.5, rel=1e-7)
