@@ -19,6 +19,23 @@ def coefficient_notes(field: object, space: Space) -> tuple[str, ...]:
     return order_notes(field, space) + condition_notes(field, space, sampled=True)
 
 
+def boundary_notes(field: Field | None, space: Space) -> tuple[str, ...]:
+    """For boundary data, in which a condition such as x == 1 need hold on no volume."""
+    if field is None:
+        return ()
+
+    def build() -> tuple[str, ...]:
+        for condition in _conditions(field):
+            corners = space.mesh.points[np.vstack([space.mesh.facets, space.mesh.inner])]
+            nodes = space.points[np.unique(space.numbering.facets)]
+            points = np.vstack([nodes, *corners.swapaxes(0, 1), corners.mean(axis=1)])
+            if not values_at(condition, space, None, points.T, finite=False).any():
+                return (f"A condition in {field} selects no node or side of the boundary.",)
+        return ()
+
+    return order_notes(field, space) + cached(("boundary notes", space.key, field.key), build)
+
+
 def condition_notes(field: object, space: Space, *, sampled: bool = False) -> tuple[str, ...]:
     """A note if a condition in a formula holds nowhere or, if `sampled`, at no cell's centre."""
     if not isinstance(field, Field):

@@ -91,10 +91,15 @@ def test_what_the_mesh_resolves_has_none(f):
         ({"a": "1 + 99*(x > 5)"}, "selects nothing"),
         ({"a": "[[1, 0], [0, 1 + (y < 0)]]"}, "selects nothing"),
         ({"a": "1 + 99*(hypot(x - .3, y - .4) < 1e-3)"}, "a is not resolved"),
+        ({"g": "x > 1"}, "selects no node or side of the boundary"),
     ],
 )
 def test_a_condition_that_selects_nothing_has_a_note(options, note):
     assert note in " ".join(solve("square", level=2, **options).notes)
+
+
+def test_a_condition_on_the_boundary_needs_no_volume():
+    assert "selects" not in " ".join(solve("square", level=2, g="near(x[0], 1)").notes)
 
 
 def test_work_is_limited_and_smooth_formulas_take_none():
