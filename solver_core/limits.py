@@ -15,8 +15,9 @@ EIGENVECTOR_ENTRIES = 100_000_000
 FORMULA_CHARACTERS = 1_000
 FORMULA_DEPTH = 40
 POINT_SOURCES = 500
-# Pieces of cells on which a typed f is integrated: a base, and more for each cell of the mesh.
-LOAD_PIECES = (50_000, 0.1)
+# Pieces of cells on which a typed f is integrated: a base, and one more for so many cells.
+LOAD_PIECES = 50_000
+CELLS_PER_LOAD_PIECE = 10
 
 POLYGON_VERTICES = 50_000
 DASHBOARD_POLYGON_VERTICES = 200

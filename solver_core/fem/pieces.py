@@ -87,7 +87,7 @@ def cut(
         return None
 
     children = (lagrange.lattice(dim, 2) / 2)[lagrange.subdivision(dim, 2)]
-    budget = share * limits.LOAD_PIECES[0] + limits.LOAD_PIECES[1] * len(cells)
+    budget = share * limits.LOAD_PIECES + len(cells) / limits.CELLS_PER_LOAD_PIECE
     done, settled = [], mass - active.mass.sum()
     for _ in range(_ROUNDS):
         floor = TOLERANCE * (max(settled, 0) + active.mass.sum())

@@ -8,7 +8,7 @@ from solver_core import limits
 from solver_core.approximation.power import Power
 from solver_core.approximation.rational import rational_from_nodes
 from solver_core.exact import extension_error
-from solver_core.fem.field_notes import coefficient_notes
+from solver_core.fem.field_notes import boundary_notes, coefficient_notes
 from solver_core.nodes.rule import Selection, Setting
 from solver_core.nodes.tolerance import ToleranceRule
 from solver_core.operators.resolvents import resolvent_product
@@ -67,7 +67,8 @@ def solve_problem(
     solved = perf_counter()
 
     error, error_notes = exact_error(problem, energy)
-    fields = problem.a, problem.kappa, problem.exact, *(problem.g.values if problem.g else ())
+    fields = problem.a, problem.kappa, problem.exact
+    data = problem.g.values if problem.g else ()
     return Solution(
         problem=problem,
         space=matrices.space,
@@ -88,6 +89,7 @@ def solve_problem(
         + system.load.notes
         + source_notes(system.source, matrices, problem.s)
         + sum((coefficient_notes(each, matrices.space) for each in fields), ())
+        + sum((boundary_notes(each, matrices.space) for each in data), ())
         + mean_notes
         + _idle_notes(problem)
         + _rule_notes(problem)

@@ -111,7 +111,7 @@ def test_work_is_limited_and_smooth_formulas_take_none():
 
     assert cut("sin(pi*x)*exp(y)/(2 + x)") is None
     assert cut("(x < 0.5) + abs(y - 0.25)") is None  # along the edges
-    assert len(cut("sin(1e9*x*y)")) <= limits.LOAD_PIECES[0] + 2 * len(cells)
+    assert len(cut("sin(1e9*x*y)")) <= limits.LOAD_PIECES + 2 * len(cells)
 
 
 @pytest.mark.parametrize(
