@@ -10,6 +10,9 @@ from .operators.operator import Operator
 from .problems.evolution.api import evolve
 from .problems.evolution.run import Evolution
 from .problems.evolution.stepping import StoppedEarly
+from .problems.matern.api import matern
+from .problems.matern.field import MaternField
+from .problems.matern.kriging import Kriging
 from .problems.poisson.problem import Problem
 from .problems.poisson.solution import Solution
 from .studies.api import read_study, study
@@ -21,6 +24,8 @@ __all__ = [
     "Evolution",
     "GreedyRule",
     "InputError",
+    "Kriging",
+    "MaternField",
     "Operator",
     "PaperRule",
     "Problem",
@@ -28,6 +33,7 @@ __all__ = [
     "StoppedEarly",
     "convergence",
     "evolve",
+    "matern",
     "operator",
     "polygon",
     "read_domain",

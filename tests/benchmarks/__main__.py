@@ -14,6 +14,7 @@ NAMES = (
     "nodes",
     "load",
     "evolution",
+    "matern",
     "slider",
     "room",
     "memory",

@@ -1,0 +1,98 @@
+"""The load of white noise, which is normal with the covariance M.
+
+On each cell, white noise has independent standard normal coefficients in an orthonormal basis of
+the polynomials. Those of each level are drawn given those of the level before, so that a seed
+stands for the same noise on all levels.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from numbers import Integral
+
+import numpy as np
+
+from solver_core.fem import lagrange, quadrature
+from solver_core.fem.geometry import volume
+from solver_core.fem.space import Space
+from solver_core.support.arrays import Floats, Indices
+from solver_core.support.cache import cached
+from solver_core.support.errors import InputError, quoted
+
+
+def checked_seed(seed: object) -> int:
+    """The seed, or for None a new one from the system."""
+    if seed is None:
+        return int(np.random.default_rng().integers(2**63))
+    if isinstance(seed, Integral) and not isinstance(seed, bool) and int(seed) >= 0:
+        return int(seed)
+    raise InputError(f"seed = {quoted(seed)} is not allowed: give a whole number from 0 up.")
+
+
+def stream(seed: int, index: int, purpose: int = 0) -> np.random.Generator:
+    """The random numbers of one sample, which do not depend on how many others are drawn."""
+    sequence = np.random.SeedSequence(seed, spawn_key=(purpose, index))
+    return np.random.Generator(np.random.SFC64(sequence))
+
+
+def white_noise(space: Space, generator: np.random.Generator) -> Floats:
+    """⟨W, Φ_j⟩ for every node j."""
+    to_parent = _to_parent(space.dim, space.k)
+    local, in_children = to_parent.shape
+    coefficients = generator.standard_normal((len(space.domain.mesh.cells), local))
+    for _ in range(space.level):
+        children = generator.standard_normal((len(coefficients), in_children))
+        children += (coefficients - children @ to_parent.T) @ to_parent
+        coefficients = children.reshape(-1, local)
+    return _load(space, coefficients)
+
+
+def _load(space: Space, coefficients: Floats) -> Floats:
+    """The load of the function with these coefficients (cells, local nodes)."""
+    roots = cached(("mass roots", space.key), lambda: _Roots.of(space))
+    loads = coefficients @ _reference_root(space.dim, space.k).T
+    loads *= roots.sizes[:, None]
+    loads[roots.bent] = np.einsum("cij,cj->ci", roots.factors, coefficients[roots.bent])
+    return np.bincount(space.numbering.cells.ravel(), loads.ravel(), space.numbering.count)
+
+
+@dataclass(frozen=True, eq=False)
+class _Roots:
+    """The root of each cell's size, and the Cholesky factors of the bent cells' mass matrices."""
+
+    sizes: Floats
+    bent: Indices
+    factors: Floats
+
+    @classmethod
+    def of(cls, space: Space) -> "_Roots":
+        cells, geometry = space.mesh.cells, space.geometry
+        # The rule that assembly takes for bent cells.
+        at, weights = quadrature.gauss(space.dim, 2 * space.k + (4 if space.dim < 3 else 2))
+        shapes = lagrange.shape_values(space.k, at)
+        sizes, local = np.zeros(len(cells)), shapes.shape[1]
+        bent, factors = [np.empty(0, dtype=np.intp)], [np.empty((0, local, local))]
+        for part, is_bent in space.batches(cells, 10, 10 * len(weights)):
+            if is_bent:
+                weighted = volume(geometry.map(cells[part], at, True)[1]) * weights
+                bent.append(part)
+                factors.append(np.linalg.cholesky(shapes.T * weighted[:, None] @ shapes))
+            else:
+                sizes[part] = np.sqrt(volume(geometry.jacobian(cells[part]))[:, 0])
+        return cls(sizes, np.concatenate(bent), np.concatenate(factors))
+
+
+@cache
+def _reference_root(dim: int, k: int) -> Floats:
+    """The Cholesky factor of the mass matrix of a cell of size 1."""
+    at, weights = quadrature.gauss(dim, 2 * k)
+    shapes = lagrange.shape_values(k, at)
+    return np.linalg.cholesky(shapes.T * weights @ shapes)
+
+
+@cache
+def _to_parent(dim: int, k: int) -> Floats:
+    """From the coefficients of a cell's children to its own. The rows are orthonormal."""
+    root, nodes = _reference_root(dim, k), lagrange.lattice(dim, k) / k
+    children = (lagrange.lattice(dim, 2) / 2)[lagrange.subdivision(dim, 2)]
+    loads = np.hstack([lagrange.shape_values(k, nodes @ corners).T @ root for corners in children])
+    return np.linalg.solve(root, loads) / np.sqrt(len(children))

@@ -1,0 +1,145 @@
+"""One noise under any ν and range, with no solve: reduced bases."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from math import ceil, log
+
+import numpy as np
+from scipy.linalg import eigh
+
+from solver_core.operators.operator import Operator
+from solver_core.shifted.engines import engine
+from solver_core.support.arrays import Floats
+from solver_core.support.cache import cached
+from solver_core.support.cancel import checkpoint
+
+from .absorbing import Absorbing
+from .model import Model, width
+from .noise import stream, white_noise
+
+# Robin coefficients at most this far apart, and no fewer than these, get so many solves each.
+_RATIO, _FEWEST, _SOLVES = 3.0, 5, 12
+_SOLVE_TOLERANCE = 1e-6
+# Directions that the solves hold to less than this share are dropped.
+_SMALLEST = 1e-5
+# The most that a quarter of the solves may change a result, relative to it in L².
+_TOLERANCE = 3e-3
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def reshaped(model: Model, seed: int, index: int) -> Floats | None:
+    """The unknowns of one sample, or None if the basis does not reach this ν and range."""
+    matrices, key = model.matrices, ("white noise", seed, index)
+
+    def noise() -> Floats:
+        return white_noise(model.space, stream(seed, index))[model.mesh_matrices.free]
+
+    if isinstance(matrices, Absorbing) and model.offset:
+        name: Hashable = "robin basis", matrices.base.key, key
+        basis = cached(name, lambda: _Basis.of(model, matrices, noise()))
+        return basis.apply(matrices.gamma, model.offset, model.s)
+
+    load, constants = cached((matrices.key, key), lambda: matrices.split_load(noise()))
+    found = Operator(matrices).reduced(
+        lambda values: ((values + model.offset) / model.kappa**2) ** -model.s, load, key
+    )
+    return found.coefficients @ found.rows + constants
+
+
+@dataclass(frozen=True, eq=False)
+class _Projection:
+    """S, B, M and the load, in some basis."""
+
+    stiffness: Floats
+    boundary: Floats
+    mass: Floats
+    load: Floats
+
+    def within(self, columns: Floats) -> "_Projection":
+        matrices = (columns.T @ m @ columns for m in (self.stiffness, self.boundary, self.mass))
+        return _Projection(*matrices, self.load @ columns)  # type: ignore[call-arg]
+
+    def apply(self, gamma: float, offset: float, s: float) -> Floats:
+        # The inverse problem keeps every digit of the low eigenvalues, which matter most.
+        operator = self.stiffness + gamma * self.boundary + offset * self.mass
+        inverses, modes = eigh(offset * self.mass, operator, check_finite=False)
+        inverses = np.maximum(inverses, 1e-16 * inverses[-1])
+        return offset * modes @ (inverses ** (s - 1) * (self.load @ modes))
+
+
+@dataclass(frozen=True, eq=False)
+class _Basis:
+    """The span of (S + γB + zM)⁻¹ b over the γ and z that the ranges of a mesh call for.
+
+    `check` is the projection on the `fewer` columns, which span three quarters of those solves.
+    """
+
+    rows: Floats
+    gammas: Floats
+    whole: _Projection
+    fewer: Floats
+    check: _Projection
+
+    @classmethod
+    def of(cls, model: Model, matrices: Absorbing, load: Floats) -> "_Basis":
+        # For ranges from twice the domain's width down to two spacings of the nodes.
+        low = 0.8 * model.stretch.mean / width(model.domain)
+        high = max(model.stretch.mean / model.spacing, _RATIO * low)
+        gammas = np.geomspace(low, high, max(ceil(log(high / low) / log(_RATIO)) + 1, _FEWEST))
+        solves = _solves(matrices, gammas, load)
+
+        stiffness, mass = matrices.base.pencil.stiffness, matrices.base.pencil.mass
+        boundary = matrices.boundary_mass
+        gram = _project(solves, stiffness + low * boundary + low**2 * mass)
+        sizes = np.sqrt(np.diag(gram))
+        squares, directions = eigh(gram / sizes / sizes[:, None])
+        kept = squares > _SMALLEST**2
+        roots, directions = np.sqrt(squares[kept]), directions[:, kept]
+        rows = (directions / roots / sizes[:, None]).T @ solves
+        del solves
+
+        whole = _Projection(*(_project(rows, m) for m in (stiffness, boundary, mass)), rows @ load)  # type: ignore[call-arg]
+        most = (directions * roots)[np.arange(len(gram)) % 4 != 2]
+        fewer, shares, _ = np.linalg.svd(most.T, full_matrices=False)
+        fewer = fewer[:, shares > 3 * _SMALLEST]
+        # Combining the rows is all that a new range costs, and single precision halves it.
+        heights = np.abs(rows).max(axis=1)
+        rows /= heights[:, None]
+        unit = np.diag(1 / heights)
+        return cls(
+            rows.astype(np.float32), gammas, whole.within(unit), heights[:, None] * fewer,
+            whole.within(fewer),
+        )  # fmt: skip
+
+    def apply(self, gamma: float, offset: float, s: float) -> Floats | None:
+        if not self.gammas[0] / _RATIO <= gamma <= self.gammas[-1] * _RATIO:
+            return None
+        coefficients = self.whole.apply(gamma, offset, s)
+        change = coefficients - self.fewer @ self.check.apply(gamma, offset, s)
+        changed, size = (each @ self.whole.mass @ each for each in (change, coefficients))
+        if not changed <= _TOLERANCE**2 * size:
+            return None
+        peak = np.abs(coefficients).max()
+        return peak * ((coefficients / peak).astype(np.float32) @ self.rows)
+
+
+def _solves(matrices: Absorbing, gammas: Floats, load: Floats) -> Floats:
+    """A row for each solve. A γ matters most to the shifts near γ², so they crowd there."""
+    rows, count = np.empty((len(gammas) * _SOLVES, matrices.n)), 0
+    for rung, gamma in enumerate(gammas):
+        here, low = replace(matrices, gamma=gamma), gamma**2 / 20
+        places = (np.arange(_SOLVES) + (0.5 + rung * _GOLDEN) % 1) / _SOLVES
+        shifts = low * (max(8 * matrices.base.highest / low, 1e4)) ** places**1.3
+        for group in engine("fused")[1].solve_shifted(here, shifts, load, _SOLVE_TOLERANCE):
+            rows[count : count + group.vectors.shape[1]] = group.vectors.T
+            count += group.vectors.shape[1]
+    return rows
+
+
+def _project(rows: Floats, matrix: object) -> Floats:
+    blocks = []
+    for start in range(0, len(rows), 16):
+        checkpoint()
+        blocks.append(rows @ (matrix @ rows[start : start + 16].T))
+    product = np.hstack(blocks)
+    return (product + product.T) / 2

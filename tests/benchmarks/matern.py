@@ -1,0 +1,117 @@
+"""Matérn samples beside gstlearn and GSTools, a new ν or range, and kriging."""
+
+import subprocess
+import sys
+from importlib.util import find_spec
+from itertools import count
+from math import sqrt
+
+import numpy as np
+
+from solver_core import matern
+from tests.benchmarks.measure import Figure, seconds
+
+NU, RANGE = 0.8, 0.2
+# Each mode's standard deviation to this share gives every variance to 1%.
+TOL = 0.004
+
+KRIGING = """
+import resource, sys, time
+import numpy as np
+from solver_core import matern
+
+matern("square", nu=1, range=0.5, level=3).sample()  # loads the kernels
+field, generator = matern("square", nu={nu}, range={range}, level={level}), np.random.default_rng(0)
+points = generator.random((1000, 2))
+values = field.interpolate(field.sample(0))(points) + 0.1 * generator.standard_normal(1000)
+times = [time.perf_counter()]
+for work in (lambda: field.sample(1), lambda: field.condition(points, values, 0.1).mean()):
+    work()
+    times.append(time.perf_counter())
+unit = 1 if sys.platform == "darwin" else 1024
+peak = unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(len(field.points), *np.diff(times), peak)
+"""
+
+
+def gstlearn_sampler(side):
+    """`simulateSPDE` on a grid that is also its mesh, so that it has no more points than ours."""
+    import gstlearn as gl
+
+    grid = gl.DbGrid.create([side, side], [1 / (side - 1)] * 2)
+    model = gl.Model.createFromParam(
+        gl.ECov.MATERN, range=RANGE / sqrt(8 * NU), param=NU, flagRange=False
+    )
+    meshes = gl.VectorMeshes([gl.MeshETurbo(grid)])
+    return lambda: gl.simulateSPDE(None, grid, model, 1, 0, meshes)
+
+
+def gstools_sampler(side):
+    import gstools
+
+    model = gstools.Matern(dim=2, len_scale=RANGE / sqrt(8), nu=NU)
+    generator, axis, seeds = gstools.SRF(model), np.linspace(0, 1, side), count()
+    return lambda: generator.structured([axis, axis], seed=next(seeds))
+
+
+def one_more(level):
+    field, seeds = matern("square", nu=NU, range=RANGE, level=level), count()
+    rough, exact = (field.sample(0, tol=tol) for tol in (TOL, 1e-8))
+    name = f"one more sample, {len(field.points):,} points"
+    ours, usual = (
+        seconds(lambda options=options: field.sample(next(seeds), **options), repeats=5)
+        for options in ({"tol": TOL}, {})
+    )
+    error = 2 * np.linalg.norm(rough - exact) / np.linalg.norm(exact)
+    yield Figure(f"{name}: 2 |error| / |sample|", error, at_most=0.01)
+    yield Figure(f"{name}: default tol against 1%", usual / ours, f"{usual:.3f} s / {ours:.3f} s")
+    for peer, sampler, target in (
+        ("gstlearn", gstlearn_sampler, 3),
+        ("gstools", gstools_sampler, 20),
+    ):
+        if find_spec(peer) is None:
+            print(f"matern   {peer} is not installed: skipped")
+            continue
+        theirs = seconds(sampler(2**level + 1), repeats=2)
+        yield Figure(
+            f"{name}: against {peer}", theirs / ours, f"{theirs:.2f} s / {ours:.3f} s", target
+        )
+
+
+def new_parameters(level):
+    def sample(nu, reach, solver, **options):
+        return matern("square", nu=nu, range=reach, level=level).sample(1, solver=solver, **options)
+
+    plain, first = (
+        seconds(lambda solver=solver: sample(NU, RANGE, solver), repeats=1, cold=True)
+        for solver in ("fused", "reduced")
+    )
+    pairs = [(nu, reach) for nu in (0.3, 0.8, 1.5, 3) for reach in (0.03, 0.1, 0.35, 1)]
+    new = np.median([seconds(lambda pair=pair: sample(*pair, "reduced"), 1) for pair in pairs])
+    gap = max(
+        np.abs(sample(*pair, "reduced") - sample(*pair, "fused", tol=1e-6)).max()
+        for pair in pairs[::5]
+    )
+
+    name, ms = "new nu and range", f"{1000 * new:.1f} ms"
+    yield Figure(f"{name}: against the first sample", first / new, f"{first:.2f} s / {ms}", 50)
+    yield Figure(f"{name}: against a first one with no basis", plain / new, f"{plain:.2f} s / {ms}")
+    yield Figure(f"{name}: largest difference / sigma", gap, at_most=5e-3)
+
+
+def kriging(level):
+    """In a process of its own, whose peak memory is the figure."""
+    script = KRIGING.format(nu=NU, range=RANGE, level=level)
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    points, sample, mean, peak = map(float, printed.split())
+    name = f"kriging mean, 1,000 values, {points:,.0f} points"
+    yield Figure(f"{name}: in samples", mean / sample, f"{mean:.2f} s / {sample:.3f} s")
+    yield Figure(f"{name}: peak GB", peak / 1e9, at_most=1)
+
+
+def run(level=9):
+    matern("square", nu=1, range=0.5, level=3).sample()  # loads the kernels
+    # A child begins with its parent's peak memory, which is still low here.
+    yield from kriging(level - 1)
+    yield from one_more(level)
+    yield from new_parameters(level)

@@ -1,0 +1,89 @@
+"""Tables of observations, as programs and people write them."""
+
+import pandas as pd
+import pytest
+
+from solver_core import InputError, limits
+from solver_core.inputs.observations import parse_observations, read_observations
+
+POINTS, VALUES = [[0.25, 0.5], [1.5, -2.0], [3.0, 0.125]], [10.5, -1.0, 7.0]
+FRAME = pd.DataFrame(POINTS, columns=["x", "y"]).assign(depth=VALUES)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.25,0.5,10.5\n1.5,-2,-1\n3,0.125,7",
+        "# survey\r\n0.25  0.5\t10.5\r\n\r\n1.5 −2 -1 # doubtful\r\n3 1.25e-1 7\r\n",
+        "x;y;Tiefe [m]\n0,25;0,5;10,5\n1,5;-2;-1\n3;0,125;7\n;;\nSumme;;16,5\n",
+        "Lake survey 2024\nvalue,Y,X\n10.5,0.5,0.25\n-1,-2,1.5\n7,0.125,3\nSource: a boat",
+        "station,lat,lon,z\nA 1,0.5,0.25,10.5\nB,-2,1.5,-1\n17,0.125,3,7",
+        "site_id,Easting (m),Northing (m),zinc\n9,0.25,0.5,10.5\n4,1.5,-2,-1\n5,3,0.125,7",
+        "x,y,z,heat\n0.25,0.5,0,10.5\n1.5,-2,0,-1\n3,0.125,0,7",
+        "x1,x2,year,u\n0.25,0.5,1999,10.5\n1.5,-2,2001,-1\n3,0.125,2002,7",
+        "a,b,c\n0.25,0.5,10.5\n1.5,-2,-1\n3,0.125,7",
+        "1 0.25 0.5 0 10.5\n2 1.5 -2 0 -1\n3 3 0.125 0 7",
+        "[(0.25, 0.5, 10.5), (1.5, -2, -1), (3, 0.125, 7)]",
+        '"x" "y" "depth"\n"1" 0.25 0.5 10.5\n"2" 1.5 -2 -1\n"3" 3 0.125 7',
+        FRAME.to_csv(),
+        FRAME.to_csv(sep=";", decimal=",", index=False),
+        FRAME.set_axis(range(3), axis=1).to_csv(),
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_layouts(text, encoding):
+    table = parse_observations(text.encode(encoding), 2)
+    assert (table.points.tolist(), table.values.tolist(), table.noise) == (POINTS, VALUES, None)
+
+
+def test_other_dimensions_a_column_of_noise_and_a_chosen_column():
+    line = parse_observations(b"x,y\n0.5,3\n\n0.75,4", 1)
+    assert (line.points.tolist(), line.values.tolist()) == ([[0.5], [0.75]], [3, 4])
+    assert line.name(1) == "The observation on line 4"
+    solid = parse_observations(b"noise,z,y,x,T\n0.1,3,2,1,20", 3)
+    assert (solid.points.tolist(), solid.values[0], solid.noise[0]) == ([[1, 2, 3]], 20, 0.1)
+    assert parse_observations(b"x,y,Zinc,lead\n0,0,5,6", 2, "zinc").values[0] == 5
+
+
+@pytest.mark.parametrize(
+    "missing", ["", "NA", "nan", "#N/A", "-", "n.d.", "missing", "inf", "-9999"]
+)
+@pytest.mark.parametrize("line", [2, 3, 4])
+@pytest.mark.parametrize("dim", [1, 2])
+@pytest.mark.parametrize("header", ["# no header", "names"])
+def test_a_missing_value_is_named_with_its_line(missing, line, dim, header):
+    rows = [",".join(["0.5"] * dim + [missing if i == line else "1.5"]) for i in (2, 3, 4)]
+    first = ",".join([*"xy"[:dim], "height"]) if header == "names" else header
+    with pytest.raises(InputError, match=f"line {line}, the value is missing"):
+        parse_observations("\n".join([first, *rows]).encode(), dim)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "No observations"),
+        ("x,y,value\n", "No observations"),
+        ("0,0\n1,1", "hold 2 numbers, but need x, y and a value"),
+        ("x,y\n0,0", "no column of values"),
+        ("0,0,1,5\n1,1,2,7", "hold 4 numbers"),
+        ("x,y,zinc,lead\n0,0,1,2", "zinc, lead"),
+        ("x,y,value\n0,0,1\n0,5,0,1", "Line 3 has more numbers"),
+        ("x,y,value\n0,0,1\n,1,2", "line 3, x is missing"),
+        ("x,y,value\n0,0,1\n1,1,\n2,2,\n3,3,", "line 3, the value is missing"),
+        ("0.5\t0.5\t1,234\n0.1\t0.2\t3", "ambiguous"),
+        ("0,0,1\n" * 20_001, "limit"),
+    ],
+)
+def test_refusals(text, words):
+    with pytest.raises(InputError, match=words):
+        parse_observations(text.encode(), 2)
+
+
+def test_files_that_cannot_be_read(tmp_path, monkeypatch):
+    for path in (tmp_path / "none.csv", tmp_path):
+        with pytest.raises(InputError, match="Cannot read"):
+            read_observations(path, 2)
+    (tmp_path / "a.csv").write_text("0,0,1\n" * 10)
+    monkeypatch.setattr(limits, "OBSERVATION_FILE_BYTES", 20)
+    with pytest.raises(InputError, match="limit of 20 bytes"):
+        read_observations(tmp_path / "a.csv", 2)
