@@ -9,12 +9,13 @@ from typing import NoReturn
 
 from solver_core import ConvergenceError, InputError
 
-from . import evolve, serve, solve, study
+from . import evolve, sample, serve, solve, study
 
 _COMMANDS = {
     "solve": (solve, "solve one problem and print its figures"),
     "evolve": (evolve, "follow fractional diffusion, with or without a reaction, in time"),
     "study": (study, "solve every combination of some values, and save a row for each"),
+    "sample": (sample, "draw Matérn random fields, or krige observations"),
 }
 
 
