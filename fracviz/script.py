@@ -28,7 +28,10 @@ for name, plot in plots.items():
 
 def script(state: State) -> str:
     """The script's text. Whatever a user typed is in it only as a string literal."""
-    arguments = [_domain(state), *(f"{name}={value}" for name, value in _options(state).items())]
+    arguments = [
+        domain_code(state),
+        *(f"{name}={value}" for name, value in _options(state).items()),
+    ]
     return _SCRIPT.format(
         arguments="\n".join(f"    {argument}," for argument in arguments),
         link=query(state),
@@ -36,7 +39,7 @@ def script(state: State) -> str:
     )
 
 
-def _domain(state: State) -> str:
+def domain_code(state: State) -> str:
     if state.domain == "polygon":
         return f"solver_core.polygon({list(state.polygon)!r})"
     if state.domain == "upload":

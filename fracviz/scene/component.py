@@ -42,7 +42,7 @@ class Scene(OfflineComponent):
         """Draw `picture`. The `tag` comes back in `data-tag` once it is drawn."""
         before, _, scale = self._shown or (None, "", None)
         if not (self.locked and before and scale and _comparable(before, picture)):
-            scale = Scale.covering(*picture.extremes)
+            scale = picture.scale or Scale.covering(*picture.extremes)
         self._shown = picture, tag, scale
 
         changes: dict[str, Any] = {}
@@ -60,6 +60,7 @@ class Scene(OfflineComponent):
             "heights": scale.heights,
             "beyond": scale.exceeded(*picture.extremes),
             "notes": [*picture.notes, *(["range locked"] if self.locked else [])],
+            "marks": [] if picture.marks is None else picture.marks.round(4).tolist(),
             "tag": tag,
         }
         self.param.update(**changes)

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fracviz.scene.patch import Patch
+from fracviz.scene.scale import Scale
 from fracviz.scene.tags import Tag
 from solver_core.support.arrays import Floats
 
@@ -17,10 +18,11 @@ _ASCII = str.maketrans({"₁": "1", "₂": "2", "₃": "3", "−": "-", "ζ": "z
 class Surface:
     """A patch, and how to present it.
 
-    A "graph" is raised by its values, a "strip" is seen flat, and a "solid" stays as it is.
+    A "graph" is raised by its values, and a "solid" stays as it is. A "map" is seen flat, and so
+    is a "strip", which is stretched to fill the view.
     """
 
-    kind: Literal["graph", "solid", "strip"]
+    kind: Literal["graph", "solid", "map", "strip"]
     patch: Patch
     box: Floats  # the least and the greatest coordinates, (2, axes), that the unit box stands for
     axes: tuple[str, ...]
@@ -40,6 +42,8 @@ class Picture:
     notes: tuple[str, ...] = ()
     ghost: tuple[Floats, ...] = ()  # curves over a graph: rows of (x₁, x₂) in the unit box, value
     tags: tuple[Tag, ...] = ()
+    marks: Floats | None = None  # places to circle on a map or in a solid, (P, 3) in the unit box
+    scale: Scale | None = None  # in place of the one that covers `extremes`
 
     def to_csv(self) -> bytes:
         """The coordinates and the value of every point that is drawn."""

@@ -41,6 +41,12 @@ def graph(region: Region) -> Surface:
 
 
 @_cached
+def flat(region: Region) -> Surface:
+    """A plane region, seen from above."""
+    return Surface("map", graph(region).patch, region.box, AXES[:2], (*region.proportions, 1e-9))
+
+
+@_cached
 def slices(region: Region, cuts: Cuts) -> Surface:
     return _solid(region, solids.slices(region, region.place(cuts)), relief=0.15)
 

@@ -22,6 +22,7 @@ class Shot:
     content: Picture | Chart
     caption: str
     sliders: Sliders = field(default_factory=dict)
+    tag: str = ""  # in place of the problem's
 
 
 def tag(problem: Problem) -> str:
@@ -53,7 +54,7 @@ class SceneView(ChartView):
             super().draw(replace(result.content, caption=result.caption))
         else:
             self.picture, self.chart, self.caption = result.content, None, result.caption
-            self.scene.draw(result.content, tag(result.problem))
+            self.scene.draw(result.content, result.tag or tag(result.problem))
         self.scene.visible = self.chart is None
 
     def details(self) -> dict[str, Any]:

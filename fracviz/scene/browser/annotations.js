@@ -17,6 +17,12 @@ export function drawGhost(curves, [low, high], { project }) {
   return [["path", { class: "ghost", d: paths.join("") }]];
 }
 
+// Circles round places in the unit box. Many are drawn smaller, to leave the field in sight.
+export function drawMarks(places, { project }, em) {
+  const [kind, r] = places.length > 40 ? ["mark many", 0.15 * em] : ["mark", 0.33 * em];
+  return places.map(project).map(([cx, cy]) => ["circle", { class: kind, cx, cy, r }]);
+}
+
 // The notes joined into as few lines as fit the width.
 export function noteLines(notes, width, em) {
   const lines = [];

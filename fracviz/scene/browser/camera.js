@@ -6,6 +6,10 @@ export function dot(a, b) {
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
+export function isFlat({ kind }) {
+  return kind === "map" || kind === "strip";
+}
+
 export class Camera {
   constructor() {
     this.reset();
@@ -22,7 +26,7 @@ export class Camera {
   }
 
   turn(dx, dy, geometry) {
-    if (geometry.kind === "strip") return;
+    if (isFlat(geometry)) return;
     this.azimuth -= 0.45 * dx;
     this.tilt = Math.min(90, Math.max(-90, (this.tilt ?? geometry.elevation) + 0.45 * dy));
   }
@@ -40,7 +44,7 @@ export class Camera {
   // The affine map from the unit box to pixels and nearness, for a box that fills `area`.
   projection(geometry, area, em) {
     const strip = geometry.kind === "strip";
-    const [azimuth, tilt] = (strip ? [0, 90] : [this.azimuth, this.tilt ?? geometry.elevation]).map(
+    const [azimuth, tilt] = (isFlat(geometry) ? [0, 90] : [this.azimuth, this.tilt ?? geometry.elevation]).map(
       (degrees) => (degrees * Math.PI) / 180,
     );
     const [sa, ca, st, ct] = [Math.sin(azimuth), Math.cos(azimuth), Math.sin(tilt), Math.cos(tilt)];
@@ -52,7 +56,7 @@ export class Camera {
 
     // A slanted axis has its title beside the box; a level one needs room below it.
     const lift = (area.height / extent(down)) * 0.4 * Math.min(...down.slice(0, 2).map(Math.abs));
-    const height = Math.max(area.height - Math.max(1.5 * em, 3.8 * em - lift), 1);
+    const height = Math.max(area.height - (area.bare ? 0 : Math.max(1.5 * em, 3.8 * em - lift)), 1);
     const fits = [area.width / extent(right), height / extent(down)];
     const scales = (strip ? fits : fits.map(() => Math.min(...fits))).map((s) => s * this.zoom);
     const centre = [area.left + area.width / 2 + this.pan[0], area.top + height / 2 + this.pan[1], 0];

@@ -1,6 +1,6 @@
 // The entry point: ties the Panel model, the gestures and the buttons to a stage.
 
-import { Camera } from "fracviz/scene/camera.js";
+import { Camera, isFlat } from "fracviz/scene/camera.js";
 import { listen } from "fracviz/scene/gestures.js";
 import { download } from "fracviz/scene/snapshot.js";
 import { Stage } from "fracviz/scene/stage.js";
@@ -59,12 +59,15 @@ export function render({ model, data }) {
     const { geometry, frame } = model;
     // Geometry and values arrive one after the other. Never draw one with the other's partner.
     if (!geometry.id || frame.geometry !== geometry.id) return;
-    above.hidden = geometry.kind === "strip";
-    element.ariaLabel = `Picture of ${frame.quantity}. Arrow keys turn it, + and − zoom, Home resets.`;
+    above.hidden = isFlat(geometry);
+    element.dataset.kind = geometry.kind;
+    element.ariaLabel = `Picture of ${frame.quantity}. ${above.hidden ? "" : "Arrow keys turn it, "}+ and − zoom, Home resets.`;
     stage.show(geometry, frame, model.ghost, model.mesh, model.tagged ? geometry.tags : []);
   };
   model.on(["geometry", "frame", "ghost", "mesh", "tagged"], update);
   update();
+  // A view that acts on a click takes the probe away.
+  model.on("probe", () => model.probe.length || stage.probeAt(NaN, NaN));
 
   // The ruler is 1em wide, so a change of type size is seen as well.
   const observer = new ResizeObserver(() =>

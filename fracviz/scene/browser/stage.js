@@ -1,6 +1,6 @@
 // The picture between its two sheets of SVG, redrawn at most once in an animation frame.
 
-import { NOTE_SPACING, drawGhost, drawNotes, noteLines } from "fracviz/scene/annotations.js";
+import { NOTE_SPACING, drawGhost, drawMarks, drawNotes, noteLines } from "fracviz/scene/annotations.js";
 import { drawAxes } from "fracviz/scene/axes.js";
 import { CanvasPainter } from "fracviz/scene/canvas_painter.js";
 import { barRoom, drawColourBar, gradientStops } from "fracviz/scene/colour_bar.js";
@@ -23,7 +23,7 @@ export class Stage {
   constructor(element, camera, palettes) {
     Object.assign(this, { element, camera, palettes });
     this.groups = Object.fromEntries(
-      ["ghost", "tags", "labels", "bar", "notes", "probe", "parameters"].map((name) => [name, svg("g")]),
+      ["ghost", "marks", "tags", "labels", "bar", "notes", "probe", "parameters"].map((name) => [name, svg("g")]),
     );
     this.ramp = svg("linearGradient", { id: "ramp" });
     this.behind = svg("svg");
@@ -81,21 +81,27 @@ export class Stage {
     const notes = noteLines(frame.notes, width, em);
     const aboveNotes = height - notes.length * NOTE_SPACING * em;
     const [beside, below] = barRoom(this.pixels, em);
+    // A small map would have to give half its room to axes.
+    const bare = geometry.kind === "map" && Math.min(width, height) < 22 * em;
+    const [left, right] = bare ? [2.1, 0.6] : [4.6, geometry.kind === "map" ? 1 : 2];
     const area = {
-      left: 4.6 * em,
+      bare,
+      left: left * em,
       top: 0.7 * em,
-      width: Math.max(em, width - beside - 6.6 * em),
+      width: Math.max(em, width - beside - (left + right) * em),
       height: Math.max(em, aboveNotes - below - 1.2 * em),
     };
     const projection = (this.projection = this.camera.projection(geometry, area, em));
     this.paint(1);
 
     const ranges = [...geometry.ranges, frame.heights];
-    const axes = drawAxes(projection, ranges, [...geometry.axes, frame.quantity], em);
+    const titles = [...geometry.axes, frame.quantity];
+    const axes = bare ? { behind: [], labels: [], taken: [] } : drawAxes(projection, ranges, titles, em);
     const { positions } = this.layers[0];
     fill(this.behind, axes.behind);
     fill(groups.labels, axes.labels);
     fill(groups.ghost, drawGhost(this.ghost, frame.heights, projection));
+    fill(groups.marks, drawMarks(frame.marks, projection, em));
     const room = [width - beside, aboveNotes - below];
     fill(groups.tags, drawTags(this.tags, positions, projection, axes.taken, room, em));
     fill(groups.bar, drawColourBar(frame, colours, [width, aboveNotes], below > 0, em));

@@ -1,0 +1,46 @@
+"""Pictures of any function on a mesh: a map of a plane domain, or slices of a solid."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fracviz.scene import surfaces
+from fracviz.scene.fields import DRAWN_POINTS
+from fracviz.scene.patch import padded
+from fracviz.scene.picture import Picture, extremes
+from fracviz.scene.region import Region
+from fracviz.scene.scale import Scale
+from solver_core.fem.space import Space
+from solver_core.support.arrays import Floats
+from solver_core.support.cache import cached
+
+
+def middle(space: Space) -> Floats:
+    """A vertex about as far from the boundary as any, and of those the nearest to their centre."""
+
+    def find() -> Floats:
+        points = space.mesh.points
+        depths = KDTree(points[np.unique(space.mesh.facets)]).query(points)[0]
+        deep = points[depths >= 0.95 * depths.max()]
+        return deep[np.linalg.norm(deep - deep.mean(axis=0), axis=1).round(12).argmin()]
+
+    return cached(("middle", space.domain.key, space.level), find)
+
+
+def map_picture(
+    space: Space, values: Floats, quantity: str, scale: Scale, marks: Floats
+) -> Picture:
+    """Values at the nodes, with circles at the `marks` (P, d). A solid is cut through `middle`."""
+    drawing = space.drawing(DRAWN_POINTS[space.dim])
+    region, places = Region.of(drawing), marks
+    counts = f"drawn coarser: {len(drawing.nodes):,} of {len(values):,} nodes"
+    notes = (counts,) if drawing.coarsened else ()
+    if space.dim == 2:
+        surface = surfaces.flat(region)
+    else:
+        cuts = region.cuts(middle(space))
+        surface = surfaces.slices(region, cuts)
+        places = marks[(np.abs(region.scaled(marks) - region.place(cuts)) < 0.01).any(axis=1)]
+        if len(places) < len(marks):
+            notes += (f"{len(marks) - len(places):,} of the points are off these slices",)
+    drawn, circled = surface.patch.weights @ values[drawing.nodes], padded(region.scaled(places))
+    return Picture(surface, drawn, quantity, extremes(values), notes, marks=circled, scale=scale)
