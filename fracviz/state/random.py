@@ -1,0 +1,93 @@
+"""The options of the Random tab."""
+
+import math
+
+import param
+
+from solver_core import InputError, limits
+from solver_core.support.errors import quoted
+
+# Coordinates, a value and perhaps a noise of its own, for each observation.
+Rows = tuple[tuple[float, ...], ...]
+
+# The parameters that decide the field, beside those of the mesh.
+FIELD = ("nu", "range", "sigma", "edge", "point", "observed", "survey", "noise", "mean")
+# What has no meaning in another domain, and its default.
+PLACED = {"point": "", "observed": "", "survey": None}
+
+
+class RandomOptions(param.Parameterized):
+    nu = param.Number(
+        1,
+        bounds=(0.05, 6.5),
+        softbounds=(0.2, 4),
+        step=0.05,
+        label=r"Smoothness $\nu$",
+        doc="Samples have just under this many derivatives.",
+    )
+    range = param.Number(
+        0.3,
+        bounds=(0.005, 10),
+        softbounds=(0.05, 1),
+        step=0.01,
+        label="Range / width",
+        doc="The distance at which the correlation is about 0.14, over the domain's width.",
+    )
+    edge: param.Selector[str] = param.Selector(
+        default="robin",
+        objects={"Robin": "robin", "Neumann": "neumann", "Dirichlet": "dirichlet"},
+        label="Boundary",
+        doc="Robin's coefficient follows ν and the range, so as to distort the variance least.",
+    )
+    seed = param.Integer(1, bounds=(0, None), label="Seed", doc="Stands for the white noise.")
+    sigma = param.Number(1, bounds=(1e-30, 1e30), label=r"Standard deviation $\sigma$")
+    mean = param.Number(0, bounds=(-1e30, 1e30), label="Mean", doc="The field's known mean.")
+    noise = param.Number(
+        0.05,
+        bounds=(0, 1e30),
+        label="Error of an observation",
+        doc="Its standard deviation. At 0, the field passes through each value.",
+    )
+    value = param.Number(
+        2,
+        bounds=(-100, 100),
+        softbounds=(-3, 3),
+        step=0.1,
+        label="A click observes",
+        doc="The value of the next observation, in standard deviations from the mean.",
+    )
+    shown: param.Selector[str] = param.Selector(
+        default="sample", objects={"Sample": "sample", "Mean": "mean"}, label="Show"
+    )
+    point = param.String("", doc="Where the covariance is taken, as x,y. Empty is the middle.")
+    observed = param.String("", doc="The observations, as x,y,value;x,y,value;…")
+    survey = param.Parameter(None, precedence=-1, doc="Observations too many for a link.")
+
+    @property
+    def observations(self) -> Rows:
+        return self.survey or read_rows("observed", self.observed)
+
+    def observe(self, rows: Rows) -> None:
+        """Replace the observations. They go in the link if they fit."""
+        if len(rows) > limits.DASHBOARD_OBSERVATIONS:
+            raise InputError(
+                f"There are {len(rows):,} observations; the dashboard allows "
+                f"{limits.DASHBOARD_OBSERVATIONS:,}. The command fracviz sample takes more."
+            )
+        text = write_rows(rows)
+        fits = len(text) <= limits.FORMULA_CHARACTERS
+        self.param.update(observed=text if fits else "", survey=None if fits else rows)
+
+
+def write_rows(rows: Rows) -> str:
+    return ";".join(",".join(repr(float(x)).removesuffix(".0") for x in row) for row in rows)
+
+
+def read_rows(name: str, text: str) -> Rows:
+    try:
+        rows = tuple(tuple(map(float, row.split(","))) for row in text.split(";") if row.strip())
+    except ValueError:
+        rows = ((math.nan,),)
+    if not all(abs(x) < 1e100 for row in rows for x in row):
+        raise InputError(f"{name} must be numbers with commas between them, not {quoted(text)}.")
+    return rows
