@@ -13,6 +13,7 @@ from .problems.poisson.problem import open_problem
 from .problems.poisson.solution import Solution
 from .support.checks import number
 from .support.errors import InputError, unknown
+from .support.progress import reporting
 
 
 @takes(OPTIONS)
@@ -20,7 +21,7 @@ def solve(
     domain: Any = Options.domain,
     s: float = Options.s,
     r: float = Options.r,
-    k: int = Options.k,
+    k: int | None = None,
     level: int | None = None,
     *,
     solver: str = "fused",
@@ -58,7 +59,9 @@ def solve(
     M. Ainsworth and C. Glusa, "Hybrid Finite Element - Spectral Method for the Fractional
     Laplacian: Approximation Theory and Efficient Solver".
     """
-    return solve_problem(open_problem(domain, s=s, r=r, k=k, level=level, **options), solver)
+    problem = open_problem(domain, s=s, r=r, k=k, level=level, **options)
+    with reporting():
+        return solve_problem(problem, solver)
 
 
 @takes(OPERATOR_OPTIONS)

@@ -11,6 +11,7 @@ from solver_core.problems.poisson.pipeline import SOLVERS, solve_problem
 from solver_core.problems.poisson.problem import open_problem
 from solver_core.problems.poisson.saving import SUFFIXES
 from solver_core.support.files import check_target
+from solver_core.support.progress import reporting
 
 from .options import add_options, read_options, read_points
 
@@ -32,7 +33,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.out is not None:
         check_target(arguments.out, SUFFIXES)
 
-    solution = solve_problem(problem, arguments.solver)
+    with reporting():
+        solution = solve_problem(problem, arguments.solver)
     probes = solution(points).tolist() if len(points) else []
     if arguments.json:
         print(json.dumps({**solution.summary(), "probes": probes}, allow_nan=False))
@@ -45,7 +47,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _report(solution: Solution, probes: dict[str, float]) -> Iterator[str]:
     u, summary = solution, solution.summary()
-    usual = {name: OPTIONS[name].default for name in ("bc", "g", "kappa", "a", "robin")}
+    usual = {
+        name: OPTIONS[name].default
+        for name in ("bc", "g", "kappa", "a", "robin", "refinement", "accuracy")
+    }
     settings = (
         f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
         for name in ("s", "r", "f", "k", "level", *usual)
@@ -53,6 +58,7 @@ def _report(solution: Solution, probes: dict[str, float]) -> Iterator[str]:
     )
     yield f"{u.problem.domain.title}: {', '.join(settings)}"
     rule = f"tol = {summary['tol']:g}" if summary["tol"] else f"the {u.rule} rule"
+    estimate = summary["estimate"]
     rows = [
         ("n", f"{u.n:,}", "unknowns"),
         ("h", f"{u.h:.4g}", "longest edge"),
@@ -63,6 +69,7 @@ def _report(solution: Solution, probes: dict[str, float]) -> Iterator[str]:
         ("bound", f"{u.bound:.2g}", "largest relative error of a mode"),
         ("energy", f"{u.energy:.12g}", "<f, u_h>"),
         ("error", "unknown" if u.error is None else f"{u.error:.4e}", "of the extension"),
+        ("estimate", None if estimate is None else f"{estimate:.2e}", "of the relative error"),
         ("l2_error", u.distances and f"{u.l2_error:.4e}", "against the exact solution"),
         ("max_error", u.distances and f"{u.max_error:.4e}", "against the exact solution"),
         ("u_max", f"{u.u_max:.8g}", ""),

@@ -12,7 +12,9 @@ from solver_core.problems.option import Stage
 
 _SEGMENT_CHARACTERS = 30  # longer choices go in a drop-down list
 # The solver's options that `templates/sidebar.html` places by name.
-_PLACED = ("tol", "f", "bc", "robin", "project", "g", "kappa", "a", "exact", "keep_cracks")
+_PLACED = (
+    "refinement", "tol", "f", "bc", "robin", "project", "g", "kappa", "a", "exact", "keep_cracks",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -25,12 +25,13 @@ def sidebar(state: State) -> dict[str, Any]:
     except InputError:
         return {}  # the cards say what is wrong
     region = state.region
-    allowed = levels(region, state.k, state.bc) or [state.level]
-    paper = state.rule == "paper" and state.tol is None
+    allowed = levels(region, state.k, state.bc, state.refinement) or [state.level]
+    ruled = state.tol is None and state.refinement == "uniform"
+    paper = state.rule == "paper" and ruled
     applies = {
         "r": uses_r,
-        "rule": state.tol is None,
-        "constant": state.tol is None,
+        "rule": ruled,
+        "constant": ruled,
         "finite_elements": paper,
         "decimate": paper,
         "robin": "robin" in kinds(state.bc),

@@ -16,7 +16,7 @@ def has_riesz(problem: Problem) -> bool:
     return (
         problem.domain in _BALLS
         and problem.s < 1
-        and problem.replace(f=None, r=0.5).departure is None
+        and problem.replace(f=None, r=0.5).equation_departure is None
     )
 
 

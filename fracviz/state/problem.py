@@ -8,13 +8,14 @@ from typing import Any
 import param
 
 import solver_core
-from solver_core import InputError, Problem, limits
+from solver_core import InputError, Problem
 from solver_core.domains import BUILT_IN, Domain
 from solver_core.domains.domain import MAX_LEVEL
 from solver_core.inputs.parts import read_parts
 from solver_core.nodes import RULES
 from solver_core.problems.option import Option
 from solver_core.problems.poisson.options import OPTIONS
+from solver_core.problems.poisson.problem import levels_of, most_unknowns
 
 Vertices = tuple[tuple[float, float], ...]
 
@@ -81,6 +82,7 @@ class ProblemOptions(param.Parameterized):
     bc: str
     project: bool
     keep_cracks: bool
+    refinement: str
 
 
 FURTHER = {
@@ -102,9 +104,9 @@ def kinds(bc: str) -> set[str]:
     return {*rest, *(kind for _, kind in parts)}
 
 
-def levels(region: Domain, k: int, bc: str) -> range:
+def levels(region: Domain, k: int, bc: str, refinement: str = "uniform") -> range:
     """The mesh levels that the dashboard offers."""
-    return region.levels(k, dashboard=True, dirichlet=bc == "dirichlet")
+    return levels_of(region, k, refinement, bc == "dirichlet", dashboard=True)
 
 
 def region_of(domain: str, polygon: Vertices, upload: Domain | None) -> Domain:
@@ -128,7 +130,7 @@ def arguments(choices: dict[str, Any]) -> dict[str, Any]:
     given = {name: choices[name] for name in ("s", "r", "k", "level")}
     if choices["f"] or choices["domain"] not in BUILT_IN:
         del given["r"]
-    if choices["tol"] is None:
+    if choices["tol"] is None and choices["refinement"] == "uniform":
         usual: Any = RULES[choices["rule"]]
         tuning = {name: choices[name] for name in _TUNING if hasattr(usual, name)}
         given["rule"] = replace(usual, **{n: v for n, v in tuning.items() if v is not None})
@@ -144,11 +146,12 @@ def arguments(choices: dict[str, Any]) -> dict[str, Any]:
 def problem_of(**choices: Any) -> Problem:
     """From the values of `PROBLEM`, within the dashboard's limits."""
     region = region_of(choices["domain"], choices["polygon"], choices["upload"])
-    level, k = choices["level"], choices["k"]
-    if k in region.orders and (allowed := levels(region, k, choices["bc"])) and level > allowed[-1]:
+    level, k, family = choices["level"], choices["k"], choices["refinement"]
+    allowed = levels(region, k, choices["bc"], family) if k in region.orders else None
+    if allowed and level > allowed[-1]:
         raise InputError(
             f"level = {level} is past the dashboard's limit of "
-            f"{limits.unknowns(region.dim, k, dashboard=True):,} unknowns for k = {k} in "
+            f"{most_unknowns(region.dim, k, family, True):,} unknowns for k = {k} in "
             f"{region.dim}D: use level {allowed[-1]} or lower."
         )
     problem = Problem(region, **arguments(choices))

@@ -54,7 +54,7 @@ class State(StudyOptions, ViewOptions, DisplayOptions, ProblemOptions):
         if "level" not in values and choices["k"] in region.orders:
             if choices["domain"] != self.domain or choices["upload"] is not self.upload:
                 choices["level"] = _opening_level(choices["domain"], region)
-            if allowed := levels(region, choices["k"], choices["bc"]):
+            if allowed := levels(region, choices["k"], choices["bc"], choices["refinement"]):
                 choices["level"] = min(max(choices["level"], allowed[0]), allowed[-1])
         problem_of(**choices)
         check_step(values.get("lesson", self.lesson), values.get("step", self.step))

@@ -61,7 +61,8 @@ def summary(problem: Problem) -> Iterator[dict[str, Any]]:
     if solution.solver == "pyamg":
         figures["seconds"] += " (PyAMG)"
     notes = list(solution.notes)
-    estimated, estimate, rates = problem.domain.exact is None or problem.departure, np.nan, {}
+    estimated = problem.domain.exact is None or problem.equation_departure
+    estimate, rates = np.nan, {}
     for result in _levels(problem) if estimated or problem.exact else ():
         yield {"figures": figures | ({"error": "estimating…"} if estimated else {}), "notes": notes}
         for own in np.flatnonzero(result.levels == problem.level):

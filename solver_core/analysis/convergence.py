@@ -41,7 +41,7 @@ class Convergence:
 
     @property
     def estimated(self) -> bool:
-        return self.problem.domain.exact is None or self.problem.departure is not None
+        return self.problem.domain.exact is None or self.problem.equation_departure is not None
 
     @property
     def errors(self) -> Floats:
@@ -50,8 +50,13 @@ class Convergence:
         return self.exact_errors
 
     @property
+    def widths(self) -> Floats:
+        """h or, where the cells differ in size, n^(−1/d)."""
+        return self.h if self.problem.is_uniform else self.n ** (-1 / self.problem.dim)
+
+    @property
     def rates(self) -> Floats:
-        """The observed order in h between each level and the one before."""
+        """The observed order in the `widths` between each level and the one before."""
         return self._orders(self.errors)
 
     @property
@@ -74,7 +79,7 @@ class Convergence:
 
     def _orders(self, errors: Floats) -> Floats:
         logarithms = np.log(np.where(errors > 0, errors, np.nan))
-        return np.r_[np.nan, np.diff(logarithms) / np.diff(np.log(self.h))]
+        return np.r_[np.nan, np.diff(logarithms) / np.diff(np.log(self.widths))]
 
     def _norms(self, gaps: Floats) -> Floats:
         """From differences of energies. For s ≥ 1, which has no extension, the norm is H^s."""
@@ -98,6 +103,8 @@ class Convergence:
 
 def ladder(problem: Problem) -> list[Problem]:
     """The problem on each level up to its own; beyond, if those are too few and small."""
+    if problem.accuracy is not None:
+        raise InputError("accuracy gives one mesh, not levels: use refinement = 'adaptive'.")
     levels = problem.levels()
     first = min(max(levels.start, int(problem.domain.bubble is not None)), problem.level)
     extra = [level for level in problem.levels(dashboard=True) if problem.level < level < first + 3]

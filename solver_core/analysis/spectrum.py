@@ -37,7 +37,7 @@ def reference_spectrum(problem: Problem) -> Reference:
     for k in reversed(domain.orders):
         sizes = {level: domain.unknowns(level, k, dirichlet=False) for level in domain.levels(k)}
         if levels := [level for level, size in sizes.items() if size <= AFFORDABLE[domain.dim]]:
-            matrices = replace(problem.matrices(), space=Space(domain, levels[-1], k))
+            matrices = replace(problem.uniform_matrices(), space=Space(domain, levels[-1], k))
             values = lower_spectrum(matrices, COMPUTED_VALUES)
             return Reference(values[: max(1, matrices.n // 20)] + offset, False)
     raise InputError("This mesh is too large to compute its eigenvalues on a finer one.")
@@ -58,7 +58,7 @@ def coarse_spectra(problem: Problem, count: int, meshes: int) -> list[tuple[floa
     """H and the lowest eigenvalues, on successive levels from the first that has that many."""
     found: list[tuple[float, Floats]] = []
     for level in problem.levels():
-        coarse = problem.matrices().at_level(level)
+        coarse = problem.uniform_matrices().at_level(level)
         if (
             len(found) == meshes
             or problem.domain.unknowns(level, problem.k) > AFFORDABLE[problem.dim]

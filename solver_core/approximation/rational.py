@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike
 from ..support.arrays import Floats
 from ..support.cancel import checkpoint
 
+# From this ratio of the nodes on, which thin layers give, the outermost shifts lose digits.
+_WIDE = 1e12
+
 
 @dataclass(frozen=True, eq=False)
 class Rational:
@@ -31,7 +34,8 @@ class Rational:
         inner = self.nodes[(self.nodes > low) & (self.nodes < high)]
         start, end = np.log(np.r_[low, inner]), np.log(np.r_[inner, high])
         # Peaks between nodes this close are at round-off.
-        wide = np.argsort(start - end)[:64]
+        wide = np.argsort(start - end)[: max(64, np.count_nonzero(end - start > 0.3))]
+        wide = np.union1d(wide, [0, len(start) - 1])
         start, end = start[wide], end[wide]
         for _ in range(3):
             grid = np.linspace(start, end, 13, axis=1)
@@ -62,6 +66,10 @@ def rational_from_nodes(s: float, nodes: ArrayLike) -> Rational:
     measure[-1] /= -expm1(-s * step)
     root = np.sqrt(measure / (z + 1))
 
+    is_wide = nodes[-1] > _WIDE * nodes[0]
+    if is_wide and s < 0.5:
+        # Round-off grows along the recurrence, unless it starts where the measure decays slowly.
+        scaled = scaled[::-1]
     basis = np.empty((count, len(z)))
     vector = root * (z + 1) / (z + scaled[0])
     for j in range(count):
@@ -76,10 +84,21 @@ def rational_from_nodes(s: float, nodes: ArrayLike) -> Rational:
     # mass form decides the large shifts, and the stiffness form, which is 1 less it, the small.
     sizes, modes = _diagonalise(basis, 1 / (z + 1))
     modes[sizes > 0.5] = _diagonalise(modes[sizes > 0.5], z / (z + 1))[1]
+    if is_wide:
+        modes = _polished(modes, 1 / (z + 1), z / (z + 1))
     mass, stiffness = modes**2 @ (1 / (z + 1)), modes**2 @ (z / (z + 1))
     shifts, weights = centre * stiffness / mass, centre ** (1 - s) * (modes @ root) ** 2 / mass
     order = np.argsort(shifts)
     return Rational(s, nodes, shifts[order], weights[order])
+
+
+def _polished(modes: Floats, mass_form: Floats, stiffness_form: Floats) -> Floats:
+    """One Newton step towards modes that diagonalise both forms, each relative to its own size."""
+    mass, stiffness = ((modes * form) @ modes.T for form in (mass_form, stiffness_form))
+    shifts = np.diag(stiffness) / np.diag(mass)
+    gaps = np.diag(mass)[:, None] * (shifts[:, None] - shifts)
+    np.fill_diagonal(gaps, np.inf)
+    return modes + ((shifts * mass - stiffness) / gaps).T @ modes
 
 
 def _diagonalise(rows: Floats, form: Floats) -> tuple[Floats, Floats]:

@@ -46,9 +46,9 @@ def assemble(
     row_sums = np.zeros(n + 1)
 
     def blocks() -> Iterator[Block]:
-        yield from _cell_blocks(space, a)
+        yield from cell_blocks(space, a)
         for nodes, entries, sums in chain(
-            _robin_blocks(space, robin_facets, robin), _reaction_blocks(space, kappa)
+            robin_blocks(space, robin_facets, robin), reaction_blocks(space, kappa)
         ):
             np.add.at(row_sums, unknown[nodes], sums)
             yield nodes, entries
@@ -81,13 +81,16 @@ def _sum_blocks(blocks: Iterator[Block], unknown: Indices, size: int) -> csr_arr
     return add_gathered() + diags_array(diagonal / 2, format="csr")
 
 
-def _cell_blocks(space: Space, a: Field | float) -> Iterator[Block]:
+def cell_blocks(space: Space, a: Field | float, chosen: Indices | None = None) -> Iterator[Block]:
+    """The upper triangles of S + iM on all cells or the `chosen`, the straight ones first."""
     dim, k, cells = space.dim, space.k, space.mesh.cells
-    varies = isinstance(a, Field) and not _is_cellwise(a, space)
+    varies = isinstance(a, Field) and not is_cellwise(a, space)
     degree = 2 * k + (4 if dim < 3 else 2)
     width = len(quadrature.gauss(dim, degree)[1]) * dim**2
     local = space.numbering.cells.shape[1]
-    for part, bent in space.batches(cells, width if varies else local**2, width):
+    some = cells if chosen is None else cells[chosen]
+    for rows, bent in space.batches(some, width if varies else local**2, width):
+        part = rows if chosen is None else chosen[rows]
         at, mass, stiffness = _reference(dim, k, degree if bent else 2 * k)
         if bent or varies:
             points, jacobian = space.geometry.map(cells[part], at, bent)
@@ -112,18 +115,18 @@ def _cell_blocks(space: Space, a: Field | float) -> Iterator[Block]:
         yield space.numbering.cells[part], entries
 
 
-def _is_cellwise(field: Field, space: Space) -> bool:
+def is_cellwise(field: Field, space: Space) -> bool:
     """Whether the field is known to be constant on each cell, so that one point will do."""
     function = field.function
     if isinstance(function, Entries):
-        return all(_is_cellwise(entry, space) for row in function.rows for entry in row)
+        return all(is_cellwise(entry, space) for row in function.rows for entry in row)
     if isinstance(function, ByRegion):
-        return all(_is_cellwise(part, space) for _, part in function.parts)
+        return all(is_cellwise(part, space) for _, part in function.parts)
     formula = field.formula
     return not (formula is None or formula.variables or formula.names & {*space.domain.point_data})
 
 
-def _reaction_blocks(space: Space, kappa: Field | None) -> Iterator[tuple[Indices, Floats, Floats]]:
+def reaction_blocks(space: Space, kappa: Field | None) -> Iterator[tuple[Indices, Floats, Floats]]:
     if kappa is None:
         return
     at, weights = quadrature.gauss(space.dim, 2 * space.k + (4 if space.dim < 3 else 2))
@@ -142,7 +145,7 @@ def _reaction_blocks(space: Space, kappa: Field | None) -> Iterator[tuple[Indice
         yield nodes, weighted @ (shapes[:, i] * shapes[:, j]), weighted @ shapes
 
 
-def _robin_blocks(
+def robin_blocks(
     space: Space, facets: Indices, robin: float
 ) -> Iterator[tuple[Indices, Floats, Floats]]:
     for nodes, _, weights, shapes in side_quadrature(space, facets):

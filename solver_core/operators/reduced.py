@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from threading import Lock
 
 import numpy as np
+from scipy.linalg.lapack import dgejsv
+from scipy.sparse import csr_array
 
 from ..approximation.zolotarev import spread_shifts
 from ..fem.matrices import Matrices
@@ -20,11 +22,13 @@ Function = Callable[[Floats], Floats]
 _BATCH = 4
 _FIRST = 24
 _ROOM = 32
-_MOST = 96
+_MOST = 160
 # The check compares with the basis less its last batch, whose error is some ten times larger.
 _TOLERANCE = 1e-6
 # Combining the solves magnifies their errors, so they are tighter than usual.
 _SOLVE_TOLERANCE = 1e-9
+# From this ratio of Ritz values on, as thin boundary layers give it, `eigh` loses the high ones.
+_WIDE = 1e10
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +58,19 @@ class _Projection:
         inverses, vectors = np.linalg.eigh(mass)
         values = 1 / np.maximum(inverses, 1e-17 * inverses.max(initial=0))
         return cls(values, vectors, vectors.T @ load)
+
+    def sharpened(self, rows: Floats, mass: csr_array, load: Floats) -> "_Projection":
+        """With the high Ritz values of a wide spectrum too, which round-off in the low ones hides.
+
+        The mass matrix of the Ritz vectors is graded, and Jacobi's method keeps all its digits.
+        """
+        if not len(rows) or self.values.max() < _WIDE * self.values.min():
+            return self
+        ritz = self.vectors.T @ rows
+        factor = np.linalg.cholesky(ritz @ (mass @ ritz.T)).T
+        roots, _, rotation, scales, *_ = dgejsv(factor, joba=0, jobu=3, jobv=0, jobr=0, jobp=0)
+        values = (roots * scales[0] / scales[1]) ** -2
+        return _Projection(values, self.vectors @ rotation, ritz @ load @ rotation)
 
     def coefficients(self, function: Function) -> Floats:
         return (function(self.values) * self.values * self.shares) @ self.vectors.T
@@ -139,7 +156,10 @@ class ReducedBasis:
                 loads[i], heights[i] = (rows[i] * load).sum(), np.abs(rows[i]).max()
 
         mass, loads = mass[:count, :count], loads[:count]
-        whole, check = (_Projection.of(mass[:m, :m], loads[:m]) for m in (count, before))
+        whole, check = (
+            _Projection.of(mass[:m, :m], loads[:m]).sharpened(rows[:m], mass_matrix, load)
+            for m in (count, before)
+        )
         return _State(rows[:count], mass, loads, heights[:count], total, whole, check)
 
 

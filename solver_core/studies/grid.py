@@ -8,6 +8,7 @@ from typing import Any
 
 from .. import limits
 from ..domains import Domain
+from ..problems.poisson.accuracy import order_for
 from ..support.errors import InputError, unknown
 from .axes import AXES, axis, has_function
 from .case import Case, make_problem
@@ -31,6 +32,8 @@ class Grid:
 
     axes: tuple[tuple[Any, ...], ...]
     dashboard: bool
+    # Whether k is left to `accuracy`.
+    open_order: bool
 
     def __init__(self, domain: Any = "disc", *, dashboard: bool = False, **options: Any) -> None:
         for name in options.keys() - AXES.keys():
@@ -38,7 +41,7 @@ class Grid:
         most = limits.DASHBOARD_STUDY_CASES if dashboard else limits.STUDY_CASES
         options["domain"] = domain
         axes = tuple(axis(name, options.get(name), most) for name in AXES)
-        self.__dict__.update(axes=axes, dashboard=dashboard)
+        self.__dict__.update(axes=axes, dashboard=dashboard, open_order=options.get("k") is None)
         if (count := prod(map(len, axes))) > most:
             sizes = (f"{len(self[name]):,} of {name}" for name in AXES if len(self[name]) > 1)
             raise InputError(
@@ -65,8 +68,18 @@ class Grid:
         for values in product(*self.axes):
             options = dict(zip(AXES, values, strict=True))
             domain, solver, level = options.pop("domain"), options.pop("solver"), options["level"]
-            options["level"] = domain.default_level if level is None else level
-            how = solver, reduced[solver], before.get(level), self.dashboard, extras
+            accuracy = options["accuracy"]
+            if level is None:
+                options["level"] = domain.default_level if accuracy is None else 0
+            if accuracy is not None and self.open_order:
+                options["k"] = order_for(domain, options["level"], accuracy)
+            how = (
+                solver,
+                reduced[solver],
+                None if accuracy else before.get(level),
+                self.dashboard,
+                extras,
+            )
             yield Case(domain, options, *how)
 
     @property
@@ -108,7 +121,9 @@ class Grid:
         if solver is not None:
             return solver == "reduced"
         # Its six digits would show in the distance from an exact solution.
-        return len(self["s"]) >= ENOUGH_FOR_A_BASIS and self["exact"] == (None,)
+        # With an accuracy, each s has a mesh of its own.
+        plain = self["exact"] == self["accuracy"] == (None,)
+        return len(self["s"]) >= ENOUGH_FOR_A_BASIS and plain
 
     def _meshes(self) -> Iterator[tuple[Domain, int, int, bool]]:
         dirichlet = {bc == "dirichlet" for bc in self["bc"]}

@@ -59,10 +59,15 @@ def renew_rates(grid: Grid, rows: Mapping[str, Row], retried: Set[str]) -> None:
 
 def _rates(row: Row, cases: Mapping[str, Case], known: Mapping[Any, Row]) -> Row:
     """Those against the levels before, which must be known if the grid has any."""
-    before = cases[row["case"]].key_before
-    if before is None:
+    case = cases[row["case"]]
+    if (before := case.key_before) is None:
         return {}
-    rates = {RATES[error]: _rate(known[before], row, error) for error in RATES.keys() & row.keys()}
+    coarse, fine = known[before], row
+    if case.options["refinement"] != "uniform":
+        # Where the cells differ in size, n^(−1/d) stands for h.
+        power = -1 / case.domain.dim
+        coarse, fine = (each | {"h": each["n"] and each["n"] ** power} for each in (coarse, fine))
+    rates = {RATES[error]: _rate(coarse, fine, error) for error in RATES.keys() & row.keys()}
     if first := known.get(cases[before].key_before):
         rates["estimated_rate"] = _estimated_rate(first, known[before], row)
     return rates

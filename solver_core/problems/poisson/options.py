@@ -13,9 +13,12 @@ from ...fem.coefficients import Tensor, diffusion, reaction, scalar
 from ...inputs.fields import Field
 from ...nodes import RULES, Rule
 from ...support.checks import number, whole
-from ...support.errors import unknown
+from ...support.errors import InputError, unknown
 from ..option import Stage, option, options_of
+from .families import REFINEMENTS
 from .sources import PRESETS, Eigenfunction, own_source
+
+_LEAST_ACCURACY = 1e-6
 
 
 def _rule(rule: object, _: Domain) -> Rule:
@@ -28,6 +31,15 @@ def _rule(rule: object, _: Domain) -> Rule:
 
 def _source(f: object, domain: Domain) -> Field | Eigenfunction:
     return f if isinstance(f, Eigenfunction) else own_source(f, domain)
+
+
+def _accuracy(accuracy: object, _: Domain) -> float:
+    if isinstance(accuracy, float) and 0 < accuracy < _LEAST_ACCURACY:
+        raise InputError(
+            f"accuracy = {accuracy:g} is below round-off: its square is a difference of energies, "
+            f"which have 13 digits. Give {_LEAST_ACCURACY:g} or more."
+        )
+    return number("accuracy", accuracy, _LEAST_ACCURACY, 1)
 
 
 # fmt: off
@@ -111,6 +123,23 @@ class Options:
         None, "formula", Stage.REPORT, "Exact solution",
         "a formula for u, against which l2_error and max_error are measured",
         read=partial(scalar, "exact"), figures=("l2_error", "max_error"),
+    )
+    refinement: str = option(
+        "uniform", "word", Stage.LOAD, "Mesh family",
+        "uniform; graded towards the boundary and its corners; or adaptive, by the error estimate. "
+        "At a level all three have about as many cells",
+        choices=REFINEMENTS,
+    )
+    accuracy: float | None = option(
+        None, "number", Stage.BASIS, "Accuracy",
+        f"the relative error to reach, from {_LEAST_ACCURACY:g}: chooses the mesh, starting from "
+        "the level if one is given, the tolerance and, unless it is given, k",
+        read=_accuracy, figures=("estimate",), in_dashboard=False,
+    )
+    estimate: bool = option(
+        False, "flag", Stage.REPORT, "Estimate the error",
+        "estimate the relative error, with an indicator for each cell",
+        figures=("estimate",), in_dashboard=False,
     )
     keep_cracks: bool = option(
         False, "flag", Stage.MESH, "Keep cracks",

@@ -69,7 +69,7 @@ def solve_problem(
     error, error_notes = exact_error(problem, energy)
     fields = problem.a, problem.kappa, problem.exact
     data = problem.g.values if problem.g else ()
-    return Solution(
+    solution = Solution(
         problem=problem,
         space=matrices.space,
         values=values,
@@ -96,6 +96,9 @@ def solve_problem(
         + selection.notes
         + error_notes,
     )
+    if problem.estimate or problem.accuracy:
+        _ = solution.estimate
+    return solution
 
 
 def approximate(problem: Problem, max_nodes: int = limits.NODES) -> tuple[Selection, Power]:
@@ -145,8 +148,8 @@ def _rule_notes(problem: Problem) -> tuple[str, ...]:
 
 def exact_error(problem: Problem, energy: float) -> tuple[float | None, tuple[str, ...]]:
     exact = problem.domain.exact
-    if exact is None or problem.departure:
-        why = problem.departure or "this domain has no eigenfunction series"
+    if exact is None or problem.equation_departure:
+        why = problem.equation_departure or "this domain has no eigenfunction series"
         return None, (f"The paper's exact error does not apply: {why}.",)
     error = extension_error(problem.powers[1], exact.energy(problem.powers[1], problem.r), energy)
     if error is None:

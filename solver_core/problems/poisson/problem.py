@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from ... import limits
 from ...approximation.power import Power
-from ...domains import as_domain, find_domain
+from ...domains import Domain, as_domain, find_domain
 from ...domains.domain import MAX_LEVEL
 from ...fem.boundary import Boundary
 from ...fem.discretisation import Discretisation
 from ...fem.space import Space
 from ...inputs.fields import Field
+from ...meshing.refined import RefinedDiscretisation
 from ...nodes import RULES, Rule
 from ...nodes.tolerance import ToleranceRule
 from ...operators.operator import Operator
@@ -22,6 +23,9 @@ from ...support.arrays import Floats
 from ...support.checks import whole
 from ...support.errors import InputError, quoted
 from ..option import takes
+from .accuracy import Fitted, fit_mesh, order_for, tolerance_for
+from .estimates import obstacle
+from .families import adaptive, graded
 from .options import OPTIONS, Options
 from .sources import BubblePower, Eigenfunction, Source, source_at
 from .tolerances import mode_tolerance
@@ -37,15 +41,17 @@ class Problem(Options):
         domain: Any = Options.domain,
         s: float = Options.s,
         r: float = Options.r,
-        k: int = Options.k,
+        k: int | None = None,
         level: int | None = None,
         **options: Any,
     ) -> None:
         for name in options.keys() - OPTIONS.keys():
             raise TypeError(f"Unexpected keyword argument {name!r}: use {', '.join(OPTIONS)}.")
         domain = as_domain(domain, bool(options.get("keep_cracks")))
-        level = domain.default_level if level is None else level
-        given = {"domain": domain, "s": s, "r": r, "k": k, "level": level, **options}
+        if level is None:
+            level = domain.default_level if options.get("accuracy") is None else 0
+        order = Options.k if k is None else k
+        given = {"domain": domain, "s": s, "r": r, "k": order, "level": level, **options}
         for name, option in OPTIONS.items():
             self.__dict__[name] = option.checked(given.get(name, option.default), domain)
         if not (isinstance(level, Real) and level in range(MAX_LEVEL + 1)):
@@ -56,7 +62,18 @@ class Problem(Options):
                 f"r = {self.r:g} is not allowed on {quoted(domain.name)}: only built-in domains "
                 "have the paper's right-hand sides. Leave r at 0.5 for f = 1, or give f."
             )
+        if self.accuracy is not None:
+            self._check_accuracy()
+            self.__dict__["refinement"] = "adaptive"
+            if k is None:
+                self.__dict__["k"] = order_for(domain, self.level, self.accuracy)
         self.check_size()
+
+    def _check_accuracy(self) -> None:
+        if self.refinement == "graded":
+            raise InputError("accuracy chooses an adaptive mesh: leave out refinement = 'graded'.")
+        if reason := obstacle(self.s, self.f, self.g):
+            raise InputError(f"accuracy does not apply: {reason}. Give a level and a refinement.")
 
     def replace(self, **changes: Any) -> "Problem":
         return replace(self, **changes)
@@ -67,16 +84,17 @@ class Problem(Options):
 
     @property
     def size(self) -> int:
-        """The number of unknowns; for mixed conditions, an upper bound."""
+        """The number of unknowns of the uniform mesh; for mixed conditions, an upper bound."""
         return self.domain.unknowns(self.level, self.k, dirichlet=self.bc == Boundary())
 
     def levels(self, *, dashboard: bool = False) -> range:
         """The levels at which this problem can be solved."""
-        return self.domain.levels(self.k, dashboard=dashboard, dirichlet=self.bc == Boundary())
+        dirichlet = self.bc == Boundary()
+        return levels_of(self.domain, self.k, self.refinement, dirichlet, dashboard=dashboard)
 
     def check_size(self, *, dashboard: bool = False) -> None:
-        size, most = self.size, limits.unknowns(self.dim, self.k, dashboard=dashboard)
-        if 0 < size <= most:
+        size, most = self.size, most_unknowns(self.dim, self.k, self.refinement, dashboard)
+        if size <= most and (size or not self.is_uniform):
             return
         levels = self.levels(dashboard=dashboard)
         if not size:
@@ -85,21 +103,42 @@ class Problem(Options):
         raise InputError(
             f"level = {self.level} gives {size:,} unknowns, above the "
             f"{'dashboard’s ' if dashboard else ''}limit of {most:,} for k = {self.k} in "
-            f"{self.dim}D: use {f'level {levels[-1]} or lower' if levels else 'a coarser mesh'}."
+            f"{self.dim}D{'' if self.is_uniform else f' on {self.refinement} meshes'}: "
+            f"use {f'level {levels[-1]} or lower' if levels else 'a coarser mesh'}."
         )
 
     @property
+    def is_uniform(self) -> bool:
+        return self.refinement == "uniform"
+
+    @property
     def space(self) -> Space:
-        return Space(self.domain, self.level, self.k)
+        """Unless the mesh is uniform, the first to ask for this or the matrices waits for it."""
+        return self.matrices().space
 
     @property
     def offset(self) -> float:
         """κ² where it is constant. One that varies is part of the matrices."""
         return 0.0 if isinstance(self.kappa, Field) else self.kappa**2
 
-    def matrices(self) -> Discretisation:
+    def uniform_matrices(self) -> Discretisation:
         kappa = self.kappa if isinstance(self.kappa, Field) else None
-        return Discretisation(self.space, self.bc, self.a, self.robin, kappa)
+        space = Space(self.domain, self.level, self.k)
+        return Discretisation(space, self.bc, self.a, self.robin, kappa)
+
+    def matrices(self) -> Discretisation:
+        uniform = self.uniform_matrices()
+        return uniform if self.is_uniform else RefinedDiscretisation.of(uniform, self.fitted.domain)
+
+    @property
+    def fitted(self) -> Fitted:
+        """The mesh, where it is not uniform."""
+        uniform = self.uniform_matrices()
+        if self.accuracy is not None:
+            return fit_mesh(uniform, self.offset, self.data, self.s, self.accuracy)
+        if self.refinement == "graded":
+            return Fitted(graded(uniform))
+        return Fitted(adaptive(uniform, self.offset, self.data))
 
     def operator(self) -> Operator:
         """κ² − ∇·a∇ with the boundary conditions, on this mesh."""
@@ -123,6 +162,11 @@ class Problem(Options):
     @property
     def departure(self) -> str | None:
         """How the problem leaves the paper's setting, or None if it does not."""
+        return self.equation_departure or (None if self.is_uniform else "the mesh is not uniform")
+
+    @property
+    def equation_departure(self) -> str | None:
+        """The same for the equation alone, whose exact energy serves on any mesh."""
         reasons = {
             "s is not below 1": self.powers[0] > 0,
             "the regularity of f is unknown": self.f is not None,
@@ -135,8 +179,11 @@ class Problem(Options):
     @property
     def rule_in_use(self) -> Rule:
         own_mesh = self.domain.bubble is None
+        if self.accuracy is not None:
+            return ToleranceRule(self.tol or tolerance_for(self.accuracy))
         if self.tol is not None or self.departure or (own_mesh and self.rule is None):
-            return ToleranceRule(self.tol or mode_tolerance(self.space, min(self.s, 1)))
+            uniform = self.uniform_matrices().space
+            return ToleranceRule(self.tol or mode_tolerance(uniform, min(self.s, 1)))
         return self.rule or RULES["greedy"]
 
     @property
@@ -154,6 +201,21 @@ class Problem(Options):
         """f at points (P, d). On the boundary it need not be finite."""
         at = np.reshape(points, (-1, self.dim)).astype(float)
         return source_at(self.data, self.matrices(), at)
+
+
+def most_unknowns(dim: int, k: int, refinement: str, dashboard: bool) -> int:
+    if refinement == "uniform":
+        return limits.unknowns(dim, k, dashboard=dashboard)
+    return (limits.DASHBOARD_REFINED_UNKNOWNS if dashboard else limits.REFINED_UNKNOWNS)[dim]
+
+
+def levels_of(
+    domain: Domain, k: int, refinement: str, dirichlet: bool, *, dashboard: bool
+) -> range:
+    """Those at which the uniform mesh has an unknown, and is within the limit of this family."""
+    levels = domain.levels(k, dashboard=dashboard, dirichlet=dirichlet)
+    most = most_unknowns(domain.dim, k, refinement, dashboard)
+    return levels[: sum(domain.unknowns(level, k, dirichlet=dirichlet) <= most for level in levels)]
 
 
 def open_problem(domain: Any = Options.domain, **options: Any) -> Problem:

@@ -24,11 +24,12 @@ def save(
     fields: Mapping[str, Floats],
     summary: Mapping[str, Any],
     arrays: Mapping[str, Floats],
+    norms: Mapping[str, Floats],
 ) -> None:
-    """`fields` have a value at each node. Only an .npz file holds the rest."""
+    """`fields` have a value at each node. A .vtu file adds the `norms`, an .npz the rest."""
     with replacing(check_target(path, SUFFIXES)) as draft:
         if draft.suffix == ".vtu":
-            write_vtu(draft, space, fields)
+            write_vtu(draft, space, fields, norms)
             return
         mesh = {"points": space.points, "cells": space.linear_cells()}
         contents: dict[str, Any] = {**mesh, **fields, **arrays}
@@ -37,12 +38,20 @@ def save(
         )
 
 
-def write_vtu(path: Path, space: Space, fields: Mapping[str, Floats]) -> None:
+def write_vtu(
+    path: Path,
+    space: Space,
+    fields: Mapping[str, Floats],
+    norms: Mapping[str, Floats] | None = None,
+) -> None:
+    """`norms` have a value for each element, whose square its linear cells share evenly."""
     import meshio
 
+    pieces = space.k**space.dim
     meshio.write_points_cells(
         path,
         np.pad(space.points, [(0, 0), (0, 3 - space.dim)]),
         [(_CELL_NAMES[space.dim], space.linear_cells())],
         point_data={name: np.where(np.isfinite(v), v, np.nan) for name, v in fields.items()},
+        cell_data={name: [v.repeat(pieces) / pieces**0.5] for name, v in (norms or {}).items()},
     )

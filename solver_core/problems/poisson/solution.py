@@ -18,16 +18,20 @@ from solver_core.support.arrays import Floats
 
 from ..option import shown
 from ..points import evaluate_at
+from .estimates import Estimate, estimate_error
 from .options import OPTIONS
 from .problem import Problem
 from .saving import save
+from .system import System
 
 # The figures of `Solution.summary`, which are also the columns of a study.
 FIGURES = (
     "n", "h", "measure", "M", "M_tilde", "iterations", "energy", "error", "bound", "u_max",
     "seconds",
 )  # fmt: skip
-_FURTHER_FIGURES = tuple(name for option in OPTIONS.values() for name in option.figures)
+_FURTHER_FIGURES = tuple(
+    name for option in OPTIONS.values() for name in option.figures if name != "estimate"
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -154,6 +158,30 @@ class Solution:
         """The largest |u − u_h| at the nodes and the quadrature points."""
         return None if self.distances is None else self.distances[1]
 
+    @property
+    def estimate(self) -> float | None:
+        """Of the relative error √(1 − ⟨f, u_h⟩/⟨f, u⟩). If it is None, `notes` then say why.
+
+        The first use costs up to three solves.
+        """
+        return self._estimated.value
+
+    @property
+    def indicators(self) -> Floats | None:
+        """Each cell's part of the `estimate`: their squares add up to the mesh's part of it."""
+        return self._estimated.indicators
+
+    @cached_property
+    def _estimated(self) -> Estimate:
+        problem = self.problem
+        found = estimate_error(System.of(problem), problem.s, self.power, self.energy)
+        self.__dict__["notes"] = self.notes + _estimate_notes(problem, found)
+        return found
+
+    @property
+    def _has_estimate(self) -> bool:
+        return "_estimated" in self.__dict__
+
     def __call__(self, points: ArrayLike, *, outside: float | None = None) -> Any:
         """u_h at one point, as a float, or at an array of them with the coordinates last.
 
@@ -171,6 +199,7 @@ class Solution:
             "tol": getattr(problem.rule_in_use, "tol", None),
             "solver": self.solver,
             **{name: getattr(self, name) for name in (*FIGURES, *_FURTHER_FIGURES)},
+            "estimate": self.estimate if self._has_estimate else None,
             "notes": list(self.notes),
         }
 
@@ -178,11 +207,14 @@ class Solution:
         """Write a .vtu file for ParaView, or an .npz file for NumPy."""
         fields = {"u": self.values, "f": self.problem.source(self.points)}
         rational = {"nodes": self.nodes, "shifts": self.shifts, "weights": self.weights}
-        save(path, self.space, fields, self.summary(), rational)
+        known = self._has_estimate and self.indicators is not None
+        by_cell = {"indicator": self.indicators} if known else {}
+        save(path, self.space, fields, self.summary(), rational, by_cell)
 
     def _repr_html_(self) -> str:
         """How a notebook shows it."""
         names = ("domain", "s", "r", "f", "k", "level", "n", "M_tilde", "energy", "error", "u_max")
+        names += ("estimate",)
         summary = self.summary()
         return preview(self.space, self.values, {name: summary[name] for name in names}, self.notes)
 
@@ -192,3 +224,14 @@ class Solution:
             f"<Solution on {problem.domain.name!r}: s={problem.s:g}, k={problem.k}, "
             f"level={problem.level}, n={self.n}, M_tilde={self.M_tilde}, energy={self.energy:.6g}>"
         )
+
+
+def _estimate_notes(problem: Problem, found: Estimate) -> tuple[str, ...]:
+    notes = () if found.reason is None else (f"The estimate does not apply: {found.reason}.",)
+    if problem.accuracy is None or (found.value is not None and found.value <= problem.accuracy):
+        return notes
+    why = problem.fitted.limit or (problem.tol and f"tol = {problem.tol:g} is too loose for it")
+    if not why:
+        return notes
+    reached = "" if found.value is None else f" The estimate is {found.value:.2g}."
+    return *notes, f"accuracy = {problem.accuracy:g} was not reached: {why}.{reached}"

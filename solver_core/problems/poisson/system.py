@@ -2,21 +2,35 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
+from solver_core.estimate.defects import Defects, measure_defects
 from solver_core.fem.boundary import BoundaryData
 from solver_core.fem.discretisation import Discretisation
 from solver_core.fem.load import noted_load
+from solver_core.inputs.fields import Field
 from solver_core.operators.operator import Operator
 from solver_core.operators.reduced import Combination, Function
 from solver_core.support.arrays import Floats
-from solver_core.support.cache import shared_property
+from solver_core.support.cache import cached, shared_property
 from solver_core.support.errors import MeanError
 
 from .lifting import Lifting, lifting
-from .problem import Problem
 from .sources import Eigenfunction, Source
+
+
+class Posed(Protocol):
+    """What a system takes from a `Problem`, whose mesh may itself come from solving systems."""
+
+    @property
+    def data(self) -> Source | Eigenfunction: ...
+    @property
+    def g(self) -> BoundaryData | None: ...
+
+    def operator(self) -> Operator: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +55,7 @@ class System:
     g: BoundaryData | None
 
     @classmethod
-    def of(cls, problem: Problem) -> "System":
+    def of(cls, problem: Posed) -> "System":
         operator = problem.operator()
         assert isinstance(operator.matrices, Discretisation)
         return cls(operator.matrices, operator, problem.data, problem.g)
@@ -129,8 +143,23 @@ class System:
         """A function of the operator applied to f less its mean, from the reduced basis."""
         return self.operator.reduced(function, self.load.vector, self.source.key)
 
+    @cached_property
+    def defects(self) -> Defects:
+        """What the estimate of the error needs, for every s."""
 
-def removed_mean(problem: Problem, points: Floats) -> Floats | None:
+        def measure() -> Defects:
+            f = self.source
+            data = f.unknowns(self.matrices) if isinstance(f, Eigenfunction) else f
+            return measure_defects(self.operator, data, self.load.vector, self.load.mean)
+
+        return cached(("defects", self.matrices.key, self.offset, self.source.key), measure)
+
+    def hidden_defects(self, s: float) -> Floats:
+        """The most that f may add, by cell. The paper's has no detail that a mesh could miss."""
+        return self.defects.hidden(s) * isinstance(self.source, Field)
+
+
+def removed_mean(problem: Posed, points: Floats) -> Floats | None:
     """What a pure Neumann problem takes off f at these points, or None if nothing."""
     system = System.of(problem)
     if (lost := system.lost_mean) is None:

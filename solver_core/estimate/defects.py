@@ -1,0 +1,169 @@
+"""The errors of the shifted problems, from which the defect follows for any s."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..fem.discretisation import Discretisation
+from ..fem.load import Source, cell_moments
+from ..meshing.bulges import bulges
+from ..operators.operator import Operator
+from ..shifted.engines import engine
+from ..shifted.solves import TOLERANCE
+from ..support.arrays import Floats, Indices
+from ..support.threads import serial_blas
+from .grid import Grid
+from .saturation import Saturation
+
+if TYPE_CHECKING:
+    from .enriched import Enriched, Improvement
+
+# CG stops early, and an order more misses a little even of a smooth error.
+_MARGIN = 1.15
+
+
+@dataclass(frozen=True, eq=False)
+class Defects:
+    """For a load of size 1: multiply squares by `unit`.
+
+    `errors` are ‖u_z − u_z,h‖²_z by cell and shift, in groups. `gaps` are what the energies would
+    gain from the true outline, of either sign, and `mean_gap` is the like for the mean of f. The
+    load has the `shares` of its square at the `eigenvalues`, as far as the shifts can tell.
+    """
+
+    grid: Grid
+    unit: float
+    errors: tuple[Floats, ...]
+    saturation: Saturation
+    gaps: Floats
+    mean_gap: float
+    # The cells that bear the gaps, and in what proportions for each shift.
+    curved: Indices
+    gap_places: Floats
+    offset: float
+    eigenvalues: Floats
+    shares: Floats
+    # False on stretched cells that are too many to factorise.
+    sound: bool
+
+    def of_mesh(self, s: float) -> Floats:
+        """Each cell's part of ⟨f, u − u_h⟩, if λ^(−s) were applied exactly."""
+        weights = self.grid.weights(s)
+        groups = zip(self.errors, np.split(weights, len(self.errors)), strict=True)
+        cells = _MARGIN * sum(each @ own for each, own in groups) * self.saturation.factors(s)
+        gap = self.gaps @ weights + (self.mean_gap * self.offset**-s if self.offset else 0.0)
+        if gap:
+            # A hole's polygon gains energy, but errors that cancel make no good solution.
+            total = max(abs(cells.sum() + gap), cells.sum() / 2)
+            places = self.gap_places @ weights + np.finfo(float).tiny
+            cells[self.curved] += abs(gap) * (places / places.sum())
+            cells *= total / cells.sum()
+        return self.unit * cells
+
+    def hidden(self, s: float) -> Floats:
+        return self.unit * self.saturation.hidden(s)
+
+    def energy(self, function: Callable[[Floats], Floats]) -> float:
+        """About ⟨f, function(L) f⟩, for f less its mean."""
+        return float(self.unit * (self.shares @ function(self.eigenvalues)))
+
+
+@serial_blas
+def measure_defects(
+    operator: Operator, source: Source | Floats, load: Floats, mean: Floats | None
+) -> Defects:
+    """f is a source, or its values at the unknowns. Its load is `load` + M `mean`."""
+    # These load the compiled kernels.
+    from ..shifted.blocks import grouped, on_threads, threads_for
+    from .enriched import Enriched
+
+    matrices, offset = operator.matrices, operator.offset
+    assert isinstance(matrices, Discretisation)
+    grid = Grid.over(operator.lowest, operator.highest)
+    shifts, size = grid.shifts + offset, float(np.abs(load).max()) or 1.0
+    solved = np.zeros((matrices.n, len(shifts)))
+    if load.any():
+        # Linear elements leave far more error than CG does at the looser tolerance.
+        tolerance = 100 * TOLERANCE if matrices.space.k == 1 < matrices.dim else TOLERANCE
+        solves = engine("fused")[1].solve_shifted(matrices, shifts, load / size, tolerance)
+        solved = np.hstack([group.vectors for group in solves])
+
+    richer = Enriched(matrices)
+    level = np.zeros(matrices.n) if mean is None else mean / size
+    data = _Data(richer, source, size, level, shifts[-1])
+    sign = richer.outline_sign
+    curved, heights = bulges(richer.space)
+    corners = matrices.space.mesh.points[matrices.space.mesh.cells[curved]]
+    curvatures = heights / np.linalg.norm(np.ptp(corners, axis=1), axis=1)
+
+    def improve(columns: Floats) -> "Improvement":
+        return richer.improve(shifts[columns], solved[:, columns], data.load, curved)
+
+    columns = grouped(np.arange(len(shifts)))
+    groups = list(on_threads(improve, columns, threads_for(matrices.n)))
+    gaps = np.concatenate([each.energies for each in groups]) - load @ solved / size
+    found, left = shifts[-1] * groups[-1].errors[:, -1], data.left_by(shifts[-1] * groups[-1].last)
+    return Defects(
+        grid,
+        size**2,
+        tuple(each.errors for each in groups),
+        Saturation.of(richer.matrices, found, left, richer.scales, richer.reactions + offset),
+        sign * gaps,
+        sign and sign * (data.mean_energy - level @ (matrices.pencil.mass @ level)),
+        curved,
+        np.hstack([each.densities for each in groups]) * curvatures[:, None],
+        offset,
+        *_spectral_shares(operator, solved, load / size),
+        richer.factored or not richer.stretched,
+    )
+
+
+class _Data:
+    """f over `size` in the enriched space. `load` is that of f less its `mean`."""
+
+    def __init__(
+        self, richer: "Enriched", source: Source | Floats, size: float, mean: Floats, far: float
+    ) -> None:
+        self._richer, self._far, self._mean = richer, far, richer.prolongation @ mean
+        self._moments: Floats | None = None
+        nodes = richer.space.numbering.cells
+        if isinstance(source, np.ndarray):
+            self.load = self._richer.mass_times(self._far, richer.prolongation @ source / size)[0]
+        else:
+            moments, squares = cell_moments(richer.space, richer.lift(source), richer.space.k - 1)
+            self._moments, self._squares = moments / size, squares / size**2
+            self.load = np.bincount(nodes.ravel(), self._moments.ravel())
+        self.mean_energy = 0.0
+        if mean.any():
+            taken = self._richer.mass_times(self._far, self._mean)[0]
+            self.mean_energy = float(self._mean @ (2 * self.load - taken))
+            self.load -= taken
+
+    def left_by(self, fit: Floats) -> Floats:
+        """‖f − mean − fit‖² on each cell, or 0 where that is round-off."""
+        if self._moments is None:
+            return np.zeros(len(self._richer.scales))
+        fit = fit + self._mean
+        shared = np.einsum("ci,ci->c", self._moments, fit[self._richer.space.numbering.cells])
+        left = self._squares - 2 * shared + self._richer.mass_times(self._far, fit)[1]
+        return np.where(left > 1e-11 * self._squares, left, 0.0)
+
+
+def _spectral_shares(operator: Operator, solved: Floats, load: Floats) -> tuple[Floats, Floats]:
+    """The Ritz values on the span of the shifted solves, and the squares of the load's parts."""
+    if not load.any():
+        return np.empty(0), np.empty(0)
+    pencil = operator.matrices.pencil
+    stiffness, mass = (
+        solved.T @ (each @ solved) for each in (pencil.shifted(operator.offset), pencil.mass)
+    )
+    # A basis that is orthonormal under S keeps the digits of the low values.
+    lengths = np.sqrt(np.diag(stiffness))
+    sizes, directions = np.linalg.eigh(stiffness / np.outer(lengths, lengths))
+    basis = directions[:, sizes > 1e-9] / np.sqrt(sizes[sizes > 1e-9]) / lengths[:, None]
+    inverses, vectors = np.linalg.eigh(basis.T @ mass @ basis)
+    values = 1 / inverses.clip(min=1 / operator.highest)
+    known = inverses > 1e-13 * inverses.max()
+    return values, (load @ solved @ basis @ vectors) ** 2 * values * known

@@ -1,0 +1,188 @@
+"""Elements of one order more on the same mesh, and what they would add to a shifted solve."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..fem import lagrange
+from ..fem.discretisation import Discretisation
+from ..fem.mesh import chunks
+from ..fem.sampling import Nodal, values_at
+from ..fem.space import Space
+from ..inputs.fields import Field
+from ..shifted import kernels as steps
+from ..shifted.blocks import block, in_lanes, unsigned
+from ..shifted.lanes import WIDTH
+from ..support.arrays import Floats, Indices
+from ..support.cancel import checkpoint
+from . import kernels
+from .elements import cell_elements, robin_elements
+from .outline import enriched_space
+from .stretch import is_stretched
+
+T = TypeVar("T")
+
+# CG stops once a step adds less than this share to the energy of the correction.
+_GAIN = 0.03
+_MOST_STEPS = 200
+# The multigrid iterations that one factorisation may cost.
+_FACTOR_WORK = 1_000
+
+
+@dataclass(frozen=True, eq=False)
+class Improvement:
+    """What the enriched space makes of a group of solves, with a column for each.
+
+    `errors` are the energies of the corrections by cell. `energies` are 2 b·u − u·(S + shift·M) u
+    of the solves, and `densities` the last term on some cells. `last` is the last solve, corrected.
+    """
+
+    errors: Floats
+    energies: Floats
+    densities: Floats
+    last: Floats
+
+
+class Enriched:
+    """Vectors are over all nodes. The matrices are not assembled.
+
+    A residual of the solve is orthogonal to its own space, so it holds only short waves, and a few
+    steps of Jacobi-CG invert it. On stretched cells they miss the waves along the cells, and a
+    factorisation takes their place.
+    """
+
+    def __init__(self, matrices: Discretisation) -> None:
+        own = matrices.space
+        space, self.outline_sign = enriched_space(own)
+        self.space, self._own = space, own
+        a, kappa = self.lift(matrices.a), self.lift(matrices.kappa)
+        self.matrices = replace(matrices, space=space, a=a, kappa=kappa)
+        self.prolongation = _prolongation(own, space)[:, matrices.free]
+        (cells, reactions), facets = cell_elements(self.matrices), robin_elements(self.matrices)
+        self._parts = [
+            (unsigned(each.nodes), unsigned(each.kinds), each.entries) for each in (cells, facets)
+        ]
+        stiffness, mass = np.einsum("cij->jc", cells.diagonals)
+        # About the highest eigenvalue of −∇·a∇ on each cell, and κ² where that varies.
+        self.scales = np.maximum(stiffness / mass - reactions, 1e-15 * reactions)[cells.kinds]
+        self.reactions = reactions[cells.kinds]
+        self._diagonals = np.zeros((space.numbering.count, 2))
+        self._diagonals[:, 0] = np.inf
+        self._diagonals[self.matrices.free, 0] = 0
+        for part in self._parts:
+            kernels.add_diagonals(*part, self._diagonals)
+        self._spare: list[tuple[Floats, ...]] = []
+
+        self.stretched, self.factored = is_stretched(matrices), False
+        if self.stretched:
+            from ..shifted.cholesky import affordable
+
+            self.factored = affordable(self.matrices, np.inf, _FACTOR_WORK)
+
+    def lift(self, given: T) -> T:
+        """An array of values at the nodes of the solve moves to those of this space."""
+        if not (isinstance(given, Field) and isinstance(given.function, Nodal)):
+            return given
+        space, values = self.space, np.empty(self.space.numbering.count)
+        for cells in chunks(len(nodes := space.numbering.cells), 20 * nodes.shape[1]):
+            points = np.moveaxis(space.points[nodes[cells]], -1, 0)
+            values[nodes[cells]] = values_at(given, self._own, np.arange(len(nodes))[cells], points)
+        return replace(given, key=("lifted", given.key), function=Nodal(values, None))
+
+    def mass_times(self, far: float, vector: Floats) -> tuple[Floats, Floats]:
+        """M times a vector, and each cell's share of its square. Beside far·M, S is round-off."""
+        with self._workspace() as (x, y, _, _, forms):
+            steps.spread(vector, x)
+            self._multiply(in_lanes(np.array([far])), x, y, forms)
+            return y[:, 0] / far, forms[:, 0] / far
+
+    def improve(self, group: Floats, solved: Floats, load: Floats, cells: Indices) -> Improvement:
+        """For WIDTH shifts and their solutions, with the load on this space."""
+        shifts, lifted = in_lanes(group), self.prolongation @ solved
+        with self._workspace() as (residual, x, direction, image, forms):
+            energies = 2 * load @ lifted - self._multiply(shifts, lifted, residual, forms)[0]
+            densities = np.abs(forms[cells])
+            np.subtract(load[:, None], residual, out=residual)
+            if self.factored:
+                gains = self._solve(group, residual, x)
+            else:
+                gains = self._iterate(shifts, residual, x, direction, image, forms)
+            self._multiply(shifts, x, image, forms)
+            errors = forms.clip(min=0)
+            # What Robin facets hold is spread over the cells.
+            errors *= _ratio(gains, np.einsum("cj->j", errors))
+            return Improvement(errors, energies, densities, lifted[:, -1] + x[:, -1])
+
+    @contextmanager
+    def _workspace(self) -> Iterator[tuple[Floats, ...]]:
+        """Four blocks by node and one by cell. Fresh memory costs as much as the work on it."""
+        try:
+            blocks = self._spare.pop()
+        except IndexError:
+            blocks = tuple(map(block, [len(self._diagonals)] * 4 + [len(self.scales)]))
+        yield blocks
+        self._spare.append(blocks)
+
+    def _solve(self, group: Floats, residual: Floats, x: Floats) -> Floats:
+        """x = (S + shift·M)⁻¹ residual. Gives their product."""
+        from ..shifted.cholesky import Factor
+
+        unknowns, dot = residual[self.matrices.free], np.empty((1, WIDTH))
+        Factor(self.matrices, group)(unknowns, unknowns, dot)
+        x[:], x[self.matrices.free] = 0, unknowns
+        return dot[0]
+
+    def _iterate(
+        self,
+        shifts: Floats,
+        residual: Floats,
+        x: Floats,
+        direction: Floats,
+        image: Floats,
+        forms: Floats,
+    ) -> Floats:
+        """The same, roughly, by CG."""
+        x[:], dot = 0, np.empty((1, WIDTH))
+        alpha, energy, before = np.zeros((3, 1, WIDTH))
+        for _ in range(_MOST_STEPS):
+            checkpoint()
+            kernels.jacobi(self._diagonals, shifts, residual, image, dot)
+            steps.advance(alpha, _ratio(dot, before), image, direction, x)
+            before = dot.copy()
+            alpha = _ratio(before, self._multiply(shifts, direction, image, forms))
+            energy += alpha * before
+            if (alpha * before <= _GAIN * energy).all():
+                break
+            steps.subtract(alpha, image, residual)
+        steps.advance(alpha, alpha, image, direction, x)
+        return energy[0]
+
+    def _multiply(self, shifts: Floats, x: Floats, y: Floats, forms: Floats) -> Floats:
+        """y = (S + shift·M) x. Gives x·y, and leaves each cell's share of that in `forms`."""
+        y[:], dot = 0, np.zeros((1, WIDTH))
+        cells, facets = self._parts
+        kernels.add_product(*cells, shifts, x, y, forms, dot)
+        kernels.add_product(*facets, shifts, x, y, block(len(facets[0])), dot)
+        return dot
+
+
+def _ratio(above: Floats, below: Floats) -> Floats:
+    return np.divide(above, below, out=np.zeros_like(above), where=below > 0)
+
+
+def _prolongation(own: Space, richer: Space) -> csr_array:
+    """From values at the nodes of one space to those at the other's."""
+    nodes, count = richer.numbering.cells, richer.numbering.count
+    place = np.empty(count, dtype=np.int64)
+    place[nodes.ravel()] = np.arange(nodes.size)
+    cell, node = np.divmod(place, nodes.shape[1])
+    shapes = lagrange.shape_values(own.k, lagrange.lattice(own.dim, richer.k) / richer.k)
+    starts = np.arange(count + 1) * shapes.shape[1]
+    arrays = shapes[node].ravel(), own.numbering.cells[cell].ravel(), starts
+    matrix = csr_array(arrays, shape=(count, own.numbering.count))
+    matrix.eliminate_zeros()
+    return matrix

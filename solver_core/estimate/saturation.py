@@ -1,0 +1,71 @@
+"""What elements of one order more still miss.
+
+Where u is smooth that is next to nothing. At a singularity each further order leaves a fixed share
+ρ of the error, so the whole is 1/(1 − ρ) times what the first one finds. An order more reaches
+eigenvalues that are q times higher. So ρ = q^(−α) at a corner of exponent α, and ρ = θ q^(−s) where
+an order more leaves the share θ of ‖f − Pf‖², as it does at a wall on which f is not zero.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ..fem.discretisation import Discretisation
+from ..fem.space import Space
+from ..meshing.corners import find_corners
+from ..support.arrays import Floats
+
+# From this θ on, f varies too fast for the mesh to tell at what scale.
+_UNRESOLVED = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class Saturation:
+    """For each cell: θ, q, ρ at a corner, and what is `left` of ‖f − Pf‖² above its `scale`."""
+
+    shares: Floats
+    reaches: Floats
+    corners: Floats
+    left: Floats
+    scales: Floats
+
+    @classmethod
+    def of(
+        cls, richer: Discretisation, found: Floats, left: Floats, scales: Floats, reactions: Floats
+    ) -> Self:
+        """‖f − Pf‖² is `found` + `left`. `scales` are the top of −∇·a∇, and `reactions` are κ²."""
+        space, order = richer.space, richer.space.k
+        # On an interval, ‖1 − P1‖² at a wall is h/(k + 1)², and like λ^(−1/2).
+        reach = ((order + 1) / order) ** 4
+        shares = np.divide(left, found + left, out=np.zeros(len(left)), where=left > 0)
+        if len(robin := richer.boundary.facets(space, "robin")):
+            # For γh far above a, the shifts that matter meet a wall, though z → ∞ does not.
+            a = richer.a if isinstance(richer.a, float) else 1.0
+            sides = np.vstack([space.mesh.facets, space.mesh.inner])[robin]
+            stiff = richer.robin / (richer.robin + np.sqrt(a * scales))
+            shares = np.maximum(shares, _on_cells(space, sides, 1.0) * stiff / reach**0.5)
+
+        corners = find_corners(space, richer.boundary.facets(space, "dirichlet"))
+        slow = reach**-corners.exponents * np.sqrt(corners.strengths) * (corners.exponents < 1)
+        return cls(
+            shares,
+            (scales + reactions) / (scales / reach + reactions),
+            _on_cells(space, corners.vertices, slow) * scales / (scales + reach * reactions),
+            left,
+            scales + reactions,
+        )
+
+    def factors(self, s: float) -> Floats:
+        return 1 / (1 - np.maximum(self.shares * self.reaches**-s, self.corners).clip(max=0.99))
+
+    def hidden(self, s: float) -> Floats:
+        """The most that f may add in the cells that do not resolve it."""
+        return np.where(self.shares > _UNRESOLVED, self.left * self.scales**-s, 0.0)
+
+
+def _on_cells(space: Space, vertices: np.ndarray, values: Floats | float) -> Floats:
+    """The largest at each cell's corners, of values that are 0 at all other vertices."""
+    known = np.zeros(len(space.mesh.points))
+    known[vertices] = values
+    return np.maximum.reduce([known[corner] for corner in space.mesh.cells.T])

@@ -1,0 +1,30 @@
+"""Whether a mesh has stretched cells, as the coefficient a measures them."""
+
+import numpy as np
+
+from ..fem.coefficients import Tensor, values_at
+from ..fem.discretisation import Discretisation
+from ..fem.geometry import inverse
+
+_SAMPLES = 5_000
+# So great a share of the cells must be so many times longer than wide.
+_SHARE = 0.02
+_ASPECT = {1: np.inf, 2: 5, 3: 8}
+
+
+def is_stretched(matrices: Discretisation) -> bool:
+    """Layers cut along a wall do not count: each is much thinner than the next, and held by it."""
+    space, a = matrices.space, matrices.a
+    layers = space.mesh.layers
+    mesh = space.mesh if layers is None else layers.base
+    cells = np.random.default_rng(0).permutation(len(mesh.cells))[:_SAMPLES]
+    corners = mesh.points[mesh.cells[cells]]
+    slopes = inverse((corners[:, 1:] - corners[:, :1]).T).transpose(2, 0, 1)
+    slopes = np.concatenate([-slopes.sum(axis=1, keepdims=True), slopes], axis=1)
+    if isinstance(a, Tensor):
+        within = cells if layers is None else layers.starts[cells + 1] - 1
+        centres = space.mesh.points[space.mesh.cells[within]].mean(axis=1).T[..., None]
+        tensor = a.definite(centres, values_at(a, space, within, centres))
+        slopes = slopes @ np.linalg.cholesky(tensor[..., 0].transpose(2, 0, 1))
+    extents = np.linalg.svd(slopes, compute_uv=False)
+    return bool((extents[:, 0] > _ASPECT[space.dim] * extents[:, -1]).mean() > _SHARE)

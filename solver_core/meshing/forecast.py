@@ -1,0 +1,116 @@
+"""Refining ahead of the solves, by a model of where the error will be.
+
+The squared error of a cell of width h is about h^(d + 2k) times a density. That grows towards a
+wall like distance^(2s − 2k), and towards a corner of exponent α like distance^(2α − 2 − 2k).
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..support.arrays import Floats, Indices
+from .bulges import bulges
+from .corners import find_corners
+from .draft import Draft
+from .layers import pieces_of
+
+# The share of the cells that a round may mark, and of the budget that may be left or passed.
+_MARKED = 0.2
+_SLACK = 0.05
+# The weight of the gap at a curve, against that of the density.
+_GAP = 400
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """For elements of order k and the power s. Lengths count in units of `size`."""
+
+    k: int
+    s: float
+    size: float
+
+    @classmethod
+    def of(cls, start: Draft, s: float) -> Self:
+        """The size is the greatest thickness of the domain between its walls."""
+        points, walled = start.mesh.points, start.on_wall
+        size = np.ptp(points, axis=0).max()
+        if walled.any() and not walled.all():
+            size = min(size, 2 * KDTree(points[walled]).query(points)[0].max())
+        return cls(start.uniform.space.k, s, float(size))
+
+    def errors(self, draft: Draft) -> Floats:
+        """The squared error of each cell of the base, up to a common factor."""
+        points, k, dim = draft.base.mesh.points / self.size, self.k, draft.origin.dim
+        centres, widths = points[draft.mesh.cells.corners].mean(axis=1), draft.widths / self.size
+        density = np.full(len(widths), 0.5 ** (2 * self.s - 2 * k))
+        if draft.on_wall.any():
+            # With its layers, a cell at the wall is about as good as the one behind it.
+            distances = np.maximum(KDTree(points[draft.on_wall]).query(centres)[0], 1.4 * widths)
+            density += distances ** (2 * self.s - 2 * k)
+        corners = find_corners(draft.space, draft.walls)
+        exponents = np.minimum(corners.exponents, self.s + 2 - draft.on_wall[corners.vertices])
+        # A weak corner must not hide a strong one that is further off.
+        for group in (exponents < 0.9, exponents >= 0.9):
+            if group.any():
+                distances, nearest = KDTree(points[corners.vertices[group]]).query(centres)
+                powers = 2 * exponents[group][nearest] - 2 - 2 * k
+                density += corners.strengths[group][nearest] * distances**powers
+        errors = density * widths ** (dim + 2 * k)
+        if k == 1:
+            # Straight cells lose the energy between themselves and a curve.
+            bent, heights = bulges(draft.space)
+            errors[bent] += _GAP / dim**2 * heights / self.size * widths[bent] ** (dim - 1)
+        return errors
+
+    def refine(
+        self, draft: Draft, layers: int, budget: float, measured: Floats | None = None
+    ) -> Draft:
+        """Bisect where it pays most, until the layered mesh has `budget` cells.
+
+        Errors `measured` on the draft's cells rescale the model within each.
+        """
+        return self.refine_to(draft, layers, budget, measured, 0.0)[0]
+
+    def refine_to(
+        self, draft: Draft, layers: int, budget: float, measured: Floats | None, goal: float
+    ) -> tuple[Draft, float]:
+        """The same, but stop once the errors' sum is expected to meet the `goal`. Also gives it."""
+        modelled = self.errors(draft)
+        scales = np.ones(len(modelled)) if measured is None else measured / modelled
+        while True:
+            expected, costs = scales * modelled, _costs(draft, layers)
+            room, excess = budget - costs.sum(), expected.sum() - goal
+            divisible = draft.widths > 10 * draft.thinnest
+            worth = expected / costs * divisible
+            if room < _SLACK * budget or excess <= 0 or not worth.any():
+                return draft, float(expected.sum())
+            order = np.argsort(-worth)[: np.count_nonzero(worth)]
+            gains = expected[order].cumsum() * (1 - 4 ** (-self.k / draft.origin.dim))
+            count = 1 + min(
+                int(_MARKED * len(order)),
+                int(np.searchsorted(costs[order].cumsum(), room / 3)),
+                int(np.searchsorted(gains, excess)),
+            )
+            # Cells of equal worth go together, which keeps symmetry, unless that breaks the budget.
+            marked = np.flatnonzero(worth >= worth[order[count - 1]] * (1 - 1e-6))
+            while True:
+                finer, parents = draft.bisected(self._times(worth, marked, draft.origin.dim))
+                if _costs(finer, layers).sum() <= (1 + _SLACK) * budget:
+                    break
+                if not (count := count // 2):
+                    return draft, float(expected.sum())
+                marked = order[:count]
+            draft, scales, modelled = finer, scales[parents], self.errors(finer)
+
+    def _times(self, worth: Floats, marked: Indices, dim: int) -> Indices:
+        """The bisections that bring each marked cell below the least of them."""
+        times = np.zeros(len(worth), dtype=int)
+        lead = np.log2(worth[marked] / worth[marked].min())
+        times[marked] = np.minimum(1 + lead // (1 + 2 * self.k / dim), max(dim, 2))
+        return times
+
+
+def _costs(draft: Draft, layers: int) -> Indices:
+    return pieces_of(draft.mesh.cells.corners, draft.on_wall, layers)

@@ -1,0 +1,218 @@
+"""Choosing the order, the tolerance and the mesh for a given accuracy."""
+
+from dataclasses import dataclass
+from math import factorial, log, sqrt
+
+import numpy as np
+
+from ... import limits
+from ...domains import Domain
+from ...fem.discretisation import Discretisation
+from ...meshing.draft import Draft
+from ...meshing.forecast import Forecast
+from ...meshing.layers import cuts, most_layers, pieces_of
+from ...operators.operator import Operator
+from ...support.arrays import Floats
+from ...support.cache import cached
+from ...support.errors import ConvergenceError
+from ...support.progress import report
+from .sources import BubblePower, Eigenfunction, Source
+from .system import System
+
+# Shares of the squared accuracy: for the nodes λ̃, for the layers, and what a step aims at in all.
+_NODES, _LAYERS, _AIM = 0.1, 0.2, 0.7
+# The cells of the first base, by dimension.
+_FIRST_CELLS = {1: 8, 2: 64, 3: 100}
+# A coarse mesh with more unknowns than this gets a lower order, if the accuracy allows.
+_FINE = 100_000
+# The least order, by the accuracy from which on it is needed.
+_NEEDED = {1: np.inf, 2: 1e-2, 3: 3e-4}
+_GROWTH = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """The mesh, and what stopped the refinement if it was not the accuracy."""
+
+    domain: Domain
+    limit: str | None = None
+
+
+def order_for(domain: Domain, level: int, accuracy: float) -> int:
+    """The highest, unless the mesh to start from is fine already."""
+    sizes = {k: domain.unknowns(level, k) for k in domain.orders}
+    most = limits.REFINED_UNKNOWNS[domain.dim]
+    fitting = (k for k, n in sizes.items() if n <= (most / 2 if accuracy < _NEEDED[k] else _FINE))
+    return max(fitting, default=1)
+
+
+def tolerance_for(accuracy: float) -> float:
+    """β adds to the squared error."""
+    return float(f"{_NODES * accuracy**2:.0e}") if accuracy < 1 else _NODES
+
+
+def fit_mesh(
+    uniform: Discretisation,
+    offset: float,
+    source: Source | Eigenfunction,
+    s: float,
+    accuracy: float,
+) -> Fitted:
+    """Estimate and refine, starting from the uniform mesh, until the estimate is low enough."""
+    key = "fitted", uniform.key, offset, source.key, s, accuracy
+    return cached(key, _Search(uniform, offset, source, s, accuracy).run)
+
+
+def _thinnest(power: float) -> float:
+    """For f like dist^power: a twentieth of ∫f² over such a layer is lost in round-off."""
+    return float(4e-15 * 20 ** (1 / (1 + 2 * power)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    """Squared relative errors by cell of the base: all, and those of its thinnest layer.
+
+    What is `stuck` in layers that can be no thinner is kept apart.
+    """
+
+    domain: Domain
+    cells: int
+    errors: Floats
+    at_wall: Floats
+    stuck: float
+    resolved: bool
+
+    @property
+    def total(self) -> float:
+        return float(self.errors.sum()) + self.stuck
+
+
+class _Search:
+    def __init__(
+        self,
+        uniform: Discretisation,
+        offset: float,
+        source: Source | Eigenfunction,
+        s: float,
+        accuracy: float,
+    ) -> None:
+        self.uniform, self.offset, self.source, self.s = uniform, offset, source, s
+        self.k, self.dim, self.square = uniform.space.k, uniform.dim, accuracy**2
+        self.target = self.square - tolerance_for(accuracy)
+        # u is like dist^(2·this) at a wall.
+        self.steepness = s + min(source.power, 0) if isinstance(source, BubblePower) else s
+        self.most = limits.REFINED_UNKNOWNS[self.dim]
+        self.most_cells = 0.9 * self.most * factorial(self.dim) / self.k**self.dim
+
+    def run(self) -> Fitted:
+        draft, layers = self._first_draft()
+        best = step = self._measure(draft, layers)
+        # The share of the expected progress, in logarithms, that the last step made.
+        trust, stalls = 1.0, 0
+        for _ in range(limits.ACCURACY_STEPS):
+            if step.total <= self.target:
+                report("solving on that mesh")
+                return Fitted(step.domain)
+            if step.stuck > max(step.total / 2, self.target):
+                return Fitted(best.domain, "round-off allows no thinner layers")
+            more, errors = self._layers_after(step, draft, layers)
+            aim = max(_AIM * self.square - step.stuck, step.stuck / 2)
+            goal = errors.sum() * min(aim / errors.sum(), 1) ** (1 / trust)
+            budget = min(step.cells * _GROWTH**trust, self.most_cells)
+            forecast = Forecast.of(self.start, self.steepness)
+            finer, expected = forecast.refine_to(draft, more, budget, errors, goal)
+            if finer is draft and more <= layers:
+                # The wall's part was misjudged, or the next bisection is beyond the budget.
+                more, budget = layers, self.most_cells
+                goal = step.errors.sum() / 2
+                finer, expected = forecast.refine_to(draft, more, budget, step.errors, goal)
+                if finer is draft:
+                    return self._stopped(best, step)
+            try:
+                after = self._measure(finer, more)
+            except ConvergenceError:
+                return Fitted(best.domain, "the solves failed on a finer mesh")
+            if (expected := expected + step.stuck) < step.total and after.total > 0:
+                trust = float(
+                    np.clip(log(after.total / step.total) / log(expected / step.total), 0.4, 1)
+                )
+            stalls = stalls + 1 if after.resolved and after.total > 0.95 * best.total else 0
+            draft, layers, step = finer, more, after
+            best = step if step.total < best.total or not best.resolved else best
+            if stalls == 4:
+                return Fitted(best.domain, "finer meshes did not lower the estimate")
+        return Fitted(best.domain, f"the limit of {limits.ACCURACY_STEPS} steps came first")
+
+    def _stopped(self, best: _Step, last: _Step) -> Fitted:
+        if last.cells > self.most_cells / 2:
+            return Fitted(best.domain, f"the limit of {self.most:,} unknowns came first")
+        return Fitted(best.domain, "round-off allows no smaller cells")
+
+    def _first_draft(self) -> tuple[Draft, int]:
+        """With as many layers as f = 1 would need."""
+        self.start = Draft.of(self.uniform.at_level(0), _thinnest(self.steepness - self.s))
+        forecast, cells = (
+            Forecast.of(self.start, self.steepness),
+            len(self.uniform.space.mesh.cells),
+        )
+        draft = self.start
+        if level := self.uniform.space.level:
+            done = np.log2(np.bincount(origins := draft.mesh.cells.origins)[origins]).astype(int)
+            draft = draft.bisected(np.maximum(self.dim * level - done, 0))[0]
+        if cells < _FIRST_CELLS[self.dim]:
+            draft = forecast.refine(draft, 1, _FIRST_CELLS[self.dim])
+        walled = draft.on_wall[draft.mesh.cells.corners].any(axis=1)
+        width = draft.widths[walled].max(initial=0) / forecast.size
+        uncut = 2 * self.dim / (self.k + 1) ** 2 * width ** (1 + 2 * self.steepness)
+        return draft, self._layers_for(draft, uncut, 1.0)
+
+    def _layers_for(self, draft: Draft, at_wall: float, thinnest: float) -> int:
+        """The fewest that will do, if a first layer of `thinnest` has the error `at_wall`."""
+        count, cells = 2, draft.mesh.cells.corners
+        while (
+            count < most_layers(self.k, self.steepness)
+            and at_wall * self._gain(count, thinnest) * count > _LAYERS * self.square
+            and pieces_of(cells, draft.on_wall, count + 1).sum() < self.most_cells
+        ):
+            count += 1
+        return count
+
+    def _gain(self, count: int, thinnest: float) -> float:
+        """The error of the first of `count` layers, against that of one as thin as `thinnest`."""
+        return float(cuts(count, self.k, self.steepness)[0] / thinnest) ** (1 + 2 * self.steepness)
+
+    def _layers_after(self, step: _Step, draft: Draft, layers: int) -> tuple[int, Floats]:
+        """The next number of layers, and the errors that the cells would have with it."""
+        thinnest, at_wall = cuts(layers, self.k, self.steepness)[0], step.at_wall.sum()
+        if layers >= most_layers(self.k, self.steepness) and at_wall > step.total / 2:
+            # f itself is singular at the wall.
+            self.steepness = max((self.steepness + 0.5) * 0.6 - 0.5, -0.4)
+        more = max(self._layers_for(draft, at_wall, thinnest), layers - 1)
+        gain = self._gain(more, thinnest)
+        across = np.minimum(step.at_wall * max(1, layers / 2), 0.9 * step.errors)
+        return more, step.errors + (gain - 1) * (across if gain < 1 else step.at_wall)
+
+    def _measure(self, draft: Draft, layers: int) -> _Step:
+        s, matrices = self.s, draft.matrices(cuts(layers, self.k, self.steepness))
+        system = System(matrices, Operator(matrices, self.offset), self.source, None)
+        found, hidden = system.defects.of_mesh(s), system.hidden_defects(s)
+        constant = system.constant_part(s)
+        energy = system.defects.energy(lambda eigenvalues: eigenvalues**-s)
+        whole = energy + (constant[1] if constant else 0.0) + found.sum() + hidden.sum()
+        errors = (found + hidden) / (whole or 1.0)
+        mesh = matrices.space.mesh
+        walled = np.pad(draft.on_wall, (0, len(mesh.points) - len(draft.on_wall)))
+        at_wall = errors * walled[mesh.cells].any(axis=1)
+        at_wall = draft.gathered(matrices, at_wall)
+        first = cuts(layers, self.k, self.steepness)[0]
+        stuck = at_wall * (first * draft.widths <= draft.thinnest)
+        report(f"n = {matrices.n:,}, estimate {sqrt(errors.sum()):.2e}")
+        assert isinstance(matrices.space.domain, Domain)
+        return _Step(
+            matrices.space.domain,
+            len(mesh.cells),
+            (draft.gathered(matrices, errors) - stuck).clip(min=0),
+            at_wall - stuck,
+            float(stuck.sum()),
+            bool(hidden.sum() <= found.sum()),
+        )
