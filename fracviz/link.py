@@ -16,6 +16,7 @@ LINKED = tuple(
     name for name in State.param if name != "name" and (State.param[name].precedence or 0) >= 0
 )
 _ALWAYS = ("domain", "s", "r", "k", "level")
+_FIRST = ("polygon", "model")
 _TRUTH = {"1": True, "true": True, "on": True, "0": False, "false": False, "off": False}
 
 
@@ -52,7 +53,7 @@ def from_text(name: str, text: str) -> Any:
         return choices[text]
     if isinstance(parameter, param.Number):
         return None if not text and parameter.allow_None else _number(parameter, text)
-    if len(text) > limits.FORMULA_CHARACTERS:
+    if len(text) > limits.FORMULA_CHARACTERS and name != "events":  # which has its own limit
         raise InputError(
             f"{name} has {len(text):,} characters; the limit is {limits.FORMULA_CHARACTERS:,}."
         )
@@ -100,7 +101,7 @@ def restore(arguments: Mapping[str, str], upload: Domain | None = None) -> tuple
         state.change(**values)
     except InputError:
         # Some do not fit together. Take them in turn, each after those that it depends on.
-        for name in sorted(values, key=lambda name: (name != "polygon", LINKED.index(name))):
+        for name in sorted(values, key=lambda name: (name not in _FIRST, LINKED.index(name))):
             try:
                 state.change(**{name: values[name]})
             except InputError as error:

@@ -33,6 +33,8 @@ class Subject:
         The controls that have no effect in a state.
     placeholders
         The text that stands in an empty box, by parameter.
+    costly
+        The sliders that a saved screen leaves fixed in a state, unless it is asked to vary them.
     """
 
     main: tuple[str, ...]
@@ -46,3 +48,4 @@ class Subject:
     fold: tuple[str, tuple[str, ...]] | None = None
     idle: Callable[[State], Iterable[str]] = lambda state: ()
     placeholders: Callable[[State], dict[str, str]] = lambda state: {}
+    costly: Callable[[State], Iterable[str]] = lambda state: ()
