@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
+from bokeh.io.doc import patch_curdoc
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
@@ -18,6 +19,9 @@ from fracviz.views.base import View
 from fracviz.views.tabs import TABS
 from solver_core.shifted import compile_in_background
 
+# Each travels as a websocket message. A hub's proxy hangs up on one of more than 10 MB.
+_PIECE_BYTES = 4_000_000
+
 
 class Bridge(JSComponent):
     """Carries messages. Unlike changes of a parameter, Panel does not hold them back for 50 ms."""
@@ -25,10 +29,14 @@ class Bridge(JSComponent):
     _esm = "export function render({model, view}) { fracviz.connect(model, view.model.document) }"
 
     def send(self, news: Message) -> None:
-        # As one text, since Bokeh would visit every value in Python.
-        files = news.pop("files", [])
-        # Like `_esm`, this is among the names that Panel documents for subclasses.
+        files = [[name, _pieces(data)] for name, data in news.pop("files", [])]
+        # The news is one text, since Bokeh would visit every value in Python. Like `_esm`,
+        # `_send_msg` is among the names that Panel documents for subclasses.
         self._send_msg([json.dumps(news), files])
+
+
+def _pieces(data: bytes) -> list[bytes]:
+    return [data[start : start + _PIECE_BYTES] for start in range(0, len(data), _PIECE_BYTES)]
 
 
 class Page:
@@ -141,9 +149,10 @@ def open_page() -> None:
     compile_in_background()
     document = pn.state.curdoc
     assert document is not None and document.session_context is not None
-    if document.session_context.server_context is None:
-        # `panel serve --warm` makes a session for nobody. It must start no job, since the
-        # scheduler's threads would be missing from the processes that are forked afterwards.
+    # It is made once, and HoloViews would tie the plots in it to whichever session is current.
+    with patch_curdoc(Document()):
         template()
-    else:
+    # `panel serve --warm` makes a session for nobody. It must start no job, since the scheduler's
+    # threads would be missing from the processes that are forked afterwards.
+    if document.session_context.server_context is not None:
         Page(document)

@@ -1,4 +1,8 @@
-"""Thirty students move s every two seconds, while one more asks for the largest problems."""
+"""Thirty students each make a move every two seconds, while one more asks for the largest problems.
+
+In the first room they move s alone. In the second, every fifth move changes the domain, r, k or
+the level instead, so that nearly every student has a problem of their own.
+"""
 
 import asyncio
 import random
@@ -8,6 +12,7 @@ from time import perf_counter
 import numpy as np
 
 from solver_core import solve
+from solver_core.domains import BUILT_IN
 from tests.benchmarks.measure import Figure
 from tests.benchmarks.student import Student
 from tests.browser.driver import SERVE, running_server
@@ -18,31 +23,55 @@ SOLUTION = "overview/solution"
 LARGEST = [("disc", "1", "9"), ("cube", "1", "6"), ("square", "2", "8")]
 
 
-async def attend(student, seed):
-    """The seconds from each move to its solution and to its whole screen, and the last s.
+def moves_of_s(seat):
+    """The values that a student sets, move by move."""
+    return [{"s": each / 100} for each in random.Random(seat).sample(range(1, 100), MOVES)]
+
+
+def moves_of_all(seat):
+    """Each of the other controls has its turn. The level stays within one of a domain's opening."""
+    choose, moves = random.Random(seat), moves_of_s(seat)
+    chosen = {"domain": "disc", "r": 0.5, "k": 1, "level": BUILT_IN["disc"].default_level}
+    controls = cycle(choose.sample(list(chosen), len(chosen)))
+    for move in range(seat % 5, MOVES, 5):
+        name, opening = next(controls), BUILT_IN[chosen["domain"]].default_level
+        offered = {
+            "domain": BUILT_IN,
+            "r": [step / 20 for step in range(2, 61)],
+            "k": (1, 2),
+            "level": (opening - 1, opening, opening + 1),
+        }[name]
+        chosen[name] = choose.choice([each for each in offered if each != chosen[name]])
+        if name == "domain":
+            chosen["level"] = BUILT_IN[chosen["domain"]].default_level
+        moves[move] = {name: chosen[name]}
+    return moves
+
+
+async def attend(student, seat, moves):
+    """For each move, whether it was of s, and the seconds to its solution and its whole screen.
 
     A move that the next one overtakes counts until that one is answered.
     """
-    choose, first = random.Random(seed), perf_counter()
-    waits = []
+    first, waits = perf_counter(), []
 
-    async def delay(start, condition):
-        return await student.until(condition) - start
+    async def delays(of_s, start):
+        solved = await student.until(lambda: student.shows(SOLUTION))
+        return of_s, solved - start, await student.until(student.settled) - start
 
-    for move, hundredths in enumerate(choose.sample(range(1, 100), MOVES)):
-        await asyncio.sleep(first + PAUSE * (move + seed / STUDENTS) - perf_counter())
+    for number, move in enumerate(moves):
+        await asyncio.sleep(first + PAUSE * (number + seat / STUDENTS) - perf_counter())
         start = perf_counter()
-        student.send(set={"s": str(hundredths / 100)})
-        conditions = (lambda: student.shows(SOLUTION)), student.settled
-        waits.append(asyncio.gather(*(delay(start, each) for each in conditions)))
-    return np.array(await asyncio.gather(*waits)), hundredths / 100
+        student.send(set={name: str(value) for name, value in move.items()})
+        waits.append(asyncio.create_task(delays("s" in move, start)))
+    return await asyncio.gather(*waits)
 
 
-async def overreach(student, seconds):
-    """Ask for the next as soon as a screen is complete. Gives how many were."""
-    count = 0
+async def overreach(url):
+    """Ask for the next as soon as a screen is complete, and say at the end how many were."""
+    student, count = await Student().join(url), 0
     try:
-        async with asyncio.timeout(seconds):
+        async with asyncio.timeout(PAUSE * MOVES):
             for domain, k, level in cycle(LARGEST):
                 r = str(0.55 + 0.05 * count)
                 student.send(set={"domain": domain, "k": k, "level": level, "r": r})
@@ -50,34 +79,65 @@ async def overreach(student, seconds):
                 assert student.topics["values"]["level"] == level
                 count += 1
     except TimeoutError:
-        return count
+        await student.leave()
+        return f"{count} of the largest screens"
 
 
-def is_right(student, s):
-    truth = solve("disc", s=s, level=5, rule="paper")
-    error = float(student.topics["summary"]["figures"]["error"])
-    close = np.allclose([error, student.peak], [truth.error, truth.u_max], rtol=1e-3)
-    return close and not student.dropped and student.shows("overview/convergence")
+# Others who keep the server busy for as long as the lesson lasts.
+COMPANY = [overreach]
 
 
-async def lesson(url, count, with_large):
-    students = await asyncio.gather(*(Student().join(url) for _ in range(count)))
-    large = overreach(await Student().join(url), PAUSE * MOVES) if with_large else asyncio.sleep(0)
-    finished, *results = await asyncio.gather(large, *map(attend, students, range(count)))
-    wrong = sum(not is_right(each, s) for each, (_, s) in zip(students, results, strict=True))
-    return np.vstack([times for times, _ in results]), wrong, finished
+def is_right(student, moves):
+    """Whether the screen ends on the last value of every control, and on the solver's numbers."""
+    values, figures = student.topics["values"], student.topics["summary"]["figures"]
+    shown = {name: float(values[name]) for name in ("s", "r", "k", "level")}
+    shown["domain"] = values["domain"]
+    asked = {}
+    for move in moves:
+        asked |= move
+        if "domain" in move:
+            asked.pop("level", None)
+    truth = solve(**shown, rule="paper")
+    error = (
+        figures["error"]
+        .replace(" × 10", "e")
+        .translate(str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789"))
+    )
+    close = truth.error is None or np.isclose(float(error), truth.error, rtol=1e-3, atol=0)
+    if truth.dim == 2:  # a curve has no colour scale, and a solid's is that of its slices
+        close &= np.isclose(student.peak, truth.u_max, rtol=1e-3, atol=0)
+    whole = figures["n"] == f"{truth.n:,}" and student.shows("overview/convergence")
+    return close and whole and asked.items() <= shown.items() and not student.dropped
+
+
+async def lesson(url, plans, company):
+    """The delays of all moves, the students that end wrong, and what the company has done."""
+    students = await asyncio.gather(*(Student().join(url) for _ in plans))
+    attending = asyncio.gather(*map(attend, students, range(len(plans)), plans))
+    delays, *done = await asyncio.gather(attending, *(each(url) for each in company))
+    wrong = sum(not is_right(*each) for each in zip(students, plans, strict=True))
+    return np.vstack(delays), wrong, done
+
+
+def room(name, plan, targets):
+    """The figures of a full room against a lone student. `targets` are by kind of delay."""
+    outcomes = []
+    for count, company in ((1, []), (STUDENTS, COMPANY)):
+        with running_server(SERVE) as url:
+            outcomes.append(asyncio.run(lesson(url, list(map(plan, range(count))), company)))
+    (lone, _, _), (crowded, wrong, done) = outcomes
+    detail = f"beside {' and '.join(done)}"
+    yield Figure(f"{name}: sessions dropped or ending wrong", wrong, detail, at_most=0)
+    for what, target in targets.items():
+        of_s, column = what.startswith("s "), 2 if what.endswith("screen") else 1
+        one, many = (
+            np.percentile(each[each[:, 0] == of_s, column], 95) for each in (lone, crowded)
+        )
+        detail = f"{1000 * many:.0f} ms / {1000 * one:.0f} ms"
+        yield Figure(f"{name}: {what}, against alone", many / one, detail, at_most=target)
 
 
 def run():
-    outcomes = []
-    for count in (1, STUDENTS):
-        with running_server(SERVE) as url:
-            outcomes.append(asyncio.run(lesson(url, count, with_large=count > 1)))
-    (lone, _, _), (crowded, wrong, finished) = outcomes
-    detail = f"beside {finished} of the largest screens"
-    yield Figure(f"{STUDENTS} sessions: dropped or ending wrong", wrong, detail, at_most=0)
-    for i, what in enumerate(("solution", "whole screen")):
-        one, many = (np.percentile(times[:, i], 95) for times in (lone, crowded))
-        detail = f"{1000 * many:.0f} ms / {1000 * one:.0f} ms"
-        name = f"95th percentile to the {what}: against alone"
-        yield Figure(name, many / one, detail, at_most=5)
+    yield from room("s alone", moves_of_s, {"s to solution": 5, "s to whole screen": 5})
+    delays = ("s to solution", "s to whole screen", "other to solution", "other to whole screen")
+    yield from room("all controls", moves_of_all, dict.fromkeys(delays))

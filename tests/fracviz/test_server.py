@@ -5,11 +5,13 @@ import re
 import socket
 import subprocess
 import sys
+from itertools import takewhile
 from urllib.parse import urlsplit
 
 import pytest
+from tornado.httpclient import AsyncHTTPClient
 
-from fracviz import server
+from fracviz import app, server
 from fracviz.jobs import Job
 from fracviz.page import document
 from fracviz.page.session import Session
@@ -83,6 +85,59 @@ def test_closing_a_tab_stops_its_work_and_frees_its_session(monkeypatch, caplog)
 
     while_serving(visit)
     assert gate.cancelled == ["work"]
+
+
+def test_a_link_keeps_its_query_under_a_prefix():
+    async def visit(url):
+        bare = await AsyncHTTPClient().fetch(f"{url[:-1]}?s=0.7")
+        student = await Student().join(url, "s=0.7&level=2")
+        await student.leave()
+        return bare.effective_url.removeprefix(url), student.topics["values"]["s"]
+
+    assert while_serving(visit, "/user/a.b%40c") == ("?s=0.7", "0.7")
+
+
+def test_a_large_file_travels_in_pieces_that_a_hubs_proxy_lets_through(monkeypatch):
+    data, pieces = bytes(range(256)) * 50_000, []
+    send = document.Bridge.send
+
+    def send_file(bridge, news):
+        send(bridge, news | ({"files": [["large.vtu", data]]} if news.get("answered") == 2 else {}))
+
+    class Downloader(Student):
+        async def _next_frame(self):  # Tornado's client has the proxy's limit
+            frame = await super()._next_frame()
+            if isinstance(frame, bytes) and self.asked == 2:
+                pieces.append(frame)
+            return frame
+
+    async def visit(url):
+        student = await Downloader().join(url, "level=2")
+        student.send()
+        await student.until(student.settled)
+        await asyncio.to_thread(
+            until, lambda: student.dropped or sum(map(len, pieces)) >= len(data)
+        )
+        await student.leave()
+
+    monkeypatch.setattr(document.Bridge, "send", send_file)
+    while_serving(visit)
+    assert b"".join(pieces) == data
+
+
+def test_panel_serve_warms_up_and_keeps_a_query_at_its_index():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "panel", "serve", app.__file__, "--port", str(port)]
+    options = ["--address", "localhost", "--warm", "--index", "app", "--prefix", "/user/me"]
+    with subprocess.Popen([*command, *options], stderr=subprocess.PIPE, text=True) as process:
+        try:
+            start = "".join(takewhile(lambda line: "process id" not in line, process.stderr))
+            student = run(Student().join(f"http://localhost:{port}/user/me/", "s=0.7&level=2"))
+        finally:
+            process.kill()
+    assert "Traceback" not in start
+    assert student.topics["values"]["s"] == "0.7" and student.peak > 0
 
 
 class SlowStudent(Student):

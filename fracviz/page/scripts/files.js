@@ -39,8 +39,9 @@ function showReading(reading) {
   showBusy()
 }
 
+// `data` is whole, or a list of pieces.
 export function saveFile(name, data) {
-  const address = URL.createObjectURL(new Blob([data]))
+  const address = URL.createObjectURL(new Blob([data].flat()))
   element("a", {href: address, download: name}).click()
   setTimeout(() => URL.revokeObjectURL(address), 60_000)
 }
