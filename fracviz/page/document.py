@@ -150,7 +150,8 @@ def open_page() -> None:
     document = pn.state.curdoc
     assert document is not None and document.session_context is not None
     # It is made once, and HoloViews would tie the plots in it to whichever session is current.
-    with patch_curdoc(Document()):
+    scratch = Document()
+    with patch_curdoc(scratch):
         template()
     # `panel serve --warm` makes a session for nobody. It must start no job, since the scheduler's
     # threads would be missing from the processes that are forked afterwards.
