@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from fracviz.jobs.job import Job
-from fracviz.jobs.scheduler import SCHEDULER, Report, Task, Urgency
+from fracviz.jobs.scheduler import SCHEDULER, Urgency
+from fracviz.jobs.task import Report, Task
 
 
 class Feed:

@@ -1,14 +1,14 @@
 """Queues of jobs, with threads of their own, so that no kind of job can starve another."""
 
-import inspect
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
 
-from fracviz.jobs.job import Job, Partial
+from fracviz.jobs.job import Job
+from fracviz.jobs.task import Task
 from solver_core import limits
 from solver_core.support.cache import size_of
 from solver_core.support.cancel import Cancelled, cancellable
@@ -16,50 +16,34 @@ from solver_core.support.cancel import Cancelled, cancellable
 # "drag" takes milliseconds at any size; someone is waiting for "prompt"; "later" may lag.
 Urgency = Literal["drag", "prompt", "later"]
 
-LARGE = 20_000  # unknowns from which a job goes to the queue of large jobs
-_ENTRY_BYTES = 40_000  # what a result takes beside its arrays: mostly its text for the page
-# A job can be slow though its mesh is small. After so long, a spare thread serves its queue.
-PATIENCE_SECONDS = 0.4
-THREADS = {"drag": 1, "prompt": 3, "later": 3, "large": 1, "background": 1}
-# Background jobs wait while these queues have work, but take one step after so long.
-_URGENT = ("drag", "prompt")
+# The unknowns from which a job takes tenths of a second, and seconds. Each has its own queue.
+LARGE, HUGE = 20_000, 100_000
+# Each queue's threads, and the seconds after which a spare one passes a job that turns out slow.
+LANES = {
+    "drag": (3, 0.03),
+    "prompt": (3, 0.4),
+    "later": (3, 0.4),
+    "large": (1, 0.0),
+    "huge": (1, 0.0),
+    "background": (1, 0.0),
+}
+# Where they share a queue, a first picture passes the plots that came less than so long before it.
+COURTESY_SECONDS = 5.0
+# A queue that gives way to urgent work still takes a step after so long.
 GIVE_WAY_SECONDS = 0.25
 QUIET_SECONDS = 0.35  # a job that ends sooner shows no partial result, so curves do not flicker
+_ENTRY_BYTES = 40_000  # what a result takes beside its arrays: mostly its text for the page
 
 
-@dataclass(frozen=True)
-class Report:
-    """How far a job has come."""
+@dataclass
+class Lane:
+    """A queue, the steps that are running with the time that each began, and its last activity."""
 
-    value: Any = None
-    version: int = 0  # counts the values so far
-    fraction: float | None = None
-    ahead: int = 0  # large jobs that must run before this one starts
-    cost: float = 0.0  # processor seconds of the worker, once done
-    done: bool = False
-    error: BaseException | None = None
-
-
-@dataclass(eq=False)
-class Task:
-    """A job on its way, shared by all who asked for it."""
-
-    job: Job
-    lane: str
-    due: float
-    report: Report = field(default_factory=Report)
-    listeners: list[Callable[[], None]] = field(default_factory=list)
-    stop: threading.Event = field(default_factory=threading.Event)
-    steps: Iterator[Any] | None = None
-    started: float = 0.0
-    cost: float = 0.0
-    latest: Any = None
-    nbytes: int = 0
-
-    def publish(self, **changes: Any) -> None:
-        self.report = replace(self.report, **changes)
-        for wake in self.listeners:
-            wake()
+    arrival: threading.Condition
+    queue: list[Task] = field(default_factory=list)
+    running: dict[Task, float] = field(default_factory=dict)
+    stepped: float = field(default_factory=time.monotonic)
+    staffed: bool = False
 
 
 class Scheduler:
@@ -70,9 +54,7 @@ class Scheduler:
         self._tasks: dict[Job, Task] = {}
         self._kept: OrderedDict[Job, Task] = OrderedDict()
         self._kept_bytes = 0
-        self._queues: dict[str, list[Task]] = {}
-        self._arrivals: dict[str, threading.Condition] = {}
-        self._running: dict[str, dict[Task, float]] = {}  # with the time that each step began
+        self._lanes = {name: Lane(threading.Condition(self._lock)) for name in LANES}
 
     def submit(
         self, job: Job, wake: Callable[[], None], urgency: Urgency = "prompt", delay: float = 0.0
@@ -83,8 +65,10 @@ class Scheduler:
                 self._kept.move_to_end(job)
                 return self._kept[job]
             if job not in self._tasks:
-                self._tasks[job] = Task(job, _lane(job, urgency), time.monotonic() + delay)
-                self._enqueue(self._tasks[job])
+                courtesy = COURTESY_SECONDS if urgency == "later" and not job.background else 0.0
+                task = Task(job, _lane_for(job, urgency), time.monotonic() + delay, courtesy)
+                self._tasks[job] = task
+                self._enqueue(task)
             self._tasks[job].listeners.append(wake)
             return self._tasks[job]
 
@@ -97,89 +81,100 @@ class Scheduler:
             if not task.listeners:
                 task.stop.set()
                 del self._tasks[task.job]
-                if task in self._queues[task.lane]:
-                    self._queues[task.lane].remove(task)
-                    self._count_places(task.lane)
-                    self._release_background()
+                if task in (queue := self._lanes[task.lane].queue):
+                    queue.remove(task)
+                    self._moved(task.lane)
 
     def _enqueue(self, task: Task) -> None:
-        lane = task.lane
-        if lane not in self._queues:
-            self._queues[lane] = []
-            self._arrivals[lane] = threading.Condition(self._lock)
-            self._running[lane] = {}
-            for _ in range(THREADS[lane]):
-                threading.Thread(target=self._work, args=(lane,), name=lane, daemon=True).start()
-        self._queues[lane].append(task)
-        self._queues[lane].sort(key=lambda waiting: waiting.due)
-        self._count_places(lane)
-        self._arrivals[lane].notify()
+        name, lane = task.lane, self._lanes[task.lane]
+        if not lane.staffed:
+            lane.staffed = True
+            for _ in range(LANES[name][0]):
+                threading.Thread(target=self._work, args=(name,), name=name, daemon=True).start()
+        lane.queue.append(task)
+        lane.queue.sort(key=lambda waiting: waiting.due + waiting.courtesy)
+        self._moved(name)
+        lane.arrival.notify()
 
-    def _count_places(self, lane: str) -> None:
-        if lane != "large":
-            return
-        for place, task in enumerate([*self._running[lane], *self._queues[lane]]):
-            ahead = place if task.steps is None else 0
-            if ahead != task.report.ahead:
-                task.publish(ahead=ahead)
+    def _moved(self, name: str) -> None:
+        """Tell those who wait behind a queue that it has changed."""
+        lane = self._lanes[name]
+        if name in ("large", "huge"):
+            for place, task in enumerate([*lane.running, *lane.queue]):
+                ahead = place if task.steps is None else 0
+                if ahead != task.report.ahead:
+                    task.publish(ahead=ahead)
+        elif name in ("drag", "prompt"):
+            for other in ("later", "background"):
+                if self._lanes[other].queue and not self._gives_way(other):
+                    self._lanes[other].arrival.notify()
 
-    def _work(self, lane: str) -> None:
+    def _gives_way(self, name: str) -> bool:
+        """Background work does so to any urgent job, and plots to one that has to queue.
+
+        Threads share one interpreter, so whatever else runs slows an urgent job down.
+        """
+        urgent = self._lanes["drag"], self._lanes["prompt"]
+        if name == "background":
+            return any(lane.queue or lane.running for lane in urgent)
+        return name == "later" and any(lane.queue for lane in urgent)
+
+    def _work(self, name: str) -> None:
         while True:
-            self._advance(self._take(lane))
+            self._advance(self._take(name))
 
-    def _take(self, lane: str) -> Task:
-        queue, running = self._queues[lane], self._running[lane]
-        idle_since = time.monotonic()
+    def _take(self, name: str) -> Task:
+        lane = self._lanes[name]
         with self._lock:
-            while True:
-                turns = [began + PATIENCE_SECONDS for began in running.values()]
-                if lane == "background" and self._has_urgent_work():
-                    turns.append(idle_since + GIVE_WAY_SECONDS)
-                wait = max([queue[0].due, *turns]) - time.monotonic() if queue else None
-                if wait is not None and wait <= 0:
-                    break
-                self._arrivals[lane].wait(wait)
-            task = queue.pop(0)
-            running[task] = time.monotonic()
-            if queue:
-                self._arrivals[lane].notify()
-            self._count_places(lane)
+            while (wait := self._wait(name)) is None or wait > 0:
+                lane.arrival.wait(wait)
+            now = time.monotonic()
+            task = next(task for task in lane.queue if task.due <= now)
+            lane.queue.remove(task)
+            lane.running[task] = lane.stepped = now
+            if lane.queue:
+                lane.arrival.notify()
+            self._moved(name)
             return task
 
-    def _has_urgent_work(self) -> bool:
-        return any(self._queues.get(lane) or self._running.get(lane) for lane in _URGENT)
-
-    def _release_background(self) -> None:
-        if self._queues.get("background") and not self._has_urgent_work():
-            self._arrivals["background"].notify()
+    def _wait(self, name: str) -> float | None:
+        """The seconds until a further thread may take a step, or None if there is none to take."""
+        lane, patience = self._lanes[name], LANES[name][1]
+        if not lane.queue:
+            return None
+        turns = [began + patience for began in lane.running.values()]
+        if self._gives_way(name):
+            turns.append(lane.stepped + GIVE_WAY_SECONDS)
+        return max([min(task.due for task in lane.queue), *turns]) - time.monotonic()
 
     def _advance(self, task: Task) -> None:
         """Run a task up to its next `yield`, or to its end."""
         done, error, before = False, None, time.thread_time()
         try:
             with cancellable(task.stop):
-                done = _step(task)
+                done = task.step()
         except Cancelled:
             task.steps = None  # if it is still wanted, shared work was cancelled: start again
         except BaseException as raised:  # even SystemExit must not take the lane's thread
             done, error = True, raised
         task.cost += time.thread_time() - before
         with self._lock:
-            del self._running[task.lane][task]
-            if task.stop.is_set():
-                self._count_places(task.lane)
-            elif done:
+            lane = self._lanes[task.lane]
+            del lane.running[task]
+            lane.stepped = time.monotonic()
+            wanted = not task.stop.is_set()
+            if wanted and done:
                 self._finish(task, error)
-            else:
-                task.due = time.monotonic()
+            elif wanted:
+                task.due = lane.stepped
                 if task.steps is not None and task.due - task.started > QUIET_SECONDS:
-                    task.publish(**_news(task))
+                    task.publish(**task.news())
                 self._enqueue(task)
-            self._release_background()
+            self._moved(task.lane)
 
     def _finish(self, task: Task, error: BaseException | None) -> None:
         del self._tasks[task.job]
-        task.publish(done=True, error=error, cost=task.cost, **({} if error else _news(task)))
+        task.publish(done=True, error=error, cost=task.cost, **({} if error else task.news()))
         task.listeners.clear()
         if task.job.keep and not error:
             self._kept[task.job] = task
@@ -189,36 +184,12 @@ class Scheduler:
                 self._kept_bytes -= self._kept.popitem(last=False)[1].nbytes
 
 
-def _lane(job: Job, urgency: Urgency) -> str:
+def _lane_for(job: Job, urgency: Urgency) -> str:
     if job.background:
         return "background"
-    return "large" if job.size >= LARGE and urgency != "drag" else urgency
-
-
-def _step(task: Task) -> bool:
-    if task.steps is None:
-        task.started = time.monotonic()
-        result = task.job.function(*task.job.args)
-        if not inspect.isgenerator(result):
-            task.latest = result
-            return True
-        task.steps = result
-    try:
-        task.latest = next(task.steps)
-    except StopIteration:
-        return True
-    return False
-
-
-def _news(task: Task) -> dict[str, Any]:
-    staged = isinstance(task.latest, Partial)
-    value = task.latest.value if staged else task.latest
-    fresh = task.report.version == 0 or value is not task.report.value
-    return {
-        "value": value,
-        "fraction": task.latest.fraction if staged else None,
-        "version": task.report.version + fresh,
-    }
+    if urgency == "drag" or job.size < LARGE:
+        return urgency
+    return "large" if job.size < HUGE else "huge"
 
 
 SCHEDULER = Scheduler()

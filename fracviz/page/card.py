@@ -7,7 +7,7 @@ from typing import Any
 
 from fracviz.jobs import Job, Unavailable
 from fracviz.jobs.feed import Feed
-from fracviz.jobs.scheduler import Report
+from fracviz.jobs.task import Report
 from fracviz.state import PROBLEM
 from fracviz.views.base import View
 from fracviz.views.remedies import ways_out

@@ -2,8 +2,10 @@ import sys
 import time
 from functools import partial
 
+import pytest
+
 from fracviz.jobs import Job, Partial, scheduler
-from fracviz.jobs.scheduler import LARGE, Scheduler
+from fracviz.jobs.scheduler import HUGE, LARGE, Scheduler
 from tests.fracviz.waiting import Gate, until
 
 
@@ -84,13 +86,42 @@ def test_a_lane_outlives_any_exception():
     assert isinstance(failed.report.error, SystemExit)
 
 
-def test_a_slow_job_on_a_small_mesh_is_passed():
+@pytest.mark.parametrize("urgency", ["drag", "prompt", "later"])
+def test_a_slow_job_on_a_small_mesh_is_passed(urgency):
     pool, slow = Scheduler(), Gate()
-    blocking = pool.submit(Job(slow, 1), unheard, "later")
+    blocking = pool.submit(Job(slow, 1), unheard, urgency)
     until(lambda: slow.started)
-    assert result(pool.submit(Job(abs, -2), unheard, "later")) == 2
+    assert result(pool.submit(Job(abs, -2), unheard, urgency)) == 2
     assert not blocking.report.done
     slow.open.set()
+
+
+def test_a_first_picture_waits_neither_for_the_largest_meshes_nor_for_plots():
+    pool, huge, gate = Scheduler(), Gate(), Gate()
+    pool.submit(Job(huge, 0, size=HUGE), unheard)
+    pool.submit(Job(gate, "running", size=LARGE), unheard, "later")
+    until(lambda: huge.started and gate.started)
+    plot = pool.submit(Job(gate, "plot", size=LARGE), unheard, "later")
+    picture = pool.submit(Job(gate, "picture", size=LARGE), unheard, "prompt")
+    assert (picture.report.ahead, plot.report.ahead) == (1, 2)
+    gate.open.set()
+    result(plot)
+    assert gate.started == ["running", "picture", "plot"]
+    huge.open.set()
+
+
+def test_plots_give_way_while_first_pictures_queue(monkeypatch):
+    monkeypatch.setattr(scheduler, "GIVE_WAY_SECONDS", 600)
+    monkeypatch.setitem(scheduler.LANES, "prompt", (1, 0))
+    pool, gate = Scheduler(), Gate()
+    _, queued = (pool.submit(Job(gate, value), unheard) for value in range(2))
+    plot = pool.submit(Job(abs, -1), unheard, "later")
+    until(lambda: gate.started)
+    time.sleep(0.05)
+    assert not plot.report.done
+    pool.leave(queued, unheard)
+    assert result(plot) == 1
+    gate.open.set()
 
 
 def steps(log, name):
