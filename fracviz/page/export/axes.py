@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import ceil, floor
 
 from fracviz import link
@@ -20,25 +21,31 @@ _LEVEL_UNKNOWNS = 20_000  # the default levels end where the picture stops getti
 
 @dataclass(frozen=True)
 class Axis:
-    """A live control, and its values as a link spells them.
+    """A live control, and its values as a link spells them. `own` is that of the screen itself.
 
-    `step` is that of a slider whose values may be thinned, and 0 for all others.
+    A slider that may be thinned has a `step`, and keeps the multiples of `stride` steps.
     """
 
     name: str
-    values: tuple[str, ...]
+    offered: tuple[str, ...]
+    own: str
     step: float = 0.0
     stride: int = 1
 
-    def thinned(self, state: State) -> "Axis":
-        """With fewer and rounder values. The ends stay, and so does the state's own."""
-        stride = next(each for each in _STRIDES if each > self.stride)
-        numbers = [text for text in self.values if text]
-        kept = {numbers[0], numbers[-1], _text(state, self.name)}
-        kept |= {text for text in numbers if round(float(text) / self.step) % stride == 0}
-        values = tuple(text for text in self.values if text in kept)
-        step = self.step if len(values) > 4 and stride < _STRIDES[-1] else 0.0
-        return replace(self, values=values, step=step, stride=stride)
+    @cached_property
+    def values(self) -> tuple[str, ...]:
+        if self.stride == 1:
+            return self.offered
+        numbers = [text for text in self.offered if text]
+        kept = {text for text in numbers if round(float(text) / self.step) % self.stride == 0}
+        kept |= {numbers[0], numbers[-1], self.own}
+        return tuple(text for text in self.offered if text in kept)
+
+    def thinned(self) -> "Axis | None":
+        """With fewer and rounder values, or None if it can spare none."""
+        strides = [stride for stride in _STRIDES if stride > self.stride]
+        spare = self.step and strides and len(self.values) > 4
+        return replace(self, stride=strides[0]) if spare else None
 
 
 def read_axes(state: State, text: str) -> tuple[Axis, ...]:
@@ -101,16 +108,13 @@ def whole_axis(state: State, name: str, finest: int | None = None) -> Axis:
 
 
 def _axis(state: State, name: str, texts: list[str]) -> Axis:
-    values = list(dict.fromkeys([*texts, _text(state, name)]))
+    own = link.to_text(getattr(state, name))
+    values = list(dict.fromkeys([*texts, own]))
     if control(name).kind in ("slider", "number"):
         values.sort(key=lambda text: float(text or "-inf"))
     if len(values) < 2:
         raise InputError(f"{name} has only the value {quoted(values[0])} here, so it cannot vary.")
-    return Axis(name, tuple(values))
-
-
-def _text(state: State, name: str) -> str:
-    return link.to_text(getattr(state, name))
+    return Axis(name, tuple(values), own)
 
 
 def _variable(state: State) -> list[str]:

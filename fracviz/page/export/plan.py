@@ -51,10 +51,10 @@ class Screen:
 
     def thinned(self) -> "Screen | None":
         """With fewer values of the slider that has most, or None if none can spare any."""
-        if not (sliders := [axis for axis in self.axes if axis.step]):
+        if not (sliders := [axis for axis in self.axes if axis.thinned()]):
             return None
         densest = max(sliders, key=lambda axis: len(axis.values))
-        axes = (axis.thinned(self.state) if axis is densest else axis for axis in self.axes)
+        axes = ((axis is densest and axis.thinned()) or axis for axis in self.axes)
         return replace(self, axes=tuple(axes))
 
     def advice(self) -> str:
