@@ -2,6 +2,7 @@
 
 import base64
 from importlib.resources import files
+from typing import Literal
 
 # Scripts import one another by these prefixes: `import {one} from "fracviz/page/dom.js"`.
 _FOLDERS = {
@@ -24,7 +25,7 @@ def sources(folder: str, suffix: str) -> dict[str, str]:
     }
 
 
-def import_map(*prefixes: str) -> dict[str, dict[str, str]]:
+def import_map(*prefixes: str) -> dict[Literal["imports", "scopes"], dict[str, str]]:
     """An import map that holds the modules of these prefixes themselves, as data URLs."""
     imports = {
         f"{prefix}/{name}": "data:text/javascript;base64,"

@@ -9,13 +9,14 @@ from typing import NoReturn
 
 from solver_core import ConvergenceError, InputError
 
-from . import evolve, sample, serve, solve, study
+from . import evolve, export, sample, serve, solve, study
 
 _COMMANDS = {
     "solve": (solve, "solve one problem and print its figures"),
     "evolve": (evolve, "follow fractional diffusion, with or without a reaction, in time"),
     "study": (study, "solve every combination of some values, and save a row for each"),
     "sample": (sample, "draw Matérn random fields, or krige observations"),
+    "export": (export, "save a screen, or all lessons, as one page that needs no server"),
 }
 
 

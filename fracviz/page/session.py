@@ -127,6 +127,8 @@ class Session(Board):
         if view:
             job = view.download(extension)
         elif extension == "html":
+            if any(feed.job and feed.job.function is export_screen for feed, _ in self._errands):
+                raise InputError("A page is already being recorded: wait for it, or cancel it.")
             job = Job(export_screen, copy_of(self.state), size=_ERRAND_SIZE, keep=False)
         else:
             job = subject(self.state).download(self.state, extension)

@@ -16,6 +16,8 @@ NAMES = (
     "evolution",
     "matern",
     "slider",
+    "export",
+    "course",
     "room",
     "memory",
 )

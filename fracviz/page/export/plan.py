@@ -17,7 +17,7 @@ from fracviz.views.tabs import TABS
 from solver_core import InputError, limits
 
 # Where the user has not chosen the values, sliders are thinned to so many states and unknowns.
-_SCREEN_BUDGET = (1_200, limits.EXPORT_UNKNOWNS)
+_SCREEN_BUDGET = (1_200, 12_000_000)
 _STEP_BUDGET = (250, 2_000_000)
 _SIZES = ("domain", "k", "level")
 

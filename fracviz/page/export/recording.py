@@ -37,7 +37,8 @@ def record(screen: Screen, most_bytes: float) -> Generator[None, None, str]:
     sizes: list[int] = []
     releases: set[str] = set()
     # The longest axis runs fastest, which lets its states share their set-up.
-    *slow, fast = sorted(screen.axes, key=lambda axis: len(axis.values)) or [None]
+    axes = sorted(screen.axes, key=lambda axis: len(axis.values))
+    slow, fast = axes[:-1], [{axis.name: text} for axis in axes[-1:] for text in axis.values]
     for press, *texts in product(("", *screen.presses), *(axis.values for axis in slow)):
         # Each run starts from the screen itself, whose range a lock holds and a button acts on.
         board = direct_board(screen.state, run)
@@ -46,7 +47,7 @@ def record(screen: Screen, most_bytes: float) -> Generator[None, None, str]:
         if press:
             releases |= _press(board, press)
         values = {axis.name: text for axis, text in zip(slow, texts, strict=True)}
-        for last in [{fast.name: text} for text in fast.values] if fast else [{}]:
+        for last in fast or [{}]:
             checkpoint()
             key = "&".join([press, *((values | last)[axis.name] for axis in screen.axes)])
             try:
