@@ -129,7 +129,7 @@ def _add_legend(figure: Figure, handles: dict[str, Any]) -> None:
         legend = figure.legend(
             list(handles.values()), labels, loc="outside upper center", ncols=columns
         )
-        width, height = legend.get_window_extent().size / figure.dpi
+        width, height = (side / figure.dpi for side in legend.get_window_extent().size)
         if width < 0.97 * figure.get_figwidth() or columns == 1:
             break
         legend.remove()

@@ -1,4 +1,4 @@
-"""A sweep of s as an animated GIF."""
+"""A sweep of s as an animated GIF. Matplotlib is slow to load, so the writers load on use."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -6,10 +6,6 @@ from pathlib import Path
 from typing import BinaryIO
 
 from fracviz.charts import Chart
-from fracviz.charts.figures import chart_figure
-from fracviz.charts.gif import Gif
-from fracviz.charts.sheet import styled
-from fracviz.plots.movie import Movie
 from fracviz.plots.words import describe
 from fracviz.scene.picture import extremes
 from solver_core import InputError, Solution
@@ -38,6 +34,8 @@ def field_frames(
     file: BinaryIO, solutions: Callable[[], Iterator[Solution]], theme: str, stamp: bool
 ) -> Iterator[None]:
     """Write u_h, yielding after each frame. The solutions are asked for twice, and none is held."""
+    from fracviz.plots.movie import Movie
+
     lows, highs = zip(*(extremes(each.values) for each in solutions()), strict=True)
     limits, movie = {"$u_h$": (min(lows), max(highs))}, None
     for each in solutions():
@@ -51,6 +49,10 @@ def field_frames(
 
 def chart_frames(file: BinaryIO, charts: dict[float, Chart]) -> Iterator[None]:
     """Write the chart for each s on one vertical scale, yielding after each frame."""
+    from fracviz.charts.figures import chart_figure
+    from fracviz.charts.gif import Gif
+    from fracviz.charts.sheet import styled
+
     lows, highs = zip(*(chart.spans[1] for chart in charts.values()), strict=True)
     gif = Gif(file, _SECONDS)
     for s, chart in charts.items():

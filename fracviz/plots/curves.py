@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -63,7 +62,7 @@ def _grouped(rows: Sequence[Row], names: Sequence[str]) -> dict[tuple[Hashable, 
 def _nearest(name: str, values: list[Any], wanted: Any) -> Hashable:
     if wanted in values and wanted is not None:
         return wanted
-    numbers = [each for each in values if isinstance(each, Real)]
-    if numbers and isinstance(wanted, Real):
+    numbers = [each for each in values if isinstance(each, int | float)]
+    if numbers and isinstance(wanted, int | float):
         return min(numbers, key=lambda each: abs(each - wanted))
     return values[-1 if name == "level" else len(values) // 2]

@@ -15,7 +15,7 @@ from fracviz.scene.look import Cuts, Look
 from fracviz.scene.region import Region
 from fracviz.scene.tags import MOST_TAGS
 from solver_core import Domain, Solution
-from solver_core.analysis.artefacts import is_unbounded, overshoot, source_within, wiggles
+from solver_core.analysis.artefacts import is_unbounded, overshoot, sampled, source_within, wiggles
 from solver_core.problems.poisson.system import System
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError
@@ -78,8 +78,8 @@ def line_profile(
     where = f"Along {' and '.join(places[1:])}," if region.dim > 1 else "Here"
     across = Axis("$x_1$" if region.dim > 1 else "$x$")
 
-    u, ordinary = (each(at, outside=np.nan) for each in (solution, poisson))
-    kept = none if pinned is None else pinned(at, outside=np.nan)
+    u, ordinary = (sampled(each, at) for each in (solution, poisson))
+    kept = none if pinned is None else sampled(pinned, at)
     source = source_within(solution, at, u)
     f, limit = _limit(solution, at, source)
     f_nodes = np.abs(solution.problem.source(drawing.points))

@@ -92,8 +92,8 @@ class Region:
         """
         width, exact = np.ptp(self.box[:, axis]), float(self.unscaled(point)[axis])
         digits = 2 - int(np.floor(np.log10(width)))
-        digits += abs(round(exact, digits) - exact) > 6e-4 * width
-        return f"{round(exact, int(digits)) + 0.0:.12g}".replace("-", "−")
+        digits += bool(abs(round(exact, digits) - exact) > 6e-4 * width)
+        return f"{round(exact, digits) + 0.0:.12g}".replace("-", "−")
 
     def grid(self) -> "pv.UnstructuredGrid":
         """A new one each time, since VTK objects cannot be shared between threads."""

@@ -23,7 +23,13 @@ from fracviz.views.pin import differences, pin_text, pinned_problem
 from fracviz.views.scene import SceneView, Shot
 from fracviz.views.solved import solved, solved_for_show
 from solver_core import Problem, Solution
-from solver_core.analysis.artefacts import RINGING_ORDER, is_unbounded, source_within, wiggles
+from solver_core.analysis.artefacts import (
+    RINGING_ORDER,
+    is_unbounded,
+    sampled,
+    source_within,
+    wiggles,
+)
 from solver_core.problems.poisson.system import System
 
 
@@ -132,7 +138,7 @@ def _rings(solution: Solution) -> bool:
     if solution.problem.s > RINGING_ORDER:
         return False
     at = line_through(solution, Aim().through(solution))
-    u = solution(at, outside=np.nan)
+    u = sampled(solution, at)
     f, peak = source_within(solution, at, u), np.abs(solution.values).max()
     return len(wiggles(at[:, 0], u, f, solution.h, peak)) > 0
 

@@ -61,7 +61,12 @@ def summary(problem: Problem) -> Iterator[dict[str, Any]]:
     if solution.solver == "pyamg":
         figures["seconds"] += " (PyAMG)"
     notes = list(solution.notes)
-    estimated = problem.domain.exact is None or problem.equation_departure
+    unknown = problem.domain.exact is None or problem.equation_departure
+    # An estimate, or errors against the user's own solution, replace the note that none is exact.
+    others = [note for note in notes if note not in exact_error(problem, solution.energy)[1]]
+    if unknown and problem.exact:
+        figures["error"], notes = "", others
+    estimated = unknown and not problem.exact
     estimate, rates = np.nan, {}
     for result in _levels(problem) if estimated or problem.exact else ():
         yield {"figures": figures | ({"error": "estimating…"} if estimated else {}), "notes": notes}
@@ -75,8 +80,7 @@ def summary(problem: Problem) -> Iterator[dict[str, Any]]:
         figures["error"] = "no estimate"
         if np.isfinite(estimate):
             figures["error"] = f"≈ {scientific(estimate, digits=2)}"
-            # The sign ≈ says as much as the note that no exact error is known.
-            notes = [note for note in notes if note not in exact_error(problem, solution.energy)[1]]
+            notes = others
             if problem.g:
                 notes.append("The estimate leaves out the part of u that the boundary data bring.")
     yield {"figures": figures, "notes": notes}

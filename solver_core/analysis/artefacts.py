@@ -6,10 +6,12 @@ u ≤ max f · (max w)^s / Γ(1 + s). That bound is sharp as s → 0, which is w
 """
 
 from dataclasses import dataclass
+from hashlib import sha256
 from itertools import product
 from math import gamma, inf
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..fem.points import point_sources, shape_matrix
 from ..inputs.fields import Field
@@ -18,7 +20,7 @@ from ..problems.poisson.problem import Problem
 from ..problems.poisson.solution import Solution
 from ..problems.poisson.sources import Eigenfunction
 from ..problems.poisson.system import System
-from ..support.arrays import Floats, Indices
+from ..support.arrays import Floats, Indices, Mask
 from ..support.cache import cached
 
 # As shares of the largest |u_h|: what is smaller cannot be seen.
@@ -75,7 +77,7 @@ def _rings_at(solution: Solution, node: int) -> bool:
     x = np.linspace(-3, 3, 97) * solution.h
     for direction in np.eye(solution.dim):
         at = solution.points[node] + np.outer(x, direction)
-        u = solution(at, outside=np.nan)
+        u = sampled(solution, at)
         turns = wiggles(x, u, source_within(solution, at, u), solution.h, np.nanmax(np.abs(u)))
         if (np.abs(x[turns]) < 0.3 * solution.h / solution.problem.k).any():
             return True
@@ -97,6 +99,19 @@ def point_strengths(problem: Problem) -> Floats:
 def is_unbounded(problem: Problem) -> bool:
     """Whether a point source makes u, and so its energy, infinite."""
     return 2 * problem.s <= problem.dim and bool(point_strengths(problem).any())
+
+
+def sampled(solution: Solution, at: Floats) -> Floats:
+    """u_h at points that many solutions on its mesh are asked for; NaN outside the domain."""
+
+    def locate() -> tuple[Mask, csr_array]:
+        inside = np.isfinite(solution(at, outside=np.nan))
+        return inside, shape_matrix(solution.space, at[inside])
+
+    inside, weights = cached(("samples", solution.space.key, sha256(at.tobytes()).digest()), locate)
+    values = np.full(len(at), np.nan)
+    values[inside] = weights @ solution.values
+    return values
 
 
 def source_within(solution: Solution, at: Floats, u: Floats) -> Floats:

@@ -10,16 +10,19 @@ const HUES = 6;
 export function drawTags(tags, positions, { project }, taken, [width, height], em) {
   const lines = [];
   const names = [];
-  tags.forEach(({ name, nodes, points }, i) => {
+  tags.forEach(({ name: tag, nodes, points }, i) => {
     const hue = `hue-${i % HUES}`;
     const [starts, coordinates] = nodes ? [nodes, positions] : [{ length: points.length / 3 }, points];
     const places = Array.from(starts, (node, j) => {
       return project([0, 1, 2].map((axis) => coordinates[3 * (node ?? j) + axis]));
     });
-    const [middle, level] = places.pop();
+    const [middle, level, nearness] = places.pop();
+    // Lines and names show through a solid, so those in its far half say so.
+    const behind = !nodes && nearness < -0.05;
+    const name = behind ? `${tag} (behind)` : tag;
     let d = "";
     for (let j = 0; j < places.length; j += 2) d += polyline(places.slice(j, j + 2));
-    lines.push(["path", { class: `part ${hue}`, d }]);
+    lines[behind ? "unshift" : "push"](["path", { class: `part ${hue}`, d, opacity: behind ? 0.45 : 1 }]);
 
     const half = [textWidth(name, em) / 2 + 0.2 * em, 0.7 * em];
     const x = Math.max(half[0], Math.min(width - half[0], middle));
