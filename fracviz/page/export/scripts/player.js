@@ -10,7 +10,7 @@ import {RecordedScene} from "fracviz/export/recorded_scene.js"
 import {startTypesetting} from "fracviz/page/typeset.js"
 import {inflateText, openRecording, same} from "fracviz/export/unpack.js"
 
-const REST_MS = 120 // how long a slider must rest before the views that are not live follow it
+const REST_MS = 200 // how long a slider must rest before the views that are not live follow it
 const FRAME_MS = 60
 const LOOKS = {theme: /^(light|dark)$/, presentation: /^[01]$/, focus: /^[\w-]*$/}
 
