@@ -72,5 +72,5 @@ def _read(text: str) -> Lesson:
 LESSONS = {
     file.name.partition("-")[2].removesuffix(".toml"): _read(file.read_text(encoding="utf-8"))
     for file in sorted(files(__name__).iterdir(), key=lambda file: file.name)
-    if file.name.endswith(".toml")
+    if file.name.endswith(".toml") and not file.name.startswith(".")
 }

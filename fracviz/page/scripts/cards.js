@@ -7,7 +7,7 @@ import {togglePresentation} from "fracviz/page/frame.js"
 import {legendEntry} from "fracviz/page/legend.js"
 import {showPlot} from "fracviz/page/plots.js"
 import {showFigures} from "fracviz/page/subject.js"
-import {rich} from "fracviz/page/typeset.js"
+import {rich, typesetPending} from "fracviz/page/typeset.js"
 
 export function bindCards() {
   for (const card of all("[data-card]")) {
@@ -111,6 +111,7 @@ function showOptions(card, news) {
     for (const option of all(".options > *, header > .button", card)) {
       option.hidden = news.unused.includes(option.dataset.param ?? option.dataset.action)
     }
+    typesetPending()
     // A button that gives way to another, as Play does to Stop, hands the keyboard on.
     if (pressed?.hidden) {
       [pressed.nextElementSibling, pressed.previousElementSibling].find((other) => other?.hidden === false)?.focus()

@@ -1,6 +1,7 @@
 // A tab may pose a problem of its own, with other controls, figures and files.
 
 import {all, assign, one} from "fracviz/page/dom.js"
+import {typesetPending} from "fracviz/page/typeset.js"
 
 export function showSubject({subject, controls: {main, shared}}) {
   for (const part of all("[data-subject]")) part.hidden = part.dataset.subject !== subject
@@ -28,6 +29,8 @@ export function showFigures(figures, subject) {
   for (const cell of all("[data-figure]", one(`.strip [data-subject="${subject}"]`))) {
     const text = figures[cell.dataset.figure] ?? (coming && !cell.parentElement.hidden ? "–" : "")
     assign(cell, {textContent: text})
-    assign(cell.parentElement, {hidden: !text})
+    if (cell.parentElement.hidden === !text) continue
+    cell.parentElement.hidden = !text
+    typesetPending()
   }
 }
