@@ -5,7 +5,16 @@ import param
 from fracviz.lessons import LESSONS
 from solver_core import InputError
 
-TABS = ("overview", "solution", "extension", "eigenvalues", "convergence", "solver", "study")
+TABS = (
+    "overview",
+    "solution",
+    "extension",
+    "eigenvalues",
+    "convergence",
+    "solver",
+    "study",
+    "random",
+)
 
 
 class DisplayOptions(param.Parameterized):

@@ -39,7 +39,7 @@ class RandomOptions(param.Parameterized):
         label="Boundary",
         doc="Robin's coefficient follows ν and the range, so as to distort the variance least.",
     )
-    seed = param.Integer(1, bounds=(0, None), label="Seed", doc="Stands for the white noise.")
+    seed = param.Integer(6, bounds=(0, None), label="Seed", doc="Stands for the white noise.")
     sigma = param.Number(1, bounds=(1e-30, 1e30), label=r"Standard deviation $\sigma$")
     mean = param.Number(0, bounds=(-1e30, 1e30), label="Mean", doc="The field's known mean.")
     noise = param.Number(
@@ -53,8 +53,8 @@ class RandomOptions(param.Parameterized):
         bounds=(-100, 100),
         softbounds=(-3, 3),
         step=0.1,
-        label="A click observes",
-        doc="The value of the next observation, in standard deviations from the mean.",
+        label="Value",
+        doc="What a click observes, in standard deviations from the mean.",
     )
     shown: param.Selector[str] = param.Selector(
         default="sample", objects={"Sample": "sample", "Mean": "mean"}, label="Show"

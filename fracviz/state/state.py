@@ -13,6 +13,7 @@ from fracviz.state.problem import (
     problem_of,
     region_of,
 )
+from fracviz.state.random import PLACED, RandomOptions
 from fracviz.state.study import StudyOptions
 from fracviz.state.views import PLACES, ViewOptions
 from solver_core import Problem
@@ -20,7 +21,7 @@ from solver_core.domains import BUILT_IN, Domain
 from solver_core.inputs.parts import read_parts, write_parts
 
 
-class State(StudyOptions, ViewOptions, DisplayOptions, ProblemOptions):
+class State(RandomOptions, StudyOptions, ViewOptions, DisplayOptions, ProblemOptions):
     """What one user has chosen. Use `change` to set values that might not fit together."""
 
     @property
@@ -59,8 +60,11 @@ class State(StudyOptions, ViewOptions, DisplayOptions, ProblemOptions):
         problem_of(**choices)
         check_step(values.get("lesson", self.lesson), values.get("step", self.step))
         wanted = values | choices
+        if "observed" in values:
+            wanted = {"survey": None} | wanted
         if choices["domain"] != self.domain or choices["upload"] is not self.upload:
-            wanted = dict.fromkeys(PLACES) | wanted  # coordinates in another domain mean nothing
+            # Coordinates in another domain mean nothing.
+            wanted = dict.fromkeys(PLACES) | PLACED | wanted
         self.param.update({name: new for name, new in wanted.items() if new != getattr(self, name)})
 
     def _choices(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Matérn samples beside gstlearn and GSTools, a new ν or range, and kriging."""
+"""Matérn samples beside gstlearn and GSTools, a new ν or range, kriging, and the boundary."""
 
 import subprocess
 import sys
@@ -8,7 +8,7 @@ from math import sqrt
 
 import numpy as np
 
-from solver_core import matern
+from solver_core import matern, polygon
 from tests.benchmarks.measure import Figure, seconds
 
 NU, RANGE = 0.8, 0.2
@@ -109,9 +109,31 @@ def kriging(level):
     yield Figure(f"{name}: peak GB", peak / 1e9, at_most=1)
 
 
+def boundaries():
+    """The least and the greatest variance at the nodes, for σ = 1 and a range of 0.3 widths."""
+    lake = polygon([(0, 0), (4, 0), (4, 3), (0, 3)], holes=[[(1, 1), (1, 2), (2, 2), (2, 1)]])
+    for domain, reach, level in (("square", 0.3, 5), ("disc", 0.6, 4), (lake, 1.2, 3)):
+        for nu in (0.5, 1, 2.5):
+            choices = {"default": {}, "robin = kappa/1.42": {"robin": sqrt(8 * nu) / reach / 1.42}}
+            choices |= {bc: {"bc": bc} for bc in ("neumann", "dirichlet")}
+            found = {
+                name: matern(domain, nu, reach, k=2, level=level, **options)
+                .variance(tol=1e-3)
+                .values
+                for name, options in choices.items()
+            }
+            found["mean of those two"] = (found["neumann"] + found["dirichlet"]) / 2
+            spans = (f"{name} {each.min():.2f}-{each.max():.2f}" for name, each in found.items())
+            name = (
+                f"variance, {'lake' if domain is lake else domain}, nu = {nu:g}: worst distortion"
+            )
+            yield Figure(name, np.abs(found["default"] - 1).max(), ", ".join(spans))
+
+
 def run(level=9):
     matern("square", nu=1, range=0.5, level=3).sample()  # loads the kernels
     # A child begins with its parent's peak memory, which is still low here.
     yield from kriging(level - 1)
     yield from one_more(level)
     yield from new_parameters(level)
+    yield from boundaries()

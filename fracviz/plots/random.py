@@ -1,0 +1,122 @@
+"""Charts of a Matérn field: its covariance beside the formula, and all of it on an interval."""
+
+import numpy as np
+
+from fracviz.charts import Axis, Chart, Series, band, dashed, line, marker, points, scientific
+from fracviz.scene.fields import DRAWN_POINTS
+from solver_core.fem.coefficients import Tensor, values_at
+from solver_core.fem.space import Space
+from solver_core.inputs.fields import Field
+from solver_core.problems.matern.formulas import correlation
+from solver_core.problems.matern.model import Model
+from solver_core.support.arrays import Floats, Indices
+
+_DOTS = 1_200
+_RANGES_SHOWN = 2.5
+# A difference from the formula below this share of σ² is not mentioned.
+_SLIGHT = 0.02
+
+
+def distances(model: Model, point: Floats) -> Floats:
+    """From the point to each node, in a straight line, less the stretch of a at the point."""
+    a, steps = model.problem.a, model.space.points - point
+    local = values_at(a, model.space, None, point[:, None])[..., 0] if isinstance(a, Field) else a
+    metric = local if isinstance(a, Tensor) else local * np.eye(len(point))
+    values, axes = np.linalg.eigh(metric)
+    return np.linalg.norm(steps @ axes / np.sqrt(values.clip(min=1e-30)), axis=1)
+
+
+def formula(model: Model, distance: Floats) -> Floats:
+    """Matérn's covariance, for a range and a σ that do not vary."""
+    return model.sigmas[0] ** 2 * correlation(model.nu, distance / model.ranges[0])
+
+
+def against_formula(model: Model, point: Floats, covariance: Floats) -> Chart:
+    """The covariance of each node with the point, against their distance."""
+    apart, reach, variance = distances(model, point), model.ranges[0], model.sigmas[0] ** 2
+    order = np.argsort(apart)
+    near = order[: max(np.count_nonzero(apart <= _RANGES_SHOWN * reach), 3)]
+    gaps = (covariance[near] - formula(model, apart[near])) / variance
+    # Evenly in distance, where there are nodes enough, and with the two that the caption quotes.
+    picks = (np.linspace(0, 1, _DOTS) ** model.space.dim * (len(near) - 1)).astype(int)
+    dots = near[np.unique(np.r_[picks, gaps.argmin(), gaps.argmax()])]
+    along = np.linspace(0, 1, 200) ** 2 * apart[near[-1]]
+    stretched = model.problem.a != 1
+    return Chart(
+        Axis("distance" + ", as $a$ at the point scales it" * stretched, limits=(0, None)),
+        Axis("covariance $C$"),
+        (
+            points(apart[dots], covariance[dots], "nodes of this mesh", "solution"),
+            line(along, formula(model, along), "Matérn's formula", "source"),
+            marker(reach, "range", fit=False),
+        ),
+        _verdict(float(gaps.min()), float(gaps.max())),
+    )
+
+
+def _verdict(lowest: float, highest: float) -> str:
+    sides = [
+        f"{scientific(gap, 2)} $\\sigma^2$ {side}"
+        for gap, side in ((highest, "above"), (-lowest, "below"))
+        if gap > _SLIGHT
+    ]
+    if sides:
+        return (
+            f"The nodes lie up to {' and '.join(sides)} the formula, which holds in all of space, "
+            "with no boundary and no mesh."
+        )
+    worst = scientific(max(highest, -lowest), 2)
+    return (
+        f"The nodes follow the formula to {worst} $\\sigma^2$, though only an equation was solved."
+    )
+
+
+def sample_curve(space: Space, sample: Floats, mean: Floats | None, observed: Floats) -> Chart:
+    """`observed` has a row of a place and a value for each observation."""
+    x, at = _along(space)
+    return _on_interval(
+        "$u$",
+        line(x, sample[at], "sample", "solution"),
+        dashed(*(([], []) if mean is None else (x, mean[at])), "mean", "exact"),
+        points(*observed.T, "observations", "source"),
+    )
+
+
+def mean_curve(space: Space, mean: Floats, std: Floats, observed: Floats) -> Chart:
+    x, at = _along(space)
+    return _on_interval(
+        "$u$",
+        band(x, (mean - 2 * std)[at], (mean + 2 * std)[at], "± 2 standard deviations", "solution"),
+        line(x, mean[at], "mean", "solution"),
+        points(*observed.T, "observations", "source"),
+    )
+
+
+def covariance_curve(model: Model, point: Floats, covariance: Floats) -> Chart:
+    x, at = _along(model.space)
+    return _on_interval(
+        "$C$",
+        line(x, covariance[at], "this field", "solution"),
+        dashed(x, formula(model, distances(model, point)[at]), "formula", "source"),
+    )
+
+
+def variance_curve(model: Model, variance: Floats) -> Chart:
+    x, at = _along(model.space)
+    return _on_interval(
+        "variance",
+        line(x, variance[at], "this field", "solution"),
+        dashed(x[[0, -1]], model.sigmas[0] ** 2, r"$\sigma^2$", "source"),
+        low=0,
+    )
+
+
+def _along(space: Space) -> tuple[Floats, Indices]:
+    """The places to draw, in rising order, and their nodes."""
+    nodes = space.drawing(DRAWN_POINTS[1]).nodes
+    nodes = nodes[np.argsort(space.points[nodes, 0])]
+    return space.points[nodes, 0], nodes
+
+
+def _on_interval(label: str, *series: Series, low: float | None = None) -> Chart:
+    return Chart(Axis("$x$"), Axis(label, limits=(low, None)), series)

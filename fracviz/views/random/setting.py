@@ -1,0 +1,114 @@
+"""The field and the observations that a state asks for, as light values that a job can take."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fracviz.jobs import Job, Unavailable
+from fracviz.scene.maps import middle
+from fracviz.state import State
+from fracviz.state.random import Rows, read_rows
+from solver_core import Domain, InputError, Kriging, MaternField, limits
+from solver_core.fem.space import Space
+from solver_core.problems.matern.model import Model, width
+from solver_core.support.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The arguments of `matern`."""
+
+    domain: Domain
+    nu: float
+    range: float
+    sigma: float
+    k: int
+    level: int
+    bc: str
+    a: float | str
+
+    @classmethod
+    def of(cls, state: State) -> "Setting":
+        region, a = state.region, state.arguments.get("a", 1.0)
+        reach = float(f"{state.range * width(region):.6g}")
+        return cls(region, state.nu, reach, state.sigma, state.k, state.level, state.edge, a)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """All but the domain, and a if it is 1."""
+        left_out = ("domain", "a") if self.a == 1 else ("domain",)
+        return {name: value for name, value in vars(self).items() if name not in left_out}
+
+    def field(self) -> MaternField:
+        return MaternField(Model.of(self.domain, **self.arguments))
+
+    def job(self, function: Callable[..., Any], *more: Any, keep: bool = True) -> Job:
+        """The call `function(self, *more)`, if the mesh is within the dashboard's limit."""
+        most = limits.DASHBOARD_FIELD_POINTS[self.domain.dim]
+        sizes = [self.domain.unknowns(n, self.k, dirichlet=False) for n in range(self.level + 1)]
+        if sizes[-1] > most:
+            fitting = sum(size <= most for size in sizes)
+            way = f"level {fitting - 1} or lower" if fitting else "a coarser mesh"
+            raise Unavailable(
+                f"A random field may have {most:,} nodes here, not {sizes[-1]:,}: use {way}, or "
+                "the command fracviz sample."
+            )
+        return Job(function, self, *more, size=sizes[-1], keep=keep)
+
+    def describe(self, **more: Any) -> str:
+        settings = (f"{name} = {_text(value)}" for name, value in (self.arguments | more).items())
+        return ", ".join([self.domain.name, *settings])
+
+
+@dataclass(frozen=True)
+class Data:
+    """Observations, the noise of those that have none of their own, and the field's mean."""
+
+    dim: int
+    rows: Rows
+    noise: float
+    mean: float
+
+    @classmethod
+    def of(cls, state: State) -> "Data":
+        dim, rows = state.region.dim, state.observations
+        if any(len(row) not in (dim + 1, dim + 2) for row in rows):
+            form = ",".join([*"xyz"[:dim], "value"])
+            raise InputError(f"observed must be {form};{form};… in {dim}D. Press Clear.")
+        return cls(dim, rows, state.noise if rows else 0.0, state.mean)
+
+    @property
+    def points(self) -> Floats:
+        return np.reshape([row[: self.dim] for row in self.rows], (-1, self.dim))
+
+    @property
+    def values(self) -> Floats:
+        return np.array([row[self.dim] for row in self.rows])
+
+    @property
+    def noises(self) -> Floats:
+        return np.array([(*row, self.noise)[self.dim + 1] for row in self.rows])
+
+    def condition(self, field: MaternField) -> Kriging:
+        def name(index: int) -> str:
+            return f"Observation {index + 1}"
+
+        return field.condition(self.points, self.values, self.noises, mean=self.mean, name=name)
+
+
+def chosen_point(space: Space, text: str) -> Floats:
+    """The point that `State.point` names, or the middle if it names none of this domain."""
+    rows = read_rows("point", text)
+    return np.array(rows[0]) if rows and holds(space, rows[0]) else middle(space)
+
+
+def holds(space: Space, point: tuple[float, ...]) -> bool:
+    if len(point) != space.dim:
+        return False
+    return bool(np.isfinite(space.evaluate(np.zeros(space.numbering.count), np.array([point]))[0]))
+
+
+def _text(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,164 @@
+"""The sidebar, the strip and the downloads of the Random tab."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from fracviz.charts import scientific
+from fracviz.jobs import Job
+from fracviz.link import query
+from fracviz.script import domain_code
+from fracviz.state import State
+from fracviz.views.base import View
+from fracviz.views.random.setting import Data, Setting
+from fracviz.views.random.shots import sample_values
+from fracviz.views.subject import Subject
+from solver_core.problems.matern.absorbing import Absorbing
+from solver_core.problems.matern.saving import save
+from solver_core.support.errors import unknown
+
+FIGURES = {
+    "nodes": ("nodes", "Nodes of the mesh, at which the field has its values"),
+    "reach": ("range", "The range in the domain's own unit of length"),
+    "power": ("order $s$", "The power of the operator that gives this smoothness"),
+    "kappa": (r"$\kappa$", "The coefficient that gives this range"),
+    "gamma": (r"$\gamma$", "The Robin coefficient that distorts the variance least"),
+    "observations": ("observations", "The values that the field is conditioned on"),
+}
+FILES = {"vtu": "Field for ParaView", "npz": "Field for NumPy", "py": "Python script"}
+
+_CONDITIONS = {"dirichlet": "u", "neumann": r"\partial_n u", "robin": r"\partial_n u + \gamma u"}
+_SCRIPT = '''\
+"""Reproduces a screen of fracviz."""
+
+import solver_core
+from fracviz.screen import charts
+
+domain = {domain}
+field = solver_core.matern(domain, {arguments})
+{sampling}
+print("sample from", sample.min(), "to", sample.max(), "at", len(field.points), "points")
+
+# The plots of the screen, which its link describes.
+link = {link!r}
+for name, plot in charts(link{upload}).items():
+    plot.save(name + ".svg")
+'''
+_PLAIN = """\
+sample = field.sample(seed={seed}, solver="reduced")[0]{plus}
+variance = field.variance()"""
+_CONDITIONED = """\
+points = {points}
+values = {values}
+kriging = field.condition(points, values, noise={noise}, mean={mean!r})
+sample = kriging.sample(seed={seed}, solver="reduced")[0]
+mean, std = kriging.mean(), kriging.std()"""
+
+
+def equation(state: State) -> list[str]:
+    uniform = state.a in ("", "1")
+    diffusion = r"\Delta" if uniform else r"\nabla\cdot a\nabla"
+    condition = _CONDITIONS[state.edge]
+    if not uniform and state.edge == "robin":
+        condition = r"a\,\partial_n u + \gamma\sqrt a\,u"
+    return [
+        rf"(\kappa^2-{diffusion})^s\,(\tau u) = \mathcal{{W}}",
+        rf"{condition} = 0 \quad\text{{on }}\partial\Omega",
+        r"\nu = 2s - d/2",
+        r"\text{range} = \sqrt{8\nu}/\kappa",
+    ]
+
+
+def summary(setting: Setting, data: Data, unlinked: bool) -> dict[str, Any]:
+    field = setting.field()
+    model = field.model
+    gamma = model.matrices.gamma if isinstance(model.matrices, Absorbing) else None
+    figures = {
+        "nodes": f"{len(field.points):,}",
+        "reach": scientific(setting.range),
+        "power": scientific(model.s, 4),
+        "kappa": scientific(model.kappa),
+        "gamma": "" if gamma is None else scientific(gamma),
+        "observations": f"{len(data.rows):,}",
+    }
+    notes = [*field.notes, *(data.condition(field).notes if data.rows else ())]
+    notes += ["The observations are too many for a link. The script holds them."] * unlinked
+    return {"figures": figures, "notes": notes}
+
+
+class FieldSummaryView(View):
+    dragged = ("nu", "range")
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._summary: dict[str, Any] = {}
+
+    def job(self) -> Job:
+        return Setting.of(self.state).job(summary, Data.of(self.state), bool(self.state.survey))
+
+    def draw(self, result: dict[str, Any]) -> None:
+        self._summary = result
+
+    def details(self) -> dict[str, Any]:
+        return self._summary
+
+
+def script(state: State) -> str:
+    """Whatever a user typed is in it only as a string literal."""
+    data = Data.of(state)
+    sampling = _PLAIN.format(seed=state.seed, plus=f" + {data.mean!r}" * bool(data.mean))
+    if data.rows:
+        noises = data.noises.tolist()
+        sampling = _CONDITIONED.format(
+            points=data.points.tolist(),
+            values=data.values.tolist(),
+            noise=noises[0] if len(set(noises)) == 1 else noises,
+            mean=data.mean,
+            seed=state.seed,
+        )
+    return _SCRIPT.format(
+        domain=domain_code(state),
+        arguments=", ".join(f"{n}={v!r}" for n, v in Setting.of(state).arguments.items()),
+        sampling=sampling,
+        link=query(state),
+        upload=", upload=domain" * (state.domain == "upload"),
+    )
+
+
+def download(state: State, extension: str) -> Job:
+    if extension not in FILES:
+        raise unknown("format", extension, FILES)
+    if extension == "py":
+        return Job(str.encode, script(state), keep=False)
+    return Setting.of(state).job(_field_file, Data.of(state), state.seed, extension, keep=False)
+
+
+def _field_file(setting: Setting, data: Data, seed: int, extension: str) -> bytes:
+    field = setting.field()
+    sample, mean = sample_values(field, data, seed)
+    if mean is None:
+        functions = {"variance": field.variance().values}
+    else:
+        functions = {"mean": mean, "std": data.condition(field).std().values}
+    facts = {"seed": seed, "mean": data.mean, "observations": len(data.rows), "notes": field.notes}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"field.{extension}"
+        save(path, field.model, sample[None], functions, facts)
+        return path.read_bytes()
+
+
+def _stem(state: State) -> str:
+    return f"{state.domain}-nu{state.nu:g}-range{state.range:g}-seed{state.seed}-level{state.level}"
+
+
+SUBJECT = Subject(
+    main=("domain", "nu", "range", "k", "level", "edge"),
+    equation=equation,
+    summary=FieldSummaryView,
+    figures=FIGURES,
+    files=FILES,
+    download=download,
+    stem=_stem,
+    shared=("a", "polygon", "upload", "keep_cracks"),
+    fold=("Noise and scale", ("seed", "sigma", "mean", "noise")),
+)

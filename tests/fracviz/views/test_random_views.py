@@ -1,0 +1,129 @@
+"""The Random tab's views, against the library."""
+
+import io
+import re
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+
+from fracviz import link
+from fracviz.jobs import Unavailable
+from fracviz.views.random import SUBJECT, VIEWS
+from fracviz.views.random.cards import CorrelationView, CovarianceView, SampleView, VarianceView
+from solver_core import InputError, matern
+
+
+def state_of(query=""):
+    state, refused = link.restore(dict(parse_qsl(f"tab=random&domain=square&level=3&{query}")))
+    assert refused == []
+    return state
+
+
+def shown(kind, state):
+    view = kind(state)
+    view.draw(view.job().result())
+    return view
+
+
+def numbers(text):
+    return [float(x) for x in re.findall(r"\d+\.?\d*", re.sub(r"\$.*?\$", "", text))]
+
+
+def test_the_cards_show_the_librarys_field():
+    state = state_of("domain=disc&nu=1.5&range=0.4&sigma=2&mean=5&seed=3&edge=neumann&point=0.5,0")
+    field = matern("disc", nu=1.5, range=0.8, sigma=2, bc="neumann", level=3)
+    assert shown(SampleView, state).picture.values == pytest.approx(
+        field.sample(3)[0] + 5, abs=0.02
+    )
+    covariance = shown(CovarianceView, state)
+    assert covariance.picture.values == pytest.approx(field.covariance([0.5, 0]).values)
+    assert covariance.picture.marks.tolist() == [[0.75, 0.5, 0]]
+
+    variance, truth = shown(VarianceView, state), field.variance()
+    rim = truth.values[np.isclose(np.hypot(*field.points.T), 1)]
+    assert variance.picture.values == pytest.approx(truth.values, rel=1e-3)
+    assert numbers(variance.caption) == pytest.approx(
+        [truth([0, 0]), rim.min(), rim.max(), 4], 5e-3
+    )
+
+
+@pytest.mark.parametrize("a", ["1", "[[2, 0.5], [0.5, 0.5]]"])
+def test_the_caption_quotes_the_gap_that_the_chart_shows(a):
+    chart = shown(CorrelationView, state_of(f"level=5&k=2&nu=2&range=0.2&a={a}")).chart
+    dots, curve, _ = chart.series
+    gap = np.abs(dots.y - np.interp(dots.x, curve.x, curve.y)).max()
+    assert gap < 0.02
+    assert numbers(chart.caption) == pytest.approx([gap], abs=1e-3)
+    assert "above the formula" in shown(CorrelationView, state_of("edge=neumann&range=1")).caption
+
+
+def test_clicks_observe_and_travel_in_the_link():
+    state = state_of("sigma=2&mean=1&value=1.5&noise=0")
+    view = SampleView(state)
+    for click in ([0.25, 0.5], [0.75, 0.5], [1.001, 0.5], [0.25, 0.5]):
+        view.scene.probe = click
+    assert (state.observed, view.scene.probe) == ("0.75,0.5,4;0.25,0.5,4", [])
+    CovarianceView(state).scene.probe = [0.1, 0.2]
+    again = link.restore(dict(parse_qsl(link.query(state)[1:])))[0]
+    assert (again.observed, again.point) == (state.observed, "0.1,0.2")
+
+    for again.shown in ("sample", "mean"):
+        picture = shown(SampleView, again).picture
+        there = (picture.surface.patch.points[:, :2] == [0.25, 0.5]).all(axis=1)
+        assert picture.values[there] == pytest.approx(4)
+    assert "it is 0 at them" in shown(VarianceView, again).caption
+    state.change(domain="disc")
+    assert (state.observations, state.point) == ((), "")
+
+
+def test_an_upload_is_checked_by_line_and_brings_its_scale():
+    state = state_of()
+    view = SampleView(state)
+    with pytest.raises(InputError, match=r"line 3, \(2, 0.5\), is outside"):
+        view.read("o.csv", b"x,y,v\n0.5,0.5,1\n2,0.5,1").result()
+
+    table = np.random.default_rng(0).random((60, 3)) * [1, 1, 20] + [0, 0, 100]
+    text = "\n".join(",".join(map(str, row)) for row in table)
+    view.opened(view.read("o.csv", text.encode()).result())
+    assert np.array_equal(state.observations, table)
+    assert (state.mean, state.sigma) == pytest.approx((table[:, 2].mean(), table[:, 2].std()), 0.01)
+    assert "too many for a link" in SUBJECT.summary(state).job().result()["notes"][-1]
+    state.change(observed="")
+    assert state.observations == ()
+
+
+@pytest.mark.parametrize("query", ["mean=2&a=1%2Bx", "observed=0.2,0.3,1;0.7,0.7,-1,0.5"])
+def test_the_script_and_the_file_hold_what_is_shown(query, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    state, names = state_of(query), {}
+    exec(SUBJECT.download(state, "py").result(), names)
+    saved = np.load(io.BytesIO(SUBJECT.download(state, "npz").result()))
+    assert np.array_equal(names["sample"], shown(SampleView, state).picture.values)
+    assert np.array_equal(names["sample"], saved["samples"][0])
+    assert (tmp_path / "correlation.svg").exists()
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "domain=interval&shown=mean&nu=6.5&range=10&edge=neumann",
+        "domain=interval&shown=mean&observed=0.5,1&nu=0.05&range=0.005&edge=dirichlet",
+        "domain=annulus&level=0&k=3&point=0,0&shown=mean",
+        "domain=ball&level=1&observed=0.1,0.2,0.3,1&point=1,2",
+        "a=x&sigma=1e-9&observed=0.5,0.5,0",
+    ],
+)
+def test_extreme_states_have_a_picture_and_a_caption(query):
+    for kind in VIEWS:
+        view = shown(kind, state_of(query))
+        assert view.caption and not re.search(r"\b(nan|inf|None)\b", view.caption)
+        assert view.chart or np.isfinite(view.picture.values).all()
+
+
+def test_what_cannot_be_shown_says_why():
+    with pytest.raises(Unavailable, match="level 8 or lower"):
+        SampleView(state_of("level=9")).job()
+    for text, words in (("1,2", "x,y,value"), ("a,b,c", "must be numbers")):
+        with pytest.raises(InputError, match=words):
+            SampleView(state_of(f"observed={text}")).job()
