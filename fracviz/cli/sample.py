@@ -70,15 +70,11 @@ def _condition(
     field: MaternField, arguments: argparse.Namespace, given: dict[str, Any]
 ) -> tuple[Kriging, dict[str, Any]]:
     table = read_observations(arguments.observations, field.model.space.dim, arguments.column)
-    noise, mean = given.get("noise", 0.0 if table.noise is None else None), given.get("mean", 0.0)
-    kriging = field.condition(
-        table.points,
-        table.values,
-        table.noise if noise is None else noise,
-        mean=mean,
-        name=table.name,
-    )
-    return kriging, {"observations": len(table.values), "noise": noise, "mean": mean}
+    noise = given.get("noise", 0.0 if table.noise is None else table.noise)
+    mean = given.get("mean", 0.0)
+    kriging = field.condition(table.points, table.values, noise, mean=mean, name=table.name)
+    stated = noise if isinstance(noise, float) else "that of each line"
+    return kriging, {"observations": len(table.values), "noise": stated, "mean": mean}
 
 
 def _report(field: MaternField, facts: dict[str, Any], names: list[str], out: str) -> Iterator[str]:

@@ -77,8 +77,8 @@ def sample_curve(space: Space, sample: Floats, mean: Floats | None, observed: Fl
     return _on_interval(
         "$u$",
         line(x, sample[at], "sample", "solution"),
-        dashed(*(([], []) if mean is None else (x, mean[at])), "mean", "exact"),
-        points(*observed.T, "observations", "source"),
+        dashed([], [], "mean", "exact") if mean is None else dashed(x, mean[at], "mean", "exact"),
+        points(observed[:, 0], observed[:, 1], "observations", "source"),
     )
 
 
@@ -88,7 +88,7 @@ def mean_curve(space: Space, mean: Floats, std: Floats, observed: Floats) -> Cha
         "$u$",
         band(x, (mean - 2 * std)[at], (mean + 2 * std)[at], "± 2 standard deviations", "solution"),
         line(x, mean[at], "mean", "solution"),
-        points(*observed.T, "observations", "source"),
+        points(observed[:, 0], observed[:, 1], "observations", "source"),
     )
 
 

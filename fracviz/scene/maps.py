@@ -33,7 +33,7 @@ def map_picture(
     drawing = space.drawing(DRAWN_POINTS[space.dim])
     region, places = Region.of(drawing), marks
     counts = f"drawn coarser: {len(drawing.nodes):,} of {len(values):,} nodes"
-    notes = (counts,) if drawing.coarsened else ()
+    notes: tuple[str, ...] = (counts,) if drawing.coarsened else ()
     if space.dim == 2:
         surface = surfaces.flat(region)
     else:

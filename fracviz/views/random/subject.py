@@ -56,7 +56,7 @@ mean, std = kriging.mean(), kriging.std()"""
 
 
 def equation(state: State) -> list[str]:
-    uniform = state.a in ("", "1")
+    uniform = Setting.of(state).a == 1
     diffusion = r"\Delta" if uniform else r"\nabla\cdot a\nabla"
     condition = _CONDITIONS[state.edge]
     if not uniform and state.edge == "robin":

@@ -5,6 +5,7 @@ K = H C Hᵀ + diag(noise²), data y move the unknowns by C Hᵀ K⁻¹ y. A con
 one, moved by what it misses of the data.
 """
 
+from collections.abc import Iterator
 from functools import cached_property, partial
 
 import numpy as np
@@ -96,7 +97,8 @@ class Kriging:
     @cached_property
     def _mean(self) -> Floats:
         observed = self._observed
-        return self._move(observed.values - observed.mean, len(observed) <= _FEW)
+        steps = counted(None, "mean: iteration")
+        return self._move(observed.values - observed.mean, len(observed) <= _FEW, steps)
 
     def _deviation(self, seed: int, tol: float, solver: str, direct: bool, index: int) -> Floats:
         """A conditional sample less the mean."""
@@ -104,7 +106,7 @@ class Kriging:
         errors = observed.noise * stream(seed, index, 1).standard_normal(len(observed))
         return plain - self._move(observed.reading @ plain + errors, direct)
 
-    def _move(self, data: Floats, direct: bool) -> Floats:
+    def _move(self, data: Floats, direct: bool, steps: Iterator[int] | None = None) -> Floats:
         """C Hᵀ K⁻¹ data: by the factor of K if `direct`, and also if CG is no faster."""
         observed, count = self._observed, len(self._observed)
         if not direct:
@@ -112,7 +114,14 @@ class Kriging:
                 LinearOperator((count, count), act, dtype=float)
                 for act in (self._times, partial(_solve, self._formula_factor))
             )
-            weights, failed = cg(matrix, data, rtol=_RESIDUAL, maxiter=count, M=guess)
+            weights, failed = cg(
+                matrix,
+                data,
+                rtol=_RESIDUAL,
+                maxiter=count,
+                M=guess,
+                callback=lambda _: steps and next(steps),
+            )
         if direct or failed:
             weights = _solve(self._factor, data)
         move = self._response(weights)
@@ -134,9 +143,11 @@ class Kriging:
 
     @cached_property
     def _covariances(self) -> Floats:
-        loads, often = self._observed.reading.toarray(), len(self._observed) > _OFTEN
-        steps = counted(len(loads), "observations")
-        return np.array([self._prior.covariance(loads[i], often=often) for i in steps])
+        reading, often = self._observed.reading, len(self._observed) > _OFTEN
+        rows = np.empty(reading.shape)
+        for index in counted(len(rows), "observations"):
+            rows[index] = self._prior.covariance(reading[[index]].toarray()[0], often=often)
+        return rows
 
     @cached_property
     def _factor(self) -> Floats:

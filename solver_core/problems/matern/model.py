@@ -158,6 +158,15 @@ class Model:
 
     def notes(self) -> Iterator[str]:
         """What keeps the field from being Matérn's, in sentences."""
+        coarse, typical = Space(self.domain, 0, 1), np.median(self.ranges) * self.stretch.mean
+        if typical > 10 * (thickness := 2 * coarse.measure / coarse.perimeter):
+            yield (
+                f"The range of {typical:.3g} dwarfs the domain's mean thickness of {thickness:.3g}"
+                ": the boundary condition, more than sigma, decides the variance."
+            )
+        yield from self._mesh_notes()
+
+    def _mesh_notes(self) -> Iterator[str]:
         shortest, spacing = self.shortest_range, self.spacing
         if shortest < _RESOLVED * spacing:
             name = "range" if shortest == self.range else "shortest range"

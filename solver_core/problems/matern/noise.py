@@ -52,7 +52,8 @@ def _load(space: Space, coefficients: Floats) -> Floats:
     loads = coefficients @ _reference_root(space.dim, space.k).T
     loads *= roots.sizes[:, None]
     loads[roots.bent] = np.einsum("cij,cj->ci", roots.factors, coefficients[roots.bent])
-    return np.bincount(space.numbering.cells.ravel(), loads.ravel(), space.numbering.count)
+    nodes = space.numbering
+    return np.asarray(np.bincount(nodes.cells.ravel(), loads.ravel(), nodes.count), dtype=float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,8 @@ class _Roots:
         at, weights = quadrature.gauss(space.dim, 2 * space.k + (4 if space.dim < 3 else 2))
         shapes = lagrange.shape_values(space.k, at)
         sizes, local = np.zeros(len(cells)), shapes.shape[1]
-        bent, factors = [np.empty(0, dtype=np.intp)], [np.empty((0, local, local))]
+        bent: list[Indices] = [np.empty(0, dtype=np.intp)]
+        factors: list[Floats] = [np.empty((0, local, local))]
         for part, is_bent in space.batches(cells, 10, 10 * len(weights)):
             if is_bent:
                 weighted = volume(geometry.map(cells[part], at, True)[1]) * weights

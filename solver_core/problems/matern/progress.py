@@ -1,5 +1,6 @@
 """Progress bars on standard error, for the command."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -18,14 +19,14 @@ def showing_progress() -> Iterator[None]:
         _shown.reset(token)
 
 
-def counted(count: int, what: str) -> Iterator[int]:
-    """`range(count)`, with a chance to cancel at each step, and a bar if one is wanted."""
-    steps: Iterable[int] = range(count)
+def counted(count: int | None, what: str) -> Iterator[int]:
+    """0, 1, … below `count` or without end, with a chance to cancel, and a bar if one is wanted."""
+    steps: Iterable[int] = itertools.count() if count is None else range(count)
     if _shown.get():
         from tqdm import tqdm
 
         layout = "{desc} {n}/{total} |{bar}| {elapsed} gone, {remaining} left"
-        steps = tqdm(steps, desc=what, bar_format=layout)
+        steps = tqdm(steps, what, bar_format=layout if count else "{desc} {n}, {elapsed} gone")
     for step in steps:
         checkpoint()
         yield step

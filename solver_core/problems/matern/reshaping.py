@@ -6,12 +6,14 @@ from math import ceil, log
 
 import numpy as np
 from scipy.linalg import eigh
+from scipy.sparse import csr_array
 
 from solver_core.operators.operator import Operator
 from solver_core.shifted.engines import engine
 from solver_core.support.arrays import Floats
 from solver_core.support.cache import cached
 from solver_core.support.cancel import checkpoint
+from solver_core.support.errors import ConvergenceError
 
 from .absorbing import Absorbing
 from .model import Model, width
@@ -40,9 +42,12 @@ def reshaped(model: Model, seed: int, index: int) -> Floats | None:
         return basis.apply(matrices.gamma, model.offset, model.s)
 
     load, constants = cached((matrices.key, key), lambda: matrices.split_load(noise()))
-    found = Operator(matrices).reduced(
-        lambda values: ((values + model.offset) / model.kappa**2) ** -model.s, load, key
-    )
+    try:
+        found = Operator(matrices).reduced(
+            lambda values: ((values + model.offset) / model.kappa**2) ** -model.s, load, key
+        )
+    except ConvergenceError:
+        return None
     return found.coefficients @ found.rows + constants
 
 
@@ -136,7 +141,7 @@ def _solves(matrices: Absorbing, gammas: Floats, load: Floats) -> Floats:
     return rows
 
 
-def _project(rows: Floats, matrix: object) -> Floats:
+def _project(rows: Floats, matrix: csr_array) -> Floats:
     blocks = []
     for start in range(0, len(rows), 16):
         checkpoint()

@@ -190,6 +190,11 @@ def test_the_level_resolves_the_range_or_a_note_says_which_would():
     assert "shortest range" in matern("square", nu=1, range=1, a="diag(1, 1e-4)", level=4).notes[0]
 
 
+def test_a_range_far_beyond_the_domain_gets_a_note():
+    assert "boundary condition" in matern("square", nu=3, range=50).notes[0]
+    assert matern("square", nu=3, range=2).notes == ()
+
+
 @pytest.mark.parametrize(("domain", "level"), [("interval", 7), ("square", 5)])
 def test_a_note_says_how_much_variance_a_rough_field_loses(domain, level):
     field = matern(domain, nu=0.15, range=0.2, level=level)
