@@ -14,7 +14,6 @@ from solver_core.analysis.growth import Fit
 from solver_core.exact import above_round_off, d_s
 from solver_core.support.arrays import Floats
 
-_H = Axis("mesh size $h$", log=True)
 _COST = Axis(r"$\mathcal{N}=n\,\tilde M$", log=True)
 _ERROR = Axis("error", log=True)
 
@@ -25,11 +24,21 @@ def error_against_h(result: Convergence, kept: Sequence[Convergence] = ()) -> Ch
 
     If the problem has an `exact` solution, these are the L² and the largest errors against it.
     """
-    x = [each.h for each in (result, *kept)]
+    x = [each.widths for each in (result, *kept)]
     remark = " Kept curves follow the domain and the data." * bool(kept)
     if result.problem.exact:
-        return Chart(_H, _ERROR, _against_exact(result, kept, x), exact_verdict(result) + remark)
-    return Chart(_H, _error_axis(result), _errors(result, kept, x, 1), _verdict(result) + remark)
+        return Chart(
+            _size_axis(result),
+            _ERROR,
+            _against_exact(result, kept, x),
+            exact_verdict(result) + remark,
+        )
+    return Chart(
+        _size_axis(result),
+        _error_axis(result),
+        _errors(result, kept, x, 1),
+        _verdict(result) + remark,
+    )
 
 
 @described
@@ -63,7 +72,7 @@ def error_against_cost(result: Convergence, kept: Sequence[Convergence] = ()) ->
 def error_split(result: Convergence) -> Chart:
     """The error's finite element and spectral parts, whose squares add up."""
     errors = known_errors(result)
-    h, shares = result.h, np.nan_to_num(result.spectral_errors) ** 2 / errors**2
+    h, shares = result.widths, np.nan_to_num(result.spectral_errors) ** 2 / errors**2
     caption = _verdict(result)
     if (i := _latest(shares)) is not None:
         share = scientific(100 * shares[i], 2) + "%"
@@ -73,7 +82,7 @@ def error_split(result: Convergence) -> Chart:
             f"{result.levels[i]:.0f}, and the mesh the rest."
         )
     return Chart(
-        _H,
+        _size_axis(result),
         _error_axis(result),
         (
             curve(h, result.finite_element_errors + 0 * errors, "finite element part", "fem"),
@@ -91,7 +100,7 @@ def rate_table(result: Convergence) -> Table:
     if result.problem.exact:
         return exact_table(result)
     errors = known_errors(result)
-    columns = result.levels, result.h, result.n, result.M_tilde, errors, _rates(result)
+    columns = result.levels, result.widths, result.n, result.M_tilde, errors, _rates(result)
     rows = tuple(
         (
             f"{level:.0f}",
@@ -218,6 +227,13 @@ def _verdict(result: Convergence) -> str:
         text
         + "."
         + " It leaves out the part of $u$ that the boundary data bring." * bool(problem.g)
+    )
+
+
+def _size_axis(result: Convergence) -> Axis:
+    """Where the cells differ in size, the number of unknowns stands for their width."""
+    return Axis(
+        "mesh size $h$" if result.problem.is_uniform else "mean size $h=n^{-1/d}$", log=True
     )
 
 

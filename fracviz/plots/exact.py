@@ -40,7 +40,7 @@ def exact_table(result: Convergence) -> Table:
     l2, largest = exact_rates(result)
     columns: Sequence[list[str]] = [
         [f"{level:.0f}" for level in result.levels],
-        [f"{h:.3g}" for h in result.h],
+        [f"{h:.3g}" for h in result.widths],
         [f"{n:.0f}" for n in result.n],
         *(
             cells

@@ -34,6 +34,11 @@ def artefacts(solution: Solution) -> str:
 
 def remedy(solution: Solution, it: str = "it") -> str:
     """A sentence on what removes an artefact."""
-    if solution.problem.s < 0.5:
-        return f"A larger $s$ damps {it}, and cells as thin as the steep layer remove {it}."
-    return f"A finer mesh reduces {it}."
+    problem = solution.problem
+    if problem.s >= 0.5:
+        return f"A finer mesh reduces {it}."
+    if problem.refinement == "adaptive" or (problem.f is None and not problem.is_uniform):
+        return f"A larger $s$ damps {it}, and so does a higher level."
+    # The paper's f is steep at the boundary alone, which is where a graded mesh is fine.
+    family = "a graded" if problem.f is None else "an adaptive"
+    return f"A larger $s$ damps {it}, and so do the thin cells of {family} mesh (under Method)."

@@ -1,6 +1,6 @@
 """Wording that captions share, and the parameters that a saved plot can carry."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, wraps
 from typing import Any, TypeVar, cast
@@ -22,6 +22,11 @@ def counted(count: float, noun: str) -> str:
 def fixed(value: float) -> str:
     """A rate or an exponent, to two decimals."""
     return f"{round(value, 2) + 0.0:.2f}".replace("-", "−")
+
+
+def place(point: Iterable[float]) -> str:
+    """Such as "(0.707, −1)"."""
+    return f"({', '.join(scientific(round(float(x), 12)) for x in point)})"
 
 
 def between(low: float, high: float, digits: int = 3) -> str:

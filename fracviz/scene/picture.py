@@ -11,7 +11,7 @@ from fracviz.scene.scale import Scale
 from fracviz.scene.tags import Tag
 from solver_core.support.arrays import Floats
 
-_ASCII = str.maketrans({"₁": "1", "₂": "2", "₃": "3", "−": "-", "ζ": "zeta"})
+_ASCII = str.maketrans({"₁": "1", "₂": "2", "₃": "3", "−": "-", "ζ": "zeta", "₀": "0", "η": "eta"})
 
 
 @dataclass(frozen=True, eq=False)

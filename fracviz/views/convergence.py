@@ -13,6 +13,7 @@ from fracviz.views.table import TableView
 from solver_core import InputError, Problem, limits
 from solver_core.analysis.convergence import Convergence, converge
 from solver_core.analysis.growth import Growth, grow
+from solver_core.problems.poisson.problem import levels_of
 from solver_core.support.errors import quoted
 
 _KEPT_SETTINGS = ("s", "r", "k", "rule")
@@ -47,7 +48,7 @@ def kept_problems(state: State) -> Iterator[Problem]:
         if len(texts) != len(_KEPT_SETTINGS):
             raise InputError(f"The kept curve {quoted(entry)} is not s,r,k,rule: clear the curves.")
         values = {name: link.from_text(name, texts[i]) for i, name in enumerate(_KEPT_SETTINGS)}
-        levels = problem.domain.levels(values["k"], dashboard=True)
+        levels = levels_of(problem.domain, values["k"], problem.refinement, True, dashboard=True)
         if values["k"] in problem.domain.orders and levels:
             values["r"] = values["r"] if problem.uses_r else problem.r
             yield problem.replace(**values, level=min(max(problem.level, levels[0]), levels[-1]))

@@ -79,7 +79,9 @@ class Convergence:
 
     def _orders(self, errors: Floats) -> Floats:
         logarithms = np.log(np.where(errors > 0, errors, np.nan))
-        return np.r_[np.nan, np.diff(logarithms) / np.diff(np.log(self.widths))]
+        # The coarsest graded meshes may be alike.
+        steps = np.diff(np.log(self.widths))
+        return np.r_[np.nan, np.diff(logarithms) / np.where(steps < 0, steps, np.nan)]
 
     def _norms(self, gaps: Floats) -> Floats:
         """From differences of energies. For s ≥ 1, which has no extension, the norm is H^s."""

@@ -15,6 +15,7 @@ from ..shifted.solves import TOLERANCE
 from ..support.arrays import Floats, Indices
 from ..support.threads import serial_blas
 from .grid import Grid
+from .jumps import Jumps, find_jumps
 from .saturation import Saturation
 
 if TYPE_CHECKING:
@@ -42,6 +43,9 @@ class Defects:
     # The cells that bear the gaps, and in what proportions for each shift.
     curved: Indices
     gap_places: Floats
+    # What the cells in which data jump leave in doubt, for each shift.
+    jumps: Jumps
+    doubts: Floats
     offset: float
     eigenvalues: Floats
     shares: Floats
@@ -63,7 +67,14 @@ class Defects:
         return self.unit * cells
 
     def hidden(self, s: float) -> Floats:
+        """What each cell may add unseen, as it does not resolve f."""
         return self.unit * self.saturation.hidden(s)
+
+    def in_doubt(self, s: float) -> Floats:
+        """By how much each cell's part may be off, as data jump within it."""
+        doubts = np.zeros(len(self.errors[0]))
+        doubts[self.jumps.cells] = self.unit * (self.doubts @ self.grid.weights(s))
+        return doubts
 
     def energy(self, function: Callable[[Floats], Floats]) -> float:
         """About ⟨f, function(L) f⟩, for f less its mean."""
@@ -98,12 +109,21 @@ def measure_defects(
     corners = matrices.space.mesh.points[matrices.space.mesh.cells[curved]]
     curvatures = heights / np.linalg.norm(np.ptp(corners, axis=1), axis=1)
 
+    jumps = find_jumps(matrices, source)
+
     def improve(columns: Floats) -> "Improvement":
-        return richer.improve(shifts[columns], solved[:, columns], data.load, curved)
+        return richer.improve(
+            shifts[columns], solved[:, columns], data.load, np.r_[curved, jumps.cells]
+        )
 
     columns = grouped(np.arange(len(shifts)))
     groups = list(on_threads(improve, columns, threads_for(matrices.n)))
     gaps = np.concatenate([each.energies for each in groups]) - load @ solved / size
+    on_curved, on_jumps = np.split(np.hstack([each.densities for each in groups]), [len(curved)])
+    nodes = matrices.space.numbering.cells[jumps.cells]
+    values = np.column_stack(
+        [np.abs(matrices.spread(each)[nodes]).mean(axis=1) for each in solved.T]
+    )
     found, left = shifts[-1] * groups[-1].errors[:, -1], data.left_by(shifts[-1] * groups[-1].last)
     return Defects(
         grid,
@@ -113,7 +133,9 @@ def measure_defects(
         sign * gaps,
         sign and sign * (data.mean_energy - level @ (matrices.pencil.mass @ level)),
         curved,
-        np.hstack([each.densities for each in groups]) * curvatures[:, None],
+        on_curved * curvatures[:, None],
+        jumps,
+        jumps.of_energy[:, None] * on_jumps + jumps.of_value[:, None] * values / size,
         offset,
         *_spectral_shares(operator, solved, load / size),
         richer.factored or not richer.stretched,

@@ -28,7 +28,7 @@ def study(
     domain: Any = "disc",
     s: Any = 0.5,
     r: Any = 0.5,
-    k: Any = 1,
+    k: Any = None,
     level: Any = None,
     *,
     out: str | os.PathLike[str] | None = None,

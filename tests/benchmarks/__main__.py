@@ -13,6 +13,7 @@ NAMES = (
     "scaling",
     "nodes",
     "load",
+    "accuracy",
     "evolution",
     "matern",
     "slider",

@@ -196,9 +196,7 @@ class _Search:
         s, matrices = self.s, draft.matrices(cuts(layers, self.k, self.steepness))
         system = System(matrices, Operator(matrices, self.offset), self.source, None)
         found, hidden = system.defects.of_mesh(s), system.hidden_defects(s)
-        constant = system.constant_part(s)
-        energy = system.defects.energy(lambda eigenvalues: eigenvalues**-s)
-        whole = energy + (constant[1] if constant else 0.0) + found.sum() + hidden.sum()
+        whole = system.rough_energy(s) + found.sum() + hidden.sum()
         errors = (found + hidden) / (whole or 1.0)
         mesh = matrices.space.mesh
         walled = np.pad(draft.on_wall, (0, len(mesh.points) - len(draft.on_wall)))

@@ -6,15 +6,17 @@ from math import comb, sqrt
 import numpy as np
 
 from ... import limits
-from ...approximation.power import Power
 from ...estimate.elements import shares_matrices
 from ...fem.discretisation import Discretisation
 from ...inputs.fields import Field
+from ...operators.reduced import Function
 from ...support.arrays import Floats
 from .system import System
 
 # Beyond this share of the defect, the nodes' part is taken from the reduced basis.
 _ROUGH = 0.3
+# Unresolved data may add this share of the defect.
+_HIDDEN = 0.6
 # An estimate above this is right within 1.5 however much more is hidden.
 _SATURATED = 0.7
 
@@ -42,9 +44,19 @@ def obstacle(s: float, f: object, g: object) -> str | None:
     return None
 
 
-def estimate_error(system: System, s: float, power: Power, energy: float) -> Estimate:
-    """For the solution that `power` gives, whose ⟨f, u_h⟩ is `energy`."""
-    space = system.matrices.space
+def estimate_error(
+    system: System,
+    s: float,
+    power: Function,
+    energy: float | None = None,
+    *,
+    cautious: bool = False,
+) -> Estimate:
+    """For the solution that `power` gives in place of λ^(−s). `energy` is its ⟨f, u_h⟩.
+
+    Where the mesh does not resolve the data there is none, unless a `cautious` one will do, which
+    counts the most that they may add.
+    """
     if reason := obstacle(s, system.source, system.g) or _too_large(system.matrices):
         return Estimate(None, reason=reason)
     defects = system.defects
@@ -54,20 +66,32 @@ def estimate_error(system: System, s: float, power: Power, energy: float) -> Est
     def missed(eigenvalues: Floats) -> Floats:
         return eigenvalues**-s - power(eigenvalues)
 
+    energy = system.rough_energy(s) if energy is None else energy
     cells, nodes = defects.of_mesh(s), defects.energy(missed)
     if nodes > max(_ROUGH * cells.sum(), 1e-12 * energy):
         nodes = system.reduced(lambda eigenvalues: eigenvalues**-s).energy
         nodes -= system.reduced(power).energy
     defect = float(cells.sum()) + max(nodes, 0.0)
-    if not defect:
-        return Estimate(0.0, cells)
-    value, hidden = sqrt(defect / (energy + defect)), system.hidden_defects(s)
-    if hidden.sum() > defect and value < _SATURATED:
-        centre = space.mesh.points[space.mesh.cells[hidden.argmax()]].mean(axis=0)
-        place = ", ".join(f"{x:.4g}" for x in centre)
-        reason = f"the mesh does not resolve f near ({place}). Raise the level, or give an accuracy"
-        return Estimate(None, reason=reason)
-    return Estimate(value, np.sqrt(cells / (energy + defect)))
+    hidden = system.hidden_defects(s)
+    if cautious:
+        cells, defect = cells + hidden, defect + float(hidden.sum())
+    value = sqrt(defect / (energy + defect)) if defect else 0.0
+    # Where data jump, what was found is as doubtful as what was not.
+    hidden[defects.jumps.cells] += cells[defects.jumps.cells]
+    saturated = value > _SATURATED and not len(defects.jumps.cells)
+    if hidden.sum() > _HIDDEN * defect and not (cautious or saturated):
+        return Estimate(None, reason=_unresolved(system, s, int(hidden.argmax())))
+    return Estimate(value, np.sqrt(cells / (energy + defect or 1.0)))
+
+
+def _unresolved(system: System, s: float, cell: int) -> str:
+    mesh, defects = system.matrices.space.mesh, system.defects
+    place = ", ".join(f"{x:.4g}" for x in mesh.points[mesh.cells[cell]].mean(axis=0))
+    if defects.in_doubt(s)[cell] == 0:
+        return f"the mesh does not resolve f near ({place}). Raise the level"
+    role = defects.jumps.role
+    way = "Type it as a formula" if role == "f" else "Use a mesh that has sides along the jump"
+    return f"{role} jumps within cells, as near ({place}), where it is only sampled. {way}"
 
 
 def _too_large(matrices: Discretisation) -> str | None:

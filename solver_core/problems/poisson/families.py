@@ -21,9 +21,10 @@ from .system import System
 REFINEMENTS = ("uniform", "graded", "adaptive")
 
 # A graded mesh is made for the steep layer of this s, and an adaptive one for all of these at once.
-_GRADED_S = 0.1
+_GRADED_S = 0.05
 _ADAPTED_S = (0.1, 0.5, 0.9)
-_FEWEST_LAYERS = 3
+# Fewer would leave an overshoot at the corners of a cube.
+_FEWEST_LAYERS = 5
 # As a share of the domain. Thinner layers would widen the spectrum, and so the reduced basis.
 _THINNEST = 1e-8
 # Indicators from fewer cells than this, by dimension, tell less than the model does.

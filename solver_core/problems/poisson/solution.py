@@ -162,7 +162,7 @@ class Solution:
     def estimate(self) -> float | None:
         """Of the relative error √(1 − ⟨f, u_h⟩/⟨f, u⟩). If it is None, `notes` then say why.
 
-        The first use costs up to three solves.
+        The first use costs a few solves.
         """
         return self._estimated.value
 
@@ -174,7 +174,8 @@ class Solution:
     @cached_property
     def _estimated(self) -> Estimate:
         problem = self.problem
-        found = estimate_error(System.of(problem), problem.s, self.power, self.energy)
+        system, cautious = System.of(problem), problem.accuracy is not None
+        found = estimate_error(system, problem.s, self.power, self.energy, cautious=cautious)
         self.__dict__["notes"] = self.notes + _estimate_notes(problem, found)
         return found
 

@@ -154,9 +154,15 @@ class System:
 
         return cached(("defects", self.matrices.key, self.offset, self.source.key), measure)
 
+    def rough_energy(self, s: float) -> float:
+        """⟨f, u_h⟩ to two digits or so, from the solves of the estimate alone."""
+        constant = self.constant_part(s)
+        return self.defects.energy(lambda values: values**-s) + (constant[1] if constant else 0.0)
+
     def hidden_defects(self, s: float) -> Floats:
-        """The most that f may add, by cell. The paper's has no detail that a mesh could miss."""
-        return self.defects.hidden(s) * isinstance(self.source, Field)
+        """What unresolved data may add, by cell. The paper's f has no detail to miss."""
+        defects = self.defects
+        return defects.hidden(s) * isinstance(self.source, Field) + defects.in_doubt(s)
 
 
 def removed_mean(problem: Posed, points: Floats) -> Floats | None:

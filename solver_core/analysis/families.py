@@ -1,0 +1,82 @@
+"""One problem on uniform, graded and adaptive meshes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import sqrt
+
+import numpy as np
+
+from ..exact import above_round_off
+from ..problems.poisson.estimates import estimate_error
+from ..problems.poisson.families import REFINEMENTS
+from ..problems.poisson.problem import Problem, levels_of
+from ..problems.poisson.system import System
+from ..support.arrays import Floats
+from ..support.errors import InputError
+from .convergence import ladder
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """By family: rows of the level, n, and the relative error if λ^(−s) were applied exactly.
+
+    An error is NaN where it is round-off or has no estimate, and `reason` is the latest cause.
+    """
+
+    problem: Problem
+    rows: dict[str, Floats]
+    reason: str | None
+
+    @property
+    def estimated(self) -> bool:
+        return not _has_series(self.problem)
+
+
+def in_each_family(problem: Problem) -> dict[str, Problem]:
+    """For the families that have its level within the dashboard's limits."""
+    dirichlet = str(problem.bc) == "dirichlet"
+    return {
+        family: problem.replace(refinement=family, accuracy=None)
+        for family in REFINEMENTS
+        if problem.level in levels_of(problem.domain, problem.k, family, dirichlet, dashboard=True)
+    }
+
+
+def compare_families(problem: Problem) -> Iterator[Comparison]:
+    """The result so far after each level, up to the problem's own."""
+    rows: dict[str, list[tuple[float, ...]]] = {family: [] for family in REFINEMENTS}
+    reason = None
+    for rung in ladder(problem.replace(refinement="uniform", accuracy=None)):
+        for family, variant in in_each_family(rung).items():
+            try:
+                error, why = relative_error(variant)
+            except InputError:
+                # As in `on_each_level`, other meshes may be too coarse for f.
+                if variant == problem:
+                    raise
+            else:
+                rows[family].append((rung.level, variant.matrices().n, error))
+                reason = why or reason
+        arrays = {family: np.reshape(own, (-1, 3)) for family, own in rows.items()}
+        yield Comparison(problem, arrays, reason)
+
+
+def relative_error(problem: Problem) -> tuple[float, str | None]:
+    """That of the mesh alone: exact if there is a series, or else estimated. Or NaN, and why."""
+    system, s = System.of(problem), problem.s
+    system.check_mean(problem.project)
+
+    def power(eigenvalues: Floats) -> Floats:
+        return eigenvalues**-s
+
+    if _has_series(problem):
+        assert problem.domain.exact is not None
+        exact = problem.domain.exact.energy(s, problem.r)
+        gap = exact - system.reduced(power).energy
+        return sqrt(gap / exact) if above_round_off(gap, exact) else np.nan, None
+    found = estimate_error(system, s, power)
+    return found.value or np.nan, found.reason
+
+
+def _has_series(problem: Problem) -> bool:
+    return problem.domain.exact is not None and problem.equation_departure is None

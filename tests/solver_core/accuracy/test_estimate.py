@@ -1,0 +1,127 @@
+"""The estimate against exact energies. It must be within 1.5 of the error; these ask for 1.3."""
+
+from math import pi
+
+import meshio
+import numpy as np
+import pytest
+from skfem import MeshTet, MeshTri
+
+from solver_core import limits, solve
+from tests.solver_core.accuracy import series
+from tests.solver_core.accuracy.series import energy, error, ones, paper_energy
+
+POWERS = 0.05, 0.25, 0.5, 0.75, 0.95
+LEVELS = {"interval": 4, "square": 3, "disc": 2, "cube": 2, "ball": 2, "lshape": 2}
+ORDERS = [(name, k) for name in LEVELS for k in (1, 2, 3) if k < 3 or name not in ("cube", "ball")]
+
+
+def assert_close(domain, exact, powers=POWERS, **options):
+    solutions = [solve(domain, s=s, **options) for s in powers]
+    ratios = np.array([u.estimate / error(u, exact(u.problem.s)) for u in solutions])
+    assert (np.abs(np.log(ratios)) < np.log(1.3)).all(), ratios
+
+
+@pytest.mark.parametrize("refinement", ["uniform", "graded"])
+@pytest.mark.parametrize(("domain", "k"), ORDERS)
+def test_a_constant_source(domain, k, refinement):
+    powers = series.LSHAPE if domain == "lshape" else POWERS[::2]
+    options = {"k": k, "level": LEVELS[domain], "refinement": refinement}
+    assert_close(domain, lambda s: paper_energy(domain, s), powers, **options)
+
+
+@pytest.mark.parametrize("r", [0.1, 1, 2])
+@pytest.mark.parametrize(
+    ("domain", "k"), [("interval", 3), ("square", 1), ("disc", 2), ("ball", 2)]
+)
+def test_the_papers_sources(domain, k, r):
+    options = {"k": k, "level": LEVELS[domain], "r": r}
+    assert_close(domain, lambda s: paper_energy(domain, s, r), POWERS[::2], **options)
+
+
+WAVE = "sin(pi*x)*sin(pi*y)"
+DATA = {
+    "smooth": ({"f": WAVE, "k": 3}, lambda s: (2 * pi**2) ** -s / 4),
+    "checkerboard": ({"f": "checkerboard"}, lambda s: 4**-s * energy(s, ones(), ones())),
+    "reaction": ({"kappa": 100, "k": 3}, lambda s: energy(s, ones(), ones(), kappa=100)),
+    "varying reaction": (
+        {"kappa": "30 + 0*x", "k": 2},
+        lambda s: energy(s, ones(), ones(), kappa=30),
+    ),
+    "varying a": ({"a": "50 + 0*x"}, lambda s: energy(s, ones(50), ones(50))),
+    "tensor": ({"a": [[1, 0], [0, 1e4]], "k": 2}, lambda s: energy(s, ones(), ones(1e4))),
+    "mixed": ({"bc": "left=neumann", "k": 2}, lambda s: energy(s, ones(0.25), ones())),
+    "neumann": ({"bc": "neumann", "f": "x", "project": True}, lambda s: energy(s, series.ramp())),
+    "robin": ({"bc": "robin", "robin": 5}, lambda s: energy(s, *[series.robin_ones(5)] * 2)),
+    "stiff robin": ({"bc": "robin", "robin": 1e10, "k": 2}, lambda s: energy(s, ones(), ones())),
+    "loose nodes": ({"f": "1", "k": 3, "tol": 0.05}, lambda s: energy(s, ones(), ones())),
+}
+
+
+@pytest.mark.parametrize("name", DATA)
+def test_other_data_on_the_square(name):
+    options, exact = DATA[name]
+    assert_close("square", exact, level=3, **options)
+
+
+def test_a_jump_within_the_cells():
+    thirds = MeshTri.init_tensor(*[np.linspace(0, 1, 10)] * 2)
+    assert_close(
+        thirds, lambda s: 4**-s * energy(s, ones(), ones()), f="sign((x - 0.5)*(y - 0.5))", k=2
+    )
+
+
+@pytest.mark.parametrize("k", [1, 2])
+def test_stretched_cells(k):
+    strip = MeshTri.init_tensor(np.linspace(0, 1000, 17), np.linspace(0, 1, 17))
+    assert_close(strip, lambda s: 1000 * energy(s, ones(1e-6), ones()), k=k)
+    needles = MeshTet.init_tensor(*(np.linspace(0, 1, count) for count in (3, 3, 60)))
+    assert_close(needles, lambda s: energy(s, *[ones()] * 3), POWERS[::2], k=k)
+
+
+def test_the_gap_to_a_curve_counts():
+    """The elements hold this u exactly, so the polygon causes the whole error."""
+    assert_close("disc", lambda s: pi * 4**-s, [0.5], bc="neumann", kappa=2, level=3)
+
+
+def test_the_ordinary_problem():
+    assert_close("disc", lambda _: pi / 8, [1], level=3)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"s": 1.5}, "s is above 1"),
+        ({"a": "1 + 100*(x > 0.37)", "k": 2}, "a jumps within cells"),
+        ({"f": lambda x, y: 1.0 * (x > 0.37), "k": 3, "s": 0.9}, "Type it as a formula"),
+        ({"g": "x"}, "boundary data"),
+        ({"f": "delta(x - 0.3, y - 0.4)"}, "point source"),
+        ({"f": "sin(pi*x)*sin(pi*y) + sin(300*x)", "s": 0.1, "k": 2}, "does not resolve f"),
+    ],
+)
+def test_it_says_where_it_does_not_apply(options, words):
+    u = solve("square", level=3, **options)
+    assert u.estimate is None and u.indicators is None
+    assert words in u.notes[-1]
+
+
+def test_the_limit_on_memory(monkeypatch):
+    monkeypatch.setattr(limits, "ESTIMATE_BYTES", 1_000)
+    assert "1,000 bytes" in solve("square", level=3, estimate=True).summary()["notes"][-1]
+
+
+def test_no_source_has_no_error():
+    assert solve("square", f=0, level=2).estimate == 0
+
+
+def test_the_indicators_are_saved_once_they_are_known(tmp_path):
+    u, path = solve("lshape", s=0.9, k=2, level=2, tol=1e-10), tmp_path / "u.vtu"
+    u.save(path)
+    assert u.summary()["estimate"] is None and not meshio.read(path).cell_data
+    assert np.linalg.norm(u.indicators) == pytest.approx(u.estimate, rel=1e-4)
+    u.save(path)
+    saved = meshio.read(path)
+    (indicators,) = saved.cell_data["indicator"]
+    assert np.linalg.norm(indicators) == pytest.approx(u.summary()["estimate"], rel=1e-4)
+    worst = saved.points[saved.cells[0].data[indicators.argmax()]]
+    assert np.abs(worst).max() <= 0.25, "the re-entrant corner"
