@@ -49,7 +49,9 @@ def error_against_cost(result: Convergence, kept: Sequence[Convergence] = ()) ->
     if result.problem.exact:
         return Chart(_COST, _ERROR, _against_exact(result, kept, costs), exact_verdict(result))
     observed = -Fit.of(costs[0], known_errors(result)).exponent
-    caption = _verdict(result)
+    caption = "A slope against the cost needs the errors of three levels."
+    if _latest(_rates(result)) is None:
+        caption = _no_rate(result)
     if observed > 0.005:
         caption = f"Against the whole cost the {_name(result)} falls with slope {fixed(observed)}"
         if not predicted:

@@ -4,32 +4,29 @@ import numpy as np
 
 from fracviz.charts import Axis, Chart, band, curve, dashed, line, marker, points, scientific, step
 from fracviz.jobs import Unavailable
+from fracviz.plots.judged import TINY, JudgedModes, fraction_of, paper_condition
 from fracviz.plots.words import counted, described
-from solver_core import PaperRule, Solution
+from solver_core import Solution
 from solver_core.analysis.orthogonality import Orthogonality
 from solver_core.analysis.spectrum import (
     coarse_spectra,
     node_of_mode,
-    reference_spectrum,
     sample_modes,
 )
 from solver_core.fem.boundary import Boundary
-from solver_core.nodes.condition import Condition, g, window
+from solver_core.nodes.condition import g, window
 from solver_core.nodes.paper import PaperSelection
-from solver_core.nodes.weyl import Weyl
 from solver_core.support.arrays import Floats
 
 _MODE = Axis("mode number $m+1$", log=True)
 _G = r"$g(s,\tilde\lambda_m/\lambda_m)$"
 _NONE: Floats = np.empty(0)
-# Values this small are round-off, and would only stretch the axis.
-_TINY = 1e-15
 
 
 @described
 def eigenvalue_condition(solution: Solution) -> Chart:
     """g against its bound for the Weyl, finite element and decimated values."""
-    modes, selection = _Modes(solution), solution.selection
+    modes, selection = JudgedModes(solution), solution.selection
     s, m, true = modes.s, modes.sample, modes.eigenvalues
     allowed = modes.allowed()
     kept = g(s, node_of_mode(selection, s, true) / true)
@@ -63,7 +60,7 @@ def eigenvalue_condition(solution: Solution) -> Chart:
         if len(failing) and beyond.all():
             caption += " It keeps the bound only within the spectrum of this mesh."
         name, true_errors = "nearest node", judged[m]
-    if len(weyl) and weyl.max() < _TINY:
+    if len(weyl) and weyl.max() < TINY:
         caption, weyl = caption + " Weyl's law is exact here, so it has no curve.", _NONE
     return Chart(
         _MODE,
@@ -84,7 +81,7 @@ def eigenvalue_condition(solution: Solution) -> Chart:
 @described
 def single_node(solution: Solution) -> Chart:
     """g(s, ρ) itself, with the window in which Lemma 3 keeps it below the bound at λ_0."""
-    s = _fraction(solution)
+    s = fraction_of(solution)
     condition = solution.selection.condition
     allowed = min(float(condition.allowed(condition.lowest)), 0.5) if condition else 0.01
     reach = float(window(s, allowed))
@@ -110,13 +107,13 @@ def single_node(solution: Solution) -> Chart:
 @described
 def weyl_alone(solution: Solution) -> Chart:
     """The condition if Weyl's law gave every value (the paper's Figure 2)."""
-    modes = _Modes(solution)
-    condition, true, m = _paper_condition(solution), modes.eigenvalues, modes.sample
+    modes = JudgedModes(solution)
+    condition, true, m = paper_condition(solution), modes.eigenvalues, modes.sample
     values = g(modes.s, modes.weyl.eigenvalues(np.arange(len(true))) / true)
     allowed = condition.allowed(true)
     failing = np.flatnonzero(values > allowed)
     marked = failing[sample_modes(len(failing), 120)]
-    if values.max() < _TINY:
+    if values.max() < TINY:
         caption, drawn = "Weyl's law is exact here, so it has no curve to draw.", m[:0]
     elif not len(failing):
         caption, drawn = f"Weyl's law alone meets the bound for {modes.described}.", m
@@ -139,7 +136,7 @@ def weyl_alone(solution: Solution) -> Chart:
 @described
 def coarse_meshes(solution: Solution) -> Chart:
     """The condition for the finite element values of several mesh sizes H (Figure 3)."""
-    modes, condition = _Modes(solution), _paper_condition(solution)
+    modes, condition = JudgedModes(solution), paper_condition(solution)
     true = modes.reference.values[:20]
     m, meshes = np.arange(len(true)) + 1, 4
     found = [
@@ -149,7 +146,7 @@ def coarse_meshes(solution: Solution) -> Chart:
         raise Unavailable("Fewer than two levels of this mesh are small enough to compare.")
     predicted = f"$H^{{4k}}$ predicts {16**solution.problem.k:,}"
     # A mesh as good as the one that judges it, or as the eigensolver, tells nothing of the rate.
-    telling = [values for _, values in found if np.median(values) > _TINY]
+    telling = [values for _, values in found if np.median(values) > TINY]
     if len(telling) < 2:
         caption = f"These values are too good to show a rate{modes.against}; {predicted}."
     else:
@@ -173,7 +170,7 @@ def coarse_meshes(solution: Solution) -> Chart:
 @described
 def spectrum(solution: Solution) -> Chart:
     """The true eigenvalues, their approximations, and the staircase of the nodes in use."""
-    modes, problem, selection = _Modes(solution), solution.problem, solution.selection
+    modes, problem, selection = JudgedModes(solution), solution.problem, solution.selection
     true, m = modes.eigenvalues, modes.sample
     nodes = node_of_mode(selection, modes.s, true)
     corners = np.r_[0, np.flatnonzero(np.diff(nodes)) + 1, len(nodes) - 1]
@@ -198,27 +195,27 @@ def spectrum(solution: Solution) -> Chart:
 @described
 def mode_error(solution: Solution) -> Chart:
     """The true error β of a mode beside g, its bound from the best single node."""
-    s, rational = _fraction(solution), solution.power.rational
+    s, rational = fraction_of(solution), solution.power.rational
     assert rational is not None
     grid = np.unique(
         np.r_[np.geomspace(solution.lowest, solution.highest, 300), rational.nodes[:60]]
     )
     grid = grid[(grid >= solution.lowest) & (grid <= solution.highest)]
-    true = np.maximum(rational.mode_error(grid), _TINY)
+    true = np.maximum(rational.mode_error(grid), TINY)
     condition = solution.selection.condition
     allowed = np.minimum(condition.allowed(grid), 1) if condition else solution.summary()["tol"]
     # The paper's rule bounds g at the eigenvalues alone, and in the gaps between them it is large.
     at_modes = isinstance(solution.selection, PaperSelection) and solution.problem.domain.exact
-    modes = _Modes(solution) if at_modes else None
+    modes = JudgedModes(solution) if at_modes else None
     where = grid if modes is None else modes.eigenvalues[modes.sample]
-    single = np.maximum(g(s, rational.nodes / where[:, None]).min(axis=1), _TINY)
-    floor = max(min(np.quantile(true, 0.2), np.min(allowed), single.max()) / 100, _TINY / 2)
-    ceiling = f"at most {scientific(max(solution.bound, _TINY), 2)}"
-    gain = np.median(single / np.maximum(rational.mode_error(where), _TINY))
+    single = np.maximum(g(s, rational.nodes / where[:, None]).min(axis=1), TINY)
+    floor = max(min(np.quantile(true, 0.2), np.min(allowed), single.max()) / 100, TINY / 2)
+    ceiling = f"at most {scientific(max(solution.bound, TINY), 2)}"
+    gain = np.median(single / np.maximum(rational.mode_error(where), TINY))
     beta = r"$\beta=1-\lambda^s R(\lambda)$"
     if solution.M_tilde == 1:
         caption = f"With one node, {beta} is $g$ itself, and {ceiling}."
-    elif np.median(true) < 100 * _TINY or gain > 1e9:
+    elif np.median(true) < 100 * TINY or gain > 1e9:
         caption = f"The nodes work together: {beta} is far below $g$, and {ceiling}."
     elif gain < 1.5:
         caption = f"Here {beta} is about as large as $g$, and {ceiling}."
@@ -255,53 +252,6 @@ def orthogonality_check(check: Orthogonality) -> Chart:
     )
 
 
-class _Modes:
-    """The modes that a solution's rule cares for, as far as their eigenvalues are known."""
-
-    def __init__(self, solution: Solution) -> None:
-        self.solution, self.s = solution, _fraction(solution)
-        self.reference = reference_spectrum(solution.problem)
-        self.weyl = Weyl(solution.dim, solution.measure)
-        wanted = solution.M or solution.n
-        self.eigenvalues = self.reference.values[:wanted]
-        self.sample = sample_modes(count := len(self.eigenvalues))
-        self.against = "" if self.reference.exact else " (against finer-mesh eigenvalues)"
-        these = f"{'first ' * (count < wanted)}{count:,} modes" if count > 1 else "lowest mode"
-        self.described = f"the {these}{self.against}"
-
-    def some(self, count: int) -> str:
-        """That many of the modes in words; all of them for 0."""
-        return f"{count:,} of " * (0 < count < len(self.eigenvalues)) + self.described
-
-    def allowed(self) -> Floats:
-        condition = self.solution.selection.condition
-        if condition is None:
-            return np.full(len(self.eigenvalues), self.solution.summary()["tol"])
-        return condition.allowed(self.eigenvalues)
-
-    def mode_errors(self) -> Floats:
-        rational = self.solution.power.rational
-        assert rational is not None
-        return np.maximum(rational.mode_error(self.eigenvalues), _TINY)
-
-
-def _fraction(solution: Solution) -> float:
-    if solution.power.rational is None:
-        raise Unavailable("A whole power $s$ is solved exactly, with no nodes.")
-    return solution.power.rational.s
-
-
-def _paper_condition(solution: Solution) -> Condition:
-    problem, selection = solution.problem, solution.selection
-    if problem.departure:
-        raise Unavailable(f"The paper's condition does not apply: {problem.departure}.")
-    if isinstance(selection, PaperSelection) and selection.condition:
-        return selection.condition
-    return Condition(
-        problem.s, problem.r, problem.k, solution.h, solution.lowest, PaperRule.constant
-    )
-
-
 def _rounded_down(value: float) -> str:
     unit = 10 ** (np.floor(np.log10(value)) - 1)
     return scientific(unit * np.floor(value / unit), 2)
@@ -310,5 +260,5 @@ def _rounded_down(value: float) -> str:
 def _small(label: str, allowed: Floats, *values: Floats) -> Axis:
     """An axis for errors below 1 that is not stretched by the few that nearly vanish."""
     typical = [np.quantile(each, 0.1) for each in values if len(each)]
-    low = max(min([allowed[0], *typical]), allowed[0] * 1e-4, _TINY) / 10
+    low = max(min([allowed[0], *typical]), allowed[0] * 1e-4, TINY) / 10
     return Axis(label, log=True, limits=(float(low), 3 * max(1.0, float(allowed[0]))))

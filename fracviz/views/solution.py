@@ -7,11 +7,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from fracviz.charts import Chart, scientific
+from fracviz.charts import Chart
 from fracviz.jobs import Job, Unavailable
 from fracviz.plots.animation import field_frames
-from fracviz.plots.overshoot import artefacts, remedy, size
-from fracviz.plots.profile import line_through, solution_curve, tag_markers
+from fracviz.plots.profile import solution_curve, tag_markers
 from fracviz.scene.aim import Aim
 from fracviz.scene.fields import solution_picture
 from fracviz.scene.look import Look
@@ -19,18 +18,11 @@ from fracviz.scene.picture import extremes
 from fracviz.scene.tags import has_parts
 from fracviz.state import State
 from fracviz.views import cuts, sweep
-from fracviz.views.pin import differences, pin_text, pinned_problem
+from fracviz.views.pin import pin_text, pinned_problem
 from fracviz.views.scene import SceneView, Shot
+from fracviz.views.solution_caption import caption
 from fracviz.views.solved import solved, solved_for_show
 from solver_core import Problem, Solution
-from solver_core.analysis.artefacts import (
-    RINGING_ORDER,
-    is_unbounded,
-    sampled,
-    source_within,
-    wiggles,
-)
-from solver_core.problems.poisson.system import System
 
 
 def solution_shot(
@@ -51,96 +43,12 @@ def solution_shot(
             curve = replace(curve, series=(*curve.series, *tag_markers(problem.domain)))
         values = curve.series[1].y
         span = extremes(values[np.isfinite(values)])
-        return Shot(problem, curve, _caption(solution, look, span, pinned, probe))
+        return Shot(problem, curve, caption(solution, look, span, pinned, probe))
     if aim is not None:
         look = replace(look, cuts=aim.through(solution))
         sliders = cuts.sliders(solution, look.cuts)
     picture = solution_picture(solution, look, pinned)
-    return Shot(
-        problem, picture, _caption(solution, look, picture.extremes, pinned, probe), sliders
-    )
-
-
-def _caption(
-    solution: Solution,
-    look: Look,
-    span: tuple[float, float],
-    pinned: Solution | None,
-    probe: tuple[float, ...],
-) -> str:
-    problem = solution.problem
-    low, high = map(scientific, span)
-    reach = f"is {high} everywhere" if low == high else f"runs from {low} to {high}"
-    if look.field == "f":
-        text = f"As drawn, $f$ {reach}"
-        if problem.uses_r and problem.r != 0.5:
-            power = scientific(round(problem.r - 0.5, 9))
-            text += (
-                f"; near the boundary it goes like the distance to the power $r - 1/2$ = {power}"
-            )
-        text += "."
-    elif pinned and look.field == "difference":
-        text = f"$u_h$ less the pinned result ({differences(pinned.problem, problem)}) {reach}."
-    else:
-        text = _about_u(solution, pinned)
-    value = solution(np.array([probe]), outside=np.nan)[0] if len(probe) == problem.dim else np.nan
-    if np.isfinite(value):
-        place = ", ".join(f"{x:.12g}" for x in probe).replace("-", "−")
-        text += f" At ({place}), $u_h$ = {scientific(value, 6)}."
-    return text
-
-
-def _about_u(solution: Solution, pinned: Solution | None) -> str:
-    problem = solution.problem
-    start = f"For $s$ = {problem.s:g},"
-    fault = artefacts(solution)
-    text = f"{start} the mesh {fault}" if fault else f"{start} $u_h$ {size(solution)}"
-    if pinned:
-        other = artefacts(pinned) or size(pinned)
-        return f"{text}; the pinned result ({differences(pinned.problem, problem)}) {other}."
-    if is_unbounded(problem):
-        dip = f" Beside it the mesh {fault}." if fault else ""
-        return (
-            f"{start} $u$ is infinite at a point source, so the mesh decides that $u_h$ "
-            f"{size(solution)}.{dip}"
-        )
-    # Near the boundary u goes like the distance to the power r − 1/2 + 2s.
-    if problem.uses_r and problem.r + 2 * problem.s < 0.5:
-        return (
-            f"{start} $u$ grows without limit towards the boundary, as $f$ does, so the mesh "
-            f"decides that $u_h$ {size(solution)}."
-        )
-    if fault:
-        if "overshoots" not in fault and solution.values.max() > -solution.values.min():
-            text = f"{start} $u_h$ peaks at {scientific(solution.u_max, 4)}; the mesh {fault}"
-        return f"{text}. {remedy(solution)}"
-    if not solution.values.any():
-        return "$u_h$ is 0, since $f$ leaves nothing to solve for: type another $f$."
-    if _rings(solution):
-        return f"{text}. The wiggles are the mesh's overshoot. {remedy(solution, 'them')}"
-    if "everywhere" in text:
-        return text + "."
-    system = System.of(problem)
-    if problem.g:
-        if not system.load.vector.any() and system.constant_part(problem.s) is None:
-            return text + "; only the boundary data shape it, so $s$ has no effect."
-        return text + "; $s$ acts on the part that $f$ brings, and not on the boundary data's."
-    if getattr(problem.f, "text", "") == "eigenfunction":
-        return text + "; $s$ changes its height, and never its shape."
-    if problem.uses_r and not problem.departure and problem.r <= 0.5:
-        return text + "; the smaller $s$, the more steeply it falls to 0 at the boundary."
-    limit = "$f$" if system.lost_mean is None else "$f$ less its mean"
-    return text + f"; the smaller $s$, the more it looks like {limit}."
-
-
-def _rings(solution: Solution) -> bool:
-    """Whether u_h wiggles along the line through its peak."""
-    if solution.problem.s > RINGING_ORDER:
-        return False
-    at = line_through(solution, Aim().through(solution))
-    u = sampled(solution, at)
-    f, peak = source_within(solution, at, u), np.abs(solution.values).max()
-    return len(wiggles(at[:, 0], u, f, solution.h, peak)) > 0
+    return Shot(problem, picture, caption(solution, look, picture.extremes, pinned, probe), sliders)
 
 
 def _animation(problem: Problem, theme: str, stamp: bool) -> Iterator[bytes]:

@@ -12,7 +12,7 @@ from fracviz.plots.solver import iterations_by_level
 from fracviz.views.remedies import ways_out
 from fracviz.views.summary import SummaryView
 from fracviz.views.tabs import TABS
-from solver_core import InputError, polygon
+from solver_core import Domain, InputError, polygon
 from solver_core.problems.poisson.pipeline import solve_problem
 from tests.fracviz.captions import after, assert_true_caption, numbers, visible
 
@@ -146,6 +146,14 @@ def test_each_tag_is_traced_and_named_where_it_is():
             4 ** (dim - 2)
         )
     assert shown("field", "level=2").picture.tags == ()
+
+
+def test_the_tags_of_a_line_are_marked_on_its_curve():
+    points, cells = np.array([[0.0], [1], [3]]), np.array([[0, 1], [1, 2]])
+    rod = Domain.of("rod", points, cells, {"hot": np.array([[2]]), "clamp": np.array([[1]])})
+    drawn = visible(shown("field", "domain=upload&level=2", rod).chart)
+    assert (list(drawn["hot"].x), list(drawn["clamp"].x)) == ([3], [1])
+    assert list(visible(shown("field", "domain=upload&level=2&tags=0", rod).chart)) == ["u_h"]
 
 
 def test_a_field_far_from_zero_still_shows_its_shape():

@@ -1,0 +1,64 @@
+"""The modes by which the plots of the eigenvalues judge a solution's nodes."""
+
+import numpy as np
+
+from fracviz.jobs import Unavailable
+from solver_core import PaperRule, Solution
+from solver_core.analysis.spectrum import (
+    reference_spectrum,
+    sample_modes,
+)
+from solver_core.nodes.condition import Condition
+from solver_core.nodes.paper import PaperSelection
+from solver_core.nodes.weyl import Weyl
+from solver_core.support.arrays import Floats
+
+# Values this small are round-off, and would only stretch the axis.
+TINY = 1e-15
+
+
+class JudgedModes:
+    """The modes that a solution's rule cares for, as far as their eigenvalues are known."""
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution, self.s = solution, fraction_of(solution)
+        self.reference = reference_spectrum(solution.problem)
+        self.weyl = Weyl(solution.dim, solution.measure)
+        wanted = solution.M or solution.n
+        self.eigenvalues = self.reference.values[:wanted]
+        self.sample = sample_modes(count := len(self.eigenvalues))
+        self.against = "" if self.reference.exact else " (against finer-mesh eigenvalues)"
+        these = f"{'first ' * (count < wanted)}{count:,} modes" if count > 1 else "lowest mode"
+        self.described = f"the {these}{self.against}"
+
+    def some(self, count: int) -> str:
+        """That many of the modes in words; all of them for 0."""
+        return f"{count:,} of " * (0 < count < len(self.eigenvalues)) + self.described
+
+    def allowed(self) -> Floats:
+        condition = self.solution.selection.condition
+        if condition is None:
+            return np.full(len(self.eigenvalues), self.solution.summary()["tol"])
+        return condition.allowed(self.eigenvalues)
+
+    def mode_errors(self) -> Floats:
+        rational = self.solution.power.rational
+        assert rational is not None
+        return np.maximum(rational.mode_error(self.eigenvalues), TINY)
+
+
+def fraction_of(solution: Solution) -> float:
+    if solution.power.rational is None:
+        raise Unavailable("A whole power $s$ is solved exactly, with no nodes.")
+    return solution.power.rational.s
+
+
+def paper_condition(solution: Solution) -> Condition:
+    problem, selection = solution.problem, solution.selection
+    if problem.departure:
+        raise Unavailable(f"The paper's condition does not apply: {problem.departure}.")
+    if isinstance(selection, PaperSelection) and selection.condition:
+        return selection.condition
+    return Condition(
+        problem.s, problem.r, problem.k, solution.h, solution.lowest, PaperRule.constant
+    )
