@@ -52,6 +52,7 @@ STEPPED_TIME = 100_000
 STEPS = 1_000_000
 FRAMES = 10_000
 DASHBOARD_STEPPED_UNKNOWNS = {1: 20_000, 2: 70_000, 3: 10_000}
+DASHBOARD_EVENTS = 300
 # States that a run keeps, from which it can go back to any time.
 KEPT_MOMENT_BYTES = 200_000_000
 

@@ -15,13 +15,14 @@ from fracviz.state.problem import (
 )
 from fracviz.state.random import PLACED, RandomOptions
 from fracviz.state.study import StudyOptions
+from fracviz.state.time import RUN, Run, TimeOptions, consequences, run_of
 from fracviz.state.views import PLACES, ViewOptions
 from solver_core import Problem
 from solver_core.domains import BUILT_IN, Domain
 from solver_core.inputs.parts import read_parts, write_parts
 
 
-class State(RandomOptions, StudyOptions, ViewOptions, DisplayOptions, ProblemOptions):
+class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOptions, ProblemOptions):
     """What one user has chosen. Use `change` to set values that might not fit together."""
 
     @property
@@ -33,6 +34,11 @@ class State(RandomOptions, StudyOptions, ViewOptions, DisplayOptions, ProblemOpt
     def arguments(self) -> dict[str, Any]:
         """What `solve` takes, beside the domain, to give that problem."""
         return arguments(self._choices())
+
+    @property
+    def run(self) -> Run:
+        """The run of the Time tab."""
+        return run_of(self.region, self.arguments, {name: getattr(self, name) for name in RUN})
 
     @property
     def region(self) -> Domain:
@@ -47,6 +53,8 @@ class State(RandomOptions, StudyOptions, ViewOptions, DisplayOptions, ProblemOpt
         """
         choices = self._choices() | {name: values[name] for name in PROBLEM if name in values}
         region = region_of(choices["domain"], choices["polygon"], choices["upload"])
+        given, values = values, consequences(self, values, region) | values
+        choices |= {name: values[name] for name in PROBLEM if name in values}
         for name, option in FURTHER.items():
             if option.kind == "parts" and name not in values:
                 choices[name] = _for_tags_of(region, choices[name]) or self.param[name].default
@@ -58,6 +66,9 @@ class State(RandomOptions, StudyOptions, ViewOptions, DisplayOptions, ProblemOpt
             if allowed := levels(region, choices["k"], choices["bc"], choices["refinement"]):
                 choices["level"] = min(max(choices["level"], allowed[0]), allowed[-1])
         problem_of(**choices)
+        if any(given[name] != getattr(self, name) for name in RUN if name in given):
+            timing = {name: values.get(name, getattr(self, name)) for name in RUN}
+            run_of(region, arguments(choices), timing)
         check_step(values.get("lesson", self.lesson), values.get("step", self.step))
         wanted = values | choices
         if "observed" in values:

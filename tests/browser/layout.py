@@ -12,7 +12,7 @@ _CLIPPED = """() => {
   return [...document.querySelectorAll(parts)].filter((part) => {
     if (!part.checkVisibility({visibilityProperty: true})) return false
     const box = part.getBoundingClientRect()
-    const holder = part.closest(".card, .strip, #guide, nav, .sidebar, .bar")
+    const holder = part.closest(".card, .control-bar, .strip, #guide, nav, .sidebar, .bar")
     const frame = holder.getBoundingClientRect()
     const bottom = holder.matches(".card, #guide") ? frame.bottom : Infinity
     const cut = getComputedStyle(part).overflowX != "visible"

@@ -84,7 +84,7 @@ def typeset(node: Node) -> str:
 
 def _name(name: str) -> str:
     """Letters, digits and spaces of a name: nothing that LaTeX or a page could take for markup."""
-    if name in ("t", "u", "v"):
+    if name in ("s", "t", "u", "v"):
         return name
     plain = re.sub(r"[\W_]", " ", name)
     return rf"\,\text{{{plain}}}"

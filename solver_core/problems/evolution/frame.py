@@ -39,6 +39,11 @@ class Frame:
         return self.space.points
 
     @property
+    def n(self) -> int:
+        """The number of unknowns of each species."""
+        return self._medium.matrices.n
+
+    @property
     def values(self) -> Floats:
         """Those of u."""
         return self.fields["u"]

@@ -5,12 +5,8 @@ from importlib.resources import files
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...domains import Domain
-from ...fem.space import Space
-from ...support.arrays import Floats
-from ...support.cache import cached
 from ...support.errors import unknown
 
 MODELS: dict[str, dict[str, Any]] = tomllib.loads(
@@ -45,28 +41,9 @@ def model_options(name: str, domain: Domain, k: int = 1) -> dict[str, Any]:
     }
 
 
-def spreading_drop(domain: Domain) -> dict[str, Any]:
-    """A start, a K and a time with which to watch diffusion alone, whatever the domain's size."""
-    size = np.ptp(domain.mesh.points, axis=0).max()
-    digits = 3 - int(np.floor(np.log10(size)))
-    centre = zip("xyz", innermost(domain).round(digits), strict=False)
-    squares = " + ".join(f"{_scaled(axis, middle, 1)}^2" for axis, middle in centre)
-    u0 = f"exp(-({squares})/{0.06 * size:.3g}^2)"
-    return {"u0": u0, "diffusion": f"{0.05 * size:.3g}^(2s)", "t": 4.0}
-
-
-def innermost(domain: Domain) -> Floats:
-    """A point that is about as far from the boundary as any."""
-
-    def find() -> Floats:
-        mesh = Space(domain, _level(domain, 1, 600), 1).mesh
-        rim, inner = KDTree(mesh.points[np.unique(mesh.facets)]), mesh.points
-        if rim.n == len(inner):
-            inner = mesh.points[mesh.cells].mean(axis=1)
-        inner = inner[:: 1 + len(inner) // 5_000]
-        return inner[rim.query(inner)[0].argmax()]
-
-    return cached(("innermost", domain.key), find)
+def moved(axis: str, origin: float) -> str:
+    """The formula for a coordinate that is counted from `origin`."""
+    return axis if origin == 0 else f"({axis} {'-' if origin > 0 else '+'} {abs(origin):.12g})"
 
 
 def _letters(text: str) -> str:
@@ -74,8 +51,7 @@ def _letters(text: str) -> str:
 
 
 def _scaled(axis: str, low: float, side: float) -> str:
-    moved = axis if low == 0 else f"({axis} {'-' if low > 0 else '+'} {abs(low):.12g})"
-    return moved if side == 1 else f"({moved}/{side:.6g})"
+    return moved(axis, low) if side == 1 else f"({moved(axis, low)}/{side:.6g})"
 
 
 def _filled(value: Any, words: dict[str, str]) -> Any:

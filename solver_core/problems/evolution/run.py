@@ -40,8 +40,8 @@ class Evolution:
     Attributes
     ----------
     final
-        The `Frame` at the final time, whose `t`, `points`, `values`, `mass` and `energy` are also
-        attributes of the result.
+        The `Frame` at the final time, whose `n`, `t`, `points`, `values`, `mass` and `energy` are
+        also attributes of the result.
     steps
         The number of time steps, which is 0 in the linear case.
     notes
@@ -55,16 +55,12 @@ class Evolution:
     notes: tuple[str, ...]
     _flow: Flow
 
+    n = property(lambda self: self.final.n)
     t = property(lambda self: self.final.t)
     points = property(lambda self: self.final.points)
     values = property(lambda self: self.final.values)
     mass = property(lambda self: self.final.mass)
     energy = property(lambda self: self.final.energy)
-
-    @property
-    def n(self) -> int:
-        """The number of unknowns of each species."""
-        return self._flow.medium.matrices.n
 
     def at(self, t: float) -> Frame:
         """The frame at any time. After time steps, that is any up to the final one."""
@@ -98,7 +94,7 @@ class Evolution:
         """Write evenly spaced frames as a .pvd time series, or the last one as .vtu or .npz."""
         target = check_target(path, (".pvd", *SUFFIXES))
         if target.suffix.lower() in SUFFIXES:
-            save(target, self.final.space, self.final.fields, self.summary(), {})
+            save(target, self.final.space, self.final.fields, self.summary(), {}, {})
             return
         series = Series(target)
         for frame in self.frames(frame_times(self.t, frames).tolist()):

@@ -1,0 +1,59 @@
+"""The parts of an equation that all tabs share, in TeX."""
+
+from typing import Any
+
+import numpy as np
+
+from solver_core import Problem
+from solver_core.inputs.fields import Field
+from solver_core.inputs.formula import parse_formula
+from solver_core.problems.poisson.sources import PRESETS
+
+_CONDITIONS = {
+    "dirichlet": "u",
+    "neumann": r"a\,\partial_n u",
+    "robin": r"a\,\partial_n u + \gamma u",
+}
+
+
+def operator(problem: Problem) -> str:
+    """L in brackets."""
+    diffusion = r"\Delta" if problem.a == 1 else r"\nabla\cdot a\nabla"
+    reaction = r"\kappa^2" if problem.kappa else ""
+    return f"({reaction}-{diffusion})"
+
+
+def conditions(problem: Problem) -> list[str]:
+    """One for each kind in use. Tags are the user's text, so the parts go by their kinds."""
+    bc, right = problem.bc, "g" if problem.g else "0"
+    chosen = dict(bc.parts)
+    tags = problem.domain.tags
+    covered = [tags[part] for part in chosen if isinstance(part, str) and part in tags]
+    used = {*chosen.values(), *(() if covered and np.any(covered, axis=0).all() else (bc.rest,))}
+    whole = len(used) == 1 and not chosen.keys() & problem.domain.inner_tags.keys()
+    return [
+        left.removeprefix(r"a\," if problem.a == 1 else "")
+        + rf" = {right} \quad\text{{on }}"
+        + (r"\partial\Omega" if whole else rf"\Gamma_{kind[0].upper()}")
+        for kind, left in _CONDITIONS.items()
+        if kind in used
+    ]
+
+
+def coefficients(problem: Problem) -> list[str]:
+    """A line for each of g, a and κ that needs one."""
+    lines = []
+    if problem.g and not problem.g.parts:
+        lines.append(f"g = {latex(problem.g.rest)}")
+    if problem.a != 1:
+        lines.append(f"a = {latex(problem.a)}")
+    if isinstance(problem.kappa, Field):
+        lines.append(rf"\kappa = {latex(problem.kappa)}")
+    return lines
+
+
+def latex(given: Any) -> str:
+    """Of a number, a formula or a preset."""
+    if isinstance(given, float):
+        return parse_formula(f"{given:.15g}").latex
+    return rf"\text{{{given.text}}}" if given.text in PRESETS else str(given.latex)

@@ -1,0 +1,135 @@
+"""The sidebar, the strip and the Download menu of the Time tab."""
+
+from collections.abc import Iterator
+from math import isfinite
+from typing import Any
+
+from fracviz.charts import scientific
+from fracviz.jobs import Job, Partial
+from fracviz.state import State
+from fracviz.state.time import FORMULAS, Run, presets
+from fracviz.views.equations import coefficients, conditions, latex, operator
+from fracviz.views.subject import Subject
+from fracviz.views.time import files
+from fracviz.views.time.cards import RunView, checked_run
+from fracviz.views.time.positions import positions
+from solver_core.problems.evolution.options import SETTING_OPTIONS
+from solver_core.support.errors import unknown
+
+FIGURES = {
+    "unknowns": ("unknowns $n$", "Finite element unknowns of each species"),
+    "t": ("time $t$", "The time that these figures are for"),
+    "steps": ("time steps", "The steps so far. The linear equation needs none."),
+    "diffusion": ("$K$", "The diffusion coefficient of u at this s"),
+    "mass": ("mass", "The integral of u"),
+    "energy": (
+        "energy",
+        "K/2 ⟨Lˢu, u⟩ − ⟨f, u⟩ and, for one species, the potential of its reaction",
+    ),
+}
+FILES = {
+    "vtu": "This frame for ParaView",
+    "npz": "This frame for NumPy",
+    "zip": "Time series for ParaView",
+    "py": "Python script",
+}
+_OF_V = ("v0", "diffusion_v")
+
+
+def equation(state: State) -> list[str]:
+    """s, γ and t stay symbols, so that a drag typesets nothing."""
+    problem = state.run.problem
+    setting, rate = problem.setting, r"\partial_t^\gamma" if problem.is_linear else r"\partial_t"
+    right = " + ".join(["f"] * bool(problem.f) + ["R"] * bool(problem.reaction)) or "0"
+    lines = [rf"{rate} u + K{operator(setting)}^s\,u = {right}"]
+    if problem.reaction_v is not None:
+        lines.append(rf"\partial_t v + K_v{operator(setting)}^s\,v = R_v")
+    # Here γ is the order in time.
+    lines += [line.replace(r"\gamma", r"\gamma_R") for line in conditions(setting)]
+    named = {"R": problem.reaction, "R_v": problem.reaction_v, "f": problem.f}
+    named |= {"K": problem.diffusion} | ({"u_0": problem.u0} if state.u0 else {})
+    lines += [f"{name} = {latex(given)}" for name, given in named.items() if given is not None]
+    return lines + coefficients(setting)
+
+
+def summary(run: Run, t: float) -> Iterator[Partial]:
+    problem = run.problem
+    for position in positions(run, t):
+        frame = position.frame
+        figures = {
+            "unknowns": f"{frame.n:,}",
+            "t": scientific(frame.t, 4),
+            "steps": "none" if problem.is_linear else f"{position.steps:,}",
+            "diffusion": scientific(problem.replace(s=position.s).diffusions[0]),
+            "mass": scientific(frame.mass, 4),
+            "energy": scientific(frame.energy, 4) if isfinite(frame.energy) else "undefined",
+        }
+        notes = [*filter(None, [position.stopped]), *problem.setting.domain.notes, *position.notes]
+        yield Partial({"figures": figures, "notes": notes}, frame.t / (t or 1))
+
+
+class RunSummaryView(RunView):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._summary: dict[str, Any] = {}
+
+    def job(self) -> Job:
+        return self.work(summary)
+
+    def draw(self, result: Any) -> None:
+        self._summary = result
+
+    def details(self) -> dict[str, Any]:
+        return self._summary
+
+
+def _download(state: State, extension: str) -> Job:
+    if extension not in FILES:
+        raise unknown("format", extension, FILES)
+    if extension == "py":
+        return Job(str.encode, files.script(state), keep=False)
+    run = checked_run(state)
+    if extension == "zip":
+        return Job(files.series_file, run, run.time(state.t), keep=False, background=True)
+    return Job(files.frame_file, run, run.time(state.t), extension, keep=False, background=True)
+
+
+def _stem(state: State) -> str:
+    name, t = state.model or "time", state.run.time(state.t)
+    return f"{state.domain}-{name}-s{state.s:g}-t{t:g}-level{state.level}"
+
+
+def _idle(state: State) -> Iterator[str]:
+    if not state.model:
+        yield "insulated"
+    elif state.insulated:
+        yield from ("bc", "g", "robin")
+    if not (state.reaction_v or "reaction_v" in presets(state.model, state.region)):
+        yield from (name for name in _OF_V if not getattr(state, name))
+
+
+def _placeholders(state: State) -> dict[str, str]:
+    usual = {"reaction": "such as u - u^3", "reaction_v": "none", "diffusion_v": "as for u"}
+    own = usual | presets(state.model, state.region)
+    return {name: own.get(option, "0") for name, option in FORMULAS.items()} | {
+        "until": f"{own['t']:g}"
+    }
+
+
+SUBJECT = Subject(
+    main=("domain", "model", "s", "k", "level"),
+    equation=equation,
+    summary=RunSummaryView,
+    figures=FIGURES,
+    files=FILES,
+    download=_download,
+    stem=_stem,
+    shared=(*SETTING_OPTIONS, "polygon", "upload"),
+    fold=(
+        "Start, source and reaction",
+        ("u0", "diffusion", "source", "reaction", "reaction_v", *_OF_V, "until", "insulated"),
+    ),
+    idle=_idle,
+    placeholders=_placeholders,
+    costly=lambda state: () if state.run.problem.is_linear else ("s",),
+)
