@@ -61,8 +61,8 @@ class Card:
             if job is None:
                 self._stop()
                 self._shown = None
-            elif not (following and self._feed.job):
-                # During a drag the running job is left to finish, or no frame would ever come.
+            elif not (following and self._feed.job and not self._version):
+                # During a drag the running job is left to give a frame, or none would ever come.
                 self._start(job, REST_SECONDS if was_visible and moved else 0.0)
 
     def collect(self) -> None:

@@ -6,6 +6,7 @@ from fracviz import link
 from fracviz.lessons import LESSONS
 from fracviz.state import PROBLEM, State
 from fracviz.state.random import FIELD
+from fracviz.state.time import RUN
 
 # The user's own, which no step resets.
 _PERSONAL = ("theme", "presentation", "polygon")
@@ -26,7 +27,8 @@ def guide(state: State) -> dict[str, Any]:
     step = lesson.steps[state.step - 1]
     names = [name for name, other in LESSONS.items() if other.kind == lesson.kind]
     following = names[names.index(state.lesson) + 1 :]
-    judged = [name for name in (*PROBLEM, *FIELD, "tab") if name not in ("polygon", "upload")]
+    settings = *PROBLEM, *FIELD, *RUN, "t", "tab"
+    judged = [name for name in settings if name not in ("polygon", "upload")]
     return {
         "name": state.lesson,
         "title": lesson.title,

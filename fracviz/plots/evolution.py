@@ -7,7 +7,6 @@ from solver_core.support.arrays import Floats
 
 # Below this share of the peak, a profile would show the solver's error.
 FLOOR = 1e-5
-_ORDINARY = "$s = 1$"
 
 
 def profiles(x: Floats, own: Floats, ordinary: Floats, name: str, log: bool, where: str) -> Chart:
@@ -28,8 +27,8 @@ def profiles(x: Floats, own: Floats, ordinary: Floats, name: str, log: bool, whe
         mine, theirs = (
             scientific(slope * (slope * np.ptp(x) > 1e-6 * peak), 2) for slope in slopes
         )
-        caption = f"{where} the steepest slope is {mine}, and {theirs} for {_ORDINARY}."
-    series = dashed(x, ordinary, _ORDINARY, "reference"), line(x, own, "order $s$", "solution")
+        caption = f"{where} the steepest slope is {mine}, and the ordinary one {theirs}."
+    series = dashed(x, ordinary, "ordinary", "reference"), line(x, own, "fractional", "solution")
     return Chart(across, vertical, series, caption)
 
 
@@ -44,12 +43,16 @@ def _tail(x: Floats, own: Floats, ordinary: Floats, label: str, floor: float) ->
     heavy = own[far] > 3 * max(ordinary[far], floor) and own[far] < 0.3 * np.nanmax(own)
     return (
         f"{'A heavy tail: at' if heavy else 'At'} {scientific(abs(x[far] - top), 2)} from the peak "
-        f"{label} is {mine}, and for {_ORDINARY} it is {theirs}."
+        f"{label} is {mine}, and the ordinary one is {theirs}."
     )
 
 
-def mass_and_energy(own: Floats, ordinary: Floats, t: float, end: float) -> Chart:
-    """From rows (t, mass, energy). Each is divided by its largest size, to share one axis."""
+def mass_and_energy(own: Floats, ordinary: Floats, t: float, end: float, noise: float) -> Chart:
+    """From rows (t, mass, energy). Each is divided by its largest size, to share one axis.
+
+    A mass that never passes `noise` is 0.
+    """
+    own, ordinary = (rows * [1, np.abs(rows[:, 1]).max() > noise, 1] for rows in (own, ordinary))
     series: list[Series] = [marker(t, "")]
     phrases = []
     quantities: tuple[tuple[str, Role], ...] = ("mass", "solution"), ("energy", "source")
@@ -61,7 +64,7 @@ def mass_and_energy(own: Floats, ordinary: Floats, t: float, end: float) -> Char
             line(own[:, 0], own[:, column] / size, f"{name} / {scientific(size, 2)}", role),
         ]
         phrases.append(_course(own[:, 0], own[:, column], t))
-    caption = f"The mass {phrases[0]}, and the energy {phrases[1]}. Dashed: {_ORDINARY}."
+    caption = f"The mass {phrases[0]}, and the energy {phrases[1]}. Dashed is ordinary."
     return Chart(Axis("$t$", limits=(0, end)), Axis("share"), tuple(series), caption)
 
 

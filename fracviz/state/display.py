@@ -13,6 +13,7 @@ TABS = (
     "convergence",
     "solver",
     "study",
+    "time",
     "random",
 )
 

@@ -39,7 +39,7 @@ class TimeOptions(param.Parameterized):
 
     model: param.Selector[str] = param.Selector(
         default="",
-        objects={"Diffusion alone": ""} | {table["title"]: name for name, table in MODELS.items()},
+        objects={"None": ""} | {table["title"]: name for name, table in MODELS.items()},
         label="Model",
     )
     u0 = _formula("u0", "u at t = 0: a formula in x, y and z, or a preset such as checkerboard.")
@@ -90,9 +90,9 @@ class Run:
 
     @property
     def ordinary(self) -> "Run":
-        """The same start and drops with s = 1."""
+        """The same start and drops with s = 1 and γ = 1."""
         drops = tuple(event for event in self.events if event.point)
-        return replace(self, problem=self.problem.replace(s=1), events=drops)
+        return replace(self, problem=self.problem.replace(s=1, caputo=1), events=drops)
 
     @property
     def tick(self) -> float:
@@ -149,7 +149,8 @@ def presets(model: str, region: Domain) -> dict[str, Any]:
     level = next(level for level in count() if region.unknowns(level, 1) >= 200)
     centre = middle(Space(region, level, 1)).round(3 - floor(log10(size)))
     squares = " + ".join(f"{moved(*each)}^2" for each in zip("xyz", centre, strict=False))
-    u0 = f"exp(-({squares})/{0.06 * size:.3g}^2)"
+    width = size * (0.06 if region.dim < 3 else 0.12)  # two cells or more of the opening mesh
+    u0 = f"exp(-({squares})/{width:.3g}^2)"
     return {"u0": u0, "diffusion": f"{0.05 * size:.3g}^(2s)", "t": 4.0}
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fracviz.state import State
-from fracviz.views import convergence, eigenvalues, random, solver, study
+from fracviz.views import convergence, eigenvalues, random, solver, study, time
 from fracviz.views.base import View
 from fracviz.views.extension import ExtensionView, ModesView
 from fracviz.views.profile import ProfileView
@@ -76,6 +76,7 @@ TABS = {
         "How do the results vary with the parameters?",
         (study.StudyView, study.CasesView, study.RateMapView, study.ColumnsView),
     ),
+    "time": Tab("What does s do to diffusion in time?", time.VIEWS, time.SUBJECT, columns=3),
     "random": Tab("What does the operator make of white noise?", random.VIEWS, random.SUBJECT, 10),
 }
 

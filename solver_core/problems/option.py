@@ -126,9 +126,7 @@ def takes(options: Mapping[str, Option]) -> Callable[[F], F]:
         ]
         function.__signature__ = own.replace(parameters=named)  # type: ignore[attr-defined]
         wrapper = TextWrapper(96, initial_indent="    ", subsequent_indent="    ")
-        entries = (
-            f"{name}\n" + wrapper.fill(each.sentence) for name, each in options.items()
-        )
+        entries = (f"{name}\n" + wrapper.fill(each.sentence) for name, each in options.items())
         function.__doc__ = cleandoc(function.__doc__ or "").replace("{options}", "\n".join(entries))
         return function
 

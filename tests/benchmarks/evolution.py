@@ -91,7 +91,7 @@ def cost(level):
             sizes.append(process.memory_info().rss)
 
     threading.Thread(target=watch).start()
-    steps = {"t": 4, "dt": 0.05, "frames": 9}
+    steps = {"t": 1.2, "dt": 0.05, "frames": 7}
     u = evolve(
         model="allen-cahn",
         level=level,
@@ -99,7 +99,7 @@ def cost(level):
         **steps,
     )
     done.set()
-    return u.n, np.diff(stamps).min() / 10, max(sizes) - sizes[0]
+    return u.n, np.diff(stamps).min() / 4, max(sizes) - sizes[0]
 
 
 def scaling(levels=(7, 9)):

@@ -1,4 +1,5 @@
 """Thirty students each make a move every two seconds, while one more asks for the largest problems.
+Five more keep a model running in the Time tab, each with an s of their own.
 
 In the first room they move s alone. In the second, every fifth move changes the domain, r, k or
 the level instead, so that nearly every student has a problem of their own.
@@ -21,6 +22,13 @@ STUDENTS, PAUSE, MOVES = 30, 2.0, 30
 SOLUTION = "overview/solution"
 # The dashboard's largest meshes. A new r each time keeps them from being answered from the cache.
 LARGEST = [("disc", "1", "9"), ("cube", "1", "6"), ("square", "2", "8")]
+MODELS = [
+    "model=gray-scott&s=0.7",
+    "model=gray-scott&s=0.8&domain=square",
+    "model=fitzhugh-nagumo&s=0.75",
+    "model=fitzhugh-nagumo&s=0.85&domain=square",
+    "model=allen-cahn&s=0.6",
+]
 
 
 def moves_of_s(seat):
@@ -83,8 +91,20 @@ async def overreach(url):
         return f"{count} of the largest screens"
 
 
+async def simulate(url):
+    """Play five models for as long as the lesson lasts, and say at the end how far they came."""
+    players = await asyncio.gather(*(Student().join(url, f"tab=time&{each}") for each in MODELS))
+    for player in players:
+        player.send(action="play", card="time/player")
+    await asyncio.sleep(PAUSE * MOVES)
+    steps = [int(each.topics["summary"]["figures"]["steps"].replace(",", "")) for each in players]
+    assert all(steps) and all("play" in each.topics["time/player"]["unused"] for each in players)
+    await asyncio.gather(*(player.leave() for player in players))
+    return f"{len(players)} simulations of {min(steps)} to {max(steps)} steps"
+
+
 # Others who keep the server busy for as long as the lesson lasts.
-COMPANY = [overreach]
+COMPANY = [overreach, simulate]
 
 
 def is_right(student, moves):

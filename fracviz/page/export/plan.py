@@ -79,6 +79,7 @@ def plan_screen(state: State, vary: str | None) -> Screen:
         screen = Screen(state, read_axes(state, vary))
     else:
         names = [name for name in subject(state).main if control(name).kind == "slider"][:1]
+        names = [name for name in names if name not in subject(state).costly(state)]
         names += [view.plays for view in TABS[state.tab].views if "play" in view.actions]
         axes = tuple(whole_axis(state, name) for name in dict.fromkeys(names))
         screen = _within(Screen(state, axes), *_SCREEN_BUDGET)

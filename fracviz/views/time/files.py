@@ -90,7 +90,7 @@ def animation(run: Run, t: float, name: str, theme: str, stamp: bool) -> Iterato
         movie = movie or Movie(file, own.frame.space, theme=theme, parameters=describe(run) * stamp)
         fields = {
             f"${name}$": own.frame.fields[name],
-            f"${name}$ for $s = 1$": ordinary.frame.fields[name],
+            f"ordinary ${name}$": ordinary.frame.fields[name],
         }
         movie.add(fields, f"$s$ = {own.s:g}, $t$ = {time:.4g}")
     yield file.getvalue()

@@ -7,6 +7,7 @@ import numpy as np
 
 from fracviz.jobs import Partial
 from fracviz.state.time import Run
+from solver_core.problems.evolution.frame import Frame
 from solver_core.problems.evolution.linear import LinearFlow
 from solver_core.problems.evolution.options import OPTIONS
 from solver_core.problems.evolution.timeline import Position, seek
@@ -33,6 +34,11 @@ def in_stages(show: Callable[..., Any], run: Run, t: float, *options: Any) -> It
 
 def has_arrived(position: Position, t: float) -> bool:
     return position.frame.t == t or bool(position.stopped)
+
+
+def mass_noise(frame: Frame) -> float:
+    """A mass below this is what the solver's error leaves of 0, as for a start that is odd."""
+    return 1e-6 * float(np.abs(frame.values).mean()) * frame.space.measure
 
 
 def describe(run: Run, t: float | None = None) -> str:

@@ -15,7 +15,7 @@ from fracviz.scene.region import Region
 from fracviz.scene.scale import Scale
 from fracviz.state.time import Run
 from fracviz.views.scene import Shot
-from fracviz.views.time.positions import describe, has_arrived
+from fracviz.views.time.positions import describe, has_arrived, mass_noise
 from solver_core.fem.space import Space
 from solver_core.problems.evolution.linear import LinearFlow
 from solver_core.problems.evolution.problem import EvolutionProblem
@@ -86,7 +86,7 @@ def balance(run: Run, t: float, own: Position, ordinary: Position) -> Still:
         np.vstack([each.history, [each.frame.t, each.frame.mass, each.frame.energy]])
         for each in (own, ordinary)
     )
-    chart = mass_and_energy(first, second, own.frame.t, run.end(t))
+    chart = mass_and_energy(first, second, own.frame.t, run.end(t), mass_noise(own.frame))
     return Still(chart, _arrival(t, own, ordinary), describe(run), bool(own.stopped))
 
 
@@ -96,7 +96,8 @@ def linear_balance(run: Run, t: float) -> Still:
         np.column_stack([times, *LinearFlow(each.problem).history(times)])
         for each in (run, run.ordinary)
     )
-    return Still(mass_and_energy(first, second, t, run.end(t)), t, describe(run))
+    noise = max(mass_noise(LinearFlow(run.problem).frame(each)) for each in (0.0, t))
+    return Still(mass_and_energy(first, second, t, run.end(t), noise), t, describe(run))
 
 
 def _arrival(t: float, *both: Position) -> float | None:
@@ -113,7 +114,10 @@ def _caption(run: Run, position: Position, name: str, hint: bool) -> str:
         size = f"is {scientific(high)} everywhere"
     elif abs(low) < 0.02 * high:
         size = f"peaks at {scientific(high)}"
-    sentences = [f"At $t$ = {scientific(frame.t, 4)} with $s$ = {position.s:g}, ${name}$ {size}."]
+    orders = f"$s$ = {position.s:g}"
+    if run.problem.caputo != 1:
+        orders += rf" and $\gamma$ = {run.problem.caputo:g}"
+    sentences = [f"At $t$ = {scientific(frame.t, 4)} with {orders}, ${name}$ {size}."]
     changes = [event for event in run.events if event.s]
     if past := [event for event in changes if event.t <= frame.t]:
         before = past[-2].s if len(past) > 1 else run.problem.s

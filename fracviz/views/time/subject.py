@@ -12,7 +12,7 @@ from fracviz.views.equations import coefficients, conditions, latex, operator
 from fracviz.views.subject import Subject
 from fracviz.views.time import files
 from fracviz.views.time.cards import RunView, checked_run
-from fracviz.views.time.positions import positions
+from fracviz.views.time.positions import mass_noise, positions
 from solver_core.problems.evolution.options import SETTING_OPTIONS
 from solver_core.support.errors import unknown
 
@@ -61,7 +61,7 @@ def summary(run: Run, t: float) -> Iterator[Partial]:
             "t": scientific(frame.t, 4),
             "steps": "none" if problem.is_linear else f"{position.steps:,}",
             "diffusion": scientific(problem.replace(s=position.s).diffusions[0]),
-            "mass": scientific(frame.mass, 4),
+            "mass": scientific(frame.mass if abs(frame.mass) > mass_noise(frame) else 0, 4),
             "energy": scientific(frame.energy, 4) if isfinite(frame.energy) else "undefined",
         }
         notes = [*filter(None, [position.stopped]), *problem.setting.domain.notes, *position.notes]

@@ -53,12 +53,13 @@ class EvolutionProblem(TimeOptions):
             self._check_steps()
 
     def replace(self, **changes: Any) -> "EvolutionProblem":
-        """With another s, or other values of the options that are not the operator's."""
+        """With another s, or other values of the options that are not the operator's or `model`."""
         setting = self.setting
         if "s" in changes:
             setting = setting.replace(s=number("s", changes.pop("s"), 0, 1, above=True))
-        for name in changes.keys() - TIME_OPTIONS.keys():
-            raise unknown("option", name, ("s", *TIME_OPTIONS))
+        allowed = [name for name in TIME_OPTIONS if name != "model"]
+        for name in changes.keys() - allowed:
+            raise unknown("option to replace", name, ("s", *allowed))
         return replace(self, setting=setting, **_read(changes, setting.domain))
 
     @property

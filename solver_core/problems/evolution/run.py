@@ -87,7 +87,7 @@ class Evolution:
         return frame(points, species=species, outside=outside)
 
     def replace(self, **changes: Any) -> "Evolution":
-        """The run with another s, t, K, γ or data. In the linear case the first four are free."""
+        """The run with another s, t, K, γ or data. If linear, only new data need solves."""
         return run(self.problem.replace(**changes))
 
     def save(self, path: str | PathLike[str], frames: int = FRAMES) -> None:

@@ -9,6 +9,7 @@ from scipy.linalg import eigh
 from solver_core import InputError, StoppedEarly, evolve, limits, operator
 from solver_core.problems.evolution.implicit import FractionalSolver
 from solver_core.problems.evolution.models import MODELS
+from solver_core.support.cache import empty_cache
 
 START = "0.5 cos(pi x) cos(2 pi y) + 0.2 cos(3 pi x) + 0.1"
 ALLEN_CAHN = {"reaction": "u - u^3", "u0": START, "diffusion": 0.01, "bc": "neumann"}
@@ -32,6 +33,15 @@ def test_the_implicit_solve_against_a_dense_eigendecomposition(s, options):
         error = duals @ solver.solve(strength, vector) - kept * shares
         assert (np.abs(error) <= 1.1e-6 * kept * (1 - kept) * np.abs(shares) + 1e-13).all()
     assert solver.form(vector) == pytest.approx(values**s @ shares**2, rel=2e-6)
+
+
+@pytest.mark.parametrize("s", [0.9, 1])
+def test_multigrid_takes_over_where_the_factors_do_not_fit(s, monkeypatch):
+    options = {"s": s, "t": 1, "dt": 0.1, "level": 4, **ALLEN_CAHN}
+    factored = evolve("square", **options).values
+    monkeypatch.setattr(limits, "FACTOR_BYTES", 0)
+    with empty_cache():
+        assert 0 < np.abs(evolve("square", **options).values - factored).max() < 1e-6
 
 
 def test_the_reference_value():

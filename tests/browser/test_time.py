@@ -1,0 +1,59 @@
+"""The Time tab, as a user plays it."""
+
+import numpy as np
+import pytest
+
+from fracviz.cli import main
+from solver_core import evolve
+from tests.browser.driver import Dashboard
+
+
+def press(dashboard, action):
+    dashboard.card("player").locator(f"[data-action={action}]").click()
+
+
+def wait_past(dashboard, t):
+    box = "document.querySelector('[data-view=player] [data-param=t] [type=text]')"
+    dashboard.page.wait_for_function(f"{box}.value > {t}")
+
+
+def test_t_s_and_the_caputo_order_move_the_linear_views(open_dashboard):
+    dashboard = open_dashboard("tab=time&domain=interval&level=7&u0=bump&diffusion=1")
+    dashboard.set(t=0.02, s=0.6, caputo=0.8)
+    u = evolve("interval", 0.6, u0="bump", t=0.02, caputo=0.8, level=7)
+    curve = dashboard.plotted("tails")["fractional"]
+    assert curve["y"][1:-1] == pytest.approx(u(curve["x"][1:-1]), rel=1e-4)
+    assert float(dashboard.figures()["mass"]) == pytest.approx(u.mass, rel=1e-3)
+
+
+def test_a_model_plays_takes_a_drop_and_a_new_s_and_its_link_restores_it(open_dashboard):
+    dashboard = open_dashboard("tab=time&domain=square&level=4&model=allen-cahn")
+    press(dashboard, "play")
+    wait_past(dashboard, 0.1)
+    dashboard.card("ordinary").locator(".fv-scene").click()
+    dashboard.page.evaluate("fracviz.set", {"s": "0.9"})
+    dashboard.page.wait_for_function("location.search.includes('s0.75')")
+    wait_past(dashboard, dashboard.value("t"))
+    press(dashboard, "pause")
+    t = dashboard.settle().value("t")
+    dashboard.page.wait_for_function(f"new URLSearchParams(location.search).get('t') == '{t}'")
+    query = dashboard.page.url.partition("?")[2]
+    assert "*" in query and "was 0.75" in dashboard.caption("fractional")
+    assert open_dashboard(query).figures() == dashboard.figures()
+
+    press(dashboard, "restart")
+    assert dashboard.settle().figures()["steps"] == "0"
+
+
+def test_a_saved_screen_scrubs_and_plays_with_no_server(context, tmp_path):
+    link = "?tab=time&domain=square&level=3&u0=eigenfunction&diffusion=1&until=0.4&t=0&s=0.5"
+    path = tmp_path / "time.html"
+    assert main(["export", link, "--vary", "t=0:0.4:0.1,s=0.25", "--out", str(path)]) == 0
+    with context.new_page() as page:
+        saved = Dashboard(page, path.as_uri()).open()
+        start = float(saved.figures()["mass"])
+        kept = float(saved.set(t=0.2).figures()["mass"]) / start
+        assert kept == pytest.approx(np.exp(-0.2 * np.pi * 2**0.5), rel=0.03)
+        press(saved, "play")
+        wait_past(saved, 0.2)
+        assert saved.faults == []
