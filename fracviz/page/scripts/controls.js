@@ -26,6 +26,9 @@ export function bindControls() {
     box.onblur = submit
     box.addEventListener("keydown", ({key}) => key == "Enter" && submit())
   }
+  // On a phone only the last rows, the sliders, stick to the top of the screen.
+  const main = one(".main-controls")
+  new ResizeObserver(() => main.style.setProperty("--height", `${main.offsetHeight}px`)).observe(main)
   for (const fold of all(".fold")) {
     one("summary", fold).onclick = () => fold.open || requestAnimationFrame(() => revealFold(fold))
   }

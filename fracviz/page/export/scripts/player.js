@@ -82,7 +82,7 @@ async function answer(message) {
   receive({answered: message.number, notice})
 }
 
-async function act({set: wanted, lesson, step, action, download, click, card}) {
+async function act({set: wanted, lesson, step, action, download, click, tap, card}) {
   const played = card && recording.plays[card.split("/")[1]]
   // The course has no screen outside its lessons, so its end leads to their menu.
   if (wanted && "lesson" in wanted) setTimeout(() => (one("#lessons").open = true))
@@ -90,7 +90,7 @@ async function act({set: wanted, lesson, step, action, download, click, card}) {
   else if (lesson && !source(lesson, step)) throw new RangeError("This file holds only this step of the lesson.")
   else if (lesson) await load(source(lesson, step))
   else if (download) scenes.get(card).emit(["msg:custom"], {export: download})
-  else if (click) throw new RangeError("The table is fixed in this file. The dashboard itself can change it.")
+  else if (click || tap) throw new RangeError("In this file a click changes nothing. That needs the dashboard itself.")
   else if (action === "play" && played) startSweep(played)
   else if (action === "pause") sweep = null
   else if (action) pressed = recording.presses.includes(action) ? action : ""

@@ -1,5 +1,6 @@
 // A 3D view in a recorded page. It takes the place of the Panel model that `scene.js` expects.
 
+import {send, topics} from "fracviz/page/connection.js"
 import {element, one} from "fracviz/page/dom.js"
 import {same} from "fracviz/export/unpack.js"
 import {render} from "fracviz/scene/scene.js"
@@ -15,6 +16,11 @@ export class RecordedScene {
     this.host = element("div", {class: "recorded-scene"})
     this.host.attachShadow({mode: "open"}).append(element("style", {}, styles))
     one(".picture", card).prepend(this.host)
+  }
+
+  // On a tab with a subject of its own, the server would take a click as a change of the problem.
+  set probe(place) {
+    if (place.length && topics.page.subject !== "poisson") send({tap: place})
   }
 
   on(names, listener) {
