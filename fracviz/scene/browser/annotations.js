@@ -19,7 +19,7 @@ export function drawGhost(curves, [low, high], { project }) {
 
 // Circles round places in the unit box. Many are drawn smaller, to leave the field in sight.
 export function drawMarks(places, { project }, em) {
-  const [kind, r] = places.length > 40 ? ["mark many", 0.15 * em] : ["mark", 0.33 * em];
+  const [kind, r] = places.length > 40 ? ["mark many", 0.15 * em] : ["mark", 0.27 * em];
   return places.map(project).map(([cx, cy]) => ["circle", { class: kind, cx, cy, r }]);
 }
 

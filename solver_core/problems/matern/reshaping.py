@@ -61,8 +61,9 @@ class _Projection:
     load: Floats
 
     def within(self, columns: Floats) -> "_Projection":
-        matrices = (columns.T @ m @ columns for m in (self.stiffness, self.boundary, self.mass))
-        return _Projection(*matrices, self.load @ columns)  # type: ignore[call-arg]
+        matrices = self.stiffness, self.boundary, self.mass
+        stiffness, boundary, mass = (columns.T @ each @ columns for each in matrices)
+        return _Projection(stiffness, boundary, mass, self.load @ columns)
 
     def apply(self, gamma: float, offset: float, s: float) -> Floats:
         # The inverse problem keeps every digit of the low eigenvalues, which matter most.
@@ -103,18 +104,14 @@ class _Basis:
         rows = (directions / roots / sizes[:, None]).T @ solves
         del solves
 
-        whole = _Projection(*(_project(rows, m) for m in (stiffness, boundary, mass)), rows @ load)  # type: ignore[call-arg]
+        whole = _Projection(
+            _project(rows, stiffness), _project(rows, boundary), _project(rows, mass), rows @ load
+        )
         most = (directions * roots)[np.arange(len(gram)) % 4 != 2]
         fewer, shares, _ = np.linalg.svd(most.T, full_matrices=False)
         fewer = fewer[:, shares > 3 * _SMALLEST]
         # Combining the rows is all that a new range costs, and single precision halves it.
-        heights = np.abs(rows).max(axis=1)
-        rows /= heights[:, None]
-        unit = np.diag(1 / heights)
-        return cls(
-            rows.astype(np.float32), gammas, whole.within(unit), heights[:, None] * fewer,
-            whole.within(fewer),
-        )  # fmt: skip
+        return cls(rows.astype(np.float32), gammas, whole, fewer, whole.within(fewer))
 
     def apply(self, gamma: float, offset: float, s: float) -> Floats | None:
         if not self.gammas[0] / _RATIO <= gamma <= self.gammas[-1] * _RATIO:
@@ -125,7 +122,7 @@ class _Basis:
         if not changed <= _TOLERANCE**2 * size:
             return None
         peak = np.abs(coefficients).max()
-        return peak * ((coefficients / peak).astype(np.float32) @ self.rows)
+        return peak * ((coefficients / peak).astype(np.float32) @ self.rows).astype(float)
 
 
 def _solves(matrices: Absorbing, gammas: Floats, load: Floats) -> Floats:
