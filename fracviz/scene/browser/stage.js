@@ -83,7 +83,7 @@ export class Stage {
     const [beside, below] = barRoom(this.pixels, em);
     // A small map would have to give half its room to axes.
     const bare = geometry.kind === "map" && Math.min(width, height) < 22 * em;
-    const [left, right] = bare ? [2.1, 0.6] : [4.6, geometry.kind === "map" ? 1 : 2];
+    const [left, right] = bare ? [2.1, 0.6] : geometry.kind === "map" ? [5.7, 1] : [4.6, 2];
     const area = {
       bare,
       left: left * em,
