@@ -37,7 +37,9 @@ def summit(solution: Solution) -> int:
     """The node of the peak. If that is the mesh's overshoot, the peak of a smoother solution."""
     region = Region.of(drawing_of(solution))
     node = peak_node(region, solution.points, solution.values)
-    if solution.problem.s < 0.5 and overshoot(solution, 1 if solution.values[node] > 0 else -1):
+    # With `accuracy`, another s would have another mesh.
+    rough = solution.problem.s < 0.5 and solution.problem.accuracy is None
+    if rough and overshoot(solution, 1 if solution.values[node] > 0 else -1):
         smoother = solution.problem.replace(s=0.5, tol=1e-4)
         return cached(("summit", smoother), lambda: summit(solve_problem(smoother, "reduced")))
     return node

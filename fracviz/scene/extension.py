@@ -23,7 +23,7 @@ def drawn_height(solution: Solution) -> float:
     A narrow source fades much sooner, and gets less. The height does not depend on s.
     """
     third = 0.5 / np.sqrt(solution.lowest)
-    if solution.problem.f is not None:
+    if solution.problem.f is not None and solution.problem.accuracy is None:
         middle = solution.problem.replace(s=0.5, tol=1e-4)
         third *= cached(("fading", middle), lambda: _fading(solve_problem(middle, "reduced")))
     return 3 * float(f"{third:.1g}")

@@ -85,7 +85,7 @@ def _iterations(caption, drawn, _):
     if found := after("the mean rises from", caption):
         assert np.allclose(found[:2], drawn["mean"].y[[0, -1]], atol=0.051), caption
         assert found[1] > found[0]
-    if found := after("shifted systems take", caption):
+    if found := after("shifted systems take", caption.partition(" each")[0]):
         assert found[-1] == drawn["iterations"].y.max(), caption
 
 

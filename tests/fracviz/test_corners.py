@@ -89,6 +89,8 @@ def screen(domain, tab, random):
     k = random.choice(region.orders)
     first, *finer = levels(region, k, values.get("bc", "dirichlet"))
     small = [level for level in finer if region.unknowns(level, k) <= MOST_UNKNOWNS]
+    if region.dim < 3 and random.random() < 0.2:
+        values["refinement"], small = random.choice(["graded", "adaptive"]), [2, 3]
     return values | {"domain": domain, "tab": tab, "k": k, "level": random.choice([first, *small])}
 
 
