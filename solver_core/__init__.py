@@ -8,8 +8,8 @@ from .domains import Domain, polygon, read_domain
 from .nodes import GreedyRule, PaperRule
 from .operators.operator import Operator
 from .problems.evolution.api import evolve
+from .problems.evolution.moment import StoppedEarly
 from .problems.evolution.run import Evolution
-from .problems.evolution.stepping import StoppedEarly
 from .problems.matern.api import matern
 from .problems.matern.field import MaternField
 from .problems.matern.kriging import Kriging

@@ -18,10 +18,12 @@ def timeline(text: str, s: float, dim: int) -> tuple[float, tuple[Event, ...]]:
     events = []
     for entry in reversed(_entries(text)):
         if entry.s is not None:
-            entry, s = Event(entry.t, s=s), entry.s
+            events.append(Event(entry.t, s=s))
+            s = entry.s
         elif entry.point is not None and len(entry.point) != dim:
             raise InputError(f"events has a drop that is not a point in {dim}D.")
-        events.append(entry)
+        else:
+            events.append(entry)
     return s, tuple(reversed(events))
 
 

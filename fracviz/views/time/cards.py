@@ -58,7 +58,8 @@ class RunView(View):
         size = run.problem.setting.size
         return Job(function, *arguments, size=size, keep=not background, background=background)
 
-    def draw(self, result: shots.Still) -> None:
+    def draw(self, result: Any) -> None:
+        """Takes a `Still`."""
         content = result.content
         self._parameters = result.parameters
         if isinstance(content, Chart):

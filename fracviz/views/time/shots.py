@@ -57,7 +57,11 @@ def field(run: Run, t: float, own: Position, ordinary: Position, name: str, twin
     else:
         content = map_picture(space, values, name, Scale.covering(*span), np.empty((0, space.dim)))
     tag = f"{problem.setting.domain.name} s={position.s:g} t={frame.t:g}"
-    caption = _caption(run.ordinary if twin else run, position, name, hint=not twin)
+    caption = _caption(run.ordinary if twin else run, position, name)
+    if twin and not (own.stopped or ordinary.stopped):
+        caption += " Start and scale are the same in both pictures."
+    elif not (twin or problem.is_linear or own.stopped):
+        caption += " Click to add a drop, or move $s$ while it plays."
     shot = Shot(problem.setting, content, caption, tag=tag)
     words = describe(run.ordinary if twin else run, frame.t)
     return Still(shot, _arrival(t, own, ordinary), words, bool(own.stopped))
@@ -104,7 +108,7 @@ def _arrival(t: float, *both: Position) -> float | None:
     return t if all(has_arrived(each, t) for each in both) else None
 
 
-def _caption(run: Run, position: Position, name: str, hint: bool) -> str:
+def _caption(run: Run, position: Position, name: str) -> str:
     if position.stopped:
         return position.stopped.replace("$", "")  # It may quote a formula.
     frame = position.frame
@@ -126,10 +130,6 @@ def _caption(run: Run, position: Position, name: str, hint: bool) -> str:
         sentences.append(f"At $t$ = {scientific(coming[0].t, 4)}, $s$ becomes {coming[0].s:g}.")
     if run.problem.reacts and not frame.is_resolved:
         sentences.append("Its fronts are thinner than the cells.")
-    if hint and not run.problem.is_linear:
-        sentences.append("Click to add a drop, or move $s$ while it plays.")
-    elif not hint:
-        sentences.append("Start and scale are the same in both pictures.")
     return " ".join(sentences)
 
 
@@ -163,5 +163,5 @@ def _line(space: Space, through: Floats | None) -> Floats:
     """Points across the domain along x₁, through a point or else the middle."""
     region = Region.of(space.drawing(DRAWN_POINTS[space.dim]))
     at = np.tile(middle(space) if through is None else through, (_SAMPLES, 1))
-    at[:, 0] = np.linspace(*region.box[:, 0], _SAMPLES)
+    at[:, 0] = np.linspace(region.box[0, 0], region.box[1, 0], _SAMPLES)
     return at

@@ -46,7 +46,7 @@ def equation(state: State) -> list[str]:
         lines.append(rf"\partial_t v + K_v{operator(setting)}^s\,v = R_v")
     # Here γ is the order in time.
     lines += [line.replace(r"\gamma", r"\gamma_R") for line in conditions(setting)]
-    named = {"R": problem.reaction, "R_v": problem.reaction_v, "f": problem.f}
+    named: dict[str, Any] = {"R": problem.reaction, "R_v": problem.reaction_v, "f": problem.f}
     named |= {"K": problem.diffusion} | ({"u_0": problem.u0} if state.u0 else {})
     lines += [f"{name} = {latex(given)}" for name, given in named.items() if given is not None]
     return lines + coefficients(setting)

@@ -20,11 +20,12 @@ from ...support.files import check_target
 from ..poisson.saving import SUFFIXES, save
 from .frame import Frame
 from .linear import LinearFlow
+from .moment import StoppedEarly
 from .options import TIME_OPTIONS
 from .problem import EvolutionProblem
 from .series import Series
 from .stepped import SteppedFlow
-from .stepping import Stepper, StoppedEarly
+from .stepping import Stepper
 
 FRAMES = 51
 _QUIET_SECONDS = 2

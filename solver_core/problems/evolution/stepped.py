@@ -7,7 +7,8 @@ from time import monotonic
 from ... import limits
 from ...support.threads import serial_blas
 from .frame import Frame
-from .stepping import Moment, Stepper
+from .moment import Moment
+from .stepping import Stepper
 
 _MOST_KEPT = 64
 

@@ -7,7 +7,6 @@ about proportional to the tolerance.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from functools import partial
 from math import floor, log2, sqrt
 from typing import Any
@@ -18,11 +17,12 @@ from ... import limits
 from ...inputs.fields import Field
 from ...support.arrays import Floats
 from ...support.cancel import checkpoint
-from ...support.errors import ConvergenceError, InputError
+from ...support.errors import InputError
 from .forcing import Reaction, Source
 from .frame import Frame
 from .implicit import RUNGS, FractionalSolver, OrdinarySolver
 from .medium import Medium
+from .moment import Moment, StoppedEarly
 from .options import SPECIES
 from .problem import EvolutionProblem
 from .start import start_values
@@ -39,35 +39,6 @@ _FLOOR = 1e-6
 Rates = tuple[Floats, Floats]
 
 
-class StoppedEarly(ConvergenceError):
-    """A run could not go on past `time`. Its `evolution` holds all up to then."""
-
-    def __init__(self, message: str, time: float = 0.0) -> None:
-        super().__init__(message)
-        self.time = time
-        self.evolution: Any = None
-
-
-@dataclass(frozen=True, eq=False)
-class Moment:
-    """All that is needed to go on. `unknowns` has a row for each species.
-
-    `step` is the one to try next, and `count` the number so far. `first_peak` is the size at the
-    start, and `peak` the largest since.
-    """
-
-    t: float
-    unknowns: Floats
-    step: float
-    first_peak: float
-    peak: float
-    count: int = 0
-
-    def towards(self, later: "Moment", t: float) -> "Moment":
-        share = (t - self.t) / (later.t - self.t)
-        return replace(self, t=t, unknowns=(1 - share) * self.unknowns + share * later.unknowns)
-
-
 class Stepper:
     """Takes a problem from any moment on. The same moment always leads to the same steps."""
 
@@ -80,7 +51,7 @@ class Stepper:
         if problem.timed and not problem.dt:
             self._stops = np.r_[turning_times(problem.timed, problem.t), problem.t]
         self._diffusions = problem.diffusions
-        self._lifts = (medium.lift[medium.matrices.free], 0.0)
+        self._lifts: tuple[Floats | float, ...] = (medium.lift[medium.matrices.free], 0.0)
         self._solvers: list[FractionalSolver | OrdinarySolver]
         if problem.s == 1:
             strongest = (_THETA * self._longest * each for each in self._diffusions)

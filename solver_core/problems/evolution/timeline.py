@@ -17,9 +17,10 @@ from ...support.arrays import Floats
 from ...support.cache import cached
 from .frame import Frame
 from .models import MODELS
+from .moment import Moment, StoppedEarly
 from .problem import EvolutionProblem
 from .stepped import SteppedFlow
-from .stepping import Moment, Stepper, StoppedEarly
+from .stepping import Stepper
 
 # A drop's radius, as a share of the domain's size.
 _RADIUS = 0.07
