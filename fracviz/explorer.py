@@ -64,7 +64,7 @@ class Explorer(pn.viewable.Viewer):
             self.level = self._domain.default_level
         if self._domain.bubble is not None and not self._options.keys() & {"rule", "tol"}:
             self._options["rule"] = "paper"
-        self._sliders = {
+        self._sliders: dict[str, Any] = {
             "s": pn.widgets.FloatSlider.from_param(self.param.s, width=170),
             "r": pn.widgets.FloatSlider.from_param(self.param.r, width=170),
             "k": pn.widgets.IntSlider.from_param(self.param.k, width=170),
@@ -120,7 +120,7 @@ class Explorer(pn.viewable.Viewer):
         figures = f"n = {u.n:,} · M̃ = {u.M_tilde} · max u = {scientific(u.u_max, 4)}"
         self._figures.value = f"<b>{figures} · error {error}</b> {escape(' '.join(u.notes))}"
         if u.dim == 1:
-            self._curve.show(lambda: plots.solution_curve(u))
+            self._curve.draw(lambda: plots.solution_curve(u))
         else:
             self._scene.draw(solution_picture(u, Look()), f"{problem.domain.name} s={self.s:g}")
         self._scene.visible, self._curve.visible = u.dim > 1, u.dim == 1
@@ -139,9 +139,9 @@ class Explorer(pn.viewable.Viewer):
 
     def _plot(self) -> None:
         u = self.solution
-        self._condition.show(lambda: plots.eigenvalue_condition(u))
-        self._growth.show(lambda: plots.node_growth(u.problem))
-        self._errors.show(
+        self._condition.draw(lambda: plots.eigenvalue_condition(u))
+        self._growth.draw(lambda: plots.node_growth(u.problem))
+        self._errors.draw(
             lambda: plots.error_against_h([*converge(u.problem, limits.DASHBOARD_NODES)][-1])
         )
 
@@ -156,8 +156,8 @@ class Plot(pn.Column):
         heading = _text(value=f"<b>{title}</b>")
         super().__init__(heading, self._pane, self._caption, sizing_mode="stretch_width")
 
-    def show(self, make: Callable[[], Chart]) -> None:
-        """Show the chart, or the reason why this problem has none."""
+    def draw(self, make: Callable[[], Chart]) -> None:
+        """Draw the chart, or the reason why this problem has none."""
         try:
             chart = make()
         except (InputError, ConvergenceError) as error:

@@ -39,7 +39,7 @@ def extension() -> None:
             pn.extension()
             hv.extension("bokeh", logo=False)
         load_notebook(inline=True, load_timeout=_PATIENCE_MS)
-    pn.config.inline = True  # for the style sheets of all that is shown from here on
+    pn.config.inline = True  # type: ignore[misc]  # for the style sheets of all that is shown from here on
     # HoloViews on its own would still link those from the internet.
     for kind in (hv.Overlay, hv.Layout):
         _shell().display_formatter.mimebundle_formatter.for_type(kind, _through_panel)
@@ -66,7 +66,7 @@ def in_notebook() -> bool:
 
 
 def _through_panel(plot: object) -> Any:
-    return pn.panel(plot)._repr_mimebundle_()
+    return pn.pane.HoloViews(plot).layout._repr_mimebundle_()
 
 
 def _shell() -> Any:

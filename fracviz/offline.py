@@ -3,7 +3,8 @@
 from typing import Any
 
 from bokeh.model import Model
-from bokeh.models import ImportedStyleSheet, UIElement
+from bokeh.models import ImportedStyleSheet
+from bokeh.models.ui import UIElement
 from panel.custom import JSComponent
 
 from fracviz.notebook import ensure_extension, in_notebook

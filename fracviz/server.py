@@ -11,6 +11,7 @@ import socket
 import sys
 import threading
 import webbrowser
+from typing import Any
 
 import psutil
 from bokeh.core.validation import silence
@@ -24,10 +25,10 @@ from panel.io.server import get_static_routes
 from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop
 
-from fracviz.handshake import OwnPageSocket
 from fracviz.page.document import open_page
 from fracviz.page.template import template
 from fracviz.state import State
+from fracviz.websocket import OwnPageSocket
 from solver_core import limits
 from solver_core.problems.poisson.pipeline import solve_problem
 from solver_core.shifted import compile_in_background
@@ -75,8 +76,9 @@ def listen(port: int, address: str, prefix: str = "") -> tuple[BaseServer, int]:
     """
     sockets, port = _bind(port, address)
     silence(EMPTY_LAYOUT)  # a card's slot is empty until its tab is opened
+    page: Any = open_page  # it fills the document itself, and returns nothing
     application = BokehTornado(
-        build_applications(open_page, title="fracviz", location=False),
+        build_applications(page, title="fracviz", location=False),
         prefix=prefix,
         extra_patterns=get_static_routes({}),
         extra_websocket_origins=[f"localhost:{port}"],

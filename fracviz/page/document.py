@@ -65,8 +65,10 @@ class Page:
         }
         self._session = Session(arguments, self._wake, self._mount)
         self._bridge = Bridge(width=0, height=0, margin=0)
-        self._bridge.on_msg(lambda event: self._receive(event.data))
         self._add_roots()
+        # Not Panel's `on_msg`, which can defer messages and then hand them over out of order.
+        bridge: Any = document.get_model_by_name("bridge")
+        bridge.on_event("data_event", lambda event: self._receive(event.data))
         document.template = template()
         document.template_variables.update(
             theme=self._session.state.theme, start=self._session.first_news()
@@ -100,7 +102,7 @@ class Page:
 
     def _receive(self, message: Message) -> None:
         self._listening = True
-        # Panel may call this without the document's lock, so the work waits for the next tick.
+        # Bokeh may call this on another thread, so the work waits for the loop's next tick.
         self._inbox.append(message)
         self._wake()
 

@@ -61,7 +61,6 @@ def test_closing_a_tab_stops_its_work_and_frees_its_session(monkeypatch, caplog)
             return Job(gate, "work")
 
     monkeypatch.setitem(TABS, "study", Tab("", (EndlessView,)))
-    monkeypatch.setattr(document, "template", document.template.__wrapped__)
 
     def alive():
         gc.collect()
@@ -160,8 +159,12 @@ class SlowStudent(Student):
 
 
 def test_no_update_is_lost_or_overtaken_while_the_socket_is_busy(monkeypatch):
-    said, tags = [], []
-    send, draw = document.Bridge.send, Scene.draw
+    asked, said, tags = [], [], []
+    receive, send, draw = Session.receive, document.Bridge.send, Scene.draw
+
+    def receive_noted(session, message):
+        asked.append(message["number"])
+        receive(session, message)
 
     def send_much(bridge, news):
         said.append(json.loads(json.dumps(news)))
@@ -172,6 +175,7 @@ def test_no_update_is_lost_or_overtaken_while_the_socket_is_busy(monkeypatch):
         draw(scene, picture, tag)
 
     monkeypatch.setattr(document.Bridge, "send", send_much)
+    monkeypatch.setattr(Session, "receive", receive_noted)
     monkeypatch.setattr(Scene, "draw", draw_noted)
 
     async def visit(url):
@@ -186,6 +190,7 @@ def test_no_update_is_lost_or_overtaken_while_the_socket_is_busy(monkeypatch):
         return student
 
     student = while_serving(visit)
+    assert asked == list(range(1, student.asked + 1))
     assert student.heard[1:] == said  # the first came with the page
     assert student.tags == tags and len(tags) > 5
     assert "s=0.8 " in tags[-1] and student.topics["values"]["s"] == "0.8"

@@ -1,8 +1,10 @@
-"""Which pages may open a websocket to the server."""
+"""The server's websocket: how it writes, and which pages may open it."""
 
+import asyncio
 import contextlib
 import ipaddress
 import socket
+from collections.abc import Awaitable
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -10,9 +12,30 @@ from bokeh.server.util import check_allowlist
 from bokeh.settings import settings
 from panel.io.server import WSHandler
 from tornado.web import HTTPError
+from tornado.websocket import WebSocketHandler
 
 
-class OwnPageSocket(WSHandler):
+class PromptSocket(WSHandler):
+    """Bokeh writes a message in three small pieces or more. This sends them all at once."""
+
+    def open(self, *args: Any, **kwargs: Any) -> Any:
+        self._writes: list[Awaitable[None]] = []
+        self.set_nodelay(True)  # Nagle's algorithm would hold all but the first for 40 ms
+        return super().open(*args, **kwargs)
+
+    async def write_message(self, message: Any, binary: bool = False, locked: bool = True) -> None:
+        # Each wait is a turn of the event loop, in which a worker takes the interpreter away.
+        self._writes.append(WebSocketHandler.write_message(self, message, binary))
+
+    async def send_message(self, message: Any) -> None:
+        await super().send_message(message)
+        writes, self._writes = self._writes, []
+        # The wait for the whole message stays, so that a slow browser's do not pile up. An error
+        # means that the socket has closed, which Bokeh learns by itself.
+        await asyncio.gather(*writes, return_exceptions=True)
+
+
+class OwnPageSocket(PromptSocket):
     """Accepts the dashboard's own page under any address of this machine, and no other site's."""
 
     async def prepare(self) -> None:
@@ -37,11 +60,6 @@ class OwnPageSocket(WSHandler):
         if page.scheme == "https" and port is None and _allows(f"{page.netloc}:443"):
             return True
         return super().check_origin(origin)
-
-    def open(self, *args: Any, **kwargs: Any) -> Any:
-        # Bokeh writes a message in small pieces, which Nagle's algorithm would delay by 40 ms.
-        self.set_nodelay(True)
-        return super().open(*args, **kwargs)
 
 
 def _allows(host: str) -> bool:
