@@ -73,7 +73,7 @@ def line_profile(
     """
     drawing, through = drawing_of(solution), Aim(cuts).through(solution)
     region, at = Region.of(drawing), line_through(solution, through)
-    x, none = at[:, 0], np.empty(0)
+    x, none = at[:, 0], at[:0, 0]
     places = [f"$x_{axis + 1}$ = {region.coordinate(through, axis)}" for axis in range(region.dim)]
     where = f"Along {' and '.join(places[1:])}," if region.dim > 1 else "Here"
     across = Axis("$x_1$" if region.dim > 1 else "$x$")

@@ -101,7 +101,8 @@ def _peaks(caption, drawn, state):
 def _rate(caption, drawn, _):
     curve = drawn.get("error") or drawn.get("estimated error")
     if (found := after("rate is", caption)) and curve:
-        slopes = np.diff(np.log(curve.y)) / np.diff(np.log(curve.x))
+        steps = np.diff(np.log(curve.x))  # two adaptive levels may have the same mesh
+        slopes = np.diff(np.log(curve.y)) / np.where(steps, steps, np.nan)
         assert abs(slopes[np.isfinite(slopes)][-1] - found[0]) < 0.0051, caption
     if found := after("falls with slope", caption):
         assert found[0] > 0, caption
