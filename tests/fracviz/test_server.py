@@ -106,7 +106,7 @@ def test_a_large_file_travels_in_pieces_that_a_hubs_proxy_lets_through(monkeypat
     class Downloader(Student):
         async def _next_frame(self):  # Tornado's client has the proxy's limit
             frame = await super()._next_frame()
-            if isinstance(frame, bytes) and self.asked == 2:
+            if isinstance(frame, bytes) and len(frame) > 100_000:  # the picture is smaller
                 pieces.append(frame)
             return frame
 
