@@ -23,7 +23,9 @@ class PromptSocket(WSHandler):
         self.set_nodelay(True)  # Nagle's algorithm would hold all but the first for 40 ms
         return super().open(*args, **kwargs)
 
-    async def write_message(self, message: Any, binary: bool = False, locked: bool = True) -> None:
+    async def write_message(  # type: ignore[override]  # as in Bokeh, it is a coroutine
+        self, message: Any, binary: bool = False, locked: bool = True
+    ) -> None:
         # Each wait is a turn of the event loop, in which a worker takes the interpreter away.
         self._writes.append(WebSocketHandler.write_message(self, message, binary))
 
