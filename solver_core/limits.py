@@ -6,7 +6,7 @@ UNKNOWNS = {1: 200_000, 2: 4_500_000, 3: 2_200_000}
 DASHBOARD_UNKNOWNS = {1: 20_000, 2: 600_000, 3: 300_000}
 # The same on graded and adaptive meshes, whose thin cells may need a factorisation.
 REFINED_UNKNOWNS = {1: 200_000, 2: 1_000_000, 3: 300_000}
-DASHBOARD_REFINED_UNKNOWNS = {1: 5_000, 2: 70_000, 3: 35_000}
+DASHBOARD_REFINED_UNKNOWNS = {1: 5_000, 2: 40_000, 3: 35_000}
 
 # The most meshes that are tried for an `accuracy`.
 ACCURACY_STEPS = 40

@@ -11,6 +11,7 @@ TABS = (
     "extension",
     "eigenvalues",
     "convergence",
+    "mesh",
     "solver",
     "study",
     "time",

@@ -47,6 +47,13 @@ class ViewOptions(param.Parameterized):
     volume: param.Selector[str] = param.Selector(
         default="cut", objects={"Sections": "cut", "Layers": "layers"}, label="Show"
     )
+    zoom = param.Number(
+        1.0,
+        bounds=(0, 5),
+        step=0.25,
+        label="Zoom",
+        doc="Each whole step makes the window into the layer ten times narrower.",
+    )
     kept = param.String("", doc="Convergence curves to compare with, as s,r,k,rule;s,r,k,rule;…")
     orthogonality = param.Boolean(False, label="Run the check")
     stamp = param.Boolean(

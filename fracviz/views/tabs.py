@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fracviz.state import State
-from fracviz.views import convergence, eigenvalues, random, solver, study, time
+from fracviz.views import convergence, eigenvalues, mesh, random, solver, study, time
 from fracviz.views.base import View
 from fracviz.views.extension import ExtensionView, ModesView
 from fracviz.views.profile import ProfileView
@@ -61,6 +61,10 @@ TABS = {
             convergence.GrowthFitsView,
             convergence.NodeGrowthView,
         ),
+    ),
+    "mesh": Tab(
+        "Where should the cells go?",
+        (mesh.IndicatorsView, mesh.LayerView, mesh.FamiliesView, mesh.WallProfileView),
     ),
     "solver": Tab(
         "How hard are the shifted systems to solve?",

@@ -44,7 +44,8 @@ class Forecast:
         """The squared error of each cell of the base, up to a common factor."""
         points, k, dim = draft.base.mesh.points / self.size, self.k, draft.origin.dim
         centres, widths = points[draft.mesh.cells.corners].mean(axis=1), draft.widths / self.size
-        density = np.full(len(widths), 0.5 ** (2 * self.s - 2 * k))
+        # The lowest modes give every cell about the density at a quarter of the size from a wall.
+        density = np.full(len(widths), 0.25 ** (2 * self.s - 2 * k))
         if draft.on_wall.any():
             # With its layers, a cell at the wall is about as good as the one behind it.
             distances = np.maximum(KDTree(points[draft.on_wall]).query(centres)[0], 1.4 * widths)

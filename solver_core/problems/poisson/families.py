@@ -84,7 +84,7 @@ class _Family:
 
     def layers(self, step: int) -> int:
         halvings = log2(self.cells(step) / factorial(self._dim)) / self._dim
-        wanted = max(round(1.5 * halvings - 2), _FEWEST_LAYERS)
+        wanted = max(round(1.5 * halvings) + self._k - 3, _FEWEST_LAYERS)
         return min(wanted, most_layers(self._k, _GRADED_S))
 
     def cuts(self, step: int) -> np.ndarray:

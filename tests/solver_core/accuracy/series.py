@@ -19,6 +19,13 @@ def energy(s, *contents, kappa=0.0):
     return _STEP * (terms.sum() + terms[0] / expm1(s * _STEP)) / gamma(s)
 
 
+def peak(s, dim):
+    """The maximum of u for f = 1 on the unit box: the same integral of the heat at the centre."""
+    waves = pi * np.arange(1, 400, 2)
+    heat = content(waves**2, 4 / waves * (-1.0) ** np.arange(len(waves)))
+    return energy(s, *[np.where(_TIMES < 1e-3, 1, heat)] * dim)
+
+
 def content(eigenvalues, squares):
     return np.exp(-np.minimum(np.outer(_TIMES, eigenvalues), 700)) @ squares
 

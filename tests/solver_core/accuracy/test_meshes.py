@@ -158,11 +158,7 @@ def test_a_level_has_about_the_cells_of_the_uniform_mesh():
     [("interval", 1, 4), ("interval", 3, 2), ("square", 1, 5), ("square", 2, 4), ("cube", 2, 3)],
 )
 def test_a_graded_solution_does_not_overshoot(domain, k, level):
-    """The maximum of u is the energy's integral, with the heat at the centre for the content."""
-    waves = pi * np.arange(1, 400, 2)
-    centre = series.content(waves**2, 4 / waves * (-1.0) ** np.arange(len(waves)))
-    centre[series.content([1.0], [1.0]) > np.exp(-1e-3)] = 1
-    peak = series.energy(0.05, *[centre] * BUILT_IN[domain].dim)
+    peak = series.peak(0.05, BUILT_IN[domain].dim)
     uniform, graded = (
         solve(domain, s=0.05, k=k, level=level, refinement=each) for each in ("uniform", "graded")
     )

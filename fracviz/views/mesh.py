@@ -1,0 +1,174 @@
+"""The views of the Mesh tab: the cells, their indicators, and what each family of meshes gains."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fracviz.charts import Axis, Chart, line, points, scientific, step
+from fracviz.jobs import Job, Partial, Unavailable
+from fracviz.plots.families import across_the_layer, error_by_family
+from fracviz.plots.words import counted, describe, place
+from fracviz.scene.picture import Picture, extremes
+from fracviz.scene.scale import Scale
+from fracviz.scene.window import Window, window
+from fracviz.state import State
+from fracviz.views.chart import ChartView
+from fracviz.views.convergence import progress
+from fracviz.views.scene import SceneView, Shot, tag
+from fracviz.views.solved import solved
+from solver_core import Problem, Solution
+from solver_core.analysis.families import compare_families, in_each_family
+from solver_core.analysis.walls import steepest_place
+from solver_core.fem.space import Space
+from solver_core.problems.poisson.estimates import estimate_error
+from solver_core.problems.poisson.system import System
+from solver_core.support.arrays import Floats
+from solver_core.support.cache import cached
+
+# The colours of the indicators span so many powers of ten.
+_DECADES = 3
+
+
+def indicator_shot(problem: Problem) -> Shot:
+    system = System.of(problem)
+    space, focus = system.matrices.space, steepest_place(system.matrices)
+    origin, seen = np.r_[0, 0, focus[2:]], None
+    if problem.dim > 1:
+        box = np.array([space.points.min(axis=0), space.points.max(axis=0)])[:, :2]
+        seen = _window(space, origin, box, ("x₁", "x₂"), "lower the level")
+    solution = solved(problem)
+    found = estimate_error(system, problem.s, solution.power, solution.energy)
+    if found.indicators is None or found.value is None:
+        raise Unavailable(f"The estimate does not apply: {found.reason}.")
+    if not found.indicators.any():
+        raise Unavailable("This mesh leaves no error to estimate.")
+
+    squares = np.sort(found.indicators**2)[::-1].cumsum()
+    worst = 1 + np.searchsorted(squares, squares[-1] / 2)
+    caption = (
+        f"The relative error is about {scientific(found.value, 2)}. Half the sum of "
+        rf"$\eta^2$ lies in {worst:,} of the {counted(len(squares), 'cell')}."
+    )
+    if seen is None:
+        return Shot(problem, _indicator_chart(problem, space, found.indicators), caption)
+    top = float(np.ceil(2 * np.log10(found.indicators.max())) / 2)
+    span = top - _DECADES, top
+    values = np.log10(found.indicators[seen.cells].clip(min=10 ** span[0]))
+    scale, notes = Scale("sequential", span, span), _notes(seen, origin)
+    picture = Picture(seen.surface, values, "log₁₀ η", span, notes, scale=scale)
+    return Shot(problem, picture, caption, tag=f"{tag(problem)} {problem.refinement}")
+
+
+def layer_shot(problem: Problem, zoom: float) -> Shot:
+    solution = solved(problem)
+    space, focus = solution.space, steepest_place(problem.matrices())
+    low, high = space.points.min(axis=0)[:2], space.points.max(axis=0)[:2]
+    size = (high - low).max()
+    width = size / 10**zoom
+    # Unzoomed it is the whole domain. As it shrinks, the focus moves in a little from its edge.
+    centre = ((low + high) / 2 - focus[:2]) / 10**zoom * (0.75 + 0.25 / 10**zoom)
+    box = centre + np.array([[-0.52], [0.52]]) * width
+    if problem.dim == 1:
+        content, cells = _layer_chart(solution, focus[0], box[:, 0])
+    else:
+        seen = _window(space, focus, box, ("x₁ − p₁", "x₂ − p₂"), "zoom in")
+        values, cells = seen.surface.patch.weights @ solution.values, np.unique(seen.cells)
+        content = Picture(seen.surface, values, "u", extremes(values), _notes(seen, focus))
+    caption = (
+        f"A window {scientific(width, 2)} wide at $p$ = {place(focus)} meets "
+        f"{counted(len(cells), 'cell')} of the {problem.refinement} mesh; the thinnest is "
+        f"{scientific(_heights(space, cells).min(), 2)} across."
+    )
+    return Shot(problem, content, caption, tag=f"{tag(problem)} {problem.refinement} {zoom:g}")
+
+
+def _window(space: Space, origin: Floats, box: Floats, axes: tuple[str, str], way: str) -> Window:
+    key = "window", space.key, origin.tobytes(), box.tobytes(), axes
+    seen = cached(key, lambda: window(space, origin[: space.dim], box, axes))
+    if seen is None:
+        raise Unavailable(f"The cells are too many to draw one by one: {way}.")
+    return seen
+
+
+def _notes(seen: Window, origin: Floats) -> tuple[str, ...]:
+    section = (f"cut at x₃ = {scientific(z)}" for z in origin[2:])
+    return *section, *(() if len(seen.surface.patch.edges) else ("too many edges to draw",))
+
+
+def _heights(space: Space, cells: np.ndarray) -> Floats:
+    """The least distance from a corner of each cell to the opposite side."""
+    corners = space.mesh.points[space.mesh.cells[cells]]
+    slopes = np.linalg.inv(corners[:, 1:] - corners[:, :1])
+    slopes = np.dstack([slopes, slopes.sum(axis=2)])
+    return 1 / np.linalg.norm(slopes, axis=1).max(axis=1)
+
+
+def _indicator_chart(problem: Problem, space: Space, indicators: Floats) -> Chart:
+    ends = np.sort(space.mesh.points[space.mesh.cells, 0], axis=1)
+    order = np.argsort(ends[:, 0])
+    x, y = np.r_[ends[order, 0], ends.max()], indicators[np.r_[order, order[-1]]]
+    series = step(x, y, "", "fem"), points(ends.mean(axis=1), indicators, "cells", "fem")
+    return Chart(Axis("$x$"), Axis(r"indicator $\eta$", log=True), series, "", describe(problem))
+
+
+def _layer_chart(solution: Solution, focus: float, span: Floats) -> tuple[Chart, np.ndarray]:
+    mesh = solution.space.mesh
+    vertices, ends = mesh.points[:, 0] - focus, mesh.points[mesh.cells, 0] - focus
+    vertices = vertices[(span[0] <= vertices) & (vertices <= span[1])]
+    x = np.union1d(np.linspace(*span, 400), vertices)
+    series = (
+        line(x, solution(focus + x, outside=np.nan), "$u_h$", "solution"),
+        points(vertices, solution(focus + vertices, outside=np.nan), "vertices", "fem"),
+    )
+    across = Axis("$x - p$", limits=(span[0], span[1]))
+    chart = Chart(across, Axis("$u_h$"), series, "", describe(solution.problem))
+    return chart, np.flatnonzero((ends.max(axis=1) > span[0]) & (ends.min(axis=1) < span[1]))
+
+
+def _compared(problem: Problem) -> Iterator[Partial]:
+    for result in compare_families(problem):
+        done = result.rows["uniform"][:, 0].max(initial=0)
+        yield Partial(error_by_family(result), progress(problem, done))
+
+
+def _profiles(problem: Problem) -> Chart:
+    solutions = {name: solved(each) for name, each in in_each_family(problem).items()}
+    return across_the_layer(solutions, problem.refinement)
+
+
+class _CellView(SceneView):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.scene.mesh = True
+
+
+class IndicatorsView(_CellView):
+    title = r"Cells and their indicators $\eta$"
+    controls = ("refinement",)
+    live = False
+
+    def job(self) -> Job:
+        return Job(indicator_shot, self.state.problem)
+
+
+class LayerView(_CellView):
+    title = "Into the layer"
+    controls = ("zoom",)
+    dragged = ("s", "zoom")
+
+    def job(self) -> Job:
+        return Job(layer_shot, self.state.problem, self.state.zoom)
+
+
+class FamiliesView(ChartView):
+    title = "Error against unknowns"
+
+    def job(self) -> Job:
+        return Job(_compared, self.state.problem)
+
+
+class WallProfileView(ChartView):
+    title = "Across the layer"
+
+    def job(self) -> Job:
+        return Job(_profiles, self.state.problem)

@@ -1,0 +1,102 @@
+"""The Mesh tab, and the other tabs on meshes that are not uniform."""
+
+from random import Random
+
+import numpy as np
+import pytest
+
+from fracviz import link
+from fracviz.jobs import Unavailable
+from fracviz.state import State
+from fracviz.views.mesh import FamiliesView, IndicatorsView, LayerView, WallProfileView
+from fracviz.views.summary import SummaryView
+from fracviz.views.tabs import visible_views
+from solver_core import InputError, solve
+from tests.fracviz.captions import numbers
+from tests.fracviz.test_corners import DOMAINS, PLATE, POISSON_TABS, assert_shows_something, screen
+from tests.solver_core.accuracy.series import error, paper_energy
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+def shown(kind, **settings):
+    state = State()
+    state.change(**settings)
+    view = kind(state)
+    view.draw(view.job().result())
+    return view
+
+
+def area(view):
+    surface = view.picture.surface
+    corners = surface.patch.points[surface.patch.triangles][..., :2] * np.ptp(surface.box, axis=0)
+    return np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])).sum() / 2
+
+
+@pytest.mark.parametrize("number", range(2 * len(DOMAINS)))
+def test_a_sample_of_screens(number):
+    random, domain = Random(number), DOMAINS[number // 2]
+    tab = "mesh" if number % 2 else random.choice(POISSON_TABS)
+    families = ["graded", "adaptive"] + ["uniform"] * (tab == "mesh")
+    own = {"refinement": random.choice(families), "zoom": random.choice([0, 1.25, 5])}
+    state = State(upload=PLATE)
+    try:
+        state.change(**screen(domain, tab, random), **own)
+    except InputError:
+        state.change(domain=domain, tab=tab, level=1, **own)
+    for kind in (SummaryView, *visible_views(state)):
+        assert_shows_something(kind(state))
+
+
+@pytest.mark.parametrize(("domain", "whole"), [("lshape", 3), ("cube", 1)])
+def test_the_indicators_cover_the_domain_or_its_section(domain, whole):
+    settings = {"domain": domain, "s": 0.5, "k": 2, "level": 2, "refinement": "graded"}
+    view, u = shown(IndicatorsView, **settings), solve(**settings)
+    assert area(view) == pytest.approx(whole)
+    assert numbers(view.caption)[0] == pytest.approx(error(u, paper_energy(domain, 0.5)), rel=0.2)
+    assert view.picture.values.max() <= np.log10(u.indicators.max()) + 1e-6
+    assert view.picture.to_csv().startswith(b"x1,x2,log10 eta")
+
+
+@pytest.mark.parametrize("zoom", [1, 4.5])
+def test_the_window_shows_the_solution_at_the_corner(zoom):
+    settings = {"domain": "lshape", "s": 0.1, "level": 4, "refinement": "graded"}
+    view = shown(LayerView, zoom=zoom, **settings)
+    surface = view.picture.surface
+    assert area(view) == pytest.approx(0.75 * np.ptp(surface.box, axis=0).prod())
+    corners = np.unique(surface.patch.triangles)
+    points = surface.box[0] + surface.patch.points[corners, :2] * np.ptp(surface.box, axis=0)
+    assert view.picture.values[corners] == pytest.approx(solve(**settings)(points), abs=1e-5)
+
+
+def test_a_new_s_keeps_the_mesh():
+    first, second = (
+        shown(LayerView, domain="square", level=4, refinement="adaptive", s=s) for s in (0.1, 0.8)
+    )
+    assert first.picture.surface is second.picture.surface
+
+
+def test_the_families_are_plotted_with_their_true_errors():
+    view = shown(FamiliesView, domain="square", s=0.25, level=4)
+    for series in view.chart.series[1:]:
+        u = solve("square", s=0.25, level=4, refinement=series.label, tol=1e-10)
+        assert (series.x[-1], series.y[-1]) == pytest.approx(
+            (u.n, error(u, paper_energy("square", 0.25)))
+        )
+
+
+def test_what_does_not_apply_is_said():
+    with pytest.raises(Unavailable, match="no Dirichlet boundary"):
+        shown(WallProfileView, level=2, bc="robin")
+    with pytest.raises(Unavailable, match="point source"):
+        shown(IndicatorsView, level=2, f="delta(x, y)")
+    assert "boundary data" in shown(FamiliesView, level=2, g="x").caption
+
+
+def test_the_level_gives_way_to_the_family():
+    state = State()
+    state.change(domain="square", level=9)
+    state.change(refinement="graded")
+    assert state.level == 7 and "refinement=graded" in link.query(state)
+    with pytest.raises(InputError, match="level 7 or lower"):
+        state.change(level=8)
