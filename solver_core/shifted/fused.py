@@ -23,6 +23,9 @@ from .solves import Solves
 # Sets x ≈ (S + shift·M)⁻¹ b and dot = b·x, from the arguments b, x and dot.
 Preconditioner = Callable[[Floats, Floats, Floats], None]
 
+# Matrices from anywhere may be a graph's, whose factor is dense and slow even to order.
+_GRAPH_UNKNOWNS = 10_000
+
 
 def solve_shifted(
     matrices: Matrices, shifts: Floats, load: Floats, tolerance: float, threads: int | None = None
@@ -45,6 +48,8 @@ def solve_shifted(
 def factorise(matrices: Matrices, shifts: Floats, most_bytes: float) -> list[Any] | None:
     """A `cholesky.Factor` for each group of the shifts, or None if they would cost too much."""
     groups = grouped(shifts)
+    if matrices.dim is None and matrices.n > _GRAPH_UNKNOWNS:
+        return None
     if not _cholesky().affordable(matrices, most_bytes / len(groups), solves.REUSED_ITERATIONS):
         return None
     make = partial(_cholesky().Factor, matrices)

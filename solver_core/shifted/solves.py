@@ -56,9 +56,9 @@ def patience(matrices: Matrices) -> int:
 
 
 def factor_size(matrices: Matrices) -> float:
-    """A low guess at the entries of a Cholesky factor, from the laws of nested dissection."""
+    """A low guess at the entries of a Cholesky factor, from how they grow on uniform meshes."""
     n = matrices.n
-    return 6 * n ** (4 / 3) if matrices.dim == 3 else n * log(n + 1) * (matrices.dim or 1)
+    return 10 * n ** (4 / 3) if matrices.dim == 3 else n * log(n + 1) * (matrices.dim or 1)
 
 
 def trial_vector(matrices: Matrices) -> Floats:

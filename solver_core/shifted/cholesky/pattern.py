@@ -1,10 +1,11 @@
-"""Where the factor has entries: an ordering by nested dissection, and its supernodes."""
+"""Where the factor has entries: an ordering by minimum degree, and its supernodes."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import pymetis
 from numba import types
+from scipy.sparse import csc_array, eye_array
+from scipy.sparse.linalg import spilu
 
 from ...fem.matrices import Matrices
 from ...support.arrays import Indices
@@ -52,11 +53,7 @@ class Supernodes:
 def ordering(matrices: Matrices) -> Ordering:
     def build() -> Ordering:
         starts, columns = _neighbours(matrices)
-        order = np.arange(matrices.n)
-        if len(columns):
-            graph = pymetis.CSRAdjacency(starts, columns)
-            options = pymetis.Options(niter=1)
-            order = np.array(pymetis.nested_dissection(graph, options=options)[0], dtype=np.int64)
+        order = _minimum_degree(starts, columns)
         order = order[_postorder(_tree(starts, columns, order, np.argsort(order)))]
         position = np.argsort(order)
         parents = _tree(starts, columns, order, position)
@@ -83,6 +80,21 @@ def supernodes(matrices: Matrices) -> Supernodes:
         return Supernodes(first, row_starts, rows, np.r_[0, np.cumsum(counts)][first])
 
     return cached(("supernodes", matrices.pattern_key), build)
+
+
+def _minimum_degree(starts: Indices, columns: Indices) -> Indices:
+    """SuperLU's ordering, from an incomplete factorisation that drops every entry it can.
+
+    In 2D it is about as good as nested dissection. In 3D METIS would save three quarters of the
+    multiplications, but it has no wheels for Windows.
+    """
+    n = len(starts) - 1
+    arrays = np.full(len(columns), 1e-9), columns.astype(np.int32), starts.astype(np.int32)
+    matrix = csc_array(csc_array(arrays, shape=(n, n)) + eye_array(n, format="csc"))
+    cheapest = {"drop_tol": 0.5, "fill_factor": 1, "relax": 1, "panel_size": 1}
+    symmetric = {"diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
+    found = spilu(matrix, permc_spec="MMD_AT_PLUS_A", **cheapest, **symmetric)
+    return np.argsort(found.perm_c)
 
 
 def _neighbours(matrices: Matrices) -> tuple[Indices, Indices]:
