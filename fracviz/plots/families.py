@@ -12,6 +12,7 @@ from solver_core import Solution
 from solver_core.analysis.families import Comparison
 from solver_core.analysis.growth import Fit
 from solver_core.analysis.walls import way_in
+from solver_core.support.arrays import Floats
 
 ROLES: dict[str, Role] = {"uniform": "paper", "graded": "fem", "adaptive": "greedy"}
 
@@ -31,14 +32,14 @@ def error_by_family(result: Comparison) -> Chart:
         Axis("estimated " * result.estimated + "relative error", log=True),
         (
             dashed(n, guide, label, "reference", fit=False),
-            *(curve(*own[:, 1:].T, family, ROLES[family]) for family, own in known.items()),
+            *(curve(own[:, 1], own[:, 2], name, ROLES[name]) for name, own in known.items()),
         ),
         _verdict(result, known),
         describe(problem, ("refinement", "rule")),
     )
 
 
-def _verdict(result: Comparison, known: Mapping[str, np.ndarray]) -> str:
+def _verdict(result: Comparison, known: Mapping[str, Floats]) -> str:
     shared = set.intersection(*(set(own[:, 0]) for own in known.values()))
     if not shared:
         if result.reason:

@@ -25,8 +25,9 @@ def fixed(value: float) -> str:
 
 
 def place(point: Iterable[float]) -> str:
-    """Such as "(0.707, −1)"."""
-    return f"({', '.join(scientific(round(float(x), 12)) for x in point)})"
+    """Such as "(0.707, −1)", or in one dimension a plain number."""
+    first, *others = (scientific(round(float(x), 12)) for x in point)
+    return f"({', '.join([first, *others])})" if others else first
 
 
 def between(low: float, high: float, digits: int = 3) -> str:

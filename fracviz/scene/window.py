@@ -66,7 +66,8 @@ def window(space: Space, origin: Floats, box: Floats, axes: tuple[str, str]) -> 
     corners = nodes[cells][:, lagrange.subdivision(dim, k)].reshape(-1, dim + 1)
     # Each point carries its barycentric coordinates along.
     shares = np.broadcast_to(np.eye(dim + 1), (len(corners), dim + 1, dim + 1))
-    triangles, owners = np.dstack([points[corners], shares]), np.arange(len(corners))
+    triangles: Floats = np.dstack([points[corners], shares])
+    owners: Indices = np.arange(len(corners))
     if dim == 3:
         lines = _cut(triangles, triangles[..., 2], _OUTLINE)[0]
         triangles, owners = _cut(triangles, triangles[..., 2], _SECTION)

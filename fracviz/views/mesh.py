@@ -22,7 +22,7 @@ from solver_core.analysis.walls import steepest_place
 from solver_core.fem.space import Space
 from solver_core.problems.poisson.estimates import estimate_error
 from solver_core.problems.poisson.system import System
-from solver_core.support.arrays import Floats
+from solver_core.support.arrays import Floats, Indices
 from solver_core.support.cache import cached
 
 # The colours of the indicators span so many powers of ten.
@@ -68,6 +68,7 @@ def layer_shot(problem: Problem, zoom: float) -> Shot:
     # Unzoomed it is the whole domain. As it shrinks, the focus moves in a little from its edge.
     centre = ((low + high) / 2 - focus[:2]) / 10**zoom * (0.75 + 0.25 / 10**zoom)
     box = centre + np.array([[-0.52], [0.52]]) * width
+    content: Chart | Picture
     if problem.dim == 1:
         content, cells = _layer_chart(solution, focus[0], box[:, 0])
     else:
@@ -95,7 +96,7 @@ def _notes(seen: Window, origin: Floats) -> tuple[str, ...]:
     return *section, *(() if len(seen.surface.patch.edges) else ("too many edges to draw",))
 
 
-def _heights(space: Space, cells: np.ndarray) -> Floats:
+def _heights(space: Space, cells: Indices) -> Floats:
     """The least distance from a corner of each cell to the opposite side."""
     corners = space.mesh.points[space.mesh.cells[cells]]
     slopes = np.linalg.inv(corners[:, 1:] - corners[:, :1])
@@ -111,11 +112,11 @@ def _indicator_chart(problem: Problem, space: Space, indicators: Floats) -> Char
     return Chart(Axis("$x$"), Axis(r"indicator $\eta$", log=True), series, "", describe(problem))
 
 
-def _layer_chart(solution: Solution, focus: float, span: Floats) -> tuple[Chart, np.ndarray]:
+def _layer_chart(solution: Solution, focus: float, span: Floats) -> tuple[Chart, Indices]:
     mesh = solution.space.mesh
     vertices, ends = mesh.points[:, 0] - focus, mesh.points[mesh.cells, 0] - focus
     vertices = vertices[(span[0] <= vertices) & (vertices <= span[1])]
-    x = np.union1d(np.linspace(*span, 400), vertices)
+    x = np.union1d(np.linspace(span[0], span[1], 400), vertices)
     series = (
         line(x, solution(focus + x, outside=np.nan), "$u_h$", "solution"),
         points(vertices, solution(focus + vertices, outside=np.nan), "vertices", "fem"),

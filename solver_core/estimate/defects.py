@@ -87,7 +87,8 @@ def measure_defects(
 ) -> Defects:
     """f is a source, or its values at the unknowns. Its load is `load` + M `mean`."""
     # These load the compiled kernels.
-    from ..shifted.blocks import grouped, on_threads, threads_for
+    from ..shifted.blocks import on_threads, threads_for
+    from ..shifted.lanes import WIDTH
     from .enriched import Enriched
 
     matrices, offset = operator.matrices, operator.offset
@@ -108,15 +109,13 @@ def measure_defects(
     curved, heights = bulges(richer.space)
     corners = matrices.space.mesh.points[matrices.space.mesh.cells[curved]]
     curvatures = heights / np.linalg.norm(np.ptp(corners, axis=1), axis=1)
-
     jumps = find_jumps(matrices, source)
 
-    def improve(columns: Floats) -> "Improvement":
-        return richer.improve(
-            shifts[columns], solved[:, columns], data.load, np.r_[curved, jumps.cells]
-        )
+    def improve(columns: slice) -> "Improvement":
+        watched = np.r_[curved, jumps.cells]
+        return richer.improve(shifts[columns], solved[:, columns], data.load, watched)
 
-    columns = grouped(np.arange(len(shifts)))
+    columns = [slice(first, first + WIDTH) for first in range(0, len(shifts), WIDTH)]
     groups = list(on_threads(improve, columns, threads_for(matrices.n)))
     gaps = np.concatenate([each.energies for each in groups]) - load @ solved / size
     on_curved, on_jumps = np.split(np.hstack([each.densities for each in groups]), [len(curved)])
@@ -156,7 +155,7 @@ class _Data:
         else:
             moments, squares = cell_moments(richer.space, richer.lift(source), richer.space.k - 1)
             self._moments, self._squares = moments / size, squares / size**2
-            self.load = np.bincount(nodes.ravel(), self._moments.ravel())
+            self.load = np.bincount(nodes.ravel(), self._moments.ravel()).astype(float)
         self.mean_energy = 0.0
         if mean.any():
             taken = self._richer.mass_times(self._far, self._mean)[0]

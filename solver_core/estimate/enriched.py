@@ -147,7 +147,8 @@ class Enriched:
     ) -> Floats:
         """The same, roughly, by CG."""
         x[:], dot = 0, np.empty((1, WIDTH))
-        alpha, energy, before = np.zeros((3, 1, WIDTH))
+        energy, before = np.zeros((2, 1, WIDTH))
+        alpha: Floats = np.zeros((1, WIDTH))
         for _ in range(_MOST_STEPS):
             checkpoint()
             kernels.jacobi(self._diagonals, shifts, residual, image, dot)

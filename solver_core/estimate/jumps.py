@@ -3,6 +3,7 @@
 That concerns whatever is only sampled: a, κ, and an f that is no typed formula.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,7 +39,7 @@ class Jumps:
 
 
 def find_jumps(matrices: Discretisation, source: object) -> Jumps:
-    space, counts = matrices.space, {}
+    space, counts = matrices.space, Counter[str]()
     of_energy, of_value = np.zeros((2, len(space.mesh.cells)))
     is_typed = isinstance(source, Field) and source.formula is not None
     for field in (matrices.a, matrices.kappa, None if is_typed else source):
@@ -51,7 +52,7 @@ def find_jumps(matrices: Discretisation, source: object) -> Jumps:
             cells, low, high = _jumping(field, space, part, bent)
             if not len(cells):
                 continue
-            counts[field.role] = counts.get(field.role, 0) + len(cells)
+            counts[field.role] += len(cells)
             if field is matrices.a:
                 mean = _sample(field, space, cells, at, bent) @ weights
                 of_energy[cells] += _KINK * mean / low * (1 - low / high)

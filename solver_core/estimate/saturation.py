@@ -14,7 +14,7 @@ import numpy as np
 from ..fem.discretisation import Discretisation
 from ..fem.space import Space
 from ..meshing.corners import find_corners
-from ..support.arrays import Floats
+from ..support.arrays import Floats, Indices
 
 # From this θ on, f varies too fast for the mesh to tell at what scale.
 _UNRESOLVED = 0.95
@@ -64,7 +64,7 @@ class Saturation:
         return np.where(self.shares > _UNRESOLVED, self.left * self.scales**-s, 0.0)
 
 
-def _on_cells(space: Space, vertices: np.ndarray, values: Floats | float) -> Floats:
+def _on_cells(space: Space, vertices: Indices, values: Floats | float) -> Floats:
     """The largest at each cell's corners, of values that are 0 at all other vertices."""
     known = np.zeros(len(space.mesh.points))
     known[vertices] = values

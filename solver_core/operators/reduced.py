@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from math import ceil, log
 from threading import Lock
 
 import numpy as np
@@ -113,12 +114,15 @@ class ReducedBasis:
 
     def __init__(self, n: int, lowest: float, highest: float) -> None:
         self._range = lowest, 2 * highest
+        # Over a wide spectrum one batch checks too little of it, so the basis starts larger.
+        is_wide = highest > _WIDE * lowest
+        self._first = _BATCH * ceil(1.5 * log(highest / lowest) / _BATCH) if is_wide else _FIRST
         self._lock = Lock()
         nothing = _Projection.of(np.empty((0, 0)), np.empty(0))
         empty = np.empty(0)
         self._state = _State(np.empty((0, n)), np.empty((0, 0)), empty, empty, 0, nothing, nothing)
         # A state sees only its own rows, so the next one can be written behind them.
-        self._room = np.empty((_ROOM, n))
+        self._room = np.empty((self._first + _ROOM - _FIRST, n))
         self.nbytes = self._room.nbytes
 
     def apply(
@@ -132,7 +136,7 @@ class ReducedBasis:
         return Combination(state.whole.coefficients(function), state.rows, state.load)
 
     def _enriched(self, state: _State, matrices: Matrices, load: Floats) -> _State:
-        total = state.snapshots + _BATCH if state.snapshots else _FIRST
+        total = state.snapshots + _BATCH if state.snapshots else self._first
         if total > _MOST:
             raise ConvergenceError(f"The reduced basis still falls short after {_MOST} solves.")
         shifts = spread_shifts(*self._range, state.snapshots, total)

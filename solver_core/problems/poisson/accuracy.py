@@ -60,7 +60,7 @@ def fit_mesh(
 ) -> Fitted:
     """Estimate and refine, starting from the uniform mesh, until the estimate is low enough."""
     key = "fitted", uniform.key, offset, source.key, s, accuracy
-    return cached(key, _Search(uniform, offset, source, s, accuracy).run)
+    return cached(key, lambda: _Search(uniform, offset, source, s, accuracy).run())
 
 
 def _thinnest(power: float) -> float:
@@ -98,11 +98,13 @@ class _Search:
     ) -> None:
         self.uniform, self.offset, self.source, self.s = uniform, offset, source, s
         self.k, self.dim, self.square = uniform.space.k, uniform.dim, accuracy**2
-        self.target = self.square - tolerance_for(accuracy)
+        # The loop knows the energy only roughly, hence the margin.
+        self.target = 0.97 * self.square - tolerance_for(accuracy)
         # u is like dist^(2·this) at a wall.
         self.steepness = s + min(source.power, 0) if isinstance(source, BubblePower) else s
         self.most = limits.REFINED_UNKNOWNS[self.dim]
         self.most_cells = 0.9 * self.most * factorial(self.dim) / self.k**self.dim
+        self.start = Draft.of(uniform.at_level(0), _thinnest(self.steepness - s))
 
     def run(self) -> Fitted:
         draft, layers = self._first_draft()
@@ -132,10 +134,9 @@ class _Search:
                 after = self._measure(finer, more)
             except ConvergenceError:
                 return Fitted(best.domain, "the solves failed on a finer mesh")
-            if (expected := expected + step.stuck) < step.total and after.total > 0:
-                trust = float(
-                    np.clip(log(after.total / step.total) / log(expected / step.total), 0.4, 1)
-                )
+            if 0 < (expected := expected + step.stuck) < step.total and after.total > 0:
+                made = log(after.total / step.total) / log(expected / step.total)
+                trust = min(max(made, 0.4), 1.0)
             stalls = stalls + 1 if after.resolved and after.total > 0.95 * best.total else 0
             draft, layers, step = finer, more, after
             best = step if step.total < best.total or not best.resolved else best
@@ -150,17 +151,12 @@ class _Search:
 
     def _first_draft(self) -> tuple[Draft, int]:
         """With as many layers as f = 1 would need."""
-        self.start = Draft.of(self.uniform.at_level(0), _thinnest(self.steepness - self.s))
-        forecast, cells = (
-            Forecast.of(self.start, self.steepness),
-            len(self.uniform.space.mesh.cells),
-        )
-        draft = self.start
+        draft, forecast = self.start, Forecast.of(self.start, self.steepness)
         if level := self.uniform.space.level:
-            done = np.log2(np.bincount(origins := draft.mesh.cells.origins)[origins]).astype(int)
+            origins = draft.mesh.cells.origins
+            done = np.log2(np.bincount(origins)[origins]).astype(int)
             draft = draft.bisected(np.maximum(self.dim * level - done, 0))[0]
-        if cells < _FIRST_CELLS[self.dim]:
-            draft = forecast.refine(draft, 1, _FIRST_CELLS[self.dim])
+        draft = forecast.refine(draft, 1, _FIRST_CELLS[self.dim])
         walled = draft.on_wall[draft.mesh.cells.corners].any(axis=1)
         width = draft.widths[walled].max(initial=0) / forecast.size
         uncut = 2 * self.dim / (self.k + 1) ** 2 * width ** (1 + 2 * self.steepness)
@@ -200,8 +196,7 @@ class _Search:
         errors = (found + hidden) / (whole or 1.0)
         mesh = matrices.space.mesh
         walled = np.pad(draft.on_wall, (0, len(mesh.points) - len(draft.on_wall)))
-        at_wall = errors * walled[mesh.cells].any(axis=1)
-        at_wall = draft.gathered(matrices, at_wall)
+        at_wall = draft.gathered(matrices, errors * walled[mesh.cells].any(axis=1))
         first = cuts(layers, self.k, self.steepness)[0]
         stuck = at_wall * (first * draft.widths <= draft.thinnest)
         report(f"n = {matrices.n:,}, estimate {sqrt(errors.sum()):.2e}")

@@ -14,6 +14,7 @@ from ...meshing.draft import Draft
 from ...meshing.forecast import Forecast
 from ...meshing.layers import cuts, most_layers, pieces_of
 from ...operators.operator import Operator
+from ...support.arrays import Floats
 from ...support.cache import cached
 from .sources import Eigenfunction, Source
 from .system import System
@@ -87,7 +88,7 @@ class _Family:
         wanted = max(round(1.5 * halvings) + self._k - 3, _FEWEST_LAYERS)
         return min(wanted, most_layers(self._k, _GRADED_S))
 
-    def cuts(self, step: int) -> np.ndarray:
+    def cuts(self, step: int) -> Floats:
         return cuts(self.layers(step), self._k, _GRADED_S)
 
     def graded(self, step: int) -> Draft:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +30,9 @@ from .families import adaptive, graded
 from .options import OPTIONS, Options
 from .sources import BubblePower, Eigenfunction, Source, source_at
 from .tolerances import mode_tolerance
+
+# The mesh for an accuracy lasts as long as its problem, though a large solve may empty the cache.
+_FITTED: "WeakKeyDictionary[Problem, Fitted]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, init=False)
@@ -135,7 +139,9 @@ class Problem(Options):
         """The mesh, where it is not uniform."""
         uniform = self.uniform_matrices()
         if self.accuracy is not None:
-            return fit_mesh(uniform, self.offset, self.data, self.s, self.accuracy)
+            found = _FITTED.get(self)
+            found = found or fit_mesh(uniform, self.offset, self.data, self.s, self.accuracy)
+            return _FITTED.setdefault(self, found)
         if self.refinement == "graded":
             return Fitted(graded(uniform))
         return Fitted(adaptive(uniform, self.offset, self.data))

@@ -208,16 +208,16 @@ class Solution:
         """Write a .vtu file for ParaView, or an .npz file for NumPy."""
         fields = {"u": self.values, "f": self.problem.source(self.points)}
         rational = {"nodes": self.nodes, "shifts": self.shifts, "weights": self.weights}
-        known = self._has_estimate and self.indicators is not None
-        by_cell = {"indicator": self.indicators} if known else {}
+        indicators = self.indicators if self._has_estimate else None
+        by_cell = {} if indicators is None else {"indicator": indicators}
         save(path, self.space, fields, self.summary(), rational, by_cell)
 
     def _repr_html_(self) -> str:
         """How a notebook shows it."""
         names = ("domain", "s", "r", "f", "k", "level", "n", "M_tilde", "energy", "error", "u_max")
-        names += ("estimate",)
         summary = self.summary()
-        return preview(self.space, self.values, {name: summary[name] for name in names}, self.notes)
+        figures = {name: summary[name] for name in (*names, "estimate")}
+        return preview(self.space, self.values, figures, self.notes)
 
     def __repr__(self) -> str:
         problem = self.problem

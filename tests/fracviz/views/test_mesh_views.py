@@ -1,4 +1,4 @@
-"""The Mesh tab, and the other tabs on meshes that are not uniform."""
+"""The views of the Mesh tab."""
 
 from random import Random
 
@@ -9,11 +9,11 @@ from fracviz import link
 from fracviz.jobs import Unavailable
 from fracviz.state import State
 from fracviz.views.mesh import FamiliesView, IndicatorsView, LayerView, WallProfileView
-from fracviz.views.summary import SummaryView
 from fracviz.views.tabs import visible_views
 from solver_core import InputError, solve
+from solver_core.problems.poisson.families import REFINEMENTS
 from tests.fracviz.captions import numbers
-from tests.fracviz.test_corners import DOMAINS, PLATE, POISSON_TABS, assert_shows_something, screen
+from tests.fracviz.test_corners import DOMAINS, PLATE, assert_shows_something, screen
 from tests.solver_core.accuracy.series import error, paper_energy
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -33,18 +33,16 @@ def area(view):
     return np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])).sum() / 2
 
 
-@pytest.mark.parametrize("number", range(2 * len(DOMAINS)))
-def test_a_sample_of_screens(number):
-    random, domain = Random(number), DOMAINS[number // 2]
-    tab = "mesh" if number % 2 else random.choice(POISSON_TABS)
-    families = ["graded", "adaptive"] + ["uniform"] * (tab == "mesh")
-    own = {"refinement": random.choice(families), "zoom": random.choice([0, 1.25, 5])}
+@pytest.mark.parametrize("domain", DOMAINS)
+def test_a_sample_of_screens(domain):
+    random = Random(domain)
+    own = {"refinement": random.choice(REFINEMENTS), "zoom": random.choice([0, 1.25, 5])}
     state = State(upload=PLATE)
     try:
-        state.change(**screen(domain, tab, random), **own)
+        state.change(**screen(domain, "mesh", random) | own)
     except InputError:
-        state.change(domain=domain, tab=tab, level=1, **own)
-    for kind in (SummaryView, *visible_views(state)):
+        state.change(domain=domain, tab="mesh", level=1, **own)
+    for kind in visible_views(state):
         assert_shows_something(kind(state))
 
 

@@ -155,14 +155,14 @@ def test_studies():
         "interval",
         s=0.25,
         k=2,
-        level="6:7",
+        level=[6, 9],
         refinement="uniform,graded",
         estimate=True,
         progress=False,
     ).set_index(["refinement", "level"])
-    assert levels["observed_rate"]["uniform", 7] == pytest.approx(0.75, abs=0.02)
-    assert levels["observed_rate"]["graded", 7] > 1.8
-    assert levels["estimate"]["graded", 7] < levels["estimate"]["uniform", 7] / 20
+    assert levels["observed_rate"]["uniform", 9] == pytest.approx(0.75, abs=0.02)
+    assert levels["observed_rate"]["graded", 9] > 1.8
+    assert levels["estimate"]["graded", 9] < levels["estimate"]["uniform", 9] / 20
 
 
 def test_grading_lifts_the_rate():
