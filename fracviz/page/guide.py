@@ -36,7 +36,7 @@ def guide(state: State) -> dict[str, Any]:
         "steps": len(lesson.steps),
         "text": step.prose,
         "task": " ".join(step.task.split()),
-        "asked": [*step.moves, *getattr(step, "presses", ())],
+        "asked": [*step.moves, *step.presses],
         "following": following[0] if following else "",
         "strayed": any(
             getattr(state, name) != values.get(name, State.param[name].default) for name in judged

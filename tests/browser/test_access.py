@@ -9,6 +9,7 @@ from tests.browser.layout import PHONE, unexplained
 from tests.browser.scenes import drawn
 
 MEANINGS = GLOSSARY["all"]
+COLOUR_RULES = ["color-contrast", "link-in-text-block"]
 SPOKEN = {
     r"\tilde\lambda_m^{2}": "lambda tilde sub m squared",
     r"\|U-U_h\| \le h^{r+s}": (
@@ -50,7 +51,7 @@ def test_axe_finds_nothing_serious_on_any_tab_in_either_theme(open_dashboard):
     for tab in TABS:
         assert serious_faults(dashboard.tab(tab).page) == [], tab
         page.click("#theme")  # which changes colours alone
-        assert serious_faults(dashboard.settle().page, runOnly=["cat.color"]) == [], tab
+        assert serious_faults(dashboard.settle().page, runOnly=COLOUR_RULES) == [], tab
 
     dashboard.tab("overview").control("tol")
     dashboard.set(f="x+")

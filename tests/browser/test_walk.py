@@ -55,7 +55,7 @@ def test_every_step_of_every_lesson(open_dashboard):
                 card = dashboard.card(step.settings["focus"])
                 box = card.bounding_box()
                 assert card.get_attribute("data-trouble") == ""
-                assert box["y"] + box["height"] <= page.viewport_size["height"]
+                assert box["y"] + box["height"] <= page.viewport_size["height"], step.link
                 page.click("#present")
                 assert picture_share(dashboard.settle().page) >= 0.65, step.link
                 assert clipped(page) == [], step.link

@@ -59,9 +59,10 @@ function closeMenu(menu) {
 }
 
 export function togglePresentation(focus) {
-  const pointedOut = value("lesson") ? value("focus") : ""
   const presenting = value("presentation") == "1"
-  set({presentation: presenting ? "0" : "1", focus: (!presenting && focus) || pointedOut})
+  const chosen = presenting ? "" : focus
+  // A lesson keeps its own view, which may be about to change with the step.
+  set({presentation: presenting ? "0" : "1", ...((chosen || !value("lesson")) && {focus: chosen})})
 }
 
 function showFrame() {

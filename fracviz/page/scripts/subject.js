@@ -10,10 +10,11 @@ export function showSubject({subject, controls: {main, shared}}) {
     const parts = all(":scope > div > *", fold)
     let name = ""
     for (const part of parts) {
-      name = part.dataset.param ?? (part.id || name) // presets belong to the box above them
-      part.hidden = Boolean(shared) && !shared.includes(name)
+      // Presets, and the conditions by part, belong to the control above them.
+      name = part.dataset.param ?? (part.matches("#polygon, #upload") ? part.id : name)
+      part.classList.toggle("foreign", Boolean(shared) && !shared.includes(name))
     }
-    fold.hidden = parts.every((part) => part.hidden)
+    fold.hidden = parts.every((part) => part.matches(".foreign"))
   }
 }
 
