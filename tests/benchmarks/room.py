@@ -91,20 +91,21 @@ async def overreach(url):
         return f"{count} of the largest screens"
 
 
-async def simulate(url):
-    """Play five models for as long as the lesson lasts, and say at the end how far they came."""
+async def start_models(url):
+    """The sessions that play them, once each has its first frame."""
     players = await asyncio.gather(*(Student().join(url, f"tab=time&{each}") for each in MODELS))
     for player in players:
         player.send(action="play", card="time/player")
+    return players
+
+
+async def simulate(players):
+    """Let the models run for as long as the lesson lasts, and say at the end how far they came."""
     await asyncio.sleep(PAUSE * MOVES)
     steps = [int(each.topics["summary"]["figures"]["steps"].replace(",", "")) for each in players]
     assert all(steps) and all("play" in each.topics["time/player"]["unused"] for each in players)
     await asyncio.gather(*(player.leave() for player in players))
     return f"{len(players)} simulations of {min(steps)} to {max(steps)} steps"
-
-
-# Others who keep the server busy for as long as the lesson lasts.
-COMPANY = [overreach, simulate]
 
 
 def is_right(student, moves):
@@ -130,11 +131,12 @@ def is_right(student, moves):
     return close and whole and asked.items() <= shown.items() and not student.dropped
 
 
-async def lesson(url, plans, company):
+async def lesson(url, plans, in_company):
     """The delays of all moves, the students that end wrong, and what the company has done."""
     students = await asyncio.gather(*(Student().join(url) for _ in plans))
+    company = [simulate(await start_models(url)), overreach(url)] if in_company else []
     attending = asyncio.gather(*map(attend, students, range(len(plans)), plans))
-    delays, *done = await asyncio.gather(attending, *(each(url) for each in company))
+    delays, *done = await asyncio.gather(attending, *company)
     wrong = sum(not is_right(*each) for each in zip(students, plans, strict=True))
     return np.vstack(delays), wrong, done
 
@@ -142,9 +144,9 @@ async def lesson(url, plans, company):
 def room(name, plan, targets):
     """The figures of a full room against a lone student. `targets` are by kind of delay."""
     outcomes = []
-    for count, company in ((1, []), (STUDENTS, COMPANY)):
+    for count in (1, STUDENTS):
         with running_server(SERVE) as url:
-            outcomes.append(asyncio.run(lesson(url, list(map(plan, range(count))), company)))
+            outcomes.append(asyncio.run(lesson(url, list(map(plan, range(count))), count > 1)))
     (lone, _, _), (crowded, wrong, done) = outcomes
     detail = f"beside {' and '.join(done)}"
     yield Figure(f"{name}: sessions dropped or ending wrong", wrong, detail, at_most=0)
