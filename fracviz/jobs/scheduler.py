@@ -31,6 +31,9 @@ LANES = {
 COURTESY_SECONDS = 5.0
 # A queue that gives way to urgent work still takes a step after so long.
 GIVE_WAY_SECONDS = 0.25
+# For so long after any urgent step, more are likely. Background work then rests three times as long
+# as it works, since a step that has begun cannot give way.
+BUSY_SECONDS, _REST = 1.0, 3
 QUIET_SECONDS = 0.35  # a job that ends sooner shows no partial result, so curves do not flicker
 _ENTRY_BYTES = 40_000  # what a result takes beside its arrays: mostly its text for the page
 
@@ -43,6 +46,7 @@ class Lane:
     queue: list[Task] = field(default_factory=list)
     running: dict[Task, float] = field(default_factory=dict)
     stepped: float = field(default_factory=time.monotonic)
+    took: float = 0.0  # the seconds of its last step
     staffed: bool = False
 
 
@@ -145,6 +149,9 @@ class Scheduler:
         turns = [began + patience for began in lane.running.values()]
         if self._gives_way(name):
             turns.append(lane.stepped + GIVE_WAY_SECONDS)
+        if name == "background":
+            calm = max(self._lanes[each].stepped for each in ("drag", "prompt")) + BUSY_SECONDS
+            turns.append(min(lane.stepped + min(_REST * lane.took, BUSY_SECONDS), calm))
         return max([min(task.due for task in lane.queue), *turns]) - time.monotonic()
 
     def _advance(self, task: Task) -> None:
@@ -160,8 +167,8 @@ class Scheduler:
         task.cost += time.thread_time() - before
         with self._lock:
             lane = self._lanes[task.lane]
-            del lane.running[task]
             lane.stepped = time.monotonic()
+            lane.took = lane.stepped - lane.running.pop(task)
             wanted = not task.stop.is_set()
             if wanted and done:
                 self._finish(task, error)

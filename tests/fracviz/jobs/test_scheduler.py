@@ -130,6 +130,18 @@ def steps(log, name):
         yield time.sleep(0.001)
 
 
+def test_background_jobs_rest_between_steps_for_a_while_after_urgent_work(monkeypatch):
+    monkeypatch.setattr(scheduler, "BUSY_SECONDS", 600)
+    monkeypatch.setattr(scheduler, "_REST", 1e12)
+    pool, log = Scheduler(), []
+    result(pool.submit(Job(abs, 1), unheard, "drag"))
+    task = pool.submit(Job(partial(steps, log), "a", background=True), unheard)
+    until(lambda: log)
+    time.sleep(0.05)
+    assert log == ["a"]
+    pool.leave(task, unheard)
+
+
 def test_background_jobs_take_turns_and_give_way_but_do_not_starve(monkeypatch):
     monkeypatch.setattr(scheduler, "GIVE_WAY_SECONDS", 600)
     pool, gate, log = Scheduler(), Gate(), []
