@@ -33,7 +33,7 @@ def parameter(option: Option) -> param.Parameter:
         objects = {choice.title(): choice for choice in option.choices}
         return param.Selector(default=option.default, objects=objects, **words)
     if option.kind in ("number", "whole"):
-        kind = param.Integer if option.kind == "whole" else param.Number
+        kind: Any = param.Integer if option.kind == "whole" else param.Number
         return kind(option.default, bounds=option.bounds, **words)
     if isinstance(option.default, float):
         return param.ClassSelector(class_=(str, float), default=f"{option.default:g}", **words)

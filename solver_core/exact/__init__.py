@@ -15,6 +15,8 @@ _ENERGY_ROUND_OFF = 2e-14
 
 
 class Exact(Protocol):
+    def __hash__(self) -> int: ...
+
     def eigenvalues(self, count: int) -> Floats:
         """The lowest Dirichlet eigenvalues, each as often as it occurs."""
 

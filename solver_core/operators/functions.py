@@ -92,8 +92,8 @@ def _by_solves(
             error = ahead[-1].error
         for step in ahead:
             new = step.mix.T @ (_solves(matrices, step.shifts, rows[-1]) - step.overlap.T @ rows)
-            new = matrices.without_constants(new.T).T
-            rows, result = np.vstack([rows, new]), result + step.coefficients @ new
+            added = matrices.without_constants(new.T).T
+            rows, result = np.vstack([rows, added]), result + step.coefficients @ added
     return result
 
 

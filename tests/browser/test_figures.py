@@ -16,11 +16,14 @@ COLLISIONS = """(source) => {
   // A text's box has a margin above and below its letters.
   const boxes = [...holder.querySelectorAll("text")].map((text) => {
     const {left, right, top, bottom, height} = text.getBoundingClientRect()
-    return {words: text.textContent, left, right, top: top + height / 8, bottom: bottom - height / 8}
+    const margin = height / 8
+    return {words: text.textContent, left, right, top: top + margin, bottom: bottom - margin}
   })
   host.remove()
-  const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom
-  const leaves = (a) => a.left < frame.left || a.right > frame.right || a.top < frame.top || a.bottom > frame.bottom
+  const meet = (a, b) =>
+    a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom
+  const leaves = (a) =>
+    a.left < frame.left || a.right > frame.right || a.top < frame.top || a.bottom > frame.bottom
   return boxes.flatMap((a, i) => [
     ...(leaves(a) ? [[a.words]] : []),
     ...boxes.slice(0, i).filter((b) => meet(a, b)).map((b) => [a.words, b.words]),

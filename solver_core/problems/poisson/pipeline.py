@@ -1,6 +1,7 @@
 """One solve: problem → space → nodes → shifts and weights → shifted solves → solution."""
 
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
@@ -113,7 +114,7 @@ def approximate(problem: Problem, max_nodes: int = limits.NODES) -> tuple[Select
         selection = rule.select(Setting(matrices, fraction, problem.r, *spectrum, max_nodes))
         return selection, Power(whole, rational_from_nodes(fraction, selection.nodes))
 
-    key = matrices.key, operator.offset, problem.s, problem.r, rule, max_nodes
+    key: Any = matrices.key, operator.offset, problem.s, problem.r, rule, max_nodes
     return cached(("approximation", key), build)
 
 

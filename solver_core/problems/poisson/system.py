@@ -70,7 +70,7 @@ class System:
 
     @property
     def lifting(self) -> Lifting | None:
-        return self.g and lifting(self.matrices, self.offset, self.g)
+        return None if self.g is None else lifting(self.matrices, self.offset, self.g)
 
     @shared_property
     def load(self) -> Load:

@@ -14,7 +14,7 @@ from tests.fracviz.lettering import collisions
 
 
 def space_of(domain, level, k=1):
-    return Problem(domain, level=level, k=k).operator().space
+    return Problem(domain, level=level, k=k).space
 
 
 def frames(data):
