@@ -137,7 +137,7 @@ def measure_defects(
         jumps.of_energy[:, None] * on_jumps + jumps.of_value[:, None] * values / size,
         offset,
         *_spectral_shares(operator, solved, load / size),
-        richer.factored or not richer.stretched,
+        richer.sound,
     )
 
 

@@ -22,13 +22,15 @@ from ..support.cancel import checkpoint
 from . import kernels
 from .elements import cell_elements, robin_elements
 from .outline import enriched_space
-from .stretch import is_stretched
+from .stretch import aspect
 
 T = TypeVar("T")
 
 # CG stops once a step adds less than this share to the energy of the correction.
 _GAIN = 0.03
 _MOST_STEPS = 200
+# By dimension, the aspects from which on CG takes as many steps, and a factorisation is cheaper.
+_ASPECTS = {1: (2, 2), 2: (5, 10), 3: (8, 40)}
 # The multigrid iterations that one factorisation may cost.
 _FACTOR_WORK = 1_000
 
@@ -51,8 +53,8 @@ class Enriched:
     """Vectors are over all nodes. The matrices are not assembled.
 
     A residual of the solve is orthogonal to its own space, so it holds only short waves, and a few
-    steps of Jacobi-CG invert it. On stretched cells they miss the waves along the cells, and a
-    factorisation takes their place.
+    steps of Jacobi-CG invert it. On stretched cells the waves along the cells show only after
+    about as many steps as the aspect, so a factorisation may take their place.
     """
 
     def __init__(self, matrices: Discretisation) -> None:
@@ -77,11 +79,14 @@ class Enriched:
             kernels.add_diagonals(*part, self._diagonals)
         self._spare: list[tuple[Floats, ...]] = []
 
-        self.stretched, self.factored = is_stretched(matrices), False
-        if self.stretched:
+        stretch, (usual, great) = aspect(matrices), _ASPECTS[space.dim]
+        self._least_steps = 0 if stretch <= usual else min(round(stretch), _MOST_STEPS)
+        self.factored = False
+        if stretch > great:
             from ..shifted.cholesky import affordable
 
             self.factored = affordable(self.matrices, np.inf, _FACTOR_WORK)
+        self.sound = self.factored or stretch <= _MOST_STEPS
 
     def lift(self, given: T) -> T:
         """An array of values at the nodes of the solve moves to those of this space."""
@@ -149,14 +154,14 @@ class Enriched:
         x[:], dot = 0, np.empty((1, WIDTH))
         energy, before = np.zeros((2, 1, WIDTH))
         alpha: Floats = np.zeros((1, WIDTH))
-        for _ in range(_MOST_STEPS):
+        for step in range(_MOST_STEPS):
             checkpoint()
             kernels.jacobi(self._diagonals, shifts, residual, image, dot)
             steps.advance(alpha, _ratio(dot, before), image, direction, x)
             before = dot.copy()
             alpha = _ratio(before, self._multiply(shifts, direction, image, forms))
             energy += alpha * before
-            if (alpha * before <= _GAIN * energy).all():
+            if step >= self._least_steps and (alpha * before <= _GAIN * energy).all():
                 break
             steps.subtract(alpha, image, residual)
         steps.advance(alpha, alpha, image, direction, x)

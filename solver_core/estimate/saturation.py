@@ -12,12 +12,14 @@ from typing import Self
 import numpy as np
 
 from ..fem.discretisation import Discretisation
-from ..fem.space import Space
+from ..fem.mesh import Mesh
 from ..meshing.corners import find_corners
 from ..support.arrays import Floats, Indices
 
 # From this θ on, f varies too fast for the mesh to tell at what scale.
 _UNRESOLVED = 0.95
+# At a corner between two walls the exponent is 1 + s, and it matters most for a small s.
+_BETWEEN_WALLS = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +46,25 @@ class Saturation:
             a = richer.a if isinstance(richer.a, float) else 1.0
             sides = np.vstack([space.mesh.facets, space.mesh.inner])[robin]
             stiff = richer.robin / (richer.robin + np.sqrt(a * scales))
-            shares = np.maximum(shares, _on_cells(space, sides, 1.0) * stiff / reach**0.5)
+            shares = np.maximum(shares, _on_cells(space.mesh, sides, 1.0) * stiff / reach**0.5)
 
         corners = find_corners(space, richer.boundary.facets(space, "dirichlet"))
-        slow = reach**-corners.exponents * np.sqrt(corners.strengths) * (corners.exponents < 1)
+        exponents, layers = (
+            np.where(corners.exponents < 1, corners.exponents, np.inf),
+            space.mesh.layers,
+        )
+        if layers is not None:
+            # Layers resolve the walls, but not the corners in which two of them meet.
+            exponents = np.minimum(exponents, _BETWEEN_WALLS)
+        slow = reach**-exponents * np.sqrt(corners.strengths)
+        if layers is None:
+            slow = _on_cells(space.mesh, corners.vertices, slow)
+        else:
+            slow = _on_cells(layers.base, corners.vertices, slow).repeat(np.diff(layers.starts))
         return cls(
             shares,
             (scales + reactions) / (scales / reach + reactions),
-            _on_cells(space, corners.vertices, slow) * scales / (scales + reach * reactions),
+            slow * scales / (scales + reach * reactions),
             left,
             scales + reactions,
         )
@@ -64,8 +77,11 @@ class Saturation:
         return np.where(self.shares > _UNRESOLVED, self.left * self.scales**-s, 0.0)
 
 
-def _on_cells(space: Space, vertices: Indices, values: Floats | float) -> Floats:
-    """The largest at each cell's corners, of values that are 0 at all other vertices."""
-    known = np.zeros(len(space.mesh.points))
+def _on_cells(mesh: Mesh, vertices: Indices, values: Floats | float) -> Floats:
+    """The largest at each cell's corners, of values that are 0 at all other vertices.
+
+    Those of the layers, which a base does not have, count for nothing.
+    """
+    known = np.zeros(max(len(mesh.points), np.max(vertices, initial=0) + 1))
     known[vertices] = values
-    return np.maximum.reduce([known[corner] for corner in space.mesh.cells.T])
+    return np.maximum.reduce([known[corner] for corner in mesh.cells.T])

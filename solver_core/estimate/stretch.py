@@ -1,4 +1,4 @@
-"""Whether a mesh has stretched cells, as the coefficient a measures them."""
+"""How stretched the cells of a mesh are, as the coefficient a measures them."""
 
 import numpy as np
 
@@ -7,13 +7,15 @@ from ..fem.discretisation import Discretisation
 from ..fem.geometry import inverse
 
 _SAMPLES = 5_000
-# So great a share of the cells must be so many times longer than wide.
-_SHARE = 0.02
-_ASPECT = {1: np.inf, 2: 5, 3: 8}
+# A few such cells make no long stack, and so do no harm.
+_FEW = 0.02
 
 
-def is_stretched(matrices: Discretisation) -> bool:
-    """Layers cut along a wall do not count: each is much thinner than the next, and held by it."""
+def aspect(matrices: Discretisation) -> float:
+    """Length over width, for all but a few cells at most.
+
+    Layers cut along a wall do not count: each is much thinner than the next, and held by it.
+    """
     space, a = matrices.space, matrices.a
     layers = space.mesh.layers
     mesh = space.mesh if layers is None else layers.base
@@ -27,4 +29,4 @@ def is_stretched(matrices: Discretisation) -> bool:
         tensor = a.definite(centres, values_at(a, space, within, centres))
         slopes = slopes @ np.linalg.cholesky(tensor[..., 0].transpose(2, 0, 1))
     extents = np.linalg.svd(slopes, compute_uv=False)
-    return bool((extents[:, 0] > _ASPECT[space.dim] * extents[:, -1]).mean() > _SHARE)
+    return float(np.quantile(extents[:, 0] / extents[:, -1], 1 - _FEW))
