@@ -56,7 +56,7 @@ class Saturation:
         if layers is not None:
             # Layers resolve the walls, but not the corners in which two of them meet.
             exponents = np.minimum(exponents, _BETWEEN_WALLS)
-        slow = reach**-exponents * np.sqrt(corners.strengths)
+        slow: Floats = reach**-exponents * np.sqrt(corners.strengths)
         if layers is None:
             slow = _on_cells(space.mesh, corners.vertices, slow)
         else:

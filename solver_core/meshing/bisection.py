@@ -74,7 +74,7 @@ class _Splitter:
         self.facets = mesh.facets
         # The halved edges, sorted, and their middles. The last key is above all others.
         self.keys, self.middles = np.array([VERTICES**2]), np.zeros(1, dtype=np.int32)
-        self.touched = np.zeros(0, dtype=np.int64)
+        self.touched: Indices = np.zeros(0, dtype=np.int64)
 
     def run(self, times: Indices) -> tuple[Bisected, Indices]:
         cells, parents = self.mesh.cells.corners, np.arange(len(times))

@@ -101,8 +101,9 @@ def _inherit(
         inner_tags={label: mask[inner] for label, mask in coarser.inner_tags.items()},
         regions={name: mask[cells] for name, mask in coarser.regions.items()},
         cell_data={name: values[cells] for name, values in coarser.cell_data.items()},
-        point_data={name: weights @ values for name, values in coarser.point_data.items()},
     )
+    if weights is not None:
+        given["point_data"] = {name: weights @ each for name, each in coarser.point_data.items()}
     if weights is not None and coarser.from_nodes is not None:
         before = coarser.mesh.prolongation
         given["mesh"] = replace(mesh, prolongation=weights if before is None else weights @ before)
@@ -120,7 +121,7 @@ def _on_curves(coarse: Mesh, bisected: Bisected, weights: csr_array) -> tuple[Fl
     """The vertices and edges of cells that fill their quadratic origins exactly (see `curves`)."""
     assert coarse.curves is not None
     keys = edge_keys(coarse.cells, len(coarse.points))
-    bent = np.isin(keys, coarse.curves.keys).any(axis=1)[bisected.cells.origins]
+    bent = np.isin(keys[bisected.cells.origins], coarse.curves.keys).any(axis=1)
     cells, origins = bisected.cells.corners[bent], bisected.cells.origins[bent]
     rows, columns = np.broadcast_arrays(cells[:, :, None], coarse.cells[origins][:, None])
     at = weights[rows.ravel(), columns.ravel()].reshape(rows.shape)
