@@ -49,11 +49,8 @@ class Saturation:
             shares = np.maximum(shares, _on_cells(space.mesh, sides, 1.0) * stiff / reach**0.5)
 
         corners = find_corners(space, richer.boundary.facets(space, "dirichlet"))
-        exponents, layers = (
-            np.where(corners.exponents < 1, corners.exponents, np.inf),
-            space.mesh.layers,
-        )
-        if layers is not None:
+        exponents = np.where(corners.exponents < 1, corners.exponents, np.inf)
+        if (layers := space.mesh.layers) is not None:
             # Layers resolve the walls, but not the corners in which two of them meet.
             exponents = np.minimum(exponents, _BETWEEN_WALLS)
         slow: Floats = reach**-exponents * np.sqrt(corners.strengths)
