@@ -42,7 +42,12 @@ def assert_holds(old, new, where=""):
 
 def test_a_program_finds_what_it_found():
     printed = subprocess.check_output([sys.executable, HERE / "program.py", SAMPLES])
-    assert_holds(json.loads((HERE / "expected.json").read_text()), json.loads(printed))
+    old, new = json.loads((HERE / "expected.json").read_text()), json.loads(printed)
+    for name in ("solve", "Problem", "study"):
+        # None still means k = 1, as the results show, but lets `accuracy` choose.
+        assert new["signatures"][name]["k"][1] in ("1", "None")
+        new["signatures"][name]["k"][1] = "1"
+    assert_holds(old, new)
 
 
 @pytest.mark.parametrize("name", STUDIES)
