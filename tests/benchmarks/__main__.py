@@ -9,10 +9,13 @@ from importlib import import_module
 NAMES = (
     "shifted",
     "whole",
+    "power",
+    "hard",
     "sweep",
     "scaling",
     "nodes",
     "load",
+    "overlap",
     "accuracy",
     "evolution",
     "matern",
