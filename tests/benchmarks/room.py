@@ -88,7 +88,7 @@ async def overreach(url):
                 count += 1
     except TimeoutError:
         await student.leave()
-        return f"{count} of the largest screens"
+        return 0, f"{count} of the largest screens"
 
 
 async def start_models(url):
@@ -100,12 +100,13 @@ async def start_models(url):
 
 
 async def simulate(players):
-    """Let the models run for as long as the lesson lasts, and say at the end how far they came."""
+    """Let the models run through the lesson, and say how many stalled and how far they came."""
     await asyncio.sleep(PAUSE * MOVES)
     steps = [int(each.topics["summary"]["figures"]["steps"].replace(",", "")) for each in players]
-    assert all(steps) and all("play" in each.topics["time/player"]["unused"] for each in players)
+    playing = ["play" in each.topics["time/player"]["unused"] for each in players]
+    stalled = sum(not (count and plays) for count, plays in zip(steps, playing, strict=True))
     await asyncio.gather(*(player.leave() for player in players))
-    return f"{len(players)} simulations of {min(steps)} to {max(steps)} steps"
+    return stalled, f"{len(players)} simulations of {min(steps)} to {max(steps)} steps"
 
 
 def is_right(student, moves):
@@ -148,7 +149,9 @@ def room(name, plan, targets):
         with running_server(SERVE) as url:
             outcomes.append(asyncio.run(lesson(url, list(map(plan, range(count))), count > 1)))
     (lone, _, _), (crowded, wrong, done) = outcomes
-    detail = f"beside {' and '.join(done)}"
+    stalled, accounts = zip(*done, strict=True)
+    detail = f"beside {' and '.join(accounts)}"
+    yield Figure(f"{name}: simulations that stood still", sum(stalled), at_most=0)
     yield Figure(f"{name}: sessions dropped or ending wrong", wrong, detail, at_most=0)
     for what, target in targets.items():
         of_s, column = what.startswith("s "), 2 if what.endswith("screen") else 1
