@@ -41,13 +41,6 @@ class Movie:
         How long a frame is shown.
     parameters
         Plain text to print under every frame.
-
-    Examples
-    --------
-    >>> with open("run.gif", "wb") as file:
-    ...     movie = Movie(file, space)
-    ...     for t, values in steps:
-    ...         movie.add({"$u$": values}, f"$t$ = {t:.3g}")
     """
 
     def __init__(

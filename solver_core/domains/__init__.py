@@ -3,7 +3,7 @@
 import os
 from pathlib import PurePath
 
-from ..support.errors import InputError, unknown
+from ..support.errors import InputError, quoted, unknown
 from .annulus import ANNULUS
 from .balls import BALL, DISC
 from .boxes import CUBE, INTERVAL, SQUARE
@@ -40,8 +40,8 @@ def as_domain(given: object, keep_cracks: bool = False) -> Domain:
     if domain := from_object(given, keep_cracks):
         return domain
     raise InputError(
-        f"Unknown domain of type {type(given).__name__}. Give a Domain, a mesh of scikit-fem, "
-        f"meshio or PyVista, or one of: {', '.join(BUILT_IN)}."
+        f"Unknown domain {quoted(given)} of type {type(given).__name__}. Give a Domain, a mesh of "
+        f"scikit-fem, meshio or PyVista, or one of: {', '.join(BUILT_IN)}."
     )
 
 

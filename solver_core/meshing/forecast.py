@@ -87,7 +87,7 @@ class Forecast:
             worth = expected / costs * divisible
             if room < _SLACK * budget or excess <= 0 or not worth.any():
                 return draft, float(expected.sum())
-            order = np.argsort(-worth)[: np.count_nonzero(worth)]
+            order = np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]
             gains = expected[order].cumsum() * (1 - 4 ** (-self.k / draft.origin.dim))
             count = 1 + min(
                 int(_MARKED * len(order)),

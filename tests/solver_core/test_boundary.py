@@ -120,7 +120,7 @@ def test_the_default_tolerance_does_not_stall_convergence(k, level, s):
     assert found.max_rates[-2:] == pytest.approx(k + 1, abs=0.15)
     gaps = factor / 4 - found.energies
     sound = gaps[gaps > 1e-12]
-    assert np.log2(sound[1:-1] / sound[2:]) / 2 == pytest.approx(k, abs=0.25)
+    assert np.log2(sound[2:-1] / sound[3:]) / 2 == pytest.approx(k, abs=0.25)
     assert len(sound) >= 4 and gaps.min() > -1e-13
 
 

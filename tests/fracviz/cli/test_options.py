@@ -28,7 +28,8 @@ FLAGS += ["--g", "x^2-y^2", "--g", "right=2", "--g", "top=x^2-3", "--domain", "s
 @pytest.mark.parametrize("name", OPTIONS)
 def test_each_option_is_everywhere(name, capsys):
     for function in (solve, Problem):
-        assert inspect.signature(function).parameters[name].default == OPTIONS[name].default
+        default = None if name == "k" else OPTIONS[name].default  # `accuracy` may choose k
+        assert inspect.signature(function).parameters[name].default == default
     assert f"\n{name}\n" in solve.__doc__ and name in AXES and name in KNOWN
     assert (name in link.LINKED) == OPTIONS[name].in_dashboard
     for command in ("solve", "study"):

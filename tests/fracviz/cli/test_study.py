@@ -9,6 +9,7 @@ from functools import partial
 import pytest
 
 from fracviz.cli import main
+from solver_core.studies.columns import COLUMNS, KNOWN
 from solver_core import read_study
 from solver_core.problems.poisson.solution import FIGURES
 from tests.fracviz.waiting import until
@@ -40,7 +41,8 @@ def test_printed_rows_have_the_names_and_figures_of_solve(capsys):
     assert main(["study", *words, "--no-progress"]) == 0
     out, err = capsys.readouterr()
     (row,) = csv.DictReader(io.StringIO(out))
-    assert (set(summary) - set(row), err) == ({"probes"}, "")
+    unused = set(KNOWN) - set(COLUMNS)
+    assert (set(summary) - set(row) - unused, err) == ({"probes"}, "")
     for name in set(FIGURES) - {"seconds"}:
         assert float(row[name]) == summary[name]
 

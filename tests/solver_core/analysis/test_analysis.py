@@ -34,7 +34,7 @@ def test_curves_are_those_of_full_solves_and_the_parts_add_up():
 )
 def test_the_estimate_is_within_a_factor_of_the_error(domain, k, level, r, f, s):
     estimate = convergence(domain, s=s, k=k, level=level, f=f)
-    exact = convergence(domain, s=s, r=r, k=k, level=level, tol=1e-6)
+    exact = convergence(domain, s=s, r=r, k=k, level=level, tol=1e-11)
     assert estimate.estimated
     assert np.isnan(estimate.exact_errors).all()
     assert np.abs(np.log(estimate.errors / exact.errors)).max() < np.log(1.5)

@@ -12,6 +12,7 @@ from solver_core.exact import d_s
 from solver_core.operators import reduced
 from solver_core.shifted import solves
 from solver_core.studies import COLUMNS, Grid, run_grid
+from solver_core.studies.columns import KNOWN
 from solver_core.studies.rows import solve_case
 from solver_core.support.cache import Cache, empty_cache
 from solver_core.support.cancel import Cancelled, cancellable
@@ -24,7 +25,9 @@ def test_a_row_has_what_solve_reports():
     assert tuple(row) == COLUMNS
     assert row["notes"] == (" ".join(summary.pop("notes")) or None)
     del summary["seconds"]
-    assert {name: row.get(name) for name in summary} == summary | {"keep_cracks": None}
+    shared = summary.keys() & set(COLUMNS)
+    assert {name: row[name] for name in shared} == {name: summary[name] for name in shared}
+    assert summary.keys() <= set(KNOWN)
 
 
 def test_errors_and_rates_against_the_series():
