@@ -14,6 +14,8 @@ from panel.io.server import WSHandler
 from tornado.web import HTTPError
 from tornado.websocket import WebSocketHandler
 
+from fracviz.jobs.priority import ANSWERS
+
 
 class PromptSocket(WSHandler):
     """Bokeh writes a message in three small pieces or more. This sends them all at once."""
@@ -30,6 +32,7 @@ class PromptSocket(WSHandler):
         self._writes.append(WebSocketHandler.write_message(self, message, binary))
 
     async def send_message(self, message: Any) -> None:
+        ANSWERS.claim()
         await super().send_message(message)
         writes, self._writes = self._writes, []
         # The wait for the whole message stays, so that a slow browser's do not pile up. An error

@@ -3,11 +3,14 @@
 import csv
 import json
 import shlex
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from fracviz.cli import main
+from solver_core.inputs import files
+from solver_core.inputs.meshfile.worker import read_mesh
 
 CASES = Path(__file__).parent / "cases"
 with (CASES / "expected.csv").open(newline="", encoding="utf-8") as file:
@@ -22,7 +25,9 @@ WORDS = {
 
 
 @pytest.mark.parametrize("row", ROWS, ids=[row["trait"] for row in ROWS])
-def test_a_case(row, capsys, monkeypatch):
+def test_a_case(row, capsys, monkeypatch, tmp_path):
+    # The formats' own tests pay for the process that a reader gets.
+    monkeypatch.setattr(files, "read_isolated", partial(read_mesh, scratch=tmp_path))
     monkeypatch.chdir(CASES)
     options = ["--f", "1", "--s", "0.5", *shlex.split(row["options"]), "--json"]
     code, printed = main(["solve", "--domain", row["domain"], *options]), capsys.readouterr()

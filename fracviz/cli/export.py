@@ -4,8 +4,6 @@ import argparse
 import re
 from urllib.parse import parse_qsl
 
-from tqdm import tqdm
-
 from solver_core import InputError, limits
 from solver_core.support.errors import quoted
 from solver_core.support.files import check_target, replacing
@@ -37,6 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
     target, settings = check_target(arguments.out, (".html", ".htm")), _settings(arguments.link)
     if arguments.lessons and (arguments.vary or settings.keys() - {"theme", "presentation"}):
         raise InputError(

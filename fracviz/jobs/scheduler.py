@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from fracviz.jobs.job import Job
+from fracviz.jobs.priority import pause_for, right_of_way, yield_the_processor
 from fracviz.jobs.task import Task
 from solver_core import limits
 from solver_core.support.cache import size_of
@@ -31,10 +32,8 @@ LANES = {
 COURTESY_SECONDS = 5.0
 # A queue that gives way to urgent work still takes a step after so long.
 GIVE_WAY_SECONDS = 0.25
-# For so long after any urgent step, more are likely. Background work then rests three times as long
-# as it works, since a step that has begun cannot give way.
-BUSY_SECONDS, _REST = 1.0, 3
 QUIET_SECONDS = 0.35  # a job that ends sooner shows no partial result, so curves do not flicker
+SHORT_SECONDS = 0.1  # of the processor: the plots of a small mesh take less
 _ENTRY_BYTES = 40_000  # what a result takes beside its arrays: mostly its text for the page
 
 
@@ -46,7 +45,6 @@ class Lane:
     queue: list[Task] = field(default_factory=list)
     running: dict[Task, float] = field(default_factory=dict)
     stepped: float = field(default_factory=time.monotonic)
-    took: float = 0.0  # the seconds of its last step
     staffed: bool = False
 
 
@@ -124,6 +122,8 @@ class Scheduler:
         return name == "later" and any(lane.queue for lane in urgent)
 
     def _work(self, name: str) -> None:
+        if name in ("large", "huge", "background"):
+            yield_the_processor()
         while True:
             self._advance(self._take(name))
 
@@ -149,16 +149,13 @@ class Scheduler:
         turns = [began + patience for began in lane.running.values()]
         if self._gives_way(name):
             turns.append(lane.stepped + GIVE_WAY_SECONDS)
-        if name == "background":
-            calm = max(self._lanes[each].stepped for each in ("drag", "prompt")) + BUSY_SECONDS
-            turns.append(min(lane.stepped + min(_REST * lane.took, BUSY_SECONDS), calm))
         return max([min(task.due for task in lane.queue), *turns]) - time.monotonic()
 
     def _advance(self, task: Task) -> None:
         """Run a task up to its next `yield`, or to its end."""
         done, error, before = False, None, time.thread_time()
         try:
-            with cancellable(task.stop):
+            with right_of_way(task.lane), cancellable(task.stop, pause_for(task.lane)):
                 done = task.step()
         except Cancelled:
             task.steps = None  # if it is still wanted, shared work was cancelled: start again
@@ -168,13 +165,16 @@ class Scheduler:
         with self._lock:
             lane = self._lanes[task.lane]
             lane.stepped = time.monotonic()
-            lane.took = lane.stepped - lane.running.pop(task)
+            del lane.running[task]
             wanted = not task.stop.is_set()
             if wanted and done:
                 self._finish(task, error)
             elif wanted:
-                task.due = lane.stepped
-                if task.steps is not None and task.due - task.started > QUIET_SECONDS:
+                # A short job keeps its place. If all took turns, a rush would leave each half done
+                # when its user moves on.
+                if task.lane != "later" or task.cost > SHORT_SECONDS:
+                    task.due = lane.stepped
+                if task.steps is not None and lane.stepped - task.started > QUIET_SECONDS:
                     task.publish(**task.news())
                 self._enqueue(task)
             self._moved(task.lane)

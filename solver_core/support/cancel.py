@@ -1,11 +1,12 @@
-"""Stopping a computation from another thread."""
+"""Stopping or pausing a computation from another thread."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import Event
 
 _request: ContextVar[Event | None] = ContextVar("cancel_request", default=None)
+_pause: ContextVar[Callable[[], None] | None] = ContextVar("pause", default=None)
 
 
 class Cancelled(Exception):
@@ -13,16 +14,22 @@ class Cancelled(Exception):
 
 
 @contextmanager
-def cancellable(request: Event) -> Iterator[None]:
-    """Make work in this block raise `Cancelled` at its next checkpoint once `request` is set."""
-    token = _request.set(request)
+def cancellable(request: Event, pause: Callable[[], None] | None = None) -> Iterator[None]:
+    """Make work in this block raise `Cancelled` at its next checkpoint once `request` is set.
+
+    Each checkpoint also calls `pause`, which may hold the work up.
+    """
+    tokens = _request.set(request), _pause.set(pause)
     try:
         yield
     finally:
-        _request.reset(token)
+        _request.reset(tokens[0])
+        _pause.reset(tokens[1])
 
 
 def checkpoint() -> None:
     request = _request.get()
     if request is not None and request.is_set():
         raise Cancelled
+    if pause := _pause.get():
+        pause()

@@ -14,8 +14,7 @@ export function bindParts() {
 // `tags` and `names` are the user's own text. A tag comes with whether it is on the boundary.
 export function showParts() {
   const {tags = [], names = []} = topics.page
-  const isWhole = tags.every(([tag, outer]) => outer && tag === "boundary")
-  one("#parts").hidden = isWhole && !read().parts.size
+  one("#parts .hint").hidden = tags.length > 0
   one("#parts .tags").replaceChildren(...tags.map(([tag, outer]) => choice(tag, outer)))
   one("#names").hidden = !names.length
   one("#names code").textContent = names.join(", ")

@@ -9,9 +9,9 @@ from functools import partial
 import pytest
 
 from fracviz.cli import main
-from solver_core.studies.columns import COLUMNS, KNOWN
 from solver_core import read_study
 from solver_core.problems.poisson.solution import FIGURES
+from solver_core.studies.columns import COLUMNS, KNOWN
 from tests.fracviz.waiting import until
 
 

@@ -4,8 +4,9 @@ from functools import partial
 
 import pytest
 
-from fracviz.jobs import Job, Partial, scheduler
+from fracviz.jobs import Job, Partial, priority, scheduler
 from fracviz.jobs.scheduler import HUGE, LARGE, Scheduler
+from solver_core.support.cancel import checkpoint
 from tests.fracviz.waiting import Gate, until
 
 
@@ -130,16 +131,22 @@ def steps(log, name):
         yield time.sleep(0.001)
 
 
-def test_background_jobs_rest_between_steps_for_a_while_after_urgent_work(monkeypatch):
-    monkeypatch.setattr(scheduler, "BUSY_SECONDS", 600)
-    monkeypatch.setattr(scheduler, "_REST", 1e12)
+def test_heavy_work_stands_still_at_its_checkpoints_while_a_user_is_answered(monkeypatch):
+    monkeypatch.setattr(priority, "_LONGEST_PAUSE", 600)
     pool, log = Scheduler(), []
-    result(pool.submit(Job(abs, 1), unheard, "drag"))
-    task = pool.submit(Job(partial(steps, log), "a", background=True), unheard)
-    until(lambda: log)
-    time.sleep(0.05)
-    assert log == ["a"]
-    pool.leave(task, unheard)
+
+    def work():
+        log.append("begun")
+        checkpoint()
+        log.append("ended")
+
+    with priority.ANSWERS.held():
+        task = pool.submit(Job(work, size=HUGE), unheard, "later")
+        until(lambda: log)
+        time.sleep(0.05)
+        assert log == ["begun"]
+    result(task)
+    assert log == ["begun", "ended"]
 
 
 def test_background_jobs_take_turns_and_give_way_but_do_not_starve(monkeypatch):
