@@ -11,9 +11,9 @@ TABS = (
     "extension",
     "eigenvalues",
     "convergence",
-    "mesh",
     "solver",
     "study",
+    "mesh",
     "time",
     "random",
 )

@@ -62,10 +62,6 @@ TABS = {
             convergence.NodeGrowthView,
         ),
     ),
-    "mesh": Tab(
-        "Where should the cells go?",
-        (mesh.IndicatorsView, mesh.LayerView, mesh.FamiliesView, mesh.WallProfileView),
-    ),
     "solver": Tab(
         "How hard are the shifted systems to solve?",
         (
@@ -79,6 +75,10 @@ TABS = {
     "study": Tab(
         "How do the results vary with the parameters?",
         (study.StudyView, study.CasesView, study.RateMapView, study.ColumnsView),
+    ),
+    "mesh": Tab(
+        "Where should the cells go?",
+        (mesh.IndicatorsView, mesh.LayerView, mesh.FamiliesView, mesh.WallProfileView),
     ),
     "time": Tab("What does s do to diffusion in time?", time.VIEWS, time.SUBJECT, columns=3),
     "random": Tab("What does the operator make of white noise?", random.VIEWS, random.SUBJECT, 10),

@@ -50,9 +50,9 @@ def test_a_drawn_polygon_can_be_edited_and_travels_in_the_link(open_dashboard):
     page.click("#own summary")
     page.click("#polygon button")
     page.locator("#polygon svg").scroll_into_view_if_needed()
-    box = page.locator("#polygon svg").bounding_box()
 
     def at(x, y):
+        box = page.locator("#polygon svg").bounding_box()  # it moves with the equation's height
         side = box["width"]
         return box["x"] + side * (0.06 + 0.88 * x), box["y"] + side * (0.94 - 0.88 * y)
 
