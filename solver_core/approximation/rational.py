@@ -83,7 +83,8 @@ def rational_from_nodes(s: float, nodes: ArrayLike) -> Rational:
     # A singular value decomposition separates small values well and those near 1 badly, so the
     # mass form decides the large shifts, and the stiffness form, which is 1 less it, the small.
     sizes, modes = _diagonalise(basis, 1 / (z + 1))
-    modes[sizes > 0.5] = _diagonalise(modes[sizes > 0.5], z / (z + 1))[1]
+    if np.count_nonzero(large := sizes > 0.5) > 1:
+        modes[large] = _diagonalise(modes[large], z / (z + 1))[1]
     if is_wide:
         modes = _polished(modes, 1 / (z + 1), z / (z + 1))
     mass, stiffness = modes**2 @ (1 / (z + 1)), modes**2 @ (z / (z + 1))

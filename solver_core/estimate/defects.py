@@ -87,8 +87,8 @@ def measure_defects(
 ) -> Defects:
     """f is a source, or its values at the unknowns. Its load is `load` + M `mean`."""
     # These load the compiled kernels.
-    from ..shifted.blocks import on_threads, threads_for
     from ..shifted.lanes import WIDTH
+    from ..support.threads import on_threads, threads_for
     from .enriched import Enriched
 
     matrices, offset = operator.matrices, operator.offset

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..inputs.fields import Field
-from ..support.arrays import Floats, Indices
+from ..support.arrays import Floats, Indices, Mask
 from ..support.cache import shared_property
 from . import lagrange, quadrature
 from .assembly import assemble
@@ -109,7 +109,7 @@ class Discretisation(Matrices):
 
     def prolongations(self) -> Iterator[csr_array]:
         space = self.space
-        is_free = self.spread(np.ones(self.n)) > 0
+        is_free = self._is_free
         while space.coarser is not None:
             if space.k > 1:
                 interpolation, kept = space.numbering.interpolation, space.numbering.vertices
@@ -124,5 +124,12 @@ class Discretisation(Matrices):
     def spread(self, unknowns: Floats) -> Floats:
         """Values on every node from those on the free ones."""
         values = np.zeros(self.space.numbering.count)
-        values[self.free] = unknowns
+        values[self._is_free] = unknowns
         return values
+
+    @shared_property
+    def _is_free(self) -> Mask:
+        """A mask is filled several times faster than a list of indices."""
+        is_free = np.zeros(self.space.numbering.count, dtype=bool)
+        is_free[self.free] = True
+        return is_free

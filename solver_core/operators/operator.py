@@ -23,7 +23,7 @@ from .powers import apply_power
 from .products import norm, solve_mass
 from .reduced import Combination, reduced_basis
 
-DEFAULT_TOL = 2e-6
+DEFAULT_TOL = 5e-6
 
 
 @dataclass(frozen=True, repr=False)
@@ -126,7 +126,7 @@ class Operator:
         tame as a power or a decaying exponential: `apply` takes the others. The basis grows until
         the error is 1e-6 of the result, or is below `enough` everywhere.
         """
-        if not load.any():
+        if not (load[len(load) // 2] or load.any()):  # one entry spares most a pass over all
             return Combination(function(np.empty(0)), np.empty((0, self.n)), np.empty(0))
         basis = reduced_basis(self.matrices, self.offset, key)
         return basis.apply(self.matrices, load, lambda z: function(z + self.offset), enough)

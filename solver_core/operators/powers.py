@@ -15,6 +15,8 @@ from .resolvents import resolvent_product
 
 # CG's recurrences go on falling below this, but the solutions no longer improve.
 _TIGHTEST = 1e-14
+# Of the tolerance. The rest is CG's, whose digits come cheaper than further shifts.
+RATIONAL_SHARE = 0.75
 
 
 def negative_power(matrices: Matrices, offset: float, s: float, tol: float) -> Power:
@@ -42,7 +44,7 @@ def apply_power(matrices: Matrices, offset: float, p: float, vector: Floats, tol
     if steps - p < 1e-14:
         return vector
 
-    power = negative_power(matrices, offset, steps - p, tol / 2)
+    power = negative_power(matrices, offset, steps - p, RATIONAL_SHARE * tol)
     factors = list(power.factors(offset))
     load = matrices.split_load(matrices.pencil.mass @ vector)[0]
     # From a system's error in its energy norm to that of the result in L², at worst.
@@ -51,11 +53,11 @@ def apply_power(matrices: Matrices, offset: float, p: float, vector: Floats, tol
         (lowest + shifts) ** -0.5 * (lowest + offset) ** (done - len(factors))
         for done, (shifts, _) in enumerate(factors, 1)
     ])  # fmt: skip
-    tolerance = tol / 20
+    tolerance = tol / 4
     while True:
         applied = resolvent_product(matrices, factors, load, max(tolerance, _TIGHTEST))
         error = float(gains[: len(applied.defects)] @ applied.defects)
-        allowed = tol / 2 * norm(matrices, applied.unknowns)
+        allowed = (1 - RATIONAL_SHARE) * tol * norm(matrices, applied.unknowns)
         if not error > allowed or tolerance <= _TIGHTEST:
             return applied.unknowns
         tolerance *= allowed / error / 4

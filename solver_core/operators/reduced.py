@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 
 from ..approximation.zolotarev import spread_shifts
 from ..fem.matrices import Matrices
+from ..fem.mesh import chunks
 from ..shifted.eigenvalues import lowest_eigenvalue
 from ..shifted.engines import Engine, engine
 from ..shifted.solves import Solves
@@ -189,7 +190,7 @@ def _orthonormal(new: Floats, rows: Floats, matrices: Matrices, path: Engine) ->
     image = path.stiffness_times(matrices, new)
     overlap = rows @ image
     sizes = np.sqrt(np.einsum("ij,ij->j", new, image))
-    new, least = (new - rows.T @ overlap) / sizes, 1e-22
+    new, least = _less(new, rows, overlap, np.diag(1 / sizes)), 1e-22
     # Each pass scales what is left up to unit size, and with it the last pass's round-off.
     for _ in range(2):
         new = matrices.without_constants(new)
@@ -197,5 +198,13 @@ def _orthonormal(new: Floats, rows: Floats, matrices: Matrices, path: Engine) ->
         overlap = rows @ image
         squares, directions = np.linalg.eigh(new.T @ image - overlap.T @ overlap)
         kept = squares > max(least, 1e-14 * squares.max(initial=0))
-        new, least = (new - rows.T @ overlap) @ (directions[:, kept] / np.sqrt(squares[kept])), 0.1
+        new, least = _less(new, rows, overlap, directions[:, kept] / np.sqrt(squares[kept])), 0.1
     return new
+
+
+def _less(columns: Floats, rows: Floats, overlap: Floats, mix: Floats) -> Floats:
+    """(columns − rowsᵀ overlap) mix, in stretches that stay in the processor's cache."""
+    result = np.empty((len(columns), mix.shape[1]))
+    for part in chunks(len(columns), 64):
+        np.matmul(columns[part] - rows[:, part].T @ overlap, mix, out=result[part])
+    return result

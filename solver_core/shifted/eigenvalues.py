@@ -65,7 +65,7 @@ def lowest_eigenpairs(matrices: Matrices, count: int) -> tuple[Floats, Floats]:
 
 def lowest_eigenvalue(matrices: Matrices) -> float:
     """λ_0 from above, to a few per cent."""
-    return lowest_pair(matrices.stand_in)[0]
+    return cached(("lowest", matrices.key), lambda: lowest_pair(matrices.stand_in)[0])
 
 
 def _dense_pairs(matrices: Matrices, shift: float, count: int) -> tuple[Floats, Floats]:

@@ -14,8 +14,9 @@ import numpy as np
 from ..fem.matrices import Matrices
 from ..support.arrays import Floats
 from ..support.cancel import checkpoint
+from ..support.threads import on_threads, threads_for
 from . import kernels, solves
-from .blocks import arrays, block, grouped, in_lanes, on_threads, threads_for
+from .blocks import arrays, block, grouped, in_lanes
 from .lanes import WIDTH
 from .multigrid import VCycle
 from .solves import Solves
@@ -32,7 +33,11 @@ def solve_shifted(
 ) -> Iterator[Solves]:
     """The solves in order, a group at a time."""
     groups = grouped(shifts)
-    threads = min(threads or threads_for(matrices.n), len(groups))
+    if threads is None:
+        threads = threads_for(matrices.n)
+        # A last group on its own would leave the other cores idle.
+        threads += 1 < threads == len(groups) - 1
+    threads = min(threads, len(groups))
     workspaces = [_Workspace(matrices) for _ in range(threads)]
 
     def solve(group: Floats) -> Solves:

@@ -16,11 +16,19 @@ NU, RANGE = 0.8, 0.2
 TOL = 0.004
 
 KRIGING = """
-import resource, sys, time
-import numpy as np
+import threading, time
+import numpy as np, psutil
 from solver_core import matern
 
 matern("square", nu=1, range=0.5, level=3).sample()  # loads the kernels
+sizes = []
+
+def watch(process=psutil.Process()):
+    while True:
+        sizes.append(process.memory_info().rss)
+        time.sleep(0.005)
+
+threading.Thread(target=watch, daemon=True).start()
 field, generator = matern("square", nu={nu}, range={range}, level={level}), np.random.default_rng(0)
 points = generator.random((1000, 2))
 values = field.interpolate(field.sample(0))(points) + 0.1 * generator.standard_normal(1000)
@@ -28,9 +36,7 @@ times = [time.perf_counter()]
 for work in (lambda: field.sample(1), lambda: field.condition(points, values, 0.1).mean()):
     work()
     times.append(time.perf_counter())
-unit = 1 if sys.platform == "darwin" else 1024
-peak = unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(len(field.points), *np.diff(times), peak)
+print(len(field.points), *np.diff(times), max(sizes))
 """
 
 
@@ -132,7 +138,6 @@ def boundaries():
 
 def run(level=9):
     matern("square", nu=1, range=0.5, level=3).sample()  # loads the kernels
-    # A child begins with its parent's peak memory, which is still low here.
     yield from kriging(level - 1)
     yield from one_more(level)
     yield from new_parameters(level)

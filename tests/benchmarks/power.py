@@ -5,7 +5,7 @@ import pyamg
 
 from solver_core import operator
 from solver_core.operators.operator import DEFAULT_TOL
-from solver_core.operators.powers import negative_power
+from solver_core.operators.powers import RATIONAL_SHARE, negative_power
 from solver_core.operators.products import norm
 from solver_core.support.threads import serial_blas
 from tests.benchmarks.measure import Figure, seconds
@@ -16,8 +16,8 @@ def run():
     L, random = operator("square", level=9), np.random.default_rng(0)
     power, vector = L.power(-0.5), random.standard_normal(L.n)
     exact = L.power(-0.5, tol=1e-10) @ vector
-    # PyAMG gets our shifts, which are fewer than any quadrature's, and CG's loosest tolerance.
-    rational = negative_power(L.matrices, 0.0, 0.5, DEFAULT_TOL / 2).rational
+    # PyAMG gets our shifts, which are fewer than any quadrature's, and our tolerance for its CG.
+    rational = negative_power(L.matrices, 0.0, 0.5, RATIONAL_SHARE * DEFAULT_TOL).rational
     stiffness, mass, theirs = L.stiffness, L.mass, np.zeros(L.n)
 
     def aggregation():

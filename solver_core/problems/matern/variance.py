@@ -62,9 +62,10 @@ def exact_moments(model: Model, tol: float) -> Moments | None:
     pattern of S cost little more than the factor.
     """
     # These load kernels that most uses of the library never need.
-    from solver_core.shifted.blocks import grouped, on_threads, threads_for
+    from solver_core.shifted.blocks import grouped
     from solver_core.shifted.cholesky import affordable
     from solver_core.shifted.cholesky.inverse import selected_inverse
+    from solver_core.support.threads import on_threads, threads_for
 
     matrices, power = model.matrices, 2 * model.s
     if not affordable(matrices, limits.FACTOR_BYTES, _ITERATIONS):

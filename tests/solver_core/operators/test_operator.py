@@ -13,6 +13,7 @@ from skfem.models import laplace, mass
 
 from solver_core import ConvergenceError, InputError, operator, solve
 from solver_core.operators import functions
+from solver_core.operators.operator import DEFAULT_TOL
 
 
 def from_scikit_fem():
@@ -73,7 +74,7 @@ def test_powers(name, p):
     L, values, modes = case(name)
     shares = vectors(name, p >= 0)
     factors = np.where(values > 0, np.maximum(values, 1e-9) ** p, p == 0)
-    assert_close(name, L.power(p) @ (modes @ shares), factors[:, None] * shares, 3e-6)
+    assert_close(name, L.power(p) @ (modes @ shares), factors[:, None] * shares, DEFAULT_TOL)
 
 
 @pytest.mark.parametrize("tol", [1e-2, 1e-10])
@@ -102,7 +103,7 @@ def test_functions(name, function, monkeypatch):
     monkeypatch.setattr(functions, "_DENSE", 0)
     L, values, modes = case(name)
     shares = vectors(name, True)[:, 0]
-    assert_close(name, L.apply(function, modes @ shares), function(values) * shares, 3e-6)
+    assert_close(name, L.apply(function, modes @ shares), function(values) * shares, DEFAULT_TOL)
 
 
 @pytest.mark.parametrize(
@@ -112,7 +113,7 @@ def test_a_band_and_a_wave(function, monkeypatch):
     monkeypatch.setattr(functions, "_DENSE", 0)
     L, values, modes = case("disc")
     shares = vectors("disc", True)[:, 0]
-    assert_close("disc", L.apply(function, modes @ shares), function(values) * shares, 3e-6)
+    assert_close("disc", L.apply(function, modes @ shares), function(values) * shares, DEFAULT_TOL)
 
 
 def test_a_jump_is_exact_on_a_small_mesh_and_refused_on_a_large_one():
