@@ -4,11 +4,12 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Literal
 
 from fracviz.jobs.job import Job
-from fracviz.jobs.priority import pause_for, right_of_way, yield_the_processor
+from fracviz.jobs.priority import URGENT, give_way, yield_the_processor
 from fracviz.jobs.task import Task
 from solver_core import limits
 from solver_core.support.cache import size_of
@@ -28,6 +29,8 @@ LANES = {
     "huge": (1, 0.0),
     "background": (1, 0.0),
 }
+# The heavy queues give way to the light ones. "large" does neither, since whole classes may need it.
+_LIGHT, _HEAVY = ("drag", "prompt", "later"), ("huge", "background")
 # Where they share a queue, a first picture passes the plots that came less than so long before it.
 COURTESY_SECONDS = 5.0
 # A queue that gives way to urgent work still takes a step after so long.
@@ -122,7 +125,7 @@ class Scheduler:
         return name == "later" and any(lane.queue for lane in urgent)
 
     def _work(self, name: str) -> None:
-        if name in ("large", "huge", "background"):
+        if name in _HEAVY:
             yield_the_processor()
         while True:
             self._advance(self._take(name))
@@ -155,7 +158,8 @@ class Scheduler:
         """Run a task up to its next `yield`, or to its end."""
         done, error, before = False, None, time.thread_time()
         try:
-            with right_of_way(task.lane), cancellable(task.stop, pause_for(task.lane)):
+            way = URGENT.held() if task.lane in _LIGHT else nullcontext()
+            with way, cancellable(task.stop, give_way if task.lane in _HEAVY else None):
                 done = task.step()
         except Cancelled:
             task.steps = None  # if it is still wanted, shared work was cancelled: start again

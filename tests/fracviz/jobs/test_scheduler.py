@@ -140,7 +140,7 @@ def test_heavy_work_stands_still_at_its_checkpoints_while_a_user_is_answered(mon
         checkpoint()
         log.append("ended")
 
-    with priority.ANSWERS.held():
+    with priority.URGENT.held():
         task = pool.submit(Job(work, size=HUGE), unheard, "later")
         until(lambda: log)
         time.sleep(0.05)
