@@ -29,7 +29,7 @@ LANES = {
     "huge": (1, 0.0),
     "background": (1, 0.0),
 }
-# The heavy queues give way to the light ones. "large" does neither, since whole classes may need it.
+# The heavy queues give way to the light ones. "large" does neither: whole classes may need it.
 _LIGHT, _HEAVY = ("drag", "prompt", "later"), ("huge", "background")
 # Where they share a queue, a first picture passes the plots that came less than so long before it.
 COURTESY_SECONDS = 5.0

@@ -43,11 +43,12 @@ def moves_of_all(seat):
     controls = cycle(choose.sample(list(chosen), len(chosen)))
     for move in range(seat % 5, MOVES, 5):
         name, opening = next(controls), BUILT_IN[chosen["domain"]].default_level
+        allowed = BUILT_IN[chosen["domain"]].levels(chosen["k"], dashboard=True)
         offered = {
             "domain": BUILT_IN,
             "r": [step / 20 for step in range(2, 61)],
             "k": (1, 2),
-            "level": (opening - 1, opening, opening + 1),
+            "level": [level for level in allowed if abs(level - opening) <= 1],
         }[name]
         chosen[name] = choose.choice([each for each in offered if each != chosen[name]])
         if name == "domain":
@@ -117,7 +118,7 @@ def is_right(student, moves):
     asked = {}
     for move in moves:
         asked |= move
-        if "domain" in move:
+        if move.keys() & {"domain", "k"}:  # either may move the level
             asked.pop("level", None)
     truth = solve(**shown, rule="paper")
     error = (

@@ -75,4 +75,11 @@ def test_an_installed_copy_solves_and_serves(source, tmp_path, request):
     )
     assert json.loads(output)["u_max"] == pytest.approx(peak, rel=1e-5)
     assert meshio.read(tmp_path / "u.vtu").point_data["u"].max() == pytest.approx(peak, rel=1e-5)
+    for words in (
+        "evolve --model allen-cahn --level 2 --t 0.1 --frames 2 --out run.gif",
+        "sample --domain square --nu 1 --range 0.5 --level 3 --out field.vtu",
+        "export ?level=2 --vary s=0.25,0.5 --out talk.html",
+    ):
+        subprocess.run([command, *words.split()], check=True, **elsewhere)
+        assert (tmp_path / words.split()[-1]).stat().st_size > 1000
     assert {path for package in packages for path in package.rglob("*")} == files
