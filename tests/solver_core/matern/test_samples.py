@@ -9,7 +9,7 @@ from solver_core.domains import built_in
 from solver_core.fem.space import Space
 from solver_core.problems.matern.noise import stream, white_noise
 from solver_core.problems.matern.reshaping import reshaped
-from solver_core.shifted import blocks
+from solver_core.support import threads as solver_threads
 from solver_core.support.cache import empty_cache
 from tests.solver_core.matern.dense import dense_covariance
 
@@ -69,7 +69,7 @@ def test_a_sample_is_the_power_of_the_operator_on_any_number_of_threads(
     domain, level, nu, monkeypatch
 ):
     def sample(threads, **options):
-        monkeypatch.setattr(blocks, "_THREADED", 0)
+        monkeypatch.setattr(solver_threads, "_THREADED", 0)
         monkeypatch.setattr(blocks.os, "sched_getaffinity", lambda _: range(threads), raising=False)
         return matern(domain, nu=nu, range=0.3, level=level).sample(seed=3, **options)
 
