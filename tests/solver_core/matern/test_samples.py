@@ -1,5 +1,7 @@
 """White noise, and the samples that are made of it."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -70,7 +72,7 @@ def test_a_sample_is_the_power_of_the_operator_on_any_number_of_threads(
 ):
     def sample(threads, **options):
         monkeypatch.setattr(solver_threads, "_THREADED", 0)
-        monkeypatch.setattr(blocks.os, "sched_getaffinity", lambda _: range(threads), raising=False)
+        monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(threads), raising=False)
         return matern(domain, nu=nu, range=0.3, level=level).sample(seed=3, **options)
 
     one = sample(1)
