@@ -36,7 +36,8 @@ def solve_shifted(
     if threads is None:
         threads = threads_for(matrices.n)
         # A last group on its own would leave the other cores idle.
-        threads += 1 < threads == len(groups) - 1
+        if threads > 1 and len(groups) == threads + 1:
+            threads += 1
     threads = min(threads, len(groups))
     workspaces = [_Workspace(matrices) for _ in range(threads)]
 
@@ -78,7 +79,7 @@ def solve_factored(
 def factor_if_slow(matrices: Matrices, shift: float) -> Callable[[Floats], Floats] | None:
     """A solver for this shift by a factorisation, or None if multigrid does as well."""
     workspace, group = _Workspace(matrices), np.array([shift])
-    load = matrices.split_load(matrices.pencil.mass @ solves.trial_vector(matrices))[0]
+    load = solves.trial_load(matrices)
     try:
         workspace.iterate(group, load, 1e-6, None)
     except solves.TooSlow:

@@ -22,7 +22,7 @@ def solve_shifted(
 
 def factor_if_slow(matrices: Matrices, shift: float) -> Callable[[Floats], Floats] | None:
     """A solver for this shift by a factorisation, or None if multigrid does as well."""
-    load = matrices.split_load(matrices.pencil.mass @ solves.trial_vector(matrices))[0]
+    load = solves.trial_load(matrices)
     try:
         _iterate(matrices, shift, load, 1e-6, None)
     except solves.TooSlow:

@@ -66,6 +66,11 @@ def trial_vector(matrices: Matrices) -> Floats:
     return np.random.default_rng(0).random(matrices.n)
 
 
+def trial_load(matrices: Matrices) -> Floats:
+    """The load of that vector, less what a singular S could not answer."""
+    return matrices.split_load(matrices.pencil.mass @ trial_vector(matrices))[0]
+
+
 def not_converged(shift: float, residuals: Floats) -> ConvergenceError:
     return ConvergenceError(
         f"CG did not converge for the shift {shift:.4g}: the relative residual is "

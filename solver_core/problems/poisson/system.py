@@ -165,13 +165,5 @@ class System:
         return defects.hidden(s) * isinstance(self.source, Field) + defects.in_doubt(s)
 
 
-def removed_mean(problem: Posed, points: Floats) -> Floats | None:
-    """What a pure Neumann problem takes off f at these points, or None if nothing."""
-    system = System.of(problem)
-    if (lost := system.lost_mean) is None:
-        return None
-    return system.matrices.space.evaluate(system.matrices.spread(lost), points)
-
-
 def _largest(values: Floats) -> float:
     return float(values[np.abs(values).argmax()])

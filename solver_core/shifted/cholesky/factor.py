@@ -72,7 +72,7 @@ class Factor:
     def error(self) -> float:
         """The relative error of a solve in the energy norm, as found for one smooth load."""
         matrices = self._matrices
-        load = matrices.split_load(matrices.pencil.mass @ solves.trial_vector(matrices))[0]
+        load = solves.trial_load(matrices)
         (x, energies), image, defect = self.solve(load), block(matrices.n), np.empty((1, WIDTH))
         multiply(arrays(matrices.pencil), matrices.row_sums, in_lanes(self.group), x, image, defect)
         self(load[:, None] - image, x, defect)
