@@ -32,6 +32,11 @@ UPDATE = """async (count) => {
     await new Promise(requestAnimationFrame)
   }
 }"""
+UPDATE_UNDRAWN = """() => {
+  window.requestAnimationFrame = () => 1
+  const {data} = Bokeh.documents[0].roots()[0]
+  data.frame = {...data.frame, values: data.frame.values.map((value) => 0.99 * value)}
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -103,6 +108,20 @@ def test_turning_probing_updating_and_saving(open_scene):
     assert reading(scene)[0] == pytest.approx(value * 0.99**60, rel=0.01)
     page.get_by_title("Reset the view").click()
     assert camera(page) == home
+
+
+def test_a_click_or_a_save_counts_while_a_new_frame_waits_to_be_drawn(open_scene):
+    page, scene = open_scene()
+    page.evaluate(UPDATE_UNDRAWN)
+    page.mouse.click(350, 220)
+    x, y = page.evaluate("Bokeh.documents[0].roots()[0].data.probe")
+    assert 0 < x < 1 and 0 < y < 1
+
+    page.evaluate(UPDATE_UNDRAWN)
+    with page.expect_download() as download:
+        page.get_by_title("Save as PNG").dispatch_event("click")
+    assert share(pixels(download.value.path()), (33, 145, 140)) > 0.01
+    assert reading(scene)[0] == pytest.approx(0.99**2 * (x + 2 * y), abs=0.005)
 
 
 def test_without_webgl_the_picture_is_the_same(open_scene):

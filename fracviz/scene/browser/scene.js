@@ -48,7 +48,7 @@ export function render({ model, data }) {
   });
   const save = (extension, parameters = "") => {
     const name = stage.frame?.tag.replaceAll("=", "").replaceAll(" ", "-") || "fracviz";
-    if (stage.layers) download(stage.snapshot(parameters), `${name}.${extension}`);
+    if (stage.catchUp()) download(stage.snapshot(parameters), `${name}.${extension}`);
   };
   model.on("msg:custom", (message) => save(message.export, message.parameters));
   const above = button("above", "Look from above", steer("lookDown"));
@@ -67,7 +67,7 @@ export function render({ model, data }) {
   model.on(["geometry", "frame", "ghost", "mesh", "tagged"], update);
   update();
   // A view that acts on a click takes the probe away.
-  model.on("probe", () => model.probe.length || stage.probeAt(NaN, NaN));
+  model.on("probe", () => model.probe.length || stage.dropProbe());
 
   // The ruler is 1em wide, so a change of type size is seen as well.
   const observer = new ResizeObserver(() =>

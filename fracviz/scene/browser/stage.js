@@ -44,10 +44,17 @@ export class Stage {
 
   request() {
     clearTimeout(this.settling);
-    this.pending ??= requestAnimationFrame(() => {
+    this.pending ??= requestAnimationFrame(() => this.catchUp());
+  }
+
+  // Draw now what waits for the next animation frame, and say whether there is a picture.
+  catchUp() {
+    if (this.pending) {
+      cancelAnimationFrame(this.pending);
       this.pending = null;
       if (this.frame && this.pixels.every((length) => length >= 1)) this.draw();
-    });
+    }
+    return Boolean(this.layers);
   }
 
   usePainter(painter) {
@@ -130,9 +137,14 @@ export class Stage {
 
   // Put the probe at a pixel, and give its coordinates: none if the pixel is off the picture.
   probeAt(x, y) {
-    this.probe = this.layers && pick(this.layers[0], this.projection.rows, x, y);
+    this.probe = this.catchUp() ? pick(this.layers[0], this.projection.rows, x, y) : null;
     this.request();
     return this.probe ? probeCoordinates(this.probe, this.geometry) : [];
+  }
+
+  dropProbe() {
+    this.probe = null;
+    this.request();
   }
 
   // `parameters` is text to print under the picture.
