@@ -1,21 +1,17 @@
 """The lower end of the discrete spectrum. Constants in the null space are left out."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 from scipy.linalg import eigh
-from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from ..fem.discretisation import Discretisation
 from ..fem.matrices import Matrices
-from ..fem.pencil import Pencil
 from ..support.arrays import Floats
 from ..support.cache import cached
 from ..support.cancel import checkpoint
 from ..support.errors import ConvergenceError
 from .engines import Prepared, engine
-from .pyamg_path import preconditioner
+from .lanczos import block_values, restarted_pairs
+from .pyamg_path import preconditioner, superlu
 from .solves import trial_vector
 
 _DENSE = 600
@@ -35,9 +31,10 @@ def lower_spectrum(matrices: Discretisation, count: int) -> Floats:
             values = eigh(pencil.stiffness.toarray(), pencil.mass.toarray(), eigvals_only=True)
             return values[matrices.nullity : wanted]
         shift = lowest_eigenvalue(matrices)
-        factors = splu(pencil.shifted(shift).tocsc(), permc_spec="MMD_AT_PLUS_A")
-        values = _lanczos(pencil, shift, factors.solve, wanted, return_eigenvectors=False)
-        return np.sort(values)[matrices.nullity :]
+        solve = superlu(pencil, shift)
+        if (values := block_values(pencil, shift, solve, wanted)) is None:
+            values = restarted_pairs(pencil, shift, solve, wanted)[0]
+        return values[matrices.nullity :]
 
     return cached(("lower spectrum", matrices.key, count), compute)
 
@@ -57,10 +54,7 @@ def lowest_eigenpairs(matrices: Matrices, count: int) -> tuple[Floats, Floats]:
         solves = systems.solve(matrices.split_load(load)[0], 1e-11)
         return matrices.without_constants(next(solves).vectors[:, 0])
 
-    # A few more than wanted, so that no copy of a multiple eigenvalue is missed at the end.
-    values, vectors = _lanczos(pencil, shift, solve, count + 3, tol=1e-11)
-    order = np.argsort(values)[:count]
-    return values[order], vectors[:, order]
+    return restarted_pairs(pencil, shift, solve, count)
 
 
 def lowest_eigenvalue(matrices: Matrices) -> float:
@@ -78,26 +72,6 @@ def _dense_pairs(matrices: Matrices, shift: float, count: int) -> tuple[Floats, 
     inverses, vectors = eigh(mass, stiffness + shift * mass)
     inverses = np.maximum(inverses[::-1][wanted], 1 / (matrices.highest + shift))
     return 1 / inverses - shift, vectors[:, ::-1][:, wanted] / np.sqrt(inverses)
-
-
-def _lanczos(
-    pencil: Pencil, shift: float, solve: Callable[[Floats], Floats], count: int, **options: Any
-) -> Any:
-    """SciPy's shift-and-invert Lanczos, where `solve` inverts S + shift·M."""
-
-    def invert(load: Floats) -> Floats:
-        checkpoint()
-        return solve(load)
-
-    return eigsh(
-        pencil.stiffness,
-        count,
-        pencil.mass,
-        sigma=-shift,
-        OPinv=LinearOperator((pencil.n, pencil.n), invert, dtype=float),
-        v0=np.random.default_rng(0).random(pencil.n),
-        **options,
-    )
 
 
 def lowest_pair(matrices: Matrices, tolerance: float | None = None) -> tuple[float, Floats]:

@@ -11,7 +11,6 @@ from typing import Protocol
 
 import numpy as np
 
-from .. import limits
 from ..fem.matrices import Matrices
 from ..support.arrays import Floats
 from . import pyamg_path
@@ -51,7 +50,7 @@ class Prepared:
         # Many solves repay the wait for the compiler.
         self._fused = import_module(_FUSED)
         # A `cholesky.Factor` for each group of shifts, or None.
-        self.factors = self._fused.factorise(matrices, self.shifts, limits.FACTOR_BYTES)
+        self.factors = self._fused.factorise(matrices, self.shifts)
 
     @property
     def nbytes(self) -> int:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import limits
 from ..fem.matrices import Matrices
 from ..support.arrays import Floats
 from ..support.cancel import checkpoint
@@ -51,12 +52,13 @@ def solve_shifted(
     return on_threads(solve, groups, threads)
 
 
-def factorise(matrices: Matrices, shifts: Floats, most_bytes: float) -> list[Any] | None:
+def factorise(matrices: Matrices, shifts: Floats) -> list[Any] | None:
     """A `cholesky.Factor` for each group of the shifts, or None if they would cost too much."""
     groups = grouped(shifts)
     if matrices.dim is None and matrices.n > _GRAPH_UNKNOWNS:
         return None
-    if not _cholesky().affordable(matrices, most_bytes / len(groups), solves.REUSED_ITERATIONS):
+    most_bytes = limits.FACTOR_BYTES / len(groups)
+    if not _cholesky().affordable(matrices, most_bytes, solves.REUSED_ITERATIONS):
         return None
     make = partial(_cholesky().Factor, matrices)
     return list(on_threads(make, groups, threads_for(matrices.n)))

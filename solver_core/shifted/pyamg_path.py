@@ -7,6 +7,7 @@ from scipy.sparse.linalg import LinearOperator, splu
 
 from .. import limits
 from ..fem.matrices import Matrices
+from ..fem.pencil import Pencil
 from ..support.arrays import Floats
 from ..support.cancel import checkpoint
 from . import solves
@@ -26,14 +27,17 @@ def factor_if_slow(matrices: Matrices, shift: float) -> Callable[[Floats], Float
     try:
         _iterate(matrices, shift, load, 1e-6, None)
     except solves.TooSlow:
-        return superlu(matrices, shift)
+        return _factor(matrices, shift)
     return None
 
 
-def superlu(matrices: Matrices, shift: float) -> Callable[[Floats], Floats]:
-    matrix = matrices.pencil.shifted(max(shift, solves.least_shift(matrices))).tocsc()
-    options = {"SymmetricMode": True}
+def superlu(pencil: Pencil, shift: float) -> Callable[[Floats], Floats]:
+    matrix, options = pencil.shifted(shift).tocsc(), {"SymmetricMode": True}
     return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
+
+
+def _factor(matrices: Matrices, shift: float) -> Callable[[Floats], Floats]:
+    return superlu(matrices.pencil, max(shift, solves.least_shift(matrices)))
 
 
 def stiffness_times(matrices: Matrices, columns: Floats) -> Floats:
@@ -74,7 +78,7 @@ def _solve(matrices: Matrices, shift: float, load: Floats, tolerance: float) -> 
     try:
         return _iterate(matrices, shift, load, tolerance, None)
     except solves.TooSlow:
-        return _iterate(matrices, shift, load, tolerance, superlu(matrices, shift))
+        return _iterate(matrices, shift, load, tolerance, _factor(matrices, shift))
 
 
 def _iterate(
