@@ -33,6 +33,7 @@ from solver_core import limits
 from solver_core.problems.poisson.pipeline import solve_problem
 from solver_core.shifted import compile_in_background
 from solver_core.support.errors import InputError, quoted
+from solver_core.support.threads import serial_blas
 
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
 # Bokeh makes a regular expression of the prefix, so it has no signs that mean something there.
@@ -42,6 +43,7 @@ _PREFIX = re.compile(r"(/(?!\.+(/|$))([\w.~@:=,-]|%[\da-fA-F]{2})+)*", re.ASCII)
 _SWITCH_SECONDS = 0.001 if sys.platform == "win32" else 0.0005
 
 
+@serial_blas
 def serve(port: int, address: str, open_browser: bool, prefix: str = "") -> None:
     """Serve the dashboard at `prefix/` until interrupted. Port 0 takes any free one."""
     prefix = _checked(prefix)

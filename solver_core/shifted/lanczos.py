@@ -84,7 +84,7 @@ def block_values(pencil: Pencil, shift: float, solve: Solve, count: int) -> Floa
             if (residuals <= _TOLERANCE * values).all():
                 copies = values[_WIDTH - 1 :] > (1 - 100 * _TOLERANCE) * values[: 1 - _WIDTH]
                 return None if copies.any() else 1 / values - shift
-            next_check = 1.1 * end
+            next_check = end + end // 10
     return None
 
 

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ContextDecorator
 from contextvars import copy_context
-from threading import Lock
-from typing import Any, TypeVar
+from threading import Lock, local
+from typing import TypeVar
 
 import scipy.linalg  # noqa: F401  # SciPy's BLAS must be loaded to be found
 from threadpoolctl import ThreadpoolController
@@ -23,9 +23,13 @@ R = TypeVar("R")
 _THREADED = 10_000
 
 
+def cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def threads_for(unknowns: int) -> int:
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(available or 1, 8) if unknowns >= _THREADED else 1
+    return min(cores(), 8) if unknowns >= _THREADED else 1
 
 
 def on_threads(work: Callable[[T], R], items: Sequence[T], threads: int) -> Iterator[R]:
@@ -45,25 +49,25 @@ def on_threads(work: Callable[[T], R], items: Sequence[T], threads: int) -> Iter
 
 
 class _SerialBlas(ContextDecorator):
-    """The limit is the whole process's: the first thread in sets it, the last out lifts it."""
+    """The limit is the whole process's. A thread that finds it unset sets it, and lifts it again.
+
+    threadpoolctl 3.8 ignores any other thread that tries. So one that is left inside goes without
+    the limit until the next block begins.
+    """
 
     def __init__(self) -> None:
-        self._lock = Lock()
-        self._inside = 0
         self._libraries = ThreadpoolController().select(user_api="blas")
-        self._limit: Any = None
+        self._set = Lock()
+        self._own = local()
 
     def __enter__(self) -> None:
-        with self._lock:
-            if not self._inside:
-                self._limit = self._libraries.limit(limits=1)
-            self._inside += 1
+        limit = self._libraries.limit(limits=1) if self._set.acquire(blocking=False) else None
+        vars(self._own).setdefault("limits", []).append(limit)
 
     def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._inside -= 1
-            if not self._inside:
-                self._limit.restore_original_limits()
+        if limit := self._own.limits.pop():
+            limit.restore_original_limits()
+            self._set.release()
 
 
 serial_blas = _SerialBlas()
