@@ -14,7 +14,7 @@ from panel.io.server import WSHandler
 from tornado.web import HTTPError
 from tornado.websocket import WebSocketHandler
 
-from fracviz.jobs.priority import URGENT
+from fracviz.jobs.priority import LOOP
 
 
 class PromptSocket(WSHandler):
@@ -32,7 +32,7 @@ class PromptSocket(WSHandler):
         self._writes.append(WebSocketHandler.write_message(self, message, binary))
 
     async def send_message(self, message: Any) -> None:
-        URGENT.claim()
+        LOOP.claim()
         await super().send_message(message)
         writes, self._writes = self._writes, []
         # The wait for the whole message stays, so that a slow browser's do not pile up. An error

@@ -1,5 +1,6 @@
 """One consumer's line to the scheduler, on which the latest request wins."""
 
+import time
 from collections.abc import Callable
 
 from fracviz.jobs.job import Job
@@ -19,8 +20,15 @@ class Feed:
         """The job that is being waited for."""
         return self._task.job if self._task else None
 
+    @property
+    def is_queued(self) -> bool:
+        """Whether that job has yet to begin."""
+        return self._task is not None and not self._task.started
+
     def request(self, job: Job, urgency: Urgency = "prompt", delay: float = 0.0) -> None:
-        """Wait for this job in place of the last one."""
+        """Wait for this job in place of the last one, whose place in a queue it inherits."""
+        if self._task and self.is_queued and not delay:
+            delay = min(self._task.due - time.monotonic(), 0.0)
         self.drop()
         self._task = SCHEDULER.submit(job, self._wake, urgency, delay)
 

@@ -6,30 +6,33 @@ from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 from fracviz.jobs.job import Job
-from fracviz.jobs.priority import URGENT, give_way, yield_the_processor
+from fracviz.jobs.priority import LIGHT, LOOP, yield_the_processor
 from fracviz.jobs.task import Task
+from fracviz.jobs.turns import SLOW_SECONDS, Step, Turns
 from solver_core import limits
 from solver_core.support.cache import size_of
 from solver_core.support.cancel import Cancelled, cancellable
+from solver_core.support.threads import cores, serial_blas
 
 # "drag" takes milliseconds at any size; someone is waiting for "prompt"; "later" may lag.
 Urgency = Literal["drag", "prompt", "later"]
 
 # The unknowns from which a job takes tenths of a second, and seconds. Each has its own queue.
 LARGE, HUGE = 20_000, 100_000
-# Each queue's threads, and the seconds after which a spare one passes a job that turns out slow.
+# Each queue's threads, and the seconds after which a spare one passes a step that still runs.
 LANES = {
-    "drag": (3, 0.03),
-    "prompt": (3, 0.4),
-    "later": (3, 0.4),
+    "drag": (12, 0.2),
+    "prompt": (32, 0.4),
+    "later": (12, 0.4),
     "large": (1, 0.0),
     "huge": (1, 0.0),
     "background": (1, 0.0),
 }
-# The heavy queues give way to the light ones. "large" does neither: whole classes may need it.
+# The heavy queues give way to the light ones. "large" does not: whole classes may need it.
 _LIGHT, _HEAVY = ("drag", "prompt", "later"), ("huge", "background")
 # Where they share a queue, a first picture passes the plots that came less than so long before it.
 COURTESY_SECONDS = 5.0
@@ -42,7 +45,7 @@ _ENTRY_BYTES = 40_000  # what a result takes beside its arrays: mostly its text 
 
 @dataclass
 class Lane:
-    """A queue, the steps that are running with the time that each began, and its last activity."""
+    """A queue, the running tasks with the time from which each is passed, and its last activity."""
 
     arrival: threading.Condition
     queue: list[Task] = field(default_factory=list)
@@ -59,6 +62,7 @@ class Scheduler:
         self._tasks: dict[Job, Task] = {}
         self._kept: OrderedDict[Job, Task] = OrderedDict()
         self._kept_bytes = 0
+        self._turns = Turns()
         self._lanes = {name: Lane(threading.Condition(self._lock)) for name in LANES}
 
     def submit(
@@ -115,18 +119,18 @@ class Scheduler:
                     self._lanes[other].arrival.notify()
 
     def _gives_way(self, name: str) -> bool:
-        """Background work does so to any urgent job, and plots to one that has to queue.
+        """Background work does so to any quick urgent job, and plots to those that must wait.
 
         Threads share one interpreter, so whatever else runs slows an urgent job down.
         """
         urgent = self._lanes["drag"], self._lanes["prompt"]
         if name == "background":
-            return any(lane.queue or lane.running for lane in urgent)
-        return name == "later" and any(lane.queue for lane in urgent)
+            return any(lane.queue or any(lane.running.values()) for lane in urgent)
+        crowded = sum(len(lane.running) for lane in urgent) > cores()
+        return name == "later" and (crowded or any(lane.queue for lane in urgent))
 
     def _work(self, name: str) -> None:
-        if name in _HEAVY:
-            yield_the_processor()
+        yield_the_processor()
         while True:
             self._advance(self._take(name))
 
@@ -138,7 +142,7 @@ class Scheduler:
             now = time.monotonic()
             task = next(task for task in lane.queue if task.due <= now)
             lane.queue.remove(task)
-            lane.running[task] = lane.stepped = now
+            lane.running[task], lane.stepped = now + LANES[name][1], now
             if lane.queue:
                 lane.arrival.notify()
             self._moved(name)
@@ -146,10 +150,10 @@ class Scheduler:
 
     def _wait(self, name: str) -> float | None:
         """The seconds until a further thread may take a step, or None if there is none to take."""
-        lane, patience = self._lanes[name], LANES[name][1]
+        lane = self._lanes[name]
         if not lane.queue:
             return None
-        turns = [began + patience for began in lane.running.values()]
+        turns = list(lane.running.values())
         if self._gives_way(name):
             turns.append(lane.stepped + GIVE_WAY_SECONDS)
         return max([min(task.due for task in lane.queue), *turns]) - time.monotonic()
@@ -157,14 +161,17 @@ class Scheduler:
     def _advance(self, task: Task) -> None:
         """Run a task up to its next `yield`, or to its end."""
         done, error, before = False, None, time.thread_time()
+        step = Step(task.stop, task.courtesy)
+        step.count()
         try:
-            way = URGENT.held() if task.lane in _LIGHT else nullcontext()
-            with way, cancellable(task.stop, give_way if task.lane in _HEAVY else None):
+            way = LIGHT.held() if task.lane in _LIGHT else nullcontext()
+            with way, serial_blas, cancellable(task.stop, partial(self._pause, task, step)):
                 done = task.step()
         except Cancelled:
             task.steps = None  # if it is still wanted, shared work was cancelled: start again
         except BaseException as raised:  # even SystemExit must not take the lane's thread
             done, error = True, raised
+        self._turns.leave(step)
         task.cost += time.thread_time() - before
         with self._lock:
             lane = self._lanes[task.lane]
@@ -182,6 +189,22 @@ class Scheduler:
                     task.publish(**task.news())
                 self._enqueue(task)
             self._moved(task.lane)
+
+    def _pause(self, task: Task, step: Step, waiting: bool) -> None:
+        """At a checkpoint. A light step that is slow, or waits, is passed by its queue."""
+        if task.lane not in _LIGHT:
+            (LIGHT if task.lane in _HEAVY else LOOP).give_way()
+            return
+        step.count()
+        if waiting or step.spent > SLOW_SECONDS:
+            lane = self._lanes[task.lane]
+            if lane.running.get(task):
+                with self._lock:
+                    lane.running[task] = 0.0
+                    lane.arrival.notify()
+            (self._turns.leave if waiting else self._turns.take)(step)
+        if task.lane == "later" or step.spent > SLOW_SECONDS:
+            LOOP.give_way()
 
     def _finish(self, task: Task, error: BaseException | None) -> None:
         del self._tasks[task.job]

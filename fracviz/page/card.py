@@ -61,7 +61,7 @@ class Card:
             if job is None:
                 self._stop()
                 self._shown = None
-            elif not (following and self._feed.job and not self._version):
+            elif self._feed.is_queued or not (following and self._feed.job and not self._version):
                 # During a drag the running job is left to give a frame, or none would ever come.
                 self._start(job, REST_SECONDS if was_visible and moved else 0.0)
 

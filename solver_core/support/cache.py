@@ -54,7 +54,7 @@ class Cache:
                     built = self._building[key] = Event()
                     break
             while not built.wait(0.05):
-                checkpoint()
+                checkpoint(waiting=True)
         try:
             checkpoint()
             with serial_blas:

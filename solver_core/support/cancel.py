@@ -5,8 +5,11 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import Event
 
+# Is told whether the work is only waiting for another thread.
+Pause = Callable[[bool], None]
+
 _request: ContextVar[Event | None] = ContextVar("cancel_request", default=None)
-_pause: ContextVar[Callable[[], None] | None] = ContextVar("pause", default=None)
+_pause: ContextVar[Pause | None] = ContextVar("pause", default=None)
 
 
 class Cancelled(Exception):
@@ -14,7 +17,7 @@ class Cancelled(Exception):
 
 
 @contextmanager
-def cancellable(request: Event, pause: Callable[[], None] | None = None) -> Iterator[None]:
+def cancellable(request: Event, pause: Pause | None = None) -> Iterator[None]:
     """Make work in this block raise `Cancelled` at its next checkpoint once `request` is set.
 
     Each checkpoint also calls `pause`, which may hold the work up.
@@ -27,9 +30,9 @@ def cancellable(request: Event, pause: Callable[[], None] | None = None) -> Iter
         _pause.reset(tokens[1])
 
 
-def checkpoint() -> None:
+def checkpoint(waiting: bool = False) -> None:
     request = _request.get()
     if request is not None and request.is_set():
         raise Cancelled
     if pause := _pause.get():
-        pause()
+        pause(waiting)

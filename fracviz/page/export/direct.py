@@ -25,6 +25,10 @@ class DirectFeed(Feed):
     def job(self) -> Job | None:
         return self._job
 
+    @property
+    def is_queued(self) -> bool:
+        return self._job is not None
+
     def request(self, job: Job, urgency: Urgency = "prompt", delay: float = 0.0) -> None:
         self._job = job
 

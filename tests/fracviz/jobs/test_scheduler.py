@@ -1,10 +1,11 @@
 import sys
+import threading
 import time
 from functools import partial
 
 import pytest
 
-from fracviz.jobs import Job, Partial, priority, scheduler
+from fracviz.jobs import Job, Partial, feed, priority, scheduler, turns
 from fracviz.jobs.scheduler import HUGE, LARGE, Scheduler
 from solver_core.support.cancel import checkpoint
 from tests.fracviz.waiting import Gate, until
@@ -97,6 +98,57 @@ def test_a_slow_job_on_a_small_mesh_is_passed(urgency):
     slow.open.set()
 
 
+def test_slow_jobs_take_turns_and_a_shorter_one_passes_them(monkeypatch):
+    monkeypatch.setattr(turns, "cores", lambda: 1)
+    monkeypatch.setattr(turns, "_LEASE_SECONDS", 600)
+    monkeypatch.setattr(turns, "_LONG_SECONDS", 0.1)
+    monkeypatch.setattr(turns, "_PENALTY", 1e4)
+    pool, ended = Scheduler(), []
+
+    def work(name, seconds):
+        start = time.thread_time()
+        while time.thread_time() < start + seconds:
+            checkpoint()
+        ended.append(name)
+
+    jobs = Job(work, "first", 0.6), Job(work, "second", 0.2), Job(work, "short", 0.05)
+    for task in [pool.submit(job, unheard) for job in jobs]:
+        result(task)
+    assert ended == ["short", "first", "second"]
+
+
+def test_a_slow_job_may_wait_for_one_that_stands_still(monkeypatch):
+    monkeypatch.setattr(turns, "cores", lambda: 1)
+    monkeypatch.setattr(scheduler, "SLOW_SECONDS", -1)
+    pool, lock, gate = Scheduler(), threading.Lock(), Gate()
+
+    def holder():
+        with lock:
+            return gate("held")
+
+    def waiter():
+        checkpoint()
+        gate.open.set()
+        with lock:
+            return "freed"
+
+    pool.submit(Job(holder), unheard, "later")
+    until(lambda: gate.started)
+    assert result(pool.submit(Job(waiter), unheard)) == "freed"
+
+
+def test_a_newer_request_takes_the_place_of_one_that_still_queues(monkeypatch):
+    monkeypatch.setattr(feed, "SCHEDULER", Scheduler())
+    gate, feeds = Gate(), [feed.Feed(unheard) for _ in range(3)]
+    for each, name in zip(feeds, ("running", "old", "another's"), strict=True):
+        each.request(Job(gate, name, size=LARGE))
+    until(lambda: gate.started)
+    feeds[1].request(Job(gate, "new", size=LARGE))
+    gate.open.set()
+    until(lambda: len(gate.started) == 3)
+    assert gate.started == ["running", "new", "another's"]
+
+
 def test_a_first_picture_waits_neither_for_the_largest_meshes_nor_for_plots():
     pool, huge, gate = Scheduler(), Gate(), Gate()
     pool.submit(Job(huge, 0, size=HUGE), unheard)
@@ -140,7 +192,7 @@ def test_heavy_work_stands_still_at_its_checkpoints_while_a_user_is_answered(mon
         checkpoint()
         log.append("ended")
 
-    with priority.URGENT.held():
+    with priority.LOOP.held():
         task = pool.submit(Job(work, size=HUGE), unheard, "later")
         until(lambda: log)
         time.sleep(0.05)
