@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 # A wheel has the manual in the package, and a checkout has it beside the package.
 _FOLDERS = (Path(__file__).parents[1] / "manual", Path(__file__).parents[2] / "docs")
-_FIRST = ("dashboard", "teaching", "method", "inputs", "formulas")
+_FIRST = ("dashboard", "terms", "teaching", "method", "inputs", "formulas")
 
 
 @dataclass(frozen=True)
