@@ -3,6 +3,7 @@
 import base64
 import json
 import zlib
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from fracviz import link
 from fracviz.cli import main
 from fracviz.lessons import LESSONS
 from fracviz.page.export import file, packing
+from fracviz.page.export.direct import direct_board, runner
 from fracviz.page.export.plan import plan_course, plan_screen
 from fracviz.state import State
 from solver_core import limits
@@ -92,6 +94,12 @@ def unpacked(text):
 
     def read(reference):
         kind, content = nodes[reference[0]]
+        if kind in ("json", "base64"):
+            return read(content)
+        if kind == "dict":
+            return {key: read(item) for key, item in content.items()}
+        if kind == "list":
+            return list(map(read, content))
         if kind == "sum":
             return content[0] @ read(content[1]).reshape(len(content[0]), -1).astype(float)
         planes = np.frombuffer(arrays, np.uint8, content[1] * int(kind[1]), content[0])
@@ -116,10 +124,28 @@ def test_fields_keep_six_digits_of_their_peak_and_a_sweep_takes_little_room(smoo
     assert not smooth or len(text) < 0.15 * 4 * x.size * len(fields)
 
 
+@pytest.mark.parametrize(
+    "query", ["tab=random&level=3", "tab=time&model=allen-cahn&domain=square&level=3&t=0"]
+)
+def test_no_caption_in_a_file_asks_for_a_click(query):
+    state = link.restore(dict(parse_qsl(query)))[0]
+    served = [card.view.caption for card in direct_board(state, runner()).cards.values()]
+    asking = [caption for caption in served if " Click " in caption]
+    with pytest.raises(StopIteration) as end:
+        recording = file.record(plan_screen(state, "k=1,2"), np.inf)
+        while True:
+            next(recording)
+    table = zlib.decompress(base64.b64decode(end.value.value.partition(".")[0])).decode()
+    assert asking and "Click" not in table
+    assert all(json.dumps(caption.partition(" Click ")[0]) in table for caption in asking)
+
+
 def test_plotted_numbers_keep_seven_digits_of_themselves_and_of_their_range():
     share = np.random.default_rng(0).random(50)
     for numbers in (1e-300**share, 1e7 + share, np.r_[-share, np.nan, np.inf, 0], np.full(3, 0.1)):
-        rounded = packing._rounded(numbers)
+        packer, column = packing.Packer(), base64.b64encode(numbers.tobytes()).decode()
+        plot = packer.plot(json.dumps({"layers": [{"columns": {"y": column}}]}))
+        rounded = unpacked(packer.text({"all": [plot]}))[0]["layers"][0]["columns"]["y"]
         np.testing.assert_allclose(rounded, numbers, rtol=1e-7)
         width = np.ptp(numbers[np.isfinite(numbers)])
         np.testing.assert_allclose(rounded, numbers, rtol=0, atol=1e-7 * width)
