@@ -49,8 +49,8 @@ def _verdict(result: Comparison, known: Mapping[str, Floats]) -> str:
     last = {family: own[own[:, 0] <= level] for family, own in known.items()}
     errors = [scientific(own[-1, 2], 2) for own in last.values()]
     text = (
-        f"At level {level:.0f} the mesh's error is {'about ' * result.estimated}{errors[0]} if "
-        f"uniform, {errors[1]} if graded and {errors[2]} if adaptive"
+        f"At level {level:.0f} the mesh's {'estimated' if result.estimated else 'true'} error is "
+        f"{errors[0]} if uniform, {errors[1]} if graded and {errors[2]} if adaptive"
     )
     slopes = [Fit.of(*own[-3:, 1:].T).exponent for own in last.values()]
     if np.isfinite(slopes).all():
@@ -70,10 +70,12 @@ def across_the_layer(solutions: Mapping[str, Solution], chosen: str) -> Chart:
     shares = np.geomspace(1e-5, 1, 400)
     at, distances = start + np.outer(shares, end - start), shares * np.linalg.norm(end - start)
     curves = (
-        line(distances, solutions[family](at, outside=np.nan), family, role)
-        if family in solutions
-        else line([], [], family, role)
+        # The adaptive curve is dashed, since it often lies on the graded one.
+        (dashed if family == "adaptive" else line)(
+            distances, solutions[family](at, outside=np.nan), family, role
+        )
         for family, role in ROLES.items()
+        if family in solutions
     )
     other = "adaptive" if chosen == "adaptive" else "graded"
     caption = f"On the uniform mesh {_peak(solutions['uniform'])}"

@@ -46,7 +46,7 @@ def indicator_shot(problem: Problem) -> Shot:
     squares = np.sort(found.indicators**2)[::-1].cumsum()
     worst = 1 + np.searchsorted(squares, squares[-1] / 2)
     caption = (
-        f"The relative error is about {scientific(found.value, 2)}. Half the sum of "
+        f"The relative error is estimated at {scientific(found.value, 2)}. Half the sum of "
         rf"$\eta^2$ lies in {worst:,} of the {counted(len(squares), 'cell')}."
     )
     if seen is None:
