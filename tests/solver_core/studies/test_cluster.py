@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from solver_core import InputError, limits, study
-from solver_core.studies import Grid, cluster, dispatch, faults, from_csv, memory, run_grid
+from solver_core.studies import Grid, cluster, faults, from_csv, memory, run_grid
 from solver_core.studies.api import conduct, open_grid
 from solver_core.support.cache import Cache
 from tests.fracviz.waiting import until
@@ -23,6 +23,7 @@ config = pytest.importorskip("dask.config")
 
 PLATE = Path(__file__).parents[3] / "assets" / "samples" / "plate.msh"
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+LOCAL = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
 
 
 @pytest.fixture
@@ -98,11 +99,10 @@ def test_only_the_case_that_kills_its_workers_fails_and_the_cache_fits_their_lim
         return CACHE.capacity
 
     grid = Grid("square", level=2, f=["x", deadly, "y", "x + y"])
-    loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
     with (
         config.set({"distributed.scheduler.allowed-failures": 0}),
         distributed.LocalCluster(
-            n_workers=1, threads_per_worker=1, memory_limit=1e9, **loopback
+            n_workers=1, threads_per_worker=1, memory_limit=1e9, **LOCAL
         ) as local,
         distributed.Client(local, set_as_default=False) as watcher,
     ):
@@ -129,12 +129,20 @@ def test_the_cache_makes_way_for_a_case(limit, level, monkeypatch):
     assert (cache.nbytes > 14e8) == (limit == 64e9)
 
 
-def test_a_batch_is_the_cases_of_one_basis():
-    grid = Grid(s="0.1:0.9:0.1", r="1,2", level="3:4", rule="greedy,paper")
-    batches = list(dispatch.batches(list(grid)))
-    assert [len(batch) for batch in batches] == 4 * [18]
-    for batch in batches:
-        assert len({(case.options["r"], case.options["level"]) for case in batch}) == 1
+def test_each_basis_is_built_by_one_worker(tmp_path):
+    def source(name):
+        def f(x, y):
+            (tmp_path / f"{name} {os.getpid()}").touch()
+            return x + y
+
+        return f
+
+    grid = Grid("square", level=3, s="0.1:0.9:0.1", f=list(map(source, "abcd")))
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOCAL) as local:
+        rows = conduct(grid, scheduler=local.scheduler_address)
+    assert [row["solver"] for row in rows] == 36 * ["reduced"]
+    calls = [path.name.split() for path in tmp_path.iterdir()]
+    assert sorted(name for name, process in calls if int(process) != os.getpid()) == list("abcd")
 
 
 @pytest.mark.parametrize("listening", [False, True])
