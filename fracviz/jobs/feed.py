@@ -27,10 +27,11 @@ class Feed:
 
     def request(self, job: Job, urgency: Urgency = "prompt", delay: float = 0.0) -> None:
         """Wait for this job in place of the last one, whose place in a queue it inherits."""
+        due = time.monotonic() + delay
         if self._task and self.is_queued and not delay:
-            delay = min(self._task.due - time.monotonic(), 0.0)
+            due = min(self._task.due, due)
         self.drop()
-        self._task = SCHEDULER.submit(job, self._wake, urgency, delay)
+        self._task = SCHEDULER.submit(job, self._wake, urgency, due)
 
     def poll(self) -> Report | None:
         """The job's latest report. The final one is given once."""

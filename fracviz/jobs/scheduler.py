@@ -66,16 +66,19 @@ class Scheduler:
         self._lanes = {name: Lane(threading.Condition(self._lock)) for name in LANES}
 
     def submit(
-        self, job: Job, wake: Callable[[], None], urgency: Urgency = "prompt", delay: float = 0.0
+        self, job: Job, wake: Callable[[], None], urgency: Urgency = "prompt", due: float = 0.0
     ) -> Task:
-        """Start or join a job. `wake` is called, on any thread, when the task's report changes."""
+        """Start or join a job. `wake` is called, on any thread, when the task's report changes.
+
+        `due` is its place in the queue and its earliest start, by default the present.
+        """
         with self._lock:
             if job in self._kept:
                 self._kept.move_to_end(job)
                 return self._kept[job]
             if job not in self._tasks:
                 courtesy = COURTESY_SECONDS if urgency == "later" and not job.background else 0.0
-                task = Task(job, _lane_for(job, urgency), time.monotonic() + delay, courtesy)
+                task = Task(job, _lane_for(job, urgency), due or time.monotonic(), courtesy)
                 self._tasks[job] = task
                 self._enqueue(task)
             self._tasks[job].listeners.append(wake)
@@ -160,8 +163,7 @@ class Scheduler:
 
     def _advance(self, task: Task) -> None:
         """Run a task up to its next `yield`, or to its end."""
-        done, error, before = False, None, time.thread_time()
-        step = Step(task.stop, task.courtesy)
+        done, error, step = False, None, Step(task.stop, task.courtesy)
         step.count()
         try:
             way = LIGHT.held() if task.lane in _LIGHT else nullcontext()
@@ -172,7 +174,8 @@ class Scheduler:
         except BaseException as raised:  # even SystemExit must not take the lane's thread
             done, error = True, raised
         self._turns.leave(step)
-        task.cost += time.thread_time() - before
+        step.count()
+        task.cost += step.spent
         with self._lock:
             lane = self._lanes[task.lane]
             lane.stepped = time.monotonic()

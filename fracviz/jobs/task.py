@@ -18,7 +18,7 @@ class Report:
     version: int = 0  # counts the values so far
     fraction: float | None = None
     ahead: int = 0  # large jobs that must run before this one starts
-    cost: float = 0.0  # processor seconds of the worker, once done
+    cost: float = 0.0  # processor seconds, once done
     done: bool = False
     error: BaseException | None = None
 

@@ -72,6 +72,11 @@ class Space:
     def measure(self) -> float:
         return self._size(self.mesh.cells)
 
+    @property
+    def fineness(self) -> float:
+        """h², with the domain's size as the unit of length."""
+        return float(self.h**2 / self.measure ** (2 / self.dim))
+
     @shared_property
     def perimeter(self) -> float:
         return self._size(self.mesh.facets)

@@ -1,5 +1,6 @@
 """What every rule for the nodes takes and gives."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import ClassVar, Protocol, runtime_checkable
 
@@ -35,7 +36,7 @@ class Selection:
 
 
 @runtime_checkable
-class Rule(Protocol):
+class Rule(Hashable, Protocol):
     name: ClassVar[str]
 
     def select(self, setting: Setting) -> Selection: ...

@@ -1,8 +1,7 @@
 """The operator itself, M⁻¹S, applied to a vector, and the norm that goes with it."""
 
 import numpy as np
-from scipy.sparse import diags_array
-from scipy.sparse.linalg import cg
+from scipy.sparse.linalg import LinearOperator, cg
 
 from ..fem.matrices import Matrices
 from ..shifted.engines import engine
@@ -24,7 +23,8 @@ def solve_mass(matrices: Matrices, load: Floats) -> Floats:
     root, size = matrices.pencil.diagonals[1] ** -0.5, np.abs(load).max()
     if not 0 < size < np.inf:
         return load.copy()
-    scaled = diags_array(root) @ matrices.pencil.mass @ diags_array(root)
+    mass = matrices.pencil.mass
+    scaled = LinearOperator(mass.shape, lambda x: root * (mass @ (root * x)), dtype=float)
     solution, failed = cg(scaled, root * load / size, rtol=1e-15, callback=lambda _: checkpoint())
     if failed:
         raise ConvergenceError("CG did not converge for the mass matrix.")

@@ -78,7 +78,8 @@ class OrdinarySolver:
 
     def form(self, vector: Floats) -> float:
         """⟨L vector, vector⟩."""
-        return float(vector @ (self._operator.stiffness @ vector))
+        stiffness = self._operator.matrices.pencil.shifted(self._operator.offset)
+        return float(vector @ (stiffness @ vector))
 
     def _factorised(self, group: int) -> Resolvents:
         shifts = 2 ** ((_LANES * group + np.arange(_LANES)) / RUNGS) / self._strongest

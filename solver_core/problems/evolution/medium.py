@@ -72,7 +72,7 @@ class Medium:
         if self.setting.s == 1:
             return inflow
         # Quadrature, and a polygon in place of a curve, leave some net flux in any g.
-        fineness = space.h**2 / space.measure ** (2 / space.dim)
+        fineness = space.fineness
         slack = min(0.05, fineness if space.domain.curved else 0.01 * fineness**2) + 1e-9
         if np.abs(self.matrices.pencil.mass @ inflow).sum() > slack * flux:
             raise InputError(

@@ -1,7 +1,6 @@
 """One solve: problem → space → nodes → shifts and weights → shifted solves → solution."""
 
 from time import perf_counter
-from typing import Any
 
 import numpy as np
 
@@ -114,8 +113,8 @@ def approximate(problem: Problem, max_nodes: int = limits.NODES) -> tuple[Select
         selection = rule.select(Setting(matrices, fraction, problem.r, *spectrum, max_nodes))
         return selection, Power(whole, rational_from_nodes(fraction, selection.nodes))
 
-    key: Any = matrices.key, operator.offset, problem.s, problem.r, rule, max_nodes
-    return cached(("approximation", key), build)
+    key = matrices.key, operator.offset, problem.s, problem.r, rule, max_nodes
+    return cached(("approximation", *key), build)
 
 
 def cg_tolerance(problem: Problem) -> float:

@@ -115,7 +115,7 @@ class System:
             target = "balance g" if self.g else "zero mean"
             return (f"f was projected to {target}: {mean:.4g} was taken off.",)
         # Quadrature, and far more a polygon in place of a curve, leave some mean in any f.
-        fineness = space.h**2 / space.measure ** (2 / space.dim)
+        fineness = space.fineness
         polygonal = space.domain.curved and (space.k == 1 or space.dim == 3)
         allowed = min(0.1, 1e-6 + (2 * fineness if polygonal else 0.01 * fineness**2))
         if self.load.excess_share > allowed:
