@@ -10,8 +10,9 @@ import skfem
 from scipy.linalg import eigh
 from skfem.models.poisson import laplace, mass, unit_load
 
-from solver_core.inputs.files import read_domain_file
-from solver_core.support.errors import InputError
+from solver_core import InputError, read_domain, solve
+from solver_core.fem.space import Space
+from solver_core.inputs import files
 from tests.solver_core.inputs.meshes import assert_clean, boundary_measure, measure
 
 FOLDER = os.environ.get("FRACVIZ_TEST_MESHES", "")
@@ -23,8 +24,31 @@ SURFACES = {"mfem_beam-wedge.vtk": 1 + 8 * (1 + 5**0.5), "mfem_fichera.vtk": 24}
 
 
 @pytest.mark.parametrize("row", ROWS, ids=[row["file"] for row in ROWS])
-def test_expected_values(row):
-    data = read_domain_file(Path(FOLDER, row["file"]))
+def test_expected_values(row, monkeypatch):
+    path = Path(FOLDER, row["file"])
+    # Each reading starts a process, so one serves both checks.
+    data = files.read_domain_file(path)
+    monkeypatch.setattr(files, "read_domain_file", lambda *_, **__: data)
+    assert_read_right(data, row)
+    assert_solved_right(read_domain(path), row)
+
+
+def assert_solved_right(domain, row):
+    fine = solve(domain, level=domain.levels(1).start + 1)
+    straight = Space(domain, 0, 1).measure if domain.curved else fine.measure
+    assert straight == pytest.approx(float(row["measure_straight_sided"]), rel=1e-7)
+    assert fine.iterations <= 20
+    if row["energy_level0"]:
+        u = solve(domain)
+        assert u.n == int(row["n_level0"])
+        assert u.energy == pytest.approx(float(row["energy_level0"]), rel=1e-6)
+        assert u.energy < fine.energy
+    elif row["n_level0"] == "0":
+        with pytest.raises(InputError, match=r"no interior node.*level 1"):
+            solve(domain)
+
+
+def assert_read_right(data, row):
     assert_clean(data)
     assert data.points.shape[1] == int(row["dim"])
     assert measure(data) == pytest.approx(float(row["measure_straight_sided"]), rel=1e-7)
@@ -48,4 +72,4 @@ def test_expected_values(row):
 
 def test_mfem_format_is_refused():
     with pytest.raises(InputError, match="MFEM's own format"):
-        read_domain_file(Path(FOLDER, "mfem_l-shape.mesh"))
+        read_domain(Path(FOLDER, "mfem_l-shape.mesh"))
