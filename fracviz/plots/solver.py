@@ -69,7 +69,7 @@ def residual_histories(solution: Solution) -> Chart:
     highest = max(residuals[i].max() for i in chosen)
     return Chart(
         Axis("iteration"),
-        Axis("relative residual", log=True, limits=(tolerance / 300, 3 * highest)),
+        Axis("relative residual", log=True, limits=(tolerance / 300, 3 * float(highest))),
         (
             dashed([0, len(longest) - 1], tolerance, "tolerance", "bound"),
             *(

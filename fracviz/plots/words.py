@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, wraps
-from typing import Any, TypeVar, cast
+from typing import Any, SupportsFloat, TypeVar, cast
 
 from fracviz.charts import scientific
 from solver_core import Problem
@@ -30,9 +30,9 @@ def place(point: Iterable[float]) -> str:
     return f"({', '.join([first, *others])})" if others else first
 
 
-def between(low: float, high: float, digits: int = 3) -> str:
+def between(low: SupportsFloat, high: SupportsFloat, digits: int = 3) -> str:
     """Such as "4 to 8", or "8" if the two read alike."""
-    first, last = scientific(low, digits), scientific(high, digits)
+    first, last = scientific(float(low), digits), scientific(float(high), digits)
     return first if first == last else f"{first} to {last}"
 
 

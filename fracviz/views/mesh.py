@@ -78,7 +78,7 @@ def layer_shot(problem: Problem, zoom: float) -> Shot:
     caption = (
         f"A window {scientific(width, 2)} wide at $p$ = {place(focus)} meets "
         f"{counted(len(cells), 'cell')} of the {problem.refinement} mesh; the thinnest is "
-        f"{scientific(_heights(space, cells).min(), 2)} across."
+        f"{scientific(float(_heights(space, cells).min()), 2)} across."
     )
     return Shot(problem, content, caption, tag=f"{tag(problem)} {problem.refinement} {zoom:g}")
 
@@ -129,7 +129,7 @@ def _layer_chart(solution: Solution, focus: float, span: Floats) -> tuple[Chart,
 def _compared(problem: Problem) -> Iterator[Partial]:
     for result in compare_families(problem):
         done = result.rows["uniform"][:, 0].max(initial=0)
-        yield Partial(error_by_family(result), progress(problem, done))
+        yield Partial(error_by_family(result), progress(problem, float(done)))
 
 
 def _profiles(problem: Problem) -> Chart:

@@ -46,7 +46,7 @@ class Integrals:
             points, jacobian = space.geometry.map(space.mesh.cells[chosen], at, bent)
             values, sizes = values_at(field, space, chosen, points, self.named), volume(jacobian)
             weighted = values * (sizes * is_whole[chosen, None])
-            self.mass += (np.abs(weighted) @ weights).sum()
+            self.mass += float((np.abs(weighted) @ weights).sum())
             self._gather(
                 chosen, weighted @ shapes, (weighted * values) @ weights, sizes.mean(axis=1)
             )
@@ -70,7 +70,7 @@ class Integrals:
         np.add.at(self.vector, space.numbering.cells[cells].ravel(), entries.ravel())
         fitted = np.einsum("ci,ci->c", entries @ _inverse_mass(space.dim, space.k), entries)
         self._beyond[cells] += squares - fitted / sizes
-        self.square += squares.sum()
+        self.square += float(squares.sum())
 
     def _add_pieces(self, field: Field, pieces: Pieces) -> None:
         space, dim = self.space, self.space.dim
@@ -91,7 +91,7 @@ class Integrals:
                 within = within.reshape(len(which), len(nodes), -1)
                 entries[which] = np.einsum("pi,pij->pj", weighted @ shapes, within)
                 squares[which], sizes[which] = (weighted * values) @ weights, size.mean(axis=1)
-                self.mass += (np.abs(weighted) @ weights).sum()
+                self.mass += float((np.abs(weighted) @ weights).sum())
                 seen[which] = np.abs(values).max(axis=1)
                 coarse = np.multiply(*self._sample(field, some, lower[0], bent)) @ lower[1]
                 errors[which] = (weighted @ weights - coarse) * (some.risk > 0)

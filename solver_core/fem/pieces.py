@@ -79,7 +79,7 @@ def cut(
     dim, groups, mass = space.dim, [], 0.0
     for part, bent in space.batches(space.mesh.cells[cells], 16, 100):
         whole = _bounded(space, formula, named, cells[part], None, bent, np.zeros(len(part), int))
-        mass += whole.mass.sum()
+        mass += float(whole.mass.sum())
         groups.append(whole[whole.risk > TOLERANCE * mass])
     active = Pieces.joined(groups)
     active = active[active.risk > TOLERANCE * mass]
@@ -88,12 +88,12 @@ def cut(
 
     children = (lagrange.lattice(dim, 2) / 2)[lagrange.subdivision(dim, 2)]
     budget = share * limits.LOAD_PIECES + len(cells) / limits.CELLS_PER_LOAD_PIECE
-    done, settled = [], mass - active.mass.sum()
+    done, settled = [], mass - float(active.mass.sum())
     for _ in range(_ROUNDS):
         floor = TOLERANCE * (max(settled, 0) + active.mass.sum())
         is_open = (active.risk > floor) & (active.depth < DEEPEST)
         done.append(active[~is_open])
-        settled += done[-1].mass.sum()
+        settled += float(done[-1].mass.sum())
         active = active[is_open]
         order = np.flatnonzero(active.risk >= active.risk.max(initial=0) / 2 ** (dim + 2))
         order = order[np.argsort(-active.risk[order], kind="stable")]

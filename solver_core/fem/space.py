@@ -88,7 +88,7 @@ class Space:
             if bent:
                 total += (volume(self.geometry.map(cells[part], at, True)[1]) @ weights).sum()
             else:
-                total += volume(self.geometry.jacobian(cells[part])).sum()
+                total += float(volume(self.geometry.jacobian(cells[part])).sum())
         return float(total)
 
     @shared_property

@@ -39,7 +39,7 @@ class Draft:
         assert isinstance(domain, Domain)
         points = domain.mesh.points
         least = max(thinnest * np.ptp(points, axis=0).max(), _ROUND_OFF * np.abs(points).max())
-        return cls(uniform, domain, Bisected.of(domain.mesh), least)._without_chords()[0]
+        return cls(uniform, domain, Bisected.of(domain.mesh), float(least))._without_chords()[0]
 
     @cached_property
     def base(self) -> Domain:

@@ -97,7 +97,7 @@ class _State:
         change = whole.copy()
         change[..., : len(self.check.values)] -= self.check.coefficients(function)
         # The heights bound the change at no cost, but several times too high.
-        size = (np.abs(whole) * self.heights).max(initial=0)
+        size = float((np.abs(whole) * self.heights).max(initial=0))
         if np.max(np.abs(change) @ self.heights) <= max(_TOLERANCE * size, enough):
             return True
         if change.ndim > 1:

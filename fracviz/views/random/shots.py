@@ -96,7 +96,7 @@ def variance_shot(setting: Setting, data: Data) -> FieldShot:
         variance, there = spread.values**2, spread(data.points).ravel() ** 2
         caption = (
             f"Given the observations, it is {_span(there, setting)} at them and up to "
-            f"{_span(variance.max(), setting)} elsewhere."
+            f"{_span(variance.max(keepdims=True), setting)} elsewhere."
         )
     else:
         spread = field.variance(tol=1e-4)

@@ -42,7 +42,7 @@ def merged_nodes(
             lengths = np.linalg.norm(all_points[start] - all_points[end], axis=1)
             shortest = lengths.min(where=lengths > 0, initial=shortest)
     # The ends of an edge are never merged.
-    reach = min(_SAME_PLACE * np.ptp(all_points[used], axis=0).max(), shortest / 1000)
+    reach = min(_SAME_PLACE * float(np.ptp(all_points[used], axis=0).max()), shortest / 1000)
     first = _first_twins(all_points[used], reach)
     kept, places = np.unique(first, return_inverse=True)
     numbers = np.full(len(all_points), -1, dtype=np.int64)

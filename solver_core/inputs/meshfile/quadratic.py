@@ -44,7 +44,7 @@ def curved_edges(
         return None, []
     if any(block.nodes.shape[1] not in _EDGES[block.shape][0] for block in higher):
         return None, [BY_CORNERS]
-    size, count = np.ptp(points, axis=0).max(), len(points)
+    size, count = float(np.ptp(points, axis=0).max()), len(points)
     sides, diagonals = [], []
     for block in higher:
         edges = np.array(_EDGES[block.shape][1])

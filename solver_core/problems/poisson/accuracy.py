@@ -119,14 +119,14 @@ class _Search:
                 return Fitted(best.domain, "round-off allows no thinner layers")
             more, errors = self._layers_after(step, draft, layers)
             aim = max(_AIM * self.square - step.stuck, step.stuck / 2)
-            goal = errors.sum() * min(aim / errors.sum(), 1) ** (1 / trust)
+            goal = float(errors.sum()) * min(float(aim / errors.sum()), 1) ** (1 / trust)
             budget = min(step.cells * _GROWTH**trust, self.most_cells)
             forecast = Forecast.of(self.start, self.steepness)
             finer, expected = forecast.refine_to(draft, more, budget, errors, goal)
             if finer is draft and more <= layers:
                 # The wall's part was misjudged, or the next bisection is beyond the budget.
                 more, budget = layers, self.most_cells
-                goal = step.errors.sum() / 2
+                goal = float(step.errors.sum()) / 2
                 finer, expected = forecast.refine_to(draft, more, budget, step.errors, goal)
                 if finer is draft:
                     return self._stopped(best, step)
@@ -160,7 +160,7 @@ class _Search:
         walled = draft.on_wall[draft.mesh.cells.corners].any(axis=1)
         width = draft.widths[walled].max(initial=0) / forecast.size
         uncut = 2 * self.dim / (self.k + 1) ** 2 * width ** (1 + 2 * self.steepness)
-        return draft, self._layers_for(draft, uncut, 1.0)
+        return draft, self._layers_for(draft, float(uncut), 1.0)
 
     def _layers_for(self, draft: Draft, at_wall: float, thinnest: float) -> int:
         """The fewest that will do, if a first layer of `thinnest` has the error `at_wall`."""
@@ -183,7 +183,7 @@ class _Search:
         if layers >= most_layers(self.k, self.steepness) and at_wall > step.total / 2:
             # f itself is singular at the wall.
             self.steepness = max((self.steepness + 0.5) * 0.6 - 0.5, -0.4)
-        more = max(self._layers_for(draft, at_wall, thinnest), layers - 1)
+        more = max(self._layers_for(draft, float(at_wall), thinnest), layers - 1)
         gain = self._gain(more, thinnest)
         across = np.minimum(step.at_wall * max(1, layers / 2), 0.9 * step.errors)
         return more, step.errors + (gain - 1) * (across if gain < 1 else step.at_wall)

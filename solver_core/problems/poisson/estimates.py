@@ -68,7 +68,7 @@ def estimate_error(
 
     energy = system.rough_energy(s) if energy is None else energy
     cells, nodes = defects.of_mesh(s), defects.energy(missed)
-    if nodes > max(_ROUGH * cells.sum(), 1e-12 * energy):
+    if nodes > max(_ROUGH * float(cells.sum()), 1e-12 * energy):
         nodes = system.reduced(lambda eigenvalues: eigenvalues**-s).energy
         nodes -= system.reduced(power).energy
     defect = float(cells.sum()) + max(nodes, 0.0)

@@ -56,8 +56,8 @@ class Section:
         else:
             layout = np.dtype([("", self._types[kind], (width,)) for kind, width in fields])
             start = self._advance(count * layout.itemsize, len(self._body))
-            rows = np.frombuffer(self._body, layout, count, start)
-            columns = [rows[name] for name in layout.names or ()]
+            records = np.frombuffer(self._body, layout, count, start)
+            columns = [records[name] for name in layout.names or ()]
         return [
             column.astype(float if kind == "real" else np.int64)
             for column, (kind, _) in zip(columns, fields, strict=True)
