@@ -45,6 +45,20 @@ def test_a_model_plays_takes_a_drop_and_a_new_s_and_its_link_restores_it(open_da
     assert dashboard.settle().figures()["steps"] == "0"
 
 
+def test_the_cards_do_not_fade_between_the_frames_of_a_run(open_dashboard):
+    dashboard = open_dashboard("tab=time&domain=square&level=3&model=allen-cahn")
+    when_stale = """() => ["[data-view=ordinary] .picture", ".strip dd"].map((selector) => {
+      const part = document.querySelector(selector)
+      part.closest("[data-card]").toggleAttribute("data-stale", true)
+      part.style.transition = "none"
+      return getComputedStyle(part).opacity
+    })"""
+    assert dashboard.page.evaluate(when_stale) == ["0.4", "0.4"]
+    press(dashboard, "play")
+    wait_past(dashboard, 0.1)
+    assert dashboard.page.evaluate(when_stale) == ["1", "1"]
+
+
 def test_a_saved_screen_scrubs_and_plays_with_no_server(context, tmp_path):
     link = "?tab=time&domain=square&level=3&u0=eigenfunction&diffusion=1&until=0.4&t=0&s=0.5"
     path = tmp_path / "time.html"

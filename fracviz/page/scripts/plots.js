@@ -41,6 +41,7 @@ function copyOf(renderer) {
 class LivePlot {
   constructor(card, holder, chart) {
     this.scales = chart.scales
+    this.holder = holder
     this.document = Bokeh.require("document").Document.from_json(specimens[chart.scales])
     const plot = (this.plot = holder.plot = this.document.roots()[0])
     this.specimens = Object.fromEntries(plot.renderers.map((renderer) => [renderer.name, renderer]))
@@ -67,11 +68,15 @@ class LivePlot {
   }
 
   draw({spans, labels, margin, axis, grid, layers}) {
-    const {plot, corners} = this
+    const {plot, corners, holder} = this
     this.ifNew("frame", [margin, axis, grid], () => {
       plot.min_border_left = margin
       for (const each of [...plot.left, ...plot.below]) each.setv(axis)
       for (const each of plot.center) each.setv(grid)
+      // Six labels of four digits run together on a narrow card.
+      const narrow = holder.clientWidth < 24 * parseFloat(getComputedStyle(holder).fontSize)
+      const [{ticker}] = plot.below
+      if ("desired_num_ticks" in ticker) ticker.desired_num_ticks = narrow ? 4 : 6
     })
     const used = {}
     const renderers = layers.map(({glyph, name, style, columns}) => {
