@@ -156,10 +156,10 @@ def room(name, plan, targets):
     yield Figure(f"{name}: sessions dropped or ending wrong", wrong, detail, at_most=0)
     for what, target in targets.items():
         of_s, column = what.startswith("s "), 2 if what.endswith("screen") else 1
-        one, many = (
-            np.percentile(each[each[:, 0] == of_s, column], 95) for each in (lone, crowded)
-        )
-        detail = f"{1000 * many:.0f} ms / {1000 * one:.0f} ms"
+        waits = [each[each[:, 0] == of_s, column] for each in (lone, crowded)]
+        one, many = (np.percentile(each, 95) for each in waits)
+        median = f"the room's median is {1000 * np.median(waits[1]):.0f} ms"
+        detail = f"{1000 * many:.0f} ms / {1000 * one:.0f} ms; {median}"
         yield Figure(f"{name}: {what}, against alone", many / one, detail, at_most=target)
 
 
