@@ -1,16 +1,22 @@
 """One server and one Chromium for all browser tests."""
 
+import sys
+
 import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.browser.chromium import launch
-from tests.browser.driver import SERVE, Dashboard, running_server
+from tests.browser.driver import Dashboard, running_server
 
 
 @pytest.fixture(scope="session")
 def server():
-    """The address of a dashboard started by the `fracviz` command."""
-    with running_server(SERVE) as url:
+    """The address of a dashboard started by the `fracviz` command.
+
+    Its kernels are loaded first, so that no test sees them take over from PyAMG half way.
+    """
+    start = "import runpy, solver_core.shifted.fused; runpy.run_module('fracviz', None, '__main__')"
+    with running_server([sys.executable, "-c", start, "--port", "0", "--no-browser"]) as url:
         yield url
 
 
