@@ -90,8 +90,11 @@ class Dashboard:
             elif kind == "segments":
                 control.locator(f"[value='{value}']").click()
             else:
-                control.locator("[type=text]").fill(str(value))
-                control.locator("[type=text]").press("Enter")
+                box = control.locator("[type=text]")
+                # Or the answer to the value before could come between selecting and typing.
+                box.dispatch_event("input")
+                box.fill(str(value))
+                box.press("Enter")
         return self.settle()
 
     def value(self, name):

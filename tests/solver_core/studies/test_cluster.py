@@ -70,12 +70,13 @@ def test_a_cluster_from_start_to_loss(dask, tmp_path, monkeypatch):
         names = {at: each["name"] for at, each in watcher.scheduler_info()["workers"].items()}
         killed = []
 
-        def kill_a_busy_worker(_):
+        def kill_the_busiest_worker(_):
             if not killed:
-                killed.append(next(at for at, tasks in watcher.processing().items() if tasks))
+                tasks = watcher.processing()
+                killed.append(max(names, key=lambda at: len(tasks.get(at, ()))))
                 workers[names[killed[0]]].kill()
 
-        remote = conduct(grid, out, address, on_row=kill_a_busy_worker)
+        remote = conduct(grid, out, address, on_row=kill_the_busiest_worker)
         assert list(watcher.nthreads()) == [at for at in names if at not in killed]
 
     assert {row["status"] for row in local} == {"ok", "failed"}
