@@ -16,6 +16,8 @@ FAULTS = """() => {
     if (trouble || "stale" in card.dataset) faults.push(`${view} is out of date`)
     const caption = card.querySelector(".caption").textContent
     if (!caption || /\\b(nan|inf|None)\\b|\\$/.test(caption)) faults.push(`${view}: ${caption}`)
+    const bar = card.querySelector(".progress").getBoundingClientRect()
+    if (bar.width && !("busy" in card.dataset)) faults.push(`${view} shows progress while idle`)
     if (card.scrollHeight > card.clientHeight + 2) faults.push(`${view} overflows`)
   }
   for (const broken of document.querySelectorAll("[data-mjx-error]")) faults.push(broken.outerHTML)
