@@ -75,6 +75,7 @@ def test_powers(name, p):
     shares = vectors(name, p >= 0)
     factors = np.where(values > 0, np.maximum(values, 1e-9) ** p, p == 0)
     assert_close(name, L.power(p) @ (modes @ shares), factors[:, None] * shares, DEFAULT_TOL)
+    assert_close(name, L.power(p, 2e-6) @ (modes @ shares), factors[:, None] * shares, 3e-6)
 
 
 @pytest.mark.parametrize("tol", [1e-2, 1e-10])
@@ -104,6 +105,7 @@ def test_functions(name, function, monkeypatch):
     L, values, modes = case(name)
     shares = vectors(name, True)[:, 0]
     assert_close(name, L.apply(function, modes @ shares), function(values) * shares, DEFAULT_TOL)
+    assert_close(name, L.apply(function, modes @ shares, 2e-6), function(values) * shares, 3e-6)
 
 
 @pytest.mark.parametrize(
@@ -114,6 +116,7 @@ def test_a_band_and_a_wave(function, monkeypatch):
     L, values, modes = case("disc")
     shares = vectors("disc", True)[:, 0]
     assert_close("disc", L.apply(function, modes @ shares), function(values) * shares, DEFAULT_TOL)
+    assert_close("disc", L.apply(function, modes @ shares, 2e-6), function(values) * shares, 3e-6)
 
 
 def test_a_jump_is_exact_on_a_small_mesh_and_refused_on_a_large_one():
