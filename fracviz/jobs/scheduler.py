@@ -199,14 +199,15 @@ class Scheduler:
             (LIGHT if task.lane in _HEAVY else LOOP).give_way()
             return
         step.count()
-        if waiting or step.spent > SLOW_SECONDS:
+        is_slow = step.spent > SLOW_SECONDS
+        if waiting or is_slow:
             lane = self._lanes[task.lane]
             if lane.running.get(task):
                 with self._lock:
                     lane.running[task] = 0.0
                     lane.arrival.notify()
             (self._turns.leave if waiting else self._turns.take)(step)
-        if task.lane == "later" or step.spent > SLOW_SECONDS:
+        if task.lane == "later" or is_slow:
             LOOP.give_way()
 
     def _finish(self, task: Task, error: BaseException | None) -> None:
