@@ -12,6 +12,8 @@ from .problems.evolution.moment import StoppedEarly
 from .problems.evolution.run import Evolution
 from .problems.matern.api import matern
 from .problems.matern.field import MaternField
+from .problems.matern.fitting.api import fit_matern
+from .problems.matern.fitting.result import MaternFit
 from .problems.matern.kriging import Kriging
 from .problems.poisson.problem import Problem
 from .problems.poisson.solution import Solution
@@ -26,6 +28,7 @@ __all__ = [
     "InputError",
     "Kriging",
     "MaternField",
+    "MaternFit",
     "Operator",
     "PaperRule",
     "Problem",
@@ -33,6 +36,7 @@ __all__ = [
     "StoppedEarly",
     "convergence",
     "evolve",
+    "fit_matern",
     "matern",
     "operator",
     "polygon",

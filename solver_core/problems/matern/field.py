@@ -16,7 +16,7 @@ from solver_core.support.threads import serial_blas
 
 from .kriging import Kriging
 from .model import Model
-from .observed import Observed, by_index
+from .on_mesh import Observed, by_index
 from .prior import SAMPLE_TOL, Prior, checked_draws, stacked
 from .results import MeshFunction, Spread
 from .variance import SAMPLES, exact_moments, sampled_moments

@@ -12,6 +12,8 @@ from solver_core.support.arrays import Floats
 def correlation(nu: float, distance: ArrayLike) -> Floats:
     """Matérn's 2^(1−ν) t^ν K_ν(t) / Γ(ν) with t = √(8ν) `distance`, which is given in ranges."""
     t = sqrt(8 * nu) * np.asarray(distance, dtype=float)
+    if nu == 0.5:
+        return np.exp(-t)
     apart = t > 1e-30
     t = np.where(apart, t, 1.0)
     return np.where(apart, exp((1 - nu) * log(2) - lgamma(nu)) * t**nu * kv(nu, t), 1.0)

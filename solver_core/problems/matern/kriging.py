@@ -19,7 +19,7 @@ from solver_core.support.threads import serial_blas
 
 from .formulas import correlation
 from .noise import stream
-from .observed import Observed
+from .on_mesh import Observed
 from .prior import COVARIANCE_TOL, SAMPLE_TOL, Prior, checked_draws, stacked
 from .progress import counted
 from .results import MeshFunction, Spread

@@ -1,0 +1,1 @@
+"""Fitting a Matérn field to observations by maximum likelihood."""
