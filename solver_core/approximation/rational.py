@@ -6,7 +6,7 @@ from math import expm1, log, pi, sin
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support.arrays import Floats
+from ..support.arrays import Floats, read_only
 from ..support.cancel import checkpoint
 
 # From this ratio of the nodes on, which thin layers give, the outermost shifts lose digits.
@@ -21,6 +21,9 @@ class Rational:
     nodes: Floats
     shifts: Floats
     weights: Floats
+
+    def __post_init__(self) -> None:
+        read_only(self.nodes, self.shifts, self.weights)
 
     def __call__(self, eigenvalues: ArrayLike) -> Floats:
         return (self.weights / np.add.outer(eigenvalues, self.shifts)).sum(axis=-1)

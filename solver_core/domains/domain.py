@@ -16,7 +16,7 @@ from ..fem.curves import Curves
 from ..fem.mesh import Mesh, edge_keys, faces
 from ..fem.numbering import Snap
 from ..inputs.meshfile.simplices import row_ids
-from ..support.arrays import Floats, Indices, Mask
+from ..support.arrays import Floats, Indices, Mask, read_only
 from ..support.errors import InputError
 
 MAX_LEVEL = 30
@@ -56,6 +56,17 @@ class Domain:
     from_nodes: csr_array | None = None
     # The tags that `identity` leaves out.
     extra_tags: frozenset[str] = frozenset()
+
+    def __post_init__(self) -> None:
+        """The caches know a domain by a digest of its arrays, so these must never change."""
+        for arrays in (self.tags, self.inner_tags, self.regions, self.point_data, self.cell_data):
+            read_only(*arrays.values())
+        for holder in (self.mesh, self.mesh.curves, self.from_nodes):
+            read_only(*getattr(holder, "__dict__", {}).values())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     @classmethod
     def of(

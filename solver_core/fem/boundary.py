@@ -11,7 +11,7 @@ from ..inputs.fields import Field
 from ..inputs.parts import read_parts
 from ..support.arrays import Indices
 from ..support.errors import InputError, quoted, unknown
-from .coefficients import NodedShape, scalar
+from .coefficients import NodedShape, sampled, scalar
 from .shape import Shape
 from .sides import Part, on_boundary, selected
 from .space import Space
@@ -140,7 +140,7 @@ def _kind(kind: object) -> str:
 
 def _part(part: object, name: str, domain: Shape) -> Part:
     if callable(part):
-        return Field.of(f"The boundary predicate of {name}", part, domain.dim)
+        return sampled(Field.of(f"The boundary predicate of {name}", part, domain.dim), domain)
     tags = {**domain.tags, **domain.inner_tags}
     if not tags:
         raise InputError(

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
+from itertools import chain
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,16 +17,17 @@ from .. import limits
 from ..inputs.fields import Field
 from ..inputs.functions import PythonFunction
 from ..inputs.labels import formula_name
-from ..inputs.tensors import Tensor, typed_rows
+from ..inputs.tensors import Entries, Tensor, typed_rows
 from ..support.arrays import Floats
 from ..support.checks import number
 from ..support.errors import InputError, quoted, unknown
 from .sampling import ByRegion, Nodal, values_at
 from .shape import Shape
 
-__all__ = ["Tensor", "diffusion", "reaction", "scalar", "values_at"]
+__all__ = ["Tensor", "diffusion", "reaction", "sampled", "scalar", "values_at"]
 
 _REST = "default"
+_PROBES = 256
 
 
 class NodedShape(Shape, Protocol):
@@ -54,9 +56,9 @@ def scalar(
             raise InputError(f"{given} uses {quoted(missing[0])}, which this domain does not have.")
         if isinstance(given, Tensor):
             raise InputError(f"{role} must have one value at each point, not a tensor.")
-        return given
+        return sampled(given, domain)
     if callable(given):
-        return Field.of(role, given, domain.dim, names)
+        return sampled(Field.of(role, given, domain.dim, names), domain)
     if isinstance(given, Mapping):
         parts = {region: scalar(role, each, domain, names) for region, each in given.items()}
         return _by_region(role, parts, domain, Field.of(role, 0, domain.dim))
@@ -76,6 +78,7 @@ def diffusion(given: object, domain: NodedShape) -> float | Field | Tensor:
         return _by_region("a", fields, domain, None)
     if (rows := _rows(given)) is not None:
         tensor = Tensor.of_rows("a", rows, domain.dim, domain.names)
+        sampled(tensor, domain)
         return _checked(replace(tensor, text=given) if isinstance(given, str) else tensor, domain)
     if not _is_function(given := _plain(given)):
         return number("a", given, 1e-15, 1e15)
@@ -95,6 +98,22 @@ def reaction(given: object, domain: NodedShape) -> float | Field:
             return field
         value = float(field(_centre(domain))[0])
     return number("kappa", value, 0, 1e12)
+
+
+def sampled(field: Field, domain: Shape) -> Field:
+    """Evaluate a Python function now, all over the domain, so that a later change is noticed."""
+    function, mesh = field.function, domain.mesh
+    if isinstance(function, Entries):
+        for entry in chain(*function.rows):
+            sampled(entry, domain)
+    elif isinstance(function, PythonFunction) and not (function.samples or function.names):
+        random = np.random.default_rng(0)
+        corners = mesh.points[random.choice(mesh.cells, _PROBES)]
+        weights = random.dirichlet(np.ones(domain.dim + 1), _PROBES)
+        # The function need not be defined at these points. Its real use reports any fault.
+        with suppress(Exception):
+            function.values(np.einsum("pc,pcd->dp", weights, corners), {})
+    return field
 
 
 def _plain(given: object) -> object:

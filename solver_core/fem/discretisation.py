@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..inputs.fields import Field
-from ..support.arrays import Floats, Indices, Mask
+from ..support.arrays import Floats, Indices, Mask, read_only
 from ..support.cache import shared_property
 from . import lagrange, quadrature
 from .assembly import assemble
@@ -46,7 +46,8 @@ class Discretisation(Matrices):
         """The nodes that are unknowns."""
         is_free = np.ones(self.space.numbering.count, dtype=bool)
         is_free[side_nodes(self.space, self.boundary.facets(self.space, "dirichlet"))] = False
-        return np.flatnonzero(is_free)
+        read_only(free := np.flatnonzero(is_free))
+        return free
 
     @property
     def n(self) -> int:

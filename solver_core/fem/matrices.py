@@ -8,12 +8,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ..support.arrays import Floats
-from ..support.cache import shared_property
+from ..support.cache import PickledWithoutCaches, shared_property
 from .hierarchy import Hierarchy, build_hierarchy
 from .pencil import Pencil
 
 
-class Matrices(ABC):
+class Matrices(PickledWithoutCaches, ABC):
     """A symmetric positive semidefinite S and a positive definite M, over the unknowns.
 
     Whatever is costly to build is shared through the cache by all objects with an equal `key`.

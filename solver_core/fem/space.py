@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..support.arrays import Floats, Indices
-from ..support.cache import cached, shared_property
+from ..support.cache import PickledWithoutCaches, cached, shared_property
 from . import lagrange, quadrature
 from .drawing import Drawing, element_edges
 from .geometry import Geometry, check_straightened, inverse, volume
@@ -19,7 +19,7 @@ from .shape import Shape
 
 
 @dataclass(frozen=True)
-class Space:
+class Space(PickledWithoutCaches):
     """A light value: its arrays are built when first asked for, and shared through the cache."""
 
     domain: Shape

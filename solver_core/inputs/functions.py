@@ -1,8 +1,10 @@
 """Calling the user's Python functions of position, and checking what they return."""
 
 import inspect
+import pickle
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Self
 
@@ -11,12 +13,24 @@ from numpy.typing import ArrayLike
 
 from ..support.arrays import Floats
 from ..support.errors import InputError, quoted
+from .snapshot import dumps, snapshot
 
 # A function never gets fewer points, so their axis cannot be taken for that of the coordinates.
 _FEWEST = 7
 # Where in a batch the points lie that are evaluated a second time, on their own.
 _AGAIN = np.array([0.93, 0.61, 0.37, 0.5, 0.29])
 _COORDINATE_NAMES = ("x", "y", "z", "x0", "x1", "x2", "x3", "_")
+# A function is checked for changes on up to so many samples, of about so many points each.
+_SAMPLES, _SAMPLE_POINTS = 3, 256
+
+
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    """What a function returned for some arguments. `values` is None if the function is random."""
+
+    points: Floats
+    named: Mapping[str, Any]
+    values: Floats | None
 
 
 @dataclass(frozen=True)
@@ -25,17 +39,23 @@ class PythonFunction:
 
     `arguments` are those that take coordinates, with whether each has a default, or None if any
     number will do. `names` are the further variables that it takes, by keyword.
+
+    `function` is a snapshot, which keeps the values that its variables had when it was given. It
+    may still depend on an object that changes. So `samples` record some of its first values, and
+    any later call that does not reproduce them is refused.
     """
 
     role: str
     function: Callable[..., Any]
     arguments: tuple[tuple[str, bool], ...] | None
     names: frozenset[str] = frozenset()
+    samples: list[_Sample] = field(default_factory=list, compare=False, repr=False)
 
     @classmethod
     def of(cls, role: str, function: Callable[..., Any], names: Collection[str] = ()) -> Self:
         if isinstance(function, np.ufunc):
             return cls(role, function, tuple((name, False) for name in "xyz"[: function.nin]))
+        function = snapshot(function)
         try:
             parameters = inspect.signature(function).parameters.values()
         except (TypeError, ValueError):
@@ -70,13 +90,17 @@ class PythonFunction:
         points = coordinates.reshape(dim, count)
         further = {name: np.asarray(named[name], dtype=float) for name in self.names}
 
-        def at(chosen: Any) -> Floats:
+        def arguments(chosen: Any) -> tuple[Floats, dict[str, Any]]:
             given = {
                 name: np.broadcast_to(each, shape).ravel()[chosen] if each.ndim else float(each)
                 for name, each in further.items()
             }
-            return self._call(np.array(points[:, chosen]), given)
+            return points[:, chosen], given
 
+        def at(chosen: Any) -> Floats:
+            return self._call(*arguments(chosen))
+
+        self._refuse_changes()
         values = at(slice(None) if count >= _FEWEST else np.arange(_FEWEST) % count)[..., :count]
         trials = [(_AGAIN * count).astype(int)]
         if (values == values[..., :1]).all():
@@ -90,11 +114,46 @@ class PythonFunction:
             if not _agree(values[..., trial], alone, size) and _agree(alone, at(trial), size):
                 cause = "its value at a point depends on the other points, as with x[0] or x.max()"
                 raise self._refusal(dim, cause)
+        if self._needs_sample(values):
+            sizes = np.nan_to_num(values).reshape(-1, count).sum(axis=0)
+            spread = np.linspace(0, count - 1, np.clip(count, _FEWEST, _SAMPLE_POINTS), dtype=int)
+            chosen = np.r_[spread, sizes.argmin(), sizes.argmax()]
+            first = at(chosen)
+            is_random = not _unchanged(first, at(chosen))
+            self.samples.append(_Sample(*arguments(chosen), None if is_random else first))
         return values.reshape(*values.shape[:-1], *shape)
+
+    def _needs_sample(self, values: Floats) -> bool:
+        """Values beyond the range of the samples may come from a small feature that they miss."""
+        known = [each.values for each in self.samples if each.values is not None]
+        if not known or self.names or len(self.samples) >= _SAMPLES:
+            return not self.samples
+        seen = np.concatenate([each.ravel() for each in known])
+        low, high = np.fmin.reduce(seen), np.fmax.reduce(seen)
+        with np.errstate(all="ignore"):
+            return bool((np.abs(values - (low + high) / 2) > 0.6 * (high - low)).any())
+
+    def _refuse_changes(self) -> None:
+        for each in self.samples:
+            if each.values is None:
+                continue
+            named = {name: copy(value) for name, value in each.named.items()}
+            if not _unchanged(each.values, self._call(each.points, named)):
+                raise InputError(
+                    f"{self.role} no longer returns the values that it had when it was given: an "
+                    "object that it uses has changed. Give each function its own copy of that "
+                    "object, or use the result before the change."
+                )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "function": dumps(self.function)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, function=pickle.loads(state["function"]))
 
     def _call(self, points: Floats, named: Mapping[str, Any]) -> Floats:
         dim, count = points.shape
-        arguments = self._arguments(points)
+        arguments = self._arguments(np.array(points))  # The function may write to its arguments.
         try:
             with np.errstate(all="ignore"):
                 if named and self.arguments is not None:
@@ -151,4 +210,14 @@ def _agree(first: Floats, second: Floats, size: float) -> bool:
     """Equal, but for what the round-off of single precision can do."""
     return first.shape == second.shape and np.allclose(
         first, second, rtol=0, atol=max(1e-5 * size, 1e-13), equal_nan=True
+    )
+
+
+def _unchanged(first: Floats, second: Floats) -> bool:
+    """Equal, but for the round-off of another machine or another order of summation."""
+    if np.array_equal(first, second):
+        return True
+    size = np.abs(first[np.isfinite(first)]).max(initial=0)
+    return first.shape == second.shape and np.allclose(
+        first, second, rtol=1e-10, atol=1e-14 * size, equal_nan=True
     )

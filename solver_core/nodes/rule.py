@@ -4,8 +4,10 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import ClassVar, Protocol, runtime_checkable
 
+import numpy as np
+
 from ..fem.discretisation import Discretisation
-from ..support.arrays import Floats
+from ..support.arrays import Floats, read_only
 from .condition import Condition
 
 
@@ -33,6 +35,10 @@ class Selection:
     condition: Condition | None = None
     M: int | None = None
     notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "nodes", np.array(self.nodes, dtype=float))
+        read_only(*vars(self).values())
 
 
 @runtime_checkable

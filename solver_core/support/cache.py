@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
+from functools import cached_property
 from threading import Event, Lock
 from typing import Any, Generic, Self, TypeVar, overload
 
@@ -129,3 +130,14 @@ class shared_property(Generic[T]):
         value = cached((self._build.__qualname__, instance.key), lambda: self._build(instance))
         instance.__dict__[self._build.__name__] = value
         return value
+
+
+class PickledWithoutCaches:
+    """A base class whose cached and shared properties are left out of a pickle, and built anew."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if not isinstance(getattr(type(self), name, None), cached_property | shared_property)
+        }

@@ -114,11 +114,11 @@ class Solution:
 
     @property
     def shifts(self) -> Floats:
-        return self.power.rational.shifts if self.power.rational else np.empty(0)
+        return self.power.rational.shifts.copy() if self.power.rational else np.empty(0)
 
     @property
     def weights(self) -> Floats:
-        return self.power.rational.weights if self.power.rational else np.empty(0)
+        return self.power.rational.weights.copy() if self.power.rational else np.empty(0)
 
     @property
     def bound(self) -> float:
