@@ -10,8 +10,8 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
+from solver_core.inputs.axes import degrees_note
 from solver_core.inputs.outline import LEAST_GAP, Outline, check_vertex_count, outline_of
-from solver_core.inputs.vertices import degrees_note
 from solver_core.support.errors import InputError, quoted
 
 _WKT_START = re.compile(r"(?i)\s*(SRID=\d+;)?\s*(?=[A-Z]{6}|POINT)")

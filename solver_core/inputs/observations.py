@@ -9,37 +9,45 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core import limits
-from solver_core.inputs.table import Row, Table, content_lines, read_table
+from solver_core.inputs.axes import Preference, find_axes
+from solver_core.inputs.columns import (
+    Sheet,
+    check_decimal_marks,
+    read_sheet,
+    too_many_numbers,
+    without_captions,
+)
+from solver_core.inputs.table import SPREADSHEET_ERROR, Row
 from solver_core.inputs.text import decode
-from solver_core.inputs.vertices import check_decimal_marks, without_captions
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError, quoted, unknown
 
-# The names of each axis, the surest first.
-_AXES = (
-    ("x", "x1", "easting|east", "lon|long|lng|longitude"),
-    ("y", "x2", "northing|north", "lat|latitude"),
-    ("z", "x3"),
-)
 _VALUE = re.compile("values?|val|obs|observed|observations?|measured|measurement|u")
 _LABEL = re.compile(r"|(.*[ _])?(id|fid|index|no\.?|nr\.?|number)|n|#|station|site|well|point|name")
-_NO_DATA = (-9999, -99999)
+# A cell with no digit, such as NA or a dash, holds no value. Infinity is not such a gap.
+_MISSING = re.compile(rf"(?i)(?![-+−]?(inf|∞))\D*|{SPREADSHEET_ERROR}")
 
 
 class Observations(NamedTuple):
-    """Points (count, d) with their values and lines, and their `noise` if a column is so named."""
+    """Points (count, d) with their values and lines, and their `noise` if a column is so named.
+
+    Whatever the table leaves empty is NaN. `column` is the name of the values, and `in_degrees`
+    says that the header calls the first two coordinates longitude and latitude.
+    """
 
     points: Floats
     values: Floats
     noise: Floats | None
     lines: list[int]
+    column: str
+    in_degrees: bool
 
     def name(self, index: int) -> str:
         return f"The observation on line {self.lines[index]}"
 
 
 def read_observations(
-    path: str | PathLike[str], dim: int, column: str | None = None
+    path: str | PathLike[str], dim: int, column: str | None = None, prefer: Preference = None
 ) -> Observations:
     """The observations in a text file. `column` names that of the values, if there are several."""
     try:
@@ -48,11 +56,13 @@ def read_observations(
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot read {quoted(str(path))}: {reason}.") from None
-    return parse_observations(data, dim, column)
+    return parse_observations(data, dim, column, prefer)
 
 
-def parse_observations(data: bytes, dim: int, column: str | None = None) -> Observations:
-    """The same for a file's content.
+def parse_observations(
+    data: bytes, dim: int, column: str | None = None, prefer: Preference = None
+) -> Observations:
+    """The observations in a file's content, with the arguments of `read_observations`.
 
     >>> parse_observations(b"id;y;x;depth\\n7;0;1,5;-3\\n", 2).points.tolist()
     [[1.5, 0.0]]
@@ -61,86 +71,68 @@ def parse_observations(data: bytes, dim: int, column: str | None = None) -> Obse
         raise InputError(
             f"The observations are past the limit of {limits.OBSERVATION_FILE_BYTES:,} bytes."
         )
-    lines = content_lines(decode(data))
-    if len(lines) > 2 * limits.OBSERVATIONS:  # far more than titles and footnotes explain
-        raise InputError(
-            f"There are {len(lines):,} lines; the limit is {limits.OBSERVATIONS:,} observations."
-        )
-    table = read_table(lines)
-    names, rows = _split_header(table, dim)
-    titled = not names and (dim > 1 or bool(rows and 0 not in rows[0].numerals))
-    rows = without_captions(rows, table.numeric_columns, titled=titled)
+    text = decode(data)
+    sheet = read_sheet(text, dim, limits.OBSERVATIONS, "observations", values=True, prefer=prefer)
+    rows = [row for row in sheet.rows if row.text != sheet.header]
+    titled = not sheet.names and (dim > 1 or bool(rows and 0 not in rows[0].numerals))
+    rows = without_captions(rows, sheet.numeric, titled=titled)
     if not rows:
         raise InputError(f"No observations were found: each line needs {_wanted(dim)}.")
-    if names:
-        columns = _named_columns(names, rows, dim, column)
+    if sheet.axes:
+        columns = _named_columns(sheet, sheet.axes.columns, rows, column)
     elif column is not None:
-        raise InputError(f"To pick the column {quoted(column)}, name {_axes(dim)} in a header too.")
-    else:
-        columns = _plain_columns(table.numeric_columns, rows, dim)
-
-    roles = [*"xyz"[:dim], "the value", "the noise"]
-    for row in rows:
-        for role, each in zip(roles, columns, strict=False):
-            if each not in row.numerals or not math.isfinite(row.numerals[each].value):
-                raise InputError(
-                    f"On line {row.line}, {role} is missing or not a number: {quoted(row.text)}."
-                )
-    check_decimal_marks(rows, columns, table.delimiter)
-    numbers = np.array([[row.numerals[each].value for each in columns] for row in rows])
-    _refuse_no_data(numbers[:, dim], rows)
-    noise = numbers[:, -1] if len(columns) > dim + 1 else None
-    return Observations(numbers[:, :dim], numbers[:, dim], noise, [row.line for row in rows])
-
-
-def _split_header(table: Table, dim: int) -> tuple[list[str], list[Row]]:
-    """The names in a header that has those of the axes, if there is one, and the rows after it."""
-    for index, row in enumerate(table.rows):
-        rest = table.rows[index + 1 :]
-        if row.cells == ["", *map(str, range(dim + 1))]:
-            return ["", *"xyz"[:dim], "value"], rest  # pandas, with unnamed columns
-        if tuple(row.numerals) == table.numeric_columns:
-            break
-        names = [cell.lower() for cell in row.cells]
-        if _axis_columns(names, dim) and len(names) > 1:
-            # R's write.table has no name for the column of row names.
-            unnamed = all(len(later.cells) == len(names) + 1 for later in rest)
-            counts = [later.cells[0] for later in rest] == [str(i + 1) for i in range(len(rest))]
-            return [""] * (unnamed and counts) + names, rest
-    return [], table.rows
-
-
-def _axis_columns(names: list[str], dim: int) -> tuple[int, ...]:
-    """Those of the coordinates, or none unless each has its own."""
-    found: list[int] = []
-    for words in _AXES[:dim]:
-        whole = (f"^({word})$" for word in words)
-        within = (rf"(?<![^\W_])({word})(?![^\W_])" for word in words)
-        matches = (
-            column
-            for pattern in (*whole, *within)
-            for column, name in enumerate(names)
-            if column not in found and re.search(pattern, name)
+        raise InputError(
+            f"To pick the column {quoted(column)}, name {_axes(dim)} in a header too"
+            + ", or longitude and latitude" * (dim == 2)
+            + "."
         )
-        if (column := next(matches, None)) is None:
-            return ()
-        found.append(column)
-    return tuple(found)
+    else:
+        columns = _plain_columns(sheet.numeric, rows, dim)
+    if sheet.delimiter == " ":
+        _check_aligned(rows, len(sheet.names) or max(columns) + 1, columns[dim])
+
+    roles = list(zip([*"xyz"[:dim], "the value", "the noise"], columns, strict=False))
+    numbers = np.array([[_number(row, *role) for role in roles] for row in rows])
+    check_decimal_marks(rows, columns, sheet.delimiter)
+    return Observations(
+        numbers[:, :dim],
+        numbers[:, dim],
+        numbers[:, -1] if len(columns) > dim + 1 else None,
+        [row.line for row in rows],
+        sheet.names[columns[dim]] if sheet.names else "value",
+        bool(sheet.axes and sheet.axes.in_degrees),
+    )
+
+
+def _number(row: Row, role: str, column: int) -> float:
+    if column in row.numerals and math.isfinite(value := row.numerals[column].value):
+        return value
+    if _MISSING.fullmatch(cell := "".join(row.cells[column : column + 1])):
+        return math.nan
+    raise InputError(
+        f"On line {row.line}, {role} is not a number: {quoted(cell)}. Correct it, or write NA to "
+        "leave the line out."
+    )
+
+
+def _check_aligned(rows: list[Row], width: int, column: int) -> None:
+    """Between spaces an empty cell leaves no trace, and those after it slip into its column."""
+    for row in rows:
+        if column < len(row.cells) < width:
+            raise InputError(
+                f"Line {row.line} has {len(row.cells)} cells for {width} columns: "
+                f"{quoted(row.text)}. Write NA for a missing value, and no spaces within a name."
+            )
 
 
 def _named_columns(
-    names: list[str], rows: list[Row], dim: int, chosen: str | None
+    sheet: Sheet, axes: tuple[int, ...], rows: list[Row], chosen: str | None
 ) -> tuple[int, ...]:
-    for row in rows:
-        if max(row.numerals, default=0) >= len(names):
-            raise _too_many(row, "the header has names")
-    axes = _axis_columns(names, dim)
+    names, dim = [name.lower() for name in sheet.names], len(axes)
     others = {column: name for column, name in enumerate(names) if column not in axes}
     noise = tuple(column for column, name in others.items() if name == "noise")[:1]
     if chosen is not None:
-        if chosen.lower() not in others.values():
-            raise unknown("column", chosen, filter(None, others.values()))
-        return (*axes, names.index(chosen.lower()), *noise)
+        return (*axes, _chosen_column(chosen, sheet.names, list(others)), *noise)
 
     def values(column: int) -> set[float]:
         return {row.numerals[column].value for row in rows if column in row.numerals}
@@ -149,17 +141,34 @@ def _named_columns(
     if not found:
         found = [c for c in others if c not in noise and not _LABEL.fullmatch(names[c])]
         found = [column for column in found if values(column)] or found[-1:]
+    if len(found) > dim > 1 and (again := find_axes([names[c] for c in found], dim)):
+        found = [c for at, c in enumerate(found) if at not in again.columns]  # in another system
     if len(found) > 1:  # a padding z
         found = [column for column in found if names[column] != "z" or len(values(column)) > 1]
     if not found:
         raise InputError(f"The table has no column of values: each line needs {_wanted(dim)}.")
     if len(found) > 1:
-        listed = quoted(", ".join(names[column] for column in found))
+        listed = quoted(", ".join(sheet.names[column] for column in found), 120)
         raise InputError(
             f"Several columns may hold the values: {listed}. Name one of them value, or pick it "
             "with --column."
         )
     return (*axes, found[0], *noise)
+
+
+def _chosen_column(chosen: str, names: list[str], among: list[int]) -> int:
+    """The column of that name. Case, spaces and a unit in brackets count only to settle a tie."""
+
+    def bare(name: str) -> str:
+        return "".join(re.sub(r"[(\[].*[)\]]", "", name).lower().split())
+
+    found = [column for column in among if names[column] == chosen]
+    found = found or [column for column in among if bare(names[column]) == bare(chosen)]
+    if not found:
+        raise unknown("column", chosen, filter(None, (names[column] for column in among)))
+    if len(found) > 1:
+        raise InputError(f"{len(found)} columns are named {quoted(chosen)}: rename all but one.")
+    return found[0]
 
 
 def _plain_columns(numeric: tuple[int, ...], rows: list[Row], dim: int) -> tuple[int, ...]:
@@ -168,7 +177,7 @@ def _plain_columns(numeric: tuple[int, ...], rows: list[Row], dim: int) -> tuple
         numeric = max((tuple(row.numerals) for row in rows), key=len)
     for row in rows:
         if len(row.numerals) > len(numeric):
-            raise _too_many(row, "the rest")
+            raise too_many_numbers(row, "the rest")
     whole = [
         [row.numerals[c].value for c in numeric] for row in rows if tuple(row.numerals) == numeric
     ]
@@ -187,19 +196,6 @@ def _plain_columns(numeric: tuple[int, ...], rows: list[Row], dim: int) -> tuple
             + advice * (count > dim + 1)
         )
     return numeric
-
-
-def _refuse_no_data(values: Floats, rows: list[Row]) -> None:
-    marked = np.isin(values, _NO_DATA)
-    if marked.any() and np.abs(values[~marked]).max(initial=0) < 5_000:
-        row = rows[marked.argmax()]
-        raise InputError(
-            f"On line {row.line}, the value is missing: {values[marked][0]:g} marks no data."
-        )
-
-
-def _too_many(row: Row, standard: str) -> InputError:
-    return InputError(f"Line {row.line} has more numbers than {standard}: {quoted(row.text)}.")
 
 
 def _axes(dim: int) -> str:

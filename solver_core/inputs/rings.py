@@ -14,10 +14,10 @@ _FEW_GAPS = 4
 
 
 def outline_in(listing: Listing) -> tuple[Outline, list[str]]:
-    """The outline and notes. A ring surely ends at a separator or back at its first vertex.
+    """The outline and notes. A ring surely ends at a break, or back at its first vertex.
 
-    A blank line, a comment or a new label may be mere layout. They end rings if one then lies in
-    another, or if the vertices make no polygon otherwise.
+    A gap, such as a blank line, may be mere layout. Gaps end rings if one then lies in another, or
+    if the vertices make no polygon otherwise.
     """
     vertices = listing.vertices
     sure = _closed(vertices, listing.breaks)

@@ -2,31 +2,41 @@
 
 import math
 import re
-from itertools import dropwhile, groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from solver_core import limits
-from solver_core.inputs.outline import check_vertex_count
-from solver_core.inputs.table import SPREADSHEET_ERROR, Row, Table, content_lines, read_table
+from solver_core.inputs.axes import degrees_note, find_axes
+from solver_core.inputs.columns import (
+    Sheet,
+    check_decimal_marks,
+    read_sheet,
+    too_many_numbers,
+    without_captions,
+)
+from solver_core.inputs.outline import LEAST_GAP
+from solver_core.inputs.table import Row
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError, quoted
 
-_NO_VALUE = re.compile(rf"{SPREADSHEET_ERROR}|\b(nan|inf|infinity|null|none)\b", re.IGNORECASE)
-_SUMMARY = re.compile(r"\W*(grand total|total|sum|summe|gesamt|mean|average)\b", re.IGNORECASE)
 # Lines between rings: MATLAB's NaN, GMT's ">", or a heading.
 _SEPARATOR = re.compile(
     r"(?i)(nan[\s,;|]*){2,}|>.*|(hole|ring|island|lake|part|polygon|outer|inner|end)s?[\s_#]*\d*\W*"
 )
-_AXES = {"x": "x|lon|long|lng|longitude", "y": "y|lat|latitude", "z": "z"}
+# The names of columns that tell rings apart. L1, L2 and L3 are those of R's package sf.
+_RING_NAME = re.compile(
+    r"(?i)(.*[ _.])?(ring|part|hole|island|piece|poly|polygon|shape|loop|contour|feature|group)s?"
+    r"[ _.]?(id|no\.?|nr\.?|num|number|index)?|[fps]?id|l[123]"
+)
 
 
 class Listing(NamedTuple):
     """Vertices (V, 2) and their lines. `breaks` and `gaps` hold the vertices that start a ring.
 
-    Those in `breaks` follow a separator. Those in `gaps`, which follow a blank line or a comment or
-    have a new label, only may start one.
+    Those in `breaks` follow a separator or have a new number of a ring. Those in `gaps`, which
+    follow a blank line or a comment or have some other new label, only may start one.
     """
 
     vertices: Floats
@@ -48,42 +58,34 @@ def parse_vertices(text: str) -> Listing:
         raise InputError(
             f"The list of vertices is past the limit of {limits.VERTEX_FILE_BYTES:,} characters."
         )
-    lines = content_lines(text)
-    if not lines:
-        raise InputError("The list of vertices is empty.")
-    if len(lines) > 2 * limits.POLYGON_VERTICES:  # far more than titles and footnotes explain
-        check_vertex_count(len(lines))
-    table = read_table(lines)
-    if not table.numeric_columns:
-        raise InputError("No vertices were found: each line needs two numbers, x and y.")
-    named, rows = _split_header(table)
-    header = table.rows[-len(rows) - 1] if named else None
-    rows, after_separators = _without_separators(rows, header.text if header else None)
-    rows = without_captions(rows, table.numeric_columns, titled=not named)
-    columns = _coordinate_columns(rows, table.numeric_columns, named)
-    check_decimal_marks(rows, columns, table.delimiter)
+    sheet = read_sheet(text, 2, limits.POLYGON_VERTICES, "vertices", prefer="plane")
+    if not sheet.numeric:
+        raise InputError(
+            "No vertices were found: each line needs two numbers, x and y."
+            if text.strip()
+            else "The list of vertices is empty."
+        )
+    rows, after_separators = _without_separators(sheet.rows, sheet.header)
+    rows = without_captions(rows, sheet.numeric, titled=not sheet.header)
+    columns = _coordinate_columns(rows, sheet)
+    check_decimal_marks(rows, columns, sheet.delimiter)
     vertices = np.array([[row.numerals[column].value for column in columns] for row in rows])
     if not len(vertices):
         raise InputError("No vertices were found below the header.")
-    breaks = [index for index, row in enumerate(rows) if index and row.line in after_separators]
-    in_degrees = header and "lat" in header.cells[columns[1]].lower()
-    notes = degrees_note(vertices) if in_degrees else []
-    return Listing(vertices, [row.line for row in rows], breaks, _gaps(rows, columns), notes)
+    breaks = {index for index, row in enumerate(rows) if index and row.line in after_separators}
+    gaps = _spacing_gaps(rows)
+    for column in set(range(min(len(row.cells) for row in rows))) - set(columns):
+        changes = _label_changes([row.cells[column] for row in rows])
+        if sheet.names:
+            is_ring = _RING_NAME.fullmatch("".join(sheet.names[column : column + 1])) is not None
+        else:
+            is_ring = all(column in row.numerals for row in rows)
+        (breaks if is_ring and _have_areas(np.split(vertices, changes)) else gaps).update(changes)
+    notes = degrees_note(vertices, declared=bool(sheet.axes and sheet.axes.in_degrees))
+    return Listing(vertices, [row.line for row in rows], sorted(breaks), sorted(gaps), notes)
 
 
-def degrees_note(points: Floats) -> list[str]:
-    """A note for coordinates that are declared as longitude and latitude, if they can be such."""
-    if not (np.abs(points) <= [360, 90]).all():
-        return []
-    middle = (points[:, 1].min() + points[:, 1].max()) / 2
-    return [
-        f"Longitude and latitude were taken as plane x and y, in degrees. At latitude "
-        f"{middle:.0f}°, a degree of x is {math.cos(math.radians(middle)):.2f} times as long as "
-        "one of y: for true distances, project the outline first."
-    ]
-
-
-def _without_separators(rows: list[Row], header: str | None) -> tuple[list[Row], set[int]]:
+def _without_separators(rows: list[Row], header: str) -> tuple[list[Row], set[int]]:
     """The other rows, and the lines that follow separators, if these part rows enough for rings."""
     parted = groupby(rows, lambda row: row.text == header or bool(_SEPARATOR.fullmatch(row.text)))
     groups = [list(group) for is_separator, group in parted if not is_separator]
@@ -92,19 +94,25 @@ def _without_separators(rows: list[Row], header: str | None) -> tuple[list[Row],
     return [row for group in groups for row in group], {group[0].line for group in groups}
 
 
-def _gaps(rows: list[Row], columns: tuple[int, ...]) -> list[int]:
+def _spacing_gaps(rows: list[Row]) -> set[int]:
     steps = np.diff([row.line for row in rows])
     # In a file with double spacing, it takes more to make a gap.
-    gaps = set((1 + np.flatnonzero(steps > max(1, steps.min(initial=2)))).tolist())
-    for column in set(range(min((len(row.cells) for row in rows), default=0))) - set(columns):
-        gaps.update(_label_changes([row.cells[column] for row in rows]))
-    return sorted(gaps)
+    return set((1 + np.flatnonzero(steps > max(1, steps.min(initial=2)))).tolist())
 
 
 def _label_changes(labels: list[str] | list[float]) -> list[int]:
-    """Where a column changes, if that is seldom enough for it to label rings."""
-    changes = [index for index in range(1, len(labels)) if labels[index] != labels[index - 1]]
+    """Where a column changes, if that is seldom enough for it to label rings.
+
+    An empty cell continues the label above it.
+    """
+    given = [index for index, label in enumerate(labels) if label != "" or not index]
+    changes = [index for last, index in pairwise(given) if labels[index] != labels[last]]
     return changes if 2 * len(changes) < len(labels) else []
+
+
+def _have_areas(runs: list[Floats]) -> bool:
+    """Whether runs of vertices can be rings. A column may number the straight sides instead."""
+    return any(np.linalg.matrix_rank(run - run[0], rtol=LEAST_GAP) == 2 for run in runs)
 
 
 def _labels_rings(numbers: list[float]) -> bool:
@@ -112,65 +120,19 @@ def _labels_rings(numbers: list[float]) -> bool:
     return bool(changes) and np.diff([0, *changes, len(numbers)]).min() >= 3
 
 
-def _split_header(table: Table) -> tuple[dict[str, int], list[Row]]:
-    """The columns that a header names x, y and z, if there is one, and the rows after it."""
-    for index, row in enumerate(table.rows):
-        if row.cells == ["", "0", "1"] and table.numeric_columns == (0, 1, 2):
-            return {"x": 1, "y": 2}, table.rows[index + 1 :]  # pandas, with unnamed columns
-        if tuple(row.numerals) == table.numeric_columns:
-            break
-        # A column named x or y comes before one of longitudes or latitudes.
-        named = {
-            axis: column
-            for axis, words in _AXES.items()
-            for word in (words, axis)
-            for column, cell in reversed(list(enumerate(row.cells)))
-            if column in table.numeric_columns
-            and re.search(f"(?<![a-z])({word})(?![a-z])", cell.lower())
-        }
-        if "x" in named and "y" in named and named["x"] != named["y"]:
-            for later in table.rows[index + 1 :]:
-                if max(later.numerals, default=0) >= len(row.cells):
-                    raise _too_many_numbers(later, "the header has names")
-            return named, table.rows[index + 1 :]
-    return {}, table.rows
-
-
-def without_captions(rows: list[Row], numeric: tuple[int, ...], *, titled: bool) -> list[Row]:
-    """Drop titles and footnotes, but nothing that may be a mistyped vertex.
-
-    Only a title, which is looked for if `titled`, may have a number in a column of numbers.
-    """
-
-    def is_caption(row: Row, numbers: int) -> bool:
-        with_digits = [c for c in numeric if re.search(r"\d", "".join(row.cells[c : c + 1]))]
-        if _NO_VALUE.search(row.text):
-            return False
-        if row.numerals.keys() & numeric and len(with_digits) > numbers:
-            return False
-        is_names = not row.numerals and "".join(row.cells)[:1].isalpha()
-        return is_names or bool(re.search(r"[^\W\d_]{3}|^\D*$", row.text))
-
-    rows = list(dropwhile(lambda row: is_caption(row, numbers=int(titled)), rows))
-    while rows and (is_caption(rows[-1], numbers=0) or _SUMMARY.match(rows[-1].text)):
-        rows.pop()
-    states_count = rows and rows[0].text == str(len(rows) - 1)
-    return rows[1:] if states_count else rows
-
-
-def _coordinate_columns(
-    rows: list[Row], numeric: tuple[int, ...], named: dict[str, int]
-) -> tuple[int, ...]:
-    if named:
-        columns = (named["x"], named["y"])
-        _values(rows, columns)
-        if "z" in named and len(set(_values(rows, (named["z"],))[0])) > 1:
-            raise InputError("The vertices differ in z, but a polygon lies in the x, y plane.")
-        return columns
+def _coordinate_columns(rows: list[Row], sheet: Sheet) -> tuple[int, ...]:
+    numeric = sheet.numeric
+    if sheet.axes:
+        _values(rows, sheet.axes.columns)
+        solid = find_axes(sheet.names, 3, "plane", numeric)
+        for height in set(solid.columns[2:] if solid else ()) & set(numeric):
+            if len(set(_values(rows, (height,))[0])) > 1:
+                raise InputError("The vertices differ in z, but a polygon lies in the x, y plane.")
+        return sheet.axes.columns
     values = _values(rows, numeric)
     for row in rows:
         if len(row.numerals) > len(numeric):
-            raise _too_many_numbers(row, "the rest")
+            raise too_many_numbers(row, "the rest")
     if len(numeric) > 2 and len(set(values[-1])) == 1:  # a padding z
         numeric = numeric[:-1]
     if len(numeric) > 2 and (np.diff(values[0][:-1]) == 1).all():  # a running number
@@ -188,10 +150,6 @@ def _coordinate_columns(
     return numeric
 
 
-def _too_many_numbers(row: Row, standard: str) -> InputError:
-    return InputError(f"Line {row.line} has more numbers than {standard}: {quoted(row.text)}.")
-
-
 def _values(rows: list[Row], columns: tuple[int, ...]) -> list[list[float]]:
     """The numbers of each column, which every row must have."""
     for row in rows:
@@ -200,17 +158,3 @@ def _values(rows: list[Row], columns: tuple[int, ...]) -> list[list[float]]:
                 f"Line {row.line} does not give x and y as finite numbers: {quoted(row.text)}."
             )
     return [[row.numerals[column].value for row in rows] for column in columns]
-
-
-def check_decimal_marks(rows: list[Row], columns: tuple[int, ...], delimiter: str) -> None:
-    """Refuse to guess whether a mark stands before decimals or between thousands."""
-    cells = [(row, column) for row in rows for column in columns]
-    commas = [(row, column) for row, column in cells if row.numerals[column].mark == ","]
-    points = any(row.numerals[column].mark == "." for row, column in cells)
-    unsure = delimiter != ";" and all(row.numerals[column].may_be_grouped for row, column in commas)
-    if commas and (points or unsure):
-        row, column = commas[0]
-        raise InputError(
-            f"The comma in {quoted(row.cells[column])} on line {row.line} is ambiguous. "
-            "Use one decimal mark throughout, and no thousands separator."
-        )

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..domains import Domain
 from ..fem.space import Space
+from ..inputs.arrays import named_coordinates
 from ..support.arrays import Floats
 from ..support.errors import InputError, quoted
 
@@ -35,9 +36,12 @@ def check_points(points: Floats, domain: Domain) -> None:
 
 
 def as_points(points: ArrayLike, dim: int) -> Floats:
-    """An array with `dim` coordinates last; in 1D plain numbers will do."""
+    """An array with `dim` coordinates last; in 1D plain numbers will do.
+
+    A DataFrame's columns are found by their names.
+    """
     try:
-        at = np.asarray(points, dtype=float)
+        at = np.asarray(named_coordinates(points, dim)[0], dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"The point {quoted(points)} is not made of numbers.") from None
     if dim == 1 and (at.ndim < 2 or at.shape[-1] != 1):

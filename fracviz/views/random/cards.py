@@ -16,6 +16,7 @@ from fracviz.views.scene import SceneView
 from solver_core import InputError
 from solver_core.fem.space import Space
 from solver_core.inputs.observations import parse_observations
+from solver_core.problems.stations import tidy_stations
 
 _DRAGGED = ("nu", "range")
 
@@ -144,8 +145,8 @@ def _uploaded(setting: Setting, data: bytes) -> Rows:
     """The file's observations, checked against the domain while their lines are known."""
     table = parse_observations(data, setting.domain.dim)
     noise = setting.sigma if table.noise is None else table.noise
-    setting.field().condition(table.points, table.values, noise, name=table.name)
-    columns = [table.points, table.values, *([] if table.noise is None else [table.noise])]
+    tidy = tidy_stations(table.points, table.values, noise, setting.domain, table.name)
+    columns = [tidy.points, tidy.values, *([] if table.noise is None else [tidy.noise])]
     return tuple(map(tuple, np.column_stack(columns).tolist()))
 
 

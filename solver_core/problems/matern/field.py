@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from solver_core import limits
 from solver_core.fem.points import shape_matrix
 from solver_core.problems.points import as_points
+from solver_core.problems.stations import by_index
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.checks import number, whole
 from solver_core.support.errors import InputError
@@ -16,7 +17,7 @@ from solver_core.support.threads import serial_blas
 
 from .kriging import Kriging
 from .model import Model
-from .on_mesh import Observed, by_index
+from .on_mesh import Observed
 from .prior import SAMPLE_TOL, Prior, checked_draws, stacked
 from .results import MeshFunction, Spread
 from .variance import SAMPLES, exact_moments, sampled_moments

@@ -40,7 +40,7 @@ class Kriging:
 
     def __init__(self, prior: Prior, observed: Observed) -> None:
         self._prior, self._model, self._observed = prior, prior.model, observed
-        self.notes = self._doubts()
+        self.notes = (*observed.notes, *self._doubts())
 
     @property
     def points(self) -> Floats:

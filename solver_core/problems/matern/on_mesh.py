@@ -2,27 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg.lapack import dpotrf
 from scipy.sparse import csr_array, diags_array
 
-from solver_core import limits
 from solver_core.fem.points import shape_matrix
+from solver_core.problems.stations import tidy_stations
 from solver_core.support.arrays import Floats
 from solver_core.support.checks import number
-from solver_core.support.errors import InputError, quoted
+from solver_core.support.errors import InputError
 
 from .model import Model
 
 # A variance that the observations before it cut to this share is round-off.
 _LEAST_SHARE = 1e-13
-
-
-def by_index(index: int) -> str:
-    return f"The observation at index {index}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +33,7 @@ class Observed:
     mean: float
     reading: csr_array
     name: Callable[[int], str]
+    notes: tuple[str, ...]
 
     @classmethod
     def of(
@@ -49,27 +45,12 @@ class Observed:
         mean: float,
         name: Callable[[int], str],
     ) -> "Observed":
-        at, found, errors = _arrays(model.space.dim, points, values, noise)
-        faults = {
-            "has a coordinate that is missing or not finite": ~(np.abs(at) < 1e100).all(axis=1),
-            "has a value that is missing or not finite": ~(np.abs(found) < 1e100),
-            "needs a noise that is a number from 0 up": ~((errors >= 0) & (errors < 1e100)),
-        }
-        for fault, where in faults.items():
-            if where.any():
-                raise InputError(f"{name(int(where.argmax()))} {fault}.")
         space = model.space
-        if (outside := np.isnan(space.evaluate(np.zeros(space.numbering.count), at))).any():
-            first, others = int(outside.argmax()), int(outside.sum()) - 1
-            corners = space.domain.mesh.points
-            box = " × ".join(map("[{:.7g}, {:.7g}]".format, corners.min(0), corners.max(0)))
-            raise InputError(
-                f"{name(first)}, {_place(at[first])}, is outside the domain, which lies within "
-                f"{box}." + f" So {'are' if others > 1 else 'is'} {others:,} more." * bool(others)
-            )
+        tidy = tidy_stations(points, values, noise, space, name)
+        at, mean = tidy.points, number("mean", mean, -1e100, 1e100)
         shapes = shape_matrix(space, at)[:, model.mesh_matrices.free]
         reading = shapes @ diags_array(np.array(model.scale))
-        observed = cls(at, found, errors, number("mean", mean, -1e100, 1e100), reading, name)
+        observed = cls(at, tidy.values, tidy.noise, mean, reading, tidy.name, tidy.notes)
         observed._check_independent(shapes)
         return observed
 
@@ -106,38 +87,6 @@ class Observed:
                 "fixes the field. Give noise above 0, or another boundary condition."
             )
         self.cholesky((shapes @ shapes.T + diags_array(1.0 * ~exact)).toarray())
-
-
-def _arrays(dim: int, points: Any, values: Any, noise: Any) -> tuple[Floats, Floats, Floats]:
-    at, found, errors = (
-        _numbers(*each) for each in (("points", points), ("values", values), ("noise", noise))
-    )
-    if at.ndim < 2 and (dim == 1 or at.size == dim):
-        at = at.reshape(-1, dim)
-    if not at.size:
-        raise InputError("There are no observations: give at least one point and its value.")
-    if at.ndim != 2 or at.shape[1] != dim:
-        raise InputError(f"points has the shape {at.shape}, but must be (count, {dim}) in {dim}D.")
-    if len(at) > limits.OBSERVATIONS:
-        raise InputError(
-            f"There are {len(at):,} observations; the limit is {limits.OBSERVATIONS:,}."
-        )
-    if found.size != len(at) or found.squeeze().ndim > 1:
-        raise InputError(f"values has the shape {found.shape}, but there are {len(at):,} points.")
-    if errors.size == 1:
-        errors = np.full(len(at), number("noise", errors.item(), 0, 1e99))
-    if errors.size != len(at):
-        raise InputError(f"noise needs one number, or one for each of the {len(at):,} points.")
-    return at, found.ravel(), errors.ravel()
-
-
-def _numbers(name: str, given: Any) -> Floats:
-    try:
-        if np.iscomplexobj(given):
-            raise TypeError
-        return np.ma.filled(np.ma.array(given, dtype=float, copy=True), np.nan)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} = {quoted(given)} is not made of real numbers.") from None
 
 
 def _place(point: Floats) -> str:

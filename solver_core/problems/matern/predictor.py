@@ -47,10 +47,9 @@ class Prediction:
 class Predictor:
     """A Matérn field in all of space, given observations."""
 
-    notes: tuple[str, ...] = ()
-
     def __init__(self, covariance: Covariance, observed: Observed, trend: Trend) -> None:
         self._covariance, self._observed, self._trend = covariance, observed, trend
+        self.notes = observed.notes
 
     def mean(self) -> Prediction:
         """The kriging mean: the best prediction of the field."""

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from solver_core.inputs.arrays import real_array
+from solver_core.problems.stations import Stations
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError, unknown
-
-from .observed import real_array
 
 TRENDS = ("constant", "linear")
 
@@ -35,14 +35,16 @@ class Trend:
         return cls("known", np.empty((count, 0)), np.empty((0, 0)), mean, intercept=False)
 
     @classmethod
-    def of(cls, trend: Any, stations: Floats) -> "Trend":
+    def of(cls, trend: Any, stations: Stations) -> "Trend":
         """The trend that the argument of `fit_matern` describes."""
         if isinstance(trend, str):
             if trend not in TRENDS:
                 raise unknown("trend", trend, TRENDS)
-            kind, columns = trend, stations if trend == "linear" else stations[:, :0]
+            kind, columns = trend, stations.points[:, : None if trend == "linear" else 0]
         else:
-            kind, columns = "covariates", _covariates("trend", trend, len(stations))
+            kind, columns = "covariates", _covariates("trend", trend, stations.given)[stations.kept]
+            if not np.isfinite(columns).all():
+                raise InputError("trend has a covariate that is missing or not finite.")
         ones, spreads = np.ones((len(columns), 1)), columns.std(axis=0)
         sizes = np.abs(columns).max(axis=0).clip(min=1e-300)
         gap = ones - columns / sizes @ np.linalg.lstsq(columns / sizes, ones)[0]
@@ -79,12 +81,10 @@ class Trend:
 
 
 def _covariates(name: str, given: Any, count: int, width: int | None = None) -> Floats:
-    """An array (count, width). Only the stations' covariates, of any width, must be finite."""
+    """An array (count, width), which may have any width if none is given."""
     array = real_array(name, given)
     if width is None:
         width = array.shape[1] if array.ndim == 2 else 1
-        if not np.isfinite(array).all():
-            raise InputError(f"{name} has a covariate that is missing or not finite.")
     if not width or array.size != count * width or (width > 1 and array.shape[-1] != width):
         raise InputError(
             f"{name} has the shape {array.shape}, but needs a row for each of the {count:,} "

@@ -61,7 +61,7 @@ def test_observations_give_the_mean_the_deviation_and_conditional_samples(capsys
     ("table", "words", "message"),
     [
         ("x,y,v\n0.5,0.5,1\n\n1.5,0.5,2", [], r"line 4, \(1.5, 0.5\), is outside"),
-        ("x,y,v\n0.5,0.5,1\n0.2,0.5,", [], "line 3, the value is missing"),
+        ("x,y,v\n0.5,0.5,1\n0.2,0.5,<2", [], "line 3, the value is not a number"),
         ("0.5,0.5,1\n0.5,0.5,2", [], "line 2.*too close"),
         ("0.5,0.5,1", ["--out", "o.csv"], "overwrite"),
         (None, ["--noise", "1"], "goes with --observations"),

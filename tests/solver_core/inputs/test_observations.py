@@ -1,5 +1,6 @@
 """Tables of observations, as programs and people write them."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -25,6 +26,13 @@ FRAME = pd.DataFrame(POINTS, columns=["x", "y"]).assign(depth=VALUES)
         "1 0.25 0.5 0 10.5\n2 1.5 -2 0 -1\n3 3 0.125 0 7",
         "[(0.25, 0.5, 10.5), (1.5, -2, -1), (3, 0.125, 7)]",
         '"x" "y" "depth"\n"1" 0.25 0.5 10.5\n"2" 1.5 -2 -1\n"3" 3 0.125 7',
+        "# id, y, x, t\n4 0.5 0.25 10.5\n9 -2 1.5 -1\n2 0.125 3 7",
+        "# Survey\n# Columns: y [m] x [m] air temperature\n#\n0.5 0.25 10.5\n-2 1.5 -1\n0.125 3 7",
+        "#\ty\tx\tt\n0.5\t0.25\t10.5\n-2\t1.5\t-1\n0.125\t3\t7",
+        "% t;x;y\n10,5;0,25;0,5\n-1;1,5;-2\n7;3;0,125",
+        "# y and x\n0.25 0.5 10.5\n1.5 -2 -1\n3 0.125 7",
+        "Rain by y and x\nx y t\n0.25 0.5 10.5\n1.5 -2 -1\nx y t\n3 0.125 7",
+        '"x" "y" "depth"\n"4" 0.25 0.5 10.5\n"7" 1.5 -2 -1\n"8" 3 0.125 7',
         FRAME.to_csv(),
         FRAME.to_csv(sep=";", decimal=",", index=False),
         FRAME.set_axis(range(3), axis=1).to_csv(),
@@ -45,17 +53,43 @@ def test_other_dimensions_a_column_of_noise_and_a_chosen_column():
     assert parse_observations(b"x,y,Zinc,lead\n0,0,5,6", 2, "zinc").values[0] == 5
 
 
-@pytest.mark.parametrize(
-    "missing", ["", "NA", "nan", "#N/A", "-", "n.d.", "missing", "inf", "-9999"]
-)
+@pytest.mark.parametrize("missing", ["", "NA", "nan", "#N/A", "#DIV/0!", "-", "n.d.", "missing"])
 @pytest.mark.parametrize("line", [2, 3, 4])
 @pytest.mark.parametrize("dim", [1, 2])
 @pytest.mark.parametrize("header", ["# no header", "names"])
-def test_a_missing_value_is_named_with_its_line(missing, line, dim, header):
+def test_a_missing_value_is_nan_and_keeps_its_line(missing, line, dim, header):
     rows = [",".join(["0.5"] * dim + [missing if i == line else "1.5"]) for i in (2, 3, 4)]
     first = ",".join([*"xy"[:dim], "height"]) if header == "names" else header
-    with pytest.raises(InputError, match=f"line {line}, the value is missing"):
-        parse_observations("\n".join([first, *rows]).encode(), dim)
+    table = parse_observations("\n".join([first, *rows]).encode(), dim)
+    assert table.lines == [2, 3, 4]
+    assert np.isnan(table.values).tolist() == [i == line for i in table.lines]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Latitude,Longitude,t",
+        "decimalLatitude,decimalLongitude,t",
+        "STATIONLATITUDE,STATIONLONGITUDE,t",
+        "LatDD,LongDD,t",
+        "Y (latitude),X (longitude),t",
+        "Latitude (°N),Longitude (°E),t",
+        "# lat, lon, t",
+        "# lat lon t",
+        "latitude,longitude,t\ndegrees_north,degrees_east,K",
+    ],
+)
+def test_longitude_and_latitude_are_found_by_their_words(header):
+    table = parse_observations(f"{header}\n50.5,7.25,3\n51,8,4".encode(), 2)
+    assert (table.points.tolist(), table.in_degrees) == ([[7.25, 50.5], [8, 51]], True)
+    assert (table.values.tolist(), table.column) == ([3, 4], "t")
+
+
+def test_a_table_with_two_kinds_of_coordinates_gives_either():
+    data = b"x,y,lon,lat,t\n500,900,7,50,3"
+    plane, degrees = (parse_observations(data, 2, prefer=each) for each in (None, "degrees"))
+    assert (plane.points.tolist(), plane.in_degrees, plane.column) == ([[500, 900]], False, "t")
+    assert (degrees.points.tolist(), degrees.in_degrees, degrees.column) == ([[7, 50]], True, "t")
 
 
 @pytest.mark.parametrize(
@@ -68,8 +102,10 @@ def test_a_missing_value_is_named_with_its_line(missing, line, dim, header):
         ("0,0,1,5\n1,1,2,7", "hold 4 numbers"),
         ("x,y,zinc,lead\n0,0,1,2", "zinc, lead"),
         ("x,y,value\n0,0,1\n0,5,0,1", "Line 3 has more numbers"),
-        ("x,y,value\n0,0,1\n,1,2", "line 3, x is missing"),
-        ("x,y,value\n0,0,1\n1,1,\n2,2,\n3,3,", "line 3, the value is missing"),
+        ("x,y,value\n0,0,1\n5O,1,2", "line 3, x is not a number"),
+        ("x,y,value\n0,0,1\n1,1,<0.2", "line 3, the value is not a number"),
+        ("x,y,value\n0,0,1\n1,1,inf", "line 3, the value is not a number"),
+        ("x y value year\n0 0 1 1999\n1 1 2000\n2 2 3 2001", "Line 3 has 3 cells for 4 columns"),
         ("0.5\t0.5\t1,234\n0.1\t0.2\t3", "ambiguous"),
         ("0,0,1\n" * 20_001, "limit"),
     ],

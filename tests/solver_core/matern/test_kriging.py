@@ -105,8 +105,8 @@ def test_values_far_from_the_mean_get_a_note():
     ("points", "values", "noise", "words"),
     [
         ([[0.5, 0.5], [2, 0.5]], [1, 2], 0, r"index 1, \(2, 0.5\), is outside"),
-        ([[0.5, 0.5], [0.2, 0.5]], [1, np.nan], 0, "index 1 has a value that is missing"),
-        ([[0.5, 0.5], [0.2, 0.5]], [None, 1], 0, "index 0 has a value that is missing"),
+        ([[0.5, 0.5], [0.2, 0.5]], [1, np.inf], 0, "index 1 has a value that is not finite"),
+        ([[0.5, 0.5], [0.2, 0.5]], [None, np.nan], 0, "each lacks its value"),
         ([[0.5, np.inf]], [1], 0, "index 0 has a coordinate"),
         ([[0.5, 0.5], [0.2, 0.5]], [1], 0, "there are 2 points"),
         ([[0.5, 0.5, 0.5]], [1], 0, r"\(count, 2\)"),

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from solver_core.problems.matern.observed import Observed, by_index, real_array
+from solver_core.problems.matern.observed import Observed
 from solver_core.problems.matern.predictor import Predictor
 from solver_core.problems.matern.trend import Trend
 from solver_core.problems.matern.unbounded import Unbounded
+from solver_core.problems.stations import by_index, tidy_stations
 from solver_core.support.arrays import Floats
 from solver_core.support.checks import number
 from solver_core.support.errors import InputError, quoted
@@ -49,7 +50,8 @@ def fit_matern(
     Parameters
     ----------
     points, values
-        The stations, as an array (count, d) with d from 1 to 3, and the value at each.
+        The stations, as an array (count, d) with d from 1 to 3, and the value at each. A
+        DataFrame's columns are found by name. Untidy rows are mended or left out, with notes.
     domain
         Any domain that `matern` takes. The covariance is then the domain's own, and does not cross
         land. By default there is no boundary, and the covariance is Matérn's formula.
@@ -86,12 +88,9 @@ def fit_matern(
         raise InputError("A fit on a domain is not available: leave the domain out.")
     if level is not None:
         raise InputError("level goes with a domain: without one there is no mesh.")
-    at = real_array("points", points)
-    dim = at.shape[1] if at.ndim == 2 else 1
-    if not 1 <= dim <= 3:
-        raise InputError(f"points has the shape {at.shape}, but must be (count, 1, 2 or 3).")
-    observed = Observed.of(dim, at, values, 0.0 if noise is None else noise, name)
-    terms = Trend.of(trend, observed.points)
+    stations = tidy_stations(points, values, 0.0 if noise is None else noise, domain, name)
+    observed, dim = Observed.of(stations), stations.points.shape[1]
+    terms = Trend.of(trend, stations)
     nus = _NUS if nu is None else (number("nu", nu, 0, 8 - dim / 2, above=True),) * 2
     ranges = _ranges(observed.points, range)
     likelihood = _likelihood(observed, terms, sigma, noise, (range, sigma, noise, nu).count(None))

@@ -1,0 +1,213 @@
+"""Tidy observations as people keep them: with gaps, markers, repeats and places just off shore."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from solver_core.domains import Domain
+from solver_core.fem.space import Space
+from solver_core.inputs.arrays import observation_arrays
+from solver_core.inputs.axes import degrees_note, is_degrees_note
+from solver_core.support.arrays import Floats, Indices, Mask
+from solver_core.support.cancel import checkpoint
+from solver_core.support.errors import InputError
+
+# A station within this share of the domain's width from the boundary is moved onto it.
+NEAR_SHORE = 0.02
+
+# Numbers that stand for a missing value. The short ones are often true values as well.
+_LONG_MARKERS = (9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999, 32767, 32768)
+_SHORT_MARKERS = (99, 99.9, 99.99, 999, 999.9, 999.99)
+# The fill values of netCDF, GDAL and Surfer all lie above this.
+_FILL = 1e20
+
+
+def by_index(index: int) -> str:
+    return f"The observation at index {index}"
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    """Observations that are fit to use, with `notes` on what was done to them.
+
+    `points` has the shape (count, d), and `values` and `noise` have a number for each point.
+    `kept` holds the index of each among all the `given` observations, and `given_name`
+    begins a message about the observation at such an index.
+    """
+
+    points: Floats
+    values: Floats
+    noise: Floats
+    kept: Indices
+    given: int
+    given_name: Callable[[int], str]
+    notes: tuple[str, ...] = ()
+
+    def name(self, index: int) -> str:
+        """The start of a message about the station at an index of `points`."""
+        return self.given_name(int(self.kept[index]))
+
+    def noting(self, which: Mask, what: str) -> "Stations":
+        """These stations with a note that counts those marked by `which`, if there are any."""
+        if not which.any():
+            return self
+        first = self.name(int(which.argmax()))
+        subject = f"The first is {first[0].lower()}{first[1:]}."
+        if (count := int(which.sum())) == 1:
+            subject = subject.replace("The first is", "It is")
+        return replace(self, notes=(*self.notes, f"{what}: {count:,}. {subject}"))
+
+    def without(self, which: Mask, what: str) -> "Stations":
+        """The stations that `which` does not mark, with a note that counts the others."""
+        rest = ~which
+        return replace(
+            self.noting(which, what),
+            points=self.points[rest],
+            values=self.values[rest],
+            noise=self.noise[rest],
+            kept=self.kept[rest],
+        )
+
+
+def tidy_stations(
+    points: Any,
+    values: Any,
+    noise: Any = 0.0,
+    within: Domain | Space | None = None,
+    name: Callable[[int], str] = by_index,
+) -> Stations:
+    """Check observations, leave out the missing and the repeated, and put them `within` a domain.
+
+    `points` may be a DataFrame, whose columns are then found by their names, and `values` the name
+    of one. Messages call the observation at an index by its `name`. Tidying twice changes nothing.
+    """
+    at, found, errors, in_degrees = observation_arrays(points, values, noise, within and within.dim)
+    stations = Stations(at, found, errors, np.arange(len(at)), len(at), name)
+    missing = np.isnan(found) | np.isnan(at).any(axis=1)
+    stations = stations.without(missing, "Observations left out for a missing value or coordinate")
+    stations = _without_markers(stations)
+    if not len(stations.values):
+        raise InputError("There are no observations: each lacks its value or a coordinate.")
+    faults = {
+        "has a coordinate that is not finite": ~(np.abs(stations.points) < 1e100).all(axis=1),
+        "has a value that is not finite": ~(np.abs(stations.values) < 1e100),
+        "needs a noise that is a number from 0 up": ~(np.abs(stations.noise) < 1e100)
+        | (stations.noise < 0),
+    }
+    for fault, where in faults.items():
+        if where.any():
+            raise InputError(f"{stations.name(int(where.argmax()))} {fault}.")
+
+    rows = np.column_stack([stations.points, stations.values, stations.noise])
+    repeated = np.ones(len(rows), dtype=bool)
+    repeated[np.unique(rows, axis=0, return_index=True)[1]] = False
+    stations = stations.without(repeated, "Repeated observations merged with an earlier one")
+    domain = within.domain if isinstance(within, Space) else within
+    if in_degrees and not any(map(is_degrees_note, getattr(domain, "notes", ()))):
+        stations = replace(stations, notes=(*stations.notes, *degrees_note(stations.points)))
+    return stations if within is None else onto_shore(stations, within)
+
+
+def _without_markers(stations: Stations) -> Stations:
+    table = np.column_stack([stations.points, stations.values])
+    marked = np.column_stack([_markers(each, short=False) for each in stations.points.T])
+    marked = np.column_stack([marked, _markers(stations.values, short=True)])
+    listed = " or ".join(f"{marker:.7g}" for marker in np.unique(table[marked])[:3])
+    stations = stations.without(
+        marked.any(axis=1), f"Observations left out because {listed} marks a missing value"
+    )
+    return stations.noting(
+        np.isin(stations.values, (-9999, -99999)),
+        "Values that look like a marker of missing data, but were kept as others are as large",
+    )
+
+
+def _markers(numbers: Floats, short: bool) -> Mask:
+    """Which numbers are customary markers of missing data, and lie well apart from the rest."""
+    size = np.abs(numbers).clip(max=1e100).round(4)
+    is_long, is_short = np.isin(size, _LONG_MARKERS), np.isin(size, _SHORT_MARKERS) & short
+    is_fill = (size >= _FILL) & np.isfinite(numbers)
+    rest = numbers[~(is_long | is_short | is_fill)]
+    if not len(rest):
+        return is_long & (numbers < 0)
+    largest, low, high = np.abs(rest).max(), rest.min(), rest.max()
+    wrong_sign = (numbers < 0) & (low >= 0) & short
+    apart = np.maximum(low - numbers, numbers - high) > np.where(numbers < 0, 1, 3) * (high - low)
+    return (
+        is_long & ((size > 2 * largest) | wrong_sign)
+        | is_short & ((apart & (size > 2 * largest)) | wrong_sign) & (len(rest) >= 10)
+        | is_fill & (size > 1e10 * largest) & (largest > 0)
+    )
+
+
+def onto_shore(stations: Stations, within: Domain | Space) -> Stations:
+    """The stations with those just outside moved to the nearest point of the boundary.
+
+    A station further out is refused.
+    """
+    shore, gaps, far = nearest_inside(stations.points, within)
+    if far.any():
+        first, others = int(far.argmax()), int(far.sum()) - 1
+        corners = _space(within).domain.mesh.points
+        box = " × ".join(map("[{:.7g}, {:.7g}]".format, corners.min(0), corners.max(0)))
+        place = ", ".join(f"{x:.10g}" for x in stations.points[first])
+        raise InputError(
+            f"{stations.name(first)}, ({place}), is outside the domain, which lies within "
+            f"{box}." + f" So {'are' if others > 1 else 'is'} {others:,} more." * bool(others)
+        )
+    what = f"Observations just outside the domain, moved onto it by up to {gaps.max():.2g}"
+    return replace(stations.noting(gaps > 0, what), points=shore)
+
+
+def nearest_inside(points: Floats, within: Domain | Space) -> tuple[Floats, Floats, Mask]:
+    """The point of the domain nearest to each point, its distance, and whether that is too far."""
+    space, found = _space(within), points.copy()
+    if (outside := np.flatnonzero(_outside(space, points))).size:
+        if space.domain.snap is None:
+            found[outside] = _nearest_on(space.mesh.points[space.mesh.facets], points[outside])
+        else:
+            with np.errstate(all="ignore"):  # the centre of an annulus has no nearest point
+                found[outside] = np.nan_to_num(space.domain.snap(points[outside]), nan=1e50)
+        # A curved side, or round-off, can leave a point of a straight facet outside.
+        if (lost := outside[_outside(space, found[outside])]).size:
+            cell, at, _ = space.locator.find(space.mesh, space.geometry, points[lost])
+            at = at + 1e-6 * (1 / at.shape[1] - at)
+            mapped = space.geometry.map(space.mesh.cells[cell], at[:, None], True)[0]
+            found[lost] = mapped[..., 0].T
+    gaps = np.linalg.norm(found - points, axis=1)
+    return found, gaps, gaps > NEAR_SHORE * np.ptp(space.domain.mesh.points, axis=0).max()
+
+
+def _space(within: Domain | Space) -> Space:
+    if isinstance(within, Space):
+        return within
+    return Space(within, 0, 1 if within.mesh.curves is None else 2)
+
+
+def _outside(space: Space, points: Floats) -> Mask:
+    return np.isnan(space.evaluate(np.zeros(space.numbering.count), points))
+
+
+def _nearest_on(facets: Floats, points: Floats) -> Floats:
+    """The nearest point to each of the points on straight facets (F, corners, d)."""
+    centres = facets.mean(axis=1)
+    radii = np.linalg.norm(facets - centres[:, None], axis=2).max(axis=1)
+    corners, found = range(facets.shape[1]), np.empty_like(points)
+    faces = [list(face) for size in corners for face in combinations(corners, size + 1)]
+    for index, point in enumerate(points):
+        checkpoint()
+        distances = np.linalg.norm(centres - point, axis=1)
+        near, feet = facets[distances - radii <= distances.min()], []
+        # The nearest point of a simplex is the foot of the perpendicular on one of its faces.
+        for face in faces:
+            start = near[:, face[0]]
+            sides = near[:, face[1:]] - start[:, None]
+            along = np.linalg.solve(sides @ sides.mT, sides @ (point - start)[..., None])[..., 0]
+            within = (along >= 0).all(axis=1) & (along.sum(axis=1) <= 1)
+            feet.append((start + np.einsum("fm,fmd->fd", along, sides))[within])
+        candidates = np.vstack(feet)
+        found[index] = candidates[np.linalg.norm(candidates - point, axis=1).argmin()]
+    return found
