@@ -56,7 +56,7 @@ def scalar(
             raise InputError(f"{given} uses {quoted(missing[0])}, which this domain does not have.")
         if isinstance(given, Tensor):
             raise InputError(f"{role} must have one value at each point, not a tensor.")
-        return sampled(given, domain)
+        return given
     if callable(given):
         return sampled(Field.of(role, given, domain.dim, names), domain)
     if isinstance(given, Mapping):
