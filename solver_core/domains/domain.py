@@ -56,6 +56,8 @@ class Domain:
     from_nodes: csr_array | None = None
     # The tags that `identity` leaves out.
     extra_tags: frozenset[str] = frozenset()
+    # The coordinate system that its file states, which only maps use.
+    crs: str = ""
 
     def __post_init__(self) -> None:
         """The caches know a domain by a digest of its arrays, so these must never change."""

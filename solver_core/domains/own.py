@@ -24,7 +24,7 @@ def polygon(vertices: ArrayLike, holes: Iterable[ArrayLike] | None = None) -> Do
 
 
 def read_domain(path: str | PathLike[str], keep_cracks: bool = False) -> Domain:
-    """Read a mesh file, or mesh the outline in a vertex, GeoJSON or WKT file.
+    """Read a mesh file, or mesh the outline in a vertex, GeoJSON or WKT file or a shapefile.
 
     Nodes at the same place are merged, unless `keep_cracks` is set.
     """
@@ -63,6 +63,7 @@ def _domain(name: str, data: MeshData) -> Domain:
         cell_data=data.cell_data,
         curves=data.curves,
         from_nodes=data.from_nodes,
+        crs=data.crs,
     )
 
 

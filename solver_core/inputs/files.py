@@ -6,16 +6,25 @@ import stat
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from solver_core import limits
-from solver_core.inputs.geometries import is_geometry, read_geometry
+from solver_core.inputs.crs import LONGITUDE_LATITUDE
+from solver_core.inputs.geometries import is_geometry, mesh_geometries, read_geometry
 from solver_core.inputs.meshdata import MeshData
-from solver_core.inputs.meshfile.formats import GEOMETRIES, SELF_CONTAINED, holds_outline, suffix_of
+from solver_core.inputs.meshfile.formats import (
+    GEOMETRIES,
+    SELF_CONTAINED,
+    SHAPEFILES,
+    holds_outline,
+    suffix_of,
+)
 from solver_core.inputs.meshfile.isolation import Request, read_isolated
 from solver_core.inputs.meshfile.raw import check_cell_count
 from solver_core.inputs.polygon import mesh_outline
 from solver_core.inputs.rings import outline_in
+from solver_core.inputs.shapefiles import read_shapefile
 from solver_core.inputs.text import decode
 from solver_core.inputs.vertices import parse_vertices
 from solver_core.support.errors import InputError, quoted
@@ -28,7 +37,7 @@ def read_domain_file(
     max_bytes: int = limits.MESH_FILE_BYTES,
     max_cells: int = limits.MESH_CELLS,
 ) -> MeshData:
-    """The mesh in a mesh file, or a mesh of the outline in a vertex, GeoJSON or WKT file."""
+    """The mesh in a mesh file, or a mesh of the outline in any other kind of file."""
     path = Path(path)
     with _naming(path.name or str(path)):
         try:
@@ -87,16 +96,21 @@ def _read(request: Request) -> MeshData:
         head = file.read(4096)
     if not holds_outline(request.suffix, head):
         return read_isolated(request)
-    declared = request.suffix in GEOMETRIES
-    most = limits.GEOMETRY_FILE_BYTES if declared else limits.VERTEX_FILE_BYTES
-    _check_size(request.path.stat().st_size, most)
-    text = decode(request.path.read_bytes())
-    if declared or is_geometry(text):
-        is_json = "json" in request.suffix or text.lstrip().startswith("{")
-        mesh = mesh_outline(*read_geometry(text, wkt=not is_json))
-    else:
-        listing = parse_vertices(text)
-        outline, notes = outline_in(listing)
-        mesh = mesh_outline(outline, listing.notes + notes)
+    mesh = _mesh_of_outline(request.path, request.suffix)
     check_cell_count(len(mesh.cells), request.max_cells)
     return mesh
+
+
+def _mesh_of_outline(path: Path, suffix: str) -> MeshData:
+    declared = suffix in GEOMETRIES | SHAPEFILES
+    most = limits.GEOMETRY_FILE_BYTES if declared else limits.VERTEX_FILE_BYTES
+    _check_size(path.stat().st_size, most)
+    if suffix in SHAPEFILES:
+        return mesh_geometries(*read_shapefile(path))
+    text = decode(path.read_bytes())
+    if declared or is_geometry(text):
+        return read_geometry(text, wkt=not ("json" in suffix or text.lstrip().startswith("{")))
+    listing = parse_vertices(text)
+    outline, notes = outline_in(listing)
+    mesh = mesh_outline(outline, listing.notes + notes)
+    return replace(mesh, crs=LONGITUDE_LATITUDE) if listing.in_degrees else mesh

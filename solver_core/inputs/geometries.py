@@ -1,8 +1,9 @@
-"""Read an outline from GeoJSON or WKT, with Shapely."""
+"""Mesh an outline that is given as GeoJSON, as WKT or as Shapely's geometries."""
 
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,10 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from solver_core.inputs.axes import degrees_note
-from solver_core.inputs.outline import LEAST_GAP, Outline, check_vertex_count, outline_of
+from solver_core.inputs.crs import LONGITUDE_LATITUDE, describe_crs
+from solver_core.inputs.meshdata import MeshData
+from solver_core.inputs.outline import LEAST_GAP, check_vertex_count, outline_of
+from solver_core.inputs.polygon import mesh_outline
 from solver_core.support.errors import InputError, quoted
 
 _WKT_START = re.compile(r"(?i)\s*(SRID=\d+;)?\s*(?=[A-Z]{6}|POINT)")
@@ -22,10 +26,10 @@ def is_geometry(text: str) -> bool:
     return bool(re.match(r'(?i)\s*(\{\s*"|SRID=|(MULTI)?POLYGON[ZM\s]*\(\s*\()', text))
 
 
-def read_geometry(text: str, *, wkt: bool) -> tuple[Outline, list[str]]:
-    """The union of the polygons or, if there are none, what the closed lines enclose; and notes."""
+def read_geometry(text: str, *, wkt: bool) -> MeshData:
+    """A mesh of the outline in WKT or GeoJSON text."""
     try:
-        given, in_degrees = _from_wkt(text) if wkt else _from_geojson(text)
+        given, crs = _from_wkt(text) if wkt else _from_geojson(text)
     except InputError:
         raise
     except (
@@ -38,6 +42,15 @@ def read_geometry(text: str, *, wkt: bool) -> tuple[Outline, list[str]]:
     ) as error:
         kind = "WKT" if wkt else "GeoJSON"
         raise InputError(f"It is not valid {kind}: {quoted(error, 120).rstrip('.')}.") from None
+    return mesh_geometries(given, crs, in_degrees=not wkt and not crs)
+
+
+def mesh_geometries(given: list[Any], crs: str = "", *, in_degrees: bool = False) -> MeshData:
+    """A mesh of the union of the polygons or, if there are none, of what the closed lines enclose.
+
+    `crs` is the coordinate system that the file states. `in_degrees` says that it states none, but
+    that its format calls for longitude and latitude.
+    """
     parts = [part for each in given for part in _parts(shapely.force_2d(each))]
     # A ring lists its first vertex twice.
     check_vertex_count(
@@ -50,11 +63,13 @@ def read_geometry(text: str, *, wkt: bool) -> tuple[Outline, list[str]]:
     else:
         rings, notes = _closed_lines(parts), []
     outline = outline_of([shapely.get_coordinates(ring) for ring in rings])
-    return outline, notes + (degrees_note(shapely.get_coordinates(rings)) if in_degrees else [])
+    corners = shapely.get_coordinates(rings)
+    crs, about = ("", degrees_note(corners)) if in_degrees else describe_crs(corners, crs)
+    return replace(mesh_outline(outline, notes + about), crs=crs)
 
 
-def _from_wkt(text: str) -> tuple[list[Any], bool]:
-    """One geometry, or several that each start a line. Also whether they are in degrees."""
+def _from_wkt(text: str) -> tuple[list[Any], str]:
+    """One geometry, or several that each start a line, and the system that an SRID names."""
     pieces, depth = [""], 0
     for line in text.split("\n"):
         if depth == 0 and (start := _WKT_START.match(line)):
@@ -64,10 +79,13 @@ def _from_wkt(text: str) -> tuple[list[Any], bool]:
         depth += line.count("(") - line.count(")")
     with np.errstate(all="ignore"):
         found = [shapely.from_wkt(piece.strip().rstrip(";")) for piece in pieces if piece.strip()]
-    return found, "SRID=4326;" in text.upper()
+    code = re.search(r"(?i)SRID=([1-9]\d*);", text)
+    return found, f"EPSG:{code[1]}" if code else ""
 
 
-def _from_geojson(text: str) -> tuple[list[Any], bool]:
+def _from_geojson(text: str) -> tuple[list[Any], str]:
+    """The geometries, and the system that a "crs" member names."""
+
     def geometries(item: Any) -> Iterator[Any]:
         if not isinstance(item, dict) or "type" not in item:
             raise ValueError("an object has no type")
@@ -76,15 +94,31 @@ def _from_geojson(text: str) -> tuple[list[Any], bool]:
         if item["type"] == "FeatureCollection":
             for feature in item["features"]:
                 yield from geometries(feature)
+        elif item["type"] == "GeometryCollection":
+            for member in item["geometries"]:
+                yield from geometries(member)
         elif item["type"] != "Feature":
-            yield shape(item)
+            yield shape(item | {"coordinates": _plane(item["coordinates"])})
         elif item["geometry"] is not None:
             yield from geometries(item["geometry"])
 
     whole = json.loads(text)
     with np.errstate(all="ignore"):
         found = list(geometries(whole))
-    return found, bool(re.search("CRS84|4326", str(whole.get("crs") or "CRS84")))
+    stated = str(whole.get("crs") or "")
+    if re.search(r"CRS:?(84|83|27)", stated):
+        return found, LONGITUDE_LATITUDE
+    code = re.search(r"(?i)(EPSG|ESRI).*?(?<![\d.])(\d{4,6})(?![\d.])", stated)
+    return found, f"{code[1].upper()}:{code[2]}" if code else stated
+
+
+def _plane(coordinates: Any) -> Any:
+    """Nested lists of positions, cut to x and y: any position may add a height and a measure."""
+    if not isinstance(coordinates, list):
+        return coordinates
+    if coordinates and not isinstance(coordinates[0], list):
+        return coordinates[:2]
+    return [_plane(each) for each in coordinates]
 
 
 def _parts(geometry: Any) -> Iterator[Any]:

@@ -32,6 +32,8 @@ class MeshData:
         The ends (E, 2) of the curved edges, and the steps (E, d) from their chords' middles.
     from_nodes
         The matrix from values at the nodes of the file, in its order, to `points`.
+    crs
+        The coordinate system that the file states, as a code or as well-known text.
     """
 
     points: Floats
@@ -44,3 +46,4 @@ class MeshData:
     cell_data: dict[str, Floats] = field(default_factory=dict)
     curves: tuple[Indices, Floats] | None = None
     from_nodes: csr_array | None = None
+    crs: str = ""

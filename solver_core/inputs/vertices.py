@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core import limits
-from solver_core.inputs.axes import degrees_note, find_axes
+from solver_core.inputs.axes import degrees_note, find_axes, may_be_degrees
 from solver_core.inputs.columns import (
     Sheet,
     check_decimal_marks,
@@ -37,6 +37,7 @@ class Listing(NamedTuple):
 
     Those in `breaks` follow a separator or have a new number of a ring. Those in `gaps`, which
     follow a blank line or a comment or have some other new label, only may start one.
+    `in_degrees` says that a header calls the coordinates longitude and latitude.
     """
 
     vertices: Floats
@@ -44,6 +45,7 @@ class Listing(NamedTuple):
     breaks: list[int]
     gaps: list[int]
     notes: list[str]
+    in_degrees: bool
 
 
 def parse_vertices(text: str) -> Listing:
@@ -81,8 +83,9 @@ def parse_vertices(text: str) -> Listing:
         else:
             is_ring = all(column in row.numerals for row in rows)
         (breaks if is_ring and _have_areas(np.split(vertices, changes)) else gaps).update(changes)
-    notes = degrees_note(vertices, declared=bool(sheet.axes and sheet.axes.in_degrees))
-    return Listing(vertices, [row.line for row in rows], sorted(breaks), sorted(gaps), notes)
+    in_degrees = bool(sheet.axes and sheet.axes.in_degrees) and may_be_degrees(vertices)
+    lines, notes = [row.line for row in rows], degrees_note(vertices, declared=in_degrees)
+    return Listing(vertices, lines, sorted(breaks), sorted(gaps), notes, in_degrees)
 
 
 def _without_separators(rows: list[Row], header: str) -> tuple[list[Row], set[int]]:

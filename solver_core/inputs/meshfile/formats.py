@@ -6,6 +6,8 @@ from solver_core.support.errors import InputError, quoted
 
 VERTICES = {".csv", ".dat", ".tsv", ".txt", ".xy", ".xyz"}
 GEOMETRIES = {".geojson", ".json", ".wkt"}
+SHAPEFILES = {".shp", ".zip"}
+OUTLINES = VERTICES | GEOMETRIES | SHAPEFILES
 
 # Read by the modules of `readers`, as meshio misreads or refuses what these programs write.
 OWN = {
@@ -45,7 +47,7 @@ PYVISTA = _PYVISTA_ALONE | _PYVISTA_LINKED
 
 # Triangle's and TetGen's files come in pairs, and any HDF5 file may hold links to others.
 _LINKED = {".ele", ".node", ".h5m", ".hmf", ".med"}
-SELF_CONTAINED = VERTICES | GEOMETRIES | _PYVISTA_ALONE | ((OWN | MESHIO.keys()) - _LINKED)
+SELF_CONTAINED = OUTLINES | _PYVISTA_ALONE | ((OWN | MESHIO.keys()) - _LINKED)
 
 # The mesh formats that the tests cover, and that the manual lists.
 TESTED = OWN | {
@@ -56,13 +58,14 @@ TESTED = OWN | {
 
 def suffix_of(name: str) -> str:
     """The known suffix that a file's name ends with, in lower case."""
-    for suffix in (*VERTICES, *GEOMETRIES, *OWN, *MESHIO, *PYVISTA):
+    for suffix in (*OUTLINES, *OWN, *MESHIO, *PYVISTA):
         if name.lower().endswith(suffix):
             return suffix
     _, dot, ending = name.rpartition(".")
     problem = f"Unknown file type {quoted(dot + ending)}" if dot else "The name has no suffix"
     raise InputError(
-        f"{problem}. Give a mesh (.msh, .vtk, .vtu, .stl, …) or an outline (.csv, .geojson, .wkt)."
+        f"{problem}. Give a mesh (.msh, .vtk, .vtu, .stl, …) or an outline (.csv, .geojson, .wkt, "
+        ".shp)."
     )
 
 
@@ -72,4 +75,4 @@ def holds_outline(suffix: str, head: bytes) -> bool:
         return not re.search(rb"(?im)^ *ZONE\b", head)
     if suffix == ".wkt":
         return not re.match(rb"\s*TIN\b", head)
-    return suffix in VERTICES | GEOMETRIES
+    return suffix in OUTLINES

@@ -1,11 +1,16 @@
 """Outlines with holes and islands."""
 
+import contextlib
+import io
 import json
+import zipfile
 
 import numpy as np
+import pyproj
 import pytest
+import shapefile
 
-from solver_core import InputError, polygon
+from solver_core import InputError, polygon, read_domain
 from solver_core.domains import uploaded
 from tests.solver_core.inputs.meshes import measures, tagged
 
@@ -67,6 +72,10 @@ FILES = {
         feature("MultiPolygon", [[[(*v, 7) for v in closed(ring)]] for ring in (ISLE, FAR)]),
         feature("Point", [0, 0]),
         {"type": "Feature", "geometry": None},
+    ),
+    "measures.geojson": collection(
+        feature("Polygon", [[(*v, 0, 5) for v in closed(LAND)], closed(LAKE)]),
+        feature("MultiPolygon", [[[(*ISLE[0], 7), *closed(ISLE)[1:]]], [closed(FAR)]]),
     ),
     "shores.json": collection(
         *(feature("LineString", part) for r in RINGS for part in (r[:3], closed(r)[2:]))
@@ -163,3 +172,117 @@ def test_bad_holes(holes, message):
 def test_bad_files(name, text, message):
     with pytest.raises(InputError, match=message):
         read(name, text)
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("x,y,ring\n", "{x},{y},{ring}"),
+        ("# part_id x y\n", "{ring} {x} {y}"),
+        ("X,Y,L1,L2\n", "{x},{y},1,{ring}"),
+        ("Part;x;y\n", "{once};{x};{y}"),
+        ("", "{ring},{x},{y}"),
+    ],
+)
+def test_a_column_of_ring_numbers_separates_rings_that_could_be_joined(header, form):
+    rings = [[(1, 1), (0, 1), (0, 0), (1, 0)], [(2, 0), (3, 0), (3, 1), (2, 1)]]
+    rows = (
+        form.format(x=x, y=y, ring=number, once="" if index else number)
+        for number, ring in enumerate(rings, 1)
+        for index, (x, y) in enumerate(ring)
+    )
+    assert area(read("a.csv", header + "\n".join(rows))) == pytest.approx(2)
+
+
+def test_a_column_that_numbers_straight_sides_separates_nothing():
+    sides = [[(i, 0), (3, i), (3 - i, 3), (0, 3 - i)] for i in range(3)]
+    text = "".join(
+        lines(side, f"{{}},{{}},{n}\n") for n, side in enumerate(zip(*sides, strict=True))
+    )
+    assert area(read("a.csv", text)) == pytest.approx(9)
+
+
+def shp(*records, kind="poly"):
+    """The bytes of a .shp file, with a list of rings or lines for each record."""
+    data = io.BytesIO()
+    with shapefile.Writer(shp=data) as writer:
+        for rings in records:
+            getattr(writer, kind)([closed(ring) for ring in rings])
+        writer.null()
+    return data.getvalue()
+
+
+def zipped(members):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        shp([LAND[::-1], LAKE], [ISLE[::-1]], [FAR[::-1]]),
+        shp(RINGS),
+        shp([ring[::-1] for ring in RINGS[::-1]]),
+        shp(RINGS, kind="polyz"),
+        shp(RINGS[:2], RINGS[2:], kind="line"),
+    ],
+    ids=["records", "anticlockwise", "clockwise", "z", "lines"],
+)
+def test_shapefiles(data):
+    assert area(uploaded("a.shp", data)) == pytest.approx(AREA)
+    archive = zipped({"lake/A.SHP": data, "__MACOSX/lake/._A.SHP": "twin"})
+    assert area(uploaded("a.zip", archive)) == pytest.approx(AREA)
+
+
+def test_a_shapefile_keeps_the_system_of_its_prj_file(tmp_path):
+    (tmp_path / "a.shp").write_bytes(shp([square(10, 60, 2)]))
+    assert read_domain(tmp_path / "a.shp").crs == ""
+    for code, notes in ((25832, 0), (4269, 1)):
+        (tmp_path / "a.prj").write_text(text := pyproj.CRS(code).to_wkt("WKT1_ESRI"))
+        archive = zipped({each.name: each.read_bytes() for each in tmp_path.iterdir()})
+        for domain in (read_domain(tmp_path / "a.shp"), uploaded("a.zip", archive)):
+            assert (domain.crs, len(domain.notes)) == (text, notes)
+
+
+def test_a_damaged_shapefile_gives_a_message():
+    whole = shp(RINGS)
+    for name, data, message in (
+        ("a.shp", whole[:-20], "cut short"),
+        ("a.shp", b"0,0\n" * 50, "not a shapefile"),
+        ("a.zip", zipped({"a.shp": whole})[:-30], "cannot be opened"),
+        ("a.zip", zipped({"a.shp": whole, "b.shp": whole}), "holds 2: 'a.shp, b.shp'"),
+        ("a.zip", zipped({"a.shp": bytes(10**7 + 1)}), "limit"),
+    ):
+        with pytest.raises(InputError, match=message):
+            uploaded(name, data)
+    for place in range(100, 170):
+        for byte in b"\x7f\xff":
+            with contextlib.suppress(InputError):
+                assert area(uploaded("a.shp", whole[:place] + bytes([byte]) + whole[place + 1 :]))
+
+
+def named_crs(name):
+    polygon = feature("Polygon", [closed(square(10, 60, 2))])
+    return json.dumps(polygon | {"crs": {"type": "name", "properties": {"name": name}}})
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "noted"),
+    [
+        ("a.json", named_crs("urn:ogc:def:crs:EPSG::4269"), True),
+        ("a.json", named_crs("urn:ogc:def:crs:EPSG:6.18:4258"), True),
+        ("a.json", named_crs("urn:ogc:def:crs:OGC:1.3:CRS84"), True),
+        ("a.json", named_crs("EPSG:3857"), False),
+        ("a.wkt", f"SRID=4283;POLYGON {wkt(square(10, 60, 2))}", True),
+        ("a.wkt", f"POLYGON {wkt(square(10.1234, 60.1234, 2))}", True),
+        ("a.wkt", f"POLYGON {wkt(square(10, 60, 2))}", False),
+        ("a.txt", f"# decimalLongitude, decimalLatitude\n{lines(square(10, 60, 2))}", True),
+        ("a.txt", lines(square(10.1234, 60.1234, 2)), True),
+        ("a.txt", lines(square(0.1234, 0.1234, 62)), False),
+    ],
+)
+def test_longitude_and_latitude_get_a_note_in_any_format_and_datum(name, text, noted):
+    assert ["At latitude 61°" in note for note in read(name, text).notes] == [True] * noted
