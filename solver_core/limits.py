@@ -67,6 +67,7 @@ DASHBOARD_FIELD_POINTS = {1: 20_000, 2: 140_000, 3: 40_000}
 OBSERVATIONS = 10_000
 DASHBOARD_OBSERVATIONS = 1_000
 OBSERVATION_FILE_BYTES = 5_000_000
+MAP_CELLS = 4_000_000
 
 # One Cholesky factor of a group of shifts, or all that are kept for repeated solves.
 FACTOR_BYTES = 2_000_000_000

@@ -9,13 +9,14 @@ from typing import NoReturn
 
 from solver_core import ConvergenceError, InputError
 
-from . import evolve, export, sample, serve, solve, study
+from . import evolve, export, krige, sample, serve, solve, study
 
 _COMMANDS = {
     "solve": (solve, "solve one problem and print its figures"),
     "evolve": (evolve, "follow fractional diffusion, with or without a reaction, in time"),
     "study": (study, "solve every combination of some values, and save a row for each"),
-    "sample": (sample, "draw Matérn random fields, or krige observations"),
+    "sample": (sample, "draw Matérn random fields, with or without observations"),
+    "krige": (krige, "fit a Matérn field to a table of stations, and map it"),
     "export": (export, "save a screen, or all lessons, as one page that needs no server"),
 }
 

@@ -20,7 +20,7 @@ def polygon(vertices: ArrayLike, holes: Iterable[ArrayLike] | None = None) -> Do
     """
     from ..inputs.polygon import mesh_polygon
 
-    return _domain("polygon", mesh_polygon(vertices, () if holes is None else holes))
+    return domain_of("polygon", mesh_polygon(vertices, () if holes is None else holes))
 
 
 def read_domain(path: str | PathLike[str], keep_cracks: bool = False) -> Domain:
@@ -30,7 +30,7 @@ def read_domain(path: str | PathLike[str], keep_cracks: bool = False) -> Domain:
     """
     from ..inputs.files import read_domain_file
 
-    return _domain(Path(path).name, read_domain_file(path, keep_cracks=keep_cracks))
+    return domain_of(Path(path).name, read_domain_file(path, keep_cracks=keep_cracks))
 
 
 def uploaded(name: str, data: bytes, keep_cracks: bool = False) -> Domain:
@@ -38,7 +38,7 @@ def uploaded(name: str, data: bytes, keep_cracks: bool = False) -> Domain:
     from ..inputs.files import read_domain_bytes
 
     mesh = read_domain_bytes(name, data, keep_cracks=keep_cracks)
-    return _domain(PurePosixPath(name.replace("\\", "/")).name, mesh)
+    return domain_of(PurePosixPath(name.replace("\\", "/")).name, mesh)
 
 
 def from_object(given: object, keep_cracks: bool) -> Domain | None:
@@ -46,10 +46,11 @@ def from_object(given: object, keep_cracks: bool) -> Domain | None:
     from ..inputs.objects import read_object
 
     mesh = read_object(given, keep_cracks)
-    return None if mesh is None else _domain("mesh", mesh)
+    return None if mesh is None else domain_of("mesh", mesh)
 
 
-def _domain(name: str, data: MeshData) -> Domain:
+def domain_of(name: str, data: MeshData) -> Domain:
+    """The domain on the mesh that a reader gives."""
     cells = _short_diagonal(data.points, data.cells) if data.points.shape[1] == 3 else data.cells
     return Domain.of(
         name,

@@ -143,10 +143,10 @@ def _markers(numbers: Floats, short: bool) -> Mask:
     )
 
 
-def onto_shore(stations: Stations, within: Domain | Space) -> Stations:
+def onto_shore(stations: Stations, within: Domain | Space, unit: str = "") -> Stations:
     """The stations with those just outside moved to the nearest point of the boundary.
 
-    A station further out is refused.
+    A station further out is refused. `unit` follows the distance in the note.
     """
     shore, gaps, far = nearest_inside(stations.points, within)
     if far.any():
@@ -158,7 +158,7 @@ def onto_shore(stations: Stations, within: Domain | Space) -> Stations:
             f"{stations.name(first)}, ({place}), is outside the domain, which lies within "
             f"{box}." + f" So {'are' if others > 1 else 'is'} {others:,} more." * bool(others)
         )
-    what = f"Observations just outside the domain, moved onto it by up to {gaps.max():.2g}"
+    what = f"Observations just outside the domain, moved onto it by up to {gaps.max():.3g}{unit}"
     return replace(stations.noting(gaps > 0, what), points=shore)
 
 

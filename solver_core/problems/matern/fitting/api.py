@@ -93,7 +93,8 @@ def fit_matern(
     terms = Trend.of(trend, stations)
     nus = _NUS if nu is None else (number("nu", nu, 0, 8 - dim / 2, above=True),) * 2
     ranges = _ranges(observed.points, range)
-    likelihood = _likelihood(observed, terms, sigma, noise, (range, sigma, noise, nu).count(None))
+    free = sum(each is None for each in (range, sigma, noise, nu))
+    likelihood = _likelihood(observed, terms, sigma, noise, free)
 
     def formula(reach: float, nu: float) -> Floats:
         return Unbounded(observed.points, nu, reach).among()

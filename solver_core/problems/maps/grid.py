@@ -1,0 +1,99 @@
+"""A fit's mean and standard deviation on a regular grid."""
+
+from dataclasses import dataclass
+from math import cos, radians
+from typing import Any
+
+import numpy as np
+
+from solver_core import limits
+from solver_core.problems.matern.fitting.result import MaternFit
+from solver_core.problems.matern.progress import counted
+from solver_core.support.arrays import Floats, Mask
+from solver_core.support.checks import whole
+from solver_core.support.errors import InputError
+
+from .survey import Survey
+
+# The cells along the grid's longest side, by dimension.
+CELLS = {1: 1_000, 2: 200, 3: 40}
+# With no domain, the grid reaches this share of the stations' extent beyond them.
+_MARGIN = 0.05
+_POINTS_AT_ONCE = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Equal cells from the corner `low` on, with `steps` and `counts` in the order x, y, z."""
+
+    low: Floats
+    steps: Floats
+    counts: tuple[int, ...]
+
+    @classmethod
+    def over(cls, survey: Survey, cells: int | None = None) -> "Grid":
+        """A grid over the domain or the stations, with `cells` along its longest side.
+
+        The cells are square on the ground, also where the map is in degrees.
+        """
+        dim = survey.places.shape[1]
+        most = round(limits.MAP_CELLS ** (1 / dim))
+        cells = CELLS[dim] if cells is None else whole("grid", cells, range(2, most + 1))
+        corners = survey.places if survey.shore is None else survey.shore.reshape(-1, dim)
+        low, high, lengths = corners.min(axis=0), corners.max(axis=0), np.ones(dim)
+        if survey.in_degrees:
+            lengths[0] = max(cos(radians((low[1] + high[1]) / 2)), 0.05)
+        if survey.shore is None:
+            margin = _MARGIN * ((high - low) * lengths).max() / lengths
+            low, high = low - margin, high + margin
+        if not (high > low).any():
+            raise InputError("All stations are at one point, so a map needs --domain.")
+        steps = ((high - low) * lengths).max() / cells / lengths
+        counts = np.ceil((high - low) / steps - 1e-9)
+        low, high = (low + high - counts * steps) / 2, (low + high + counts * steps) / 2
+        if survey.in_degrees:
+            low[1], high[1] = max(low[1], -90), min(high[1], 90)
+            if high[0] - low[0] > 360:
+                low[0], high[0] = -180, 180
+        return cls(low, (high - low) / counts, tuple(counts.astype(int).tolist()))
+
+    @property
+    def high(self) -> Floats:
+        return self.low + self.steps * self.counts
+
+    @property
+    def centres(self) -> Floats:
+        """The cells' centres, as an array (…, ny, nx, d) in which x varies fastest."""
+        indices = np.moveaxis(np.indices(self.counts[::-1])[::-1], 0, -1)
+        return self.low + (indices + 0.5) * self.steps
+
+
+@dataclass(frozen=True, eq=False)
+class KrigedMap:
+    """`mean` and `std` at the centres of a grid's cells. Both are NaN outside the domain."""
+
+    survey: Survey
+    grid: Grid
+    mean: Floats
+    std: Floats
+
+    @classmethod
+    def of(cls, survey: Survey, fit: MaternFit, grid: Grid, with_covariates: bool) -> "KrigedMap":
+        """The map of a fit. `with_covariates` says that its trend is linear in the projection."""
+        centres = grid.centres
+        flat = centres.reshape(-1, centres.shape[-1])
+        functions = fit.kriging.mean(), fit.kriging.std()
+        found = np.empty((2, len(flat)))
+        for index in counted(-(-len(flat) // _POINTS_AT_ONCE), "map"):
+            part = slice(index * _POINTS_AT_ONCE, (index + 1) * _POINTS_AT_ONCE)
+            at, options = survey.measured(flat[part]), dict[str, Any](outside=np.nan)
+            if with_covariates and survey.projection:
+                options["covariates"] = survey.projection(flat[part])
+            found[:, part] = [function(at, **options) for function in functions]
+        if np.isnan(found).all():
+            raise InputError("No cell of the grid has its centre in the domain: raise --grid.")
+        return cls(survey, grid, *found.reshape(2, *centres.shape[:-1]))
+
+    @property
+    def inside(self) -> Mask:
+        return ~np.isnan(self.mean)

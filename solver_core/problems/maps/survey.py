@@ -1,0 +1,225 @@
+"""A table of stations and perhaps a domain, made ready for a fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from solver_core.domains import Domain
+from solver_core.inputs.axes import degrees_note, is_degrees_note, may_be_degrees
+from solver_core.inputs.crs import LONGITUDE_LATITUDE, read_crs
+from solver_core.inputs.observations import Observations, read_observations
+from solver_core.problems.stations import Stations, nearest_inside, onto_shore, tidy_stations
+from solver_core.support.arrays import Floats
+from solver_core.support.errors import InputError
+
+from .frames import (
+    EARTH_RADIUS,
+    Projection,
+    in_space,
+    remeshed,
+    shoreline,
+    transformation,
+    unwrapped,
+)
+
+# A distance that may be off by more than this share gets a note.
+_DISTORTION = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Stations in two sets of coordinates: those of the map, and those in which the fit measures.
+
+    The two are the same, unless the map is in degrees.
+
+    Attributes
+    ----------
+    stations, domain
+        The tidy stations, with all notes, and the domain, in the coordinates of the fit.
+    places, shore
+        The stations (count, d) and the domain's boundary facets (F, d, d) on the map.
+    crs
+        The map's coordinate system, as pyproj holds it, or None if it is unknown.
+    projection
+        The projection about the middle of a map in degrees, or None for a plane map.
+    quantity
+        What the values are, such as "log(zinc)".
+    has_noise
+        Whether the table gave each station a noise of its own.
+    """
+
+    stations: Stations
+    domain: Domain | None
+    places: Floats
+    shore: Floats | None
+    crs: Any
+    projection: Projection | None
+    quantity: str
+    has_noise: bool
+
+    @property
+    def in_degrees(self) -> bool:
+        return self.projection is not None
+
+    @property
+    def unit(self) -> str:
+        """The unit of the fit's distances, or "" if it is unknown."""
+        if self.crs is None:
+            return ""
+        unit = "km" if self.in_degrees else self.crs.axis_info[0].unit_name
+        return "m" if unit == "metre" else unit
+
+    @property
+    def axes(self) -> list[str]:
+        """The names of the map's coordinates."""
+        return ["longitude", "latitude"] if self.in_degrees else [*"xyz"[: self.places.shape[1]]]
+
+    def measured(self, places: Floats) -> Floats:
+        """Points of the map in the coordinates of the fit."""
+        if self.projection is None:
+            return places
+        return in_space(places) if self.domain is None else self.projection(places)
+
+    def noting(self, *notes: str) -> "Survey":
+        """This survey with more notes."""
+        stations = replace(self.stations, notes=(*self.stations.notes, *notes))
+        return replace(self, stations=stations)
+
+
+def read_survey(
+    path: str | PathLike[str],
+    domain: Domain | None = None,
+    *,
+    column: str | None = None,
+    log: bool = False,
+    crs: str | None = None,
+    skip_outside: bool = False,
+) -> Survey:
+    """Read and tidy a table of stations. The arguments are the options of `fracviz krige`."""
+    dim, given = domain.dim if domain else 2, None if crs is None else read_crs(crs)
+    if given is not None and dim != 2:
+        raise InputError(f"--crs is for maps, but the domain is {dim}D.")
+    # A table with both kinds of coordinates gives degrees, unless all else is in the plane.
+    is_plane = domain is not None and not (domain.crs or may_be_degrees(domain.mesh.points))
+    is_plane = is_plane or dim != 2 or (given is not None and given.is_projected)
+    table = read_observations(path, dim, column, None if is_plane else "degrees")
+    noise = 0.0 if table.noise is None else table.noise
+    stations = tidy_stations(table.points, table.values, noise, None, table.name)
+    quantity = f"log({table.column})" if log else table.column
+    stations = _logarithm(stations) if log else stations
+    shore = None if domain is None else shoreline(domain)
+    survey = Survey(
+        stations, domain, stations.points, shore, None, None, quantity, table.noise is not None
+    )
+    own, outline = _systems(table, stations, domain, given) if dim == 2 else (None, None)
+    if own is not None and own.is_geographic:
+        survey = _on_the_globe(survey, own, outline)
+    else:
+        survey = _in_the_plane(replace(survey, crs=own), outline, table.in_degrees)
+    return survey if survey.domain is None else _inside(survey, survey.domain, skip_outside)
+
+
+def _logarithm(stations: Stations) -> Stations:
+    if (bad := stations.values <= 0).any():
+        first, others = int(bad.argmax()), int(bad.sum()) - 1
+        raise InputError(
+            f"{stations.name(first)} has the value {stations.values[first]:g}, but --log needs "
+            "values above 0." + f" {others:,} more are not." * bool(others)
+        )
+    # To first order, the error of a logarithm is the relative error of the value.
+    return replace(stations, values=np.log(stations.values), noise=stations.noise / stations.values)
+
+
+def _systems(
+    table: Observations, stations: Stations, domain: Domain | None, given: Any
+) -> tuple[Any, Any]:
+    """The systems of the table and of the domain. `given` stands in for one that is not stated."""
+    stated = read_crs(domain.crs) if domain and domain.crs else None
+    own = given or stated
+    is_projected = given is not None and given.is_projected
+    if table.in_degrees and (may_be_degrees(stations.points) or not is_projected):
+        own = given if given is not None and not is_projected else read_crs(LONGITUDE_LATITUDE)
+    return own, stated or given or own
+
+
+def _in_the_plane(survey: Survey, outline: Any, named_degrees: bool) -> Survey:
+    domain, notes = survey.domain, list(survey.domain.notes if survey.domain else ())
+    if domain is not None and outline != survey.crs:
+        domain = remeshed(domain, _finite(transformation(outline, survey.crs)))
+        return replace(survey, domain=domain, shore=shoreline(domain))
+    if survey.crs is None and survey.places.shape[1] > 1 and not any(map(is_degrees_note, notes)):
+        notes = degrees_note(survey.places, declared=named_degrees)
+        survey = survey.noting(*notes)
+    if survey.places.shape[1] == 2 and survey.crs is None and any(map(is_degrees_note, notes)):
+        return survey.noting(f"For distances in km, give --crs {LONGITUDE_LATITUDE}.")
+    return survey
+
+
+def _on_the_globe(survey: Survey, own: Any, outline: Any) -> Survey:
+    """The survey with its map in longitude and latitude, and its fit in km."""
+    stations, domain, degrees = survey.stations, survey.domain, read_crs(LONGITUDE_LATITUDE)
+    if (bad := (np.abs(survey.places) > [360, 90]).any(axis=1)).any():
+        lon, lat = survey.places[bad.argmax()]
+        raise InputError(
+            f"{stations.name(int(bad.argmax()))} has the longitude {lon:.10g} and the latitude "
+            f"{lat:.10g}, which is no place on Earth. For projected coordinates, give --crs."
+        )
+    places = _finite(transformation(own, degrees))(survey.places)
+    if domain is None:
+        survey = replace(survey, places=unwrapped(places), projection=Projection.about(places))
+        points = in_space(places)
+        chord = min(float(np.linalg.norm(np.ptp(points, axis=0))) / (2 * EARTH_RADIUS), 1.0)
+        if chord and (error := 1 - chord / np.arcsin(chord)) > _DISTORTION:
+            survey = survey.noting(
+                f"Distances are chords through the Earth, up to {error:.1%} shorter than arcs."
+            )
+        return replace(survey, stations=replace(survey.stations, points=points), crs=degrees)
+
+    if outline.is_geographic and not may_be_degrees(domain.mesh.points):
+        raise InputError(
+            "The stations are in longitude and latitude, but the domain is not. Name the domain's "
+            "coordinate system with --crs."
+        )
+    move = _finite(transformation(outline, degrees))
+    ends = move(shoreline(domain).reshape(-1, 2))
+    projection = Projection.about(ends)
+    if (stretch := projection.stretch(ends)) > 0.5:
+        raise InputError("The domain covers too much of the globe for one map: leave it out.")
+    if stretch > _DISTORTION:
+        survey = survey.noting(f"The projection stretches distances by up to {stretch:.1%}.")
+    ends, places = np.split(unwrapped(np.vstack([ends, places])), [len(ends)])
+    stations = replace(survey.stations, points=projection(places))
+    domain = remeshed(domain, lambda points: projection(move(points)))
+    survey = replace(survey, stations=stations, domain=domain, crs=degrees, projection=projection)
+    return replace(survey, places=places, shore=ends.reshape(-1, 2, 2))
+
+
+def _finite(move: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+    def checked(points: Floats) -> Floats:
+        if not np.isfinite(moved := move(points)).all():
+            raise InputError("The coordinates lie outside their coordinate system: check --crs.")
+        return moved
+
+    return checked
+
+
+def _inside(survey: Survey, domain: Domain, skip_outside: bool) -> Survey:
+    """The survey with its stations in the domain, where messages give places as the table does."""
+    stations, unit = survey.stations, f" {survey.unit}".rstrip()
+    _, gaps, far = nearest_inside(stations.points, domain)
+    if far.all() or (far.any() and not skip_outside):
+        first, others = int(far.argmax()), int(far.sum()) - 1
+        place = ", ".join(f"{x:.10g}" for x in survey.places[first])
+        advice = f" So {'are' if others > 1 else 'is'} {others:,} more." * bool(others)
+        advice += " Leave such stations out with --skip-outside."
+        if far.all():
+            advice = " No station is inside: check the order and the units of the coordinates."
+        raise InputError(
+            f"{stations.name(first)}, ({place}), is {gaps[first]:.3g}{unit} outside the domain."
+            + advice
+        )
+    stations = stations.without(far, "Observations left out because they are outside the domain")
+    return replace(survey, stations=onto_shore(stations, domain, unit), places=survey.places[~far])
