@@ -2,18 +2,27 @@
 
 import argparse
 import json
+import sys
 from collections.abc import Iterator
 
-from solver_core import Solution
+from solver_core import ConvergenceError, InputError, Solution
 from solver_core.problems.points import check_points
+from solver_core.problems.poisson.estimates import estimate_error
 from solver_core.problems.poisson.options import OPTIONS
 from solver_core.problems.poisson.pipeline import SOLVERS, solve_problem
 from solver_core.problems.poisson.problem import open_problem
 from solver_core.problems.poisson.saving import SUFFIXES
+from solver_core.problems.poisson.system import System
 from solver_core.support.files import check_target
 from solver_core.support.progress import reporting
 
 from .options import add_options, read_options, read_points
+
+# Up to so many unknowns an estimate takes about a second, and is made without being asked for.
+# Boundary data make it several times dearer.
+_CHEAP, _CHEAP_WITH_DATA = 50_000, 10_000
+# From this relative error on, the command advises --accuracy.
+_LARGE = 0.1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    problem = open_problem(**read_options(arguments, OPTIONS))
+    options = read_options(arguments, OPTIONS)
+    problem = open_problem(**options)
     points = read_points(arguments.at, problem.dim)
     check_points(points, problem.domain)
     if arguments.out is not None:
@@ -36,16 +46,45 @@ def run(arguments: argparse.Namespace) -> int:
     with reporting():
         solution = solve_problem(problem, arguments.solver)
     probes = solution(points).tolist() if len(points) else []
+    estimate = solution.summary()["estimate"]
+    default_mesh = options.get("level") is None and problem.accuracy is None
+    if default_mesh and not problem.estimate:
+        estimate = _cheap_estimate(solution)
+    advice = _advice(estimate) if default_mesh else None
     if arguments.json:
         print(json.dumps({**solution.summary(), "probes": probes}, allow_nan=False))
     else:
-        print("\n".join(_report(solution, dict(zip(arguments.at, probes, strict=True)))))
+        print("\n".join(_report(solution, estimate, dict(zip(arguments.at, probes, strict=True)))))
+    if advice:
+        print(advice, file=sys.stderr if arguments.json else sys.stdout)
     if arguments.out is not None:
         solution.save(arguments.out)
     return 0
 
 
-def _report(solution: Solution, probes: dict[str, float]) -> Iterator[str]:
+def _cheap_estimate(solution: Solution) -> float | None:
+    """The estimate, if there is one and it is cheap. It stays out of the JSON and the files."""
+    problem = solution.problem
+    # Whoever chose PyAMG should not wait for the kernels that an estimate needs.
+    if solution.solver == "pyamg" or solution.n > (_CHEAP_WITH_DATA if problem.g else _CHEAP):
+        return None
+    try:
+        return estimate_error(System.of(problem), problem.s, solution.power, solution.energy).value
+    except (InputError, ConvergenceError):
+        # The estimate samples the data at more points than the solve, whose result stands.
+        return None
+
+
+def _advice(estimate: float | None) -> str | None:
+    if estimate is None or estimate < _LARGE:
+        return None
+    return (
+        f"Note: On the default mesh the relative error is about {estimate:.0%}. Add "
+        "--accuracy 0.01 to refine the mesh until it is below 1%."
+    )
+
+
+def _report(solution: Solution, estimate: float | None, probes: dict[str, float]) -> Iterator[str]:
     u, summary = solution, solution.summary()
     usual = {
         name: OPTIONS[name].default
@@ -58,7 +97,6 @@ def _report(solution: Solution, probes: dict[str, float]) -> Iterator[str]:
     )
     yield f"{u.problem.domain.title}: {', '.join(settings)}"
     rule = f"tol = {summary['tol']:g}" if summary["tol"] else f"the {u.rule} rule"
-    estimate = summary["estimate"]
     rows = [
         ("n", f"{u.n:,}", "unknowns"),
         ("h", f"{u.h:.4g}", "longest edge"),

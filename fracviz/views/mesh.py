@@ -45,8 +45,9 @@ def indicator_shot(problem: Problem) -> Shot:
 
     squares = np.sort(found.indicators**2)[::-1].cumsum()
     worst = 1 + np.searchsorted(squares, squares[-1] / 2)
+    data = ", with the boundary data's part of $u$ measured in $L^2$" if problem.g else ""
     caption = (
-        f"The relative error is estimated at {scientific(found.value, 2)}. Half the sum of "
+        f"The relative error is estimated at {scientific(found.value, 2)}{data}. Half the sum of "
         rf"$\eta^2$ lies in {worst:,} of the {counted(len(squares), 'cell')}."
     )
     if seen is None:

@@ -8,14 +8,17 @@ import numpy as np
 
 from ..fem.discretisation import Discretisation
 from ..fem.load import Source, cell_moments
+from ..inputs.fields import Field
 from ..meshing.bulges import bulges
 from ..operators.operator import Operator
 from ..shifted.engines import engine
 from ..shifted.solves import TOLERANCE
 from ..support.arrays import Floats, Indices
 from ..support.threads import serial_blas
+from .fluxes import Fluxes
 from .grid import Grid
 from .jumps import Jumps, find_jumps
+from .oscillation import Oscillation
 from .saturation import Saturation
 
 if TYPE_CHECKING:
@@ -38,6 +41,10 @@ class Defects:
     unit: float
     errors: tuple[Floats, ...]
     saturation: Saturation
+    oscillation: Oscillation | None
+    # The cells at Neumann and Robin sides, and their unseen errors on the continued grid.
+    layered: Indices
+    layers: Floats
     gaps: Floats
     mean_gap: float
     # The cells that bear the gaps, and in what proportions for each shift.
@@ -56,7 +63,10 @@ class Defects:
         """Each cell's part of ⟨f, u − u_h⟩, if λ^(−s) were applied exactly."""
         weights = self.grid.weights(s)
         groups = zip(self.errors, np.split(weights, len(self.errors)), strict=True)
-        cells = _MARGIN * sum(each @ own for each, own in groups) * self.saturation.factors(s)
+        found = _MARGIN * sum(each @ own for each, own in groups)
+        unseen = np.zeros(len(found)) if self.oscillation is None else self.oscillation.unseen(s)
+        np.add.at(unseen, self.layered, self.layers @ self.grid.continued.weights(s)[:-1])
+        cells = np.maximum(found * self.saturation.factors(s), found + unseen)
         gap = self.gaps @ weights + (self.mean_gap * self.offset**-s if self.offset else 0.0)
         if gap:
             # A hole's polygon gains energy, but errors that cancel make no good solution.
@@ -124,11 +134,17 @@ def measure_defects(
         [np.abs(matrices.spread(each)[nodes]).mean(axis=1) for each in solved.T]
     )
     found, left = shifts[-1] * groups[-1].errors[:, -1], data.left_by(shifts[-1] * groups[-1].last)
+    reactions = richer.reactions + offset
+    oscillation = None
+    if isinstance(source, Field) and not source.is_constant and data.moments is not None:
+        oscillation = Oscillation.of(richer.space, data.moments, left, richer.scales, reactions)
     return Defects(
         grid,
         size**2,
         tuple(each.errors for each in groups),
-        Saturation.of(richer.matrices, found, left, richer.scales, richer.reactions + offset),
+        Saturation.of(richer.matrices, found, left, richer.scales, reactions),
+        oscillation,
+        *_unseen_layers(matrices, grid, solved, offset, richer.reactions),
         sign * gaps,
         sign and sign * (data.mean_energy - level @ (matrices.pencil.mass @ level)),
         curved,
@@ -141,6 +157,31 @@ def measure_defects(
     )
 
 
+def _unseen_layers(
+    matrices: Discretisation,
+    grid: Grid,
+    solved: Floats,
+    offset: float,
+    reactions: Floats,
+) -> tuple[Indices, Floats]:
+    """The cells at Neumann and Robin sides, and the errors of their layers for each shift."""
+    shifts = grid.continued.shifts[:-1] + offset
+    if (fluxes := Fluxes.of(matrices)) is None:
+        return np.empty(0, dtype=int), np.empty((0, len(shifts)))
+    reactions = reactions[fluxes.cells]
+    errors = np.empty((len(reactions), len(shifts)))
+    # Above the grid, the solution away from the layer is the projection of f over the shift.
+    far = fluxes.residuals(matrices.spread(solved[:, -1] * (grid.shifts[-1] + offset)))
+    for index, shift in enumerate(shifts):
+        total = shift + reactions
+        if index < grid.count:
+            drives = fluxes.drives(fluxes.residuals(matrices.spread(solved[:, index])), total)
+        else:
+            drives = far / total**2
+        errors[:, index] = fluxes.unseen_energy(drives, total)
+    return fluxes.cells, errors
+
+
 class _Data:
     """f over `size` in the enriched space. `load` is that of f less its `mean`."""
 
@@ -148,14 +189,14 @@ class _Data:
         self, richer: "Enriched", source: Source | Floats, size: float, mean: Floats, far: float
     ) -> None:
         self._richer, self._far, self._mean = richer, far, richer.prolongation @ mean
-        self._moments: Floats | None = None
+        self.moments: Floats | None = None
         nodes = richer.space.numbering.cells
         if isinstance(source, np.ndarray):
             self.load = self._richer.mass_times(self._far, richer.prolongation @ source / size)[0]
         else:
             moments, squares = cell_moments(richer.space, richer.lift(source), richer.space.k - 1)
-            self._moments, self._squares = moments / size, squares / size**2
-            self.load = np.bincount(nodes.ravel(), self._moments.ravel()).astype(float)
+            self.moments, self._squares = moments / size, squares / size**2
+            self.load = np.bincount(nodes.ravel(), self.moments.ravel()).astype(float)
         self.mean_energy = 0.0
         if mean.any():
             taken = self._richer.mass_times(self._far, self._mean)[0]
@@ -164,10 +205,10 @@ class _Data:
 
     def left_by(self, fit: Floats) -> Floats:
         """‖f − mean − fit‖² on each cell, or 0 where that is round-off."""
-        if self._moments is None:
+        if self.moments is None:
             return np.zeros(len(self._richer.scales))
         fit = fit + self._mean
-        shared = np.einsum("ci,ci->c", self._moments, fit[self._richer.space.numbering.cells])
+        shared = np.einsum("ci,ci->c", self.moments, fit[self._richer.space.numbering.cells])
         left = self._squares - 2 * shared + self._richer.mass_times(self._far, fit)[1]
         return np.where(left > 1e-11 * self._squares, left, 0.0)
 

@@ -105,6 +105,17 @@ class Enriched:
             self._multiply(in_lanes(np.array([far])), x, y, forms)
             return y[:, 0] / far, forms[:, 0] / far
 
+    def energies(self, shift: float, vector: Floats) -> Floats:
+        """Each cell's part of x·(S + shift·M) x for a vector x, without the Robin terms."""
+        with self._workspace() as (x, y, _, _, forms):
+            steps.spread(vector, x)
+            self._multiply(in_lanes(np.array([shift])), x, y, forms)
+            return forms[:, 0].clip(min=0)
+
+    def raised(self, values: Floats) -> Floats:
+        """A function's values at the nodes of this space, from those at all nodes of order k."""
+        return _prolongation(self._own, self.space) @ values
+
     def improve(self, group: Floats, solved: Floats, load: Floats, cells: Indices) -> Improvement:
         """For WIDTH shifts and their solutions, with the load on this space."""
         shifts, lifted = in_lanes(group), self.prolongation @ solved

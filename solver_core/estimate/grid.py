@@ -1,6 +1,6 @@
 """The shifts z at which the errors are sampled, and their weights under μ."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, exp, expm1, log, pi, sin
 from typing import Self
 
@@ -12,6 +12,8 @@ from ..support.arrays import Floats
 _STEPS = 2.0, 3.3
 # So far above the spectrum, z u_z,h is the projection of f to round-off.
 _FAR = 1e20
+# The error of a Robin layer falls at least like z^(−3/2), so this many more points hold all of it.
+_BEYOND = 8
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,11 @@ class Grid:
     def shifts(self) -> Floats:
         """The first stands for all below it as well, and so lies a little lower."""
         return self._points * np.r_[0.5, np.ones(self.count - 1), _FAR]
+
+    @property
+    def continued(self) -> "Grid":
+        """This grid with more points at the top, for errors that a formula gives there."""
+        return replace(self, count=self.count + _BEYOND)
 
     def weights(self, s: float) -> Floats:
         """Below the grid an error is constant, and above it falls like 1/z."""

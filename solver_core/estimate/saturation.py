@@ -37,9 +37,7 @@ class Saturation:
         cls, richer: Discretisation, found: Floats, left: Floats, scales: Floats, reactions: Floats
     ) -> Self:
         """‖f − Pf‖² is `found` + `left`. `scales` are the top of −∇·a∇, and `reactions` are κ²."""
-        space, order = richer.space, richer.space.k
-        # On an interval, ‖1 − P1‖² at a wall is h/(k + 1)², and like λ^(−1/2).
-        reach = ((order + 1) / order) ** 4
+        space, reach = richer.space, _reach(richer.space.k)
         shares = np.divide(left, found + left, out=np.zeros(len(left)), where=left > 0)
         if len(robin := richer.boundary.facets(space, "robin")):
             # For γh far above a, the shifts that matter meet a wall, though z → ∞ does not.
@@ -48,20 +46,14 @@ class Saturation:
             stiff = richer.robin / (richer.robin + np.sqrt(a * scales))
             shares = np.maximum(shares, _on_cells(space.mesh, sides, 1.0) * stiff / reach**0.5)
 
-        corners = find_corners(space, richer.boundary.facets(space, "dirichlet"))
-        exponents = np.where(corners.exponents < 1, corners.exponents, np.inf)
-        if (layers := space.mesh.layers) is not None:
+        exponents, strengths = corner_cells(richer)
+        if space.mesh.layers is not None:
             # Layers resolve the walls, but not the corners in which two of them meet.
             exponents = np.minimum(exponents, _BETWEEN_WALLS)
-        slow: Floats = reach**-exponents * np.sqrt(corners.strengths)
-        if layers is None:
-            slow = _on_cells(space.mesh, corners.vertices, slow)
-        else:
-            slow = _on_cells(layers.base, corners.vertices, slow).repeat(np.diff(layers.starts))
         return cls(
             shares,
             (scales + reactions) / (scales / reach + reactions),
-            slow * scales / (scales + reach * reactions),
+            corner_shares(space.k, exponents, strengths, scales, reactions),
             left,
             scales + reactions,
         )
@@ -72,6 +64,38 @@ class Saturation:
     def hidden(self, s: float) -> Floats:
         """The most that f may add in the cells that do not resolve it."""
         return np.where(self.shares > _UNRESOLVED, self.left * self.scales**-s, 0.0)
+
+
+def corner_cells(matrices: Discretisation) -> tuple[Floats, Floats]:
+    """For each cell, the exponent and the strength of the corners that it touches.
+
+    The exponent is infinite unless the corner is singular, which means that it is below 1. A layer
+    counts as touching whatever the cell that it was cut from touches.
+    """
+    space, layers = matrices.space, matrices.space.mesh.layers
+    corners = find_corners(space, matrices.boundary.facets(space, "dirichlet"))
+    openings = np.where(corners.exponents < 1, 1 / corners.exponents, 0.0)
+    openings, strengths = (
+        _on_cells(space.mesh, corners.vertices, each)
+        if layers is None
+        else _on_cells(layers.base, corners.vertices, each).repeat(np.diff(layers.starts))
+        for each in (openings, corners.strengths)
+    )
+    with np.errstate(divide="ignore"):
+        return 1 / openings, strengths
+
+
+def corner_shares(
+    order: int, exponents: Floats, strengths: Floats, scales: Floats, reactions: Floats
+) -> Floats:
+    """The share ρ of a corner's squared energy error that elements of this higher `order` leave."""
+    reach = _reach(order)
+    return reach**-exponents * np.sqrt(strengths) * scales / (scales + reach * reactions)
+
+
+def _reach(order: int) -> float:
+    """The factor q. On an interval, ‖1 − P1‖² at a wall is h/(k + 1)², and goes like λ^(−1/2)."""
+    return ((order + 1) / order) ** 4
 
 
 def _on_cells(mesh: Mesh, vertices: Indices, values: Floats | float) -> Floats:

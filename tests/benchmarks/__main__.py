@@ -17,6 +17,7 @@ NAMES = (
     "load",
     "overlap",
     "accuracy",
+    "estimates",
     "evolution",
     "matern",
     "slider",

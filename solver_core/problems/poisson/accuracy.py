@@ -11,13 +11,12 @@ from ...fem.discretisation import Discretisation
 from ...meshing.draft import Draft
 from ...meshing.forecast import Forecast
 from ...meshing.layers import cuts, most_layers, pieces_of
-from ...operators.operator import Operator
 from ...support.arrays import Floats
 from ...support.cache import cached
 from ...support.errors import ConvergenceError
 from ...support.progress import report
-from .sources import BubblePower, Eigenfunction, Source
-from .system import System
+from .sources import BubblePower
+from .system import Data
 
 # Shares of the squared accuracy: for the nodes λ̃, for the layers, and what a step aims at in all.
 _NODES, _LAYERS, _AIM = 0.1, 0.2, 0.7
@@ -51,16 +50,10 @@ def tolerance_for(accuracy: float) -> float:
     return float(f"{_NODES * accuracy**2:.0e}") if accuracy < 1 else _NODES
 
 
-def fit_mesh(
-    uniform: Discretisation,
-    offset: float,
-    source: Source | Eigenfunction,
-    s: float,
-    accuracy: float,
-) -> Fitted:
+def fit_mesh(uniform: Discretisation, data: Data, s: float, accuracy: float) -> Fitted:
     """Estimate and refine, starting from the uniform mesh, until the estimate is low enough."""
-    key = "fitted", uniform.key, offset, source.key, s, accuracy
-    return cached(key, lambda: _Search(uniform, offset, source, s, accuracy).run())
+    key = "fitted", uniform.key, data.key, s, accuracy
+    return cached(key, lambda: _Search(uniform, data, s, accuracy).run())
 
 
 def _thinnest(power: float) -> float:
@@ -88,15 +81,8 @@ class _Step:
 
 
 class _Search:
-    def __init__(
-        self,
-        uniform: Discretisation,
-        offset: float,
-        source: Source | Eigenfunction,
-        s: float,
-        accuracy: float,
-    ) -> None:
-        self.uniform, self.offset, self.source, self.s = uniform, offset, source, s
+    def __init__(self, uniform: Discretisation, data: Data, s: float, accuracy: float) -> None:
+        self.uniform, self.data, self.s, source = uniform, data, s, data.source
         self.k, self.dim, self.square = uniform.space.k, uniform.dim, accuracy**2
         # The loop knows the energy only roughly, hence the margin.
         self.target = 0.97 * self.square - tolerance_for(accuracy)
@@ -190,13 +176,17 @@ class _Search:
 
     def _measure(self, draft: Draft, layers: int) -> _Step:
         s, matrices = self.s, draft.matrices(cuts(layers, self.k, self.steepness))
-        system = System(matrices, Operator(matrices, self.offset), self.source, None)
+        system = self.data.on(matrices)
         found, hidden = system.defects.of_mesh(s), system.hidden_defects(s)
-        whole = system.rough_energy(s) + found.sum() + hidden.sum()
-        errors = (found + hidden) / (whole or 1.0)
+        lifted = system.lifted_defects(s)
+        errors = found + hidden + lifted.cells
+        whole = (system.rough_energy(s) + lifted.square + errors.sum()) or 1.0
+        errors /= whole
         mesh = matrices.space.mesh
         walled = np.pad(draft.on_wall, (0, len(mesh.points) - len(draft.on_wall)))
-        at_wall = draft.gathered(matrices, errors * walled[mesh.cells].any(axis=1))
+        # The lifting is smooth across a wall, so thinner layers would not lower its error.
+        own = (errors - (lifted.cells + lifted.doubts) / whole).clip(min=0)
+        at_wall = draft.gathered(matrices, own * walled[mesh.cells].any(axis=1))
         first = cuts(layers, self.k, self.steepness)[0]
         stuck = at_wall * (first * draft.widths <= draft.thinnest)
         report(f"n = {matrices.n:,}, estimate {sqrt(errors.sum()):.2e}")
@@ -207,5 +197,5 @@ class _Search:
             (draft.gathered(matrices, errors) - stuck).clip(min=0),
             at_wall - stuck,
             float(stuck.sum()),
-            bool(hidden.sum() <= found.sum()),
+            bool(hidden.sum() <= (found + lifted.cells).sum()),
         )

@@ -1,4 +1,9 @@
-"""The estimate of the relative error √(1 − ⟨f, u_h⟩/⟨f, u⟩), and where it applies."""
+"""The estimate of the relative error √(1 − ⟨f, u_h⟩/⟨f, u⟩), and where it applies.
+
+With boundary data, u = u_0 + v. The squared error is then D/(E + D), with the defect
+D = ⟨f, u_0 − u_0,h⟩ + λ^s ‖v − v_h‖² and the energy E = ⟨f, u_0,h⟩ + λ^s ‖v_h‖², where λ is the
+lowest eigenvalue and the norm is that of L².
+"""
 
 from dataclasses import dataclass
 from math import comb, sqrt
@@ -7,7 +12,6 @@ import numpy as np
 
 from ... import limits
 from ...estimate.elements import shares_matrices
-from ...fem.discretisation import Discretisation
 from ...inputs.fields import Field
 from ...operators.reduced import Function
 from ...support.arrays import Floats
@@ -33,12 +37,10 @@ class Estimate:
     reason: str | None = None
 
 
-def obstacle(s: float, f: object, g: object) -> str | None:
+def obstacle(s: float, f: object) -> str | None:
     """Why no mesh has an estimate for these data, or None."""
     if s > 1:
         return "s is above 1, where ⟨f, u − u_h⟩ is no measure of the error"
-    if g is not None:
-        return "with boundary data g, ⟨f, u − u_h⟩ is no measure of the error"
     if isinstance(f, Field) and f.has_deltas:
         return "f has a point source, whose energy is infinite or nearly so"
     return None
@@ -57,7 +59,7 @@ def estimate_error(
     Where the mesh does not resolve the data there is none, unless a `cautious` one will do, which
     counts the most that they may add.
     """
-    if reason := obstacle(s, system.source, system.g) or _too_large(system.matrices):
+    if reason := obstacle(s, system.source) or _too_large(system):
         return Estimate(None, reason=reason)
     defects = system.defects
     if not defects.sound:
@@ -66,11 +68,13 @@ def estimate_error(
     def missed(eigenvalues: Floats) -> Floats:
         return eigenvalues**-s - power(eigenvalues)
 
-    energy = system.rough_energy(s) if energy is None else energy
+    energy = system.rough_energy(s) if energy is None else energy - system.load.lifted_energy
     cells, nodes = defects.of_mesh(s), defects.energy(missed)
     if nodes > max(_ROUGH * float(cells.sum()), 1e-12 * energy):
         nodes = system.reduced(lambda eigenvalues: eigenvalues**-s).energy
         nodes -= system.reduced(power).energy
+    lifted = system.lifted_defects(s)
+    cells, energy = cells + lifted.cells, max(energy, 0.0) + lifted.square
     defect = float(cells.sum()) + max(nodes, 0.0)
     hidden = system.hidden_defects(s)
     if cautious:
@@ -80,24 +84,27 @@ def estimate_error(
     hidden[defects.jumps.cells] += cells[defects.jumps.cells]
     saturated = value > _SATURATED and not len(defects.jumps.cells)
     if hidden.sum() > _HIDDEN * defect and not (cautious or saturated):
-        return Estimate(None, reason=_unresolved(system, s, int(hidden.argmax())))
+        return Estimate(None, reason=_unresolved(system, int(hidden.argmax())))
     return Estimate(value, np.sqrt(cells / (energy + defect or 1.0)))
 
 
-def _unresolved(system: System, s: float, cell: int) -> str:
+def _unresolved(system: System, cell: int) -> str:
     mesh, defects = system.matrices.space.mesh, system.defects
     place = ", ".join(f"{x:.4g}" for x in mesh.points[mesh.cells[cell]].mean(axis=0))
-    if defects.in_doubt(s)[cell] == 0:
+    if cell not in defects.jumps.cells:
         return f"the mesh does not resolve f near ({place}). Raise the level"
     role = defects.jumps.role
     way = "Type it as a formula" if role == "f" else "Use a mesh that has sides along the jump"
     return f"{role} jumps within cells, as near ({place}), where it is only sampled. {way}"
 
 
-def _too_large(matrices: Discretisation) -> str | None:
-    space = matrices.space
+def _too_large(system: System) -> str | None:
+    matrices, space = system.matrices, system.matrices.space
     local = comb(space.k + 1 + space.dim, space.dim)
     each = 40 * local + (0 if shares_matrices(matrices) else 8 * local * (local + 1))
+    if system.g is not None:
+        # The lifting's reference solution needs assembled matrices of order k + 1.
+        each += 50 * local**2
     if each * len(space.mesh.cells) <= limits.ESTIMATE_BYTES:
         return None
     return f"on this mesh it would pass the limit of {limits.ESTIMATE_BYTES:,} bytes"

@@ -13,11 +13,9 @@ from ...fem.discretisation import Discretisation
 from ...meshing.draft import Draft
 from ...meshing.forecast import Forecast
 from ...meshing.layers import cuts, most_layers, pieces_of
-from ...operators.operator import Operator
 from ...support.arrays import Floats
 from ...support.cache import cached
-from .sources import Eigenfunction, Source
-from .system import System
+from .system import Data
 
 REFINEMENTS = ("uniform", "graded", "adaptive")
 
@@ -38,27 +36,30 @@ def graded(uniform: Discretisation) -> Domain:
     return cached(("graded", uniform.key), lambda: family.finish(family.graded(family.last)))
 
 
-def adaptive(uniform: Discretisation, offset: float, source: Source | Eigenfunction) -> Domain:
+def adaptive(uniform: Discretisation, data: Data) -> Domain:
     """Each step doubles the cells, where the indicators of the one before ask for them."""
     family = _Family(uniform)
 
     def draft_at(step: int) -> Draft:
-        return cached(("adaptive draft", family.key, offset, source.key, step), lambda: make(step))
+        return cached(("adaptive draft", family.key, data.key, step), lambda: make(step))
 
     def make(step: int) -> Draft:
         if not step or family.cells(step - 1) < _FIRST_CELLS[uniform.dim]:
             return family.graded(step)
         draft = draft_at(step - 1)
         matrices = draft.matrices(family.cuts(step - 1))
-        system = System(matrices, Operator(matrices, offset), source, None)
-        errors = [system.defects.of_mesh(s) + system.hidden_defects(s) for s in _ADAPTED_S]
+        system = data.on(matrices)
+        errors = [
+            system.defects.of_mesh(s) + system.hidden_defects(s) + system.lifted_defects(s).cells
+            for s in _ADAPTED_S
+        ]
         if not all(each.any() for each in errors):
             return family.graded(step)
         measured = draft.gathered(matrices, np.sum([each / each.sum() for each in errors], axis=0))
         forecast = Forecast.of(family.start, min(_ADAPTED_S))
         return forecast.refine(draft, family.layers(step), family.budget(step), measured)
 
-    key = "adaptive", uniform.key, offset, source.key
+    key = "adaptive", uniform.key, data.key
     return cached(key, lambda: family.finish(draft_at(family.last)))
 
 

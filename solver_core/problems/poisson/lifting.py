@@ -34,17 +34,22 @@ class Lifting:
 
 
 def lifting(matrices: Discretisation, offset: float, data: BoundaryData) -> Lifting:
-    def build() -> Lifting:
-        values, load = _data_on_nodes(matrices, data)
-        flux = float(np.abs(load).sum())
-        if values.any():
-            load -= matrices.assemble(np.arange(len(values)))[0].shifted(offset) @ values
-        rest, mean = matrices.split_load(load[matrices.free])
-        solved = resolvent_sum(matrices, np.array([offset]), np.ones(1), rest, _TOLERANCE)
-        values[matrices.free] = solved.unknowns + (mean / offset if offset else 0.0)
-        return Lifting(values, np.zeros_like(mean) if offset else mean, flux)
+    key = "lifting", matrices.key, offset, data.key
+    return cached(key, lambda: lift(matrices, offset, *_data_on_nodes(matrices, data)))
 
-    return cached(("lifting", matrices.key, offset, data.key), build)
+
+def lift(matrices: Discretisation, offset: float, values: Floats, load: Floats) -> Lifting:
+    """The lifting of `values` at the Dirichlet nodes and of the `load` ∫ gΦ on the other sides.
+
+    Both arrays are over all nodes, and are overwritten.
+    """
+    flux = float(np.abs(load).sum())
+    if values.any():
+        load -= matrices.assemble(np.arange(len(values)))[0].shifted(offset) @ values
+    rest, mean = matrices.split_load(load[matrices.free])
+    solved = resolvent_sum(matrices, np.array([offset]), np.ones(1), rest, _TOLERANCE)
+    values[matrices.free] = solved.unknowns + (mean / offset if offset else 0.0)
+    return Lifting(values, np.zeros_like(mean) if offset else mean, flux)
 
 
 def _data_on_nodes(matrices: Discretisation, data: BoundaryData) -> tuple[Floats, Floats]:

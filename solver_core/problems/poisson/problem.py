@@ -29,6 +29,7 @@ from .estimates import obstacle
 from .families import adaptive, graded
 from .options import OPTIONS, Options
 from .sources import BubblePower, Eigenfunction, Source, source_at
+from .system import Data
 from .tolerances import mode_tolerance
 
 # The mesh for an accuracy lasts as long as its problem, though a large solve may empty the cache.
@@ -76,7 +77,7 @@ class Problem(Options):
     def _check_accuracy(self) -> None:
         if self.refinement == "graded":
             raise InputError("accuracy chooses an adaptive mesh: leave out refinement = 'graded'.")
-        if reason := obstacle(self.s, self.f, self.g):
+        if reason := obstacle(self.s, self.f):
             raise InputError(f"accuracy does not apply: {reason}. Give a level and a refinement.")
 
     def replace(self, **changes: Any) -> "Problem":
@@ -137,14 +138,14 @@ class Problem(Options):
     @property
     def fitted(self) -> Fitted:
         """The mesh, where it is not uniform."""
-        uniform = self.uniform_matrices()
+        uniform, posed = self.uniform_matrices(), Data(self.offset, self.data, self.g)
         if self.accuracy is not None:
             found = _FITTED.get(self)
-            found = found or fit_mesh(uniform, self.offset, self.data, self.s, self.accuracy)
+            found = found or fit_mesh(uniform, posed, self.s, self.accuracy)
             return _FITTED.setdefault(self, found)
         if self.refinement == "graded":
             return Fitted(graded(uniform))
-        return Fitted(adaptive(uniform, self.offset, self.data))
+        return Fitted(adaptive(uniform, posed))
 
     def operator(self) -> Operator:
         """κ² − ∇·a∇ with the boundary conditions, on this mesh."""

@@ -19,6 +19,7 @@ from solver_core.support.cache import cached, shared_property
 from solver_core.support.errors import MeanError
 
 from .lifting import Lifting, lifting
+from .lifting_error import LiftingError, lifting_error
 from .sources import Eigenfunction, Source
 
 
@@ -159,10 +160,37 @@ class System:
         constant = self.constant_part(s)
         return self.defects.energy(lambda values: values**-s) + (constant[1] if constant else 0.0)
 
+    def lifted_defects(self, s: float) -> LiftingError:
+        """The lifting's squared error and norm, times λ^s for the lowest eigenvalue λ.
+
+        The factor gives them the units of ⟨f, u⟩. Without boundary data they are 0.
+        """
+        if (g := self.g) is None:
+            none = np.zeros(len(self.matrices.space.mesh.cells))
+            return LiftingError(none, none, 0.0)
+        key = "lifting error", self.matrices.key, self.offset, g.key
+        return cached(key, lambda: lifting_error(self.operator, g)).times(self.operator.lowest**s)
+
     def hidden_defects(self, s: float) -> Floats:
         """What unresolved data may add, by cell. The paper's f has no detail to miss."""
-        defects = self.defects
-        return defects.hidden(s) * isinstance(self.source, Field) + defects.in_doubt(s)
+        unresolved = self.defects.hidden(s) * isinstance(self.source, Field)
+        return unresolved + self.defects.in_doubt(s) + self.lifted_defects(s).doubts
+
+
+@dataclass(frozen=True)
+class Data:
+    """A constant κ², f and g: what a system needs besides its matrices, while those are sought."""
+
+    offset: float
+    source: Source | Eigenfunction
+    g: BoundaryData | None
+
+    @property
+    def key(self) -> Hashable:
+        return self.offset, self.source.key, self.g and self.g.key
+
+    def on(self, matrices: Discretisation) -> System:
+        return System(matrices, Operator(matrices, self.offset), self.source, self.g)
 
 
 def _largest(values: Floats) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from fracviz.cli import main
+from solver_core import solve
 from solver_core.shifted import solves
 
 
@@ -30,6 +31,28 @@ def test_the_summary_and_a_formula_with_a_leading_minus(capsys, tmp_path):
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]
     assert ["u(0.5)", "-1"] in lines
     assert np.load(out)["u"].min() == pytest.approx(-1)
+
+
+def test_the_default_mesh_gets_an_estimate_and_advice_if_that_is_large(capsys):
+    def printed(words):
+        assert main(["solve", *words.split()]) == 0
+        return capsys.readouterr()
+
+    coarse = "--domain square --s 0.1"
+    u = solve("square", s=0.1)
+    error = np.sqrt(1 - u.energy / u.problem.domain.exact.energy(0.1, 0.5))
+    rows = {line.split()[0]: line for line in printed(coarse).out.splitlines()}
+    assert float(rows["estimate"].split()[1]) == pytest.approx(error, rel=0.2)
+    assert "--accuracy" in rows["Note:"]
+
+    as_json = printed(f"{coarse} --json")
+    result = json.loads(as_json.out)
+    assert (result["estimate"], result["notes"]) == (None, []) and "--accuracy" in as_json.err
+
+    fine = printed("--domain interval").out
+    assert "estimate" in fine and "--accuracy" not in fine
+    for words in (f"{coarse} --level 5", "--domain square --s 1.5"):
+        assert "estimate" not in (out := printed(words).out) and "--accuracy" not in out
 
 
 def test_a_vertex_file(capsys, tmp_path):

@@ -88,7 +88,19 @@ def test_what_does_not_apply_is_said():
         shown(WallProfileView, level=2, bc="robin")
     with pytest.raises(Unavailable, match="point source"):
         shown(IndicatorsView, level=2, f="delta(x, y)")
-    assert "boundary data" in shown(FamiliesView, level=2, g="x").caption
+    with pytest.raises(Unavailable, match="no error to estimate"):
+        shown(IndicatorsView, domain="square", level=2, f="0", g="x")
+    assert "point source" in shown(FamiliesView, level=2, f="delta(x, y)").caption
+
+
+def test_the_error_of_boundary_data_is_shown():
+    problem = {"domain": "square", "level": 4, "f": "0", "g": "exp(x)*cos(y)"}
+    error, norm = (solve(exact=each, **problem).l2_error for each in (problem["g"], "0"))
+    caption = shown(IndicatorsView, **problem).caption
+    assert "boundary data" in caption and numbers(caption)[0] == pytest.approx(
+        error / norm, rel=0.2
+    )
+    assert numbers(shown(FamiliesView, **problem).caption)[1] == numbers(caption)[0]
 
 
 def test_the_level_gives_way_to_the_family():

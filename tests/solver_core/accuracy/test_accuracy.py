@@ -126,7 +126,6 @@ def test_other_things_that_come_first(options, words):
         *(({"accuracy": bad}, "accuracy = .* give a number") for bad in (0, -1, "x", np.nan, True)),
         ({"accuracy": 1e-9}, "below round-off"),
         ({"accuracy": 0.1, "s": 1.5}, "s is above 1"),
-        ({"accuracy": 0.1, "g": "x"}, "boundary data"),
         ({"accuracy": 0.1, "refinement": "graded"}, "leave out refinement"),
         ({"accuracy": 0.1, "bc": "neumann"}, "zero mean"),
         ({"refinement": "grade"}, "Did you mean 'graded'"),

@@ -5,10 +5,11 @@ from math import pi
 import meshio
 import numpy as np
 import pytest
+from scipy.special import ive
 from skfem import MeshTet, MeshTri
 
 from solver_core import limits, solve
-from tests.solver_core.accuracy import series
+from tests.solver_core.accuracy import series, trials
 from tests.solver_core.accuracy.series import energy, error, ones, paper_energy
 
 POWERS = 0.05, 0.25, 0.5, 0.75, 0.95
@@ -84,6 +85,57 @@ def test_the_gap_to_a_curve_counts():
     assert_close("disc", lambda s: pi * 4**-s, [0.5], bc="neumann", kappa=2, level=3)
 
 
+@pytest.mark.parametrize(("s", "accuracy"), [(1, 0.01), (0.75, 0.03)])
+def test_a_peak_that_one_order_more_does_not_see(s, accuracy):
+    waves = pi * np.arange(1, 2_000)
+    squares = 2 * pi * (0.02 * np.exp(-((0.01 * waves) ** 2)) * np.sin(0.59 * waves)) ** 2
+    options = {"f": "exp(-((x-0.59)/0.02)^2)", "accuracy": accuracy}
+    assert_close("interval", lambda s: squares @ waves ** (-2.0 * s), [s], **options)
+
+
+def robin_energy(kappa, gamma):
+    """⟨1, u⟩ on the interval for s = 1 and a large κ."""
+    return (1 - 2 * gamma / (kappa * (gamma + kappa))) / kappa**2
+
+
+def test_robin_layers_far_thinner_than_the_cells():
+    options = {"f": 1, "kappa": 3000, "bc": "robin", "robin": 30}
+    assert_close("interval", lambda _: robin_energy(3000, 30), [1], accuracy=1e-4, **options)
+
+    bessel = ive(1, 3000) / ive(0, 3000)
+    disc = pi / 3000**2 * (1 - 2 * 30 * bessel / (3000 * (30 + 3000 * bessel)))
+    assert_close("disc", lambda _: disc, [1], k=2, level=3, **options)
+
+    options.update(bc="neumann; left=robin; right=robin", a=[[4, 0], [0, 1]], kappa="3000 + 0*x")
+    assert_close("square", lambda _: robin_energy(1500, 7.5) / 4, [1], level=3, **options)
+
+
+def test_the_layers_at_a_leak_inside_the_domain():
+    halves = MeshTri().refined(1).with_boundaries({"cut": lambda x: x[0] == 0.5}, False)
+    options = {"f": 1, "kappa": 3000, "bc": "neumann; cut=robin", "robin": 60, "k": 2, "level": 2}
+    assert_close(halves, lambda _: robin_energy(3000, 30), [1], **options)
+
+
+def test_the_series_of_the_random_problems():
+    """They agree with closed forms, though their terms fall slowly."""
+    constant = trials.layer("x", 0)[1]
+    walls, leaks = (series.content(*trials.modes(constant, [each] * 2)) for each in (np.inf, 30))
+    assert energy(0.05, walls) == pytest.approx(paper_energy("interval", 0.05), rel=1e-11)
+    assert energy(1, leaks, kappa=3000) == pytest.approx(robin_energy(3000, 30), rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("seeds", "with_data"), [(range(70, 95), False), (range(1000, 1015), True)]
+)
+def test_a_sample_of_random_problems(seeds, with_data):
+    """The benchmark `estimates` runs the whole sweep."""
+    done = list(trials.trials(seeds, with_data))
+    assert len(done) > 0.8 * len(seeds)
+    for trial in done:
+        assert 1 / 1.5 < trial.estimate / trial.error < 1.5, trial
+        assert trial.estimate <= trial.options.get("accuracy", 1), trial
+
+
 def test_the_ordinary_problem():
     assert_close("disc", lambda _: pi / 8, [1], level=3)
 
@@ -94,7 +146,6 @@ def test_the_ordinary_problem():
         ({"s": 1.5}, "s is above 1"),
         ({"a": "1 + 100*(x > 0.37)", "k": 2}, "a jumps within cells"),
         ({"f": lambda x, y: 1.0 * (x > 0.37), "k": 3, "s": 0.9}, "Type it as a formula"),
-        ({"g": "x"}, "boundary data"),
         ({"f": "delta(x - 0.3, y - 0.4)"}, "point source"),
         ({"f": "sin(pi*x)*sin(pi*y) + sin(300*x)", "s": 0.1, "k": 2}, "does not resolve f"),
     ],

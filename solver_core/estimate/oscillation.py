@@ -1,0 +1,97 @@
+"""The error that the oscillation of f causes within each cell.
+
+For a small shift, elements of order k + 1 respond only to the part of f that is a polynomial of
+degree k − 1 on each cell. The rest of f adds error even where those elements find none, as when a
+peak is symmetric in its cell. On an interval of length h, the Legendre component of degree j adds
+its square over μ_j = 4(2j + 1)(2j + 3)/h². Triangles and tetrahedra are treated alike.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+from typing import Self
+
+import numpy as np
+
+from ..fem import lagrange, quadrature
+from ..fem.geometry import volume
+from ..fem.space import Space
+from ..support.arrays import Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Oscillation:
+    """The squares of f's components on each cell: of degree k, of degree k + 1, and all `higher`.
+
+    `units` are a/h², and `reactions` are κ².
+    """
+
+    k: int
+    squares: tuple[Floats, Floats]
+    higher: Floats
+    units: Floats
+    reactions: Floats
+
+    @classmethod
+    def of(
+        cls, richer: Space, moments: Floats, left: Floats, scales: Floats, reactions: Floats
+    ) -> Self:
+        """From ∫fΦ on each cell of the space of order k + 1, and what `left` of ∫f² it misses.
+
+        `scales` are the traces of each cell's stiffness matrix over those of its mass matrix.
+        """
+        basis, degrees, scale = _reference(richer.dim, richer.k)
+        sizes = volume(richer.geometry.jacobian(richer.mesh.cells))[:, 0]
+        first, second = (
+            ((moments @ basis[:, degrees == degree]) ** 2).sum(axis=1) / sizes
+            for degree in (richer.k - 1, richer.k)
+        )
+        return cls(richer.k - 1, (first, second), left, scales / scale, reactions)
+
+    def unseen(self, s: float) -> Floats:
+        """Each cell's part of ⟨f, u − u_h⟩ that elements of order k + 1 do not find."""
+        k, reactions, (first, second) = self.k, self.reactions, self.squares
+        unseen = np.zeros(len(first))
+        # For a wave of frequency ω, the squares fall by the factor ω²/μ_j from one degree to the
+        # next. Symmetry can remove every other degree, so the fall over two degrees counts too.
+        falls = (
+            np.maximum(_ratio(second, first), np.sqrt(_ratio(self.higher, first))),
+            np.sqrt(_ratio(self.higher, second)),
+        )
+        for degree, square, fall in zip((k, k + 1), self.squares, falls, strict=True):
+            # Of such a wave, −∇·a∇u holds the share ω²/(ω² + κ² + z). The square of that share is
+            # integrated over the shifts z.
+            frequency = self._frequency(degree)
+            wave = frequency * fall.clip(1e-9, 1)
+            share = wave / (wave + reactions)
+            unseen += s * square / frequency * share**2 * (wave + reactions) ** (1 - s)
+        # The higher components are taken to fall by a constant factor with every two degrees.
+        ratio = _ratio(self.higher, self.higher + first + second)
+        near, far = ((self._frequency(k + step) + reactions) ** -s for step in (2, 4))
+        return unseen + self.higher * near * (1 - ratio) / (1 - ratio * far / near + 1e-12)
+
+    def _frequency(self, degree: int) -> Floats:
+        return 4 * (2 * degree + 1) * (2 * degree + 3) * self.units
+
+
+def _ratio(above: Floats, below: Floats) -> Floats:
+    """The quotient, but no more than 1."""
+    return above / (np.maximum(above, below) + np.finfo(float).tiny)
+
+
+@cache
+def _reference(dim: int, order: int) -> tuple[Floats, Indices, float]:
+    """Orthonormal polynomials on the reference simplex, as columns of values at the nodes.
+
+    Also returns their degrees, and the trace of the stiffness matrix over that of the mass matrix.
+    """
+    at, weights = quadrature.gauss(dim, 2 * order)
+    shapes, slopes = lagrange.shape_functions(order, at)
+    mass = shapes.T @ (weights[:, None] * shapes)
+    powers = [each for each in product(range(order + 1), repeat=dim) if sum(each) <= order]
+    exponents = np.array(sorted(powers, key=sum))
+    nodes = lagrange.lattice(dim, order)[:, 1:] / order
+    monomials = (nodes[:, None] ** exponents).prod(axis=2)
+    basis = np.linalg.solve(np.linalg.cholesky(monomials.T @ mass @ monomials), monomials.T).T
+    stiffness = weights @ (slopes**2).sum(axis=(0, 2))
+    return basis, exponents.sum(axis=1), float(stiffness / np.trace(mass))
