@@ -8,7 +8,8 @@ from urllib.parse import urlencode
 import param
 
 from fracviz.lessons import LESSONS
-from fracviz.state import State, Vertices, check_step
+from fracviz.state import PROBLEM, State, Vertices, check_step
+from fracviz.state.random import FIELD
 from solver_core import Domain, limits
 from solver_core.support.errors import InputError, quoted, unknown
 
@@ -17,6 +18,8 @@ LINKED = tuple(
 )
 _ALWAYS = ("domain", "s", "r", "k", "level")
 _FIRST = ("polygon", "model")
+# Links were first copied while ν was 1 by default, and so leave out that value.
+_UNSTATED_NU = 1
 _TRUTH = {"1": True, "true": True, "on": True, "0": False, "false": False, "off": False}
 
 
@@ -66,14 +69,25 @@ def texts(state: State) -> dict[str, str]:
 
 
 def query(state: State) -> str:
-    """The link's query: the five main values, and any other that is not its default."""
-    values = {name: getattr(state, name) for name in LINKED}
-    pairs = {
-        name: to_text(value)
-        for name, value in values.items()
-        if name in _ALWAYS or value != State.param[name].default
+    """The query: the five main values, any other that is not its default, and a field's ν."""
+    values = {
+        name: value
+        for name in LINKED
+        if (value := getattr(state, name)) != State.param[name].default or name in _ALWAYS
     }
-    return "?" + urlencode(pairs, safe=",*/")
+    if _describes_field(values):
+        values["nu"] = state.nu
+    return "?" + urlencode({name: to_text(value) for name, value in values.items()}, safe=",*/")
+
+
+def _describes_field(values: Mapping[str, Any]) -> bool:
+    """Whether a link's values describe a random field, and do more than open its tab."""
+    on_tab = values.get("tab") == "random" and not values.keys().isdisjoint(PROBLEM)
+    return on_tab or not values.keys().isdisjoint((*FIELD, "seed", "shown"))
+
+
+def _with_nu(values: dict[str, Any]) -> dict[str, Any]:
+    return {"nu": _UNSTATED_NU} | values if _describes_field(values) else values
 
 
 def step_values(lesson: str, step: int) -> dict[str, Any]:
@@ -83,7 +97,7 @@ def step_values(lesson: str, step: int) -> dict[str, Any]:
     check_step(lesson, step)
     settings = LESSONS[lesson].steps[step - 1].settings
     values = {name: from_text(name, text) for name, text in settings.items()}
-    return values | {"lesson": lesson, "step": step}
+    return _with_nu(values) | {"lesson": lesson, "step": step}
 
 
 def restore(arguments: Mapping[str, str], upload: Domain | None = None) -> tuple[State, list[str]]:
@@ -98,6 +112,7 @@ def restore(arguments: Mapping[str, str], upload: Domain | None = None) -> tuple
         # A copied link has a domain and all else. A short one, `?lesson=weyl`, has yet to get them.
         if values.get("lesson") and "domain" not in values:
             values = step_values(values["lesson"], values.get("step", 1)) | values
+        values = _with_nu(values)
         state.change(**values)
     except InputError:
         # Some do not fit together. Take them in turn, each after those that it depends on.

@@ -1,6 +1,7 @@
-"""Charts of a Matérn field: its covariance beside the formula, and all of it on an interval."""
+"""Charts of a Matérn field: its covariance and variogram, and all of it on an interval."""
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from fracviz.charts import Axis, Chart, Series, band, dashed, line, marker, points, scientific
 from fracviz.scene.fields import DRAWN_POINTS
@@ -13,17 +14,23 @@ from solver_core.support.arrays import Floats, Indices
 
 _DOTS = 1_200
 _RANGES_SHOWN = 2.5
+_MOST_CLASSES = 15
 # A difference from the formula below this share of σ² is not mentioned.
 _SLIGHT = 0.02
 
 
 def distances(model: Model, point: Floats) -> Floats:
     """From the point to each node, in a straight line, less the stretch of a at the point."""
-    a, steps = model.problem.a, model.space.points - point
+    return np.linalg.norm((model.space.points - point) @ _shrinking(model, point), axis=1)
+
+
+def _shrinking(model: Model, point: Floats) -> Floats:
+    """The matrix that takes the stretch of a at the point out of steps (P, d)."""
+    a = model.problem.a
     local = values_at(a, model.space, None, point[:, None])[..., 0] if isinstance(a, Field) else a
     metric = local if isinstance(a, Tensor) else local * np.eye(len(point))
     values, axes = np.linalg.eigh(metric)
-    return np.linalg.norm(steps @ axes / np.sqrt(values.clip(min=1e-30)), axis=1)
+    return axes / np.sqrt(values.clip(min=1e-30))
 
 
 def formula(model: Model, distance: Floats) -> Floats:
@@ -68,6 +75,36 @@ def _verdict(lowest: float, highest: float) -> str:
     worst = scientific(max(highest, -lowest), 2)
     return (
         f"The nodes follow the formula to {worst} $\\sigma^2$, though only an equation was solved."
+    )
+
+
+def variogram(model: Model, places: Floats, values: Floats, noises: Floats) -> Chart:
+    """Matheron's empirical variogram, beside the formula's with the variance of the noise added.
+
+    The pairs up to half the greatest distance are sorted into classes of equal width.
+    """
+    apart = pdist(places @ _shrinking(model, places[0]))
+    halves = pdist(values[:, None], "sqeuclidean") / 2
+    reach = max(apart.max() / 2, float(np.median(apart)))
+    near = apart <= reach
+    count = int(np.clip(near.sum() // 30, 3, _MOST_CLASSES))
+    classes = np.minimum((apart[near] / reach * count).astype(int), count - 1)
+    pairs = np.bincount(classes)
+    x, y = (
+        np.bincount(classes, each[near])[pairs > 0] / pairs[pairs > 0] for each in (apart, halves)
+    )
+    along = np.linspace(0, 1, 200) ** 2 * reach
+    expected = np.mean(noises**2) + model.sigmas[0] ** 2 - formula(model, along)
+    scaled = ", as $a$ at the first observation scales it" * (model.problem.a != 1)
+    return Chart(
+        Axis("distance" + scaled, limits=(0, None)),
+        Axis("semivariance", limits=(0, None)),
+        (
+            points(x, y, "observations", "solution"),
+            line(along, expected, "Matérn's formula, plus the noise", "source"),
+            marker(model.ranges[0], "range", fit=False),
+        ),
+        "Half the mean squared difference of two values, by their distance.",
     )
 
 

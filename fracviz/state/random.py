@@ -1,10 +1,13 @@
 """The options of the Random tab."""
 
 import math
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
 
 import param
 
-from solver_core import InputError, limits
+from solver_core import Domain, InputError, limits
 from solver_core.support.errors import quoted
 
 # Coordinates, a value and perhaps a noise of its own, for each observation.
@@ -12,13 +15,22 @@ Rows = tuple[tuple[float, ...], ...]
 
 # The parameters that decide the field, beside those of the mesh.
 FIELD = ("nu", "range", "sigma", "edge", "point", "observed", "survey", "noise", "mean")
-# What has no meaning in another domain, and its default.
-PLACED = {"point": "", "observed": "", "survey": None}
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """The `settings` that a fit found for `rows` in a `domain`, with a caption and notes."""
+
+    settings: tuple[tuple[str, Any], ...]
+    domain: Domain
+    rows: Rows
+    verdict: str
+    notes: tuple[str, ...]
 
 
 class RandomOptions(param.Parameterized):
     nu = param.Number(
-        1,
+        0.8,
         bounds=(0.05, 6.5),
         softbounds=(0.2, 4),
         step=0.05,
@@ -59,24 +71,58 @@ class RandomOptions(param.Parameterized):
     shown: param.Selector[str] = param.Selector(
         default="sample", objects={"Sample": "sample", "Mean": "mean"}, label="Show"
     )
+    against: param.Selector[str] = param.Selector(
+        default="covariance",
+        objects={"Covariance": "covariance", "Variogram": "variogram"},
+        label="Show",
+        doc="The field's covariance, or the empirical variogram of the observations.",
+    )
     point = param.String("", doc="Where the covariance is taken, as x,y. Empty is the middle.")
     observed = param.String("", doc="The observations, as x,y,value;x,y,value;…")
     survey = param.Parameter(None, precedence=-1, doc="Observations too many for a link.")
+    aside = param.Parameter(
+        (), precedence=-1, doc="Pairs of another dimension and its observations."
+    )
+    tidied = param.Parameter((), precedence=-1, doc="Notes on how an uploaded table was read.")
+    fitted = param.Parameter(None, precedence=-1, doc="The last fit, which may be out of date.")
 
     @property
     def observations(self) -> Rows:
         return self.survey or read_rows("observed", self.observed)
 
-    def observe(self, rows: Rows) -> None:
-        """Replace the observations. They go in the link if they fit."""
-        if len(rows) > limits.DASHBOARD_OBSERVATIONS:
-            raise InputError(
-                f"There are {len(rows):,} observations; the dashboard allows "
-                f"{limits.DASHBOARD_OBSERVATIONS:,}. The command fracviz sample takes more."
-            )
-        text = write_rows(rows)
-        fits = len(text) <= limits.FORMULA_CHARACTERS
-        self.param.update(observed=text if fits else "", survey=None if fits else rows)
+    def observe(self, rows: Rows, tidied: tuple[str, ...] = ()) -> None:
+        """Replace the observations, and the notes on how they were read."""
+        self.param.update(_holding(rows), tidied=tidied)
+
+    def moved(self, old_dim: int, new_dim: int) -> dict[str, Any]:
+        """The values that follow a change of the domain. No observation is lost.
+
+        Observations stay in a domain of their dimension, and wait `aside` in any other.
+        """
+        if old_dim == new_dim:
+            return {"point": ""}
+        aside = dict(self.aside)
+        with suppress(InputError):  # text that is no list of observations
+            aside[old_dim] = self.observations
+        values = _holding(aside.pop(new_dim, ()))
+        waiting = tuple((dim, rows) for dim, rows in aside.items() if rows)
+        return values | {"point": "", "aside": waiting, "tidied": ()}
+
+
+def check_count(rows: Rows) -> None:
+    if len(rows) > limits.DASHBOARD_OBSERVATIONS:
+        raise InputError(
+            f"There are {len(rows):,} observations; the dashboard allows "
+            f"{limits.DASHBOARD_OBSERVATIONS:,}. The command fracviz krige takes more."
+        )
+
+
+def _holding(rows: Rows) -> dict[str, Any]:
+    """The values that hold these observations. They go in the link if they fit."""
+    check_count(rows)
+    text = write_rows(rows)
+    fits = len(text) <= limits.FORMULA_CHARACTERS
+    return {"observed": text if fits else "", "survey": None if fits else rows}
 
 
 def write_rows(rows: Rows) -> str:

@@ -13,7 +13,7 @@ from fracviz.state.problem import (
     problem_of,
     region_of,
 )
-from fracviz.state.random import PLACED, RandomOptions
+from fracviz.state.random import RandomOptions
 from fracviz.state.study import StudyOptions
 from fracviz.state.time import RUN, Run, TimeOptions, consequences, run_of
 from fracviz.state.views import PLACES, ViewOptions
@@ -72,10 +72,10 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
         check_step(values.get("lesson", self.lesson), values.get("step", self.step))
         wanted = values | choices
         if "observed" in values:
-            wanted = {"survey": None} | wanted
+            wanted = {"survey": None, "tidied": ()} | wanted
         if choices["domain"] != self.domain or choices["upload"] is not self.upload:
             # Coordinates in another domain mean nothing.
-            wanted = dict.fromkeys(PLACES) | PLACED | wanted
+            wanted = dict.fromkeys(PLACES) | self.moved(self.region.dim, region.dim) | wanted
         self.param.update({name: new for name, new in wanted.items() if new != getattr(self, name)})
 
     def _choices(self) -> dict[str, Any]:

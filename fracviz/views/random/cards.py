@@ -8,17 +8,17 @@ import numpy as np
 
 from fracviz.jobs import Job
 from fracviz.state import State
-from fracviz.state.random import Rows, write_rows
+from fracviz.state.random import Fitted, check_count, write_rows
 from fracviz.views.chart import ChartView
-from fracviz.views.random import shots
-from fracviz.views.random.setting import Data, Setting, holds
+from fracviz.views.random import shots, table
+from fracviz.views.random.setting import Data, Setting, current_fit, holds
 from fracviz.views.scene import SceneView
 from solver_core import InputError
 from solver_core.fem.space import Space
-from solver_core.inputs.observations import parse_observations
-from solver_core.problems.stations import tidy_stations
 
 _DRAGGED = ("nu", "range")
+# So many observations are a table, with a variogram and a fit.
+_TABLE = 10
 
 
 class _MapView(SceneView):
@@ -77,6 +77,7 @@ class SampleView(_MapView):
 
     def clear(self) -> None:
         self.state.observe(())
+        self.state.aside = ()
 
     def chosen(self, point: tuple[float, ...]) -> None:
         self._observe(point, self.state.mean + self.state.value * self.state.sigma)
@@ -86,23 +87,28 @@ class SampleView(_MapView):
             self._observe(point, y)
 
     def read(self, name: str, data: bytes) -> Job:
-        return Setting.of(self.state).job(_uploaded, data, keep=False)
+        return Setting.of(self.state).job(table.read_upload, data, keep=False)
 
-    def opened(self, result: Rows) -> None:
+    def opened(self, result: table.Upload) -> None:
         """Values that the field could hardly take bring their own mean and σ."""
         state = self.state
-        state.observe(result)
-        values = Data.of(state).values
+        check_count(result.rows)
+        if result.box:
+            state.change(domain="polygon", polygon=result.box)
+        state.observe(result.rows, result.notes)
+        if len(result.rows) >= _TABLE:
+            state.against = "variogram"
+        values = np.array([row[state.region.dim] for row in result.rows])
         spread, size = values.std(), np.sqrt(np.mean((values - state.mean) ** 2)) / state.sigma
-        if size > 3 or (len(values) >= 10 and size < 0.2):
+        if size > 3 or (len(values) >= _TABLE and size < 0.2):
             sigma = float(f"{np.clip(spread or state.sigma, 1e-30, 1e30):.2g}")
-            mean = _rounded(float(np.clip(values.mean(), -1e30, 1e30)), sigma)
+            mean = table.rounded(float(np.clip(values.mean(), -1e30, 1e30)), sigma)
             state.param.update(sigma=sigma, mean=mean, noise=float(f"{sigma / 20:.2g}"))
 
     def _observe(self, point: tuple[float, ...], value: float) -> None:
         """A second click on a point takes the place of the first."""
         others = (row for row in self.state.observations if row[: len(point)] != point)
-        self.state.observe((*others, (*point, _rounded(value, self.state.sigma))))
+        self.state.observe((*others, (*point, table.rounded(value, self.state.sigma))))
 
 
 class CovarianceView(_MapView):
@@ -133,22 +139,38 @@ class VarianceView(_MapView):
 
 
 class CorrelationView(ChartView):
-    title = "Covariance beside Matérn's formula"
+    title = "Beside Matérn's formula"
     span = (6, 1)
     dragged = _DRAGGED
+    controls = ("against",)
+    actions: ClassVar = {"fit": "Fit"}
+
+    _fitting: tuple[Setting, Data, str] | None = None  # the state in which Fit was pressed
 
     def job(self) -> Job:
-        return Setting.of(self.state).job(shots.correlation_chart, self.state.point)
+        state = self.state
+        setting, data = Setting.of(state), Data.of(state)
+        if self._fitting == (setting, data, state.against):
+            return setting.job(table.fit, data, keep=False)
+        self._fitting = None
+        if state.against == "covariance" or len(data.given) < _TABLE:
+            return setting.job(shots.correlation_chart, state.point)
+        fitted = current_fit(state)
+        return setting.job(shots.variogram_chart, data, fitted.verdict if fitted else "")
 
+    def draw(self, result: Any) -> None:
+        if not isinstance(result, Fitted):
+            super().draw(result)
+        elif self._fitting:
+            self._fitting = None
+            self.state.param.update(dict(result.settings), fitted=result)
+            self.outdated = True
 
-def _uploaded(setting: Setting, data: bytes) -> Rows:
-    """The file's observations, checked against the domain while their lines are known."""
-    table = parse_observations(data, setting.domain.dim)
-    noise = setting.sigma if table.noise is None else table.noise
-    tidy = tidy_stations(table.points, table.values, noise, setting.domain, table.name)
-    columns = [tidy.points, tidy.values, *([] if table.noise is None else [tidy.noise])]
-    return tuple(map(tuple, np.column_stack(columns).tolist()))
+    def unused(self) -> tuple[str, ...]:
+        state = self.state
+        count = len(state.survey or ()) or state.observed.count(";") + 1
+        return () if count >= _TABLE else ("against", "fit")
 
-
-def _rounded(value: float, sigma: float) -> float:
-    return round(value, 2 - int(np.floor(np.log10(sigma))))
+    def fit(self) -> None:
+        self.state.against = "variogram"
+        self._fitting = Setting.of(self.state), Data.of(self.state), self.state.against

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ import numpy as np
 from fracviz.jobs import Job, Unavailable
 from fracviz.scene.maps import middle
 from fracviz.state import State
-from fracviz.state.random import Rows, read_rows
+from fracviz.state.random import Fitted, Rows, read_rows
 from solver_core import Domain, InputError, Kriging, MaternField, limits
 from solver_core.fem.space import Space
 from solver_core.problems.matern.model import Model, width
+from solver_core.problems.stations import nearest_inside
 from solver_core.support.arrays import Floats
 
 
@@ -64,10 +66,13 @@ class Setting:
 
 @dataclass(frozen=True)
 class Data:
-    """Observations, the noise of those that have none of their own, and the field's mean."""
+    """Observations, the noise of those that have none of their own, and the field's mean.
 
-    dim: int
-    rows: Rows
+    Of the `given` rows, only those in the domain are used. Finding them is work for a job.
+    """
+
+    domain: Domain
+    given: Rows
     noise: float
     mean: float
 
@@ -77,7 +82,15 @@ class Data:
         if any(len(row) not in (dim + 1, dim + 2) for row in rows):
             form = ",".join([*"xyz"[:dim], "value"])
             raise InputError(f"observed must be {form};{form};… in {dim}D. Press Clear.")
-        return cls(dim, rows, state.noise if rows else 0.0, state.mean)
+        return cls(state.region, rows, state.noise if rows else 0.0, state.mean)
+
+    @property
+    def dim(self) -> int:
+        return self.domain.dim
+
+    @property
+    def rows(self) -> Rows:
+        return _within(self.domain, self.given)
 
     @property
     def points(self) -> Floats:
@@ -91,11 +104,29 @@ class Data:
     def noises(self) -> Floats:
         return np.array([(*row, self.noise)[self.dim + 1] for row in self.rows])
 
-    def condition(self, field: MaternField) -> Kriging:
-        def name(index: int) -> str:
-            return f"Observation {index + 1}"
+    def name(self, index: int) -> str:
+        return f"Observation {index + 1}"
 
-        return field.condition(self.points, self.values, self.noises, mean=self.mean, name=name)
+    def condition(self, field: MaternField) -> Kriging:
+        return field.condition(
+            self.points, self.values, self.noises, mean=self.mean, name=self.name
+        )
+
+
+@lru_cache(maxsize=16)
+def _within(domain: Domain, rows: Rows) -> Rows:
+    if not rows:
+        return rows
+    far = nearest_inside(np.array([row[: domain.dim] for row in rows]), domain)[2]
+    return tuple(row for row, is_far in zip(rows, far, strict=True) if not is_far)
+
+
+def current_fit(state: State) -> Fitted | None:
+    """The last fit, if the screen still shows its settings, domain and observations."""
+    fitted = state.fitted
+    if fitted is None or (fitted.domain, fitted.rows) != (state.region, state.observations):
+        return None
+    return fitted if all(getattr(state, name) == x for name, x in fitted.settings) else None
 
 
 def chosen_point(space: Space, text: str) -> Floats:

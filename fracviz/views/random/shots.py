@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fracviz.charts import Chart, scientific
+from fracviz.jobs import Unavailable
 from fracviz.plots import random as charts
 from fracviz.plots.words import between, counted
 from fracviz.scene.maps import map_picture, middle
@@ -86,6 +87,16 @@ def correlation_chart(setting: Setting, text: str) -> Chart:
     point, covariance = _covariance(setting, field, text)
     chart = charts.against_formula(field.model, point, covariance)
     return replace(chart, parameters=setting.describe(point=_place(point, setting)))
+
+
+def variogram_chart(setting: Setting, data: Data, verdict: str) -> Chart:
+    """`verdict` is the caption of a fit that gave this setting, or empty."""
+    if len(np.unique(data.points, axis=0)) < 3:
+        raise Unavailable("A variogram needs observations at three or more points of the domain.")
+    chart = charts.variogram(setting.field().model, data.points, data.values, data.noises)
+    parameters = setting.describe(noise=data.noise, observations=len(data.rows))
+    advice = "Fit finds the settings of greatest likelihood."
+    return replace(chart, caption=verdict or f"{chart.caption} {advice}", parameters=parameters)
 
 
 def variance_shot(setting: Setting, data: Data) -> FieldShot:

@@ -1,16 +1,18 @@
 """The sidebar, the strip and the downloads of the Random tab."""
 
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from fracviz.charts import scientific
 from fracviz.jobs import Job
 from fracviz.link import query
+from fracviz.plots.words import counted
 from fracviz.script import domain_code
 from fracviz.state import State
 from fracviz.views.base import View
-from fracviz.views.random.setting import Data, Setting
+from fracviz.views.random.setting import Data, Setting, current_fit
 from fracviz.views.random.shots import sample_values
 from fracviz.views.subject import Subject
 from solver_core.problems.matern.absorbing import Absorbing
@@ -61,15 +63,18 @@ def equation(state: State) -> list[str]:
     condition = _CONDITIONS[state.edge]
     if not uniform and state.edge == "robin":
         condition = r"a\,\partial_n u + \gamma\sqrt a\,u"
+    # With a mean, the equation and its boundary condition hold for the rest of the field.
+    name, split = ("v", [r"u = \text{mean} + v"]) if state.mean else ("u", [])
     return [
-        rf"(\kappa^2-{diffusion})^s\,(\tau u) = \mathcal{{W}}",
-        rf"{condition} = 0 \quad\text{{on }}\partial\Omega",
+        *split,
+        rf"(\kappa^2-{diffusion})^s\,(\tau {name}) = \mathcal{{W}}",
+        rf"{condition.replace('u', name)} = 0 \quad\text{{on }}\partial\Omega",
         r"\nu = 2s - d/2",
         r"\text{range} = \sqrt{8\nu}/\kappa",
     ]
 
 
-def summary(setting: Setting, data: Data, unlinked: bool) -> dict[str, Any]:
+def summary(setting: Setting, data: Data, remarks: tuple[str, ...]) -> dict[str, Any]:
     field = setting.field()
     model = field.model
     gamma = model.matrices.gamma if isinstance(model.matrices, Absorbing) else None
@@ -81,9 +86,23 @@ def summary(setting: Setting, data: Data, unlinked: bool) -> dict[str, Any]:
         "gamma": "" if gamma is None else scientific(gamma),
         "observations": f"{len(data.rows):,}",
     }
-    notes = [*field.notes, *(data.condition(field).notes if data.rows else ())]
-    notes += ["The observations are too many for a link. The script holds them."] * unlinked
-    return {"figures": figures, "notes": notes}
+    notes = [*remarks, *field.notes, *(data.condition(field).notes if data.rows else ())]
+    if unused := len(data.given) - len(data.rows):
+        notes.insert(
+            0, f"Outside this domain, and kept but not used: {counted(unused, 'observation')}."
+        )
+    return {"figures": figures, "notes": list(dict.fromkeys(notes))}
+
+
+def _remarks(state: State) -> Iterator[str]:
+    """Notes on where the observations came from and where they are kept, and on their fit."""
+    for dim, rows in state.aside:
+        yield f"Set aside until the domain is {dim}D again: {counted(len(rows), 'observation')}."
+    if fitted := current_fit(state):
+        yield from fitted.notes
+    yield from state.tidied
+    if state.survey:
+        yield "The observations are too many for a link. The script holds them."
 
 
 class FieldSummaryView(View):
@@ -94,7 +113,7 @@ class FieldSummaryView(View):
         self._summary: dict[str, Any] = {}
 
     def job(self) -> Job:
-        return Setting.of(self.state).job(summary, Data.of(self.state), bool(self.state.survey))
+        return Setting.of(self.state).job(summary, Data.of(self.state), (*_remarks(self.state),))
 
     def draw(self, result: dict[str, Any]) -> None:
         self._summary = result

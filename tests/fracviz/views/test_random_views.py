@@ -73,8 +73,68 @@ def test_clicks_observe_and_travel_in_the_link():
         there = (picture.surface.patch.points[:, :2] == [0.25, 0.5]).all(axis=1)
         assert picture.values[there] == pytest.approx(4)
     assert "it is 0 at them" in shown(VarianceView, again).caption
-    state.change(domain="disc")
-    assert (state.observations, state.point) == ((), "")
+
+
+def notes(state):
+    return SUBJECT.summary(state).job().result()["notes"]
+
+
+def test_another_domain_loses_no_observation():
+    state = state_of("observed=0.2,0.3,1;0.9,0.9,2&point=0.1,0.2")
+    rows = state.observations
+    state.change(domain="disc", level=3)
+    assert state.point == "" and "kept but not used: one observation" in notes(state)[0]
+    assert "given one observation" in shown(SampleView, state).caption
+    state.change(domain="interval")
+    assert state.observations == () and "2D again: 2 observations" in notes(state)[0]
+    state.change(domain="square")
+    assert (state.observations, state.aside) == (rows, ())
+
+
+def test_the_tab_opens_fractional_and_a_link_without_nu_keeps_its_meaning():
+    def restored(query):
+        return link.restore(dict(parse_qsl(query.removeprefix("?"))))[0]
+
+    for query in ("tab=random", "domain=disc&s=0.25&r=0.5&k=1&level=5"):
+        state = restored(query)
+        state.change(tab="random")
+        summary = SUBJECT.summary(state).job().result()
+        assert (summary["figures"]["power"], summary["notes"]) == ("0.9", [])
+        assert restored(link.query(state)).nu == state.nu
+    for query in ("domain=disc&s=0.25&r=0.5&k=1&level=5&tab=random", "seed=2", "lesson=peninsula"):
+        assert restored(query).nu == restored(link.query(restored(query))).nu == 1
+
+
+def test_the_equation_holds_for_the_field_less_its_mean():
+    state = state_of("edge=dirichlet&mean=5")
+    split, equation, condition, *_ = SUBJECT.equation(state)
+    assert (split, condition[:5]) == (r"u = \text{mean} + v", "v = 0") and r"\tau v" in equation
+    assert shown(SampleView, state).picture.values[0] == 5
+    assert SUBJECT.equation(state_of("edge=dirichlet"))[1].startswith("u = 0")
+
+
+def uploading(state, table, more=""):
+    view, text = SampleView(state), "\n".join(",".join(map(str, row)) for row in table.tolist())
+    view.opened(view.read("o.csv", (text + more).encode()).result())
+
+
+def test_the_variogram_is_half_the_mean_squared_difference():
+    state = state_of("domain=interval&sigma=2&nu=0.5&range=0.4&noise=0.3")
+    x = np.linspace(0, 1, 31)
+    uploading(state, np.column_stack([x, 3 * x]))
+    dots, curve, _ = shown(CorrelationView, state).chart.series
+    assert dots.y == pytest.approx(4.5 * dots.x**2, abs=2e-3) and len(dots.x) > 5
+    assert curve.y == pytest.approx(0.09 + 4 * (1 - np.exp(-5 * curve.x)))
+
+
+def test_a_table_from_elsewhere_gets_a_box_and_its_notes():
+    state = state_of()
+    assert CorrelationView(state).unused() == ("against", "fit")
+    table = np.random.default_rng(0).random((12, 3)) * [900, 500, 1] + [5e5, 57e5, 0]
+    uploading(state, table, "\n500100,5700100,NA")
+    assert state.domain == "polygon" and np.array_equal(state.observations, table)
+    assert "on line 13" in notes(state)[0] and "a box round them" in notes(state)[1]
+    assert CorrelationView(state).unused() == ()
 
 
 def test_an_upload_is_checked_by_line_and_brings_its_scale():
@@ -84,11 +144,10 @@ def test_an_upload_is_checked_by_line_and_brings_its_scale():
         view.read("o.csv", b"x,y,v\n0.5,0.5,1\n2,0.5,1").result()
 
     table = np.random.default_rng(0).random((60, 3)) * [1, 1, 20] + [0, 0, 100]
-    text = "\n".join(",".join(map(str, row)) for row in table)
-    view.opened(view.read("o.csv", text.encode()).result())
+    uploading(state, table)
     assert np.array_equal(state.observations, table)
     assert (state.mean, state.sigma) == pytest.approx((table[:, 2].mean(), table[:, 2].std()), 0.01)
-    assert "too many for a link" in SUBJECT.summary(state).job().result()["notes"][-1]
+    assert "too many for a link" in notes(state)[0]
     state.change(observed="")
     assert state.observations == ()
 

@@ -1,0 +1,98 @@
+"""A user's table of observations: reading an upload, and fitting the field to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fracviz.charts import scientific
+from fracviz.state import State, Vertices
+from fracviz.state.random import Fitted, Rows
+from fracviz.views.random.setting import Data, Setting
+from solver_core import InputError, fit_matern, polygon
+from solver_core.domains import BUILT_IN
+from solver_core.inputs.axes import degrees_note, is_degrees_note
+from solver_core.inputs.observations import parse_observations
+from solver_core.problems.matern.model import width
+from solver_core.problems.stations import nearest_inside, onto_shore, tidy_stations
+from solver_core.support.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A table's observations, notes on how they were tidied, and a `box` if they need a domain."""
+
+    rows: Rows
+    notes: tuple[str, ...]
+    box: Vertices = ()
+
+
+def read_upload(setting: Setting, data: bytes) -> Upload:
+    """The file's observations, checked against the domain while their lines are known."""
+    domain, box, notes = setting.domain, tuple[tuple[float, float], ...](), []
+    table = parse_observations(data, domain.dim)
+    noise = 0.0 if table.noise is None else table.noise
+    stations = tidy_stations(table.points, table.values, noise, None, table.name)
+    is_stand_in = domain.dim == 2 and BUILT_IN.get(domain.name) == domain
+    if (
+        is_stand_in
+        and len(stations.points) > 2
+        and nearest_inside(stations.points, domain)[2].all()
+    ):
+        notes.append(
+            f"No observation lies in the {domain.name}, so a box round them took its place."
+        )
+        domain = polygon(box := _box_round(stations.points))
+    stations = onto_shore(stations, domain)
+    if table.in_degrees and not any(map(is_degrees_note, domain.notes)):
+        notes += degrees_note(stations.points)
+    columns = [stations.points, stations.values, *([] if table.noise is None else [stations.noise])]
+    rows = tuple(map(tuple, np.column_stack(columns).tolist()))
+    return Upload(rows, (*stations.notes, *notes), box)
+
+
+def _box_round(points: Floats) -> Vertices:
+    size = float(np.ptp(points, axis=0).max()) or 1.0
+    digits = 2 - int(np.floor(np.log10(size)))
+    left, bottom = (points.min(axis=0) - size / 10).round(digits).tolist()
+    right, top = (points.max(axis=0) + size / 10).round(digits).tolist()
+    return (left, bottom), (right, bottom), (right, top), (left, top)
+
+
+def fit(setting: Setting, data: Data) -> Fitted:
+    """The settings of greatest likelihood, on the mesh that is shown."""
+    if setting.a != 1:
+        raise InputError("A fit takes a = 1: set a back under “Your own problem”.")
+    own_noise = any(len(row) > data.dim + 1 for row in data.rows)
+    found = fit_matern(
+        data.points,
+        data.values,
+        setting.domain,
+        nu=None,
+        noise=data.noises if own_noise else None,
+        level=setting.level,
+        name=data.name,
+    )
+    best = {"nu": found.nu, "range": found.range / width(setting.domain), "sigma": found.sigma}
+    best |= {} if own_noise else {"noise": float(found.noise)}
+    best = {name: float(f"{value:.3g}") for name, value in best.items()}
+    best["mean"] = rounded(float(found.coefficients[0]), found.sigma)
+    values = {name: float(np.clip(x, *State.param[name].bounds)) for name, x in best.items()}
+    notes = [
+        f"The fit gives {name} = {best[name]:g}, but the page allows only {value:g}."
+        for name, value in values.items()
+        if value != best[name]
+    ]
+    if setting.bc != "robin":
+        notes.append("A fit has Robin's boundary condition, so the boundary was set to it.")
+    check = found.leave_one_out
+    verdict = (
+        f"Fitted by maximum likelihood. Left out in turn, the observations are predicted to "
+        f"{scientific(check.rmse, 2)} (root mean square)."
+    )
+    settings = (*values.items(), ("edge", "robin"))
+    return Fitted(settings, setting.domain, data.given, verdict, (*notes, *found.notes))
+
+
+def rounded(value: float, sigma: float) -> float:
+    """A value of the field, to a hundredth of its standard deviation or better."""
+    return round(value, 2 - int(np.floor(np.log10(sigma))))
