@@ -128,12 +128,16 @@ def without_captions(rows: list[Row], numeric: tuple[int, ...], *, titled: bool)
 def check_decimal_marks(rows: list[Row], columns: tuple[int, ...], delimiter: str) -> None:
     """Refuse to guess whether a mark stands before decimals or between thousands."""
     cells = [(row, column) for row in rows for column in columns if column in row.numerals]
-    commas = [(row, column) for row, column in cells if row.numerals[column].mark == ","]
-    points = any(row.numerals[column].mark == "." for row, column in cells)
-    unsure = delimiter != ";" and all(row.numerals[column].may_be_grouped for row, column in commas)
-    if commas and (points or unsure):
-        row, column = commas[0]
-        raise InputError(
-            f"The comma in {quoted(row.cells[column])} on line {row.line} is ambiguous. "
-            "Use one decimal mark throughout, and no thousands separator."
-        )
+    everywhere = [each for row in rows for each in row.numerals.values()]
+    surely_decimal = {each.mark for each in everywhere if not each.may_be_grouped}
+    used = {row.numerals[column].mark for row, column in cells}
+    for mark, other, word in ((",", ".", "comma"), (".", ",", "point")):
+        marked = [(row, column) for row, column in cells if row.numerals[column].mark == mark]
+        doubtful = other in surely_decimal or (mark == "," and delimiter != ";")
+        groups = all(row.numerals[column].may_be_grouped for row, column in marked)
+        if marked and (other in used or (groups and doubtful)):
+            row, column = marked[0]
+            raise InputError(
+                f"The {word} in {quoted(row.cells[column])} on line {row.line} is ambiguous. "
+                "Use one decimal mark throughout, and no thousands separator."
+            )

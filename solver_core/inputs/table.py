@@ -11,7 +11,7 @@ from solver_core.inputs.numerals import Numeral, read_numeral
 # Among equally good delimiters the first wins: a comma may be a decimal mark, so it is last.
 _DELIMITERS = ";\t| ,"
 _COLUMNS_READ = 500
-_COMMENTS_READ = 20
+_COMMENTS_READ = _LINES_IN_CELL = 20
 _HEADER_CHARACTERS = 5_000
 SPREADSHEET_ERROR = r"#(?:N/A|NV|[A-Z/0]+[!?]|#+(?=[,;\t]))"
 _COMMENT = re.compile(rf"^(%|//).*|(^|(?<=\s))(?!{SPREADSHEET_ERROR})#(?![,;\t]).*")
@@ -20,6 +20,8 @@ _AXIS_AS_UNIT = re.compile(r"(?i) ?[(\[](lon|long|longitude|lat|latitude)[)\]]")
 # A comment that may name the columns, perhaps after a label such as "Columns:".
 _COMMENTED_HEADER = re.compile(r"(?:#+|%+|//)\s*(?:[\w ]{1,20}[:=])?\s*(.+)")
 _PROSE = re.compile(r"(?i)[,;]|(^|\s)(and|of|in|the|vs|coordinates|points|vertices)(\s|$)")
+_OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
+_CLOSING_QUOTE = re.compile(r'[^"]*"($|[,;\t|])')
 _BETWEEN_PAIRS = re.compile(r"(?<=[)\]])[,; ]*(?=[(\[])")
 _BRACKETED = re.compile(r"[(\[]+([^()\[\]]*)[)\]]+[,;]?")
 
@@ -41,7 +43,7 @@ def content_lines(text: str) -> list[tuple[int, str]]:
     """The lines that are neither blank nor comments, with their numbers."""
     return [
         (number, piece)
-        for number, line in enumerate(text.lstrip("\ufeff").splitlines(), 1)
+        for number, line in _records(text.lstrip("\ufeff").splitlines())
         for piece in _pieces(line)
     ]
 
@@ -70,6 +72,19 @@ def comments_above(text: str, line: int, delimiter: str) -> Iterator[list[str]]:
                     yield _row(0, names, mark).cells
             if not _PROSE.search(names):
                 yield _row(0, names, " ").cells
+
+
+def _records(lines: list[str]) -> Iterator[tuple[int, str]]:
+    """The lines with their numbers, joined where a quoted cell has a line break in it."""
+    start = 0
+    while start < len(lines):
+        stop = start + 1
+        if lines[start].count('"') % 2 and _OPEN_QUOTE.search(_COMMENT.sub("", lines[start])):
+            later = enumerate(lines[stop : stop + _LINES_IN_CELL], stop + 1)
+            end, closing = next(((end, line) for end, line in later if '"' in line), (stop, ""))
+            stop = end if _CLOSING_QUOTE.match(closing) else stop
+        yield start + 1, " ".join(lines[start:stop])
+        start = stop
 
 
 def _pieces(line: str) -> list[str]:

@@ -33,6 +33,7 @@ FRAME = pd.DataFrame(POINTS, columns=["x", "y"]).assign(depth=VALUES)
         "# y and x\n0.25 0.5 10.5\n1.5 -2 -1\n3 0.125 7",
         "Rain by y and x\nx y t\n0.25 0.5 10.5\n1.5 -2 -1\nx y t\n3 0.125 7",
         '"x" "y" "depth"\n"4" 0.25 0.5 10.5\n"7" 1.5 -2 -1\n"8" 3 0.125 7',
+        'x,site,y,t\n0.25,"by the\nold mill",0.5,10.5\n1.5,5" pipe,-2,-1\n3,"weir",0.125,7',
         FRAME.to_csv(),
         FRAME.to_csv(sep=";", decimal=",", index=False),
         FRAME.set_axis(range(3), axis=1).to_csv(),
@@ -107,6 +108,7 @@ def test_a_table_with_two_kinds_of_coordinates_gives_either():
         ("x,y,value\n0,0,1\n1,1,inf", "line 3, the value is not a number"),
         ("x y value year\n0 0 1 1999\n1 1 2000\n2 2 3 2001", "Line 3 has 3 cells for 4 columns"),
         ("0.5\t0.5\t1,234\n0.1\t0.2\t3", "ambiguous"),
+        ("x;y;value;lead\n181.072;333.611;1.022;11,7", "point in '181.072' on line 2 is ambiguous"),
         ("0,0,1\n" * 20_001, "limit"),
     ],
 )
