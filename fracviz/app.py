@@ -1,7 +1,11 @@
 """The file for `panel serve`, which runs it for every session. So all else is imported."""
 
+from fracviz.hosts import admits_request, guard_websockets
 from fracviz.page.document import open_page
 
 # `panel serve` gives the module a name of this kind.
 if __name__.startswith("bokeh_app"):
-    open_page()
+    guard_websockets()
+    # The first session of a process may come from a handshake that no guard has seen.
+    if admits_request():
+        open_page()

@@ -1,9 +1,6 @@
 """The server's websocket: how it writes, and which pages may open it."""
 
 import asyncio
-import contextlib
-import ipaddress
-import socket
 from collections.abc import Awaitable
 from typing import Any
 from urllib.parse import urlsplit
@@ -14,6 +11,7 @@ from panel.io.server import WSHandler
 from tornado.web import HTTPError
 from tornado.websocket import WebSocketHandler
 
+from fracviz.hosts import is_own_name
 from fracviz.jobs.priority import LOOP
 
 
@@ -59,7 +57,7 @@ class OwnPageSocket(PromptSocket):
         except ValueError:
             return False
         # Equal names are not enough, since any site can point its own name at this machine.
-        if page.netloc == self.request.host.lower() and _is_own_name(page.hostname or ""):
+        if page.netloc == self.request.host.lower() and is_own_name(page.hostname or ""):
             return True
         # Bokeh takes a missing port for 80 under either scheme.
         if page.scheme == "https" and port is None and _allows(f"{page.netloc}:443"):
@@ -69,11 +67,3 @@ class OwnPageSocket(PromptSocket):
 
 def _allows(host: str) -> bool:
     return check_allowlist(host, settings.allowed_ws_origin())
-
-
-def _is_own_name(name: str) -> bool:
-    with contextlib.suppress(ValueError):
-        return bool(ipaddress.ip_address(name))
-    machine = socket.gethostname().lower()
-    short = machine.partition(".")[0]
-    return name in ("localhost", machine, short, f"{short}.local")
