@@ -15,6 +15,7 @@ from ..exact import Exact
 from ..fem.curves import Curves
 from ..fem.mesh import Mesh, edge_keys, faces
 from ..fem.numbering import Snap
+from ..inputs.meshfile.corrections import DOUBLE_COORDINATES
 from ..inputs.meshfile.simplices import row_ids
 from ..support.arrays import Floats, Indices, Mask, read_only
 from ..support.errors import InputError
@@ -58,6 +59,8 @@ class Domain:
     extra_tags: frozenset[str] = frozenset()
     # The coordinate system that its file states, which only maps use.
     crs: str = ""
+    # Why an earlier release made another mesh of the file, which a resumed study then reports.
+    corrections: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         """The caches know a domain by a digest of its arrays, so these must never change."""
@@ -155,10 +158,20 @@ class Domain:
         What a case uses beyond these is covered by `digest`.
         """
         tags = {label: mask for label, mask in self.tags.items() if label not in self.extra_tags}
-        arrays = [self.mesh.points, self.mesh.cells, *tags.values()]
+        arrays = [self._points_of_identity, self.mesh.cells, *tags.values()]
         if self.mesh.curves is not None:
             arrays += [self.mesh.curves.keys, self.mesh.curves.offsets]
         return _digest((self.source_latex, *tags), arrays)
+
+    @property
+    def _points_of_identity(self) -> Floats:
+        """The points as earlier releases rounded them, where that was too slight to matter."""
+        points = self.mesh.points
+        if DOUBLE_COORDINATES not in self.corrections:
+            return points
+        rounded = points.astype(np.float32).astype(float)
+        is_slight = np.abs(rounded - points).max() < 2e-7 * np.ptp(points, axis=0).max()
+        return rounded if is_slight else points
 
     def digest(self, labels: Iterable[str]) -> str:
         """A digest of what these tags and names stand for beyond `identity`, or "" if nothing."""
@@ -179,7 +192,8 @@ class Domain:
         nodes = self.from_nodes
         if not rest and nodes is None:
             return self.identity
-        return _digest((self.identity, rest), [] if nodes is None else [nodes.indices])
+        arrays = [] if nodes is None else [nodes.indices, self.mesh.points]
+        return _digest((self.identity, rest), arrays)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Domain) and (self.key, self.name) == (other.key, other.name)

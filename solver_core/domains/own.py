@@ -65,6 +65,7 @@ def domain_of(name: str, data: MeshData) -> Domain:
         curves=data.curves,
         from_nodes=data.from_nodes,
         crs=data.crs,
+        corrections=data.corrections,
     )
 
 

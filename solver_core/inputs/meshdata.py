@@ -34,6 +34,8 @@ class MeshData:
         The matrix from values at the nodes of the file, in its order, to `points`.
     crs
         The coordinate system that the file states, as a code or as well-known text.
+    corrections
+        The corrections to the readers that make this mesh differ from an earlier release's.
     """
 
     points: Floats
@@ -47,3 +49,4 @@ class MeshData:
     curves: tuple[Indices, Floats] | None = None
     from_nodes: csr_array | None = None
     crs: str = ""
+    corrections: tuple[str, ...] = ()

@@ -1,5 +1,6 @@
 """Turn the cells of a file into conforming simplices."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,9 +9,11 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
 from solver_core.inputs.meshdata import MeshData
+from solver_core.inputs.meshfile import corrections
 from solver_core.inputs.meshfile.checks import check_cells
-from solver_core.inputs.meshfile.contents import contents_of
+from solver_core.inputs.meshfile.contents import contents_of, has_cell_points
 from solver_core.inputs.meshfile.nodes import Nodes, frame_of, in_frame, merged_nodes
+from solver_core.inputs.meshfile.omissions import left_out, unused_groups
 from solver_core.inputs.meshfile.quadratic import curved_edges
 from solver_core.inputs.meshfile.raw import SHAPES, Block, RawMesh, check_cell_count
 from solver_core.inputs.meshfile.simplices import row_ids
@@ -19,6 +22,8 @@ from solver_core.inputs.meshfile.tags import facet_tags, node_set_tags, numbers_
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.errors import InputError
 
+_NEGATIVE = re.compile(r"-\d+")
+
 
 def clean(raw: RawMesh, max_cells: int, keep_cracks: bool = False) -> MeshData:
     """The cells of the highest dimension are the domain; those one lower give its tags."""
@@ -26,7 +31,7 @@ def clean(raw: RawMesh, max_cells: int, keep_cracks: bool = False) -> MeshData:
     dim = max((block.dim for block in blocks), default=0)
     _check_complete(raw.points, blocks, dim)
     all_points = raw.points[:, :3]
-    blocks = [_ends_first(all_points, block) for block in blocks]
+    given, blocks = blocks, [_ends_first(all_points, block) for block in blocks]
     body = [block for block in blocks if block.dim == dim]
     check_cell_count(sum(len(block.nodes) for block in body), max_cells)
 
@@ -39,10 +44,19 @@ def clean(raw: RawMesh, max_cells: int, keep_cracks: bool = False) -> MeshData:
     check_cells(points, np.r_[nodes.twins, len(nodes.twins) : len(points)][cells])
 
     curves, curve_notes = curved_edges(all_points, body, nodes.numbers, frame, points, cells)
-    contents = contents_of(body, mesh.rows, mesh.owners, raw.point_data, mesh.from_nodes)
+    contents = contents_of(blocks, mesh.rows, mesh.owners, raw.point_data, mesh.from_nodes)
     sides = [block for block in blocks if block.dim == dim - 1]
     tags, extra, tag_notes = _tags(raw, sides, nodes, cells)
+    tag_notes += unused_groups(raw, dim, nodes.numbers, tags.keys())
     notes = node_notes + frame_notes + curve_notes + mesh.notes + tag_notes + contents.notes
+    corrected = {
+        corrections.CURVES: curves is not None,
+        corrections.MIDDLE_NODES: any(
+            old is not new for old, new in zip(given, blocks, strict=True)
+        ),
+        corrections.NEGATIVE_MARKERS: any(_NEGATIVE.fullmatch(n) for b in blocks for n in b.tags),
+        corrections.CELL_POINT_DATA: any(has_cell_points(v) for b in body for v in b.data.values()),
+    }
     return MeshData(
         np.ascontiguousarray(points),
         cells,
@@ -54,6 +68,7 @@ def clean(raw: RawMesh, max_cells: int, keep_cracks: bool = False) -> MeshData:
         contents.cell_data,
         curves,
         mesh.from_nodes,
+        corrections=(*raw.corrections, *(text for text, applies in corrected.items() if applies)),
     )
 
 
@@ -75,7 +90,8 @@ def _ends_first(points: Floats, block: Block) -> Block:
         return block
     first, second, third = points[block.nodes.T]
     swapped = np.linalg.norm(third - first, axis=1) > np.linalg.norm(second - first, axis=1)
-    return replace(block, nodes=np.where(swapped[:, None], block.nodes[:, [0, 2, 1]], block.nodes))
+    nodes = np.where(swapped[:, None], block.nodes[:, [0, 2, 1]], block.nodes)
+    return replace(block, nodes=nodes) if swapped.any() else block
 
 
 class _Simplices(NamedTuple):
@@ -128,14 +144,20 @@ def _simplices(points: Floats, numbers: Indices, body: list[Block]) -> _Simplice
 def _tags(
     raw: RawMesh, sides: list[Block], nodes: Nodes, cells: Indices
 ) -> tuple[dict[str, Indices], frozenset[str], list[str]]:
-    """The tags, those of them that are extra, and notes."""
+    """The facets of each tag, the names for `MeshData.extra_tags`, and notes."""
     tags, stray = facet_tags(sides, nodes.numbers, cells)
-    basic = tags.keys() - raw.extra_tags
+    basic = {name for name in tags.keys() - raw.extra_tags if not _NEGATIVE.fullmatch(name)}
     if (numbers := numbers_by_place(raw.points[:, :3], sides, nodes)) is not None:
         more, stray = facet_tags(sides, numbers, cells)
         tags |= more
-    sets = {name: members for name, members in raw.node_sets.items() if name not in tags}
-    tags |= node_set_tags(sets, nodes.numbers, cells)
+    from_sets = node_set_tags(raw.node_sets, nodes.numbers, cells)
+    hidden = [
+        name
+        for name, facets in from_sets.items()
+        if name in tags and not np.isin(facets, tags[name]).all()
+    ]
+    tags |= {name: facets for name, facets in from_sets.items() if name not in tags}
     dim = cells.shape[1] - 1
     notes = [f"{dim - 1}D cells ignored as sides of no {dim}D cell: {stray:,}."] if stray else []
+    notes += left_out("as node sets whose names belong to other facets", hidden)
     return tags, frozenset(tags.keys() - basic), notes

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from solver_core import limits
 from solver_core.inputs.labels import formula_name
+from solver_core.inputs.meshfile.omissions import facet_data, left_out
 from solver_core.inputs.meshfile.raw import Block
 from solver_core.support.arrays import Floats, Indices, Mask
 
@@ -32,18 +33,26 @@ class Contents(NamedTuple):
 
 
 def contents_of(
-    body: list[Block],
+    blocks: list[Block],
     rows: list[Indices],
     owners: Indices,
     point_data: Mapping[str, Any],
     from_nodes: csr_array,
 ) -> Contents:
-    """`rows` number the distinct cells of each block, and `owners` give each simplex's number."""
+    """The regions and data on the clean mesh, with notes on the data that cannot be used.
+
+    For each block of the highest dimension, `rows` numbers its cells among the distinct cells.
+    `owners` gives the number of the cell that each simplex was split from.
+    """
+    dim = max(block.dim for block in blocks)
+    body = [block for block in blocks if block.dim == dim]
     notes: list[str] = []
     count = int(owners.max()) + 1
     labels = dict.fromkeys(label for block in body for label in block.tags)
     if len(labels) > limits.MESH_REGIONS:
-        named = [label for label in labels if not label.isdigit()][: limits.MESH_REGIONS]
+        named = [label for label in labels if not label.lstrip("-").isdigit()][
+            : limits.MESH_REGIONS
+        ]
         notes.append(
             f"Regions left out, past the limit of {limits.MESH_REGIONS:,}: "
             f"{len(labels) - len(named):,}."
@@ -51,10 +60,11 @@ def contents_of(
         labels = dict.fromkeys(named)
     regions = {label: np.zeros(count, dtype=bool) for label in labels}
     on_cells: dict[str, Floats] = {}
+    usable: set[str] = set()
     for block, cells in zip(body, rows, strict=True):
         for label in block.tags.keys() & regions.keys():
             regions[label][cells[block.tags[label]]] = True
-        for label, values in _scalars(block.data, len(cells)):
+        for label, values in _scalars(block.data, len(cells), usable):
             if label not in on_cells:
                 on_cells[label] = np.full(count, np.nan)
             on_cells[label][cells] = values
@@ -66,7 +76,7 @@ def contents_of(
     vertices, nodes = from_nodes.nonzero()
     nodes, first = np.unique(nodes, return_index=True)
     vertices = vertices[first]
-    for label, values in _scalars(point_data, from_nodes.shape[1]):
+    for label, values in _scalars(point_data, from_nodes.shape[1], usable):
         known = ~np.isnan(values)
         with np.errstate(all="ignore"):
             on_points[label] = (from_nodes @ np.where(known, values, 0)) / (from_nodes @ known)
@@ -78,6 +88,14 @@ def contents_of(
     if on_points and any(block.nodes.shape != block.corners.shape for block in body):
         notes.append("Point data are linear on each cell: only the values at its corners are used.")
 
+    on_facets = [name for name in facet_data(blocks, dim) if not name.startswith(_BOOKKEEPING)]
+    given = (*point_data, *(name for block in body for name in block.data))
+    odd = (name for name in given if name not in usable and not name.startswith(_BOOKKEEPING))
+    notes += left_out("as data with no values on the domain's own cells", on_facets)
+    notes += left_out(
+        "as data other than one number or vector for each node or cell",
+        (name for name in odd if name not in on_facets),
+    )
     taken: set[str] = set()
 
     def renamed(arrays: Mapping[str, Any], kind: str) -> dict[str, Any]:
@@ -100,17 +118,20 @@ def contents_of(
     )
 
 
-def _scalars(data: Mapping[str, Any], count: int) -> Iterator[tuple[str, Floats]]:
-    """The arrays of numbers, with vectors by component."""
+def _scalars(data: Mapping[str, Any], count: int, usable: set[str]) -> Iterator[tuple[str, Floats]]:
+    """The arrays of numbers, with vectors by component. Their labels are added to `usable`."""
     for label, given in data.items():
         values = np.asarray(given)
         own = label.startswith(_BOOKKEEPING)
         if own or values.dtype.kind not in "biuf" or values.shape[:1] != (count,):
             continue
         columns = values.reshape(count, -1).T.astype(float)
-        if len(columns) == 1:
-            yield label, columns[0]
-        elif len(columns) <= 3:
-            yield from (
-                (f"{label}_{axis}", each) for axis, each in zip("xyz", columns, strict=False)
-            )
+        if len(columns) <= 3 and not has_cell_points(values):
+            usable.add(label)
+            names = [label] if len(columns) == 1 else [f"{label}_{axis}" for axis in "xyz"]
+            yield from zip(names, columns, strict=False)
+
+
+def has_cell_points(values: Any) -> bool:
+    """Whether the array has values at several points of each cell, as MED's Gauss points."""
+    return np.ndim(values) > 2 and np.shape(values)[1] > 1

@@ -40,11 +40,15 @@ def curved_edges(
 ) -> tuple[tuple[Indices, Floats] | None, list[str]]:
     """`MeshData.curves` and notes. `numbers` and `frame` lead from the file's nodes to `points`."""
     higher = [block for block in body if block.nodes.shape != block.corners.shape]
-    if not higher or points.shape[1] == 1:
+    if not higher:
         return None, []
+    size, count = float(np.ptp(points, axis=0).max()), len(points)
+    if points.shape[1] == 1:
+        triples = (all_points[block.nodes.T[:3]] for block in higher)
+        bends = (_offsets(start, end, middle, size) for start, end, middle in triples)
+        return None, [BY_CORNERS] if any(each is None or each.any() for each in bends) else []
     if any(block.nodes.shape[1] not in _EDGES[block.shape][0] for block in higher):
         return None, [BY_CORNERS]
-    size, count = float(np.ptp(points, axis=0).max()), len(points)
     sides, diagonals = [], []
     for block in higher:
         edges = np.array(_EDGES[block.shape][1])

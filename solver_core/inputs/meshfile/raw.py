@@ -51,7 +51,11 @@ class Block:
 
 @dataclass(frozen=True)
 class RawMesh:
-    """`MeshData` explains `extra_tags`. All the tags that come from `node_sets` are such."""
+    """The nodes, cells, groups and data of a file, before any cleaning.
+
+    `MeshData` explains `extra_tags` and `corrections`. Every tag from `node_sets` is an extra tag.
+    `group_names` lists the groups that the file declares, so that an empty one gets a note.
+    """
 
     points: Floats
     blocks: list[Block]
@@ -59,14 +63,16 @@ class RawMesh:
     node_sets: Mapping[str, Indices] = field(default_factory=dict)
     extra_tags: frozenset[str] = frozenset()
     notes: tuple[str, ...] = ()
+    group_names: tuple[str, ...] = ()
+    corrections: tuple[str, ...] = ()
 
 
 def by_number(numbers: Indices) -> dict[str, Indices]:
-    """The rows that bear each number from 0 up, which becomes a tag."""
+    """The rows that bear each number, under the number as text."""
     order = np.argsort(numbers, kind="stable")
     found, starts = np.unique(numbers[order], return_index=True)
     groups = zip(found.tolist(), np.split(order, starts)[1:], strict=True)
-    return {str(number): rows for number, rows in groups if number >= 0}
+    return {str(number): rows for number, rows in groups}
 
 
 def numbered_tags(labels: Mapping[str, Any]) -> dict[str, Indices]:

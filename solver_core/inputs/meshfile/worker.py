@@ -18,6 +18,7 @@ from solver_core.support.errors import InputError, quoted
 
 
 def read_mesh(request: Request, scratch: Path) -> MeshData:
+    """Read and clean a mesh file in this process. `scratch` is a folder for adapted copies."""
     mesh = clean(_load(request, scratch), request.max_cells, request.keep_cracks)
     notes = list(mesh.notes)
     if mesh.points.shape[1] == 1:
@@ -34,6 +35,14 @@ def _load(request: Request, scratch: Path) -> RawMesh:
         if suffix in OWN and (mesh := load_own(path, suffix, request.uploaded)):
             return mesh
         # Each library takes a while to import, and one is enough.
+        if suffix in (".xdmf", ".xmf"):
+            from solver_core.inputs.meshfile.readers.xdmf import read_xdmf
+
+            return read_xdmf(path, request.max_cells)
+        if suffix == ".med":
+            from solver_core.inputs.meshfile.readers.med import read_med
+
+            return read_med(path)
         if suffix in PYVISTA:
             from solver_core.inputs.meshfile.readers.from_pyvista import load_with_pyvista
 

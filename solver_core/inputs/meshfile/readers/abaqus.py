@@ -1,20 +1,26 @@
 """The nodes, elements, sets and instances of an Abaqus deck. The analysis in it is skipped."""
 
-from collections import defaultdict
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from solver_core.inputs.meshfile.raw import SHAPES, Block, RawMesh
-from solver_core.inputs.meshfile.readers.abaqus_deck import Keyword, element_type, keywords
+from solver_core.inputs.meshfile import corrections
+from solver_core.inputs.meshfile.omissions import left_out
+from solver_core.inputs.meshfile.raw import SHAPES, Block, Members, RawMesh
+from solver_core.inputs.meshfile.readers.abaqus_assembly import assemble
+from solver_core.inputs.meshfile.readers.abaqus_deck import (
+    Keyword,
+    element_type,
+    keywords,
+    unsupported,
+)
 from solver_core.inputs.meshfile.readers.parsing import Numbers, shape_of
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.errors import InputError, quoted
 
-# Keywords that make or move nodes and elements.
-_REFUSED = {"SYSTEM", "NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT"}
 # The corners of the faces S1, S2, ... of each shape.
 _FACES = {
     "triangle": [[0, 1], [1, 2], [2, 0]],
@@ -28,76 +34,41 @@ _FACES = {
 }
 
 
-@dataclass
-class _Piece:
-    """What numbers its nodes and elements on its own: an instance, or the deck outside any."""
-
-    keywords: list[Keyword] = field(default_factory=list)
-    placement: list[list[str]] = field(default_factory=list)
-
-
 def read_abaqus(text: str, folder: Path | None) -> RawMesh:
+    """The mesh of all instances of a deck, which may include files from `folder`."""
+    assembly = assemble(list(keywords(text, folder)))
     points, blocks = np.zeros((0, 3)), []
-    notes: list[str] = []
+    notes, corrected = list(assembly.notes), list(assembly.corrections)
     node_sets: dict[str, list[Indices]] = defaultdict(list)
     extra: set[str] = set()
-    for piece in _pieces(text, folder):
-        mesh = _Reader(piece.keywords).mesh()
+    for instance in assembly.instances:
+        mesh = _Reader(instance.keywords).mesh()
         start = len(points)
-        points = np.vstack([points, _placed(mesh.points, piece.placement)])
-        blocks += [
-            Block(each.shape, _shifted(each.nodes, start), each.tags) for each in mesh.blocks
-        ]
-        for name, members in mesh.node_sets.items():
+        points = np.vstack([points, _placed(mesh.points, instance.placement)])
+        aliases = {name: f"{instance.name}.{name}" for name in instance.shared}
+        for block in mesh.blocks:
+            nodes = np.where(block.nodes < 0, -1, block.nodes + start)
+            blocks.append(Block(block.shape, nodes, _with_aliases(block.tags, aliases)))
+        for name, members in _with_aliases(mesh.node_sets, aliases).items():
             node_sets[name].append(members + start)
-        extra |= mesh.extra_tags
+        extra |= {*mesh.extra_tags, *aliases.values()}
         notes += mesh.notes
+        corrected += mesh.corrections
     sets = {name: np.concatenate(parts) for name, parts in node_sets.items()}
-    return RawMesh(points, blocks, {}, sets, frozenset(extra), tuple(dict.fromkeys(notes)))
+    known = {name.upper() for name in (*sets, *(name for each in blocks for name in each.tags))}
+    return RawMesh(
+        points,
+        blocks,
+        node_sets=sets,
+        extra_tags=frozenset(extra),
+        notes=tuple(dict.fromkeys(notes)),
+        group_names=tuple(name for name in assembly.set_names if name.upper() not in known),
+        corrections=tuple(dict.fromkeys(corrected)),
+    )
 
 
-def _shifted(nodes: Indices, start: int) -> Indices:
-    return np.where(nodes < 0, -1, nodes + start)
-
-
-def _pieces(text: str, folder: Path | None) -> list[_Piece]:
-    outside = current = _Piece()
-    parts: dict[str, _Piece] = {}
-    instances: dict[str, _Piece] = {}
-    for keyword in keywords(text, folder):
-        name, options, rows = keyword
-        if name in _REFUSED and (rows or name != "SYSTEM"):
-            raise _unsupported(f"*{name}")
-        if name == "PART":
-            current = parts[options.get("NAME", "").upper()] = _Piece()
-        elif name == "INSTANCE":
-            if (part := options.get("PART", "").upper()) not in parts:
-                raise InputError(f"An instance is of the part {quoted(part)}, which is missing.")
-            current = _Piece(list(parts[part].keywords), rows)
-            instances[options.get("NAME", "").upper()] = current
-        elif name in ("END PART", "END INSTANCE"):
-            current = outside
-        elif "INSTANCE" in options:
-            instances.get(options["INSTANCE"].upper(), _Piece()).keywords.append(keyword)
-        elif current is outside and name in ("NSET", "ELSET", "SURFACE"):
-            # These may list sets and numbers of any instance, which its name then comes before.
-            for label, piece in [("", outside), *instances.items()]:
-                own = [[_within(label, each) for each in row] for row in rows]
-                piece.keywords.append(Keyword(name, options, own))
-        else:
-            current.keywords.append(keyword)
-    if current is not outside:
-        raise InputError("The file is truncated: it stops inside a part or an instance.")
-    if len(parts) > 1 and not instances:
-        raise InputError("It has several parts, but no *Instance that says where they lie.")
-    return [*(instances or parts).values(), outside]
-
-
-def _within(instance: str, field: str) -> str:
-    """A field of the assembly, as the instance sees it. A bare number is the assembly's own."""
-    if instance and field.upper().startswith(f"{instance}."):
-        return field[len(instance) + 1 :]
-    return "" if instance and field.isdecimal() else field
+def _with_aliases(sets: Mapping[str, Members], aliases: Mapping[str, str]) -> dict[str, Members]:
+    return {**sets, **{aliases[name]: rows for name, rows in sets.items() if name in aliases}}
 
 
 def _placed(points: Floats, placement: list[list[str]]) -> Floats:
@@ -116,15 +87,8 @@ def _padded(fields: list[str], count: int) -> list[float]:
     return [float(each.upper().replace("D", "E") or 0) for each in (fields + [""] * count)[:count]]
 
 
-def _unsupported(what: str) -> InputError:
-    return InputError(
-        f"Abaqus's {what} is not supported. Write the deck with every node and element listed in "
-        "Cartesian coordinates, as Abaqus/CAE does."
-    )
-
-
 class _Reader:
-    """The mesh of one piece. Sets hold the deck's numbers, under names in capitals."""
+    """The mesh of one instance. Sets hold the deck's numbers, under names in capitals."""
 
     def __init__(self, deck: list[Keyword]) -> None:
         self.nodes: list[list[str]] = []
@@ -136,6 +100,7 @@ class _Reader:
         self.listed: dict[str, int] = {}
         self.surfaces: list[Keyword] = []
         self.notes: list[str] = []
+        self.corrections: list[str] = []
         for keyword in deck:
             if keyword.name == "NODE":
                 self._add_nodes(keyword)
@@ -157,28 +122,26 @@ class _Reader:
             held = {name: members for name, members in tags.items() if members.any()}
             blocks.append(Block(shape, numbers.rows(rows[:, 1:]), held))
         extra = {self.spelling[key] for key, seen in self.listed.items() if seen != len(self.cells)}
-        for _, options, lines in self.surfaces:
-            name, kind = options.get("NAME", "surface"), options.get("TYPE", "ELEMENT").upper()
-            for row in lines:
-                if kind == "NODE":
-                    self._extend("NSET", name, self._members("NSET", row[:1]))
-                elif kind == "ELEMENT" and row[1:]:
-                    blocks += self._faces(name, self._members("ELSET", row[:1]), row[1], numbers)
+        for surface in self.surfaces:
+            blocks += self._surface(surface, numbers)
+            name = surface.options.get("NAME", "surface")
             extra |= {name} if name.upper() not in sets else set()
         found = {self.spelling[key]: numbers.rows(each) for key, each in self.sets["NSET"].items()}
         node_sets = {name: rows[rows >= 0] for name, rows in found.items()}
         points = np.array([_padded(row[1:], 3) for row in self.nodes]).reshape(-1, 3)
-        return RawMesh(points, blocks, {}, node_sets, frozenset(extra), tuple(self.notes))
+        notes, corrected = tuple(self.notes), tuple(self.corrections)
+        return RawMesh(points, blocks, {}, node_sets, frozenset(extra), notes, (), corrected)
 
     def _add_nodes(self, keyword: Keyword) -> None:
         if (system := keyword.options.get("SYSTEM", "R").upper()) != "R":
-            raise _unsupported(f"*NODE, SYSTEM={system[:1]}")
+            raise unsupported(f"*NODE, SYSTEM={system[:1]}")
         self.nodes += keyword.rows
         self._extend("NSET", keyword.options.get("NSET"), [int(row[0]) for row in keyword.rows])
 
     def _add_elements(self, keyword: Keyword) -> None:
         name = keyword.options.get("TYPE", "").upper()
         if (kind := element_type(name)) is None:
+            self.notes += left_out("as elements with no extent", [name])
             return
         dim, count = kind
         if "AX" in name:
@@ -226,13 +189,51 @@ class _Reader:
             self.spelling.setdefault(name.upper(), name)
             self.sets[kind].setdefault(name.upper(), []).extend(members)
 
-    def _faces(self, name: str, members: list[int], side: str, numbers: Numbers) -> list[Block]:
-        """The faces S1, S2, ... of solids and plane elements, or the edges E1, ... of shells."""
-        found = []
+    def _surface(self, surface: Keyword, numbers: Numbers) -> list[Block]:
+        """The faces of a surface of elements. A surface of nodes becomes a node set instead."""
+        name = surface.options.get("NAME", "surface")
+        kind, blocks = surface.options.get("TYPE", "ELEMENT").upper(), []
+        by_side: dict[str, list[int]] = defaultdict(list)
+        for member, side, *_ in ([*row, ""] for row in surface.rows):
+            if kind == "NODE":
+                self._extend("NSET", name, self._members("NSET", [member]))
+            elif kind == "ELEMENT" and (members := self._members("ELSET", [member])):
+                by_side[side.upper()] += members
+        for side, members in by_side.items():
+            found = list(self._faces(side, members)) if side else self._free(members)
+            if not side:
+                self.corrections.append(corrections.ABAQUS_FREE_FACES)
+                self.notes.append(
+                    f"The surface {quoted(name)} names no face, so it holds the free faces of its "
+                    "elements."
+                )
+            elif not found:
+                self.notes += left_out(f"as no facet, from the surface {quoted(name)}", [side])
+            blocks += [
+                Block(shape, numbers.rows(nodes), {name: np.arange(len(nodes))})
+                for shape, nodes in found
+            ]
+        return blocks
+
+    def _faces(self, side: str, members: list[int] | None) -> Iterator[tuple[str, Indices]]:
+        """The shapes and corners of one side of these elements, or of all sides of all elements.
+
+        The sides of solids and plane elements are S1, S2, ..., and those of shells E1, E2, ...
+        """
         for shape, rows in self.cells:
+            chosen = rows if members is None else rows[np.isin(rows[:, 0], members)]
             for number, corners in enumerate(_FACES.get(shape, []), 1):
-                if side.upper() in (f"S{number}", f"E{number}"):
-                    nodes = numbers.rows(rows[np.isin(rows[:, 0], members), 1:][:, corners])
-                    face = shape_of(SHAPES[shape][0] - 1, len(corners))
-                    found.append(Block(face, nodes, {name: np.arange(len(nodes))}))
-        return found
+                if side in ("", f"S{number}", f"E{number}"):
+                    yield shape_of(SHAPES[shape][0] - 1, len(corners)), chosen[:, 1:][:, corners]
+
+    def _free(self, members: list[int]) -> list[tuple[str, Indices]]:
+        """The faces of these elements that no other element has."""
+        every = (frozenset(face) for _, faces in self._faces("", None) for face in faces.tolist())
+        holders = Counter(every)
+        return [
+            (
+                shape,
+                faces[np.array([holders[frozenset(each)] == 1 for each in faces.tolist()], bool)],
+            )
+            for shape, faces in self._faces("", members)
+        ]

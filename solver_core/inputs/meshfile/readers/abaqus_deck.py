@@ -86,3 +86,11 @@ def element_type(name: str) -> tuple[int, int] | None:
         f"Abaqus elements of type {quoted(name)} are not supported. "
         "Use continuum, shell, membrane, truss or beam elements."
     )
+
+
+def unsupported(what: str) -> InputError:
+    """The error for a keyword that generates or transforms nodes or elements."""
+    return InputError(
+        f"Abaqus's {what} is not supported. Write the deck with every node and element listed in "
+        "Cartesian coordinates, as Abaqus/CAE does."
+    )

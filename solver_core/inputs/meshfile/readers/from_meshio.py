@@ -2,6 +2,9 @@
 
 import io
 import re
+from collections.abc import Callable
+from contextlib import redirect_stderr
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +12,12 @@ import meshio
 import numpy as np
 
 from solver_core.inputs.meshfile.formats import MESHIO
+from solver_core.inputs.meshfile.omissions import (
+    FIELD_DATA,
+    left_out,
+    reader_warnings,
+    single_precision,
+)
 from solver_core.inputs.meshfile.raw import (
     SHAPES,
     Block,
@@ -25,24 +34,38 @@ from solver_core.support.errors import InputError
 
 
 def load_with_meshio(path: Path, suffix: str) -> RawMesh:
+    """The mesh in a file with a suffix of `formats.MESHIO`."""
     promised = _ply_faces(path) if suffix == ".ply" else 0
-    # The format's own `read` raises the cause of a failure, where `meshio.read` prints and exits.
+    mesh, notes = read_with(getattr(meshio, MESHIO[suffix]).read, str(path))
+    if sum(map(len, mesh.cells)) < promised:
+        raise cut_short("faces")
+    solids = re.findall(rb"(?m)^solid +(.+)", path.read_bytes()) if suffix == ".stl" else []
+    if len(solids) > 1:
+        notes += left_out("as names of solids", (each.decode(errors="replace") for each in solids))
+    raw = from_meshio(mesh)
+    return replace(raw, notes=(*raw.notes, *notes))
+
+
+def read_with(read: Callable[[Any], meshio.Mesh], source: Any) -> tuple[meshio.Mesh, list[str]]:
+    """The mesh from the `read` of one of meshio's formats, and a note on what that skips.
+
+    A format's own `read` raises the cause of a failure, where `meshio.read` prints and exits.
+    """
     try:
-        mesh = getattr(meshio, MESHIO[suffix]).read(
-            _renamed_med(path) if suffix == ".med" else str(path)
-        )
+        with redirect_stderr(io.StringIO()) as printed:
+            mesh = read(source)
     except KeyError as error:
         if not re.fullmatch(r"'[A-Za-z]+\d+'", str(error)):
             raise
         raise InputError(
             f"meshio cannot read cells of type {error} from this format. Save it as .msh or .vtu."
         ) from None
-    if sum(map(len, mesh.cells)) < promised:
-        raise cut_short("faces")
-    return from_meshio(mesh)
+    text = " ".join(re.sub(r"\x1b\[[\d;]*m", "", printed.getvalue()).split())
+    return mesh, reader_warnings("meshio", text.split("Warning:")[1:])
 
 
 def from_meshio(mesh: meshio.Mesh) -> RawMesh:
+    """The cells, sets, physical groups and data of a mesh of meshio."""
     names = {
         (int(value[1]), int(value[0])): name
         for name, value in mesh.field_data.items()
@@ -58,6 +81,9 @@ def from_meshio(mesh: meshio.Mesh) -> RawMesh:
             continue
         data = {name: np.asarray(values[index]) for name, values in mesh.cell_data.items()}
         numbered = numbered_tags(data)
+        if getattr(mesh, "cell_tags", None) is not None:
+            # MED numbers the families of cells from −1 down, and their groups name them.
+            numbered = {name: rows for name, rows in numbered.items() if int(name) >= 0}
         tags: dict[str, Members] = {}
         for name, members in mesh.cell_sets.items():
             usable = len(members) == len(mesh.cells) and not name.startswith("gmsh:")
@@ -75,7 +101,10 @@ def from_meshio(mesh: meshio.Mesh) -> RawMesh:
     sets |= _families(getattr(mesh, "point_tags", {}), mesh.point_data.get("point_tags"))
     points = np.array(mesh.points, dtype=float)
     points = points[:, None] if points.ndim == 1 else points
-    return RawMesh(points, blocks, mesh.point_data, sets, frozenset(extra))
+    declared = (*names.values(), *(name for name in mesh.cell_sets if not name.startswith("gmsh:")))
+    others = (name for name in mesh.field_data if name not in (*names.values(), "med:nom"))
+    notes = (*single_precision(np.asarray(mesh.points)), *left_out(FIELD_DATA, others))
+    return RawMesh(points, blocks, mesh.point_data, sets, frozenset(extra), notes, declared)
 
 
 def _families(groups: dict[int, list[str]], numbers: Any) -> dict[str, Indices]:
@@ -86,24 +115,6 @@ def _families(groups: dict[int, list[str]], numbers: Any) -> dict[str, Indices]:
         name: np.flatnonzero(np.isin(numbers, [key for key in groups if name in groups[key]]))
         for name in dict.fromkeys(name for names in groups.values() for name in names)
     }
-
-
-def _renamed_med(path: Path) -> io.BytesIO:
-    """A copy in which 15-node wedges and 13-node pyramids bear the names of the linear ones.
-
-    meshio refuses them by their own names, but takes any number of nodes for a cell.
-    """
-    import h5py
-
-    copy, names = io.BytesIO(path.read_bytes()), list[str]()
-    with h5py.File(copy, "r+") as file:
-        file.visit(names.append)
-        for name in names:
-            if found := re.fullmatch(r"(.*MAI[/.])(P15|P13)", name):
-                linear = found[1] + {"P15": "PE6", "P13": "PY5"}[found[2]]
-                if linear not in file:
-                    file.move(name, linear)
-    return copy
 
 
 def _ply_faces(path: Path) -> int:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,12 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
+from solver_core.inputs.meshfile.omissions import (
+    FIELD_DATA,
+    left_out,
+    reader_warnings,
+    single_precision,
+)
 from solver_core.inputs.meshfile.quadratic import BY_CORNERS
 from solver_core.inputs.meshfile.raw import (
     SHAPES,
@@ -19,7 +26,7 @@ from solver_core.inputs.meshfile.raw import (
     unsupported_cells,
 )
 from solver_core.inputs.meshfile.readers.scikit_fem import with_saved_parts
-from solver_core.support.arrays import Floats, Indices
+from solver_core.support.arrays import Indices
 
 # By the last word of VTK's name for a cell type, as in QUADRATIC_TETRA or TRIANGLE_STRIP.
 _SHAPES = {
@@ -35,15 +42,34 @@ _SHAPES = {
 }
 _RUNS = {"POLY_VERTEX": 1, "POLY_LINE": 2, "TRIANGLE_STRIP": 3}
 _GRID_ORDER = [0, 1, 3, 2, 4, 5, 7, 6]
+# The field data that VTK's readers and PyVista add by themselves.
+_BOOKKEEPING = re.compile(r"_PYVISTA|vtk|TimeValue$|Base/Zone$|ispatch$|issurface$")
 
 
 def load_with_pyvista(path: Path, suffix: str, max_cells: int) -> RawMesh:
-    # VTK reports a truncated file only in its log, and returns what it has.
+    """The mesh in a file with a suffix of `formats.PYVISTA`."""
+    with vtk_errors_raised(warnings_too=suffix == ".vtk") as notes:
+        data = pv.read(path, force_ext=suffix)
+    raw = from_pyvista(data, max_cells)
+    if suffix == ".cgns":
+        notes = ["A CGNS file's boundary conditions are not read as tags."]
+    return replace(raw, notes=(*raw.notes, *notes))
+
+
+@contextmanager
+def vtk_errors_raised(warnings_too: bool = False) -> Iterator[list[str]]:
+    """Raise VTK's first error, and otherwise fill the list with notes on its warnings.
+
+    VTK reports a truncated file only in its log, and returns the part that it has read.
+    """
+    notes: list[str] = []
     with pv.VtkErrorCatcher(send_to_logging=False) as log:
-        data = _read_xdmf(path) if suffix in (".xdmf", ".xmf") else pv.read(path, force_ext=suffix)
-    if log.error_events or (suffix == ".vtk" and log.warning_events):
-        raise OSError(_complaint(log.events))
-    return from_pyvista(data, max_cells)
+        yield notes
+    # Each message starts with its place in VTK's source.
+    messages = [re.sub(r"(?s)^.*?\(0x\w+\): ", "", str(event)) for event in log.events]
+    if log.error_events or (warnings_too and log.warning_events):
+        raise OSError(messages[0])
+    notes += reader_warnings("VTK", messages)
 
 
 def from_pyvista(data: Any, max_cells: int) -> RawMesh:
@@ -72,16 +98,21 @@ def from_pyvista(data: Any, max_cells: int) -> RawMesh:
                 tags[name] = np.arange(len(block.nodes))
             blocks += with_saved_parts(replace(block, nodes=block.nodes + starts[-1], tags=tags))
 
-    point_data: dict[str, Floats] = {}
+    point_data: dict[str, Any] = {}
     for start, grid in zip(starts, grids, strict=True):
         for name, values in grid.point_data.items():
             if values.dtype.kind in "biuf":
                 blank = np.full((len(points), *values.shape[1:]), np.nan)
                 point_data.setdefault(name, blank)[start : start + len(values)] = values
+            else:
+                point_data.setdefault(name, values)  # Cleaning leaves it out, with a note.
     extra = frozenset(name for block in blocks for name in block.tags) - basic
     kinds = {pv.CellType(code).name for grid in grids for code in np.unique(grid.celltypes)}
-    notes = (BY_CORNERS,) if any(kind.startswith("BEZIER") for kind in kinds) else ()
-    return RawMesh(points, blocks, point_data, extra_tags=extra, notes=notes)
+    notes = [BY_CORNERS] if any(kind.startswith("BEZIER") for kind in kinds) else []
+    notes += single_precision(np.vstack([grid.points for grid in grids] or [points]))
+    fields = (name for _, part in parts for name in part.field_data)
+    notes += left_out(FIELD_DATA, (name for name in fields if not _BOOKKEEPING.match(name)))
+    return RawMesh(points, blocks, point_data, extra_tags=extra, notes=tuple(notes))
 
 
 def _whole(data: Mapping[str, Any]) -> dict[str, Indices]:
@@ -96,21 +127,6 @@ def _whole(data: Mapping[str, Any]) -> dict[str, Indices]:
 def _repeats_the_points(grid: Any, first: Any) -> bool:
     same = np.array_equal(grid.points, first.points)
     return same and len(np.unique(first.cell_connectivity)) == first.n_points
-
-
-def _complaint(events: list[Any]) -> str:
-    """VTK's first message, less the place in its source."""
-    return re.sub(r"(?s)^.*?\(0x\w+\): ", "", str(events[0]))
-
-
-def _read_xdmf(path: Path) -> Any:
-    """PyVista's wrapper fails on a file with no time steps, and meshio on several grids."""
-    from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
-
-    reader = vtkXdmfReader()
-    reader.SetFileName(str(path))
-    reader.Update()
-    return pv.wrap(reader.GetOutputDataObject(0))
 
 
 def _datasets(data: Any, name: str) -> Iterator[tuple[str, Any]]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.inputs.meshfile.omissions import left_out
 from solver_core.inputs.meshfile.raw import (
     SHAPES,
     Block,
@@ -24,6 +25,8 @@ from solver_core.support.arrays import Floats, Indices
 from solver_core.support.errors import InputError
 
 Entity = tuple[int, int]  # dimension and number
+# Sections that say nothing about the domain, its groups or its data.
+_IMMATERIAL = {"Comments", "GhostElements", "InterpolationScheme", "Parametrizations"}
 
 
 class _Cells(NamedTuple):
@@ -49,7 +52,8 @@ class _File:
 
 
 def read_gmsh(data: bytes) -> RawMesh:
-    file = _File()
+    """The mesh, physical groups and data in the content of a .msh file."""
+    file, skipped = _File(), []
     for version, section in sections(data):
         if section.name == "PhysicalNames":
             for _ in range(int(section.line())):
@@ -58,12 +62,19 @@ def read_gmsh(data: bytes) -> RawMesh:
         elif section.name in ("Entities", "PartitionedEntities"):
             _read_entities(file, section, version)
         elif section.name in ("Nodes", "ParametricNodes", "NOD"):
+            if file.nodes:
+                file.notes.append("The file holds several meshes: the last is taken.")
             file.nodes = list(_nodes_4(section, version) if version >= 4 else _nodes_2(section))
         elif section.name in ("Elements", "ELM"):
             cells = _cells_4(file, section, version) if version >= 4 else _cells_2(section, version)
             file.cells = list(cells)
         elif section.name in ("NodeData", "ElementData"):
             _read_data(file, section)
+        elif section.name == "ElementNodeData":
+            skipped.append(f"$ElementNodeData {_data_tags(section)[0]}")
+        elif section.name not in _IMMATERIAL:
+            skipped.append(f"${section.name}")
+    file.notes += left_out("as sections that are not read", skipped)
     if not file.nodes or not file.cells:
         raise InputError("The file has no nodes or no cells: it is truncated, or was not meshed.")
     return _mesh(file)
@@ -95,9 +106,8 @@ def _mesh(file: _File) -> RawMesh:
             "where there are physical groups, gmsh saves only those."
         )
     extra = reused_names(file.names, blocks)
-    return RawMesh(
-        points, blocks, on_nodes, extra_tags=extra, notes=tuple(dict.fromkeys(file.notes))
-    )
+    notes = tuple(dict.fromkeys(file.notes))
+    return RawMesh(points, blocks, on_nodes, {}, extra, notes, tuple(file.names.values()))
 
 
 def _read_entities(file: _File, section: Section, version: float) -> None:
@@ -186,9 +196,14 @@ def _rows_2(section: Section, version: float) -> Iterator[tuple[int, Indices]]:
         left, at = left - len(rows), at + records.size
 
 
-def _read_data(file: _File, section: Section) -> None:
+def _data_tags(section: Section) -> tuple[str, list[int]]:
+    """The name of a section of data, then its time step, components and number of entries."""
     texts, _, counts = ([section.line() for _ in range(int(section.line()))] for _ in range(3))
-    name, (step, width, count) = texts[0].strip('"') if texts else "data", map(int, counts[:3])
+    return texts[0].strip('"') if texts else "data", [int(each) for each in counts[:3]]
+
+
+def _read_data(file: _File, section: Section) -> None:
+    name, (step, width, count) = _data_tags(section)
     numbers, values = section.records(count, ("int", 1), ("real", width))
     known = file.data[section.name]
     if name in known and step:
@@ -197,4 +212,6 @@ def _read_data(file: _File, section: Section) -> None:
     numbers, values = numbers.ravel(), np.vstack([values, np.full(width, np.nan)])
     if name in known and known[name][1].shape[1] == width:  # Partitions come one by one.
         numbers, values = np.r_[known[name][0], numbers], np.vstack([known[name][1][:-1], values])
+    elif name in known:
+        file.notes.append(f"The file has several data called {name!r}: the last is taken.")
     known[name] = numbers, values

@@ -4,11 +4,14 @@ import re
 
 import numpy as np
 
+from solver_core.inputs.meshfile import corrections
+from solver_core.inputs.meshfile.omissions import left_out
 from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number, unsupported_cells
 from solver_core.inputs.meshfile.readers.parsing import cut_short, numbers_in, shape_of
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError
 
+_HEADER = {"MeshVersionFormatted", "Dimension", "Vertices"}
 # Dimension and number of nodes.
 _CELLS = {
     "Edges": (1, 2),
@@ -31,22 +34,32 @@ def read_medit(text: str) -> RawMesh:
     parts = re.split(r"(?<!\S)([A-Z]\w+)(?!\S)", re.sub(r'#.*|"[^"]*"', "", text))
     sections = list(zip(parts[1::2], parts[2::2], strict=True))
     first = dict(reversed(sections))
-    if not {"MeshVersionFormatted", "Dimension", "Vertices"} <= first.keys():
+    if not first.keys() >= _HEADER:
         raise InputError("It is not a Medit mesh: MeshVersionFormatted or Vertices is missing.")
     dim = int(first["Dimension"])
-    points = _rows(first["Vertices"], dim + 1, "Vertices")[:, :dim]
-    if int(first["MeshVersionFormatted"]) < 2:  # which stands for single precision
-        points = points.astype(np.float32).astype(float)
-    blocks = []
+    vertices = _rows(first["Vertices"], dim + 1, "Vertices")
+    points = vertices[:, :dim]
+    blocks, skipped = [], []
     for keyword, body in sections:
         if keyword in _CELLS:
             rows = _rows(body, _CELLS[keyword][1] + 1, keyword).astype(np.int64)
             blocks.append(
                 Block(shape_of(*_CELLS[keyword]), rows[:, :-1] - 1, by_number(rows[:, -1]))
             )
-        elif re.fullmatch(r"[A-Z][a-z]+[PQ]\d", keyword):
+        elif re.fullmatch(r"[A-Z][a-z]+[PQ]\d|Polygons|Polyhedra", keyword):
             raise unsupported_cells(keyword)
-    return RawMesh(points, blocks)
+        elif keyword not in (*_HEADER, "End") and body.split() != ["0"]:
+            skipped.append(keyword)
+    if len({block.dim for block in blocks if len(block.nodes)}) < 2 and np.ptp(vertices[:, dim]):
+        skipped.append("references of Vertices")
+    # Version 1 declares single precision, but its text may have any number of digits.
+    wider = int(first["MeshVersionFormatted"]) < 2 and (points != points.astype("f4")).any()
+    return RawMesh(
+        points,
+        blocks,
+        notes=tuple(left_out("as sections that are not read", skipped)),
+        corrections=(corrections.DOUBLE_COORDINATES,) if wider else (),
+    )
 
 
 def _rows(body: str, width: int, keyword: str) -> Floats:

@@ -6,6 +6,8 @@ from itertools import groupby
 
 import numpy as np
 
+from solver_core.inputs.meshfile import corrections
+from solver_core.inputs.meshfile.omissions import left_out
 from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number
 from solver_core.inputs.meshfile.readers.parsing import Numbers, shape_of
 from solver_core.support.arrays import Floats
@@ -29,7 +31,7 @@ _REFUSED = re.compile(r"C(TRI|TRAX|QUAD|TET|PYR|PEN|HEX)\w*|INCLUDE|EGRID|SPCG|G
 
 
 def read_nastran(text: str) -> RawMesh:
-    grids, cells, systems, default = [], [], {}, ""
+    grids, cells, skipped, systems, default = [], [], [], {}, ""
     for name, fields in _cards(text):
         if name == "GRID":
             grids.append(fields)
@@ -51,9 +53,12 @@ def read_nastran(text: str) -> RawMesh:
                 f"Nastran's {quoted(name)} is not supported. "
                 "Export the mesh as one file of GRID points and plain cells."
             )
+        elif name:
+            skipped.append(name)
 
     points = np.array([[_real(field) for field in grid[2:5]] for grid in grids]).reshape(-1, 3)
-    for number, rows in by_number(np.array([int(g[1] or default or 0) for g in grids])).items():
+    in_system = by_number(np.array([int(grid[1] or default or 0) for grid in grids]))
+    for number, rows in in_system.items():
         points[rows] = _in_basic(points[rows], int(number), systems)
     numbers = Numbers([int(grid[0]) for grid in grids])
     blocks = []
@@ -61,7 +66,12 @@ def read_nastran(text: str) -> RawMesh:
         table = np.array([row for _, row in run])
         ordered = numbers.rows(table[:, 1:])[:, _TO_VTK.get(width, slice(None))]
         blocks.append(Block(shape_of(dim, width), ordered, by_number(table[:, 0])))
-    return RawMesh(points, blocks)
+    return RawMesh(
+        points,
+        blocks,
+        notes=tuple(left_out("as cards that are not read", skipped)),
+        corrections=(corrections.NASTRAN_SYSTEMS,) if in_system.keys() - {"0"} else (),
+    )
 
 
 def _cards(text: str) -> Iterator[tuple[str, list[str]]]:

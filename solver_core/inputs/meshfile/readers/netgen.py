@@ -3,7 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
-from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number, reused_names, with_names
+from solver_core.inputs.meshfile.omissions import left_out
+from solver_core.inputs.meshfile.raw import (
+    Block,
+    Members,
+    RawMesh,
+    by_number,
+    reused_names,
+    with_names,
+)
 from solver_core.inputs.meshfile.readers.parsing import content, runs, shape_of, table, take
 from solver_core.support.arrays import Indices
 from solver_core.support.errors import InputError
@@ -48,6 +56,8 @@ def read_netgen(text: str) -> RawMesh:
             lines_each = 2
         elif line == "curvedelements":
             notes.append("Netgen's curved elements were left straight: use SecondOrder() instead.")
+        elif line.startswith(("identifications", "singular_")) and next(lines) != "0":
+            notes += left_out("as sections that are not read", [line])
         elif kind := next(filter(line.startswith, _CELLS), None):
             step = lines_each if line == "edgesegmentsgi2" else 1
             rows = take(lines, step * int(next(lines)), "cells")[::step]
@@ -55,9 +65,16 @@ def read_netgen(text: str) -> RawMesh:
                 blocks.append(netgen_block(_CELLS[kind], run))
     if points is None:
         raise InputError("The file is truncated: it stops before the points.")
-    blocks = [replace(each, tags=with_names(each.tags, names, each.dim)) for each in blocks]
+    blocks = [replace(each, tags=_tags(each, names, dim)) for each in blocks]
     extra = reused_names(names, blocks) | {name for name in names.values() if " " in name}
     return RawMesh(points, blocks, extra_tags=extra, notes=tuple(notes))
+
+
+def _tags(block: Block, names: dict[tuple[int, int], str], dim: int) -> dict[str, Members]:
+    """Netgen numbers all corners and edges of a shape by itself, so only their names count."""
+    tags = with_names(block.tags, names, block.dim)
+    automatic = {*block.tags, "default"} if block.dim < dim - 1 else set()
+    return {name: rows for name, rows in tags.items() if name not in automatic}
 
 
 def netgen_block(dim: int, rows: Indices) -> Block:

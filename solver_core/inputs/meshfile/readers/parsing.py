@@ -44,6 +44,12 @@ def take(lines: Iterator[str], count: int | str, what: str) -> list[str]:
     return found
 
 
+def unread(lines: Iterator[str]) -> tuple[str, ...]:
+    """A note if lines remain after the last table that the file announces."""
+    count = sum(1 for _ in lines)
+    return (f"Left out, as lines after the last table: {count:,}.",) if count else ()
+
+
 def numbers_in(text: str | bytes, what: str) -> Floats:
     try:
         return np.fromstring(text, sep=" ") if text.strip() else np.zeros(0)

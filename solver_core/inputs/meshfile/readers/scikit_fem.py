@@ -49,6 +49,10 @@ def with_saved_parts(block: Block) -> list[Block]:
         if name.startswith(_SUBDOMAIN):
             tags[name.removeprefix(_SUBDOMAIN)] = values != 0
             continue
+        if not facets:  # An empty group gets a note that it was left out.
+            found.append(
+                Block(block.shape, block.nodes[:0], {name.removeprefix(_BOUNDARY): values[:0]})
+            )
         for bit, facet in enumerate(facets):
             nodes = block.nodes[values >> bit & 1 == 1][:, facet]
             found.append(Block(shape, nodes, {name.removeprefix(_BOUNDARY): np.arange(len(nodes))}))

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from solver_core.inputs.meshfile.omissions import left_out
 from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number, unsupported_cells
 from solver_core.inputs.meshfile.readers.parsing import content, cut_short, shape_of, take
 from solver_core.support.errors import InputError
@@ -18,7 +19,7 @@ _TYPES = {
 
 def read_su2(text: str) -> RawMesh:
     lines = content(text, "%")
-    dim, points, announced = 0, [], 0
+    dim, points, skipped, announced = 0, [], [], 0
     markers: list[tuple[str, int]] = []
     # By type: the place of a cell's marker in `markers`, or −1, and its nodes.
     cells: dict[int, list[list[int]]] = defaultdict(list)
@@ -44,6 +45,8 @@ def read_su2(text: str) -> RawMesh:
                     raise cut_short("nodes in a cell")
                 marker = -1 if key == "NELEM" else len(markers) - 1
                 cells[code].append([marker, *nodes[: _TYPES[code][1]]])
+        elif "=" in line and key not in ("NZONE", "IZONE") and value != "0":
+            skipped.append(key)
     if len(markers) < announced or not points:
         raise cut_short("markers" if points else "points")
 
@@ -54,9 +57,11 @@ def read_su2(text: str) -> RawMesh:
     for code, listed in cells.items():
         table = np.array(listed)
         tags = by_number(np.array([*numbers, -1])[table[:, 0]])
+        tags.pop("-1", None)
         for name in dict.fromkeys(name for name, _ in markers):
             own = [place for place, marker in enumerate(markers) if marker[0] == name]
             tags.setdefault(name, np.flatnonzero(np.isin(table[:, 0], own)))
         blocks.append(Block(shape_of(*_TYPES[code]), table[:, 1:], tags))
     extra = frozenset(labels - set(map(str, numbers)))
-    return RawMesh(np.array(points, dtype=float), blocks, extra_tags=extra)
+    notes = tuple(left_out("as keywords that are not read", skipped))
+    return RawMesh(np.array(points, dtype=float), blocks, extra_tags=extra, notes=notes)

@@ -5,31 +5,36 @@ from itertools import groupby
 
 import numpy as np
 
+from solver_core.inputs.meshfile.omissions import left_out
 from solver_core.inputs.meshfile.raw import Block, RawMesh
-from solver_core.inputs.meshfile.readers.parsing import content, cut_short, runs, take
+from solver_core.inputs.meshfile.readers.parsing import content, cut_short, runs, take, unread
 from solver_core.support.arrays import Indices
 from solver_core.support.errors import InputError
 
 
 def read_obj(text: str) -> RawMesh:
-    """Objects, groups and materials are regions."""
-    points, faces = [], []
+    """The faces of an OBJ file. Its objects, groups and materials become regions."""
+    points, faces, skipped = [], [], []
     names: dict[str, list[str]] = {}
     for line in content(text.replace("\\\n", " ")):
         key, *words = line.split()
         if key == "v":
             points.append(words[:3])
+            skipped += ["vertex colours"] * (len(words) > 4)
         elif key == "f":
             numbers = [int(word.partition("/")[0]) for word in words]
             faces.append((names, [n - 1 if n >= 0 else len(points) + n for n in numbers]))
         elif key in ("o", "g", "usemtl"):
             names = {**names, key: words if key == "g" else [" ".join(words)]}
+        elif key not in ("vn", "vt", "s", "mtllib"):  # which only say how to draw the faces
+            skipped.append(key)
     blocks = [
         _polygons(nodes, [name for each in held.values() for name in each if name])
         for held, run in groupby(faces, lambda face: face[0])
         for nodes in runs(face for _, face in run)
     ]
-    return RawMesh(np.array(points, dtype=float), blocks)
+    notes = left_out("as statements that are not read", skipped)
+    return RawMesh(np.array(points, dtype=float), blocks, notes=tuple(notes))
 
 
 def read_off(text: str) -> RawMesh:
@@ -42,7 +47,9 @@ def read_off(text: str) -> RawMesh:
     if any(len(row) <= int(row[0]) for row in rows):
         raise cut_short("corners in a face")
     blocks = [_polygons(nodes, []) for nodes in runs(row[1 : 1 + int(row[0])] for row in rows)]
-    return RawMesh(np.array(points, dtype=float), blocks)
+    coloured = "C" in header[0] or any(len(row) > 1 + int(row[0]) for row in rows)
+    notes = [*["The file's colours were left out."] * coloured, *unread(lines)]
+    return RawMesh(np.array(points, dtype=float), blocks, notes=tuple(notes))
 
 
 def _polygons(nodes: Indices, names: list[str]) -> Block:

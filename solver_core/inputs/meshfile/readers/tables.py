@@ -14,6 +14,7 @@ from solver_core.inputs.meshfile.readers.parsing import (
     shape_of,
     table,
     take,
+    unread,
 )
 from solver_core.inputs.text import decode
 from solver_core.support.arrays import Floats
@@ -21,7 +22,7 @@ from solver_core.support.errors import InputError, quoted
 
 
 def read_freefem(text: str) -> RawMesh:
-    """Three counts, and then the vertices, cells and boundary facets, each with its label last."""
+    """FreeFEM's format: three counts, then the vertices, cells and facets, with labels last."""
     lines = content(text)
     vertices, *counts = next(lines).split()
     points = table(take(lines, vertices, "vertices"), "vertices", 3)[:, :-1]
@@ -30,18 +31,18 @@ def read_freefem(text: str) -> RawMesh:
         rows = table(take(lines, count, what), what, 3).astype(np.int64)
         shape = shape_of(rows.shape[1] - 2, rows.shape[1] - 1)
         blocks.append(Block(shape, rows[:, :-1] - 1, by_number(rows[:, -1])))
-    return RawMesh(points, blocks)
+    return RawMesh(points, blocks, notes=unread(lines))
 
 
 def read_neutral(text: str) -> RawMesh:
-    """The same three tables, each after its own count, and with the labels first."""
+    """Netgen's neutral format: points, cells and facets, each after its count, labels first."""
     lines = content(text)
     points = table(take(lines, next(lines), "points"), "points")
     blocks = []
     for dim in (points.shape[1], points.shape[1] - 1):
         rows = take(lines, take(lines, 1, "tables")[0], "cells")
         blocks += [netgen_block(dim, run) for run in runs(row.split() for row in rows)]
-    return RawMesh(points, blocks)
+    return RawMesh(points, blocks, notes=unread(lines))
 
 
 def read_triangle(path: Path) -> RawMesh:
@@ -51,7 +52,8 @@ def read_triangle(path: Path) -> RawMesh:
     numbers = Numbers(nodes[:, 0])
     on_nodes = {f"attribute_{i + 1}": nodes[:, 1 + dim + i] for i in range(attributes)}
 
-    header, rows = _counted(_lines(path, ".ele"), "cells")
+    lines = _lines(path, ".ele")
+    header, rows = _counted(lines, "cells")
     cells, values = numbers.rows(rows[:, 1 : 1 + header[1]]), rows[:, 1 + header[1] :]
     order = {6: [0, 1, 2, 5, 3, 4], 10: [0, 1, 2, 3, 6, 7, 9, 5, 8, 4]}.get(header[1])
     whole = values.size and (values[:, 0] == np.round(values[:, 0])).all()
@@ -61,7 +63,9 @@ def read_triangle(path: Path) -> RawMesh:
         Block(shape_of(dim, header[1]), cells[:, order] if order else cells, regions, on_cells)
     ]
 
-    sets, notes = {}, []
+    sets, notes = {}, [*unread(lines)]
+    if dim == 3 and path.with_suffix(".edge").is_file():
+        notes.append("The .edge file was left out: only faces are tagged in 3D.")
     if sides := _sides(path, dim, header[1] > dim + 1, numbers):
         blocks.append(sides)
     elif marked:

@@ -82,7 +82,8 @@ def test_untidy_mesh_in_any_unit(scale, shift):
     )
     assert mesh.cells.tolist() == [[0, 1, 2], [0, 3, 2], [4, 5, 6]]
     assert {name: facets.tolist() for name, facets in mesh.tags.items()} == {"line": [[3, 2]]}
-    assert [re.search(r": (\d)", note)[1] for note in mesh.notes] == ["1", "1", "2"]
+    assert [re.search(r": (\d)", note)[1] for note in mesh.notes[:-1]] == ["1", "1", "2"]
+    assert mesh.notes[-1] == "Left out, as groups of points in a 2D mesh: 'vertex'."
     assert "--keep-cracks" in mesh.notes[0]
 
 
