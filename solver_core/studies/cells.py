@@ -36,6 +36,8 @@ def read_cell(column: str, cell: str, mark: str) -> str | float | bool | None:
         if text.lower() not in _TRUTH:
             raise InputError(f"{column} = {quoted(cell)} is neither true nor false.")
         return _TRUTH[text.lower()]
+    if column == "estimate" and text.isalpha() and text.lower() in _TRUTH:
+        return None  # An earlier release wrote the option there in a failed row.
     numeral = read_numeral(" ".join(text.split()))
     if column in NUMBERS_OR_TEXTS and (numeral is None or text != cell):
         return text

@@ -7,8 +7,9 @@ from ..problems.poisson.options import OPTIONS
 from ..problems.poisson.solution import FIGURES
 
 # Format 1 has COLUMNS alone. Format 2 adds those of EXTRAS that its options ask for, and lets kappa
-# be a formula. A study is written in format 1 wherever that will do.
-FORMAT_VERSION = 2
+# be a formula. Format 3 has the columns of 2, and marks the rows whose estimate has the safeguard
+# for peaks and layers. A row is written in the lowest format that will do.
+SAFE_ESTIMATES = FORMAT_VERSION = 3
 
 PARAMETERS = (
     "domain", "s", "r", "k", "level", "rule", "tol", "f", "bc", "kappa", "a", "robin", "project",
@@ -42,6 +43,12 @@ COUNTS = ("k", "level", "n", "M", "M_tilde", "format_version")
 
 # A value for each column; None where there is none.
 Row = dict[str, Any]
+
+
+def needs_safe_estimate(row: Row) -> bool:
+    """Whether the row asks for an estimate of a problem that may have a peak, a layer or data g."""
+    is_plain = (row["bc"], row["kappa"], row.get("g")) == ("dirichlet", 0, None)
+    return "estimate" in row and not (is_plain and row["r"] is not None)
 
 
 def columns_for(names: Iterable[str]) -> tuple[str, ...]:

@@ -10,11 +10,11 @@ from typing import BinaryIO
 
 from ..support.errors import InputError, quoted
 from .columns import Row, columns_for
-from .faults import is_machines_fault
+from .faults import is_retryable
 from .grid import Grid
 from .lock import claim
+from .outdated import check_resumable
 from .reading import Contents, read_contents
-from .rows import mesh_digest
 from .writing import Dialect
 
 _SYNC_SECONDS = 1.0
@@ -25,7 +25,7 @@ _LARGEST_BYTES = 500_000_000
 class Journal:
     """A file that is only added to, in the dialect that it has.
 
-    `rows` are those that it held, but for the machine's faults, whose cases are `retried`.
+    `rows` are the saved rows that stand. `retried` holds the keys of the failed cases to try again.
     """
 
     def __init__(self, path: Path, file: BinaryIO, grid: Grid) -> None:
@@ -35,12 +35,12 @@ class Journal:
         # A kill may have come before the header was whole.
         is_new = header.removeprefix(BOM_UTF8).startswith(data) or header.startswith(data)
         found = Contents([], dialect, 0) if is_new else read_contents(data)
-        _check_same_study(found.rows, grid)
+        check_resumable(found.rows, grid)
         if missing := [name for name in dialect.columns if name not in found.dialect.columns]:
             raise InputError(f"It has no column for {missing[0]}. Choose a new file.")
         self._dialect, self._length = found.dialect, found.length
-        self.rows = [row for row in found.rows if not is_machines_fault(row)]
-        self.retried = {row["case"] for row in found.rows if is_machines_fault(row)}
+        self.rows = [row for row in found.rows if not is_retryable(row)]
+        self.retried = {row["case"] for row in found.rows if is_retryable(row)}
         if found.length < len(data):
             file.truncate(found.length)
         ends = tuple(map(self._dialect.encode, "\r\n"))
@@ -104,22 +104,3 @@ def read_all(file: BinaryIO) -> bytes:
         raise InputError("The file is too large to be a study.")
     file.seek(0)
     return file.read()
-
-
-def _check_same_study(rows: list[Row], grid: Grid) -> None:
-    """The grid may have grown, but must still have every case in the file."""
-    keys = {case.key for case in grid} if rows else set()
-    for row in rows:
-        if row["case"] in keys:
-            continue
-        meshes = {mesh_digest(each) for each in grid["domain"] if each.name == row["domain"]}
-        if meshes and row["mesh"] not in meshes:
-            raise InputError(
-                f"Its rows are for another mesh: {quoted(row['domain'])} has changed since. "
-                "Choose a new file."
-            )
-        where = ", ".join(f"{name} = {row[name]}" for name in ("s", "r", "k", "level"))
-        raise InputError(
-            f"It holds another study: its case {quoted(row['domain'])}, {where} is not in this "
-            "grid, or had other options. Choose a new file."
-        )

@@ -9,7 +9,7 @@ from ..support.cancel import Cancelled, checkpoint
 from ..support.errors import ConvergenceError, InputError, quoted
 from .axes import is_built_in
 from .case import Case
-from .columns import COLUMNS, FORMAT_VERSION, Row, columns_for
+from .columns import COLUMNS, SAFE_ESTIMATES, Row, columns_for, needs_safe_estimate
 from .faults import OUT_OF_MEMORY
 
 
@@ -39,7 +39,7 @@ def failed_row(case: Case, reason: str) -> Row:
         asked["r"] = None
     if asked["tol"] is not None:
         asked["rule"] = "tolerance"
-    outcome = {"status": "failed", "reason": " ".join(reason.split())}
+    outcome = {"status": "failed", "reason": " ".join(reason.split()), "estimate": None}
     return _row(case, asked | outcome | {"domain": case.domain.name, "solver": case.solver})
 
 
@@ -60,8 +60,9 @@ def _row(case: Case, known: Row) -> Row:
     columns = columns_for(case.extras)
     is_plain = columns == COLUMNS and isinstance(case.options["kappa"], float)
     known |= {"mesh": mesh_digest(case.domain), "case": case.key}
-    known["format_version"] = 1 if is_plain else FORMAT_VERSION
-    return {name: known.get(name) for name in columns}
+    row = {name: known.get(name) for name in columns}
+    version = SAFE_ESTIMATES if needs_safe_estimate(row) else 1 if is_plain else 2
+    return row | {"format_version": version}
 
 
 def _shown(value: object) -> object:

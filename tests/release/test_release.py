@@ -24,18 +24,18 @@ STUDIES = {
 }
 
 
-def assert_holds(old, new, where=""):
-    """A mapping may have gained keys, and a number may differ within the default tolerance."""
+def assert_holds(old, new, where="", tolerance=3e-6):
+    """A mapping may have gained keys, and a number may differ within the tolerance."""
     if isinstance(old, dict):
         for key in old:
             assert key in new, f"{where}/{key}"
-            assert_holds(old[key], new[key], f"{where}/{key}")
+            assert_holds(old[key], new[key], f"{where}/{key}", tolerance)
     elif isinstance(old, list):
         assert len(old) == len(new), where
         for pair in zip(old, new, strict=True):
-            assert_holds(*pair, where)
+            assert_holds(*pair, where, tolerance)
     elif isinstance(old, float) and not math.isnan(old):
-        assert new == pytest.approx(old, rel=3e-6, abs=1e-12), where
+        assert new == pytest.approx(old, rel=tolerance, abs=1e-12), where
     else:
         assert repr(new) == repr(old), where
 

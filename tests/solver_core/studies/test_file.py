@@ -216,7 +216,7 @@ def test_text_stays_text(text, rows):
         (lambda data: b"name,age\nAda,36\n", "not a study"),
         (lambda data: b"Dear diary", "not a study"),
         (lambda data: b"PK\3\4\0\0\0\xff\n", "binary"),
-        (lambda data: data.replace(b",1\n", b",3\n"), "format 3"),
+        (lambda data: data.replace(b",1\n", b",4\n"), "format 4"),
         (lambda data: data.replace(b",energy,", b",E,"), "'energy'"),
         (lambda data: data.replace(b",0.75,", b",high,"), "s = 'high'"),
         (lambda data: data + b"My conclusion\n", "Line 14"),
@@ -247,6 +247,12 @@ def test_a_mesh_that_has_changed_is_not_resumed(tmp_path, out, solved):
     shape.write_text("0,0\n2,0\n0,1\n")
     with pytest.raises(InputError, match="has changed"):
         study(shape, level="0:1", out=out)
+
+
+def test_a_failed_row_has_no_estimate(out):
+    table = study("cube", k=[1, 3], level=1, estimate=True, out=out)
+    assert table.status[1] == "failed" and table.estimate.isna().tolist() == [False, True]
+    assert read_study(out).equals(table)
 
 
 def test_one_writer_at_a_time(out):
