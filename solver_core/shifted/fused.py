@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
 from ..fem.matrices import Matrices
 from ..support.arrays import Floats
 from ..support.cancel import checkpoint
 from ..support.threads import on_threads, threads_for
 from . import kernels, solves
 from .blocks import arrays, block, grouped, in_lanes
+from .budget import factor_bytes
 from .lanes import WIDTH
 from .multigrid import VCycle
 from .solves import Solves
@@ -57,7 +57,7 @@ def factorise(matrices: Matrices, shifts: Floats) -> list[Any] | None:
     groups = grouped(shifts)
     if matrices.dim is None and matrices.n > _GRAPH_UNKNOWNS:
         return None
-    most_bytes = limits.FACTOR_BYTES / len(groups)
+    most_bytes = factor_bytes() / len(groups)
     if not _cholesky().affordable(matrices, most_bytes, solves.REUSED_ITERATIONS):
         return None
     make = partial(_cholesky().Factor, matrices)

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, splu
 
-from .. import limits
 from ..fem.matrices import Matrices
 from ..fem.pencil import Pencil
 from ..support.arrays import Floats
 from ..support.cancel import checkpoint
 from . import solves
+from .budget import factor_bytes
 from .solves import Solves
 
 
@@ -91,7 +91,7 @@ def _iterate(
     from pyamg.krylov import cg
 
     mass, invert = matrices.pencil.mass, factor or preconditioner(matrices, shift)
-    may_factorise = factor is None and 50 * solves.factor_size(matrices) < limits.FACTOR_BYTES
+    may_factorise = factor is None and 50 * solves.factor_size(matrices) < factor_bytes()
     size, norms = np.sqrt(load @ invert(load)), []
 
     def multiply(x: Floats) -> Floats:

@@ -11,6 +11,7 @@ from time import monotonic
 from typing import Any
 
 from ..domains import Domain
+from ..shifted.budget import factor_budget
 from ..support.cancel import checkpoint
 from ..support.errors import InputError
 from . import memory
@@ -152,5 +153,6 @@ def _solve_batch(bare: list[Case], domain: Domain) -> list[Row]:
     from distributed import get_worker
 
     cases, worker = [replace(case, domain=domain) for case in bare], get_worker()
-    memory.fit_to(worker.memory_manager.memory_limit, worker.state.nthreads, cases[0])
-    return [solve_case(case) for case in cases]
+    spare = memory.fit_to(worker.memory_manager.memory_limit, worker.state.nthreads, cases[0])
+    with factor_budget(spare):
+        return [solve_case(case) for case in cases]

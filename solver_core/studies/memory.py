@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from math import inf
 
 from .. import limits
 from ..support.cache import CACHE
@@ -16,7 +17,6 @@ _BASIS = 300
 _ASSEMBLY = {1: (0, 0), 2: (270, 70e6), 3: (1700, 450e6)}
 # By default Dask gives a worker no new task from 80% of its limit on, and kills it at 95%.
 _AT_REST, _AT_PEAK = 0.7, 0.95
-_FACTOR_BYTES = limits.FACTOR_BYTES
 
 
 def needed(case: Case) -> float:
@@ -30,16 +30,16 @@ def needed(case: Case) -> float:
     return n * size + min(n * each, most)
 
 
-def fit_to(limit: float | None, threads: int, case: Case) -> None:
-    """Shrink this process's cache and Cholesky factors to what the limit leaves beside a case."""
+def fit_to(limit: float | None, threads: int, case: Case) -> float:
+    """Make room for a case in the worker's cache, and give the bytes left for its factors."""
     if not limit:
-        return
+        return inf
     room, need = max(_AT_REST * limit - _PROCESS, 0), threads * needed(case)
     # Older values make way for the case. About half of what it takes then stays in the cache.
     CACHE.resize(int(min(max(room - need, 0), limits.CACHE_BYTES)))
     CACHE.resize(int(min(max(room - need / 2, min(room, need / 2)), limits.CACHE_BYTES)))
     spare = _AT_PEAK * limit - _PROCESS - CACHE.capacity - need / 2
-    limits.FACTOR_BYTES = int(min(max(spare / threads, 0), _FACTOR_BYTES))
+    return max(spare / threads, 0)
 
 
 def warn_of_misfits(batches: Iterable[list[Case]], limit: float) -> None:

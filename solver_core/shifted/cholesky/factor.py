@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ... import limits
 from ...fem.matrices import Matrices
 from ...support.arrays import Floats
 from ...support.cancel import checkpoint
 from .. import solves
 from ..blocks import arrays, block, in_lanes
+from ..budget import factor_bytes
 from ..kernels import multiply, spread
 from ..lanes import WIDTH
 from . import kernels
@@ -23,7 +23,7 @@ _STRETCH = 500_000
 
 def affordable(matrices: Matrices, most_bytes: float, iterations: float) -> bool:
     """Whether one factor fits, and costs less than so many iterations of multigrid-CG."""
-    room = min(most_bytes, limits.FACTOR_BYTES) / (8 * WIDTH)
+    room = min(most_bytes, factor_bytes()) / (8 * WIDTH)
     if solves.factor_size(matrices) > 2 * room:
         return False
     found, iteration = ordering(matrices), _ITERATION * len(matrices.pencil.columns)

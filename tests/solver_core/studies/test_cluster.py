@@ -7,11 +7,15 @@ import socket
 import subprocess
 import sys
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from solver_core import InputError, limits, study
+from solver_core import InputError, Problem, limits, study
+from solver_core.shifted.budget import factor_budget
+from solver_core.shifted.fused import factorise
 from solver_core.studies import Grid, cluster, faults, from_csv, memory, run_grid
 from solver_core.studies.api import conduct, open_grid
 from solver_core.support.cache import Cache
@@ -120,14 +124,23 @@ def test_only_the_case_that_kills_its_workers_fails_and_the_cache_fits_their_lim
 def test_the_cache_makes_way_for_a_case(limit, level, monkeypatch):
     cache = Cache(limits.CACHE_BYTES)
     monkeypatch.setattr(memory, "CACHE", cache)
-    monkeypatch.setattr(limits, "FACTOR_BYTES", limits.FACTOR_BYTES)
     for key in range(15):
         cache.get(key, lambda: None, size=lambda _: 10**8 - 10**4)
     (case,) = Grid("square", level=level)
-    memory.fit_to(limit, 1, case)
+    before = limits.FACTOR_BYTES
+    spare = memory.fit_to(limit, 1, case)
+    assert 0 <= spare <= limit - cache.capacity and before == limits.FACTOR_BYTES
     assert cache.capacity <= min(0.7 * limit, limits.CACHE_BYTES)
     assert cache.nbytes == 0 or cache.nbytes + memory.needed(case) < 0.7 * limit
     assert (cache.nbytes > 14e8) == (limit == 64e9)
+
+
+def test_a_budget_for_factors_holds_in_its_block_alone():
+    matrices, shifts = Problem("square", level=3).uniform_matrices(), np.array([1.0])
+    with factor_budget(0), ThreadPoolExecutor(1) as other:
+        assert factorise(matrices, shifts) is None
+        assert other.submit(factorise, matrices, shifts).result()
+    assert factorise(matrices, shifts)
 
 
 def test_each_basis_is_built_by_one_worker(tmp_path):
