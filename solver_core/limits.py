@@ -65,6 +65,8 @@ SAMPLE_ENTRIES = 250_000_000
 DASHBOARD_FIELD_POINTS = {1: 20_000, 2: 140_000, 3: 40_000}
 # Kriging holds a dense matrix of this size.
 OBSERVATIONS = 10_000
+# The covariances of every station with every node, which are kept where no factor fits.
+KEPT_COVARIANCE_BYTES = 1_000_000_000
 DASHBOARD_OBSERVATIONS = 1_000
 OBSERVATION_FILE_BYTES = 5_000_000
 MAP_CELLS = 4_000_000

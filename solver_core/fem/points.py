@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from ..inputs.expression.deltas import split
 from ..inputs.expression.tree import Name, Node
 from ..inputs.fields import Field, Named
-from ..support.arrays import Floats
+from ..support.arrays import Floats, Indices
 from ..support.errors import InputError
 from . import lagrange
 from .geometry import volume
@@ -28,10 +28,19 @@ def shape_matrix(space: Space, points: Floats, what: str = "The point") -> csr_a
             inside = space.domain.contains(points)
     if not inside.all():
         raise InputError(f"{what} {Field.place(points.T, ~inside)} is outside the domain.")
+    return _shapes(space, cell, at)
+
+
+def nearest_shapes(space: Space, points: Floats) -> csr_array:
+    """As `shape_matrix`, but a point outside the mesh stands for a point of a cell nearby."""
+    return _shapes(space, *space.locator.find(space.mesh, space.geometry, points)[:2])
+
+
+def _shapes(space: Space, cell: Indices, at: Floats) -> csr_array:
     nodes = space.numbering.cells[cell]
-    starts = np.arange(len(points) + 1) * nodes.shape[1]
+    starts = np.arange(len(at) + 1) * nodes.shape[1]
     entries = lagrange.shape_values(space.k, at).ravel()
-    return csr_array((entries, nodes.ravel(), starts), (len(points), space.numbering.count))
+    return csr_array((entries, nodes.ravel(), starts), (len(at), space.numbering.count))
 
 
 def point_sources(space: Space, source: Field, named: Named | None = None) -> tuple[Floats, Floats]:

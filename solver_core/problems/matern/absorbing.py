@@ -1,4 +1,4 @@
-"""Matrices whose Robin coefficient follows the range, and can change with no new assembly."""
+"""Matrices whose Robin coefficient can change with the range, without a new assembly."""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
@@ -19,8 +19,9 @@ from solver_core.support.cache import cached
 
 @dataclass(frozen=True)
 class Absorbing(Matrices):
-    """S + `gamma` B, where the Robin facets of `base` have the coefficient 0 and B is their mass.
+    """The stiffness matrix S + `gamma` B, where B is the mass matrix of the Robin facets.
 
+    S comes from `base`, whose own Robin coefficient is 0.
     B has the weight √(n·a n), times κ where that varies. The condition then acts alike on every
     side, measured in the lengths of the field itself.
     """
@@ -89,7 +90,7 @@ def _boundary_mass(base: Discretisation) -> csr_array:
 
 
 def _weight(base: Discretisation, points: Floats) -> Floats:
-    """That of B at points (d, facets, Q)."""
+    """The weight of the boundary mass B at quadrature points (d, facets, Q)."""
     a = values_at(base.a, base.space, None, points) if isinstance(base.a, Field) else base.a
     if isinstance(base.a, Tensor):
         steps = points - points.mean(axis=2, keepdims=True)

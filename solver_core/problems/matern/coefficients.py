@@ -17,6 +17,11 @@ from solver_core.support.checks import number
 from solver_core.support.errors import InputError
 
 
+def width(domain: Domain) -> float:
+    """The longest side of the box round the domain."""
+    return float(np.ptp(domain.mesh.points, axis=0).max())
+
+
 def positive(role: str, given: Any, domain: Domain, low: float, high: float) -> float | Field:
     """A number from `low` to `high`, or anything that may stand for a function on the domain."""
     if (np.isscalar(given) and not isinstance(given, str)) or given is None:
@@ -28,7 +33,7 @@ def positive(role: str, given: Any, domain: Domain, low: float, high: float) -> 
 
 
 def at_nodes(given: float | Field, space: Space) -> Floats:
-    """The positive values at every node, or one value for all."""
+    """A coefficient's value at every node, or one value for all. It must be positive."""
     if not isinstance(given, Field):
         return np.array([given])
     values = values_at(given, space, None, space.points.T)
@@ -60,7 +65,7 @@ def _divide(top: float, function: Any, *coordinates: Floats, **named: Any) -> Fl
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    """How a stretches the field: along an eigenvector, by the root of the eigenvalue.
+    """How the coefficient a stretches the field: along each eigenvector, by √eigenvalue.
 
     `volume` is √det a at every node, or one value for all. `least` is the smallest stretch
     anywhere, and `typical` the mean of a as a matrix.
@@ -89,6 +94,12 @@ class Stretch:
         # Assembly refuses values below 0, and names the place.
         roots = np.sqrt(values.clip(min=0))
         return cls(roots**dim, float(roots.min()), np.mean(roots**2) * np.eye(dim))
+
+    @property
+    def contrast(self) -> float:
+        """The ratio of the greatest to the least stretch over the domain, as a geometric mean."""
+        ratio = self.volume.max() / max(self.volume.min(), 1e-100)
+        return float(ratio ** (1 / len(self.typical)))
 
     @property
     def mean(self) -> float:

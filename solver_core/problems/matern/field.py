@@ -9,18 +9,22 @@ from numpy.typing import ArrayLike
 from solver_core import limits
 from solver_core.fem.points import shape_matrix
 from solver_core.problems.points import as_points
-from solver_core.problems.stations import by_index
+from solver_core.problems.stations import by_index, tidy_stations
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.checks import number, whole
 from solver_core.support.errors import InputError
 from solver_core.support.threads import serial_blas
 
+from .doubts import field_doubts
 from .kriging import Kriging
 from .model import Model
-from .on_mesh import Observed
+from .noise import Seed
+from .observed import Observed
+from .on_domain import DomainKriging
 from .prior import SAMPLE_TOL, Prior, checked_draws, stacked
 from .results import MeshFunction, Spread
-from .variance import SAMPLES, exact_moments, sampled_moments
+from .trend import Trend
+from .variance import SAMPLES, can_invert, exact_moments, sampled_moments
 
 
 class MaternField:
@@ -31,14 +35,14 @@ class MaternField:
     points, cells
         The nodes at which samples have their values, and simplices between them for plotting.
     level
-        That of the mesh.
+        How often the domain's coarse mesh was refined.
     notes
         What keeps the field from being Matérn's, or was assumed of the domain, in sentences.
     """
 
     def __init__(self, model: Model) -> None:
         self.model, self._prior = model, Prior(model)
-        self.notes = (*model.domain.notes, *model.notes())
+        self.notes = (*model.domain.notes, *field_doubts(model))
 
     @property
     def points(self) -> Floats:
@@ -55,7 +59,7 @@ class MaternField:
     @serial_blas
     def sample(
         self,
-        seed: int | None = None,
+        seed: Seed = None,
         count: int = 1,
         *,
         tol: float = SAMPLE_TOL,
@@ -67,7 +71,8 @@ class MaternField:
         ----------
         seed
             A whole number that stands for the white noise, whatever ν, the range, the level and
-            `count` are. By default the noise is new each time.
+            `count` are. A NumPy Generator supplies such a number, and moves on. By default the
+            noise is new each time.
         tol
             The relative error allowed in the standard deviation of any mode.
         solver
@@ -89,19 +94,18 @@ class MaternField:
 
     @serial_blas
     def variance(self, *, tol: float = 1e-6, samples: int | None = None) -> Spread:
-        """The marginal variance, with its `error`.
+        """The marginal variance of the samples, with its `error`.
 
         It is exact to about the relative error `tol` where the mesh allows a factorisation.
         Elsewhere, or if `samples` is given, it is estimated from so many samples, by default 400.
         """
-        tol, moments = number("tol", tol, 1e-12, 0.1), None
-        if samples is None:
-            moments = exact_moments(self.model, tol)
-        else:
-            samples = whole("samples", samples, range(2, limits.SAMPLES + 1))
-        draw = partial(self._prior.draw, 0)
-        moments = moments or sampled_moments(self.model, draw, samples or SAMPLES)
-        return moments.spread(self.model, 1.0)
+        tol, model = number("tol", tol, 1e-12, 0.1), self.model
+        if samples is None and can_invert(model):
+            return exact_moments(model, tol).spread(model)
+        count = whole(
+            "samples", SAMPLES if samples is None else samples, range(2, limits.SAMPLES + 1)
+        )
+        return sampled_moments(model, partial(self._prior.draw, 0), count).spread(model)
 
     @serial_blas
     def condition(
@@ -113,13 +117,27 @@ class MaternField:
         mean: float = 0.0,
         name: Callable[[int], str] = by_index,
     ) -> Kriging:
-        """The field plus a known constant `mean`, given its `values` at `points` (count, d).
+        """Simple kriging: the field plus a known constant `mean`, given observations of it.
 
-        `noise` is the standard deviation of the values' independent errors: one for all, or one
-        for each. At 0, the result passes through the values. Messages call the observation at
-        an index by its `name`.
+        Parameters
+        ----------
+        points, values
+            The stations, as an array (count, d) or a DataFrame, and the value at each. The stations
+            may be much closer together than the nodes.
+        noise
+            The standard deviation of the values' independent errors: one number, or one for each
+            station. At 0, the kriging mean passes through the values.
+        name
+            A function from a station's index to the words with which messages name the station.
+
+        Returns
+        -------
+        Kriging
+            It has `mean()`, `std()`, `sample()` and `notes`.
         """
-        return Kriging(self._prior, Observed.of(self.model, points, values, noise, mean, name))
+        observed = Observed.of(tidy_stations(points, values, noise, self.model.space, name))
+        trend = Trend.fixed(number("mean", mean, -1e100, 1e100), len(observed))
+        return DomainKriging(self.model, observed, trend)
 
     def interpolate(self, values: ArrayLike) -> MeshFunction:
         """Values at `points`, such as one sample, as a function that can be evaluated anywhere."""

@@ -1,194 +1,212 @@
-"""A field given observations. Only matrices of the observations' size are dense.
+"""A field given observations, and its predictions as functions of the place."""
 
-With the covariance C of the unknowns, the matrix H that reads the observations off them, and
-K = H C Hᵀ + diag(noise²), data y move the unknowns by C Hᵀ K⁻¹ y. A conditional sample is a plain
-one, moved by what it misses of the data.
-"""
-
-from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.linalg import cho_solve, solve_triangular
-from scipy.sparse.linalg import LinearOperator, cg
-from scipy.spatial.distance import cdist
+from numpy.typing import ArrayLike
 
-from solver_core.fem.mesh import chunks
-from solver_core.support.arrays import Floats
+from solver_core.problems.points import as_points
+from solver_core.support.arrays import Floats, Mask
+from solver_core.support.cache import PickledWithoutCaches
+from solver_core.support.errors import InputError
 from solver_core.support.threads import serial_blas
 
-from .formulas import correlation
-from .noise import stream
-from .on_mesh import Observed
-from .prior import COVARIANCE_TOL, SAMPLE_TOL, Prior, checked_draws, stacked
-from .progress import counted
-from .results import MeshFunction, Spread
-from .variance import SAMPLES, Moments, diagonal, exact_moments, products, sampled_moments
+from .noise import Seed
+from .observed import Observed
+from .prior import SAMPLE_TOL
+from .system import System
+from .trend import Trend
 
-# Up to so many observations, the covariance with each is kept. CG takes about as many products.
-_FEW = 32
-# Beyond so many products with C, a factorisation pays.
-_OFTEN = 12
-_RESIDUAL, _WORST_RESIDUAL = 1e-9, 1e-5
+# The share of the largest value by which round-off may make the mean miss an observation.
+_WORST_MISS = 0.01
 
 
-class Kriging:
-    """A Matérn field given observations. Get one from `condition`. Nothing is solved until asked.
+class Kriging(PickledWithoutCaches):
+    """A Matérn field given observations. Get one from `MaternField.condition` or `fit_matern`.
 
-    `notes` say if the values do not suit the field's mean and σ.
+    With the stations' covariance matrix K, noise included, and their covariances c with a point,
+    the mean there is the trend plus cᵀK⁻¹(values − trend), and the variance falls by cᵀK⁻¹c.
+    Nothing is solved until it is asked for.
+
+    Attributes
+    ----------
+    points
+        The nodes at which `values` and samples are given. Only kriging on a domain has them.
+    notes
+        Sentences on how the observations were tidied, and on what may make the results wrong.
     """
 
-    def __init__(self, prior: Prior, observed: Observed) -> None:
-        self._prior, self._model, self._observed = prior, prior.model, observed
-        self.notes = (*observed.notes, *self._doubts())
+    def __init__(self, covariance: Any, observed: Observed, trend: Trend) -> None:
+        """`covariance` is an `Unbounded`, or for `DomainKriging` a `Split`."""
+        observed.check_distinct()
+        self._covariance, self._observed, self._trend = covariance, observed, trend
 
     @property
     def points(self) -> Floats:
-        return self._model.space.points
+        raise InputError(
+            "Kriging with no domain has no nodes, so it has no `values` and no samples. Call the "
+            "mean or std at points of your own, or give fit_matern a domain."
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._observed.notes
 
     @serial_blas
-    def mean(self) -> MeshFunction:
-        """The kriging mean: the best prediction of the field."""
-        values = self._model.values(self._mean) + self._observed.mean
-        return MeshFunction(self._model.domain, self._model.space, values)
+    def mean(self) -> "Prediction":
+        """The kriging mean, which is the best prediction of the field. Call it at any points."""
+        self._solution  # noqa: B018  # observations that contradict one another are refused here
+        return Prediction(self)
 
-    @serial_blas
-    def std(self) -> Spread:
-        """The standard deviation of the field about that mean, without the observations' noise.
+    def std(self) -> "Uncertainty":
+        """The standard deviation of the field about the mean. Call it at any points.
 
-        It takes two solves for each observation, and is exact where `variance` is.
+        It includes the uncertainty of a fitted trend, but not the noise of a new observation.
         """
-        model, before = self._model, exact_moments(self._model, COVARIANCE_TOL)
-        if before is None:
-            draw = partial(self._deviation, 0, SAMPLE_TOL, "fused", True)
-            return sampled_moments(model, draw, SAMPLES).spread(model, 0.5)
-
-        upper = self._factor.T
-
-        def explained(index: int) -> Floats:
-            unit = np.eye(1, len(upper), index)[0]
-            return self._response(solve_triangular(upper, unit, check_finite=False))
-
-        gained = products(model, explained, len(upper), "standard deviation")
-        errors = before.errors + 2 * COVARIANCE_TOL * diagonal(model, before.entries)
-        return Moments(before.entries - gained, errors).spread(model, 0.5)
+        return Uncertainty(self)
 
     @serial_blas
     def sample(
         self,
-        seed: int | None = None,
+        seed: Seed = None,
         count: int = 1,
         *,
         tol: float = SAMPLE_TOL,
         solver: str = "fused",
+        covariates: ArrayLike | None = None,
     ) -> Floats:
-        """Conditional samples (count, points), from the noise of `MaternField.sample`."""
-        seed, count, tol = checked_draws(self._model, seed, count, tol, solver)
-        draw = partial(self._deviation, seed, tol, solver, len(self._observed) <= _FEW * count)
-        mean = self.mean().values
-        samples = stacked(self._model, draw, count)
-        samples += mean
-        return samples
+        """Conditional samples (count, points), whose mean and spread are `mean()` and `std()`.
+
+        They are made from the white noise that `MaternField.sample` takes for the `seed`, and also
+        hold the variance that is finer than the mesh. `tol` and `solver` are checked but have no
+        effect. A trend that is made of `covariates` needs their values at `points`.
+        """
+        return self._samples(seed, count, tol, solver, self._trend.at(self.points, covariates))
 
     def __repr__(self) -> str:
-        name = self._model.domain.name
-        return f"<Kriging on {name!r} from {len(self._observed):,} observations>"
+        return f"<Kriging with no boundary from {len(self._observed):,} observations>"
 
     @cached_property
-    def _mean(self) -> Floats:
-        observed = self._observed
-        steps = counted(None, "mean: iteration")
-        return self._move(observed.values - observed.mean, len(observed) <= _FEW, steps)
+    def system(self) -> System:
+        """The factorised covariance matrix of the observations."""
+        matrix = self._covariance.among()
+        matrix.flat[:: len(matrix) + 1] += self._observed.noise**2
+        return System(self._observed.cholesky(matrix), self._trend.design)
 
-    def _deviation(self, seed: int, tol: float, solver: str, direct: bool, index: int) -> Floats:
-        """A conditional sample less the mean."""
-        observed, plain = self._observed, self._prior.draw(seed, index, tol, solver)
-        errors = observed.noise * stream(seed, index, 1).standard_normal(len(observed))
-        return plain - self._move(observed.reading @ plain + errors, direct)
+    @cached_property
+    def _solution(self) -> tuple[Floats, Floats, Any]:
+        """The trend's coefficients, the stations' weights, and the covariance's response."""
+        observed, covariance = self._observed, self._covariance
+        data = observed.values - self._trend.known
+        coefficients, weights = self._solve(data)
+        response = covariance.response(weights)
+        found = covariance.combined(weights, response, covariance.probes(observed.points))
+        missed = found + observed.noise**2 * weights + self._trend.design @ coefficients - data
+        if not np.abs(missed).max() <= _WORST_MISS * np.abs(data).max():
+            raise observed.redundant(int(np.abs(missed).argmax()))
+        return coefficients, weights, response
 
-    def _move(self, data: Floats, direct: bool, steps: Iterator[int] | None = None) -> Floats:
-        """C Hᵀ K⁻¹ data: by the factor of K if `direct`, and also if CG is no faster."""
-        observed, count = self._observed, len(self._observed)
-        if not direct:
-            matrix, guess = (
-                LinearOperator((count, count), act, dtype=float)
-                for act in (self._times, partial(_solve, self._formula_factor))
+    def _solve(self, data: Floats) -> tuple[Floats, Floats]:
+        return self.system.solve(data)
+
+    def _inside(self, points: Floats, strict: bool) -> Mask:
+        """Which points are in the domain. With `strict`, any other is refused."""
+        return np.ones(len(points), dtype=bool)
+
+    def _mean_at(self, points: Floats, terms: Floats) -> Floats:
+        (coefficients, weights, response), covariance = self._solution, self._covariance
+        field = covariance.combined(weights, response, covariance.probes(points))
+        return self._trend.known + terms @ coefficients + field
+
+    def _std_at(self, points: Floats, terms: Floats) -> Floats:
+        system, probes = self.system, self._covariance.probes(points)
+        variances = self._covariance.variance(probes)
+        for rows, block in self._covariance.towards(probes):
+            variances[rows] -= system.explained(block, terms[rows])
+        return np.sqrt(variances.clip(min=0))
+
+    def _std_error(self) -> tuple[float, int]:
+        """The absolute error of the standard deviation, and how many samples estimate it."""
+        return 0.0, 0
+
+    def _samples(self, seed: Seed, count: int, tol: float, solver: str, terms: Floats) -> Floats:
+        raise NotImplementedError
+
+
+class Prediction:
+    """A kriging mean. Call it to evaluate it at points, or take its `values` at the nodes."""
+
+    def __init__(self, kriging: Kriging) -> None:
+        self._kriging = kriging
+
+    @property
+    def points(self) -> Floats:
+        """The nodes of the field's mesh."""
+        return self._kriging.points
+
+    @cached_property
+    @serial_blas
+    def values(self) -> Floats:
+        """The values at `points`."""
+        return self._at(self.points, self._kriging._trend.at(self.points))
+
+    @serial_blas
+    def __call__(
+        self, points: ArrayLike, *, outside: float | None = None, covariates: Any = None
+    ) -> Any:
+        """The value at one point, as a float, or at an array of them with the coordinates last.
+
+        The result is computed at the points themselves, and is no interpolation of `values`. A
+        point outside the domain is an error, unless `outside` gives a value for it. A trend that
+        is made of `covariates` needs their values at the points, with a column for each.
+        """
+        kriging = self._kriging
+        at = as_points(points, kriging._observed.points.shape[1])
+        flat = at.reshape(-1, at.shape[-1])
+        terms, inside = kriging._trend.at(flat, covariates), kriging._inside(flat, outside is None)
+        found = np.full(len(flat), np.nan if outside is None else outside, dtype=float)
+        if inside.any():
+            found[inside] = self._at(flat[inside], terms[inside])
+        return found.reshape(at.shape[:-1]) if at.ndim > 1 else float(found[0])
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        return f"<The mean of {repr(self._kriging)[1:]}"
+
+    def _at(self, points: Floats, terms: Floats) -> Floats:
+        return self._kriging._mean_at(points, terms)
+
+
+class Uncertainty(Prediction):
+    """A kriging standard deviation. Call it at points, or take its `values` at the nodes."""
+
+    @property
+    def error(self) -> float:
+        """An estimate of the largest absolute error, away from the boundary."""
+        return self._kriging._std_error()[0]
+
+    @property
+    def samples(self) -> int:
+        """How many samples the values are estimated from, or 0 if they are computed."""
+        return self._kriging._std_error()[1]
+
+    @property
+    def accuracy(self) -> str:
+        """The `error` in a sentence."""
+        error, samples = self._kriging._std_error()
+        if samples:
+            return (
+                f"Estimated from {samples:,} samples, with a standard error of up to {error:.2g}."
             )
-            weights, failed = cg(
-                matrix,
-                data,
-                rtol=_RESIDUAL,
-                maxiter=count,
-                M=guess,
-                callback=lambda _: steps and next(steps),
-            )
-        if direct or failed:
-            weights = _solve(self._factor, data)
-        move = self._response(weights)
-        missed = np.abs(observed.reading @ move + observed.noise**2 * weights - data)
-        if not missed.max() <= _WORST_RESIDUAL * np.abs(data).max():
-            raise observed.redundant(int(np.abs(weights).argmax()))
-        return move
+        if error:
+            return f"Right to about {error:.1g} away from the boundary."
+        return "Exact, by Matérn's formula."
 
-    def _times(self, weights: Floats) -> Floats:
-        """K weights."""
-        observed = self._observed
-        return observed.reading @ self._response(weights) + observed.noise**2 * weights
+    def __repr__(self) -> str:
+        return f"<The standard deviation of {repr(self._kriging)[1:]}"
 
-    def _response(self, weights: Floats) -> Floats:
-        """C Hᵀ weights."""
-        if len(self._observed) <= _FEW:
-            return weights @ self._covariances
-        return self._prior.covariance(weights @ self._observed.reading, often=True)
-
-    @cached_property
-    def _covariances(self) -> Floats:
-        reading, often = self._observed.reading, len(self._observed) > _OFTEN
-        rows = np.empty(reading.shape)
-        for index in counted(len(rows), "observations"):
-            rows[index] = self._prior.covariance(reading[[index]].toarray()[0], often=often)
-        return rows
-
-    @cached_property
-    def _factor(self) -> Floats:
-        count = len(self._observed)
-        matrix = np.empty((count, count))
-        for index in range(count) if count <= _FEW else counted(count, "observations"):
-            matrix[index] = self._times(np.eye(1, count, index)[0])
-        return self._observed.cholesky(matrix)
-
-    @cached_property
-    def _formula_factor(self) -> Floats:
-        """That of K as Matérn's formula has it, which is near enough to precondition CG."""
-        model, observed, sigmas = self._model, self._observed, self._sigmas
-        shrink = np.linalg.inv(np.linalg.cholesky(model.stretch.typical)) / np.median(model.ranges)
-        at, matrix = observed.points @ shrink.T, np.zeros((len(observed), len(observed)))
-        for part in chunks(len(at), len(at)):
-            before = slice(part.stop)
-            matrix[part, before] = correlation(model.nu, cdist(at[part], at[before]))
-            matrix[part, before] *= np.outer(sigmas[part], sigmas[before])
-        matrix[np.diag_indices(len(at))] += observed.noise**2 + 1e-10 * sigmas**2
-        return observed.cholesky(matrix)
-
-    @cached_property
-    def _sigmas(self) -> Floats:
-        sigmas, points = self._model.sigmas, self._observed.points
-        if len(sigmas) == 1:
-            return np.repeat(sigmas, len(points))
-        return np.abs(self._model.space.evaluate(sigmas, points))
-
-    def _doubts(self) -> tuple[str, ...]:
-        observed = self._observed
-        scores = (observed.values - observed.mean) / np.hypot(self._sigmas, observed.noise)
-        if (size := np.sqrt(np.mean(scores**2))) <= 3:
-            return ()
-        return (
-            f"The values lie {size:.3g} standard deviations from the field's mean of "
-            f"{observed.mean:g}, to which the prediction returns away from them. They average "
-            f"{observed.values.mean():.4g} ± {observed.values.std():.2g}: set mean and "
-            "sigma to suit.",
-        )
-
-
-def _solve(factor: Floats, data: Floats) -> Floats:
-    return cho_solve((factor.T, False), data, check_finite=False)
+    def _at(self, points: Floats, terms: Floats) -> Floats:
+        return self._kriging._std_at(points, terms)

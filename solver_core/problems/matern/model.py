@@ -1,6 +1,6 @@
 """A Matérn field and how to discretise it: checked, and cheap to make."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import sqrt
@@ -15,46 +15,39 @@ from solver_core.fem.space import Space
 from solver_core.inputs.fields import Field
 from solver_core.inputs.parts import read_parts
 from solver_core.problems.poisson.problem import Problem
-from solver_core.support.arrays import Floats
-from solver_core.support.checks import number
+from solver_core.support.arrays import Floats, Mask
+from solver_core.support.cache import PickledWithoutCaches
 from solver_core.support.errors import InputError
 
 from .absorbing import Absorbing
-from .coefficients import Stretch, at_nodes, positive, quotient
+from .coefficients import Stretch, at_nodes, quotient
 from .formulas import matched_robin, unit_variance
+from .options import FIELD_OPTIONS, FieldOptions
 
-# Spacings of the nodes in one range: fewer than the first get a note, and a level that is left to
-# the library has the second, if it can with so many nodes.
-_RESOLVED, _WELL_RESOLVED = 4, 8
+# The default level has so many spacings of the nodes in one range, if so many nodes allow it.
+_WELL_RESOLVED = 8
 _CHOSEN_NODES = {1: 20_000, 2: 300_000, 3: 40_000}
 
 
-def width(domain: Domain) -> float:
-    """The longest side of the box round the domain."""
-    return float(np.ptp(domain.mesh.points, axis=0).max())
-
-
 def _or_robin(bc: Any) -> Any:
-    """The conditions, with Robin's on the parts of the boundary that they leave out."""
+    """The boundary conditions, with Robin's added on any part that they leave out."""
     if isinstance(bc, Mapping):
         return {None: "robin", **bc}
     tags = [tag for tag, _ in read_parts(bc, ";,")] if isinstance(bc, str) else []
     return f"robin;{bc}" if tags and None not in tags else bc
 
 
-@dataclass(frozen=True)
-class Model:
+@dataclass(frozen=True, kw_only=True)
+class Model(FieldOptions, PickledWithoutCaches):
     """u = `scale` · (L/κ²)^(−s) M⁻¹ b for the load b of white noise.
 
     `problem` holds the operator L and the power s. With `matched`, its own Robin coefficient gives
-    way to one that follows ν and the range.
+    way to one that follows ν and the range. `level_given` tells whether the user chose the mesh.
     """
 
     problem: Problem
-    nu: float
-    range: float | Field
-    sigma: float | Field
     matched: bool
+    level_given: bool
 
     @classmethod
     def of(
@@ -70,18 +63,32 @@ class Model:
         **options: Any,
     ) -> "Model":
         """The arguments are those of `matern`, but no path is opened."""
-        nu = number("nu", nu, 0, 8 - domain.dim / 2, above=True)
-        range = positive("range", range, domain, 1e-6 * width(domain), 1e3 * width(domain))
-        sigma = positive("sigma", sigma, domain, 1e-50, 1e50)
+        nu, range, sigma = (
+            option.read(given, domain)  # type: ignore[misc]  # `checked` would let None pass
+            for option, given in zip(FIELD_OPTIONS.values(), (nu, range, sigma), strict=True)
+        )
         if robin is not None:
             options["robin"] = robin
         kappa = quotient(sqrt(8 * nu), range) if isinstance(range, Field) else sqrt(8 * nu) / range
         s = nu / 2 + domain.dim / 4
         problem = Problem(domain, s=s, level=level, bc=_or_robin(bc), kappa=kappa, **options)
-        model = cls(problem, nu, range, sigma, matched=robin is None)
+        choices = {"matched": robin is None, "level_given": level is not None}
+        model = cls(problem=problem, nu=nu, range=range, sigma=sigma, **choices)
         while level is None and model._needs_refining():
-            model = replace(model, problem=model.problem.replace(level=model.problem.level + 1))
+            model = model.on_mesh(model.problem.level + 1, problem.k)
         return model
+
+    def on_mesh(self, level: int, k: int) -> "Model":
+        """The same field at another level, or with elements of another order."""
+        return replace(self, problem=self.problem.replace(level=level, k=k))
+
+    @property
+    def may_change_mesh(self) -> bool:
+        """Whether the mesh is the library's choice, and the coefficients hold on any other."""
+        fields = (
+            each for each in (self.range, self.sigma, self.problem.a) if isinstance(each, Field)
+        )
+        return not self.level_given and all(each.text or each.is_constant for each in fields)
 
     @property
     def domain(self) -> Domain:
@@ -93,7 +100,7 @@ class Model:
 
     @cached_property
     def mesh_matrices(self) -> Discretisation:
-        """What knows the space and the unknowns. Solves take `matrices`."""
+        """The space and its unknowns. The Robin coefficient is that of `matrices` only if given."""
         return self.problem.matrices()
 
     @property
@@ -102,6 +109,7 @@ class Model:
 
     @cached_property
     def matrices(self) -> Matrices:
+        """The stiffness and mass matrices that solves use."""
         plain = self.mesh_matrices
         self.problem.operator()  # checks the conditions and the mesh
         if not (self.matched and len(plain.boundary.facets(plain.space, "robin"))):
@@ -111,30 +119,53 @@ class Model:
 
     @cached_property
     def ranges(self) -> Floats:
+        """The range at every node, or one value for all."""
         return at_nodes(self.range, self.space)
 
     @cached_property
     def sigmas(self) -> Floats:
+        """σ at every node, or one value for all."""
         return at_nodes(self.sigma, self.space)
 
     @cached_property
     def stretch(self) -> Stretch:
         return Stretch.of(self.problem.a, self.space)
 
+    def stretched(self, points: Floats) -> Floats:
+        """Centred coordinates in which the typical coefficient a is 1."""
+        metric = np.linalg.inv(np.linalg.cholesky(self.stretch.typical)).T
+        return (points - self.domain.mesh.points.mean(axis=0)) @ metric
+
+    def contains(self, points: Floats) -> Mask:
+        """Which of the points (P, d) are in the domain."""
+        return ~np.isnan(self.space.evaluate(np.zeros(self.space.numbering.count), points))
+
+    @cached_property
+    def typical_range(self) -> float:
+        """The range, or its median over the nodes."""
+        return float(np.median(self.ranges))
+
+    @property
+    def typical_robin(self) -> float:
+        """Robin's γ in the coordinates of `stretched`, or a typical value of it."""
+        if self.matched:
+            return matched_robin(self.nu) / self.typical_range
+        return self.problem.robin / self.stretch.mean
+
     @cached_property
     def kappa(self) -> float:
         """κ, or a typical value of it."""
-        return sqrt(8 * self.nu) / float(np.median(self.ranges))
+        return sqrt(8 * self.nu) / self.typical_range
 
     @property
     def offset(self) -> float:
-        """The κ² that the solvers add to their shifts. One that varies is in the matrices."""
+        """κ² if it is constant, which solvers add to their shifts. Otherwise S holds it."""
         return self.problem.offset
 
     @cached_property
     def scale(self) -> Floats:
-        """At each unknown, what makes σ the standard deviation if all is as there throughout."""
-        dim, ratios = self.space.dim, np.median(self.ranges) / self.ranges
+        """The factor 1/τ at each unknown, from the free-space variance of its own coefficients."""
+        dim, ratios = self.space.dim, self.typical_range / self.ranges
         variance = unit_variance(self.nu, dim) * self.kappa**dim
         scale = self.sigmas * ratios**self.nu * np.sqrt(self.stretch.volume / variance)
         free = self.mesh_matrices.free
@@ -155,38 +186,6 @@ class Model:
     @property
     def shortest_range(self) -> float:
         return float(self.ranges.min()) * self.stretch.least
-
-    def notes(self) -> Iterator[str]:
-        """What keeps the field from being Matérn's, in sentences."""
-        coarse, typical = Space(self.domain, 0, 1), np.median(self.ranges) * self.stretch.mean
-        if typical > 10 * (thickness := 2 * coarse.measure / coarse.perimeter):
-            yield (
-                f"The range of {typical:.3g} dwarfs the domain's mean thickness of {thickness:.3g}"
-                ": the boundary condition, more than sigma, decides the variance."
-            )
-        yield from self._mesh_notes()
-
-    def _mesh_notes(self) -> Iterator[str]:
-        shortest, spacing = self.shortest_range, self.spacing
-        if shortest < _RESOLVED * spacing:
-            name = "range" if shortest == self.range else "shortest range"
-            advice = "Use a longer range."
-            if shortest > 0:
-                level = self.problem.level + int(np.ceil(np.log2(_RESOLVED * spacing / shortest)))
-                if level in self.problem.levels():
-                    advice = f"Use level {level} or higher."
-            yield (
-                f"The mesh does not resolve the {name} of {shortest:.3g}: its nodes are up to "
-                f"{spacing:.3g} apart, so the variance and the correlations are off. {advice}"
-            )
-            return
-        # The share of the spectrum beyond the mesh's, with a cut-off fitted to uniform meshes.
-        cut = 14 / self.domain.dim / spacing * shortest / sqrt(8 * self.nu)
-        if (lost := (1 + cut**2) ** -self.nu) > 0.1:
-            yield (
-                f"With nu = {self.nu:g}, roughly {round(20 * lost) * 5}% of the variance lies in "
-                "detail finer than this mesh, and samples lack it."
-            )
 
     def _needs_refining(self) -> bool:
         problem = self.problem

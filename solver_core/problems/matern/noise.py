@@ -1,7 +1,7 @@
-"""The load of white noise, which is normal with the covariance M.
+"""The load vector of white noise, which is normal with the mass matrix M as its covariance.
 
 On each cell, white noise has independent standard normal coefficients in an orthonormal basis of
-the polynomials. Those of each level are drawn given those of the level before, so that a seed
+the polynomials. Each level's coefficients are drawn given those of the level before, so that a seed
 stands for the same noise on all levels.
 """
 
@@ -18,14 +18,18 @@ from solver_core.support.arrays import Floats, Indices
 from solver_core.support.cache import cached
 from solver_core.support.errors import InputError, quoted
 
+Seed = int | np.random.Generator | None
+
 
 def checked_seed(seed: object) -> int:
-    """The seed, or for None a new one from the system."""
-    if seed is None:
-        return int(np.random.default_rng().integers(2**63))
+    """The seed as a whole number. One is drawn from a Generator, and for None from the system."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return int(np.random.default_rng(seed).integers(2**63))
     if isinstance(seed, Integral) and not isinstance(seed, bool) and int(seed) >= 0:
         return int(seed)
-    raise InputError(f"seed = {quoted(seed)} is not allowed: give a whole number from 0 up.")
+    raise InputError(
+        f"seed = {quoted(seed)} is not allowed: give a whole number from 0 up, or a Generator."
+    )
 
 
 def stream(seed: int, index: int, purpose: int = 0) -> np.random.Generator:
@@ -34,16 +38,28 @@ def stream(seed: int, index: int, purpose: int = 0) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(sequence))
 
 
-def white_noise(space: Space, generator: np.random.Generator) -> Floats:
-    """⟨W, Φ_j⟩ for every node j."""
-    to_parent = _to_parent(space.dim, space.k)
-    local, in_children = to_parent.shape
+def white_noise(space: Space, generator: np.random.Generator, order: int | None = None) -> Floats:
+    """The load ⟨W, Φ_j⟩ of white noise W, for every node j.
+
+    With an `order` below that of the space, W is the noise that the generator would give to
+    elements of that order, with independent detail added.
+    """
+    order = order or space.k
+    to_parent = _to_parent(space.dim, order)
+    local = len(to_parent)
     coefficients = generator.standard_normal((len(space.domain.mesh.cells), local))
     for _ in range(space.level):
-        children = generator.standard_normal((len(coefficients), in_children))
-        children += (coefficients - children @ to_parent.T) @ to_parent
-        coefficients = children.reshape(-1, local)
+        coefficients = _detailed(coefficients, to_parent, generator).reshape(-1, local)
+    if order < space.k:
+        coefficients = _detailed(coefficients, _to_order(space.dim, space.k, order), generator)
     return _load(space, coefficients)
+
+
+def _detailed(coarse: Floats, projection: Floats, generator: np.random.Generator) -> Floats:
+    """Standard normal coefficients in a larger basis, whose `projection` is `coarse`."""
+    fine = generator.standard_normal((len(coarse), projection.shape[1]))
+    fine += (coarse - fine @ projection.T) @ projection
+    return fine
 
 
 def _load(space: Space, coefficients: Floats) -> Floats:
@@ -58,7 +74,7 @@ def _load(space: Space, coefficients: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class _Roots:
-    """The root of each cell's size, and the Cholesky factors of the bent cells' mass matrices."""
+    """The square root of each cell's volume, and the Cholesky factors of bent cells' masses."""
 
     sizes: Floats
     bent: Indices
@@ -98,3 +114,10 @@ def _to_parent(dim: int, k: int) -> Floats:
     children = (lagrange.lattice(dim, 2) / 2)[lagrange.subdivision(dim, 2)]
     loads = np.hstack([lagrange.shape_values(k, nodes @ corners).T @ root for corners in children])
     return np.linalg.solve(root, loads) / np.sqrt(len(children))
+
+
+@cache
+def _to_order(dim: int, k: int, lower: int) -> Floats:
+    """From a cell's coefficients of order k to those of a lower order. The rows are orthonormal."""
+    loads = lagrange.shape_values(lower, lagrange.lattice(dim, k) / k).T @ _reference_root(dim, k)
+    return np.linalg.solve(_reference_root(dim, lower), loads)

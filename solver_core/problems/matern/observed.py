@@ -7,8 +7,20 @@ from solver_core.problems.stations import Stations
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError
 
-# Each variance is raised by this share, so that round-off cannot make a covariance indefinite.
-JITTER = 1e-12
+# Round-off can make the covariance of close stations indefinite. Its variances are raised by the
+# first of these shares that cures it.
+_JITTERS = (1e-12, 1e-10, 1e-8, 1e-6)
+
+
+def cholesky(covariance: Floats) -> tuple[Floats, int]:
+    """The lower Cholesky factor, and 0 or else the number of the row at which it failed."""
+    for jitter in _JITTERS:
+        matrix = np.array(covariance.T, order="F")
+        np.einsum("ii->i", matrix)[:] *= 1 + jitter
+        factor, failed = dpotrf(matrix, lower=True, overwrite_a=True)
+        if not failed:
+            break
+    return factor, failed
 
 
 class Observed(Stations):
@@ -18,6 +30,11 @@ class Observed(Stations):
     def of(cls, stations: Stations) -> "Observed":
         """The observations that `tidy_stations` has checked."""
         return cls(**vars(stations))
+
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle holds the stations' names, since a user's function for them may not pickle."""
+        names = {index: self.given_name(index) for index in self.kept.tolist()}
+        return vars(self) | {"given_name": names.get}
 
     def __len__(self) -> int:
         return len(self.values)
@@ -35,12 +52,11 @@ class Observed(Stations):
             raise self.redundant(int(exact[differs.argmax()]))
 
     def cholesky(self, covariance: Floats) -> Floats:
-        """The lower Cholesky factor of the observations' covariance, which it overwrites."""
-        covariance.flat[:: len(self) + 1] *= 1 + JITTER
-        factor, failed = dpotrf(covariance.T, lower=False, overwrite_a=True)
+        """The lower Cholesky factor of the observations' covariance matrix."""
+        factor, failed = cholesky(covariance)
         if failed:
             raise self.redundant(failed - 1)
-        return factor.T
+        return factor
 
     def redundant(self, index: int) -> InputError:
         """The error for an observation that the others leave no freedom to take its value."""

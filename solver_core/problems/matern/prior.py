@@ -1,7 +1,6 @@
-"""Samples and covariances of a model, on its unknowns and before they are scaled."""
+"""Samples and covariances of a field with no observations, before `Model.scale` is applied."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from solver_core.support.checks import number, whole
 from solver_core.support.errors import unknown
 
 from .model import Model
-from .noise import checked_seed, stream, white_noise
+from .noise import Seed, checked_seed, stream, white_noise
 from .progress import counted
 from .reshaping import reshaped
 from .smoothing import Smoother
@@ -23,40 +22,43 @@ _SMALL = {1: np.inf, 2: 20_000, 3: 1_000}
 
 
 class Prior:
-    """Holds the solvers that it has set up. Which one serves depends on the arguments alone, and
-    never on earlier calls, so that a seed always gives the same digits.
+    """Draws samples and applies the covariance matrix, and keeps the solvers that it sets up.
+
+    The choice of a solver depends on the arguments alone and never on earlier calls, so that a
+    seed always gives the same digits.
     """
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._smoothers: dict[tuple[float, float, bool], Smoother] = {}
+        self._smoothers: dict[tuple[float, float], Smoother] = {}
+
+    def __reduce__(self) -> tuple[type, tuple[Model]]:
+        """A pickle holds no solver."""
+        return Prior, (self.model,)
 
     def draw(self, seed: int, index: int, tol: float = SAMPLE_TOL, solver: str = "fused") -> Floats:
+        """The unknowns of the sample with this index among those of the seed."""
         model = self.model
         if solver == "reduced" and (found := reshaped(model, seed, index)) is not None:
             return found
         load = white_noise(model.space, stream(seed, index))[model.mesh_matrices.free]
-        return self._smoother(model.s, tol, False)(load)
+        return self._smoother(model.s, tol)(load)
 
-    def covariance(self, load: Floats, *, often: bool = False) -> Floats:
-        """The covariance matrix times a load. With `often`, many more loads are to follow."""
-        return self._smoother(2 * self.model.s, COVARIANCE_TOL, often)(load)
+    def covariance(self, load: Floats) -> Floats:
+        """The covariance matrix times a load."""
+        return self._smoother(2 * self.model.s, COVARIANCE_TOL)(load)
 
-    def _smoother(self, power: float, tol: float, often: bool) -> Smoother:
-        key = power, tol, often or self._is_small
-        if key not in self._smoothers:
-            self._smoothers[key] = Smoother(self.model, power, tol, factorise=key[2])
-        return self._smoothers[key]
-
-    @cached_property
-    def _is_small(self) -> bool:
-        return self.model.matrices.n <= _SMALL[self.model.space.dim]
+    def _smoother(self, power: float, tol: float) -> Smoother:
+        if (power, tol) not in self._smoothers:
+            small = self.model.matrices.n <= _SMALL[self.model.space.dim]
+            self._smoothers[power, tol] = Smoother(self.model, power, tol, factorise=small)
+        return self._smoothers[power, tol]
 
 
 def checked_draws(
-    model: Model, seed: int | None, count: int, tol: float, solver: str
+    model: Model, seed: Seed, count: int, tol: float, solver: str
 ) -> tuple[int, int, float]:
-    """The seed, the count and the tolerance."""
+    """Check the arguments of `sample`, and return the seed, the count and the tolerance."""
     if solver not in SOLVERS:
         raise unknown("solver", solver, SOLVERS)
     nodes = model.space.numbering.count
@@ -66,7 +68,7 @@ def checked_draws(
 
 
 def stacked(model: Model, draw: Callable[[int], Floats], count: int) -> Floats:
-    """So many draws of the unknowns, as values (count, points)."""
+    """Call `draw` for `count` sets of unknowns, and return the field's values (count, points)."""
     samples = np.empty((count, model.space.numbering.count))
     for index in counted(count, "samples"):
         samples[index] = model.values(draw(index))

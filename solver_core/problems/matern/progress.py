@@ -12,6 +12,7 @@ _shown = ContextVar("progress", default=False)
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
+    """Show a bar for each loop over `counted` in this block."""
     token = _shown.set(True)
     try:
         yield
@@ -20,7 +21,7 @@ def showing_progress() -> Iterator[None]:
 
 
 def counted(count: int | None, what: str) -> Iterator[int]:
-    """0, 1, … below `count` or without end, with a chance to cancel, and a bar if one is wanted."""
+    """Count from 0 up to `count`, or without end. Each step can be cancelled, and moves a bar."""
     steps: Iterable[int] = itertools.count() if count is None else range(count)
     if _shown.get():
         from tqdm import tqdm

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from solver_core.support.arrays import Floats
 
@@ -21,6 +20,8 @@ class RadialTable:
     def __init__(
         self, function: Callable[[Floats], Floats], at_zero: float, shortest: float, longest: float
     ) -> None:
+        from scipy.interpolate import CubicSpline  # too slow to import at start-up
+
         self._shortest = shortest
         steps = np.arange(np.log(longest / shortest) / _STEP + 1)
         pieces = CubicSpline(steps, function(shortest * np.exp(_STEP * steps))).c

@@ -1,4 +1,4 @@
-"""One noise under any ν and range, with no solve: reduced bases."""
+"""Reduced bases that turn one white noise into a sample for any ν and range, with no solve."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -16,10 +16,11 @@ from solver_core.support.cancel import checkpoint
 from solver_core.support.errors import ConvergenceError
 
 from .absorbing import Absorbing
-from .model import Model, width
+from .coefficients import width
+from .model import Model
 from .noise import stream, white_noise
 
-# Robin coefficients at most this far apart, and no fewer than these, get so many solves each.
+# The greatest ratio of neighbouring Robin coefficients, their least number, and solves for each.
 _RATIO, _FEWEST, _SOLVES = 3.0, 5, 12
 _SOLVE_TOLERANCE = 1e-6
 # Directions that the solves hold to less than this share are dropped.
@@ -53,7 +54,7 @@ def reshaped(model: Model, seed: int, index: int) -> Floats | None:
 
 @dataclass(frozen=True, eq=False)
 class _Projection:
-    """S, B, M and the load, in some basis."""
+    """The stiffness, boundary and mass matrices and the load, projected on a basis."""
 
     stiffness: Floats
     boundary: Floats
@@ -77,7 +78,8 @@ class _Projection:
 class _Basis:
     """The span of (S + γB + zM)⁻¹ b over the γ and z that the ranges of a mesh call for.
 
-    `check` is the projection on the `fewer` columns, which span three quarters of those solves.
+    `whole` is the projection on all `rows`. `check` is the projection on the smaller basis `fewer`,
+    which spans three quarters of the solves: the difference of their results estimates the error.
     """
 
     rows: Floats
@@ -126,7 +128,7 @@ class _Basis:
 
 
 def _solves(matrices: Absorbing, gammas: Floats, load: Floats) -> Floats:
-    """A row for each solve. A γ matters most to the shifts near γ², so they crowd there."""
+    """The solutions for each γ and shift, as rows. The shifts crowd near γ², where γ matters."""
     rows, count = np.empty((len(gammas) * _SOLVES, matrices.n)), 0
     for rung, gamma in enumerate(gammas):
         here, low = replace(matrices, gamma=gamma), gamma**2 / 20

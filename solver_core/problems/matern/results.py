@@ -43,7 +43,7 @@ class MeshFunction:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spread(MeshFunction):
-    """A variance or standard deviation of the discrete field, and how exact it is.
+    """The marginal variance of the finite element field, and how accurate it is.
 
     Attributes
     ----------
@@ -51,15 +51,14 @@ class Spread(MeshFunction):
         The largest absolute error of `values`: a bound, or if `samples` is not 0, the standard
         error of an estimate from so many samples.
     accuracy
-        The same in a sentence.
+        The error in a sentence.
     """
 
     error: float
     samples: int
-    # The covariances of the `free` nodes that share a cell, and the power taken of a variance.
+    # The covariances of the `free` nodes that share a cell.
     neighbours: csr_array
     free: Indices
-    exponent: float
 
     @property
     def accuracy(self) -> str:
@@ -71,14 +70,14 @@ class Spread(MeshFunction):
         return f"Exact for this mesh, to within {self.error:.1e}."
 
     def __call__(self, points: ArrayLike, *, outside: float | None = None) -> Any:
-        """That of the field's value at the points, which is not an interpolation of `values`."""
+        """The variance of the field's value at the points. It is no interpolation of `values`."""
         found = np.array(super().__call__(points, outside=outside), dtype=float)
         inside = ~np.isnan(super().__call__(points, outside=np.nan))
         if inside.any():
             at = as_points(points, self.space.dim)[inside].reshape(-1, self.space.dim)
             shapes = shape_matrix(self.space, at)[:, self.free]
             variances = ((shapes @ self.neighbours) * shapes).sum(axis=1)
-            found[inside] = variances.clip(min=0) ** self.exponent
+            found[inside] = variances.clip(min=0)
         return found if found.ndim else float(found)
 
     def __repr__(self) -> str:

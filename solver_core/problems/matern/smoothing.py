@@ -20,8 +20,8 @@ class Smoother:
 
     def __init__(self, model: Model, power: float, tol: float, *, factorise: bool) -> None:
         self._matrices = matrices = model.matrices
-        # A result's error in L² is about half the solves' tolerance. Kriging magnifies that of a
-        # covariance, and the iterations that it then needs are few.
+        # A result's error in L² is about half the solves' tolerance. A tight tolerance gets a
+        # wider margin, which costs few iterations.
         self._tolerance = tol / (3 if tol > 1e-6 else 20)
         approximation = negative_power(matrices, model.offset, power, tol)
 

@@ -34,6 +34,10 @@ class Unbounded:
             matrix[part] = block
         return matrix
 
+    def probes(self, points: Floats) -> Floats:
+        """The formula takes points as they are."""
+        return points
+
     def towards(self, points: Floats) -> Iterator[tuple[slice, Floats]]:
         """Slices of the points, each with its covariances (points, stations)."""
         function: Callable[[Floats], Floats] = partial(correlation, self.nu)
@@ -43,9 +47,13 @@ class Unbounded:
             yield part, self.sigma**2 * function(cdist(points[part], self.stations) / self.range)
 
     def variance(self, points: Floats) -> Floats:
+        """The field's variance at the points, before any observation."""
         return np.full(len(points), self.sigma**2)
 
-    def combined(self, weights: Floats, points: Floats) -> Floats:
+    def response(self, weights: Floats) -> None:
+        """The formula has nothing to solve for `combined`."""
+
+    def combined(self, weights: Floats, response: None, points: Floats) -> Floats:
         """The sum of the covariances with the stations, each times its weight, at the points."""
         values = np.empty(len(points))
         for part, block in self.towards(points):

@@ -11,6 +11,7 @@ from solver_core import limits
 from solver_core.approximation.fractions import simple_fractions
 from solver_core.shifted.eigenvalues import lowest_eigenvalue
 from solver_core.support.arrays import Floats, Indices
+from solver_core.support.threads import on_threads, threads_for
 
 from .model import Model
 from .progress import counted
@@ -23,58 +24,65 @@ SAMPLES = 400
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """Covariances before `Model.scale`, one for each entry of the pencil.
+    """The covariances of unknowns that share a cell, before `Model.scale` is applied.
 
-    `errors` are those of the variances: bounds, or standard errors if there are `samples`.
+    `errors` bound the errors of the variances, or are standard errors if there are `samples`.
     """
 
     entries: Floats
     errors: Floats
     samples: int = 0
 
-    def spread(self, model: Model, exponent: float) -> Spread:
-        """The variance to the power `exponent`."""
-        (rows, columns), pencil, scale = _pairs(model), model.matrices.pencil, model.scale
-        entries = self.entries * scale[rows] * scale[columns]
-        neighbours = csr_array((entries, columns, pencil.starts), shape=(pencil.n, pencil.n))
-        variances, errors = neighbours.diagonal().clip(min=0), self.errors * scale**2
-        low, middle, high = (
-            (variances + way * errors).clip(min=0) ** exponent for way in (-1, 0, 1)
-        )
-        error = float(np.maximum(high - middle, middle - low).max())
-        plain = model.mesh_matrices
+    def spread(self, model: Model) -> Spread:
+        """The marginal variance, as a function on the mesh."""
+        (rows, columns), scale, plain = _pairs(model), model.scale, model.mesh_matrices
+        neighbours = on_pattern(model, self.entries * scale[rows] * scale[columns])
+        values = plain.spread(neighbours.diagonal().clip(min=0))
+        error = float((self.errors * scale**2).max())
         return Spread(
-            model.domain,
-            model.space,
-            plain.spread(middle),
-            error,
-            self.samples,
-            neighbours,
-            plain.free,
-            exponent,
+            model.domain, model.space, values, error, self.samples, neighbours, plain.free
         )
 
 
-def exact_moments(model: Model, tol: float) -> Moments | None:
-    """From selected inverses, or None if the mesh is too large for a factorisation.
+def can_invert(model: Model) -> bool:
+    """Whether the mesh is small enough for `inverse_entries`."""
+    # This loads kernels that most uses of the library never need.
+    from solver_core.shifted.cholesky import affordable
 
-    (L/κ²)^(−2s) M⁻¹ is a weighted sum of matrices (S + shift·M)⁻¹, of which the entries on the
-    pattern of S cost little more than the factor.
+    return affordable(model.matrices, limits.FACTOR_BYTES, _ITERATIONS)
+
+
+def lowest_bound(model: Model) -> float:
+    """A lower bound of the spectrum of L."""
+    matrices = model.matrices
+    return model.offset + (0 if matrices.nullity else 0.7 * lowest_eigenvalue(matrices))
+
+
+def exact_moments(model: Model, tol: float) -> Moments:
+    """The covariances to the relative error `tol`, on a mesh for which `can_invert` holds.
+
+    (L/κ²)^(−2s) M⁻¹ is approximated by a weighted sum of matrices (S + shift·M)⁻¹.
     """
-    # These load kernels that most uses of the library never need.
+    low, power = lowest_bound(model), 2 * model.s
+    high = max((model.matrices.highest + model.offset) / low, 2)
+    fractions = simple_fractions(power, high, model.space.dim, tol)
+    shifts = low * fractions.shifts + model.offset
+    entries, first = inverse_entries(model, shifts, fractions.weights)
+    unit = low * (model.kappa**2 / low) ** power
+    errors = fractions.error * (np.abs(diagonal(model, entries)) + first)
+    return Moments(unit * entries, unit * errors)
+
+
+def inverse_entries(model: Model, shifts: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Σ weight (S + shift·M)⁻¹ on the pattern of S, and the diagonal of the first inverse.
+
+    Selected inversion finds these entries for little more than the cost of the factors.
+    """
     from solver_core.shifted.blocks import grouped
     from solver_core.shifted.cholesky import affordable
     from solver_core.shifted.cholesky.inverse import selected_inverse
-    from solver_core.support.threads import on_threads, threads_for
 
-    matrices, power = model.matrices, 2 * model.s
-    if not affordable(matrices, limits.FACTOR_BYTES, _ITERATIONS):
-        return None
-    low = model.offset + (0 if matrices.nullity else 0.7 * lowest_eigenvalue(matrices))
-    high = max((matrices.highest + model.offset) / low, 2)
-    fractions = simple_fractions(power, high, model.space.dim, tol)
-
-    groups, weights = grouped(low * fractions.shifts + model.offset), grouped(fractions.weights)
+    matrices, groups = model.matrices, grouped(shifts)
     threads = (
         threads_for(matrices.n) if affordable(matrices, limits.FACTOR_BYTES / 8, np.inf) else 1
     )
@@ -82,28 +90,27 @@ def exact_moments(model: Model, tol: float) -> Moments | None:
     entries = np.zeros(len(matrices.pencil.columns))
     for group in counted(len(groups), "variance"):
         inverse = next(inverses)
-        entries += np.einsum("ij,j->i", inverse, weights[group])
+        entries += np.einsum("ij,j->i", inverse, grouped(weights)[group])
         if group == 0:
             first = diagonal(model, inverse[:, 0])
-    unit = low * (model.kappa**2 / low) ** power
-    errors = fractions.error * (np.abs(diagonal(model, entries)) + first)
-    return Moments(unit * entries, unit * errors)
+    return entries, first
+
+
+def on_pattern(model: Model, entries: Floats) -> csr_array:
+    """The matrix that has these entries where S has its own."""
+    pencil = model.matrices.pencil
+    return csr_array((entries, pencil.columns, pencil.starts), shape=(pencil.n, pencil.n))
 
 
 def sampled_moments(model: Model, draw: Callable[[int], Floats], count: int) -> Moments:
-    """From so many draws of the unknowns, which have the mean 0."""
-    entries = products(model, draw, count, "variance") / count
-    return Moments(entries, np.sqrt(2 / count) * diagonal(model, entries), count)
-
-
-def products(model: Model, vector: Callable[[int], Floats], count: int, what: str) -> Floats:
-    """Σ v vᵀ over so many vectors, at the entries of the pencil."""
+    """The covariances as estimated from `count` samples of the unknowns, whose mean is 0."""
     rows, columns = _pairs(model)
-    total = np.zeros(len(rows))
-    for index in counted(count, what):
-        values = vector(index)
-        total += values[rows] * values[columns]
-    return total
+    entries = np.zeros(len(rows))
+    for index in counted(count, "variance"):
+        values = draw(index)
+        entries += values[rows] * values[columns]
+    entries /= count
+    return Moments(entries, np.sqrt(2 / count) * diagonal(model, entries), count)
 
 
 def diagonal(model: Model, entries: Floats) -> Floats:

@@ -50,7 +50,7 @@ def test_observations_give_the_mean_the_deviation_and_conditional_samples(capsys
     assert np.array_equal(saved["mean"], kriging.mean().values)
     assert np.array_equal(saved["std"], kriging.std().values)
     assert field.interpolate(saved["samples"])([0.25, 0.5]) == pytest.approx(11)
-    assert "Exact for this mesh" in capsys.readouterr().out
+    assert "std: Right to about" in capsys.readouterr().out
 
     assert main([*words, "--noise", "1", "--no-std"]) == 0
     assert "std" not in np.load("k.npz")

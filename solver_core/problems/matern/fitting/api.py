@@ -8,8 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
+from solver_core.domains import find_domain
+from solver_core.problems.matern.doubts import field_doubts
+from solver_core.problems.matern.kriging import Kriging
 from solver_core.problems.matern.observed import Observed
-from solver_core.problems.matern.predictor import Predictor
+from solver_core.problems.matern.on_domain import DomainKriging
 from solver_core.problems.matern.trend import Trend
 from solver_core.problems.matern.unbounded import Unbounded
 from solver_core.problems.stations import by_index, tidy_stations
@@ -19,6 +22,7 @@ from solver_core.support.errors import InputError, quoted
 from solver_core.support.progress import report
 from solver_core.support.threads import serial_blas
 
+from .domain import refit
 from .likelihood import Likelihood
 from .result import LeaveOneOut, MaternFit
 from .search import Bounds, Search
@@ -85,8 +89,8 @@ def fit_matern(
     if progress is not None and not callable(progress):
         raise InputError(f"progress = {quoted(progress)} is not a function, such as print.")
     if domain is not None:
-        raise InputError("A fit on a domain is not available: leave the domain out.")
-    if level is not None:
+        domain = find_domain(domain, False)
+    elif level is not None:
         raise InputError("level goes with a domain: without one there is no mesh.")
     stations = tidy_stations(points, values, 0.0 if noise is None else noise, domain, name)
     observed, dim = Observed.of(stations), stations.points.shape[1]
@@ -101,13 +105,16 @@ def fit_matern(
 
     search = Search(likelihood, formula, ranges, nus, progress or report)
     best = search.scan(_FIRST_NU if nu is None else nus[0])
-    best = search.climb(best.range, best.nu, 1e-5)
-    estimate = best.estimate
-    observed = replace(observed, noise=np.broadcast_to(estimate.noise, len(observed)))
-    kriging = Predictor(
-        Unbounded(observed.points, best.nu, best.range, estimate.sigma), observed, terms
-    )
-    return _result(search, kriging, terms)
+    search.climb(best.range, best.nu, 1e-5 if domain is None else 0.05)
+    if domain is not None:
+        search, model, resolution = refit(search, domain, level, observed)
+    best = search.best
+    observed = replace(observed, noise=np.broadcast_to(best.estimate.noise, len(observed)))
+    if domain is None:
+        covariance = Unbounded(observed.points, best.nu, best.range, best.estimate.sigma)
+        return _result(search, Kriging(covariance, observed, terms), terms, ())
+    kriging = DomainKriging(model, observed, terms, resolution)
+    return _result(search, kriging, terms, (*domain.notes, *field_doubts(model, samples=False)))
 
 
 def _ranges(stations: Floats, given: float | None) -> Bounds:
@@ -140,7 +147,7 @@ def _likelihood(observed: Observed, trend: Trend, sigma: Any, noise: Any, free: 
     return Likelihood(values, design, sigma, noise)
 
 
-def _result(search: Search, kriging: Predictor, trend: Trend) -> MaternFit:
+def _result(search: Search, kriging: Kriging, trend: Trend, notes: tuple[str, ...]) -> MaternFit:
     best, system, values = search.best, kriging.system, search.likelihood.values
     errors = standard_errors(search, system)
     variances = np.diag(trend.mixing @ system.coefficient_covariance @ trend.mixing.T)
@@ -153,6 +160,6 @@ def _result(search: Search, kriging: Predictor, trend: Trend) -> MaternFit:
         log_likelihood=best.estimate.log_likelihood,
         standard_errors=errors | {"coefficients": np.sqrt(variances)},
         leave_one_out=LeaveOneOut(*system.leave_one_out(values)),
-        notes=(*doubts(search, errors), *kriging.notes),
+        notes=(*doubts(search, errors), *kriging.notes, *notes),
         kriging=kriging,
     )

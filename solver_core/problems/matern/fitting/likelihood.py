@@ -4,10 +4,8 @@ from dataclasses import dataclass
 from math import exp, inf, log, pi, sqrt
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf
-from scipy.optimize import minimize_scalar
 
-from solver_core.problems.matern.observed import JITTER
+from solver_core.problems.matern.observed import cholesky
 from solver_core.problems.matern.system import System
 from solver_core.support.arrays import Floats
 from solver_core.support.cancel import checkpoint
@@ -39,6 +37,8 @@ class Likelihood:
 
     def best(self, correlations: Floats) -> Estimate:
         """The maximum for the matrix R of `correlations`. It takes a search in one variable."""
+        from scipy.optimize import minimize_scalar  # too slow to import at start-up
+
         given = self.noise
         if given is not None and (self.sigma is not None or not np.any(given)):
             return self._at(correlations, self.sigma, given)
@@ -65,8 +65,8 @@ class Likelihood:
         """With no `sigma`, the noise is relative to σ, and the best σ has a closed form."""
         checkpoint()
         count, matrix = len(self.values), correlations.copy()
-        matrix.flat[:: count + 1] += (noise / (sigma or 1)) ** 2 + JITTER * matrix.diagonal()
-        factor, failed = dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
+        matrix.flat[:: count + 1] += (noise / (sigma or 1)) ** 2
+        factor, failed = cholesky(matrix)
         if failed:
             return Estimate(-inf, sigma or 1.0, noise)
         white = System(factor, self.design).split(self.values)[1]

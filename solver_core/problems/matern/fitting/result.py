@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.problems.matern.predictor import Predictor
+from solver_core.problems.matern.kriging import Kriging
 from solver_core.support.arrays import Floats
 
 
@@ -90,7 +90,7 @@ class MaternFit:
     standard_errors: Mapping[str, Any]
     leave_one_out: LeaveOneOut
     notes: tuple[str, ...]
-    kriging: Predictor
+    kriging: Kriging
 
     def summary(self) -> dict[str, Any]:
         """All but `kriging` and the single residuals, as values that JSON can hold."""

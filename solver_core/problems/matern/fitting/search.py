@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from math import exp, log
 
 import numpy as np
-from scipy.optimize import minimize, minimize_scalar
 
 from solver_core.support.arrays import Floats
 
@@ -45,7 +44,7 @@ class Search:
     ) -> None:
         self.likelihood, self.correlations = likelihood, correlations
         self.ranges, self.nus = ranges, nus
-        self._progress, self._trials = progress, 0
+        self.progress, self._trials = progress, 0
 
     def scan(self, nu: float) -> Trial:
         """The best of a few ranges across the bounds, since there may be several maxima."""
@@ -57,6 +56,8 @@ class Search:
 
     def climb(self, reach: float, nu: float, tol: float) -> Trial:
         """The maximum near the range `reach` and `nu`, to the relative error `tol` in both."""
+        from scipy.optimize import minimize  # too slow to import at start-up
+
         start, bounds = np.log([reach, nu]), np.log([self.ranges, self.nus])
         start = start.clip(*bounds.T)
         free = np.flatnonzero(bounds[:, 0] < bounds[:, 1])
@@ -73,6 +74,7 @@ class Search:
 
     def _along(self, axis: int, start: Floats, bounds: Floats, tol: float) -> None:
         """Brent's method in a window round the start. A maximum at its edge moves the window."""
+        from scipy.optimize import minimize_scalar
 
         def cost(logarithm: float) -> float:
             return self._cost(*np.where(np.arange(2) == axis, logarithm, start))
@@ -92,7 +94,7 @@ class Search:
         if not self._trials or estimate.log_likelihood > self.best.estimate.log_likelihood:
             self.best = Trial(reach, nu, correlations, estimate)
         self._trials += 1
-        self._progress(
+        self.progress(
             f"fit, trial {self._trials}: range = {reach:.5g}, nu = {nu:.3g}, log-likelihood = "
             f"{estimate.log_likelihood:.3f}"
         )

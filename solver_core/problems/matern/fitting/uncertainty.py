@@ -10,8 +10,9 @@ from solver_core.support.arrays import Floats
 
 from .search import Search
 
-# The step in the logarithms of the range and ν, for derivatives of the correlations.
-_STEP = 0.01
+# The step in the logarithms of the range and ν, for derivatives of the correlations. A much
+# shorter one would differentiate the error of a domain's covariance.
+_STEP = 0.05
 # A parameter is not determined if its standard error exceeds this share of it: its 95% interval
 # then spans more than a factor of 10.
 _UNDETERMINED = 0.6

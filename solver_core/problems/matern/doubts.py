@@ -1,0 +1,124 @@
+"""Notes on what may make a field or its kriging differ from Matérn's."""
+
+from collections.abc import Iterator
+from math import sqrt
+
+import numpy as np
+
+from solver_core.fem.space import Space
+from solver_core.inputs.fields import Field
+
+from .model import Model
+from .observed import Observed
+from .split.resolution import Resolution, Resolver
+from .trend import Trend
+
+# A range with fewer spacings of the nodes than this is not resolved.
+_RESOLVED = 4
+# A range varies fast if it changes by this factor within its own length.
+_FAST = 3.0
+# Kriging's error, in units of σ, from which a note is given.
+_TOLERATED = 0.05
+
+
+def field_doubts(model: Model, *, samples: bool = True) -> Iterator[str]:
+    """What keeps the field from being Matérn's. Some of it concerns plain `samples` alone."""
+    coarse, typical = Space(model.domain, 0, 1), model.typical_range * model.stretch.mean
+    if typical > 10 * (thickness := 2 * coarse.measure / coarse.perimeter):
+        yield (
+            f"The range of {typical:.3g} dwarfs the domain's mean thickness of {thickness:.3g}"
+            ": the boundary condition, more than sigma, decides the variance."
+        )
+    if samples:
+        yield from _mesh_doubts(model)
+    if (place := _fast_change(model)) is not None:
+        yield (
+            f"The range varies fast near {place}. The variance beside a shorter range falls far "
+            "below sigma², so a short range is no barrier: cut the barrier out of the domain."
+        )
+
+
+def kriging_doubts(
+    model: Model, resolution: Resolution, resolver: Resolver, observed: Observed, trend: Trend
+) -> Iterator[str]:
+    """What may make kriging differ from that of the continuous field, or from the user's intent."""
+    data, fine = observed.values - trend.known, resolution.model
+    data = (
+        data - trend.design @ np.linalg.lstsq(trend.design, data)[0] if trend.design.size else data
+    )
+    size = sqrt(np.mean((data / np.hypot(resolver.sigmas, observed.noise)) ** 2))
+    roughness = sqrt(abs(data @ resolver.solve(data)) / len(data))
+    if size > 3 and trend.kind == "known":
+        yield (
+            f"The values lie {size:.3g} standard deviations from the field's mean of "
+            f"{trend.known:g}, to which the prediction returns away from them. They average "
+            f"{observed.values.mean():.4g} ± {observed.values.std():.2g}: set mean and "
+            "sigma to suit."
+        )
+    elif roughness > 5:
+        yield (
+            f"Close stations differ about {roughness:,.0f} times as much as this field and noise "
+            "allow, so the mean may swing between them, and std is too small. Give more noise, a "
+            "lower nu or a shorter range, or let fit_matern find them."
+        )
+    elif (error := resolution.error * max(roughness, 1)) > _TOLERATED:
+        cause = "Its nodes are too far apart"
+        if resolution.error > 2 * resolver.error(fine, resolution.time, magnified=False):
+            cause = "Close stations with little noise magnify its error"
+        yield (
+            f"The mesh may put the kriging mean and std off by about {min(error, 1):.1g} sigma. "
+            f"{cause}: use a higher level or k{', or give more noise' * ('noise' in cause)}."
+        )
+    if fine.shortest_range < _RESOLVED * fine.spacing:
+        yield (
+            f"The mesh is too coarse for kriging to follow the boundary: within about "
+            f"{3 * fine.spacing:.2g} of it, the mean and std are rough. {_advice(fine)}"
+        )
+    if _fast_change(model) is not None or model.stretch.contrast > 2:
+        yield (
+            f"The range or a varies much, but within about {3 * fine.spacing:.2g} of a station "
+            "kriging uses their typical values, so the mean and std are rough there."
+        )
+
+
+def _mesh_doubts(model: Model) -> Iterator[str]:
+    shortest, spacing = model.shortest_range, model.spacing
+    if shortest < _RESOLVED * spacing:
+        name = "range" if shortest == model.range else "shortest range"
+        yield (
+            f"The mesh does not resolve the {name} of {shortest:.3g}: its nodes are up to "
+            f"{spacing:.3g} apart, so the variance and the correlations are off. {_advice(model)}"
+        )
+        return
+    # The share of the spectrum beyond the mesh's, with a cut-off fitted to uniform meshes.
+    cut = 14 / model.domain.dim / spacing * shortest / sqrt(8 * model.nu)
+    if (lost := (1 + cut**2) ** -model.nu) > 0.1:
+        yield (
+            f"With nu = {model.nu:g}, roughly {round(20 * lost) * 5}% of the variance lies in "
+            "detail finer than this mesh, and samples lack it."
+        )
+
+
+def _advice(model: Model) -> str:
+    """How to resolve the shortest range."""
+    if model.shortest_range > 0:
+        lacking = np.log2(_RESOLVED * model.spacing / model.shortest_range)
+        if (level := model.problem.level + int(np.ceil(lacking))) in model.problem.levels():
+            return f"Use level {level} or higher."
+    return "Use a longer range."
+
+
+def _fast_change(model: Model) -> str | None:
+    """A place at which the range changes by the factor `_FAST` within its own length, if any."""
+    if not isinstance(model.range, Field):
+        return None
+    space = model.space
+    ranges = model.ranges[space.numbering.cells]
+    longest, shortest = ranges.max(axis=1), ranges.min(axis=1)
+    sizes = np.linalg.norm(np.ptp(model.stretched(space.mesh.points)[space.mesh.cells], 1), axis=1)
+    # A small jump is steep on any fine mesh, but harmless, so the total change counts too.
+    slopes = (longest - shortest) / sizes
+    if slopes.max() < np.log(_FAST) or model.ranges.max() < 2 * model.ranges.min():
+        return None
+    point = space.points[space.numbering.cells[slopes.argmax(), 0]]
+    return f"({', '.join(f'{x:.4g}' for x in point)})"
