@@ -17,7 +17,7 @@ from .grid import Grid
 from .journal import check_is_file, naming, open_journal, read_all
 from .progress import with_progress
 from .reading import from_csv
-from .running import here, renew_rates, run_grid
+from .running import fill_in_rates, run_grid, solve_locally
 from .tidying import tidy
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def read_study(path: str | os.PathLike[str]) -> "DataFrame":
 
 
 def open_grid(domain: Any = "disc", **options: Any) -> Grid:
-    """A grid whose domains may be paths. Never call this on text from a web page."""
+    """A grid whose domains may be paths of files. Never call this on text from a web page."""
     cracks = axis("keep_cracks", options.get("keep_cracks"), 2)
     if len(cracks) > 1:
         raise InputError("keep_cracks cannot vary: read the file both ways, and list both domains.")
@@ -95,9 +95,12 @@ def conduct(
     progress: bool = False,
     on_row: Callable[[Row], object] | None = None,
 ) -> list[Row]:
-    """All rows, in the grid's order. `on_row` gets each new one once it is saved."""
+    """Run a study, resuming from `out` if that exists, and give all rows in the grid's order.
+
+    `on_row` is called with each new row once it is saved.
+    """
     with ExitStack() as stack:
-        executor = here if scheduler is None else stack.enter_context(connect(scheduler))
+        executor = solve_locally if scheduler is None else stack.enter_context(connect(scheduler))
         journal = None if out is None else stack.enter_context(open_journal(Path(out), grid))
         done = journal.rows if journal else []
         rows = {row["case"]: row for row in done}
@@ -111,7 +114,7 @@ def conduct(
             if on_row:
                 on_row(row)
     if out is not None and journal and journal.retried:
-        renew_rates(grid, rows, journal.retried)
+        fill_in_rates(grid, rows, journal.retried)
         tidy(Path(out), rows)
     return [rows[case.key] for case in grid]
 

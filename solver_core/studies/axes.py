@@ -27,7 +27,7 @@ AXES = {each.name: each for each in sorted((*OPTIONS.values(), _SOLVER), key=lam
 
 
 def axis(name: str, given: object, most: int) -> tuple[Any, ...]:
-    """The distinct values, in a form that can be hashed. Levels are sorted, for the rates."""
+    """The distinct values of one option, in hashable form. Levels are sorted, for the rates."""
     default = AXES[name].default
     if given is None and default is None:
         return (None,)
@@ -42,6 +42,7 @@ def axis(name: str, given: object, most: int) -> tuple[Any, ...]:
 
 
 def each_of(given: object) -> Iterable[Any]:
+    """The items of an iterable, or else the one value. Texts, mappings and meshes are one value."""
     if isinstance(given, np.ndarray | np.generic):
         given = given.tolist()
     is_many = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
@@ -62,10 +63,12 @@ def label(value: object) -> str:
 
 
 def is_built_in(domain: Domain) -> bool:
+    """Whether the domain is one of the built-in shapes, and not the user's own."""
     return BUILT_IN.get(domain.name) == domain
 
 
 def has_function(value: object) -> bool:
+    """Whether a value of an axis, or a nested tuple of values, holds a Python function."""
     return isinstance(value, Field) or (isinstance(value, tuple) and any(map(has_function, value)))
 
 
@@ -84,13 +87,13 @@ def _expanded(name: str, given: object, most: int) -> Iterator[object]:
 
 
 def _is_range(text: str) -> bool:
-    """A formula may have a colon too, as in `a ? b : c` or `std::sin`, but not after a number."""
+    """Whether a text is a range. A formula may have a colon too, but not after a first number."""
     start, colon, _ = text.partition(":")
     return bool(colon) and (not start or is_number(start.replace("−", "-")))
 
 
 def formulas(name: str, text: str) -> list[str]:
-    """Cut at the commas outside brackets, where a formula has none but in `lambda x, y:`."""
+    """Split a list of formulas at the commas outside brackets, except in `lambda x, y:`."""
     parts: list[str] = []
     for part in split_outside_brackets(text, ","):
         if parts and re.fullmatch(r"\s*lambda\s[\w\s,]*", parts[-1]):

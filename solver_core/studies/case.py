@@ -38,6 +38,7 @@ class Case:
 
     @cached_property
     def _series(self) -> str:
+        """A digest of all options but the level, and of the mesh data that they name."""
         options = {**self.options, "domain": self.domain, "solver": self.solver, "level": None}
         if self.domain.bubble is not None:
             options["rule"] = options["rule"] or "greedy"
@@ -60,16 +61,20 @@ class Case:
 
     @property
     def key(self) -> str:
-        """What a resumed study knows the case by. Unlike its parameters, it cannot be rounded."""
+        """The case's name in a study's file: a digest of its options, and then its level.
+
+        Unlike the parameters, it survives a spreadsheet's rounding.
+        """
         return f"{self._series}-{self.options['level']}"
 
     @property
     def key_before(self) -> str | None:
+        """The key of the case on the grid's next lower level, or None on the lowest."""
         return None if self.level_before is None else f"{self._series}-{self.level_before}"
 
     @property
     def system(self) -> tuple[Any, ...]:
-        """Equal for cases that have the same matrices, load and reduced basis."""
+        """A key that is equal for cases with equal matrices, load and reduced basis."""
         shared = (name for name in self.options if AXES[name].stage <= Stage.BASIS)
         return self.domain, *(self.options[name] for name in shared)
 
@@ -78,17 +83,19 @@ class Case:
         return limits.DASHBOARD_NODES if self.dashboard else limits.NODES
 
     def problem(self) -> Problem:
+        """The problem to solve. Raises `InputError` if the options conflict or it is too large."""
         problem = make_problem(self.domain, **self.options)
         problem.check_size(dashboard=self.dashboard)
         return problem
 
 
 def make_problem(domain: Domain, **options: Any) -> Problem:
+    """The problem for options in the hashable form that a grid holds."""
     return Problem(domain, **{name: _unpacked(value) for name, value in options.items()})
 
 
 def _unpacked(value: object) -> Any:
-    """A grid holds a mapping as its pairs, since those can be hashed."""
+    """Turn a tuple of pairs, which is how a grid hashes a mapping, back into a dict."""
     return dict(value) if isinstance(value, tuple) else value
 
 

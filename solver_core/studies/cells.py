@@ -18,7 +18,7 @@ _NOTHING = ("", "na", "nan", "n/a", "#n/a", "null", "<na>")
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
-    """That of the first number that can be read in one way only."""
+    """A file's decimal mark, taken from the first number that is not ambiguous."""
     for cell in cells:
         if (numeral := read_numeral(cell)) and numeral.mark and not numeral.may_be_grouped:
             return numeral.mark
@@ -27,6 +27,7 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
 
 @lru_cache(maxsize=1024)
 def read_cell(column: str, cell: str, mark: str) -> str | float | bool | None:
+    """The value of a cell in this column, in a file whose decimal mark is `mark`."""
     if cell.lower() in _NOTHING:
         return None
     text = cell.removeprefix("'")

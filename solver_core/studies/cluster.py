@@ -13,7 +13,7 @@ from ..support.cancel import Cancelled
 from ..support.errors import InputError, quoted
 from .case import Case
 from .columns import Row
-from .dispatch import Dispatch, lost
+from .dispatch import Dispatch, cluster_error
 from .running import Executor
 
 CONNECT_SECONDS = 5.0
@@ -23,7 +23,7 @@ _ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[\da-fA-F:]+\]):(?P<port>\d{1,
 
 @contextmanager
 def connect(address: str) -> Iterator[Executor]:
-    """The way to run cases there, once it is certain that the cluster can."""
+    """Connect to a Dask scheduler, check its workers, and yield an executor that uses them."""
     found = _ADDRESS.fullmatch(address) if isinstance(address, str) else None
     if not found or not 0 < int(found["port"]) < 65_536:
         raise InputError(f"scheduler = {quoted(address)} is not allowed: give tcp://HOST:PORT.")
@@ -35,7 +35,7 @@ def connect(address: str) -> Iterator[Executor]:
     try:
         # In a thread, since a notebook's own has an event loop already.
         with ThreadPoolExecutor(1) as thread:
-            thread.submit(asyncio.run, _greet(address)).result()
+            thread.submit(asyncio.run, _ping(address)).result()
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception:
         # What Dask raises depends on what other service is at the port.
@@ -50,8 +50,8 @@ def connect(address: str) -> Iterator[Executor]:
         client.close()
 
 
-async def _greet(address: str) -> None:
-    """A client would wait for ever on a port that accepts the call and then says nothing."""
+async def _ping(address: str) -> None:
+    """Check that a scheduler answers. A client would wait for ever on a port that stays silent."""
     from distributed import Security, rpc
 
     arguments = Security().get_connection_args("client")
@@ -84,4 +84,4 @@ def _run(client: Any, address: str, cases: Sequence[Case]) -> Generator[Row, Non
         # A case's own failure comes back as a row, so this one is the cluster's.
         gone = isinstance(error, OSError) or client.status != "running"
         what = "no longer answers" if gone else f"failed ({type(error).__name__}: {quoted(error)})"
-        raise lost(address, what) from error
+        raise cluster_error(address, what) from error

@@ -52,11 +52,12 @@ def needs_safe_estimate(row: Row) -> bool:
 
 
 def columns_for(names: Iterable[str]) -> tuple[str, ...]:
-    """Those of a study in which these options are in use, or these columns are."""
+    """The columns of a study that uses these options, or whose file has these columns."""
     given = set(names)
     extra = (column for name, each in EXTRAS.items() if name in given for column in each)
     return *dict.fromkeys((*COLUMNS[:-1], *extra)), COLUMNS[-1]
 
 
 def columns_of(rows: Iterable[Row]) -> tuple[str, ...]:
+    """The columns that a file needs to hold these rows."""
     return columns_for(name for row in rows for name in row)

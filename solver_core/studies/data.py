@@ -32,11 +32,12 @@ class Values:
 
 
 def is_sequence(given: object) -> bool:
+    """Whether a value is a list, a tuple or an array with at least one axis."""
     return isinstance(given, list | tuple) or bool(getattr(given, "ndim", 0))
 
 
 def is_tensor(given: Any) -> bool:
-    """Whether these are the rows of one tensor, and not several values."""
+    """Whether a nested sequence is one tensor, and not a list of values to vary."""
     return (
         is_sequence(given)
         and 0 < len(given) <= 3
@@ -46,7 +47,7 @@ def is_tensor(given: Any) -> bool:
 
 
 def frozen(name: str, given: Any) -> str | Tensor | Values:
-    """A tensor as text, unless it holds a function, or else nodal values."""
+    """A hashable form of a tensor or of nodal values. A tensor with no function becomes text."""
     if is_tensor(given):
         rows: Sequence[Sequence[Any]] = [list(row) for row in given]
         if any(callable(entry) for row in rows for entry in row):

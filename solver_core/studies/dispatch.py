@@ -28,18 +28,19 @@ _BATCH = {True: 500, False: 4}
 # Dask blames a worker's death on all the tasks that it has been given, so it is given few.
 _BATCHES_PER_THREAD = 2
 # When so many cases in a row have died on their own, the rest of their batch is spared the try.
-_FATAL_IN_A_ROW = 2
-_LOOK_SECONDS = 0.5
+_DEATHS_IN_A_ROW = 2
+_POLL_SECONDS = 0.5
 
 
 def batches(cases: Sequence[Case]) -> Iterator[list[Case]]:
-    """Runs of cases that have the same matrices, load and basis, which one worker then builds."""
+    """Runs of cases with equal matrices, load and basis, so that one worker builds these once."""
     for (_, reduced), group in groupby(cases, lambda case: (case.system, case.reduced)):
         run, size = list(group), _BATCH[reduced]
         yield from (run[start : start + size] for start in range(0, len(run), size))
 
 
-def lost(address: str, what: str) -> InputError:
+def cluster_error(address: str, what: str) -> InputError:
+    """The error for a cluster that stopped working during a study."""
     return InputError(f"The cluster at {address} {what}. Mend it, and run the study again.")
 
 
@@ -53,35 +54,35 @@ class Dispatch:
         self._finished = SimpleQueue[Any]()
         self._submitted = 0
         self._workers: list[dict[str, Any]] = []
-        self._looked = self._staffed = monotonic()
-        self._look()
+        self._polled_at = self._working_at = monotonic()
+        self._poll_workers()
 
     def run(self, cases: Sequence[Case]) -> Generator[Row, None, None]:
-        """A row for each case. Only those that kill workers with nothing else running fail."""
-        queued, blamed = deque(batches(cases)), deque[list[Case]]()
+        """Yield a row for each case. A case fails only if it kills a worker while it runs alone."""
+        queued, suspects = deque(batches(cases)), deque[list[Case]]()
         if limits := [each["memory_limit"] for each in self._workers if each["memory_limit"]]:
-            memory.warn_of_misfits(queued, min(limits))
-        while queued or blamed or self._running:
+            memory.warn_if_too_large(queued, min(limits))
+        while queued or suspects or self._running:
             threads = max(sum(each["nthreads"] for each in self._workers), 1)
-            while queued and not blamed and len(self._running) < _BATCHES_PER_THREAD * threads:
+            while queued and not suspects and len(self._running) < _BATCHES_PER_THREAD * threads:
                 self._submit(queued.popleft())
             if not self._running:
-                yield from self._one_by_one(blamed.popleft())
+                yield from self._one_by_one(suspects.popleft())
                 continue
             batch, rows = self._next_result()
             if rows is None:
-                blamed.append(batch)
+                suspects.append(batch)
             else:
                 yield from rows
 
     def _one_by_one(self, batch: list[Case]) -> Iterator[Row]:
-        fatal = 0
+        deaths = 0
         for case in batch:
             rows = None
-            if fatal < _FATAL_IN_A_ROW:
+            if deaths < _DEATHS_IN_A_ROW:
                 self._submit([case])
                 _, rows = self._next_result()
-            fatal = 0 if rows else fatal + 1
+            deaths = 0 if rows else deaths + 1
             yield from rows or [failed_row(case, WORKERS_DIED)]
 
     def _submit(self, batch: list[Case]) -> None:
@@ -97,15 +98,15 @@ class Dispatch:
         future.add_done_callback(self._finished.put)
 
     def _domain(self, domain: Domain) -> Any:
-        """As a task, which the scheduler keeps. Scattered data would die with a worker."""
+        """The domain as a Dask task, which outlives a worker, as scattered data would not."""
         if domain not in self._domains or self._domains[domain].status == "error":
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                self._domains[domain] = self._client.submit(_arrived, domain, pure=False)
+                self._domains[domain] = self._client.submit(_identity, domain, pure=False)
         return self._domains[domain]
 
     def _next_result(self) -> tuple[list[Case], list[Row] | None]:
-        """A batch that has ended, and its rows unless Dask blames it for dead workers."""
+        """Wait for a batch to end. Its rows are None if Dask blames it for dead workers."""
         from distributed import KilledWorker
 
         future, batch = self._running.pop(self._next_finished().key)
@@ -119,33 +120,35 @@ class Dispatch:
     def _next_finished(self) -> Any:
         while True:
             checkpoint()
-            if monotonic() - self._looked > _LOOK_SECONDS:
-                self._look()
+            if monotonic() - self._polled_at > _POLL_SECONDS:
+                self._poll_workers()
             try:
-                return self._finished.get(timeout=_LOOK_SECONDS)
+                return self._finished.get(timeout=_POLL_SECONDS)
             except Empty:
                 pass
 
-    def _look(self) -> None:
-        """See which workers there are, and give up if none has been able to work for long."""
+    def _poll_workers(self) -> None:
+        """Update the list of workers, and raise if none has been able to work for too long."""
         if self._client.status != "running":
             raise ConnectionError
         self._workers = list(self._client.scheduler_info(n_workers=-1)["workers"].values())
-        self._looked = monotonic()
+        self._polled_at = monotonic()
         if any(map(_can_work, self._workers)):
-            self._staffed = self._looked
-        elif self._looked - self._staffed > WORKERLESS_SECONDS:
+            self._working_at = self._polled_at
+        elif self._polled_at - self._working_at > WORKERLESS_SECONDS:
             paused = "has only workers that pause for lack of memory: raise their --memory-limit"
-            raise lost(self._address, paused if self._workers else "has lost all its workers")
+            raise cluster_error(
+                self._address, paused if self._workers else "has lost all its workers"
+            )
 
 
 def _can_work(worker: dict[str, Any]) -> bool:
-    """A paused worker finishes its task. If it is still too large then, it stays paused."""
+    """Whether a worker runs or accepts tasks. A paused worker still finishes its current task."""
     counts = worker["metrics"].get("task_counts", {})
     return worker["status"] != "paused" or bool(counts.get("executing"))
 
 
-def _arrived(domain: Domain) -> Domain:
+def _identity(domain: Domain) -> Domain:
     return domain
 
 

@@ -6,7 +6,7 @@ from .columns import COUNTS, FLAGS, TEXTS, Row, columns_of
 
 
 def to_frame(rows: list[Row]) -> pd.DataFrame:
-    """What is missing is NaN, so a column of counts with a gap holds floats."""
+    """The rows as a DataFrame. Missing values are NaN, so counts with a gap become floats."""
     return pd.DataFrame(
         {name: _column(name, [row.get(name) for row in rows]) for name in columns_of(rows)}
     )

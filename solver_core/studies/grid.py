@@ -84,7 +84,7 @@ class Grid:
 
     @property
     def extras(self) -> tuple[str, ...]:
-        """The options in use that have no column in every study."""
+        """The options in use that add columns to the standard ones."""
         later = (option for name, option in AXES.items() if name not in PARAMETERS)
         return tuple(each.name for each in later if self[each.name] != (each.default,))
 
@@ -105,6 +105,7 @@ class Grid:
 
     @property
     def has_functions(self) -> bool:
+        """Whether any option holds a Python function, which a saved study cannot identify."""
         return has_function(self.axes)
 
     def cost_of(self, case: Case) -> float:
@@ -137,7 +138,7 @@ class Grid:
         return n if k in domain.orders and n <= most else 0
 
     def _check_values(self) -> None:
-        """Each value must suit one of the domains at least."""
+        """Refuse a value that suits none of the domains."""
         own_f = {"f": "constant"} if any(f is not None for f in self["f"]) else {}
         for name in (name for name in AXES if name not in ("domain", "k", "level", "solver")):
             numbers = [value for value in self[name] if isinstance(value, float)]
@@ -158,7 +159,7 @@ class Grid:
         raise errors[0]
 
     def _check_levels(self) -> None:
-        """The top level must suit one domain and order at least."""
+        """Refuse a top level that is too large for every domain and order."""
         top = self["level"][-1]
         meshes = [mesh for mesh in self._meshes() if top in (None, mesh[2])]
         if any(self._size(*mesh) for mesh in meshes):

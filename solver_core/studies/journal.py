@@ -23,7 +23,7 @@ _LARGEST_BYTES = 500_000_000
 
 
 class Journal:
-    """A file that is only added to, in the dialect that it has.
+    """A study's file, to which rows are appended in the file's own CSV dialect.
 
     `rows` are the saved rows that stand. `retried` holds the keys of the failed cases to try again.
     """
@@ -50,6 +50,7 @@ class Journal:
             self._write(self._dialect.encode(self._dialect.newline))
 
     def add(self, row: Row) -> None:
+        """Append a row, unless another program has changed the file."""
         with naming("save the study to", self._path):
             status = os.fstat(self._file.fileno())
             if status.st_size != self._length or not os.path.samestat(status, self._path.stat()):
@@ -68,6 +69,7 @@ class Journal:
 
 @contextmanager
 def open_journal(path: Path, grid: Grid) -> Iterator[Journal]:
+    """Open and lock a study's file, which is made if it is missing, to add the grid's rows."""
     with naming("save the study to", path):
         if grid.has_functions:
             raise InputError("A Python function cannot be recognised on resuming: give a formula.")
@@ -95,11 +97,13 @@ def naming(action: str, path: Path) -> Iterator[None]:
 
 
 def check_is_file(path: Path) -> None:
+    """Raise `InputError` unless the path is a regular file."""
     if not path.is_file():
         raise InputError("It is not a file." if path.exists() else "There is no such file.")
 
 
 def read_all(file: BinaryIO) -> bytes:
+    """The content of a study's file, unless it is too large to be one."""
     if file.seek(0, os.SEEK_END) > _LARGEST_BYTES:
         raise InputError("The file is too large to be a study.")
     file.seek(0)

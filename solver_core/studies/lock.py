@@ -16,14 +16,17 @@ LOCKS_BAR_READERS = sys.platform == "win32"
 
 @contextmanager
 def claim(file: BinaryIO) -> Iterator[bool]:
-    """Whether no other writer has the file, which must be closed when the block ends."""
+    """Try to lock a file for writing, and yield whether that succeeded.
+
+    The caller must close the file when the block ends, which releases the lock.
+    """
     alone = True
     with ExitStack() as held:
         # Some network file systems have no locks. `Journal.add` notices a second writer there.
         with suppress(OSError):
             if LOCKS_BAR_READERS:
                 try:
-                    held.enter_context(FileLock(_stand_in(file), timeout=0))
+                    held.enter_context(FileLock(_lock_file(file), timeout=0))
                 except Timeout:
                     alone = False
             else:
@@ -31,7 +34,7 @@ def claim(file: BinaryIO) -> Iterator[bool]:
         yield alone
 
 
-def _stand_in(file: BinaryIO) -> Path:
-    """The same for every path that leads to the file."""
+def _lock_file(file: BinaryIO) -> Path:
+    """The path of a lock file for an open file, whichever path led to it."""
     status = os.fstat(file.fileno())
     return Path(tempfile.gettempdir(), f"fracviz-{status.st_dev:x}-{status.st_ino:x}.lock")

@@ -20,7 +20,7 @@ _AT_REST, _AT_PEAK = 0.7, 0.95
 
 
 def needed(case: Case) -> float:
-    """Roughly the bytes that a case takes at its peak, or 0 if its size will be refused."""
+    """An estimate of the peak memory of a case in bytes, or 0 if it is too large to be solved."""
     domain, k, level = case.domain, case.options["k"], case.options["level"]
     if k not in domain.orders or level not in domain.levels(k, dirichlet=False):
         return 0.0
@@ -42,15 +42,15 @@ def fit_to(limit: float | None, threads: int, case: Case) -> float:
     return max(spare / threads, 0)
 
 
-def warn_of_misfits(batches: Iterable[list[Case]], limit: float) -> None:
-    """Say, before any work, if a worker with this limit cannot hold some of the cases."""
+def warn_if_too_large(batches: Iterable[list[Case]], limit: float) -> None:
+    """Warn, before any work, if some cases need more memory than a worker has."""
     sized = ((_PROCESS + needed(batch[0]), batch) for batch in batches)
-    misfits = [(need, batch) for need, batch in sized if need > _AT_PEAK * limit]
-    if misfits:
-        need, (case, *_) = max(misfits, key=lambda misfit: misfit[0])
+    too_large = [(need, batch) for need, batch in sized if need > _AT_PEAK * limit]
+    if too_large:
+        need, (case, *_) = max(too_large, key=lambda each: each[0])
         warnings.warn(
             f"A worker has {limit / 1e9:.2g} GB of memory, too little for "
-            f"{sum(len(batch) for _, batch in misfits):,} of the cases: {case.domain.name} with "
+            f"{sum(len(batch) for _, batch in too_large):,} of the cases: {case.domain.name} with "
             f"k = {case.options['k']} at level {case.options['level']} needs about "
             f"{need / _AT_PEAK / 1e9:.2g} GB. Start the workers with a larger --memory-limit.",
             RuntimeWarning,

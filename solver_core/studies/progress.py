@@ -9,7 +9,7 @@ from .grid import Grid
 def with_progress(
     rows: Iterable[Row], grid: Grid, done: Iterable[Row]
 ) -> Generator[Row, None, None]:
-    """Pass the rows on. The bar moves by predicted cost, since the dearest cases come last."""
+    """Yield the rows while showing a bar, which moves by predicted cost and not by count."""
     from tqdm import tqdm
 
     costs = {case.key: grid.cost_of(case) for case in grid}

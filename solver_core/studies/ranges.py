@@ -27,6 +27,7 @@ def parse_range(name: str, text: str, most: int = limits.STUDY_CASES) -> tuple[f
 
 
 def is_number(text: str) -> bool:
+    """Whether a text is one decimal number, with or without an exponent."""
     return _NUMBER.fullmatch(text.strip()) is not None
 
 

@@ -22,9 +22,9 @@ Record = tuple[slice, dict[str, str]]  # a row's lines, counted from 0, and its 
 
 @dataclass(frozen=True)
 class Contents:
-    """Every row in a file, with its lines as `spans`.
+    """Every row in a study's file, with the lines of each row in `spans`.
 
-    `length` counts the bytes that are sound: all, or those before a half-written last row.
+    `length` counts the bytes up to a half-written last row, or all bytes if there is none.
     """
 
     rows: list[Row]
@@ -41,6 +41,7 @@ def from_csv(data: bytes) -> list[Row]:
 
 
 def read_contents(data: bytes) -> Contents:
+    """Parse a study's file: all its rows, its dialect, and how many of its bytes are whole."""
     encoding = _wide_encoding(data) or "utf-8"
     ends = [mark.encode(encoding) for mark in ("\r\n", "\n", "\r")]
     # The unended last line is decoded apart, since it may stop in the middle of a character.
@@ -129,7 +130,7 @@ def _records(text: str, start: int, delimiter: str, columns: tuple[str, ...]) ->
 
 
 def _was_half_written(records: list[Record]) -> bool:
-    """Whether the last record is the start of a row, which a spreadsheet has given a line end."""
+    """Whether the last record is a truncated row to which a spreadsheet has added a line end."""
     *others, (_, cells) = records
     domains = (*BUILT_IN, *(other["domain"] for _, other in others))
     begun = cells["domain"] and any(name.startswith(cells["domain"]) for name in domains)

@@ -14,7 +14,7 @@ from .faults import OUT_OF_MEMORY
 
 
 def solve_case(case: Case) -> Row:
-    """The row, but for the rates that need other rows."""
+    """Solve a case and give its row, without the rates that need other rows."""
     checkpoint()
     try:
         problem = case.problem()
@@ -33,7 +33,7 @@ def solve_case(case: Case) -> Row:
 
 
 def failed_row(case: Case, reason: str) -> Row:
-    """The parameters are as they were asked for."""
+    """The row of a case that failed, with the parameters that were asked for."""
     asked = {name: _shown(value) for name, value in case.options.items()}
     if asked["f"] is not None:
         asked["r"] = None
@@ -44,6 +44,7 @@ def failed_row(case: Case, reason: str) -> Row:
 
 
 def mesh_digest(domain: Domain) -> str | None:
+    """The value of the column `mesh`: a digest of the user's mesh, or None for a built-in one."""
     return None if is_built_in(domain) else f"m{domain.identity[:12]}"
 
 

@@ -16,12 +16,13 @@ from .rows import solve_case
 Executor = Callable[[Sequence[Case]], Generator[Row, None, None]]
 
 
-def here(cases: Sequence[Case]) -> Generator[Row, None, None]:
+def solve_locally(cases: Sequence[Case]) -> Generator[Row, None, None]:
+    """The executor that solves the cases in this process, one after another."""
     return (solve_case(case) for case in cases)
 
 
 def run_grid(
-    grid: Grid, done: Iterable[Row] = (), executor: Executor = here
+    grid: Grid, done: Iterable[Row] = (), executor: Executor = solve_locally
 ) -> Generator[Row, None, None]:
     """Yield the row of each case that is not among `done`, as it finishes.
 
@@ -47,8 +48,8 @@ def run_grid(
                 row = waiting.pop(row["case"], None)
 
 
-def renew_rates(grid: Grid, rows: Mapping[str, Row], retried: Set[str]) -> None:
-    """Give the rows the rates that they lacked for want of the cases that were tried again."""
+def fill_in_rates(grid: Grid, rows: Mapping[str, Row], retried: Set[str]) -> None:
+    """Fill in the rates that rows lacked because a lower level had failed and was retried."""
     cases = {case.key: case for case in grid}
     for key, case in cases.items():
         before = case.key_before
@@ -58,7 +59,7 @@ def renew_rates(grid: Grid, rows: Mapping[str, Row], retried: Set[str]) -> None:
 
 
 def _rates(row: Row, cases: Mapping[str, Case], known: Mapping[Any, Row]) -> Row:
-    """Those against the levels before, which must be known if the grid has any."""
+    """The convergence rates of a row against the lower levels, whose rows must be in `known`."""
     case = cases[row["case"]]
     if (before := case.key_before) is None:
         return {}
@@ -81,7 +82,10 @@ def _rate(coarse: Row, fine: Row, error: str) -> float | None:
 
 
 def _estimated_rate(*rows: Row) -> float | None:
-    """From three evenly spaced levels: the steps of the energy shrink like the squared error."""
+    """The rate from the energies of three evenly spaced levels.
+
+    The differences of the energy shrink like the squared error.
+    """
     if any(row["energy"] is None for row in rows):
         return None
     (gap, step), (next_gap, next_step) = (

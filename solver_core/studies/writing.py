@@ -15,7 +15,7 @@ _NOT_PLAINLY_TEXT = re.compile(
 
 @dataclass(frozen=True)
 class Dialect:
-    """How a file is written: by default our way, or else the way a spreadsheet saved it."""
+    """The columns, delimiter, decimal mark, line end and encoding of a study's file."""
 
     columns: tuple[str, ...] = COLUMNS
     delimiter: str = ","
@@ -24,19 +24,22 @@ class Dialect:
     encoding: str = "utf-8"
 
     def header(self) -> bytes:
-        """After a byte-order mark, without which Excel takes UTF-8 for a legacy code page."""
+        """The header line, after the byte-order mark that Excel needs to recognise UTF-8."""
         return self.encode("\ufeff" + self.joined(self.columns))
 
     def line(self, row: Row) -> bytes:
+        """One row as an encoded line."""
         return self.encode(self.joined(self.cell(row.get(name)) for name in self.columns))
 
     def joined(self, cells: Iterable[str]) -> str:
+        """The cells as one line of text, quoted where necessary."""
         return self.delimiter.join(map(self._quoted, cells)) + self.newline
 
     def encode(self, text: str) -> bytes:
         return text.encode(self.encoding, errors="replace")
 
     def cell(self, value: object) -> str:
+        """A value as text. Text that a spreadsheet would convert gets a leading apostrophe."""
         if value is None or value != value:
             return ""
         if isinstance(value, str):

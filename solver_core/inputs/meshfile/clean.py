@@ -26,7 +26,11 @@ _NEGATIVE = re.compile(r"-\d+")
 
 
 def clean(raw: RawMesh, max_cells: int, keep_cracks: bool = False) -> MeshData:
-    """The cells of the highest dimension are the domain; those one lower give its tags."""
+    """Make a conforming simplicial mesh, with its tags, regions and data, from a file's cells.
+
+    The cells of the highest dimension are the domain, and cells of one dimension less give its
+    tags.
+    """
     blocks = [block for block in raw.blocks if len(block.nodes)]
     dim = max((block.dim for block in blocks), default=0)
     _check_complete(raw.points, blocks, dim)
@@ -41,7 +45,8 @@ def clean(raw: RawMesh, max_cells: int, keep_cracks: bool = False) -> MeshData:
     points, cells = mesh.points, mesh.cells
     check_cell_count(len(cells), max_cells)
     # With its cracks closed, the mesh must conform like any other.
-    check_cells(points, np.r_[nodes.twins, len(nodes.twins) : len(points)][cells])
+    closed = np.r_[nodes.first_coincident, len(nodes.points) : len(points)]
+    check_cells(points, closed[cells])
 
     curves, curve_notes = curved_edges(all_points, body, nodes.numbers, frame, points, cells)
     contents = contents_of(blocks, mesh.rows, mesh.owners, raw.point_data, mesh.from_nodes)
@@ -85,7 +90,10 @@ def _check_complete(points: Floats, blocks: list[Block], dim: int) -> None:
 
 
 def _ends_first(points: Floats, block: Block) -> Block:
-    """Programs put the middle node of a three-node line second or third, even in one format."""
+    """The block with the middle node of each three-node line last.
+
+    Programs put that node second or third, even within one format.
+    """
     if (block.shape, block.nodes.shape[1]) != ("line", 3):
         return block
     first, second, third = points[block.nodes.T]

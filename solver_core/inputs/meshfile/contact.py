@@ -20,9 +20,9 @@ _SLIVER = 0.25
 
 
 def first_contact(points: Floats, cells: Indices, facet_ids: Indices) -> int | None:
-    """A row of `facets_of(cells)` that meets a foreign cell, if any. The mesh has size 1.
+    """The row in `facets_of(cells)` of a boundary facet that meets another cell, or None.
 
-    `facet_ids` are equal for the rows that are the same facet.
+    The mesh must be scaled to size 1. `facet_ids` are equal for rows that list one facet.
     """
     count, dim = len(cells), points.shape[1]
     rows = np.flatnonzero(np.bincount(facet_ids)[facet_ids] == 1)
@@ -46,9 +46,10 @@ def first_contact(points: Floats, cells: Indices, facet_ids: Indices) -> int | N
 
 
 def _probes(points: Floats, facets: Indices, apexes: Indices, bridging: Mask) -> Floats:
-    """For each facet: a point just inside, a short way out from its centre, and its corners.
+    """The points at which to test each boundary facet for contact.
 
-    The corners are drawn in a little, and lifted off the facet.
+    Three lie on its normal: just inside, just outside and a little further out. The rest are its
+    corners, drawn in a little and lifted off the facet.
     """
     corners = points[facets]
     centres = corners.mean(axis=1)
@@ -75,9 +76,10 @@ def _probes(points: Floats, facets: Indices, apexes: Indices, bridging: Mask) ->
 
 
 def _bridging(cells: Indices, facet_ids: Indices, facets: Indices) -> Mask:
-    """The facets whose corners all belong to another piece too.
+    """Whether all corners of each facet also belong to another connected piece.
 
-    Such are left where one side of a curved interface has only every other node of the other side.
+    Such facets are left where one side of a curved interface has only every other node of the other
+    side.
     """
     count = len(cells)
     holders = np.arange(len(facet_ids)) % count
@@ -101,7 +103,7 @@ def _barycentric(points: Floats, cells: Indices, chosen: Indices, probes: Floats
 
 
 def _enters(start: Floats, end: Floats) -> Mask:
-    """Whether all barycentric coordinates are positive somewhere between two points."""
+    """Whether the segment between two points, in barycentric coordinates, meets the simplex."""
     with np.errstate(all="ignore"):
         crossing = start / (start - end)
     first = np.where(start < 0, np.where(end < 0, np.inf, crossing), 0).max(axis=-1)

@@ -26,6 +26,8 @@ _BOOKKEEPING = (
 
 
 class Contents(NamedTuple):
+    """Regions and data by their names in formulas, and notes on what was changed or left out."""
+
     regions: dict[str, Mask]
     point_data: dict[str, Floats]
     cell_data: dict[str, Floats]
@@ -99,6 +101,7 @@ def contents_of(
     taken: set[str] = set()
 
     def renamed(arrays: Mapping[str, Any], kind: str) -> dict[str, Any]:
+        """The arrays under names for formulas. A name that is taken gets `kind` as a suffix."""
         found = {}
         for label, values in arrays.items():
             name = usual = formula_name(label)

@@ -70,7 +70,7 @@ def suffix_of(name: str) -> str:
 
 
 def holds_outline(suffix: str, head: bytes) -> bool:
-    """Whether a file that starts with `head` is an outline, and not Tecplot's or a TIN."""
+    """Whether a file that starts with `head` is an outline, and not a Tecplot or TIN mesh."""
     if suffix == ".dat":
         return not re.search(rb"(?im)^ *ZONE\b", head)
     if suffix == ".wkt":

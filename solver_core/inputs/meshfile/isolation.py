@@ -26,6 +26,8 @@ _TURNS = threading.Semaphore(limits.READERS_AT_ONCE)
 
 @dataclass(frozen=True)
 class Request:
+    """The file for a worker to read, and how. An `uploaded` file may not refer to others."""
+
     path: Path
     suffix: str
     max_cells: int
@@ -34,7 +36,7 @@ class Request:
 
 
 def read_isolated(request: Request) -> MeshData:
-    """What `worker` makes of the file, within the limits of time and memory for its size."""
+    """Read a mesh file in a worker process, within the time and memory that its size allows."""
     size = request.path.stat().st_size
     seconds, memory = (
         base + per_byte * size
@@ -63,7 +65,10 @@ def read_isolated(request: Request) -> MeshData:
 
 
 def _watch(process: subprocess.Popen[bytes], seconds: float, memory: float) -> None:
-    """Wait for the process. Its CPU time counts, so that a busy machine refuses no good file."""
+    """Wait for the process to end, or raise once it passes a limit.
+
+    The limit is on CPU time, so that a busy machine refuses no good file.
+    """
     while process.poll() is None:
         with suppress(psutil.Error, subprocess.TimeoutExpired):
             parent = psutil.Process(process.pid)

@@ -17,22 +17,23 @@ _FLAT = 1e-5
 
 
 class Nodes(NamedTuple):
-    """The corners of a file's cells.
+    """The corner nodes of a file's cells.
 
-    `numbers` gives the row in `points` of each node of the file, or −1. `twins` gives for each
-    point the first one at its place, and `reach` is how close two must be for that.
+    `numbers` gives the row in `points` of each node of the file, or −1. `first_coincident` gives
+    for each point the first point at its place, and `tolerance` is the distance within which two
+    points coincide.
     """
 
     points: Floats
     numbers: Indices
-    twins: Indices
-    reach: float
+    first_coincident: Indices
+    tolerance: float
 
 
 def merged_nodes(
     all_points: Floats, body: list[Block], keep_cracks: bool
 ) -> tuple[Nodes, list[str]]:
-    """The corners of the cells, with those at one place made one unless `keep_cracks`."""
+    """The cells' corner nodes, with coincident ones merged unless `keep_cracks`, and a note."""
     used = np.unique(np.concatenate([block.corners.ravel() for block in body]))
     if not (np.abs(all_points[used]) < 1e100).all():
         raise InputError("A node has a coordinate that is not finite.")
@@ -42,21 +43,21 @@ def merged_nodes(
             lengths = np.linalg.norm(all_points[start] - all_points[end], axis=1)
             shortest = lengths.min(where=lengths > 0, initial=shortest)
     # The ends of an edge are never merged.
-    reach = min(_SAME_PLACE * float(np.ptp(all_points[used], axis=0).max()), shortest / 1000)
-    first = _first_twins(all_points[used], reach)
+    tolerance = min(_SAME_PLACE * float(np.ptp(all_points[used], axis=0).max()), shortest / 1000)
+    first = _first_coincident(all_points[used], tolerance)
     kept, places = np.unique(first, return_inverse=True)
     numbers = np.full(len(all_points), -1, dtype=np.int64)
     doubled = len(used) - len(kept)
     if keep_cracks:
-        # Twins get consecutive numbers, so that both sides of a crack are split alike.
+        # Coincident nodes get consecutive numbers, so a crack's two sides are split alike.
         order = np.argsort(first, kind="stable")
         numbers[used[order]] = np.arange(len(used))
         first = first[order]
-        nodes = Nodes(all_points[used[first]], numbers, np.searchsorted(first, first), reach)
+        nodes = Nodes(all_points[used[first]], numbers, np.searchsorted(first, first), tolerance)
         note = f"Coincident nodes left apart, as the sides of a crack: {doubled:,}."
     else:
         numbers[used] = places
-        nodes = Nodes(all_points[used[kept]], numbers, np.arange(len(kept)), reach)
+        nodes = Nodes(all_points[used[kept]], numbers, np.arange(len(kept)), tolerance)
         note = (
             f"Duplicate nodes merged: {doubled:,}. If they are the sides of a crack, "
             "--keep-cracks (keep_cracks=True in Python) leaves them apart."
@@ -64,17 +65,17 @@ def merged_nodes(
     return nodes, [note] if doubled else []
 
 
-def _first_twins(points: Floats, reach: float) -> Indices:
-    """For each point, the first one at the same place."""
+def _first_coincident(points: Floats, tolerance: float) -> Indices:
+    """For each point, the index of the first point that lies within `tolerance` of it."""
     places, place_of = np.unique(points, axis=0, return_inverse=True)
-    pairs = KDTree(places).query_pairs(reach, output_type="ndarray")
+    pairs = KDTree(places).query_pairs(tolerance, output_type="ndarray")
     links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(places),) * 2)
     cluster = connected_components(links, directed=False)[1][place_of.ravel()]
     return np.unique(cluster, return_index=True)[1][cluster]
 
 
 def frame_of(points: Floats, dim: int) -> tuple[Floats, list[str]]:
-    """The matrix to `dim` coordinates that keeps all lengths, and a note if they are new."""
+    """The isometry from the points to `dim` coordinates, and a note if it changes the axes."""
     if points.shape[1] == dim:
         return np.eye(dim), []
     extent = np.ptp(points, axis=0)
@@ -101,13 +102,14 @@ def frame_of(points: Floats, dim: int) -> tuple[Floats, list[str]]:
 
 
 def in_frame(points: Floats, frame: Floats) -> Floats:
-    """The new coordinates. Where they are some of the old, they keep every bit, as of −0.0."""
+    """The points in the frame's coordinates. Coordinates that are only selected keep every bit."""
     if np.isin(frame, (0, 1)).all():
         return points[:, frame.argmax(axis=0)]
     return points @ frame
 
 
 def not_flat(dim: int) -> InputError:
+    """The error for a surface or a line that does not lie in a plane or on a straight line."""
     return InputError(
         f"The mesh is a {'curved surface' if dim == 2 else 'curved or bent line'}; only flat "
         f"domains and solids are supported. Mesh the {'volume' if dim == 2 else 'area'} "

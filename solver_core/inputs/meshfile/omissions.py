@@ -37,10 +37,11 @@ def unused_groups(raw: RawMesh, dim: int, numbers: Indices, tags: Set[str]) -> l
     too_low = [name for block in low for name in _groups(block)]
     regions = {name for block in raw.blocks if block.dim == dim for name in _groups(block)}
     # A set of all nodes, which many decks have, says nothing about the domain.
+    vertices = np.flatnonzero(numbers >= 0)
     partial = (
         name
         for name, members in raw.node_sets.items()
-        if not np.isin(np.flatnonzero(numbers >= 0), members).all()
+        if len(members) < len(vertices) or not np.isin(vertices, members).all()
     )
     named = (*raw.group_names, *(name for block in raw.blocks for name in block.tags), *partial)
     used = {"0", *too_low, *regions, *tags}

@@ -38,7 +38,11 @@ def curved_edges(
     points: Floats,
     cells: Indices,
 ) -> tuple[tuple[Indices, Floats] | None, list[str]]:
-    """`MeshData.curves` and notes. `numbers` and `frame` lead from the file's nodes to `points`."""
+    """The curved edges of the mesh, as in `MeshData.curves`, and notes.
+
+    `numbers` maps the file's nodes to the rows of `points`, and `frame` maps its coordinates to
+    theirs.
+    """
     higher = [block for block in body if block.nodes.shape != block.corners.shape]
     if not higher:
         return None, []
@@ -89,9 +93,9 @@ def _keys(ends: Indices, count: int) -> Indices:
 
 
 def _offsets(start: Floats, end: Floats, middle: Floats, size: float) -> Floats | None:
-    """From the chord's middle to the edge's, or None if a node is nowhere near its edge.
+    """The step from each chord's midpoint to its mid-edge node, or None if one is far off.
 
-    An edge is straight if its node is on the chord, to the six or seven digits that files have.
+    The step is zero if the node is on the chord, to the six or seven digits that files have.
     """
     chords, offsets = end - start, middle - (start + end) / 2
     lengths = np.linalg.norm(chords, axis=-1, keepdims=True)
@@ -104,9 +108,10 @@ def _offsets(start: Floats, end: Floats, middle: Floats, size: float) -> Floats 
 
 
 def _diagonals(shape: str) -> list[tuple[list[int], Floats]]:
-    """The edges that splitting may add, each with the weights of the cell's own in its offset.
+    """The diagonals that splitting may add, each with weights for the offsets of the edges.
 
-    They pass through the centres of the serendipity map's faces and body.
+    With these weights, a diagonal passes through the centre of its face or cell under the
+    serendipity map.
     """
     edges = _EDGES[shape][1]
     faces = [[0, 1, 2, 3]] if shape == "quad" else FACES.get(int(np.max(edges)) + 1, [])
@@ -122,7 +127,10 @@ def _diagonals(shape: str) -> list[tuple[list[int], Floats]]:
 
 
 def _unfolded(corners: Floats, edges: Indices, offsets: Floats) -> tuple[Floats, list[str]]:
-    """The offsets, reduced until no cell folds over. `edges` are rows of them, or −1."""
+    """The offsets, reduced until no cell is inverted, and a note.
+
+    `edges` gives each cell's rows in `offsets`, or −1 for a straight edge.
+    """
     offsets = np.vstack([offsets, np.zeros(offsets.shape[1])])
     folded = _folded(corners, offsets[edges])
     if not folded.any():

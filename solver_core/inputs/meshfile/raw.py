@@ -76,7 +76,7 @@ def by_number(numbers: Indices) -> dict[str, Indices]:
 
 
 def numbered_tags(labels: Mapping[str, Any]) -> dict[str, Indices]:
-    """Tags from a block's cell data: its physical groups, or else its first whole numbers."""
+    """Tags from a block's cell data: its physical groups, or else its first integer array."""
     usable = {
         name: np.ravel(values)
         for name, values in labels.items()
@@ -91,7 +91,10 @@ def numbered_tags(labels: Mapping[str, Any]) -> dict[str, Indices]:
 def with_names(
     tags: Mapping[str, Members], names: Mapping[tuple[int, int], str], dim: int
 ) -> dict[str, Members]:
-    """Tags from `by_number`, after their names. `names` go by dimension and number."""
+    """The numbered tags, and the same cells under their names in `names`.
+
+    `names` is keyed by the dimension and the number of a group.
+    """
     named: dict[str, list[Any]] = {}
     for (its_dim, number), name in names.items():
         if its_dim == dim and str(number) in tags:
@@ -100,18 +103,20 @@ def with_names(
 
 
 def reused_names(names: Mapping[tuple[int, int], str], blocks: list[Block]) -> frozenset[str]:
-    """The names that are last given to something other than facets. As tags they are extra."""
+    """The names whose last use in the file is not for facets. They are `extra_tags`."""
     dim = max((block.dim for block in blocks), default=0)
     last = {name: its_dim for (its_dim, _), name in names.items()}
     return frozenset(name for name, its_dim in last.items() if its_dim != dim - 1)
 
 
 def unsupported_cells(kind: str) -> InputError:
+    """The error for a type of cell that cannot be split into simplices."""
     return InputError(
         f"It has cells of type {kind}, which cannot be split. Save it as triangles or tetrahedra."
     )
 
 
 def check_cell_count(count: int, max_cells: int) -> None:
+    """Raise `InputError` if a mesh has more cells than the limit."""
     if count > max_cells:
         raise InputError(f"The mesh comes to {count:,} cells; the limit is {max_cells:,}.")

@@ -21,7 +21,7 @@ _ENDINGS = [
 
 
 def screened(path: Path, suffix: str, scratch: Path) -> Path:
-    """The file to give to the reader: the user's, or a copy in plain UTF-8."""
+    """Refuse an empty or truncated file, and give its path or that of a copy in plain UTF-8."""
     original = path.read_bytes()
     data = _plain(original, suffix) if suffix in _TEXT else original
     if not data.strip():

@@ -6,7 +6,7 @@ from solver_core.support.arrays import Floats, Indices, Mask
 
 
 def row_ids(rows: Indices) -> Indices:
-    """One number for each row of node indices, the same for rows with the same nodes."""
+    """An integer for each row of node indices, equal for rows with equal sets of nodes."""
     columns = np.sort(rows, axis=1).T
     base = int(columns.max(initial=0)) + 1
     ids = np.zeros(len(rows), dtype=np.int64)
@@ -18,11 +18,12 @@ def row_ids(rows: Indices) -> Indices:
 
 
 def distinct(rows: Indices) -> Indices:
-    """The rows in their order, less those that have the same nodes as an earlier one."""
+    """The rows in their order, without any that repeats the nodes of an earlier row."""
     return rows[np.sort(np.unique(row_ids(rows), return_index=True)[1])]
 
 
 def repeats_a_node(rows: Indices) -> Mask:
+    """Whether each row lists some node twice."""
     return (np.diff(np.sort(rows, axis=1), axis=1) == 0).any(axis=1)
 
 
@@ -42,5 +43,5 @@ def cross(first: Floats, second: Floats) -> Floats:
 
 
 def place(points: Floats) -> str:
-    """The middle of some points, for a message."""
+    """The centroid of some points, as text for a message."""
     return f"({', '.join(f'{value:.6g}' for value in points.mean(axis=0))})"

@@ -21,7 +21,7 @@ FACES = {
 
 
 class Split(NamedTuple):
-    """Simplices, the cell that each is from, and the cells whose centres are new points."""
+    """Simplices, the index of the cell that each came from, and the cells with a new centre."""
 
     simplices: Indices
     owners: Indices
@@ -37,7 +37,7 @@ def split_cells(points: Floats, cells: Indices) -> Split:
         return _split_solids(points, cells)
     if corners == 4:
         return _split_quads(points, cells)
-    ears = np.array([ear for cell in cells for ear in _ears(points, cell)])
+    ears = np.array([ear for cell in cells for ear in _ear_clipping(points, cell)])
     return Split(ears, np.arange(len(cells)).repeat(corners - 2), cells[:0])
 
 
@@ -71,8 +71,8 @@ def _split_quads(points: Floats, quads: Indices) -> Split:
     return Split(halves[kept], np.nonzero(kept)[0], quads[:0])
 
 
-def _ears(points: Floats, cell: Indices) -> list[Indices]:
-    """Triangles of one polygon, convex or not: cut off its best-shaped free corner in turn."""
+def _ear_clipping(points: Floats, cell: Indices) -> list[Indices]:
+    """Triangulate one polygon, convex or not, by ear clipping, best-shaped ear first."""
     ears = []
     while len(cell) > 3:
         here = points[cell] - points[cell[0]]
@@ -93,18 +93,18 @@ def _ears(points: Floats, cell: Indices) -> list[Indices]:
 
 def _split_solids(points: Floats, cells: Indices) -> Split:
     tetrahedra, owner = _cones(cells, cells.min(axis=1))
-    warped = _folded(points, tetrahedra, owner, len(cells))
+    warped = _inverted(points, tetrahedra, owner, len(cells))
     if not warped.size:
         return Split(tetrahedra, owner, cells[:0])
     # A warped cell that one corner does not see all of is a cone from its centre instead.
     centres = len(points) + np.arange(len(warped))
     points = np.vstack([points, points[cells[warped]].mean(axis=1)])
-    mended, mended_owner = _cones(cells[warped], centres)
-    if (hopeless := _folded(points, mended, mended_owner, len(warped))).size:
-        raise _tangled(points[cells[warped[hopeless[0]]]])
+    star, star_owner = _cones(cells[warped], centres)
+    if (tangled := _inverted(points, star, star_owner, len(warped))).size:
+        raise _tangled(points[cells[warped[tangled[0]]]])
     kept = ~np.isin(owner, warped)
-    owners = np.r_[owner[kept], warped[mended_owner]]
-    return Split(np.vstack([tetrahedra[kept], mended]), owners, cells[warped])
+    owners = np.r_[owner[kept], warped[star_owner]]
+    return Split(np.vstack([tetrahedra[kept], star]), owners, cells[warped])
 
 
 def _cones(cells: Indices, apexes: Indices) -> tuple[Indices, Indices]:
@@ -118,8 +118,8 @@ def _cones(cells: Indices, apexes: Indices) -> tuple[Indices, Indices]:
     return np.vstack(pieces), np.concatenate(owners)
 
 
-def _folded(points: Floats, tetrahedra: Indices, owner: Indices, count: int) -> Indices:
-    """The cells with no volume, or with a piece that is nearly flat or inside out."""
+def _inverted(points: Floats, tetrahedra: Indices, owner: Indices, count: int) -> Indices:
+    """The indices of the cells with no volume, or with a flat or inverted tetrahedron."""
     volumes = determinants(points, tetrahedra)
     totals = np.bincount(owner, volumes, count)
     bad = volumes * np.sign(totals[owner]) <= 1e-6 * np.abs(totals[owner])

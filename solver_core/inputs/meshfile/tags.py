@@ -16,7 +16,7 @@ from solver_core.support.arrays import Floats, Indices
 def facet_tags(
     blocks: list[Block], numbers: Indices, cells: Indices
 ) -> tuple[dict[str, Indices], int]:
-    """The facets that bear each tag, and how many in `blocks` are no facets of the cells."""
+    """The facets that bear each tag, and the count of the blocks' cells that are no facets."""
     if not blocks:
         return {}, 0
     dim = cells.shape[1] - 1
@@ -41,14 +41,17 @@ def facet_tags(
 
 
 def numbers_by_place(all_points: Floats, blocks: list[Block], nodes: Nodes) -> Indices | None:
-    """`nodes.numbers`, also for the blocks' own copies of the nodes. None if they have none."""
+    """`nodes.numbers`, extended to nodes of the blocks that duplicate a vertex of the mesh.
+
+    Returns None if every node of the blocks is a vertex already.
+    """
     corners = np.unique(np.concatenate([[-1], *(block.corners.ravel() for block in blocks)]))[1:]
     copies = corners[(nodes.numbers[corners] < 0) & np.isfinite(all_points[corners]).all(axis=1)]
     if not len(copies):
         return None
     distances, nearest = KDTree(nodes.points).query(all_points[copies])
     numbers = nodes.numbers.copy()
-    numbers[copies] = np.where(distances <= nodes.reach, nodes.twins[nearest], -1)
+    numbers[copies] = np.where(distances <= nodes.tolerance, nodes.first_coincident[nearest], -1)
     return numbers
 
 

@@ -1,4 +1,4 @@
-"""The process that reads one mesh file. `isolation` starts it with a folder to talk through."""
+"""The process that reads one mesh file. It exchanges pickles with `isolation` in a folder."""
 
 import faulthandler
 import os

@@ -17,7 +17,7 @@ from solver_core.inputs.meshfile.readers.abaqus_deck import (
     keywords,
     unsupported,
 )
-from solver_core.inputs.meshfile.readers.parsing import Numbers, shape_of
+from solver_core.inputs.meshfile.readers.parsing import Numbering, shape_of
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.errors import InputError, quoted
 
@@ -72,7 +72,7 @@ def _with_aliases(sets: Mapping[str, Members], aliases: Mapping[str, str]) -> di
 
 
 def _placed(points: Floats, placement: list[list[str]]) -> Floats:
-    """An instance is moved, and then turned about the axis from a to b."""
+    """The points of an instance, translated and then rotated about the axis from a to b."""
     if placement:
         points = points + _padded(placement[0], 3)
     if placement[1:]:
@@ -112,7 +112,8 @@ class _Reader:
                 self.surfaces.append(keyword)
 
     def mesh(self) -> RawMesh:
-        numbers = Numbers([int(row[0]) for row in self.nodes])
+        """The instance's nodes, cells and sets, in the coordinates of its part."""
+        numbers = Numbering([int(row[0]) for row in self.nodes])
         sets = {
             key: np.array(self.sets["ELSET"][key]) for key in (*self.listed, *self.sets["ELSET"])
         }
@@ -189,7 +190,7 @@ class _Reader:
             self.spelling.setdefault(name.upper(), name)
             self.sets[kind].setdefault(name.upper(), []).extend(members)
 
-    def _surface(self, surface: Keyword, numbers: Numbers) -> list[Block]:
+    def _surface(self, surface: Keyword, numbers: Numbering) -> list[Block]:
         """The faces of a surface of elements. A surface of nodes becomes a node set instead."""
         name = surface.options.get("NAME", "surface")
         kind, blocks = surface.options.get("TYPE", "ELEMENT").upper(), []

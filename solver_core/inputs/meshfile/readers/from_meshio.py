@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from collections.abc import Callable
 from contextlib import redirect_stderr
 from dataclasses import replace
@@ -27,7 +28,7 @@ from solver_core.inputs.meshfile.raw import (
     unsupported_cells,
     with_names,
 )
-from solver_core.inputs.meshfile.readers.parsing import cut_short
+from solver_core.inputs.meshfile.readers.parsing import truncation_error
 from solver_core.inputs.meshfile.readers.scikit_fem import with_saved_parts
 from solver_core.support.arrays import Indices
 from solver_core.support.errors import InputError
@@ -38,7 +39,7 @@ def load_with_meshio(path: Path, suffix: str) -> RawMesh:
     promised = _ply_faces(path) if suffix == ".ply" else 0
     mesh, notes = read_with(getattr(meshio, MESHIO[suffix]).read, str(path))
     if sum(map(len, mesh.cells)) < promised:
-        raise cut_short("faces")
+        raise truncation_error("faces")
     solids = re.findall(rb"(?m)^solid +(.+)", path.read_bytes()) if suffix == ".stl" else []
     if len(solids) > 1:
         notes += left_out("as names of solids", (each.decode(errors="replace") for each in solids))
@@ -52,7 +53,7 @@ def read_with(read: Callable[[Any], meshio.Mesh], source: Any) -> tuple[meshio.M
     A format's own `read` raises the cause of a failure, where `meshio.read` prints and exits.
     """
     try:
-        with redirect_stderr(io.StringIO()) as printed:
+        with redirect_stderr(io.StringIO()) as printed, warnings.catch_warnings(action="ignore"):
             mesh = read(source)
     except KeyError as error:
         if not re.fullmatch(r"'[A-Za-z]+\d+'", str(error)):
@@ -121,5 +122,5 @@ def _ply_faces(path: Path) -> int:
     """How many faces the header announces. meshio does not notice if some are missing."""
     header, end, _ = path.read_bytes().partition(b"end_header")
     if not end:
-        raise cut_short("lines in its header")
+        raise truncation_error("lines in its header")
     return sum(map(int, re.findall(rb"element face +(\d+)", header)))

@@ -40,7 +40,7 @@ _SHAPES = {
     "WEDGE": "wedge",
     **dict.fromkeys(("HEXAHEDRON", "VOXEL"), "hexahedron"),
 }
-_RUNS = {"POLY_VERTEX": 1, "POLY_LINE": 2, "TRIANGLE_STRIP": 3}
+_STRIP_WIDTHS = {"POLY_VERTEX": 1, "POLY_LINE": 2, "TRIANGLE_STRIP": 3}
 _GRID_ORDER = [0, 1, 3, 2, 4, 5, 7, 6]
 # The field data that VTK's readers and PyVista add by themselves.
 _BOOKKEEPING = re.compile(r"_PYVISTA|vtk|TimeValue$|Base/Zone$|ispatch$|issurface$")
@@ -93,7 +93,7 @@ def from_pyvista(data: Any, max_cells: int) -> RawMesh:
             tags = dict(block.tags)
             basic |= set() if repeats else tags.keys()
             if not tags and (repeats or block.dim < dim):
-                tags |= numbered_tags(_whole(block.data))
+                tags |= numbered_tags(_as_integers(block.data))
             if named:
                 tags[name] = np.arange(len(block.nodes))
             blocks += with_saved_parts(replace(block, nodes=block.nodes + starts[-1], tags=tags))
@@ -115,8 +115,8 @@ def from_pyvista(data: Any, max_cells: int) -> RawMesh:
     return RawMesh(points, blocks, point_data, extra_tags=extra, notes=tuple(notes))
 
 
-def _whole(data: Mapping[str, Any]) -> dict[str, Indices]:
-    """The arrays of floats that hold whole numbers. DOLFINx does not declare its tags as such."""
+def _as_integers(data: Mapping[str, Any]) -> dict[str, Indices]:
+    """The float arrays that hold whole numbers, as integers. DOLFINx writes its tags as floats."""
     return {
         name: values.astype(np.int64)
         for name, values in data.items()
@@ -161,7 +161,7 @@ def _blocks(grid: Any) -> Iterator[Block]:
 
 def _in_usual_order(kind: str, nodes: Indices) -> Indices:
     """One row for each cell, with the corners of a face in order around it."""
-    if kind in _RUNS:
-        width = _RUNS[kind]
+    if kind in _STRIP_WIDTHS:
+        width = _STRIP_WIDTHS[kind]
         return np.lib.stride_tricks.sliding_window_view(nodes, width, axis=1).reshape(-1, width)
     return nodes[:, _GRID_ORDER[: nodes.shape[1]]] if kind in ("PIXEL", "VOXEL") else nodes

@@ -19,7 +19,7 @@ from solver_core.inputs.meshfile.raw import (
 )
 from solver_core.inputs.meshfile.readers.gmsh_cells import cell_type, in_vtk_order
 from solver_core.inputs.meshfile.readers.gmsh_stream import Section, sections
-from solver_core.inputs.meshfile.readers.parsing import Numbers, cut_short
+from solver_core.inputs.meshfile.readers.parsing import Numbering, truncation_error
 from solver_core.inputs.meshfile.readers.scikit_fem import with_saved_parts
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.errors import InputError
@@ -82,9 +82,9 @@ def read_gmsh(data: bytes) -> RawMesh:
 
 def _mesh(file: _File) -> RawMesh:
     numbers, points = (np.concatenate(each) for each in zip(*file.nodes, strict=True))
-    nodes = Numbers(numbers)
+    nodes = Numbering(numbers)
     on_cells = {
-        name: (Numbers(own), each) for name, (own, each) in file.data["ElementData"].items()
+        name: (Numbering(own), each) for name, (own, each) in file.data["ElementData"].items()
     }
     blocks = []
     for cells in file.cells:
@@ -94,7 +94,7 @@ def _mesh(file: _File) -> RawMesh:
         block = Block(shape, nodes.rows(in_vtk_order(cells.code, cells.nodes)), tags, data)
         blocks += with_saved_parts(block)
     on_nodes = {
-        name: each[Numbers(own).rows(numbers)]
+        name: each[Numbering(own).rows(numbers)]
         for name, (own, each) in file.data["NodeData"].items()
     }
     dim = max(block.dim for block in blocks)
@@ -169,26 +169,34 @@ def _cells_2(section: Section, version: float) -> Iterator[_Cells]:
 
 
 def _rows_2(section: Section, version: float) -> Iterator[tuple[int, Indices]]:
-    """Types, each with rows of a cell's number, its physical group and its nodes."""
+    """The cells of a file of version 1 or 2, in runs of one type.
+
+    Each run is its type and an array of rows: the cell's number, its physical group and its nodes.
+    """
     left, values, at = int(section.line()), section.rest("int"), 0
     while left > 0:
         if at + 3 > len(values):
-            raise cut_short("cells")
+            raise truncation_error("cells")
         # A record is one cell in text. In binary it is a header and any number of cells.
         if section.binary:
-            (code, each, labels), header, skipped, telling = values[at : at + 3], 3, 1, [0, 1, 2]
+            (code, each, labels), header, skipped, type_columns = (
+                values[at : at + 3],
+                3,
+                1,
+                [0, 1, 2],
+            )
         elif version < 2:
-            (code, each, labels), header, skipped, telling = (values[at + 1], 1, 3), 0, 2, [1]
+            (code, each, labels), header, skipped, type_columns = (values[at + 1], 1, 3), 0, 2, [1]
         else:
             code, each, labels = values[at + 1], 1, values[at + 2]
-            header, skipped, telling = 0, 3, [1, 2]
+            header, skipped, type_columns = 0, 3, [1, 2]
         width = skipped + labels + cell_type(code)[1]
         size = header + each * width
         if each < 1 or labels < 0 or at + size > len(values):
-            raise cut_short("cells")
+            raise truncation_error("cells")
         records = values[at : at + size * min(1024, -(-left // each), (len(values) - at) // size)]
         records = records.reshape(-1, size)
-        alike = (records[:, telling] == records[0, telling]).all(axis=1)
+        alike = (records[:, type_columns] == records[0, type_columns]).all(axis=1)
         records = records[: np.append(alike, False).argmin()]
         rows = records[:, header:].reshape(-1, width)
         groups = rows[:, skipped] * (labels > 0)

@@ -30,11 +30,12 @@ _TO_VTK = {
 
 
 def cell_type(code: int) -> tuple[str, int]:
-    """The shape and the number of nodes."""
+    """The shape and the number of nodes of a gmsh type of cell."""
     if code not in _TYPES:
         raise unsupported_cells(f"{code} in gmsh's numbering")
     return _TYPES[code]
 
 
 def in_vtk_order(code: int, nodes: Indices) -> Indices:
+    """The nodes of cells of a gmsh type, in VTK's order."""
     return nodes[:, list(_TO_VTK[code])] if code in _TO_VTK else nodes

@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.inputs.meshfile.readers.parsing import cut_short, numbers_in
+from solver_core.inputs.meshfile.readers.parsing import numbers_in, truncation_error
 from solver_core.support.errors import InputError
 
 _SECTION = re.compile(rb"\s*\$(\w+)[ \r]*\n")
 
 
 class Section:
-    """A cursor. `types` maps "int", "size" and "real" to binary types, and is None for text."""
+    """A cursor over the numbers in one section of a gmsh file.
+
+    `types` maps the kinds "int", "size" and "real" to binary types, and is None for text.
+    """
 
     def __init__(self, name: str, body: bytes, types: dict[str, str] | None) -> None:
         self.name, self._body, self._types = name, body, types
@@ -27,26 +30,29 @@ class Section:
         return self._types is not None
 
     def line(self) -> str:
-        """A line of text. These come before any numbers."""
+        """Read a line of text. All lines must be read before any numbers."""
         end = self._body.find(b"\n", self._at)
         if end < 0:
-            raise cut_short(self._what)
+            raise truncation_error(self._what)
         start, self._at = self._at, end + 1
         return self._body[start:end].decode(errors="replace").strip()
 
     def one(self, kind: str) -> int:
+        """Read one integer of this kind."""
         return int(self.take(kind, 1)[0])
 
     def take(self, kind: str, count: int) -> NDArray[Any]:
+        """Read `count` numbers of this kind."""
         return self.records(count, (kind, 1))[0].ravel()
 
     def rest(self, kind: str) -> NDArray[Any]:
+        """Read all remaining numbers, as this kind."""
         if self._types is None:
             return self.take(kind, len(self._text()) - self._at)
         return self.take(kind, (len(self._body) - self._at) // np.dtype(self._types[kind]).itemsize)
 
     def records(self, count: int, *fields: tuple[str, int]) -> list[NDArray[Any]]:
-        """For each field, a kind and a width, its array (count, width)."""
+        """Read `count` records, and give an array (count, width) for each field (kind, width)."""
         count = int(count)
         if self._types is None:
             numbers, widths = self._text(), [width for _, width in fields]
@@ -70,7 +76,7 @@ class Section:
 
     def _advance(self, step: int, end: int) -> int:
         if not 0 <= step <= end - self._at:
-            raise cut_short(self._what)
+            raise truncation_error(self._what)
         self._at += step
         return self._at - step
 

@@ -7,7 +7,7 @@ import numpy as np
 from solver_core.inputs.meshfile import corrections
 from solver_core.inputs.meshfile.omissions import left_out
 from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number, unsupported_cells
-from solver_core.inputs.meshfile.readers.parsing import cut_short, numbers_in, shape_of
+from solver_core.inputs.meshfile.readers.parsing import numbers_in, shape_of, truncation_error
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError
 
@@ -31,6 +31,7 @@ _CELLS = {
 
 
 def read_medit(text: str) -> RawMesh:
+    """The mesh in the text of a Medit file. The references of its cells become tags."""
     parts = re.split(r"(?<!\S)([A-Z]\w+)(?!\S)", re.sub(r'#.*|"[^"]*"', "", text))
     sections = list(zip(parts[1::2], parts[2::2], strict=True))
     first = dict(reversed(sections))
@@ -65,7 +66,7 @@ def read_medit(text: str) -> RawMesh:
 def _rows(body: str, width: int, keyword: str) -> Floats:
     numbers = numbers_in(body, keyword)
     if not len(numbers) or len(numbers) - 1 < numbers[0] * width:
-        raise cut_short(keyword)
+        raise truncation_error(keyword)
     if len(numbers) - 1 > numbers[0] * width:
         raise InputError(
             f"Its {keyword} have more than {width} numbers each, as when gmsh writes cells of a "

@@ -9,7 +9,7 @@ import numpy as np
 from solver_core.inputs.meshfile import corrections
 from solver_core.inputs.meshfile.omissions import left_out
 from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number
-from solver_core.inputs.meshfile.readers.parsing import Numbers, shape_of
+from solver_core.inputs.meshfile.readers.parsing import Numbering, shape_of
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError, quoted
 
@@ -31,6 +31,7 @@ _REFUSED = re.compile(r"C(TRI|TRAX|QUAD|TET|PYR|PEN|HEX)\w*|INCLUDE|EGRID|SPCG|G
 
 
 def read_nastran(text: str) -> RawMesh:
+    """The mesh in Nastran bulk data. Property numbers become tags."""
     grids, cells, skipped, systems, default = [], [], [], {}, ""
     for name, fields in _cards(text):
         if name == "GRID":
@@ -60,7 +61,7 @@ def read_nastran(text: str) -> RawMesh:
     in_system = by_number(np.array([int(grid[1] or default or 0) for grid in grids]))
     for number, rows in in_system.items():
         points[rows] = _in_basic(points[rows], int(number), systems)
-    numbers = Numbers([int(grid[0]) for grid in grids])
+    numbers = Numbering([int(grid[0]) for grid in grids])
     blocks = []
     for (dim, width), run in groupby(cells, lambda cell: (cell[0], len(cell[1]) - 1)):
         table = np.array([row for _, row in run])
@@ -105,12 +106,12 @@ def _cards(text: str) -> Iterator[tuple[str, list[str]]]:
 
 
 def _real(field: str) -> float:
-    """Nastran may leave out the E of an exponent, as in 1.5-3."""
+    """Parse a real number, whose exponent Nastran may write without the E, as in 1.5-3."""
     return float(re.sub(r"(?<=[\d.])(?=[-+])|D", "E", field) or 0)
 
 
 def _in_basic(points: Floats, number: int, systems: dict[int, tuple[str, list[str]]]) -> Floats:
-    """Points that are given in a coordinate system, in the basic one."""
+    """Transform points from the coordinate system `number` to the basic system."""
     if number == 0:
         return points
     if number not in systems:

@@ -12,7 +12,7 @@ from solver_core.inputs.meshfile.raw import (
     reused_names,
     with_names,
 )
-from solver_core.inputs.meshfile.readers.parsing import content, runs, shape_of, table, take
+from solver_core.inputs.meshfile.readers.parsing import data_lines, runs, shape_of, table, take
 from solver_core.support.arrays import Indices
 from solver_core.support.errors import InputError
 
@@ -34,7 +34,8 @@ _TO_VTK = {
 
 
 def read_netgen(text: str) -> RawMesh:
-    lines = content(text)
+    """The mesh in the text of a Netgen file, with its materials and boundary names."""
+    lines = data_lines(text)
     if next(lines, "") != "mesh3d":
         raise InputError("It is not a Netgen mesh, which starts with 'mesh3d'.")
     dim, points, blocks, notes = 3, None, [], []
@@ -78,14 +79,14 @@ def _tags(block: Block, names: dict[tuple[int, int], str], dim: int) -> dict[str
 
 
 def netgen_block(dim: int, rows: Indices) -> Block:
-    """From rows of a label and the nodes, which are counted from 1."""
+    """A block from rows that hold a label and then a cell's nodes, counted from 1."""
     nodes = rows[:, 1:] - 1
     shape, order = shape_of(dim, nodes.shape[1]), _TO_VTK.get((dim, nodes.shape[1]))
     return Block(shape, nodes[:, order] if order else nodes, by_number(rows[:, 0]))
 
 
 def _cell(section: str, words: list[str]) -> list[Any]:
-    """The label and the nodes in a line."""
+    """The label and the nodes of the cell on one line of a section."""
     if section == "pointelements":
         return [words[1], words[0]]
     if section == "edgesegmentsgi3":

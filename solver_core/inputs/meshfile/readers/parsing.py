@@ -23,24 +23,27 @@ _SHAPES = {
 
 
 def shape_of(dim: int, nodes: int) -> str:
+    """The shape of a cell of this dimension with this many nodes."""
     if nodes not in _SHAPES[dim]:
         raise unsupported_cells(f"{dim}D with {nodes} nodes")
     return _SHAPES[dim][nodes]
 
 
-def cut_short(what: str) -> InputError:
+def truncation_error(what: str) -> InputError:
+    """The error for a file that holds fewer entries than it announces."""
     return InputError(f"The file is truncated or damaged: it has fewer {what} than it announces.")
 
 
-def content(text: str, comment: str = "#") -> Iterator[str]:
-    """The lines, less comments and blank ones."""
+def data_lines(text: str, comment: str = "#") -> Iterator[str]:
+    """The lines of a text, without comments and blank lines."""
     return filter(None, (line.partition(comment)[0].strip() for line in text.split("\n")))
 
 
 def take(lines: Iterator[str], count: int | str, what: str) -> list[str]:
+    """The next `count` lines. `what` names them in the error if the file ends first."""
     found = list(islice(lines, int(count)))
     if len(found) < int(count):
-        raise cut_short(what)
+        raise truncation_error(what)
     return found
 
 
@@ -51,6 +54,7 @@ def unread(lines: Iterator[str]) -> tuple[str, ...]:
 
 
 def numbers_in(text: str | bytes, what: str) -> Floats:
+    """All numbers in a text, parted by white space. `what` names them in an error."""
     try:
         return np.fromstring(text, sep=" ") if text.strip() else np.zeros(0)
     except ValueError:
@@ -58,7 +62,7 @@ def numbers_in(text: str | bytes, what: str) -> Floats:
 
 
 def table(lines: Sequence[str], what: str, least: int = 1) -> Floats:
-    """The numbers on lines that each have equally many, and at `least` so many."""
+    """The numbers on the lines as a matrix, which must have `least` columns or more."""
     width = max(least, len(lines[0].split())) if lines else least
     numbers = numbers_in(" ".join(lines), what)
     if len(numbers) != width * len(lines):
@@ -75,8 +79,8 @@ def runs(rows: Iterable[Sequence[Any]]) -> Iterator[Indices]:
     return (np.array(list(run), dtype=np.int64) for _, run in groupby(rows, len))
 
 
-class Numbers:
-    """The numbers by which a file refers to its nodes or cells, in any order and with gaps."""
+class Numbering:
+    """Maps a file's node or cell numbers, which may be unordered and have gaps, to rows."""
 
     def __init__(self, numbers: Any) -> None:
         numbers = np.asarray(numbers, dtype=np.int64)

@@ -20,6 +20,7 @@ _FACETS = {
 
 
 def from_scikit_fem(mesh: Any) -> RawMesh:
+    """The cells, subdomains and named boundaries of a mesh of scikit-fem."""
     from skfem.io.meshio import to_meshio
 
     try:
@@ -37,7 +38,10 @@ def from_scikit_fem(mesh: Any) -> RawMesh:
 
 
 def with_saved_parts(block: Block) -> list[Block]:
-    """The block with the subdomains in its data as tags, and a block for each boundary there."""
+    """Decode the subdomains and boundaries that scikit-fem saves as cell data.
+
+    Returns the block with its subdomains as tags, and blocks of facets for the boundaries.
+    """
     shape, facets = _FACETS.get(block.shape, ("", []))
     saved = {
         name: np.nan_to_num(np.ravel(values)).astype(int)

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.inputs.meshfile.omissions import left_out
 from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number, unsupported_cells
-from solver_core.inputs.meshfile.readers.parsing import content, cut_short, shape_of, take
+from solver_core.inputs.meshfile.readers.parsing import data_lines, shape_of, take, truncation_error
 from solver_core.support.errors import InputError
 
 # Dimension and number of nodes, by VTK's number for the type. gmsh writes those of second order.
@@ -18,7 +18,8 @@ _TYPES = {
 
 
 def read_su2(text: str) -> RawMesh:
-    lines = content(text, "%")
+    """The mesh and the markers in the text of an SU2 file."""
+    lines = data_lines(text, "%")
     dim, points, skipped, announced = 0, [], [], 0
     markers: list[tuple[str, int]] = []
     # By type: the place of a cell's marker in `markers`, or −1, and its nodes.
@@ -42,13 +43,13 @@ def read_su2(text: str) -> RawMesh:
                 if code not in _TYPES:
                     raise unsupported_cells(f"{code} in SU2's numbering")
                 if len(nodes) < _TYPES[code][1]:
-                    raise cut_short("nodes in a cell")
+                    raise truncation_error("nodes in a cell")
                 marker = -1 if key == "NELEM" else len(markers) - 1
                 cells[code].append([marker, *nodes[: _TYPES[code][1]]])
         elif "=" in line and key not in ("NZONE", "IZONE") and value != "0":
             skipped.append(key)
     if len(markers) < announced or not points:
-        raise cut_short("markers" if points else "points")
+        raise truncation_error("markers" if points else "points")
 
     labels = {name for name, _ in markers}
     # A marker's place is no tag where another marker has that number as its name.

@@ -7,7 +7,13 @@ import numpy as np
 
 from solver_core.inputs.meshfile.omissions import left_out
 from solver_core.inputs.meshfile.raw import Block, RawMesh
-from solver_core.inputs.meshfile.readers.parsing import content, cut_short, runs, take, unread
+from solver_core.inputs.meshfile.readers.parsing import (
+    data_lines,
+    runs,
+    take,
+    truncation_error,
+    unread,
+)
 from solver_core.support.arrays import Indices
 from solver_core.support.errors import InputError
 
@@ -16,7 +22,7 @@ def read_obj(text: str) -> RawMesh:
     """The faces of an OBJ file. Its objects, groups and materials become regions."""
     points, faces, skipped = [], [], []
     names: dict[str, list[str]] = {}
-    for line in content(text.replace("\\\n", " ")):
+    for line in data_lines(text.replace("\\\n", " ")):
         key, *words = line.split()
         if key == "v":
             points.append(words[:3])
@@ -38,14 +44,15 @@ def read_obj(text: str) -> RawMesh:
 
 
 def read_off(text: str) -> RawMesh:
-    if not (header := re.match(r"\s*(ST)?C?N?OFF\s*", text := "\n".join(content(text)))):
+    """The faces in the text of an OFF file."""
+    if not (header := re.match(r"\s*(ST)?C?N?OFF\s*", text := "\n".join(data_lines(text)))):
         raise InputError("It is not an OFF file, which starts with 'OFF'.")
-    lines = content(text[header.end() :])
+    lines = data_lines(text[header.end() :])
     vertices, count = take(lines, 1, "counts")[0].split()[:2]
     points = [line.split()[:3] for line in take(lines, vertices, "vertices")]
     rows = [line.split() for line in take(lines, count, "faces")]
     if any(len(row) <= int(row[0]) for row in rows):
-        raise cut_short("corners in a face")
+        raise truncation_error("corners in a face")
     blocks = [_polygons(nodes, []) for nodes in runs(row[1 : 1 + int(row[0])] for row in rows)]
     coloured = "C" in header[0] or any(len(row) > 1 + int(row[0]) for row in rows)
     notes = [*["The file's colours were left out."] * coloured, *unread(lines)]

@@ -8,8 +8,8 @@ import numpy as np
 from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number
 from solver_core.inputs.meshfile.readers.netgen import netgen_block
 from solver_core.inputs.meshfile.readers.parsing import (
-    Numbers,
-    content,
+    Numbering,
+    data_lines,
     runs,
     shape_of,
     table,
@@ -23,7 +23,7 @@ from solver_core.support.errors import InputError, quoted
 
 def read_freefem(text: str) -> RawMesh:
     """FreeFEM's format: three counts, then the vertices, cells and facets, with labels last."""
-    lines = content(text)
+    lines = data_lines(text)
     vertices, *counts = next(lines).split()
     points = table(take(lines, vertices, "vertices"), "vertices", 3)[:, :-1]
     blocks = []
@@ -36,7 +36,7 @@ def read_freefem(text: str) -> RawMesh:
 
 def read_neutral(text: str) -> RawMesh:
     """Netgen's neutral format: points, cells and facets, each after its count, labels first."""
-    lines = content(text)
+    lines = data_lines(text)
     points = table(take(lines, next(lines), "points"), "points")
     blocks = []
     for dim in (points.shape[1], points.shape[1] - 1):
@@ -49,7 +49,7 @@ def read_triangle(path: Path) -> RawMesh:
     """The .node and .ele files of Triangle or TetGen, with tags from the files beside them."""
     header, nodes = _counted(_lines(path, ".node"), "nodes")
     dim, attributes, marked = [*header[1:], 0, 0][:3]
-    numbers = Numbers(nodes[:, 0])
+    numbers = Numbering(nodes[:, 0])
     on_nodes = {f"attribute_{i + 1}": nodes[:, 1 + dim + i] for i in range(attributes)}
 
     lines = _lines(path, ".ele")
@@ -80,7 +80,7 @@ def read_triangle(path: Path) -> RawMesh:
     return RawMesh(nodes[:, 1 : 1 + dim], blocks, on_nodes, sets, extra, tuple(notes))
 
 
-def _sides(path: Path, dim: int, quadratic: bool, numbers: Numbers) -> Block | None:
+def _sides(path: Path, dim: int, quadratic: bool, numbers: Numbering) -> Block | None:
     for suffix in (".edge", ".poly") if dim == 2 else (".face",):
         if path.with_suffix(suffix).is_file():
             lines = _lines(path, suffix)
@@ -99,7 +99,7 @@ def _lines(path: Path, suffix: str) -> Iterator[str]:
     other = path if path.suffix.lower() == suffix else path.with_suffix(suffix)
     if not other.is_file():
         raise InputError(f"It needs the file {quoted(other.name)} beside it.")
-    return content(decode(other.read_bytes()))
+    return data_lines(decode(other.read_bytes()))
 
 
 def _counted(lines: Iterator[str], what: str) -> tuple[list[int], Floats]:

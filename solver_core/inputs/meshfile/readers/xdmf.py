@@ -1,4 +1,4 @@
-"""XDMF files. VTK reads them, once the XML says what its reader needs to hear."""
+"""XDMF files, which VTK reads once their namespace and precision are put right."""
 
 from contextlib import chdir
 from dataclasses import replace

@@ -9,7 +9,7 @@ import pytest
 import pyvista as pv
 import skfem
 
-from solver_core import InputError, solve
+from solver_core import InputError, read_domain, solve
 from solver_core.domains import as_domain
 from tests.solver_core.inputs.meshes import CASES, WRITTEN, read_here, tagged
 
@@ -114,6 +114,12 @@ def test_what_meshio_skips_gets_a_note(tmp_path):
     meshio.ansys.write(path, meshio.Mesh(POINTS, [("triangle", TRIANGLES)]), binary=False)
     path.write_text(path.read_text() + "(39 (1 wall top)())\n")
     assert "Zone specification" in " ".join(read_here(path).notes)
+
+
+def test_numpys_warnings_inside_meshio_are_no_notes(tmp_path):
+    """In a process of its own, since pytest would keep them from standard error."""
+    meshio.Mesh(POINTS, [("triangle", TRIANGLES)]).write(tmp_path / "a.stl", binary=False)
+    assert read_domain(tmp_path / "a.stl").notes == ()
 
 
 @pytest.mark.parametrize("suffix", [".vtu", ".stl", ".ply"])
