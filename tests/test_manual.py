@@ -38,7 +38,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     names = {"__name__": __name__}
     for block in re.findall(r"```python\n(.*?)```", text(page), re.DOTALL):
         exec(block, names)
-    for command in re.findall(r"^ *fracviz ((?:solve|study|sample) .*)", text(page), re.MULTILINE):
+    for command in re.findall(
+        r"^ *fracviz ((?:solve|study|sample|krige) .*)", text(page), re.MULTILINE
+    ):
         if "--scheduler" not in command:
             assert main(shlex.split(command, comments=True)) == 0, command
             (tmp_path / "results.csv").unlink(missing_ok=True)

@@ -79,7 +79,7 @@ def run(arguments: argparse.Namespace) -> int:
     with_covariates = arguments.trend == "linear" and survey.in_degrees and domain is None
     with showing_progress():
         fit = _fit(survey, arguments.trend, with_covariates, given)
-        kriged = grid and KrigedMap.of(survey, fit, grid, with_covariates)
+        kriged = KrigedMap.of(survey, fit, grid, with_covariates) if grid else None
     summary = _summary(survey, fit, arguments, given)
     if arguments.json:
         print(json.dumps(summary, allow_nan=False))

@@ -35,7 +35,7 @@ def _figure(kriged: KrigedMap, parameters: str) -> Figure:
     scale = Normalize(both.min(), both.max())
     layers = (
         ("Kriging mean", kriged.mean, COLOUR_MAP, scale),
-        ("Standard deviation", kriged.std, "magma_r", Normalize(0, np.nanmax(kriged.std))),
+        ("Standard deviation", kriged.std, "magma_r", Normalize(0, float(np.nanmax(kriged.std)))),
     )
     for axes, (title, layer, colours, norm) in zip(panels, layers, strict=True):
         image = axes.imshow(

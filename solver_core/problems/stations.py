@@ -84,7 +84,8 @@ def tidy_stations(
     `points` may be a DataFrame, whose columns are then found by their names, and `values` the name
     of one. Messages call the observation at an index by its `name`. Tidying twice changes nothing.
     """
-    at, found, errors, in_degrees = observation_arrays(points, values, noise, within and within.dim)
+    dim = None if within is None else within.dim
+    at, found, errors, in_degrees = observation_arrays(points, values, noise, dim)
     stations = Stations(at, found, errors, np.arange(len(at)), len(at), name)
     missing = np.isnan(found) | np.isnan(at).any(axis=1)
     stations = stations.without(missing, "Observations left out for a missing value or coordinate")
@@ -113,11 +114,11 @@ def tidy_stations(
 
 def _without_markers(stations: Stations) -> Stations:
     table = np.column_stack([stations.points, stations.values])
-    marked = np.column_stack([_markers(each, short=False) for each in stations.points.T])
-    marked = np.column_stack([marked, _markers(stations.values, short=True)])
+    marked = np.column_stack([_markers(each, short=False) for each in table.T])
+    marked[:, -1] = _markers(stations.values, short=True)
     listed = " or ".join(f"{marker:.7g}" for marker in np.unique(table[marked])[:3])
     stations = stations.without(
-        marked.any(axis=1), f"Observations left out because {listed} marks a missing value"
+        np.any(marked, axis=1), f"Observations left out because {listed} marks a missing value"
     )
     return stations.noting(
         np.isin(stations.values, (-9999, -99999)),

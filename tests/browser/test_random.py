@@ -1,7 +1,14 @@
 """The Random tab, as a user drives it."""
 
-import numpy as np
+import shutil
 
+import numpy as np
+import pytest
+import shapefile
+from playwright.sync_api import expect
+
+from solver_core import fit_matern
+from tests.browser.driver import PATIENCE_MS
 from tests.browser.scenes import drawn, pixels
 
 
@@ -39,4 +46,40 @@ def test_sliders_clicks_uploads_and_downloads(open_dashboard, tmp_path):
     assert open_dashboard(page.url.partition("?")[2]).figures()["observations"] == "3"
     page.bring_to_front()
     assert {"samples", "mean", "std"} <= set(np.load(dashboard.settle().download("npz")))
+    assert dashboard.troubles() == []
+
+
+def test_a_zipped_shapefile_a_table_and_its_fit(open_dashboard, tmp_path):
+    with shapefile.Writer(tmp_path / "gis" / "pond") as writer:
+        writer.field("name")
+        writer.poly([[(0, 0), (0, 600), (900, 600), (900, 0), (0, 0)]])
+        writer.record("pond")
+    archive = shutil.make_archive(tmp_path / "pond", "zip", tmp_path / "gis")
+    random = np.random.default_rng(0)
+    places = random.uniform(0, [900, 600], (40, 2)).round(1)
+    values = 20 + 3 * np.sin(places[:, 0] / 150) + random.normal(0, 0.4, 40)
+    np.savetxt(tmp_path / "o.txt", np.c_[values, places], "%.2f", header="depth x y", footer="end")
+    table = np.loadtxt(tmp_path / "o.txt")
+
+    dashboard = open_dashboard("tab=random")
+    page, button = dashboard.page, dashboard.card("correlation").locator("[data-action=fit]")
+    assert dashboard.figures()["power"] == "0.9" and button.is_hidden()
+    page.locator("#upload [type=file]").set_input_files(archive)
+    page.wait_for_url("**domain=upload*")
+    dashboard.settle().card("sample").locator("[type=file]").set_input_files(tmp_path / "o.txt")
+    page.wait_for_url("**against=variogram*")
+    assert len(dashboard.settle().plotted("correlation")["observations"]["x"]) > 5
+
+    button.click()
+    expect(dashboard.card("correlation")).to_contain_text("Fitted by", timeout=PATIENCE_MS)
+    level = int(dashboard.settle().value("level"))
+    fit = fit_matern(table[:, 1:], table[:, 0], archive, nu=None, level=level)
+    shown = [float(dashboard.value(name)) for name in ("nu", "range", "sigma", "noise", "mean")]
+    right = [fit.nu, fit.range / 900, fit.sigma, fit.noise, fit.coefficients[0]]
+    assert shown == pytest.approx(right, rel=0.01)
+
+    assert "Fitted by" not in dashboard.set(nu=0.5).caption("correlation")
+    dashboard.set(domain="interval")
+    assert "2D again: 40 observations" in page.locator("#notes").inner_text()
+    assert dashboard.set(domain="upload").figures()["observations"] == "40"
     assert dashboard.troubles() == []

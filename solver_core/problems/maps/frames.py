@@ -9,6 +9,7 @@ import numpy as np
 
 from solver_core.domains import Domain
 from solver_core.domains.own import domain_of
+from solver_core.fem.numbering import refine
 from solver_core.inputs.axes import is_degrees_note
 from solver_core.support.arrays import Floats
 
@@ -85,8 +86,11 @@ def transformation(source: Any, target: Any) -> Callable[[Floats], Floats]:
 
 
 def shoreline(domain: Domain) -> Floats:
-    """The ends (F, 2, 2) of the boundary edges of a plane domain."""
-    return domain.mesh.points[domain.mesh.facets]
+    """The corners (F, d, d) of a domain's boundary facets, refined if the boundary is curved."""
+    mesh = domain.mesh
+    for _ in range(3 if domain.curved and len(mesh.cells) < 1_000 else 0):
+        mesh = refine(mesh, domain.snap)
+    return mesh.points[mesh.facets]
 
 
 def remeshed(domain: Domain, move: Callable[[Floats], Floats]) -> Domain:

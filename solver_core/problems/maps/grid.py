@@ -1,7 +1,7 @@
 """A fit's mean and standard deviation on a regular grid."""
 
 from dataclasses import dataclass
-from math import cos, radians
+from math import copysign, cos, radians
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from solver_core import limits
 from solver_core.problems.matern.fitting.result import MaternFit
 from solver_core.problems.matern.progress import counted
+from solver_core.problems.stations import nearest_inside
 from solver_core.support.arrays import Floats, Mask
 from solver_core.support.checks import whole
 from solver_core.support.errors import InputError
@@ -42,6 +43,8 @@ class Grid:
         corners = survey.places if survey.shore is None else survey.shore.reshape(-1, dim)
         low, high, lengths = corners.min(axis=0), corners.max(axis=0), np.ones(dim)
         if survey.in_degrees:
+            if pole := _pole_within(survey):
+                low, high = np.minimum(low, [-180, pole]), np.maximum(high, [180, pole])
             lengths[0] = max(cos(radians((low[1] + high[1]) / 2)), 0.05)
         if survey.shore is None:
             margin = _MARGIN * ((high - low) * lengths).max() / lengths
@@ -66,6 +69,15 @@ class Grid:
         """The cells' centres, as an array (…, ny, nx, d) in which x varies fastest."""
         indices = np.moveaxis(np.indices(self.counts[::-1])[::-1], 0, -1)
         return self.low + (indices + 0.5) * self.steps
+
+
+def _pole_within(survey: Survey) -> float:
+    """The latitude of a pole that lies in the domain, or 0. The shore does not bound it."""
+    if survey.domain is None or survey.projection is None:
+        return 0.0
+    pole = copysign(90, survey.projection.lat)
+    gaps = nearest_inside(survey.projection(np.array([[0, pole]])), survey.domain)[1]
+    return 0.0 if gaps.any() else pole
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,7 +57,7 @@ def _write_vtu(path: Path, kriged: KrigedMap) -> None:
         spacing=(*grid.steps, *[1] * spare),
         origin=(*(grid.low + grid.steps / 2), *[0] * spare),
     )
-    image.point_data.update({"mean": kriged.mean.ravel(), "std": kriged.std.ravel()})
+    image["mean"], image["std"] = kriged.mean.ravel(), kriged.std.ravel()
+    mesh: Any = image.cast_to_structured_grid().cast_to_unstructured_grid()
     outside = ~kriged.inside.ravel()
-    mesh = image.cast_to_structured_grid().cast_to_unstructured_grid()
     (mesh.remove_points(outside)[0] if outside.any() else mesh).save(path)

@@ -142,6 +142,9 @@ def _systems(
     is_projected = given is not None and given.is_projected
     if table.in_degrees and (may_be_degrees(stations.points) or not is_projected):
         own = given if given is not None and not is_projected else read_crs(LONGITUDE_LATITUDE)
+    if stated is None and domain and own is not None and not own.is_geographic:
+        in_degrees = any(map(is_degrees_note, domain.notes))
+        return own, read_crs(LONGITUDE_LATITUDE) if in_degrees else own
     return own, stated or given or own
 
 

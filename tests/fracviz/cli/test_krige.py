@@ -8,14 +8,20 @@ from pathlib import Path
 
 import meshio
 import numpy as np
+import pyproj
 import pytest
+import shapefile
+import shapely
 import tifffile
 from matplotlib.image import imread
 from scipy.spatial.distance import cdist
 from scipy.stats import multivariate_normal
 
 from fracviz.cli import main
-from solver_core import fit_matern
+from solver_core import fit_matern, polygon, read_domain
+from solver_core.fem.space import Space
+from solver_core.problems.maps.grid import Grid
+from solver_core.problems.maps.survey import read_survey
 
 RANDOM = np.random.default_rng(0)
 UNIT = RANDOM.random((40, 2))
@@ -120,6 +126,76 @@ def test_a_linear_trend_on_the_globe_is_per_km_east_and_north(krige):
     assert found["coefficients"][1:] == pytest.approx([0, 1], abs=0.01)
     saved = np.load("m.npz")
     assert saved["mean"] == pytest.approx(saved["points"][:, 1] * 111.195, abs=3)
+
+
+# A lake with a peninsula from the north, in the unit of `UNIT`.
+SHORE = (
+    np.array([(-1, -1), (11, -1), (11, 11), (5.1, 11), (5.1, 4), (4.9, 4), (4.9, 11), (-1, 11)])
+    / 10
+)
+
+
+def test_a_domain_gives_its_own_covariance_and_masks_the_map(krige):
+    np.savetxt("lake.txt", SHORE)
+    words = [*FIXED, "--range", "0.6", "--domain", "lake.txt", "--grid", "61", "--out", "m.tif"]
+    found = krige("x,y,t", UNIT, VALUES, *words, "--out", "m.vtu")
+    fit = fit_matern(UNIT, VALUES, polygon(SHORE), range=0.6, sigma=1, noise=0.1)
+    assert found["log_likelihood"] == pytest.approx(fit.log_likelihood)
+    centres, (mean, _), _ = read_geotiff("m.tif")
+    inside = shapely.contains_xy(shapely.Polygon(SHORE), centres)
+    assert np.array_equal(np.isfinite(mean), inside) and not inside.all()
+    assert mean[inside] == pytest.approx(fit.kriging.mean()(centres[inside]))
+    assert np.isfinite(meshio.read("m.vtu").point_data["std"]).all()
+
+
+@pytest.mark.parametrize("outline", ["lake.txt", "lake.shp"])
+def test_an_outline_in_any_system_meets_stations_in_degrees(outline, krige):
+    box = np.array([(7, 58.5), (7, 63.5), (19, 63.5), (19, 58.5), (7, 58.5)])
+    np.savetxt("lake.txt", box)
+    dense = shapely.get_coordinates(shapely.segmentize(shapely.LineString(box), 0.5))
+    with shapefile.Writer(shp="lake.shp") as writer:
+        to_utm = pyproj.Transformer.from_crs(4326, 25833, always_xy=True)
+        writer.poly([np.column_stack(to_utm.transform(*dense.T)).tolist()])
+    Path("lake.prj").write_text(pyproj.CRS(25833).to_wkt("WKT1_ESRI"))
+    words = ["lon,lat,t", DEGREES, VALUES, *FIXED, "--range", "150", "--domain", outline]
+    words += ["--grid", "12", "--out", "m.tif"]
+    message = krige(*words, more="13,63.55,4\n13,65,4")
+    assert "line 43, (13, 65), is 167 km outside the domain" in message
+
+    found = krige(*words, "--skip-outside", more="13,65,4")
+    assert "outside the domain: 1." in found["notes"][0] and "degree" not in str(found["notes"])
+    centres, bands, keys = read_geotiff("m.tif")
+    middle = (np.abs(centres - [13, 61]) < [3, 1]).all(axis=1)
+    right = ordinary_kriging(arcs, DEGREES, VALUES, centres[middle], 150)
+    assert keys["GeographicTypeGeoKey"] == 4326
+    assert bands[:, middle] == pytest.approx(right, abs=0.05)
+
+
+def test_an_outline_in_degrees_meets_projected_stations():
+    np.savetxt("s.txt", np.c_[METRES, VALUES])
+    ring = [(8.9, 51.4), (9.1, 51.4), (9.1, 51.5), (8.9, 51.5)]
+    Path("a.json").write_text(shapely.to_geojson(shapely.Polygon(ring)))
+    survey = read_survey("s.txt", read_domain("a.json"), crs="25832")
+    area = pyproj.Geod(ellps="GRS80").polygon_area_perimeter(*np.transpose(ring))[0]
+    assert Space(survey.domain, 0, 1).measure == pytest.approx(area, rel=1e-3)
+    assert survey.domain.notes == survey.stations.notes == ()
+
+
+def test_the_grid_of_a_polar_domain_reaches_the_pole():
+    np.savetxt("s.txt", np.c_[UNIT * [360, 5] - [180, 90], VALUES], header="lon lat t")
+    Path("a.wkt").write_text(f"SRID=3031;{shapely.Point(0, 0).buffer(1e6).wkt}")
+    grid = Grid.over(read_survey("s.txt", read_domain("a.wkt")))
+    assert [*grid.low, *grid.high] == pytest.approx([-180, -90, 180, -80.8], abs=0.1)
+
+
+def test_a_table_in_three_dimensions(krige):
+    points = np.c_[UNIT, UNIT[::-1, 0]]
+    words = [*FIXED, "--range", "1", "--domain", "cube", "--level", "2", "--grid", "4"]
+    krige("x,y,z,t", points, VALUES, *words, "--out", "m.csv", "--out", "m.vtu")
+    fit = fit_matern(points, VALUES, "cube", range=1, sigma=1, noise=0.1, level=2)
+    table, mesh = np.loadtxt("m.csv", delimiter=",", skiprows=1), meshio.read("m.vtu")
+    assert table[:, 3] == pytest.approx(fit.kriging.mean()(table[:, :3]))
+    assert mesh.point_data["std"] == pytest.approx(fit.kriging.std()(mesh.points))
 
 
 def test_unnamed_degrees_get_a_note_and_a_way_out(krige):
