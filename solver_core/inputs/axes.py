@@ -43,6 +43,8 @@ def find_axes(
     Axes(columns=(1, 0), in_degrees=True)
     """
     words = [re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower() for name in names]
+    if {"X", "x", "y"} <= set(names):  # R calls a column of row numbers X
+        words[names.index("X")] = ""
     found: list[int] = []
     for axis in range(dim):
         matches = (
@@ -60,6 +62,8 @@ def find_axes(
         re.search(f"{_word(_DEGREES[axis])}|{_SPELT_OUT[axis]}", words[found[axis]])
         for axis in (0, 1)
     )
+    if prefer == "degrees" and not in_degrees:  # a name such as "long term mean" stood alone
+        return find_axes(names, dim, None, numeric)
     return Axes(tuple(found), in_degrees)
 
 

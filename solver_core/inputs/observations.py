@@ -150,8 +150,8 @@ def _named_columns(
     if len(found) > 1:
         listed = quoted(", ".join(sheet.names[column] for column in found), 120)
         raise InputError(
-            f"Several columns may hold the values: {listed}. Name one of them value, or give the "
-            "command --column."
+            f"Several columns may hold the values: {listed}. Name one of them value, or pick it "
+            "with the command's --column."
         )
     return (*axes, found[0], *noise)
 

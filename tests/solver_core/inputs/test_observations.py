@@ -91,6 +91,8 @@ def test_a_table_with_two_kinds_of_coordinates_gives_either():
     plane, degrees = (parse_observations(data, 2, prefer=each) for each in (None, "degrees"))
     assert (plane.points.tolist(), plane.in_degrees, plane.column) == ([[500, 900]], False, "t")
     assert (degrees.points.tolist(), degrees.in_degrees, degrees.column) == ([[7, 50]], True, "t")
+    other = parse_observations(b"X,x,y,long term mean\n1,500,900,3", 2, "long term mean", "degrees")
+    assert (other.points.tolist(), other.in_degrees) == ([[500, 900]], False)
 
 
 @pytest.mark.parametrize(
