@@ -80,7 +80,7 @@ def run(arguments: argparse.Namespace) -> int:
     with showing_progress():
         fit = _fit(survey, arguments.trend, with_covariates, given)
         kriged = KrigedMap.of(survey, fit, grid, with_covariates) if grid else None
-    summary = _summary(survey, fit, arguments, given)
+    summary = _summary(kriged.survey if kriged else survey, fit, arguments, given)
     if arguments.json:
         print(json.dumps(summary, allow_nan=False))
     else:

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from solver_core import InputError, Kriging, MaternField, matern
+from solver_core.inputs.axes import degrees_note, is_degrees_note
 from solver_core.inputs.observations import read_observations
 from solver_core.problems.matern.options import COMMAND_OPTIONS, OPTIONS
 from solver_core.problems.matern.progress import showing_progress
 from solver_core.problems.matern.saving import SUFFIXES, save, summary
+from solver_core.problems.stations import tidy_stations
 from solver_core.support.files import check_target
 
 from .options import add_options, read_options
@@ -52,7 +54,8 @@ def run(arguments: argparse.Namespace) -> int:
         _condition(field, arguments, given) if arguments.observations is not None else (None, {})
     )
     seed, count = given.get("seed", secrets.randbelow(10**9)), given.get("count", 1)
-    notes, functions = [*field.notes, *(kriging.notes if kriging else ())], {}
+    notes = [*field.notes, *facts.pop("notes", ()), *(kriging.notes if kriging else ())]
+    functions = {}
     with showing_progress():
         samples = (kriging or field).sample(seed, count)
         if kriging:
@@ -72,9 +75,14 @@ def _condition(
     table = read_observations(arguments.observations, field.model.space.dim, arguments.column)
     noise = given.get("noise", 0.0 if table.noise is None else table.noise)
     mean = given.get("mean", 0.0)
-    kriging = field.condition(table.points, table.values, noise, mean=mean, name=table.name)
+    rows = table.points, table.values, noise
+    stations = tidy_stations(*rows, field.model.space, table.name)
+    kriging = field.condition(*rows, mean=mean, name=table.name)
+    is_noted = any(map(is_degrees_note, field.notes))
+    notes = degrees_note(stations.points) if table.in_degrees and not is_noted else []
     stated = noise if isinstance(noise, float) else "that of each line"
-    return kriging, {"observations": len(table.values), "noise": stated, "mean": mean}
+    facts = {"observations": len(stations.values), "noise": stated, "mean": mean, "notes": notes}
+    return kriging, facts
 
 
 def _report(field: MaternField, facts: dict[str, Any], names: list[str], out: str) -> Iterator[str]:

@@ -8,7 +8,6 @@ import numpy as np
 
 from solver_core import limits
 from solver_core.problems.matern.fitting.result import MaternFit
-from solver_core.problems.matern.progress import counted
 from solver_core.problems.stations import nearest_inside
 from solver_core.support.arrays import Floats, Mask
 from solver_core.support.checks import whole
@@ -20,7 +19,6 @@ from .survey import Survey
 CELLS = {1: 1_000, 2: 200, 3: 40}
 # With no domain, the grid reaches this share of the stations' extent beyond them.
 _MARGIN = 0.05
-_POINTS_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,17 +92,16 @@ class KrigedMap:
         """The map of a fit. `with_covariates` says that its trend is linear in the projection."""
         centres = grid.centres
         flat = centres.reshape(-1, centres.shape[-1])
+        at, options = survey.measured(flat), dict[str, Any](outside=np.nan)
+        if with_covariates and survey.projection:
+            options["covariates"] = survey.projection(flat)
         functions = fit.kriging.mean(), fit.kriging.std()
-        found = np.empty((2, len(flat)))
-        for index in counted(-(-len(flat) // _POINTS_AT_ONCE), "map"):
-            part = slice(index * _POINTS_AT_ONCE, (index + 1) * _POINTS_AT_ONCE)
-            at, options = survey.measured(flat[part]), dict[str, Any](outside=np.nan)
-            if with_covariates and survey.projection:
-                options["covariates"] = survey.projection(flat[part])
-            found[:, part] = [function(at, **options) for function in functions]
-        if np.isnan(found).all():
+        mean, std = (each(at, **options).reshape(centres.shape[:-1]) for each in functions)
+        if np.isnan(mean).all():
             raise InputError("No cell of the grid has its centre in the domain: raise --grid.")
-        return cls(survey, grid, *found.reshape(2, *centres.shape[:-1]))
+        if functions[1].samples:
+            survey = survey.noting(f"The map's std is not exact. {functions[1].accuracy}")
+        return cls(survey, grid, mean, std)
 
     @property
     def inside(self) -> Mask:

@@ -16,6 +16,12 @@ from .grid import KrigedMap
 FORMAT_VERSION = 1
 RASTERS = (".tif", ".tiff")
 TABLES = (".csv", ".vtu", ".npz")
+# By dimension, the kind of cell and the order in which VTK lists its corners.
+_VTK_CELLS = {
+    1: ("line", [0, 1]),
+    2: ("quad", [0, 1, 3, 2]),
+    3: ("hexahedron", [0, 1, 3, 2, 4, 5, 7, 6]),
+}
 
 
 def save_map(target: Path, kriged: KrigedMap, summary: Mapping[str, Any]) -> None:
@@ -48,16 +54,18 @@ def save_map(target: Path, kriged: KrigedMap, summary: Mapping[str, Any]) -> Non
 
 
 def _write_vtu(path: Path, kriged: KrigedMap) -> None:
-    """The grid's centres are the points, and cells join those that lie in the domain."""
-    import pyvista
+    """The grid's centres in the domain are the points, and cells join neighbouring ones."""
+    import meshio
 
-    grid, spare = kriged.grid, 3 - len(kriged.grid.counts)
-    image = pyvista.ImageData(
-        dimensions=(*grid.counts, *[1] * spare),
-        spacing=(*grid.steps, *[1] * spare),
-        origin=(*(grid.low + grid.steps / 2), *[0] * spare),
+    inside, dim = kriged.inside, kriged.inside.ndim
+    numbers = np.where(inside, inside.cumsum().reshape(inside.shape) - 1, -1)
+    blocks = np.lib.stride_tricks.sliding_window_view(numbers, np.minimum(inside.shape, 2))
+    kind, order = _VTK_CELLS[dim]
+    cells = blocks.reshape(-1, 2**dim)[:, order] if min(inside.shape) > 1 else np.empty((0, 1))
+    cells = cells[(cells >= 0).all(axis=1)]
+    meshio.write_points_cells(
+        path,
+        np.pad(kriged.grid.centres[inside], [(0, 0), (0, 3 - dim)]),
+        [(kind, cells) if len(cells) else ("vertex", numbers[inside][:, None])],
+        point_data={"mean": kriged.mean[inside], "std": kriged.std[inside]},
     )
-    image["mean"], image["std"] = kriged.mean.ravel(), kriged.std.ravel()
-    mesh: Any = image.cast_to_structured_grid().cast_to_unstructured_grid()
-    outside = ~kriged.inside.ravel()
-    (mesh.remove_points(outside)[0] if outside.any() else mesh).save(path)

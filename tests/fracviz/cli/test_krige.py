@@ -145,7 +145,12 @@ def test_a_domain_gives_its_own_covariance_and_masks_the_map(krige):
     inside = shapely.contains_xy(shapely.Polygon(SHORE), centres)
     assert np.array_equal(np.isfinite(mean), inside) and not inside.all()
     assert mean[inside] == pytest.approx(fit.kriging.mean()(centres[inside]))
-    assert np.isfinite(meshio.read("m.vtu").point_data["std"]).all()
+    mesh = meshio.read("m.vtu")
+    cells = shapely.polygons(mesh.points[mesh.cells_dict["quad"], :2])
+    assert (
+        shapely.area(cells) == pytest.approx((1.2 / 61) ** 2) and len(mesh.points) == inside.sum()
+    )
+    assert shapely.Polygon(SHORE).contains(cells).all()
 
 
 @pytest.mark.parametrize("outline", ["lake.txt", "lake.shp"])

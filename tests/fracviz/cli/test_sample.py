@@ -57,6 +57,14 @@ def test_observations_give_the_mean_the_deviation_and_conditional_samples(capsys
     assert field.interpolate(np.load("k.npz")["mean"])([0.25, 0.5]) < 10.7
 
 
+def test_an_untidy_table_in_degrees_is_counted_and_keeps_its_degrees(capsys):
+    Path("o.csv").write_text("# lat lon t\n0.5 0.25 1\n0.5 0.25 1\n0.2 0.7 NA\n0.9 0.1 -1\n")
+    assert main([*SQUARE, "--observations", "o.csv", "--no-std", "--out", "k.npz"]) == 0
+    saved, printed = np.load("k.npz"), capsys.readouterr().out
+    assert saved["mean"][(saved["points"] == [0.25, 0.5]).all(axis=1)] == pytest.approx(1)
+    assert all(each in printed for each in ("observations = 2", "in degrees", "line 3", "line 4"))
+
+
 @pytest.mark.parametrize(
     ("table", "words", "message"),
     [

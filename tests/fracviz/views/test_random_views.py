@@ -11,7 +11,7 @@ from fracviz import link
 from fracviz.jobs import Unavailable
 from fracviz.views.random import SUBJECT, VIEWS
 from fracviz.views.random.cards import CorrelationView, CovarianceView, SampleView, VarianceView
-from solver_core import InputError, matern
+from solver_core import InputError, fit_matern, matern
 
 
 def state_of(query=""):
@@ -125,6 +125,25 @@ def test_the_variogram_is_half_the_mean_squared_difference():
     dots, curve, _ = shown(CorrelationView, state).chart.series
     assert dots.y == pytest.approx(4.5 * dots.x**2, abs=2e-3) and len(dots.x) > 5
     assert curve.y == pytest.approx(0.09 + 4 * (1 - np.exp(-5 * curve.x)))
+
+
+def test_a_fit_sets_the_field_and_its_caption_lasts_while_that_is_shown():
+    state, x = state_of("domain=interval&level=6&edge=neumann"), np.linspace(0.02, 0.98, 25)
+    values = 7 + np.sin(9 * x) + np.random.default_rng(0).normal(0, 0.1, 25)
+    uploading(state, np.column_stack([x, values]))
+    view = CorrelationView(state)
+    view.fit()
+    for _ in ("the fit", "the variogram"):
+        view.draw(view.job().result())
+    fit = fit_matern(x, values, "interval", nu=None, level=6)
+    right = [fit.nu, fit.range, fit.sigma, fit.noise, fit.coefficients[0]]
+    assert [state.nu, state.range, state.sigma, state.noise, state.mean] == pytest.approx(
+        right, 5e-3
+    )
+    assert numbers(view.caption) == pytest.approx([fit.leave_one_out.rmse], 0.05)
+    assert state.edge == "robin" and "Robin" in notes(state)[0] and set(fit.notes) < {*notes(state)}
+    state.change(nu=0.5)
+    assert "Fitted" not in shown(CorrelationView, state).caption + str(notes(state))
 
 
 def test_a_table_from_elsewhere_gets_a_box_and_its_notes():
