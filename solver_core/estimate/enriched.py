@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from math import sqrt
 from typing import TypeVar
 
 import numpy as np
@@ -33,6 +34,8 @@ _MOST_STEPS = 200
 _ASPECTS = {1: (2, 2), 2: (5, 10), 3: (8, 40)}
 # The multigrid iterations that one factorisation may cost.
 _FACTOR_WORK = 1_000
+# A factorisation costs more than so many steps of CG.
+_STEPS_PER_FACTOR = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,10 +126,13 @@ class Enriched:
             energies = 2 * load @ lifted - self._multiply(shifts, lifted, residual, forms)[0]
             densities = np.abs(forms[cells])
             np.subtract(load[:, None], residual, out=residual)
-            if self.factored:
+            # A shift damps the waves along stretched cells, so that CG needs fewer steps.
+            damped = sqrt(self.scales.max() / group.min())
+            if self.factored and damped > _STEPS_PER_FACTOR:
                 gains = self._solve(group, residual, x)
             else:
-                gains = self._iterate(shifts, residual, x, direction, image, forms)
+                least = round(min(self._least_steps, damped))
+                gains = self._iterate(shifts, least, residual, x, direction, image, forms)
             self._multiply(shifts, x, image, forms)
             errors = forms.clip(min=0)
             # What Robin facets hold is spread over the cells.
@@ -155,6 +161,7 @@ class Enriched:
     def _iterate(
         self,
         shifts: Floats,
+        least_steps: int,
         residual: Floats,
         x: Floats,
         direction: Floats,
@@ -172,7 +179,7 @@ class Enriched:
             before = dot.copy()
             alpha = _ratio(before, self._multiply(shifts, direction, image, forms))
             energy += alpha * before
-            if step >= self._least_steps and (alpha * before <= _GAIN * energy).all():
+            if step >= least_steps and (alpha * before <= _GAIN * energy).all():
                 break
             steps.subtract(alpha, image, residual)
         steps.advance(alpha, alpha, image, direction, x)

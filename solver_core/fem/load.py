@@ -166,8 +166,9 @@ def _rules(
     """
     dim = space.dim
     if source.power == 0:
-        curved = space.k > 1 and space.domain.curved
-        yield slice(None), quadrature.gauss(dim, space.k + curved * (8 if dim < 3 else 4))
+        bent = space.geometry.is_bent(space.mesh.cells)
+        yield np.flatnonzero(~bent) if bent.any() else slice(None), quadrature.gauss(dim, space.k)
+        yield np.flatnonzero(bent), quadrature.gauss(dim, space.k + (8 if dim < 3 else 4))
         return
 
     cells = space.mesh.cells
