@@ -24,17 +24,19 @@ from .saturation import Saturation
 if TYPE_CHECKING:
     from .enriched import Enriched, Improvement
 
-# CG stops early, and an order more misses a little even of a smooth error.
+# CG stops early, and order k + 1 misses a little even of a smooth error.
 _MARGIN = 1.15
 
 
 @dataclass(frozen=True, eq=False)
 class Defects:
-    """For a load of size 1: multiply squares by `unit`.
+    """All that the estimate needs of one mesh and load, for every s.
 
-    `errors` are ‖u_z − u_z,h‖²_z by cell and shift, in groups. `gaps` are what the energies would
-    gain from the true outline, of either sign, and `mean_gap` is the like for the mean of f. The
-    load has the `shares` of its square at the `eigenvalues`, as far as the shifts can tell.
+    The load is scaled to size 1, so every squared quantity is to be multiplied by `unit`. `errors`
+    are ‖u_z − u_z,h‖²_z, as one array of cells by shifts for each group of shifts. `gaps` are the
+    changes of each shift's energy if the mesh followed the curved boundary exactly, and `mean_gap`
+    is the change for the mean of f. `eigenvalues` are Ritz values of L, and `shares` are the
+    squares of the load's components along their Ritz vectors.
     """
 
     grid: Grid
@@ -47,16 +49,16 @@ class Defects:
     layers: Floats
     gaps: Floats
     mean_gap: float
-    # The cells that bear the gaps, and in what proportions for each shift.
+    # The curved cells, and the proportions in which they share each shift's gap.
     curved: Indices
     gap_places: Floats
-    # What the cells in which data jump leave in doubt, for each shift.
+    # The cells in which data jump, and the quadrature error that each may cause for each shift.
     jumps: Jumps
     doubts: Floats
     offset: float
     eigenvalues: Floats
     shares: Floats
-    # False on stretched cells that are too many to factorise.
+    # False if stretched cells need a factorisation that is too large, so that `errors` are too low.
     sound: bool
 
     def of_mesh(self, s: float) -> Floats:
@@ -69,7 +71,7 @@ class Defects:
         cells = np.maximum(found * self.saturation.factors(s), found + unseen)
         gap = self.gaps @ weights + (self.mean_gap * self.offset**-s if self.offset else 0.0)
         if gap:
-            # A hole's polygon gains energy, but errors that cancel make no good solution.
+            # The gap is negative at a hole. It must not cancel the error of the elements.
             total = max(abs(cells.sum() + gap), cells.sum() / 2)
             places = self.gap_places @ weights + np.finfo(float).tiny
             cells[self.curved] += abs(gap) * (places / places.sum())
@@ -77,17 +79,17 @@ class Defects:
         return self.unit * cells
 
     def hidden(self, s: float) -> Floats:
-        """What each cell may add unseen, as it does not resolve f."""
+        """The most that each cell may add to the defect because it does not resolve f."""
         return self.unit * self.saturation.hidden(s)
 
     def in_doubt(self, s: float) -> Floats:
-        """By how much each cell's part may be off, as data jump within it."""
+        """By how much each cell's part of the defect may be off because data jump within it."""
         doubts = np.zeros(len(self.errors[0]))
         doubts[self.jumps.cells] = self.unit * (self.doubts @ self.grid.weights(s))
         return doubts
 
     def energy(self, function: Callable[[Floats], Floats]) -> float:
-        """About ⟨f, function(L) f⟩, for f less its mean."""
+        """An approximation of ⟨f, function(L) f⟩ from the Ritz values, for f less its mean."""
         return float(self.unit * (self.shares @ function(self.eigenvalues)))
 
 
@@ -95,7 +97,11 @@ class Defects:
 def measure_defects(
     operator: Operator, source: Source | Floats, load: Floats, mean: Floats | None
 ) -> Defects:
-    """f is a source, or its values at the unknowns. Its load is `load` + M `mean`."""
+    """Solve the shifted problems, and estimate their errors.
+
+    `source` is f, or its values at the unknowns. Its load vector is `load` + M `mean`, where `mean`
+    is the part of f in the null space of S, or None.
+    """
     # These load the compiled kernels.
     from ..shifted.lanes import WIDTH
     from ..support.threads import on_threads, threads_for
@@ -183,7 +189,7 @@ def _unseen_layers(
 
 
 class _Data:
-    """f over `size` in the enriched space. `load` is that of f less its `mean`."""
+    """f divided by `size`, on the enriched space. `load` is the load vector of f less its mean."""
 
     def __init__(
         self, richer: "Enriched", source: Source | Floats, size: float, mean: Floats, far: float
@@ -214,7 +220,7 @@ class _Data:
 
 
 def _spectral_shares(operator: Operator, solved: Floats, load: Floats) -> tuple[Floats, Floats]:
-    """The Ritz values on the span of the shifted solves, and the squares of the load's parts."""
+    """The Ritz values on the span of the shifted solves, and the load's squared components."""
     if not load.any():
         return np.empty(0), np.empty(0)
     pencil = operator.matrices.pencil

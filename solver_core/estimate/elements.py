@@ -1,4 +1,4 @@
-"""S and M cell by cell. Cells of one shape share their matrices, which saves time and memory."""
+"""The element matrices of S and M. Congruent cells share theirs, which saves time and memory."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,9 +18,10 @@ _ALIKE = 1e-11
 
 @dataclass(frozen=True, eq=False)
 class Elements:
-    """Simplex i has the `nodes[i]` and the matrices `entries[kinds[i]]`.
+    """Simplex i has the `nodes[i]` and the element matrices `entries[kinds[i]]`.
 
-    Those are (pairs, 2), for S and M: the diagonal, and then the entries above it row by row.
+    `entries` has the shape (kinds, pairs of nodes, 2), where the last axis holds S and M. The
+    diagonal comes first, and then the entries above it row by row.
     """
 
     nodes: Indices
@@ -43,7 +44,7 @@ def shares_matrices(matrices: Discretisation) -> bool:
 
 
 def cell_elements(matrices: Discretisation) -> tuple[Elements, Floats]:
-    """Also gives about κ² for each kind of cell, where κ varies."""
+    """The element matrices of the cells, and the mean of a varying κ² on each kind of cell."""
     space = matrices.space
     nodes, bent = space.numbering.cells, space.geometry.is_bent(space.mesh.cells)
     chosen = kinds = np.arange(len(nodes))

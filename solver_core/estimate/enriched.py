@@ -1,4 +1,4 @@
-"""Elements of one order more on the same mesh, and what they would add to a shifted solve."""
+"""Elements of order k + 1 on the mesh of a solve, and their corrections to the shifted solves."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,7 +30,8 @@ T = TypeVar("T")
 # CG stops once a step adds less than this share to the energy of the correction.
 _GAIN = 0.03
 _MOST_STEPS = 200
-# By dimension, the aspects from which on CG takes as many steps, and a factorisation is cheaper.
+# By dimension: the aspect ratio above which CG needs as many steps as that ratio, and the ratio
+# above which a factorisation is cheaper.
 _ASPECTS = {1: (2, 2), 2: (5, 10), 3: (8, 40)}
 # The multigrid iterations that one factorisation may cost.
 _FACTOR_WORK = 1_000
@@ -40,10 +41,12 @@ _STEPS_PER_FACTOR = 30
 
 @dataclass(frozen=True, eq=False)
 class Improvement:
-    """What the enriched space makes of a group of solves, with a column for each.
+    """The corrections to a group of shifted solves. The arrays have a column for each shift.
 
     `errors` are the energies of the corrections by cell. `energies` are 2 b·u − u·(S + shift·M) u
-    of the solves, and `densities` the last term on some cells. `last` is the last solve, corrected.
+    for the uncorrected solutions u, with the enriched matrices and load. `densities` are the parts
+    of u·(S + shift·M) u in the cells that were asked for. `last` is the corrected solution for the
+    last shift.
     """
 
     errors: Floats
@@ -53,11 +56,11 @@ class Improvement:
 
 
 class Enriched:
-    """Vectors are over all nodes. The matrices are not assembled.
+    """The space of order k + 1, with matrices that are applied cell by cell and not assembled.
 
-    A residual of the solve is orthogonal to its own space, so it holds only short waves, and a few
-    steps of Jacobi-CG invert it. On stretched cells the waves along the cells show only after
-    about as many steps as the aspect, so a factorisation may take their place.
+    Vectors are over all nodes. The residual of a solve is orthogonal to the space of order k, so it
+    holds only short waves, and a few steps of Jacobi-preconditioned CG invert it. On stretched
+    cells CG needs about as many steps as the aspect ratio, so a factorisation may take its place.
     """
 
     def __init__(self, matrices: Discretisation) -> None:
@@ -92,7 +95,7 @@ class Enriched:
         self.sound = self.factored or stretch <= _MOST_STEPS
 
     def lift(self, given: T) -> T:
-        """An array of values at the nodes of the solve moves to those of this space."""
+        """A field given at the nodes of order k, moved to this space. Anything else is kept."""
         if not (isinstance(given, Field) and isinstance(given.function, Nodal)):
             return given
         space, values = self.space, np.empty(self.space.numbering.count)
@@ -102,7 +105,10 @@ class Enriched:
         return replace(given, key=("lifted", given.key), function=Nodal(values, None))
 
     def mass_times(self, far: float, vector: Floats) -> tuple[Floats, Floats]:
-        """M times a vector, and each cell's share of its square. Beside far·M, S is round-off."""
+        """M x for a vector x, and each cell's part of x·M x.
+
+        `far` is a shift so large that S is round-off beside far·M.
+        """
         with self._workspace() as (x, y, _, _, forms):
             steps.spread(vector, x)
             self._multiply(in_lanes(np.array([far])), x, y, forms)
@@ -120,7 +126,10 @@ class Enriched:
         return _prolongation(self._own, self.space) @ values
 
     def improve(self, group: Floats, solved: Floats, load: Floats, cells: Indices) -> Improvement:
-        """For WIDTH shifts and their solutions, with the load on this space."""
+        """Correct the solutions `solved` for a `group` of WIDTH shifts.
+
+        `load` is the load vector on this space, and `cells` are those whose energies are wanted.
+        """
         shifts, lifted = in_lanes(group), self.prolongation @ solved
         with self._workspace() as (residual, x, direction, image, forms):
             energies = 2 * load @ lifted - self._multiply(shifts, lifted, residual, forms)[0]
@@ -135,13 +144,13 @@ class Enriched:
                 gains = self._iterate(shifts, least, residual, x, direction, image, forms)
             self._multiply(shifts, x, image, forms)
             errors = forms.clip(min=0)
-            # What Robin facets hold is spread over the cells.
+            # The energy on Robin facets is spread over the cells in proportion to their errors.
             errors *= _ratio(gains, np.einsum("cj->j", errors))
             return Improvement(errors, energies, densities, lifted[:, -1] + x[:, -1])
 
     @contextmanager
     def _workspace(self) -> Iterator[tuple[Floats, ...]]:
-        """Four blocks by node and one by cell. Fresh memory costs as much as the work on it."""
+        """Four arrays by node and one by cell. They are reused, since fresh memory is slow."""
         try:
             blocks = self._spare.pop()
         except IndexError:
@@ -150,7 +159,7 @@ class Enriched:
         self._spare.append(blocks)
 
     def _solve(self, group: Floats, residual: Floats, x: Floats) -> Floats:
-        """x = (S + shift·M)⁻¹ residual. Gives their product."""
+        """Set x = (S + shift·M)⁻¹ residual by a factorisation, and return x·residual."""
         from ..shifted.cholesky import Factor
 
         unknowns, dot = residual[self.matrices.free], np.empty((1, WIDTH))
@@ -168,7 +177,7 @@ class Enriched:
         image: Floats,
         forms: Floats,
     ) -> Floats:
-        """The same, roughly, by CG."""
+        """Approximate x = (S + shift·M)⁻¹ residual by CG, and return the energy of x."""
         x[:], dot = 0, np.empty((1, WIDTH))
         energy, before = np.zeros((2, 1, WIDTH))
         alpha: Floats = np.zeros((1, WIDTH))
@@ -186,7 +195,7 @@ class Enriched:
         return energy[0]
 
     def _multiply(self, shifts: Floats, x: Floats, y: Floats, forms: Floats) -> Floats:
-        """y = (S + shift·M) x. Gives x·y, and leaves each cell's share of that in `forms`."""
+        """Set y = (S + shift·M) x and return x·y. `forms` receives each cell's part of x·y."""
         y[:], dot = 0, np.zeros((1, WIDTH))
         cells, facets = self._parts
         kernels.add_product(*cells, shifts, x, y, forms, dot)
@@ -199,7 +208,7 @@ def _ratio(above: Floats, below: Floats) -> Floats:
 
 
 def _prolongation(own: Space, richer: Space) -> csr_array:
-    """From values at the nodes of one space to those at the other's."""
+    """The matrix that interpolates from the nodes of `own` to the nodes of `richer`."""
     nodes, count = richer.numbering.cells, richer.numbering.count
     place = np.empty(count, dtype=np.int64)
     place[nodes.ravel()] = np.arange(nodes.size)

@@ -1,4 +1,4 @@
-"""The shifts z at which the errors are sampled, and their weights under μ."""
+"""The quadrature in z of λ^(−s) = ∫ dμ(z)/(z + λ), at whose points the errors are sampled."""
 
 from dataclasses import dataclass, replace
 from math import ceil, exp, expm1, log, pi, sin
@@ -26,7 +26,7 @@ class Grid:
 
     @classmethod
     def over(cls, lowest: float, highest: float) -> Self:
-        """For a spectrum. The shifts are solved in fours, so their number is a multiple of that."""
+        """The grid for a spectrum. Its size is a multiple of 4, as shifts are solved in fours."""
         first = lowest / 8
         span = log(highest / first)
         count = 4 * ceil((span / _STEPS[1] + 2) / 4) - 1
@@ -34,7 +34,7 @@ class Grid:
 
     @property
     def shifts(self) -> Floats:
-        """The first stands for all below it as well, and so lies a little lower."""
+        """The values of z. The first is halved, since it also stands for all smaller shifts."""
         return self._points * np.r_[0.5, np.ones(self.count - 1), _FAR]
 
     @property
@@ -43,7 +43,7 @@ class Grid:
         return replace(self, count=self.count + _BEYOND)
 
     def weights(self, s: float) -> Floats:
-        """Below the grid an error is constant, and above it falls like 1/z."""
+        """The trapezoidal weights, for an error that is constant below the grid and 1/z above."""
         if s == 1:
             return np.eye(self.count + 1)[0]
         weights = self.step * self._points ** (1 - s) * sin(pi * min(s, 1 - s)) / pi

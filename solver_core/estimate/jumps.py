@@ -1,6 +1,6 @@
-"""Data that jump within a cell, where quadrature errs by more than any order of element shows.
+"""Finding data that jump within a cell, whose quadrature error no order of element reveals.
 
-That concerns whatever is only sampled: a, κ, and an f that is no typed formula.
+This concerns the data that are only sampled: a, κ, and an f that is not a typed formula.
 """
 
 from collections import Counter
@@ -29,7 +29,11 @@ _INSIDE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Jumps:
-    """The energy of each of `cells` is in doubt by `of_energy` times itself, and `of_value` |u|."""
+    """The `cells` in which data jump.
+
+    The quadrature error in such a cell is about `of_energy` times the cell's energy, plus
+    `of_value` times the mean of |u| there.
+    """
 
     cells: Indices
     of_energy: Floats
@@ -69,10 +73,10 @@ def find_jumps(matrices: Discretisation, source: object) -> Jumps:
 def _jumping(
     field: Field, space: Space, cells: Indices, bent: bool
 ) -> tuple[Indices, Floats, Floats]:
-    """Those in which the field jumps, with its values on both sides.
+    """The cells in which the field jumps, and its lower and higher value at each jump.
 
-    The way from its least corner to its greatest is halved towards the larger change. A smooth
-    field's change soon falls away.
+    The segment between the corners with the least and the greatest value is bisected several times,
+    keeping the half with the larger change. A change that persists is a jump.
     """
     corners = (1 - _INSIDE) * np.eye(space.dim + 1) + _INSIDE / (space.dim + 1)
     values = _sample(field, space, cells, corners, bent)
@@ -92,7 +96,10 @@ def _jumping(
 
 
 def _sample(field: Field, space: Space, cells: Indices, at: Floats, bent: bool) -> Floats:
-    """A tensor counts by its trace. Near a corner the field may be undefined, which is no jump."""
+    """The field at barycentric points of the cells, or the trace of a tensor.
+
+    A value that is not finite becomes NaN, and so does not count as a jump.
+    """
     points = space.geometry.map(space.mesh.cells[cells], at, bent)[0]
     values = values_at(field, space, cells, points, finite=False)
     values = np.trace(values) if isinstance(field, Tensor) else values

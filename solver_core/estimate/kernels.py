@@ -21,7 +21,7 @@ def add_product(
     forms: Floats,
     dot: Floats,
 ) -> None:
-    """y += (S + shift·M) x. `forms` get each cell's share of x·y, and `dot` gains their sum."""
+    """y += (S + shift·M) x. `forms` receives each cell's part of x·y, and `dot` gains their sum."""
     shift, whole, local = load(shifts, 0), load(dot, 0), nodes.shape[1]
     own, sums = np.empty((local, WIDTH)), np.empty((local, WIDTH))
     for cell in range(len(nodes)):

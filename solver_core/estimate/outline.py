@@ -1,4 +1,4 @@
-"""The enriched space, shaped so that it shows what the mesh's outline costs."""
+"""The geometry of the enriched space, chosen to reveal the error at a curved boundary."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -13,10 +13,11 @@ from ..support.cache import shared_property
 
 
 def enriched_space(own: Space) -> tuple[Space, int]:
-    """The space of one order more, and the sign with which its energies tell of the true outline.
+    """The space of order k + 1, and the sign that turns its change of energy into the gap.
 
-    Where linear elements cut a curve short, quadratic ones follow it. The sign is 0 if the outline
-    is exact.
+    The gap is the energy that the exact boundary would add. The sign is 1 where quadratic elements
+    follow a curve that linear ones cut short, −1 for a `_Shrunk` space, and 0 if the mesh has the
+    exact boundary.
     """
     arguments = own.domain, own.level, own.k + 1
     if own.k > 1 and own.dim == 3 and own.domain.snap is not None:
@@ -26,9 +27,10 @@ def enriched_space(own: Space) -> tuple[Space, int]:
 
 @dataclass(frozen=True)
 class _Shrunk(Space):
-    """In 3D only the edges follow a curved boundary, and the faces between them fall short.
+    """A 3D space whose boundary lies twice as far inside the true one as that of order 2.
 
-    This space falls short by as much again, since f need not be defined outside.
+    In 3D only the edges follow a curved boundary, and the faces between them fall short of it. The
+    gap is doubled instead of closed because f need not be defined outside the domain.
     """
 
     @property

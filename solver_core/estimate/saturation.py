@@ -1,9 +1,10 @@
-"""What elements of one order more still miss.
+"""The share of the error that elements of order k + 1 leave, and the factor that makes up for it.
 
-Where u is smooth that is next to nothing. At a singularity each further order leaves a fixed share
-ρ of the error, so the whole is 1/(1 − ρ) times what the first one finds. An order more reaches
-eigenvalues that are q times higher. So ρ = q^(−α) at a corner of exponent α, and ρ = θ q^(−s) where
-an order more leaves the share θ of ‖f − Pf‖², as it does at a wall on which f is not zero.
+Where u is smooth they leave next to nothing. At a singularity each further order leaves a fixed
+share ρ of the squared error, so the whole is 1/(1 − ρ) times what order k + 1 finds. Let each order
+resolve eigenvalues that are q times higher. Then ρ = q^(−α) at a corner of exponent α. At a
+Dirichlet boundary on which f is not zero, ρ = θ q^(−s), where θ is the share of ‖f − Pf‖² that
+order k + 1 leaves and P is the L² projection of order k.
 """
 
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from ..fem.mesh import Mesh
 from ..meshing.corners import find_corners
 from ..support.arrays import Floats, Indices
 
-# From this θ on, f varies too fast for the mesh to tell at what scale.
+# From this θ on, the cell is too coarse to tell how fast f varies.
 _UNRESOLVED = 0.95
 # At a corner between two walls the exponent is 1 + s, and it matters most for a small s.
 _BETWEEN_WALLS = 1.2
@@ -24,7 +25,11 @@ _BETWEEN_WALLS = 1.2
 
 @dataclass(frozen=True, eq=False)
 class Saturation:
-    """For each cell: θ, q, ρ at a corner, and what is `left` of ‖f − Pf‖² above its `scale`."""
+    """For each cell: θ as `shares`, q as `reaches`, and a corner's ρ as `corners`.
+
+    `left` is the squared error of the projection of f with order k + 1, and `scales` are about the
+    highest eigenvalues that the cells resolve.
+    """
 
     shares: Floats
     reaches: Floats
@@ -36,11 +41,14 @@ class Saturation:
     def of(
         cls, richer: Discretisation, found: Floats, left: Floats, scales: Floats, reactions: Floats
     ) -> Self:
-        """‖f − Pf‖² is `found` + `left`. `scales` are the top of −∇·a∇, and `reactions` are κ²."""
+        """From the parts of ‖f − Pf‖² that order k + 1 has `found` and has `left` in each cell.
+
+        `scales` are about the highest eigenvalues of −∇·a∇ on the cells, and `reactions` are κ².
+        """
         space, reach = richer.space, _reach(richer.space.k)
         shares = np.divide(left, found + left, out=np.zeros(len(left)), where=left > 0)
         if len(robin := richer.boundary.facets(space, "robin")):
-            # For γh far above a, the shifts that matter meet a wall, though z → ∞ does not.
+            # For γh ≫ a, a Robin side acts as a Dirichlet one, which θ from z → ∞ does not show.
             a = richer.a if isinstance(richer.a, float) else 1.0
             sides = np.vstack([space.mesh.facets, space.mesh.inner])[robin]
             stiff = richer.robin / (richer.robin + np.sqrt(a * scales))
@@ -99,9 +107,9 @@ def _reach(order: int) -> float:
 
 
 def _on_cells(mesh: Mesh, vertices: Indices, values: Floats | float) -> Floats:
-    """The largest at each cell's corners, of values that are 0 at all other vertices.
+    """For each cell, the largest of `values` at its corners, where other vertices count as 0.
 
-    Those of the layers, which a base does not have, count for nothing.
+    Entries of `vertices` that the mesh does not have are ignored.
     """
     known = np.zeros(max(len(mesh.points), np.max(vertices, initial=0) + 1))
     known[vertices] = values

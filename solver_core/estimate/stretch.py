@@ -1,4 +1,4 @@
-"""How stretched the cells of a mesh are, as the coefficient a measures them."""
+"""The aspect ratio of the cells, in the metric of the coefficient a."""
 
 import numpy as np
 
@@ -7,14 +7,14 @@ from ..fem.discretisation import Discretisation
 from ..fem.geometry import inverse
 
 _SAMPLES = 5_000
-# A few such cells make no long stack, and so do no harm.
+# This share of the cells may be more stretched. So few cannot form a stack that slows CG down.
 _FEW = 0.02
 
 
 def aspect(matrices: Discretisation) -> float:
-    """Length over width, for all but a few cells at most.
+    """The ratio of length to width that all but a few cells stay below.
 
-    Layers cut along a wall do not count: each is much thinner than the next, and held by it.
+    Boundary layers do not count: each is much thinner than the next, so they do not slow CG down.
     """
     space, a = matrices.space, matrices.a
     layers = space.mesh.layers

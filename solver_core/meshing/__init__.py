@@ -1,4 +1,5 @@
-"""Meshes that are not uniform: a domain's coarse mesh is bisected, and then layers are cut from it.
+"""Graded and adaptive meshes: a domain's coarse mesh is bisected, and then cut into layers.
 
-A *wall* is a facet at which u is held to zero, and so has a boundary layer.
+A *wall* is a facet with a Dirichlet or stiff Robin condition, at which u has a boundary layer. The
+*base* is the bisected mesh before the thin layers along the walls are cut from it.
 """

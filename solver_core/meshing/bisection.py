@@ -16,13 +16,13 @@ from ..fem.numbering import Snap
 from ..support.arrays import Floats, Indices, Mask
 from ..support.cancel import checkpoint
 
-# Edges keep their keys as vertices are added.
+# An edge's key counts as if there were so many vertices, so that new vertices do not change it.
 VERTICES = 1 << 31
 
 
 @dataclass(frozen=True, eq=False)
 class Simplices:
-    """Their vertices, and the simplex of an earlier mesh that each lies in."""
+    """The vertices of each simplex, and the index of the coarse simplex that contains it."""
 
     corners: Indices
     origins: Indices
@@ -34,9 +34,10 @@ class Simplices:
 
 @dataclass(frozen=True, eq=False)
 class Bisected:
-    """A refinement of a coarse mesh, whose vertices come first. Its simplices are the `origins`.
+    """A mesh made by bisecting a coarse one, whose vertices keep their numbers.
 
-    Each later vertex halves the edge between its `ends`, and is one generation younger than that.
+    Each later vertex is the midpoint of the edge between its `ends`. Its generation is one more
+    than the higher generation of these ends.
     """
 
     points: Floats
@@ -54,19 +55,26 @@ class Bisected:
 
 
 def bisect(mesh: Bisected, times: Indices, snap: Snap | None) -> tuple[Bisected, Indices]:
-    """Bisect each cell so many `times`, and others as conformity asks. Also gives each's parent."""
+    """Bisect each cell the given number of `times`, and other cells as conformity requires.
+
+    Returns the new mesh, and for each of its cells the index of the parent cell.
+    """
     return _Splitter(mesh, snap, spread=True).run(times)
 
 
 def split_edges(mesh: Bisected, keys: Indices, snap: Snap | None) -> tuple[Bisected, Indices]:
-    """The like for halving just the edges with these keys."""
+    """Halve only the edges with these keys. Returns the new mesh and the parent of each cell."""
     splitter = _Splitter(mesh, snap, spread=False)
     splitter.halve(keys)
     return splitter.run(np.zeros(len(mesh.cells.corners), dtype=int))
 
 
 class _Splitter:
-    """A mesh in the making. Unless the cuts `spread`, only the edges already halved are cut."""
+    """The state of one refinement.
+
+    With `spread`, every simplex is cut at its first edge, which can force cuts in its neighbours.
+    Without it, only edges that were passed to `halve` are cut.
+    """
 
     def __init__(self, mesh: Bisected, snap: Snap | None, *, spread: bool) -> None:
         self.mesh, self.snap, self.spread = mesh, snap, spread
@@ -116,7 +124,10 @@ class _Splitter:
         return self.keys[np.searchsorted(self.keys, keys)] == keys
 
     def _hanging(self, cells: Indices, fresh: Mask) -> Mask:
-        """The cells with a vertex in the middle of an edge, which the last round must have made."""
+        """A mask of the cells that have a hanging vertex in the middle of an edge.
+
+        Only `fresh` cells, and cells at the edges that were halved last, can have one.
+        """
         touched = np.zeros(len(self.points), dtype=np.int8)
         touched[self.touched] = 1
         hanging = fresh | (sum(touched[corner] for corner in cells.T) >= 2)
@@ -124,7 +135,7 @@ class _Splitter:
         return hanging
 
     def _first_edges(self, simplices: Indices) -> tuple[Indices, Indices]:
-        """The key of each one's first edge, and the two corners that it joins."""
+        """For each simplex, the key of the edge to cut and the two corners that it joins."""
         pairs = np.array(lagrange.edges(simplices.shape[1] - 1))
         a, b = simplices[:, pairs[:, 0]], simplices[:, pairs[:, 1]]
         keys = edge_keys(simplices, VERTICES)
@@ -144,7 +155,7 @@ class _Splitter:
         return halves
 
     def _follow(self, sides: Simplices) -> Simplices:
-        """Facets, cut as the cells that hold them are."""
+        """Bisect facets until they match the faces of the bisected cells."""
         corners, origins = sides.corners, sides.origins
         while len(rows := np.flatnonzero(self._is_halved(edge_keys(corners, VERTICES)).any(1))):
             keys, edges = self._first_edges(corners[rows])

@@ -7,7 +7,7 @@ from ..support.arrays import Floats, Indices
 
 
 def bulges(space: Space) -> tuple[Indices, Floats]:
-    """The curved cells, and how far the centre of each lies from that of its corners."""
+    """The curved cells, and the distance from the centre of each to that of the straight cell."""
     mesh, geometry = space.mesh, space.geometry
     bent = np.flatnonzero(geometry.is_bent(mesh.cells))
     if not len(bent):

@@ -13,9 +13,10 @@ from ..support.arrays import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class Corners:
-    """Near each of `vertices`, solutions of −Δu = f may be like distance^exponent.
+    """Near each of `vertices`, solutions of −Δu = f can behave like distance^exponent.
 
-    The `strengths` are 1 from a right angle on, and fall to 0 as the boundary becomes straight.
+    The `strengths` are 1 where the boundary turns by a right angle or more, and fall to 0 as it
+    becomes straight.
     """
 
     vertices: Indices
@@ -24,7 +25,10 @@ class Corners:
 
 
 def find_corners(space: Space, walls: Indices) -> Corners:
-    """`walls` index the boundary facets followed by the inner ones. Angles follow the curves."""
+    """The corners of the domain, with angles that follow any curved sides.
+
+    `walls` are the Dirichlet sides, as indices into the boundary facets followed by the inner ones.
+    """
     mesh, dim, count = space.mesh, space.dim, len(space.mesh.points)
     if dim == 1:
         return Corners(np.empty(0, dtype=int), np.empty(0), np.empty(0))

@@ -1,4 +1,4 @@
-"""A mesh on its way: bisected so far, with its walls known and its layers not yet cut."""
+"""A mesh under refinement: it has been bisected, and its layers have not been cut yet."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -25,7 +25,11 @@ _ROUND_OFF = 1e-13
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """`uniform` gives the operator and the order, and `thinnest` a floor for the layers."""
+    """A bisected `mesh` of the domain `origin`.
+
+    `uniform` supplies the coefficients, the boundary conditions and the order. No layer is made
+    thinner than `thinnest`.
+    """
 
     uniform: Discretisation
     origin: Domain
@@ -34,7 +38,7 @@ class Draft:
 
     @classmethod
     def of(cls, uniform: Discretisation, thinnest: float = 0.0) -> Self:
-        """Here `thinnest` is a share of the domain's size."""
+        """The draft of the coarse mesh. Here `thinnest` is a share of the domain's size."""
         domain = uniform.space.domain
         assert isinstance(domain, Domain)
         points = domain.mesh.points
@@ -47,12 +51,12 @@ class Draft:
 
     @cached_property
     def space(self) -> Space:
-        """On the base, with curved cells."""
+        """A quadratic space on the base, whose cells follow a curved boundary."""
         return Space(self.base, 0, 2)
 
     @cached_property
     def walls(self) -> Indices:
-        """As indices into the base's boundary facets followed by its inner ones."""
+        """The walls, as indices into the boundary facets followed by the inner ones."""
         uniform, size = self.uniform, np.ptp(self.origin.mesh.points, axis=0).max()
         a = uniform.a if isinstance(uniform.a, float) else 1.0
         kinds = ["dirichlet"] + ["robin"] * bool(uniform.robin * size > _STIFF_ROBIN * a)
@@ -66,13 +70,13 @@ class Draft:
 
     @cached_property
     def widths(self) -> Floats:
-        """Of each cell, the side of the cube that d! of them would fill."""
+        """The width of each cell: the side of a cube with d! times its volume."""
         dim, corners = self.origin.dim, self.mesh.points[self.mesh.cells.corners]
         jacobian = (corners[:, 1:] - corners[:, :1]).T
         return (volume(jacobian) * np.arange(1, dim + 1).prod()) ** (1 / dim)
 
     def bisected(self, times: Indices) -> tuple[Self, Indices]:
-        """With each cell bisected so many times, and the parent of each new cell."""
+        """The draft with each cell bisected so many `times`, and the parent of each new cell."""
         mesh, parents = bisect(self.mesh, times, self.origin.snap)
         draft = replace(self, mesh=mesh)
         if all(isinstance(part, str) for part, _ in self.uniform.boundary.parts):
@@ -82,7 +86,7 @@ class Draft:
         return draft, parents[within]
 
     def finished(self, shares: Floats) -> Domain:
-        """With layers that meet at these shares of the way from the walls."""
+        """The domain with layers, cut at these `shares` of each edge that leaves a wall."""
         return layered_domain(self.base, self.on_wall, shares, self.thinnest)
 
     def matrices(self, shares: Floats) -> Discretisation:
@@ -99,7 +103,11 @@ class Draft:
         return np.vstack([self.mesh.facets.corners, self.mesh.inner.corners])[self.walls]
 
     def _without_chords(self) -> tuple[Self, Indices]:
-        """A chord joins two vertices of the walls without lying in them, and would get layers."""
+        """Split all chords. Returns the new draft and the parent of each cell.
+
+        A chord is an edge that joins two vertices of the walls without lying in a wall. Layers
+        would be cut along it as if it did.
+        """
         draft, parents = self, np.arange(len(self.mesh.cells.corners))
         for _ in range(_ROUNDS):
             if not len(chords := draft._chords()):

@@ -25,7 +25,7 @@ _GAP = 400
 
 @dataclass(frozen=True)
 class Forecast:
-    """For elements of order k and the power s. Lengths count in units of `size`."""
+    """The error model for elements of order k and the power s. `size` is the unit of length."""
 
     k: int
     s: float
@@ -33,7 +33,7 @@ class Forecast:
 
     @classmethod
     def of(cls, start: Draft, s: float) -> Self:
-        """The size is the greatest thickness of the domain between its walls."""
+        """The model whose unit of length is the domain's greatest thickness between walls."""
         points, walled = start.mesh.points, start.on_wall
         size = np.ptp(points, axis=0).max()
         if walled.any() and not walled.all():
@@ -68,16 +68,20 @@ class Forecast:
     def refine(
         self, draft: Draft, layers: int, budget: float, measured: Floats | None = None
     ) -> Draft:
-        """Bisect where it pays most, until the layered mesh has `budget` cells.
+        """Bisect the cells with the most error for their cost, until there are `budget` cells.
 
-        Errors `measured` on the draft's cells rescale the model within each.
+        The count includes the `layers` that will be cut. If errors were `measured` on the cells of
+        the draft, the model is rescaled to match each of them.
         """
         return self.refine_to(draft, layers, budget, measured, 0.0)[0]
 
     def refine_to(
         self, draft: Draft, layers: int, budget: float, measured: Floats | None, goal: float
     ) -> tuple[Draft, float]:
-        """The same, but stop once the errors' sum is expected to meet the `goal`. Also gives it."""
+        """Like `refine`, but stop once the expected sum of the errors meets the `goal`.
+
+        Returns the refined draft and the expected sum.
+        """
         modelled = self.errors(draft)
         scales = np.ones(len(modelled)) if measured is None else measured / modelled
         while True:
@@ -106,7 +110,7 @@ class Forecast:
             draft, scales, modelled = finer, scales[parents], self.errors(finer)
 
     def _times(self, worth: Floats, marked: Indices, dim: int) -> Indices:
-        """The bisections that bring each marked cell below the least of them."""
+        """How often to bisect each marked cell to bring its worth below the least marked one."""
         times = np.zeros(len(worth), dtype=int)
         lead = np.log2(worth[marked] / worth[marked].min())
         times[marked] = np.minimum(1 + lead // (1 + 2 * self.k / dim), max(dim, 2))

@@ -18,24 +18,24 @@ from .bisection import Simplices
 
 
 def most_layers(k: int, s: float) -> int:
-    """Beyond so many, the cells behind the layers hold most of the error."""
+    """The most layers that are useful: with more, the cells behind them hold most of the error."""
     return max(2, round(2 * _grading(k, s)))
 
 
 def cuts(count: int, k: int, s: float) -> Floats:
-    """Where `count` layers meet, as rising shares of the way from the wall."""
+    """The interfaces between `count` layers, as rising shares of an edge that leaves the wall."""
     head = (k - 1) / 4
     power = min(_grading(k, s), 1.5 + count / 2)
     return ((np.arange(1, count) + head) / (count + head)) ** power
 
 
 def _grading(k: int, s: float) -> float:
-    """With cuts at (j/count)^this, all layers have the same error where u is like dist^(2s)."""
+    """The exponent γ for which cuts at (j/count)^γ give equal errors if u is like dist^(2s)."""
     return (2 * k + 1) / (1 + 2 * s)
 
 
 def pieces_of(cells: Indices, on_wall: Mask, count: int) -> Indices:
-    """About how many cells each becomes."""
+    """About how many cells each of `cells` becomes when `count` layers are cut."""
     dim = cells.shape[1] - 1
     paths = [factorial(dim) // (factorial(p) * factorial(dim - 1 - p)) for p in range(dim)]
     return 1 + (count - 1) * np.array([0, *paths, 0])[on_wall[cells].sum(axis=1)]
@@ -92,7 +92,7 @@ def _cut(simplices: Indices, on_wall: Mask, ladders: Indices) -> Simplices:
         edges = np.searchsorted(keys, chosen[:, :p, None] * count + chosen[:, None, p:])
         i, j, rung = _paths(p, width - p, ladders.shape[1] - 1)
         pieces = ladders[edges[:, i, j], rung].reshape(-1, width)
-        # At the wall and at the far side the slab narrows, and some paths stand still.
+        # At the wall and at the far side the slab narrows, and some pieces are degenerate.
         solid = np.diff(np.sort(pieces, axis=1), axis=1).all(axis=1)
         corners.append(pieces[solid])
         origins.append(rows.repeat(len(i))[solid])
@@ -102,7 +102,11 @@ def _cut(simplices: Indices, on_wall: Mask, ladders: Indices) -> Simplices:
 
 @cache
 def _paths(p: int, q: int, count: int) -> Indices:
-    """For each piece and corner: which corner on the wall, which off it, and which cut between."""
+    """The pieces of a simplex with p corners on the wall and q off it, in `count` layers.
+
+    Each corner of a piece lies on an edge that leaves the wall. The three arrays give the end of
+    the edge on the wall, its end off the wall, and the number of the cut along it.
+    """
     orders = sorted(set(permutations([0] * (p - 1) + [1] * (q - 1) + [2])))
     steps = np.pad(np.eye(3, dtype=int)[np.array(orders)], [(0, 0), (1, 0), (0, 0)])
     paths = [steps.cumsum(axis=1) + np.array([0, 0, layer]) for layer in range(count)]

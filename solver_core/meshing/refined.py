@@ -21,7 +21,7 @@ from .layers import cut_layers
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RefinedDomain(Domain):
-    """`coarser` is the domain that it was made from. Use it at level 0 only."""
+    """A refined mesh of the domain `coarser`. It is to be used at level 0 only."""
 
     coarser: Domain = field(kw_only=True)
 
@@ -46,14 +46,14 @@ class RefinedDiscretisation(Discretisation):
 
     @classmethod
     def of(cls, like: Discretisation, domain: Domain) -> Discretisation:
-        """The same operator and order on another mesh."""
+        """The coefficients, conditions and order of `like`, on the mesh of `domain`."""
         given = {each.name: getattr(like, each.name) for each in fields(like)}
         kind = cls if isinstance(domain, RefinedDomain) else Discretisation
         return kind(**{**given, "space": Space(domain, 0, like.space.k)})
 
     @property
     def stand_in(self) -> Discretisation:
-        """A uniform mesh where that will do, or else this one less its layers."""
+        """Smaller matrices for the lowest eigenvalue: on a uniform mesh, or else on the base."""
         domain, k = self.space.domain, self.space.k
         assert isinstance(domain, RefinedDomain)
         level = next(each for each in range(30) if domain.origin.unknowns(each, k) >= 300)
@@ -92,7 +92,11 @@ def layered_domain(base: Domain, on_wall: Mask, shares: Floats, thinnest: float)
 def _inherit(
     coarser: Domain, mesh: Mesh, origins: Sequence[Indices], weights: csr_array | None
 ) -> RefinedDomain:
-    """`weights` interpolate from the coarser vertices, and may be None if no data needs them."""
+    """The domain of `mesh`, with the tags, regions and data of `coarser`.
+
+    `origins` give the coarser cell, facet and inner facet that holds each new one. `weights`
+    interpolate from the coarser vertices, and may be None if there are no data at vertices.
+    """
     cells, facets, inner = origins
     given = {each.name: getattr(coarser, each.name) for each in fields(Domain)}
     given.update(
@@ -118,7 +122,7 @@ def _between(ends: Indices, along: Floats, columns: int) -> csr_array:
 
 
 def _on_curves(coarse: Mesh, bisected: Bisected, weights: csr_array) -> tuple[Floats, Curves]:
-    """The vertices and edges of cells that fill their quadratic origins exactly (see `curves`)."""
+    """The vertices and curved edges with which bisected cells fill their quadratic parents."""
     assert coarse.curves is not None
     keys = edge_keys(coarse.cells, len(coarse.points))
     bent = np.isin(keys[bisected.cells.origins], coarse.curves.keys).any(axis=1)

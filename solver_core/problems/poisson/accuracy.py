@@ -38,7 +38,7 @@ class Fitted:
 
 
 def order_for(domain: Domain, level: int, accuracy: float) -> int:
-    """The highest, unless the mesh to start from is fine already."""
+    """The highest order k, or a lower one if the mesh to start from is fine already."""
     sizes = {k: domain.unknowns(level, k) for k in domain.orders}
     most = limits.REFINED_UNKNOWNS[domain.dim]
     fitting = (k for k, n in sizes.items() if n <= (most / 2 if accuracy < _NEEDED[k] else _FINE))
@@ -46,7 +46,7 @@ def order_for(domain: Domain, level: int, accuracy: float) -> int:
 
 
 def tolerance_for(accuracy: float) -> float:
-    """β adds to the squared error."""
+    """The tolerance β of the nodes λ̃, which adds to the squared relative error."""
     return float(f"{_NODES * accuracy**2:.0e}") if accuracy < 1 else _NODES
 
 
@@ -57,15 +57,16 @@ def fit_mesh(uniform: Discretisation, data: Data, s: float, accuracy: float) -> 
 
 
 def _thinnest(power: float) -> float:
-    """For f like dist^power: a twentieth of ∫f² over such a layer is lost in round-off."""
+    """The thinnest layer for f like dist^power, in which round-off is a twentieth of ∫f²."""
     return float(4e-15 * 20 ** (1 / (1 + 2 * power)))
 
 
 @dataclass(frozen=True, eq=False)
 class _Step:
-    """Squared relative errors by cell of the base: all, and those of its thinnest layer.
+    """One measured mesh, with its squared relative errors by cell of the base.
 
-    What is `stuck` in layers that can be no thinner is kept apart.
+    `at_wall` is the part of `errors` in the thinnest layer. `stuck` is the error in layers that
+    round-off keeps from being thinner, and is not in `errors`.
     """
 
     domain: Domain
@@ -136,7 +137,7 @@ class _Search:
         return Fitted(best.domain, "round-off allows no smaller cells")
 
     def _first_draft(self) -> tuple[Draft, int]:
-        """With as many layers as f = 1 would need."""
+        """The first mesh, and the number of layers that f = 1 would need on it."""
         draft, forecast = self.start, Forecast.of(self.start, self.steepness)
         if level := self.uniform.space.level:
             origins = draft.mesh.cells.origins
@@ -149,7 +150,10 @@ class _Search:
         return draft, self._layers_for(draft, float(uncut), 1.0)
 
     def _layers_for(self, draft: Draft, at_wall: float, thinnest: float) -> int:
-        """The fewest that will do, if a first layer of `thinnest` has the error `at_wall`."""
+        """The fewest layers that meet their share of the accuracy.
+
+        A first layer of the relative thickness `thinnest` is known to have the error `at_wall`.
+        """
         count, cells = 2, draft.mesh.cells.corners
         while (
             count < most_layers(self.k, self.steepness)

@@ -20,13 +20,13 @@ def mode_tolerance(space: Space, s: float) -> float:
 
 
 def solve_tolerance(space: Space) -> float:
-    """For CG, whose error must stay below that of the elements in L², which has the order k + 1."""
+    """CG's tolerance, which keeps its error below the elements' error of order k + 1 in L²."""
     error = _least_error(space) ** ((space.k + 1) / (2 * space.k))
     return min(max(0.1 * error, _TIGHTEST), TOLERANCE)
 
 
 def _least_error(space: Space) -> float:
-    """That of the smoothest mode that the domain could have, on cells of the mean size."""
+    """The relative eigenvalue error of the smoothest possible mode, on cells of the mean size."""
     domain, dim = space.domain, space.dim
     volume = Space(domain, 0, 1).measure / len(domain.mesh.cells)
     h = (factorial(dim) * volume) ** (1 / dim) / 2**space.level
