@@ -20,12 +20,15 @@ from .grid import Grid
 from .jumps import Jumps, find_jumps
 from .oscillation import Oscillation
 from .saturation import Saturation
+from .stretch import along_gradient
 
 if TYPE_CHECKING:
     from .enriched import Enriched, Improvement
 
 # CG stops early, and order k + 1 misses a little even of a smooth error.
 _MARGIN = 1.15
+# Above this aspect ratio, the direction in which f oscillates matters.
+_STRETCHED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +147,9 @@ def measure_defects(
     oscillation = None
     if isinstance(source, Field) and not source.is_constant and data.moments is not None:
         oscillation = Oscillation.of(richer.space, data.moments, left, richer.scales, reactions)
+        if richer.stretch > _STRETCHED:
+            units = along_gradient(matrices, source)
+            oscillation = oscillation.slowed(units, operator.lowest - offset)
     return Defects(
         grid,
         size**2,

@@ -86,6 +86,7 @@ class Enriched:
         self._spare: list[tuple[Floats, ...]] = []
 
         stretch, (usual, great) = aspect(matrices), _ASPECTS[space.dim]
+        self.stretch = stretch
         self._least_steps = 0 if stretch <= usual else min(round(stretch), _MOST_STEPS)
         self.factored = False
         if stretch > great:

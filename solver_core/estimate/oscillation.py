@@ -6,7 +6,7 @@ peak is symmetric in its cell. On an interval of length h, the Legendre componen
 its square over μ_j = 4(2j + 1)(2j + 3)/h². Triangles and tetrahedra are treated alike.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
 from typing import Self
@@ -17,6 +17,10 @@ from ..fem import lagrange, quadrature
 from ..fem.geometry import volume
 from ..fem.space import Space
 from ..support.arrays import Floats, Indices
+
+# Strong anisotropy keeps u constant across a stack of cells, which then follow f less well than each
+# could alone. The frequencies are lowered by this factor, which is fitted to peaks on the square.
+_LOCKED = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,11 @@ class Oscillation:
             for degree in (richer.k - 1, richer.k)
         )
         return cls(richer.k - 1, (first, second), left, scales / scale, reactions)
+
+    def slowed(self, units: Floats, lowest: float) -> Self:
+        """With lower `units` where they apply, but no frequency below the `lowest` eigenvalue."""
+        least = lowest * self.units / self._frequency(self.k)
+        return replace(self, units=np.minimum(self.units, np.maximum(_LOCKED * units, least)))
 
     def unseen(self, s: float) -> Floats:
         """Each cell's part of ⟨f, u − u_h⟩ that elements of order k + 1 do not find."""

@@ -93,6 +93,14 @@ def test_a_peak_that_one_order_more_does_not_see(s, accuracy):
     assert_close("interval", lambda s: squares @ waves ** (-2.0 * s), [s], **options)
 
 
+@pytest.mark.parametrize("a", [[[1, 0], [0, 1000]], [[1000, 0], [0, 1]]])
+def test_such_a_peak_along_and_across_the_anisotropy(a):
+    formula, transform = trials.peak("x", 0.59, 0.02)
+    eigenvalues, squares = trials.modes(transform, [np.inf] * 2)
+    options = {"f": formula, "a": a, "bc": "top=neumann; bottom=neumann", "k": 3, "level": 3}
+    assert_close("square", lambda _: squares @ (1 / eigenvalues) / a[0][0], [1], **options)
+
+
 def robin_energy(kappa, gamma):
     """⟨1, u⟩ on the interval for s = 1 and a large κ."""
     return (1 - 2 * gamma / (kappa * (gamma + kappa))) / kappa**2
