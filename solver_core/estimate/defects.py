@@ -68,7 +68,7 @@ class Defects:
         """Each cell's part of ⟨f, u − u_h⟩, if λ^(−s) were applied exactly."""
         weights = self.grid.weights(s)
         groups = zip(self.errors, np.split(weights, len(self.errors)), strict=True)
-        found = _MARGIN * sum(each @ own for each, own in groups)
+        found = _MARGIN * np.sum([each @ own for each, own in groups], axis=0)
         unseen = np.zeros(len(found)) if self.oscillation is None else self.oscillation.unseen(s)
         np.add.at(unseen, self.layered, self.layers @ self.grid.continued.weights(s)[:-1])
         cells = np.maximum(found * self.saturation.factors(s), found + unseen)

@@ -43,7 +43,7 @@ class Fluxes:
     # The coefficient a in the direction of the normal, and the cell's height over the side.
     diffusion: Floats
     heights: Floats
-    faces: Indices
+    faces: Floats
 
     @classmethod
     def of(cls, matrices: Discretisation) -> Self | None:
@@ -89,7 +89,7 @@ class Fluxes:
             gammas,
             ((conormals * normals).sum(axis=0) @ rule)[first].clip(min=np.finfo(float).tiny),
             heights.mean(axis=1)[first],
-            faces,
+            faces.astype(float),
         )
 
     def residuals(self, values: Floats, data: Floats | float = 0.0) -> Floats:
@@ -115,7 +115,7 @@ class Fluxes:
     def _impedance(self, reactions: Floats, k: int | None = None) -> Floats:
         """D_k, or D if no order is given."""
         excess = 0.0 if k is None else reactions * self.heights / ((k + 1) * sqrt(k * (k + 2)))
-        return self.faces * np.hypot(np.sqrt(self.diffusion * reactions), excess)
+        return np.hypot(np.sqrt(self.diffusion * reactions), excess) * self.faces
 
 
 def holders(mesh: Mesh, sides: Indices) -> tuple[Indices, Indices]:

@@ -18,8 +18,8 @@ from ..fem.geometry import volume
 from ..fem.space import Space
 from ..support.arrays import Floats, Indices
 
-# Strong anisotropy keeps u constant across a stack of cells, which then follow f less well than each
-# could alone. The frequencies are lowered by this factor, which is fitted to peaks on the square.
+# Strong anisotropy keeps u constant across a stack of cells, which then follow f less well than
+# each could alone. So the frequencies are lowered by this factor, fitted to peaks on the square.
 _LOCKED = 0.6
 
 

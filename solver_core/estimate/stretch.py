@@ -58,7 +58,7 @@ def along_gradient(matrices: Discretisation, f: Field) -> Floats:
         gradients = np.einsum("cqi,ijc->cqj", rises[..., 1:], inverse(jacobian)[..., 0])
         diffusion = values_at(a, space, cells, points[..., :1]) if isinstance(a, Field) else a
         if isinstance(a, Tensor):
-            resisted = gradients @ np.linalg.inv(np.moveaxis(diffusion, 2, 0)[..., 0])
+            resisted = gradients @ np.linalg.inv(np.transpose(diffusion, (3, 2, 0, 1))[0])
         else:
             resisted = gradients / np.reshape(diffusion, (-1, 1, 1))
         # The cell's extent along a gradient is the rise of f over the length of the gradient.
