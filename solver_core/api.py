@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from .analysis.convergence import Convergence, converge
-from .operators.given import GivenMatrices
+from .operators.given import operator_of
 from .operators.operator import Operator
 from .problems.option import takes
 from .problems.poisson.options import OPERATOR_OPTIONS, OPTIONS, Options
@@ -72,6 +72,7 @@ def operator(
     *,
     stiffness: Any = None,
     mass: Any = None,
+    fixed: Any = None,
     **options: Any,
 ) -> Operator:
     """The operator κ² − ∇·a∇ on a domain, or M⁻¹S for matrices from anywhere.
@@ -82,7 +83,11 @@ def operator(
     stiffness, mass
         In place of a domain, symmetric SciPy matrices. `mass` must be positive definite, and is the
         identity by default. `stiffness` may be singular only for vectors that are constant on a
-        connected piece, as a graph Laplacian is. Of the options, only a number `kappa` applies.
+        connected piece, or as a normalised graph Laplacian is. Of the options, only a number
+        `kappa` applies.
+    fixed
+        With matrices, the indices or a mask of the unknowns that a Dirichlet condition holds at 0.
+        By default these are the rows of `stiffness` that were set to the identity or penalised.
 
     Examples
     --------
@@ -90,18 +95,19 @@ def operator(
     >>> (L.eigenpairs(3)[0] / 3.14159**2).round(2)
     array([2., 5., 5.])
     """
-    if stiffness is None and mass is None:
+    if stiffness is None and mass is None and fixed is None:
         for name in options.keys() - OPERATOR_OPTIONS.keys():
             raise unknown("option of an operator", name, OPERATOR_OPTIONS)
         domain = Options.domain if domain is None else domain
         return open_problem(domain, k=k, level=level, **options).operator()
     if stiffness is None:
-        raise InputError("mass is given without stiffness: give both.")
+        name = "fixed" if mass is None else "mass"
+        raise InputError(f"{name} is given without stiffness: give both.")
     kappa = number("kappa", options.pop("kappa", 0.0), 0, 1e12)
     given = {"domain": domain is not None, "k": k != 1, "level": level is not None}
     for name in (*(name for name in given if given[name]), *options):
         raise InputError(f"{name} does not go with stiffness and mass: give a domain or matrices.")
-    return Operator(GivenMatrices(stiffness, mass), kappa**2)
+    return operator_of(stiffness, mass, fixed, kappa**2)
 
 
 def sweep(domain: Any, s: Iterable[float], **options: Any) -> list[Solution]:

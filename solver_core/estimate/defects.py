@@ -12,6 +12,7 @@ from ..inputs.fields import Field
 from ..meshing.bulges import bulges
 from ..operators.operator import Operator
 from ..shifted.engines import engine
+from ..shifted.ritz import ritz_pairs
 from ..shifted.solves import TOLERANCE
 from ..support.arrays import Floats, Indices
 from ..support.threads import serial_blas
@@ -233,11 +234,6 @@ def _spectral_shares(operator: Operator, solved: Floats, load: Floats) -> tuple[
     stiffness, mass = (
         solved.T @ (each @ solved) for each in (pencil.shifted(operator.offset), pencil.mass)
     )
-    # A basis that is orthonormal under S keeps the digits of the low values.
-    lengths = np.sqrt(np.diag(stiffness))
-    sizes, directions = np.linalg.eigh(stiffness / np.outer(lengths, lengths))
-    basis = directions[:, sizes > 1e-9] / np.sqrt(sizes[sizes > 1e-9]) / lengths[:, None]
-    inverses, vectors = np.linalg.eigh(basis.T @ mass @ basis)
-    values = 1 / inverses.clip(min=1 / operator.highest)
-    known = inverses > 1e-13 * inverses.max()
-    return values, (load @ solved @ basis @ vectors) ** 2 * values * known
+    values, vectors = ritz_pairs(mass, stiffness, 1e-9)
+    known, values = values < 1e13 * values.min(), values.clip(max=operator.highest)
+    return values, (load @ solved @ vectors) ** 2 * values * known

@@ -87,6 +87,11 @@ class Discretisation(Matrices):
         return 1 if self.space.k == 1 and self.space.dim < 3 else 2
 
     @property
+    def contrast(self) -> float:
+        """A diagonal that varies only with the cells' sizes hides no stiff inclusion."""
+        return super().contrast if isinstance(self.a, Field) else 1.0
+
+    @property
     def may_float(self) -> bool:
         return len(self.boundary.facets(self.space, "neumann")) > 0
 

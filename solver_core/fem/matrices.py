@@ -80,6 +80,34 @@ class Matrices(PickledWithoutCaches, ABC):
         pencil = self.pencil
         return float((pencil.absolute_row_sums / pencil.diagonals[1]).max() / self.least_mass)
 
+    @property
+    def contrast(self) -> float:
+        """The ratio of the largest to the smallest positive entry on the diagonal of S."""
+        diagonal = self.pencil.diagonals[0]
+        return float(diagonal.max() / diagonal.min(where=diagonal > 0, initial=np.inf))
+
+    def cancellation(self, vector: Floats, energy: float) -> float:
+        """By what factor the terms of vᵀSv = `energy` are larger than their sum."""
+        terms = float(vector**2 @ self.pencil.diagonals[0])
+        return terms / energy if energy > 1e-100 * terms else np.inf
+
+    @shared_property
+    def conditioning(self) -> float:
+        """A guess at the condition number of S scaled by its diagonal, for choosing a solver.
+
+        It is the cancellation in the lowest mode of multigrid's coarsest level. That level may
+        miss a stiff inclusion, so a high contrast counts too.
+        """
+        hierarchy, guess = self.hierarchy, 1e3 * self.contrast
+        if len(hierarchy.eigenvalues) <= self.nullity:
+            return guess
+        mode = hierarchy.eigenvectors[:, self.nullity]
+        for prolongation in hierarchy.prolongations[::-1]:
+            mode = prolongation @ mode
+        # The eigenvalue is uncertain by the round-off in the largest.
+        energy = hierarchy.eigenvalues[self.nullity] - 1e-15 * hierarchy.eigenvalues[-1]
+        return max(guess, self.cancellation(mode, energy))
+
     @shared_property
     def constants(self) -> tuple[csr_array, csr_array]:
         """The null space of S as M-orthonormal columns, and M times them.

@@ -14,10 +14,11 @@ from .. import limits
 from ..fem.discretisation import Discretisation
 from ..fem.matrices import Matrices
 from ..shifted.eigenvalues import lowest_eigenpairs, lowest_eigenvalue
-from ..support.arrays import Floats
+from ..support.arrays import Floats, Indices
 from ..support.checks import number, whole
 from ..support.errors import InputError, MeanError, quoted
 from ..support.threads import serial_blas
+from .embedding import Embedding
 from .functions import Function, apply_function
 from .powers import apply_power
 from .products import norm, solve_mass
@@ -25,32 +26,44 @@ from .reduced import Combination, reduced_basis
 
 DEFAULT_TOL = 5e-6
 
+# A linear map of one vector.
+Action = Callable[[Floats], Floats]
+
 
 @dataclass(frozen=True, repr=False)
 class Operator:
     """L on the values at the unknowns. Get one from `solver_core.operator`.
 
     L is self-adjoint in the inner product of `mass`, and tolerances are relative to the result in
-    its norm. `offset` is a constant κ², which the solvers add to their shifts.
+    its norm. `offset` is a constant κ², which the solvers add to their shifts. An `embedding`
+    relates the user's vectors to the unknowns of `matrices`, where the two differ.
     """
 
     matrices: Matrices
     offset: float = 0.0
+    embedding: Embedding | None = None
 
     @property
     def n(self) -> int:
-        """The number of unknowns."""
-        return self.matrices.n
+        """The number of unknowns, which is the length of a vector."""
+        return self.embedding.size if self.embedding else self.matrices.n
+
+    @property
+    def fixed(self) -> Indices:
+        """For given matrices, the indices of the Dirichlet rows. Every result is 0 there."""
+        return self.embedding.fixed if self.embedding else np.empty(0, dtype=int)
 
     @property
     def stiffness(self) -> csr_array:
         """A copy of S, with κ²M in it."""
+        if self.embedding:
+            return self.embedding.stiffness + self.offset * self.embedding.mass
         return self.matrices.pencil.shifted(self.offset).copy()
 
     @property
     def mass(self) -> csr_array:
         """A copy of M."""
-        return self.matrices.pencil.mass.copy()
+        return (self.embedding or self.matrices.pencil).mass.copy()
 
     @property
     def points(self) -> Floats | None:
@@ -81,7 +94,8 @@ class Operator:
         3.142
         """
         p, tol = number("p", p, -4, 4), _tolerance(tol)
-        return _Power(self.n, partial(self._power, p, tol), self.matrices)
+        act = partial(self._power, p, tol)
+        return _Power(self.n, partial(self._embedded, act), partial(self._transposed, act))
 
     @serial_blas
     def apply(self, function: Function, v: ArrayLike, tol: float = DEFAULT_TOL) -> Floats:
@@ -103,17 +117,21 @@ class Operator:
         def on_rest(rest: Floats) -> Floats:
             return apply_function(self.matrices, self.offset, checked, rest, tol)
 
-        return _by_column(self.n, v, partial(self._in_parts, function, on_rest, tol))
+        act = partial(self._in_parts, function, on_rest, tol)
+        return _by_column(self.n, v, partial(self._embedded, act))
 
     @serial_blas
     def eigenpairs(self, m: int) -> tuple[Floats, Floats]:
         """The m lowest eigenvalues in rising order, and M-orthonormal eigenvectors as columns."""
-        most = min(self.n, max(1, limits.EIGENVECTOR_ENTRIES // self.n))
+        most = min(self.matrices.n, max(1, limits.EIGENVECTOR_ENTRIES // self.n))
         m = whole("m", m, range(1, most + 1), f" for {self.n:,} unknowns")
         constants = self.matrices.constants[0][:, :m].toarray()
         values, vectors = lowest_eigenpairs(self.matrices, m - constants.shape[1])
-        zeros = np.zeros(constants.shape[1])
-        return np.r_[zeros, values] + self.offset, np.hstack([constants, vectors])
+        values, vectors = (
+            np.r_[np.zeros(constants.shape[1]), values],
+            np.hstack([constants, vectors]),
+        )
+        return values + self.offset, self.embedding.basis @ vectors if self.embedding else vectors
 
     @serial_blas
     def reduced(
@@ -132,16 +150,29 @@ class Operator:
         return basis.apply(self.matrices, load, lambda z: function(z + self.offset), enough)
 
     def __repr__(self) -> str:
-        return f"<Operator on {self.n:,} unknowns>"
+        fixed = f", {len(self.fixed):,} of them fixed at 0" if len(self.fixed) else ""
+        return f"<Operator on {self.n:,} unknowns{fixed}>"
+
+    def _embedded(self, act: Action, vector: Floats) -> Floats:
+        """Apply a function of L, which `act` applies to the unknowns, to a user's vector."""
+        if not self.embedding:
+            return act(vector)
+        return self.embedding.basis @ act(self.embedding.project(self.matrices, vector))
+
+    def _transposed(self, act: Action, vector: Floats) -> Floats:
+        """The transpose of a function of M⁻¹S is M times the function times M⁻¹."""
+        matrices, embedding = self.matrices, self.embedding
+        if not embedding:
+            return matrices.pencil.mass @ act(solve_mass(matrices, vector))
+        result = act(solve_mass(matrices, embedding.basis.T @ vector))
+        return embedding.mass.T @ (embedding.basis @ result)
 
     @serial_blas
     def _power(self, p: float, tol: float, vector: Floats) -> Floats:
         on_rest = partial(apply_power, self.matrices, self.offset, p, tol=tol)
         return self._in_parts(lambda values: values**p, on_rest, tol, vector)
 
-    def _in_parts(
-        self, function: Function, on_rest: Callable[[Floats], Floats], tol: float, vector: Floats
-    ) -> Floats:
+    def _in_parts(self, function: Function, on_rest: Action, tol: float, vector: Floats) -> Floats:
         """Constants in the null space of S have the eigenvalue κ², and need no solve."""
         matrices, rest = self.matrices, self.matrices.without_constants(vector)
         mean, factor = vector - rest, 0.0
@@ -166,9 +197,9 @@ class Operator:
 class _Power(LinearOperator):
     """Checks its vectors first, so that a wrong one gets an `InputError` and not SciPy's."""
 
-    def __init__(self, n: int, act: Callable[[Floats], Floats], matrices: Matrices) -> None:
+    def __init__(self, n: int, act: Action, transposed: Action) -> None:
         super().__init__(float, (n, n))
-        self._act, self._matrices = act, matrices
+        self._act, self._transposed = act, transposed
 
     def dot(self, x: Any) -> Any:
         if isinstance(x, LinearOperator) or np.isscalar(x):
@@ -179,11 +210,7 @@ class _Power(LinearOperator):
         return _by_column(self.shape[0], x, self._act)
 
     def _rmatvec(self, x: Any) -> Floats:
-        """The transpose of a function of M⁻¹S is M times it times M⁻¹."""
-        matrices = self._matrices
-        return _by_column(
-            self.shape[0], x, lambda v: matrices.pencil.mass @ self._act(solve_mass(matrices, v))
-        )
+        return _by_column(self.shape[0], x, self._transposed)
 
     matvec = matmat = _matmat = _matvec
     rmatvec = rmatmat = _rmatmat = _rmatvec
@@ -193,7 +220,7 @@ def _tolerance(tol: object) -> float:
     return number("tol", tol, 1e-12, 0.5)
 
 
-def _by_column(n: int, given: Any, act: Callable[[Floats], Floats]) -> Floats:
+def _by_column(n: int, given: Any, act: Action) -> Floats:
     """`act` on a vector or on each column, and on real and imaginary parts apart."""
     try:
         array = np.asarray(given)

@@ -1,6 +1,6 @@
 """Any real power of the operator applied to a vector, to a tolerance."""
 
-from math import ceil
+from math import ceil, sqrt
 
 import numpy as np
 
@@ -54,6 +54,10 @@ def apply_power(matrices: Matrices, offset: float, p: float, vector: Floats, tol
         for done, (shifts, _) in enumerate(factors, 1)
     ])  # fmt: skip
     tolerance = tol / 4
+    if steps:
+        # The whole power has left little of the low modes. If multigrid misses one, as it may miss
+        # a graph's cluster or a stiff inclusion, CG underrates its error by up to this factor.
+        tolerance /= sqrt(matrices.contrast if matrices.dim else matrices.highest / lowest)
     while True:
         applied = resolvent_product(matrices, factors, load, max(tolerance, _TIGHTEST))
         error = float(gains[: len(applied.defects)] @ applied.defects)

@@ -14,6 +14,7 @@ from ..fem.matrices import Matrices
 from ..fem.mesh import chunks
 from ..shifted.eigenvalues import lowest_eigenvalue
 from ..shifted.engines import Engine, engine
+from ..shifted.ritz import ritz_pairs
 from ..shifted.solves import Solves
 from ..support.arrays import Floats
 from ..support.cache import cached
@@ -56,9 +57,7 @@ class _Projection:
 
     @classmethod
     def of(cls, mass: Floats, load: Floats) -> "_Projection":
-        # The basis is S-orthonormal, so the low Ritz values, which matter most, keep every digit.
-        inverses, vectors = np.linalg.eigh(mass)
-        values = 1 / np.maximum(inverses, 1e-17 * inverses.max(initial=0))
+        values, vectors = ritz_pairs(mass)
         return cls(values, vectors, vectors.T @ load)
 
     def sharpened(self, rows: Floats, mass: csr_array, load: Floats) -> "_Projection":

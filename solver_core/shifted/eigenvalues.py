@@ -1,5 +1,7 @@
 """The lower end of the discrete spectrum. Constants in the null space are left out."""
 
+from functools import partial
+
 import numpy as np
 from scipy.linalg import eigh
 
@@ -11,10 +13,17 @@ from ..support.cancel import checkpoint
 from ..support.errors import ConvergenceError
 from .engines import Prepared, engine
 from .lanczos import block_values, restarted_pairs
-from .pyamg_path import preconditioner, superlu
-from .solves import trial_vector
+from .pyamg_path import preconditioner, stiffness_times, superlu
+from .ritz import ritz_pairs
+from .solves import is_ill_conditioned, lost_in_round_off, trial_vector
 
 _DENSE = 600
+# Rounding a vector adds 1e-32 of the terms of vᵀSv to their sum, which must stay far above that.
+_MOST_CANCELLATION = 1e24
+# Assembly adds the round-off of a cell's stiff direction to its soft one.
+_MOST_ANISOTROPY = 1e12
+# The widest spectrum whose low end `_dense_pairs` can refine.
+_WIDEST = 1e23
 # The most unknowns, by dimension, for which many eigenvalues take a few seconds at most.
 AFFORDABLE = {1: 20_000, 2: 20_000, 3: 6_000}
 
@@ -46,7 +55,10 @@ def lowest_eigenpairs(matrices: Matrices, count: int) -> tuple[Floats, Floats]:
         return np.empty(0), np.empty((pencil.n, 0))
     shift = lowest_eigenvalue(matrices)
     if pencil.n <= max(_DENSE, 4 * count + zeros):
-        return _dense_pairs(matrices, shift, count)
+        if matrices.highest > _WIDEST * shift:
+            raise lost_in_round_off(matrices, "in a dense eigendecomposition")
+        values, vectors = _dense_pairs(matrices)
+        return values[:count], vectors[:, :count]
 
     systems = Prepared(matrices, np.array([shift]))
 
@@ -59,19 +71,44 @@ def lowest_eigenpairs(matrices: Matrices, count: int) -> tuple[Floats, Floats]:
 
 def lowest_eigenvalue(matrices: Matrices) -> float:
     """λ_0 from above, to a few per cent."""
-    return cached(("lowest", matrices.key), lambda: lowest_pair(matrices.stand_in)[0])
+
+    def compute() -> float:
+        small = matrices.stand_in
+        value, vector = lowest_pair(small)
+        energy = value * (vector @ (small.pencil.mass @ vector))
+        cancellation = small.cancellation(vector, energy) * max(matrices.highest / small.highest, 1)
+        if cancellation > _MOST_CANCELLATION or (
+            cancellation > _MOST_ANISOTROPY
+            and _anisotropy(small, vector) > _MOST_ANISOTROPY * energy
+        ):
+            raise lost_in_round_off(matrices, "beside the largest")
+        return value
+
+    return cached(("lowest", matrices.key), compute)
 
 
-def _dense_pairs(matrices: Matrices, shift: float, count: int) -> tuple[Floats, Floats]:
-    stiffness, mass = matrices.pencil.stiffness.toarray(), matrices.pencil.mass.toarray()
-    wanted = slice(matrices.nullity, matrices.nullity + count)
-    if matrices.highest < 1e8 * shift:
-        values, vectors = eigh(stiffness, mass)
-        return values[wanted], vectors[:, wanted]
-    # Round-off is relative to the largest eigenvalue: the inverse problem keeps the low ones.
-    inverses, vectors = eigh(mass, stiffness + shift * mass)
-    inverses = np.maximum(inverses[::-1][wanted], 1 / (matrices.highest + shift))
-    return 1 / inverses - shift, vectors[:, ::-1][:, wanted] / np.sqrt(inverses)
+def _anisotropy(matrices: Matrices, vector: Floats) -> float:
+    """What vᵀSv would be if a mesh were as stiff in every direction as in its stiffest."""
+    if matrices.dim is None or matrices.contrast > 1e6:
+        return 0.0
+    entries, diagonal = matrices.pencil.stiffness.tocoo(), matrices.pencil.diagonals[0]
+    i, j = entries.row, entries.col
+    return float(np.minimum(diagonal[i], diagonal[j]) @ (vector[i] - vector[j]) ** 2) / 10
+
+
+def _dense_pairs(matrices: Matrices) -> tuple[Floats, Floats]:
+    """All eigenpairs but those of the null space, each eigenvalue accurate relative to itself."""
+    pencil = matrices.pencil
+    values, vectors = eigh(pencil.stiffness.toarray(), pencil.mass.toarray())
+    # Round-off is relative to the largest eigenvalue, so the low ones are refined in their span.
+    count, zeros = len(values), matrices.nullity
+    while values[zeros] < 1e-8 * values[count - 1]:
+        count = int(np.count_nonzero(values[:count] < 1e-5 * values[count - 1]))
+        low = vectors[:, :count]
+        image = np.column_stack([stiffness_times(matrices, x[:, None]) for x in low.T])
+        values[:count], rotation = np.linalg.eigh(low.T @ image)
+        vectors[:, :count] = low @ rotation
+    return values[zeros:], vectors[:, zeros:]
 
 
 def lowest_pair(matrices: Matrices, tolerance: float | None = None) -> tuple[float, Floats]:
@@ -84,29 +121,44 @@ def lowest_pair(matrices: Matrices, tolerance: float | None = None) -> tuple[flo
 
     def compute() -> tuple[float, Floats]:
         stiffness, mass = matrices.pencil.stiffness, matrices.pencil.mass
-        precondition, wanted = None, tolerance or 1e-4
+        precondition, wanted, ill = None, tolerance or 1e-4, is_ill_conditioned(matrices)
+        multiply = partial(stiffness_times, matrices) if ill else stiffness.dot
         # Multigrid is judged once it has had its chance, or at once where the scales are wild.
-        scales = np.divide(*matrices.pencil.diagonals)
-        trial = 0 if scales.max() > 1e4 * scales.min() > 0 else 8
+        diagonal, scales = stiffness.diagonal(), np.divide(*matrices.pencil.diagonals)
+        trial = 0 if ill or scales.max() > 1e4 * scales.min() > 0 else 8
         search = [matrices.without_constants(trial_vector(matrices))]
         for iteration in range(5_000):
             checkpoint()
             if iteration == trial and (factor := engine("fused")[1].factor_if_slow(matrices, 0.0)):
                 # With an exact inverse the residual bounds the error, and needs no margin.
                 precondition, wanted = factor, tolerance or 1e-2
+                # Inverse iteration takes out the high modes, whose round-off would hide the lowest.
+                for _ in range(3 * ill):
+                    smooth = matrices.without_constants(factor(mass @ search[0]))
+                    search = [smooth / np.abs(smooth).max()]
             precondition = precondition or preconditioner(matrices, 0.0)
             basis = np.column_stack(search)
             basis /= np.sqrt((basis * (mass @ basis)).sum(axis=0))
-            sizes, directions = np.linalg.eigh(basis.T @ (mass @ basis))
-            frame = directions[:, sizes > 1e-12] / np.sqrt(sizes[sizes > 1e-12])
-            values, vectors = np.linalg.eigh(frame.T @ (basis.T @ (stiffness @ basis)) @ frame)
-            mix = frame @ vectors[:, 0]
+            mix = _lowest_mix(basis.T @ (mass @ basis), basis.T @ multiply(basis), ill)
             vector = matrices.without_constants(basis @ mix)
-            residual = stiffness @ vector - values[0] * (mass @ vector)
+            image, dual = multiply(vector[:, None])[:, 0], mass @ vector
+            value = float(vector @ image / (vector @ dual))
+            residual = image - value * dual
             correction = matrices.without_constants(precondition(residual))
-            if abs(residual @ correction) <= wanted**2 * values[0] or values[0] <= 0:
-                return float(values[0]), vector / vector[np.abs(vector).argmax()]
+            # Rounding the vector's entries leaves a residual, too.
+            noise = 1e-30 * (vector**2 @ diagonal)
+            if abs(residual @ correction) <= wanted**2 * value + noise or value <= 0:
+                return value, vector / vector[np.abs(vector).argmax()]
             search = [vector, correction] + ([basis[:, 1:] @ mix[1:]] if len(mix) > 1 else [])
         raise ConvergenceError("The lowest eigenvalue did not converge in 5,000 iterations.")
 
     return cached(("lowest pair", matrices.key, tolerance), compute)
+
+
+def _lowest_mix(mass: Floats, stiffness: Floats, ill_conditioned: bool) -> Floats:
+    """The lowest Ritz vector of two Gram matrices, of mass 1. Given matrices may be indefinite."""
+    if ill_conditioned and np.diag(stiffness).min() > 0:
+        mix = ritz_pairs(mass, stiffness)[1][:, -1]
+        return mix / np.sqrt(mix @ mass @ mix)
+    # With the roles exchanged, the first vector is the lowest whatever its value's sign.
+    return ritz_pairs(stiffness, mass)[1][:, 0]

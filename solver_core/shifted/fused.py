@@ -27,6 +27,8 @@ Preconditioner = Callable[[Floats, Floats, Floats], None]
 
 # Matrices from anywhere may be a graph's, whose factor is dense and slow even to order.
 _GRAPH_UNKNOWNS = 10_000
+# From this `conditioning` on, multigrid-CG may stop with no sign that the low modes are wrong.
+_BEYOND_MULTIGRID = 1e16
 
 
 def solve_shifted(
@@ -90,6 +92,17 @@ def factor_if_slow(matrices: Matrices, shift: float) -> Callable[[Floats], Float
     return None
 
 
+def needs_factor(matrices: Matrices) -> bool:
+    """Whether S is too ill-conditioned for multigrid, and can be factorised instead."""
+    if not solves.is_ill_conditioned(matrices):
+        return False
+    if _cholesky().affordable(matrices, np.inf, solves.MAX_ITERATIONS):
+        return True
+    if matrices.dim is not None and matrices.conditioning > _BEYOND_MULTIGRID:
+        raise solves.lost_in_round_off(matrices, "on a mesh that is too large to factorise")
+    return False
+
+
 def stiffness_times(matrices: Matrices, columns: Floats) -> Floats:
     """S times at most WIDTH columns, with no digit lost to cancellation."""
     missing = WIDTH - columns.shape[1]
@@ -129,6 +142,8 @@ class _Workspace:
         """CG in every lane, with the factor or else multigrid. A converged lane stands still."""
         shifts, precondition = in_lanes(group), factor
         if precondition is None:
+            if needs_factor(self._matrices):
+                raise solves.TooSlow
             self._cycle = self._cycle or VCycle(self._matrices)
             precondition = partial(self._cycle, np.maximum(shifts, self._least_shift))
         # The image of the direction is used up before the correction overwrites it.

@@ -1,6 +1,8 @@
 """One shift at a time by PyAMG's V-cycle and CG: the check on the fused path."""
 
 from collections.abc import Callable, Iterator
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, splu
@@ -17,12 +19,15 @@ from .solves import Solves
 def solve_shifted(
     matrices: Matrices, shifts: Floats, load: Floats, tolerance: float
 ) -> Iterator[Solves]:
-    for shift in shifts:
-        yield _solve(matrices, shift, load, tolerance)
+    if solves.is_ill_conditioned(matrices):
+        return _fused().solve_shifted(matrices, shifts, load, tolerance)
+    return (_solve(matrices, shift, load, tolerance) for shift in shifts)
 
 
 def factor_if_slow(matrices: Matrices, shift: float) -> Callable[[Floats], Floats] | None:
     """A solver for this shift by a factorisation, or None if multigrid does as well."""
+    if solves.is_ill_conditioned(matrices):
+        return _fused().factor_if_slow(matrices, shift)
     load = solves.trial_load(matrices)
     try:
         _iterate(matrices, shift, load, 1e-6, None)
@@ -34,6 +39,11 @@ def factor_if_slow(matrices: Matrices, shift: float) -> Callable[[Floats], Float
 def superlu(pencil: Pencil, shift: float) -> Callable[[Floats], Floats]:
     matrix, options = pencil.shifted(shift).tocsc(), {"SymmetricMode": True}
     return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
+
+
+def _fused() -> Any:
+    """Only the fused path's factorisation keeps the low modes of an ill-conditioned matrix."""
+    return import_module(f"{__package__}.fused")
 
 
 def _factor(matrices: Matrices, shift: float) -> Callable[[Floats], Floats]:

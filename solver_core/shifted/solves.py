@@ -7,7 +7,7 @@ import numpy as np
 
 from ..fem.matrices import Matrices
 from ..support.arrays import Floats
-from ..support.errors import ConvergenceError
+from ..support.errors import ConvergenceError, InputError
 
 # CG stops when the residual, in the norm of the preconditioner, is this fraction of the load.
 # That is about the relative error in the energy norm, on any mesh.
@@ -15,6 +15,7 @@ TOLERANCE = 1e-8
 MAX_ITERATIONS = 5_000
 # What a factorisation that will serve many loads may cost, in iterations of multigrid-CG.
 REUSED_ITERATIONS = 1_000
+_ILL_CONDITIONED = 1e12
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,33 @@ class TooSlow(Exception):
 
 def least_shift(matrices: Matrices) -> float:
     """The shift that keeps the preconditioner of a singular S above round-off."""
-    return 1e-14 * matrices.highest if matrices.nullity else 0.0
+    if not matrices.nullity:
+        return 0.0
+    if not is_ill_conditioned(matrices):
+        return 1e-14 * matrices.highest
+    # A mesh's low modes belong to its softest part. A graph's clusters may have any eigenvalue.
+    scales = np.divide(*matrices.pencil.diagonals)
+    scales = scales[scales > 0]
+    return float(1e-14 * scales.min() if matrices.dim else 1e-20 * np.median(scales))
+
+
+def is_ill_conditioned(matrices: Matrices) -> bool:
+    """Whether round-off spoils the low modes in multigrid, and in a plain product with S."""
+    return matrices.conditioning > _ILL_CONDITIONED
+
+
+def lost_in_round_off(matrices: Matrices, why: str) -> InputError:
+    """The error for a matrix that double precision cannot invert. `why` ends its first sentence."""
+    if matrices.dim is None:
+        cause = "Add a multiple of mass to stiffness, or rescale its rows and columns"
+    elif matrices.contrast > 1e6:
+        cause = f"Lower the contrast of a, which is about {matrices.contrast:.0e}"
+    else:
+        cause = (
+            "The domain is too small for its kappa or robin, or too thin for its a: change the "
+            "unit of length, or give kappa as a number"
+        )
+    return InputError(f"The lowest eigenvalue is lost in round-off {why}. {cause}.")
 
 
 def expected_iterations(residuals: Floats) -> float:

@@ -44,13 +44,16 @@ class Factor:
         widths, pencil = np.diff(nodes.first), arrays(matrices.pencil)
         # A definite S may also have shifts below 0.
         shifts = np.maximum(in_lanes(group), solves.least_shift(matrices) or -np.inf)
-        notes, diagonal = np.full((5, matrices.n), -1), block(widths.max())
+        notes = np.full((5, matrices.n), -1)
+        scratch = notes, block(matrices.n), block(widths.max()), block(widths.max())
         notes[0] = np.repeat(np.arange(len(widths)), widths)
         cuts = np.searchsorted(nodes.entry_starts, np.arange(0, found.entries, _STRETCH))
         for chosen in np.split(np.arange(len(widths)), cuts[1:]):
             checkpoint()
             layout = found.order, found.position, nodes.arrays
-            kernels.factorise(pencil, shifts, *layout, notes, diagonal, self.entries, chosen)
+            kernels.factorise(
+                pencil, matrices.row_sums, shifts, *layout, *scratch, self.entries, chosen
+            )
 
     @property
     def nbytes(self) -> int:

@@ -1,8 +1,13 @@
 """Left-looking supernodal Cholesky, and the solves with its factor, in every lane at once.
 
 `pattern.Supernodes` describes the layout. The diagonal is stored as its reciprocal.
+
+A pivot is found as its row's sum less the row's other entries, as in the elimination of Grassmann,
+Taksar and Heyman. The usual subtraction from the diagonal would lose a weak coupling beside strong
+ones: that of a stiff inclusion, of a graph's cluster, or a small κ² with Neumann conditions.
 """
 
+from math import sqrt
 from typing import Any
 
 from numba import njit, types
@@ -16,8 +21,8 @@ Layout = tuple[Indices, ...]
 
 _INDICES = types.int64[::1]
 _LAYOUT = types.Tuple((_INDICES, _INDICES, types.int32[::1], _INDICES))
-# A pivot this far below its diagonal entry is round-off.
-_LEAST_PIVOT = 1e-15
+# The least ratio of a pivot to its diagonal entry, which keeps the factor finite.
+_LEAST_PIVOT = 1e-32
 
 
 @njit
@@ -62,37 +67,80 @@ def _update(
                     _subtract(factor, place + rows[j + 1], qs[step])
 
 
-@kernel(BLOCK, types.int64, types.int64, types.int64, BLOCK)
-def _eliminate(factor: Floats, base: int, width: int, height: int, diagonal: Floats) -> None:
-    """Dense Cholesky of one supernode, whose `diagonal` was this before any update."""
-    for i in range(height):
+@njit(inline="always")
+def _reduced(factor: Floats, row: int, other: int, j: int) -> Any:
+    """Entry j of a row, less the product of its first j entries with those of the `other` row."""
+    even, odd = load(factor, row + j), zeros()
+    for k in range(0, j - 1, 2):
+        even -= load(factor, row + k) * load(factor, other + k)
+        odd -= load(factor, row + k + 1) * load(factor, other + k + 1)
+    if j % 2:
+        odd -= load(factor, row + j - 1) * load(factor, other + j - 1)
+    return even + odd
+
+
+@kernel(BLOCK, types.int64, types.int64, types.int32[::1], BLOCK, BLOCK, BLOCK)
+def _eliminate(
+    factor: Floats, base: int, width: int, rows: Indices, sums: Floats, inner: Floats, least: Floats
+) -> None:
+    """Dense Cholesky of one supernode, with no pivot below `least`.
+
+    `sums` are the row sums of the Schur complement, and are updated. `inner` is scratch for the
+    row sums of the supernode's diagonal block.
+    """
+    start = rows[0]
+    for j in range(width):
+        store(inner, j, load(sums, start + j))
+    for i in range(width, len(rows)):
         row = base + row_start(i, width)
-        for j in range(min(i + 1, width)):
+        for j in range(width):
+            _subtract(inner, j, load(factor, row + j))
+
+    for j in range(width):
+        own, below = base + row_start(j, width), zeros()
+        for i in range(j + 1, width):
+            row = base + row_start(i, width)
+            entry = _reduced(factor, row, own, j)
+            store(factor, row + j, entry)
+            below += entry
+        store(factor, own + j, load(inner, j) - below)
+        for lane in range(WIDTH):
+            factor[own + j, lane] = 1 / sqrt(max(abs(factor[own + j, lane]), least[j, lane]))
+        scale = load(factor, own + j)
+        inner_share, share = load(inner, j) * scale, load(sums, start + j) * scale
+        store(sums, start + j, share)
+        for i in range(j + 1, width):
+            at = base + row_start(i, width) + j
+            entry = load(factor, at) * scale
+            store(factor, at, entry)
+            _subtract(inner, i, entry * inner_share)
+            _subtract(sums, start + i, entry * share)
+
+    for i in range(width, len(rows)):
+        row, total = base + row_start(i, width), zeros()
+        for j in range(width):
             other = base + row_start(j, width)
-            even, odd = load(factor, row + j), zeros()
-            for k in range(0, j - 1, 2):
-                even -= load(factor, row + k) * load(factor, other + k)
-                odd -= load(factor, row + k + 1) * load(factor, other + k + 1)
-            if j % 2:
-                odd -= load(factor, row + j - 1) * load(factor, other + j - 1)
-            if j < i:
-                store(factor, row + j, (even + odd) * load(factor, other + j))
-                continue
-            store(factor, row + j, even + odd)
-            for lane in range(WIDTH):
-                pivot = max(abs(factor[row + j, lane]), _LEAST_PIVOT * diagonal[j, lane])
-                factor[row + j, lane] = pivot**-0.5
+            entry = _reduced(factor, row, other, j) * load(factor, other + j)
+            store(factor, row + j, entry)
+            total += entry * load(sums, start + j)
+        _subtract(sums, rows[i], total)
 
 
-@kernel(PENCIL, BLOCK, _INDICES, _INDICES, _LAYOUT, types.int64[:, ::1], BLOCK, BLOCK, _INDICES)
+@kernel(
+    PENCIL, types.float64[::1], BLOCK, _INDICES, _INDICES, _LAYOUT, types.int64[:, ::1], BLOCK,
+    BLOCK, BLOCK, BLOCK, _INDICES,
+)  # fmt: skip
 def factorise(
     pencil: Matrix,
+    row_sums: Floats,
     shifts: Floats,
     order: Indices,
     position: Indices,
     layout: Layout,
     notes: Indices,
-    diagonal: Floats,
+    sums: Floats,
+    inner: Floats,
+    least: Floats,
     factor: Floats,
     chosen: Indices,
 ) -> None:
@@ -100,6 +148,7 @@ def factorise(
 
     `notes` last from call to call. They hold each column's supernode, and for each supernode the
     head of a list of those that update it, its link in such a list, and its next unused row.
+    `sums` start as zeros, and last too. `inner` and `least` are scratch for the widest supernode.
     """
     starts, columns, entries = pencil
     first, row_starts, rows, entry_starts = layout
@@ -113,17 +162,21 @@ def factorise(
         for i in range(height):
             places[rows[row_starts[node] + i]] = entry_starts[node] + row_start(i, width)
         for j in range(width):
-            for p in range(starts[order[start + j]], starts[order[start + j] + 1]):
+            unknown, mass_sum = order[start + j], 0.0
+            for p in range(starts[unknown], starts[unknown + 1]):
                 row = position[columns[p]]
+                mass_sum += entries[p, 1]
                 if row >= start + j:
                     store(factor, places[row] + j, shift * entries[p, 1] + entries[p, 0])
-            store(diagonal, j, load(factor, places[start + j] + j))
+            store(sums, start + j, load(sums, start + j) + (shift * mass_sum + row_sums[unknown]))
+            store(least, j, load(factor, places[start + j] + j) * _LEAST_PIVOT)
 
         # The supernode itself ends its list, so that it too is passed on to its next target.
         other = heads[node]
         while True:
             if other < 0:
-                _eliminate(factor, entry_starts[node], width, height, diagonal)
+                own_rows = rows[row_starts[node] : row_starts[node + 1]]
+                _eliminate(factor, entry_starts[node], width, own_rows, sums, inner, least)
                 other, unused[node] = node, row_starts[node]
             following, begin, stop = links[other], unused[other], row_starts[other + 1]
             end = begin

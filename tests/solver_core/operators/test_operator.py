@@ -170,12 +170,6 @@ def line(size, diagonal=2.0):
     return diags_array([-1.0, diagonal, -1.0], offsets=[-1, 0, 1], shape=(size, size))
 
 
-def normalised():
-    plain = laplacian(csr_array(np.abs(line(300, 0.0).toarray())))
-    scale = diags_array(plain.diagonal() ** -0.5)
-    return scale @ plain @ scale
-
-
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
@@ -185,7 +179,7 @@ def normalised():
         ({"stiffness": -line(9)}, "not positive semidefinite"),
         ({"stiffness": line(9, 1.5)}, "not positive semidefinite"),
         ({"stiffness": line(5000, 1.9999)}, "not positive semidefinite|not definite enough"),
-        ({"stiffness": normalised()}, "not definite enough"),
+        ({"stiffness": abs(laplacian(line(300).toarray()))}, "not definite enough"),
         ({"stiffness": line(9), "mass": line(9, 1.0)}, "mass is not positive definite"),
         ({"stiffness": line(900), "mass": line(900, 1.9)}, "mass is not positive definite"),
         ({"stiffness": line(9), "mass": 0 * eye_array(9)}, "mass is not positive definite"),
