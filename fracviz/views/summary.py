@@ -37,6 +37,9 @@ FIGURES = {
     "seconds": ("time", "Time of the shifted solves. PyAMG stands in while faster kernels load."),
 }
 _DISTANCES = ("l2_error", "max_error")
+_WITHOUT_DATA = (
+    "The error here leaves out the part of u that the boundary data bring. The Mesh tab counts it."
+)
 
 
 def summary(problem: Problem) -> Iterator[dict[str, Any]]:
@@ -81,8 +84,8 @@ def summary(problem: Problem) -> Iterator[dict[str, Any]]:
         if np.isfinite(estimate):
             figures["error"] = f"≈ {scientific(estimate, digits=2)}"
             notes = others
-            if problem.g:
-                notes.append("The estimate leaves out the part of u that the boundary data bring.")
+        if problem.g:
+            notes = [*notes, _WITHOUT_DATA]
     yield {"figures": figures, "notes": notes}
 
 

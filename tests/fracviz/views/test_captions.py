@@ -119,6 +119,12 @@ def test_the_strip_has_the_estimate_of_the_table():
     )
 
 
+@pytest.mark.parametrize("f", [0, 1])
+def test_the_strip_says_that_it_leaves_out_boundary_data(f):
+    notes = SummaryView(state_of(f"domain=square&level=3&f={f}&g=x^2")).job().result()["notes"]
+    assert "boundary data" in notes[-1] and "Mesh tab" in notes[-1]
+
+
 def test_an_exact_solution_gives_both_errors_with_their_rates():
     wave = "sin(pi*x)*sin(pi*y)"
     query = f"domain=square&s=0.5&k=2&level=4&f={wave}&exact={wave}/(pi*sqrt(2))"
