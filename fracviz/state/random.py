@@ -100,7 +100,7 @@ class RandomOptions(param.Parameterized):
         Observations stay in a domain of their dimension, and wait `aside` in any other.
         """
         if old_dim == new_dim:
-            return {"point": ""}
+            return {"point": "", "tidied": ()}
         aside = dict(self.aside)
         with suppress(InputError):  # text that is no list of observations
             aside[old_dim] = self.observations

@@ -86,7 +86,7 @@ def fit(setting: Setting, data: Data) -> Fitted:
         notes.append("A fit has Robin's boundary condition, so the boundary was set to it.")
     check = found.leave_one_out
     verdict = (
-        f"Fitted by maximum likelihood. Left out in turn, the observations are predicted to "
+        "Fitted by maximum likelihood, which heeds near pairs most. The leave-one-out error is "
         f"{scientific(check.rmse, 2)} (root mean square)."
     )
     settings = (*values.items(), ("edge", "robin"))
