@@ -19,7 +19,7 @@ from .options import add_options, read_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_options(parser, OPTIONS | COMMAND_OPTIONS)
+    add_options(parser, {**OPTIONS, **COMMAND_OPTIONS})
     parser.add_argument(
         "--observations", metavar="FILE", help="a table of coordinates and values to condition on"
     )

@@ -103,7 +103,7 @@ def variance_shot(setting: Setting, data: Data) -> FieldShot:
     field = setting.field()
     space = field.model.space
     if data.rows:
-        spread = data.condition(field).std()
+        spread: Any = data.condition(field).std()
         variance, there = spread.values**2, spread(data.points).ravel() ** 2
         caption = (
             f"Given the observations, it is {_span(there, setting)} at them and up to "
