@@ -12,10 +12,9 @@ import numpy as np
 from ..support.arrays import Floats
 from ..support.cancel import checkpoint
 from ..support.errors import ConvergenceError
+from ..support.simd import WIDTH
 from .zolotarev import zolotarev_nodes, zolotarev_shifts
 
-# The solvers take four shifts for the price of one.
-_BATCH = 4
 _MOST = 120
 
 
@@ -37,11 +36,11 @@ class FixedShifts:
 
     @classmethod
     def fewest(cls, s: float, low: float, high: float, tol: float) -> "FixedShifts":
-        """As few as keep the error within `tol` from `low` to `high`, for every c."""
+        """The fewest shifts that keep the error within `tol` from `low` to `high`, for every c."""
         high = max(high, 10 * low)
         # The error is largest where the knee of the function is in or near the spectrum.
         knees = np.geomspace(low / 100, 100 * high, 13)
-        for count in range(_BATCH, _MOST + 1, _BATCH):
+        for count in range(WIDTH, _MOST + 1, WIDTH):
             checkpoint()
             shifts = zolotarev_shifts(low, high, (np.arange(count) + 0.5) / count)
             trial = cls(shifts, np.r_[low, zolotarev_nodes(low, high, 6 * count), high])
@@ -50,7 +49,7 @@ class FixedShifts:
         raise ConvergenceError("Round-off keeps the implicit solves above tol: raise it.")
 
     def resolvent(self, s: float, strength: float) -> Fit:
-        """1 / (1 + strength · λ^s)."""
+        """The best fit to 1 / (1 + strength · λ^s)."""
         x = strength * self.grid**s
         kept, lost = 1 / (1 + x), x / (1 + x)
         if np.median(x) > 1:
@@ -60,7 +59,7 @@ class FixedShifts:
         return Fit(1 - fit.constant, -fit.weights, fit.error)
 
     def power(self, s: float) -> Fit:
-        """λ^s."""
+        """The best fit to λ^s."""
         return self._fit(self.grid**s, self.grid**s)
 
     def _fit(self, values: Floats, scale: Floats) -> Fit:

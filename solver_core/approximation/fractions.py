@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..support.arrays import Floats
+from ..support.simd import WIDTH
 from .zolotarev import zolotarev_shifts
 
-_BATCH, _MOST = 4, 40
+_MOST = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +44,8 @@ def simple_fractions(p: float, high: float, dim: int, tol: float) -> Fractions:
 
     # A steep power is negligible long before the end of the spectrum.
     tops = np.geomspace(min(3, high), high, 10)
-    best = fit(_BATCH, high)
-    for count in range(2 * _BATCH, _MOST + 1, _BATCH):
+    best = fit(WIDTH, high)
+    for count in range(2 * WIDTH, _MOST + 1, WIDTH):
         if best[0] <= tol:
             break
         found = min((fit(count, top) for top in tops), key=lambda each: each[0])

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..support.arrays import Floats, read_only
 from ..support.cancel import checkpoint
 
-# From this ratio of the nodes on, which thin layers give, the outermost shifts lose digits.
+# Beyond this ratio of the nodes, which thin boundary layers reach, the outer shifts lose digits.
 _WIDE = 1e12
 
 
@@ -89,14 +89,14 @@ def rational_from_nodes(s: float, nodes: ArrayLike) -> Rational:
     if np.count_nonzero(large := sizes > 0.5) > 1:
         modes[large] = _diagonalise(modes[large], z / (z + 1))[1]
     if is_wide:
-        modes = _polished(modes, 1 / (z + 1), z / (z + 1))
+        modes = _newton_step(modes, 1 / (z + 1), z / (z + 1))
     mass, stiffness = modes**2 @ (1 / (z + 1)), modes**2 @ (z / (z + 1))
     shifts, weights = centre * stiffness / mass, centre ** (1 - s) * (modes @ root) ** 2 / mass
     order = np.argsort(shifts)
     return Rational(s, nodes, shifts[order], weights[order])
 
 
-def _polished(modes: Floats, mass_form: Floats, stiffness_form: Floats) -> Floats:
+def _newton_step(modes: Floats, mass_form: Floats, stiffness_form: Floats) -> Floats:
     """One Newton step towards modes that diagonalise both forms, each relative to its own size."""
     mass, stiffness = ((modes * form) @ modes.T for form in (mass_form, stiffness_form))
     shifts = np.diag(stiffness) / np.diag(mass)

@@ -29,23 +29,23 @@ def fewest_nodes(s: float, low: float, high: float, tol: float) -> Rational:
 
 
 def zolotarev_nodes(low: float, high: float, count: int) -> Floats:
-    """Where to interpolate, in rising order."""
+    """The best `count` interpolation points on [low, high], in rising order."""
     places = (np.arange(count) + 0.5) / count
     _, _, dn = _elliptic(low, high, places)
     return np.where(places <= 0.5, low / dn**2, high * dn**2)
 
 
 def zolotarev_shifts(low: float, high: float, places: Floats) -> Floats:
-    """Minus the poles, for even `places` in (0, 1). They reach well beyond both ends."""
+    """The negated best poles, for evenly spaced `places` in (0, 1). They reach beyond both ends."""
     sn, cn, _ = _elliptic(low, high, places)
     return np.where(places <= 0.5, low * (sn / cn) ** 2, high * (cn / sn) ** 2)
 
 
 def spread_shifts(low: float, high: float, start: int, stop: int) -> Floats:
-    """Part of an endless sequence of such shifts that is well spread wherever it is cut off."""
+    """Terms `start` to `stop` of a sequence of Zolotarev shifts with well-spread prefixes."""
     return zolotarev_shifts(low, high, (0.5 + np.arange(start, stop) * _GOLDEN) % 1)
 
 
 def _elliptic(low: float, high: float, places: Floats) -> tuple[Floats, Floats, Floats]:
-    """sn, cn and dn from the nearer end: near parameter 1 they are accurate only up to half way."""
+    """Jacobi's sn, cn and dn, measured from the nearer end of the interval to keep their digits."""
     return ellipj(np.minimum(places, 1 - places) * ellipkm1(low / high), 1 - low / high)[:3]

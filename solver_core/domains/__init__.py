@@ -46,7 +46,7 @@ def as_domain(given: object, keep_cracks: bool = False) -> Domain:
 
 
 def find_domain(given: object, keep_cracks: bool = False) -> Domain:
-    """The same, or a file. Never call this on text from a web page: it opens paths."""
+    """Whatever `as_domain` takes, or a path. Never call this on text from a web page."""
     if isinstance(given, str) and given not in BUILT_IN:
         path = PurePath(given)
         if path.suffix or path.name != given or os.path.isfile(given):

@@ -47,7 +47,7 @@ class Domain:
     exact: Exact | None = None
     # The rate that a re-entrant corner allows, where that is known.
     corner_rate: float | None = None
-    # The like of `tags` for `mesh.inner`. A name may be in both.
+    # For each tag, whether each facet of `mesh.inner` has it. A name may also be in `tags`.
     inner_tags: Mapping[str, Mask] = field(default_factory=dict)
     # By their names in formulas: sets of cells, and a number for each vertex or cell.
     regions: Mapping[str, Mask] = field(default_factory=dict)

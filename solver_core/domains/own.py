@@ -34,7 +34,7 @@ def read_domain(path: str | PathLike[str], keep_cracks: bool = False) -> Domain:
 
 
 def uploaded(name: str, data: bytes, keep_cracks: bool = False) -> Domain:
-    """The same for a file's content, within the limits on uploads. No path is opened."""
+    """The domain in an uploaded file's content, within the limits on uploads. No path is opened."""
     from ..inputs.files import read_domain_bytes
 
     mesh = read_domain_bytes(name, data, keep_cracks=keep_cracks)

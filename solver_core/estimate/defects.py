@@ -15,6 +15,7 @@ from ..shifted.engines import engine
 from ..shifted.ritz import ritz_pairs
 from ..shifted.solves import TOLERANCE
 from ..support.arrays import Floats, Indices
+from ..support.simd import WIDTH
 from ..support.threads import serial_blas
 from .fluxes import Fluxes
 from .grid import Grid
@@ -107,7 +108,6 @@ def measure_defects(
     is the part of f in the null space of S, or None.
     """
     # These load the compiled kernels.
-    from ..shifted.lanes import WIDTH
     from ..support.threads import on_threads, threads_for
     from .enriched import Enriched
 

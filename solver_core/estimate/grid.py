@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from ..support.arrays import Floats
+from ..support.simd import WIDTH
 
 # The steps in log z. The longest makes the trapezoidal rule wrong by a tenth at most.
 _STEPS = 2.0, 3.3
@@ -26,10 +27,10 @@ class Grid:
 
     @classmethod
     def over(cls, lowest: float, highest: float) -> Self:
-        """The grid for a spectrum. Its size is a multiple of 4, as shifts are solved in fours."""
+        """The grid for a spectrum. Its size is a multiple of the WIDTH of the solves."""
         first = lowest / 8
         span = log(highest / first)
-        count = 4 * ceil((span / _STEPS[1] + 2) / 4) - 1
+        count = WIDTH * ceil((span / _STEPS[1] + 2) / WIDTH) - 1
         return cls(first, max(span / (count - 1), _STEPS[0]), count)
 
     @property

@@ -97,7 +97,7 @@ class Discretisation(Matrices):
 
     @property
     def stand_in(self) -> "Discretisation":
-        """With uniform data, some hundred unknowns will do."""
+        """A coarser level of some hundred unknowns, unless coefficients or conditions vary."""
         if (
             (isinstance(self.a, Field) and not self.a.is_constant)
             or self.kappa
@@ -135,7 +135,7 @@ class Discretisation(Matrices):
 
     @shared_property
     def _is_free(self) -> Mask:
-        """A mask is filled several times faster than a list of indices."""
+        """`free` as a mask, through which a vector is filled several times faster."""
         is_free = np.zeros(self.space.numbering.count, dtype=bool)
         is_free[self.free] = True
         return is_free

@@ -34,7 +34,7 @@ class Matrices(PickledWithoutCaches, ABC):
     @property
     @abstractmethod
     def row_sums(self) -> Floats:
-        """Those of S, free of cancellation: exactly 0 wherever S takes constants to 0."""
+        """The row sums of S, free of cancellation: exactly 0 wherever S takes constants to 0."""
 
     @property
     @abstractmethod
@@ -48,7 +48,7 @@ class Matrices(PickledWithoutCaches, ABC):
 
     @property
     def dim(self) -> int | None:
-        """That of the mesh, if there is one."""
+        """The dimension of the mesh, or None if there is no mesh."""
         return None
 
     @property
@@ -134,7 +134,7 @@ class Matrices(PickledWithoutCaches, ABC):
         return functions - columns @ (duals.T @ functions) if self.nullity else functions
 
     def split_load(self, load: Floats) -> tuple[Floats, Floats]:
-        """A load as `rest` + M `mean`, with `mean` in the null space and `rest` blind to it."""
+        """Split a load into `rest` + M `mean`. `mean` is in the null space, `rest` orthogonal."""
         columns, duals = self.constants
         if not self.nullity:
             return load, np.zeros(self.n)

@@ -44,7 +44,7 @@ class Pencil:
 
     @property
     def entries(self) -> Floats:
-        """Those of S and of M, side by side."""
+        """The stored entries of S and of M, as two columns."""
         return self.pair.data.view(float).reshape(-1, 2)
 
     @property
@@ -57,7 +57,7 @@ class Pencil:
 
     @property
     def diagonals(self) -> tuple[Floats, Floats]:
-        """Those of S and of M."""
+        """The diagonals of S and of M."""
         diagonal = self.pair.diagonal()
         return diagonal.real, diagonal.imag
 

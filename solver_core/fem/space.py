@@ -150,9 +150,9 @@ class Space(PickledWithoutCaches):
     def interpolate(
         self, values: Floats, key: Hashable, cells: Indices | None, points: Floats
     ) -> Floats:
-        """The same for any `values` at the vertices of level 0, which `key` must identify.
+        """Interpolate `values` at the vertices of level 0 to points. `key` must identify them.
 
-        Where level 0 is itself a graded mesh, they are those of the mesh that it was made from.
+        Where level 0 is itself a graded mesh, they belong to the mesh that it was made from.
         """
         if (onto := self.domain.mesh.prolongation) is not None:
             values = cached(("graded", self.domain.key, key), lambda: onto @ values)

@@ -1,4 +1,4 @@
-"""The greedy rule: ask of the true mode error β what the paper asks of its bound g."""
+"""The greedy rule, which imposes the paper's condition on the true mode error β in place of g."""
 
 from dataclasses import dataclass, replace
 from math import log
@@ -12,13 +12,16 @@ from .rule import Selection, Setting
 
 # β cannot be told from zero below this.
 _ROUND_OFF = 2e-14
-# For small r + s the energy would forgive more, but the values near the boundary would show it.
+# The largest β allowed. For small r + s more would suit the energy, but spoil u near the boundary.
 _VISIBLE = 0.01
 
 
 @dataclass(frozen=True)
 class GreedyRule:
-    """Start from λ_0 and add a node wherever β is furthest above the bound, until it is nowhere."""
+    """Start from λ_0, and add a node where the mode error β most exceeds the paper's bound.
+
+    The rule stops once β is within the bound everywhere. A smaller `constant` tightens the bound.
+    """
 
     name: ClassVar[str] = "greedy"
     constant: float = 0.05

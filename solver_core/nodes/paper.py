@@ -90,7 +90,7 @@ class PaperRule:
 
 
 def _first_weyl_index(condition: Condition, weyl: Weyl) -> int:
-    """m₀: from here on Weyl's g, which falls like 1/λ, is below the rising bound."""
+    """m₀, the first index at which Weyl's values meet the condition. Their g falls like 1/λ."""
     ratio = (_WEYL_CONSTANT / condition.scaled_h ** (2 * condition.q)) ** (1 / (1 + condition.t))
     return max(1, ceil(weyl.count(ratio * condition.lowest)))
 

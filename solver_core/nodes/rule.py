@@ -1,4 +1,4 @@
-"""What every rule for the nodes takes and gives."""
+"""The input and the result of a rule that chooses the nodes."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass

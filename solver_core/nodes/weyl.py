@@ -21,14 +21,14 @@ class Weyl:
     measure: float
 
     def count(self, eigenvalue: float) -> float:
-        """About how many eigenvalues lie below this one."""
+        """About how many eigenvalues lie below `eigenvalue`."""
         return float(self._density * eigenvalue ** (self.dim / 2))
 
     def eigenvalues(self, m: ArrayLike) -> Floats:
         return ((np.asarray(m, dtype=float) + 1) / self._density) ** (2 / self.dim)
 
     def two_term(self, m: ArrayLike, perimeter: float) -> Floats:
-        """With the boundary term, which makes the count pass the middle of its m-th step."""
+        """The eigenvalues by Weyl's law with its boundary term, at which the count is m + 1/2."""
         d, count = self.dim, np.asarray(m, dtype=float) + 0.5
         boundary = _unit_ball(d - 1) * perimeter / (4 * (2 * pi) ** (d - 1))
         root = np.sqrt(self.eigenvalues(m))

@@ -18,14 +18,15 @@ from ..shifted.eigenvalues import lowest_eigenpairs, lowest_pair
 from ..shifted.engines import engine
 from ..support.arrays import Floats
 from ..support.errors import ConvergenceError
+from ..support.simd import WIDTH
 from .products import forward, norm
 
 Function = Callable[[Floats], Floats]
 
 _GRID = 6_000
-_BATCH = 8
+_BATCH = 2 * WIDTH
 _MOST = 400
-# Up to so many unknowns, all eigenpairs cost less than the solves; and are affordable at all.
+# A dense eigendecomposition is the first choice up to _SMALL unknowns, and a fallback up to _DENSE.
 _SMALL, _DENSE = 200, 4_000
 _SOLVE_TOLERANCE = 1e-13
 # The share of the function's largest value below which the solves' own errors take over.
@@ -34,7 +35,10 @@ _ROUND_OFF = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class _Step:
-    """New functions φ = mixᵀ (φ_last / (λ + shifts) − overlapᵀ φ_old), and the fit with them."""
+    """One block step of rational Arnoldi: φ = mixᵀ (φ_last / (λ + shifts) − overlapᵀ φ_old).
+
+    `coefficients` expand the function in the new φ, and `error` is the largest error that is left.
+    """
 
     shifts: Floats
     overlap: Floats

@@ -66,11 +66,13 @@ def _null_vector(matrix: csr_array, piece: Indices, round_off: float) -> Floats:
     """A z with Sz = 0 on each piece that is singular, by inverse iteration, and 1 on the others."""
     diagonal = matrix.diagonal()
     shifted = PlainMatrices(matrix, diags_array(diagonal), matrix.sum(axis=1))
+    if shifted.hierarchy.eigenvalues.min(initial=0) < -1e3 * round_off:
+        return np.ones(len(diagonal))  # S is indefinite, which the caller will report.
     systems, z = Prepared(shifted, np.array([4 * round_off])), diagonal**-0.5
     for _ in range(_ITERATIONS):
         try:
             z = next(systems.solve(diagonal * z, 1e-10)).vectors[:, 0]
-        except ConvergenceError:  # S is indefinite, which the caller will report.
+        except ConvergenceError:
             return np.ones(len(z))
         z = z / np.sqrt(np.bincount(piece, z**2)[piece] / np.bincount(piece)[piece])
         residual, allowed = matrix @ z, row_noise(matrix @ diags_array(z), round_off) / 2

@@ -140,11 +140,11 @@ class Operator:
         """function(L) M⁻¹ load from a reduced basis, which is cached under the load's `key`.
 
         The first use costs about three full solves, and each further function none. The load must
-        be blind to constants in the null space (see `Matrices.split_load`), and the function as
-        tame as a power or a decaying exponential: `apply` takes the others. The basis grows until
-        the error is 1e-6 of the result, or is below `enough` everywhere.
+        be orthogonal to the null space of S (see `Matrices.split_load`), and the function as smooth
+        as a power or a decaying exponential: `apply` takes any other. The basis grows until the
+        error is 1e-6 of the result, or is below `enough` everywhere.
         """
-        if not (load[len(load) // 2] or load.any()):  # one entry spares most a pass over all
+        if not (load[len(load) // 2] or load.any()):  # One entry usually settles it.
             return Combination(function(np.empty(0)), np.empty((0, self.n)), np.empty(0))
         basis = reduced_basis(self.matrices, self.offset, key)
         return basis.apply(self.matrices, load, lambda z: function(z + self.offset), enough)
@@ -173,7 +173,7 @@ class Operator:
         return self._in_parts(lambda values: values**p, on_rest, tol, vector)
 
     def _in_parts(self, function: Function, on_rest: Action, tol: float, vector: Floats) -> Floats:
-        """Constants in the null space of S have the eigenvalue κ², and need no solve."""
+        """function(L) vector, where `on_rest` maps the part that is outside the null space of S."""
         matrices, rest = self.matrices, self.matrices.without_constants(vector)
         mean, factor = vector - rest, 0.0
         if matrices.nullity:
@@ -195,7 +195,7 @@ class Operator:
 
 
 class _Power(LinearOperator):
-    """Checks its vectors first, so that a wrong one gets an `InputError` and not SciPy's."""
+    """A power of L. It checks its vectors itself, so that a wrong one raises an `InputError`."""
 
     def __init__(self, n: int, act: Action, transposed: Action) -> None:
         super().__init__(float, (n, n))
@@ -221,7 +221,7 @@ def _tolerance(tol: object) -> float:
 
 
 def _by_column(n: int, given: Any, act: Action) -> Floats:
-    """`act` on a vector or on each column, and on real and imaginary parts apart."""
+    """Check a vector or an array, and apply `act` to each real or imaginary part of a column."""
     try:
         array = np.asarray(given)
     except ValueError:

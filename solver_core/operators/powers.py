@@ -15,7 +15,7 @@ from .resolvents import resolvent_product
 
 # CG's recurrences go on falling below this, but the solutions no longer improve.
 _TIGHTEST = 1e-14
-# Of the tolerance. The rest is CG's, whose digits come cheaper than further shifts.
+# The share of the tolerance for the rational function. CG, whose digits cost less, gets the rest.
 RATIONAL_SHARE = 0.75
 
 

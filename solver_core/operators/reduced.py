@@ -1,4 +1,4 @@
-"""Any function of the operator applied to one load, with no solve: the reduced basis."""
+"""The reduced basis, which applies any function of the operator to one load with no new solve."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
@@ -19,24 +19,23 @@ from ..shifted.solves import Solves
 from ..support.arrays import Floats
 from ..support.cache import cached
 from ..support.errors import ConvergenceError
+from ..support.simd import WIDTH
 
 Function = Callable[[Floats], Floats]
 
-_BATCH = 4
-_FIRST = 24
-_ROOM = 32
-_MOST = 160
-# The check compares with the basis less its last batch, whose error is some ten times larger.
+_FIRST_SOLVES = 24
+_MOST_SOLVES = 160
+# The most that leaving out the last WIDTH solves may change a result. Its error is about a tenth.
 _TOLERANCE = 1e-6
 # Combining the solves magnifies their errors, so they are tighter than usual.
 _SOLVE_TOLERANCE = 1e-9
-# From this ratio of Ritz values on, as thin boundary layers give it, `eigh` loses the high ones.
+# Beyond this ratio of Ritz values, which thin boundary layers reach, `eigh` loses the high values.
 _WIDE = 1e10
 
 
 @dataclass(frozen=True, eq=False)
 class Combination:
-    """The vector `coefficients @ rows`, not yet formed. `loads` are the rows times b."""
+    """The vector `coefficients @ rows`, not yet formed. `loads` are the rows times the load b."""
 
     coefficients: Floats
     rows: Floats
@@ -48,20 +47,20 @@ class Combination:
 
 
 @dataclass(frozen=True, eq=False)
-class _Projection:
-    """The Ritz pairs of the first vectors of the basis, and the load's share in each."""
+class _RitzPairs:
+    """The Ritz pairs on a basis, and the product of the load with each Ritz vector."""
 
     values: Floats
     vectors: Floats
     shares: Floats
 
     @classmethod
-    def of(cls, mass: Floats, load: Floats) -> "_Projection":
+    def of(cls, mass: Floats, load: Floats) -> "_RitzPairs":
         values, vectors = ritz_pairs(mass)
         return cls(values, vectors, vectors.T @ load)
 
-    def sharpened(self, rows: Floats, mass: csr_array, load: Floats) -> "_Projection":
-        """With the high Ritz values of a wide spectrum too, which round-off in the low ones hides.
+    def refined(self, rows: Floats, mass: csr_array, load: Floats) -> "_RitzPairs":
+        """Recompute the pairs of a wide spectrum, in which round-off has spoilt the high values.
 
         The mass matrix of the Ritz vectors is graded, and Jacobi's method keeps all its digits.
         """
@@ -71,33 +70,38 @@ class _Projection:
         factor = np.linalg.cholesky(ritz @ (mass @ ritz.T)).T
         roots, _, rotation, scales, *_ = dgejsv(factor, joba=0, jobu=3, jobv=0, jobr=0, jobp=0)
         values = (roots * scales[0] / scales[1]) ** -2
-        return _Projection(values, self.vectors @ rotation, ritz @ load @ rotation)
+        return _RitzPairs(values, self.vectors @ rotation, ritz @ load @ rotation)
 
     def coefficients(self, function: Function) -> Floats:
         return (function(self.values) * self.values * self.shares) @ self.vectors.T
 
 
 @dataclass(frozen=True, eq=False)
-class _State:
-    """S-orthonormal `rows` with their mass matrix, loads and heights, from so many `snapshots`."""
+class _Basis:
+    """An S-orthonormal basis `rows` of the span of a number `snapshots` of shifted solves.
+
+    `mass` and `load` are M and b in this basis. `whole` has the Ritz pairs of all the rows, and
+    `check` those of the rows before the last batch of solves.
+    """
 
     rows: Floats
     mass: Floats
     load: Floats
-    heights: Floats
+    max_norms: Floats
     snapshots: int
-    whole: _Projection
-    check: _Projection
+    whole: _RitzPairs
+    check: _RitzPairs
 
     def suffices(self, function: Function, enough: float) -> bool:
+        """Whether the error is within the relative tolerance, or the absolute one `enough`."""
         if enough == np.inf:
             return True
         whole = self.whole.coefficients(function)
         change = whole.copy()
         change[..., : len(self.check.values)] -= self.check.coefficients(function)
-        # The heights bound the change at no cost, but several times too high.
-        size = float((np.abs(whole) * self.heights).max(initial=0))
-        if np.max(np.abs(change) @ self.heights) <= max(_TOLERANCE * size, enough):
+        # The rows' maximum norms bound the change at no cost, but several times too high.
+        size = float((np.abs(whole) * self.max_norms).max(initial=0))
+        if np.max(np.abs(change) @ self.max_norms) <= max(_TOLERANCE * size, enough):
             return True
         if change.ndim > 1:
             return False
@@ -116,14 +120,16 @@ class ReducedBasis:
         self._range = lowest, 2 * highest
         # Over a wide spectrum one batch checks too little of it, so the basis starts larger.
         is_wide = highest > _WIDE * lowest
-        self._first = _BATCH * ceil(1.5 * log(highest / lowest) / _BATCH) if is_wide else _FIRST
+        self._first = (
+            WIDTH * ceil(1.5 * log(highest / lowest) / WIDTH) if is_wide else _FIRST_SOLVES
+        )
         self._lock = Lock()
-        nothing = _Projection.of(np.empty((0, 0)), np.empty(0))
+        nothing = _RitzPairs.of(np.empty((0, 0)), np.empty(0))
         empty = np.empty(0)
-        self._state = _State(np.empty((0, n)), np.empty((0, 0)), empty, empty, 0, nothing, nothing)
-        # A state sees only its own rows, so the next one can be written behind them.
-        self._room = np.empty((self._first + _ROOM - _FIRST, n))
-        self.nbytes = self._room.nbytes
+        self._state = _Basis(np.empty((0, n)), np.empty((0, 0)), empty, empty, 0, nothing, nothing)
+        # Each `_Basis` views only its own rows, so new rows can be added while it is in use.
+        self._storage = np.empty((self._first + 2 * WIDTH, n))
+        self.nbytes = self._storage.nbytes
 
     def apply(
         self, matrices: Matrices, load: Floats, function: Function, enough: float
@@ -135,19 +141,23 @@ class ReducedBasis:
                     self._state = self._enriched(state, matrices, load)
         return Combination(state.whole.coefficients(function), state.rows, state.load)
 
-    def _enriched(self, state: _State, matrices: Matrices, load: Floats) -> _State:
-        total = state.snapshots + _BATCH if state.snapshots else self._first
-        if total > _MOST:
-            raise ConvergenceError(f"The reduced basis still falls short after {_MOST} solves.")
+    def _enriched(self, state: _Basis, matrices: Matrices, load: Floats) -> _Basis:
+        total = state.snapshots + WIDTH if state.snapshots else self._first
+        if total > _MOST_SOLVES:
+            raise ConvergenceError(
+                f"The reduced basis still falls short after {_MOST_SOLVES} solves."
+            )
         shifts = spread_shifts(*self._range, state.snapshots, total)
 
         path, mass_matrix = engine("fused")[1], matrices.pencil.mass
         count = len(state.rows)
-        if count + len(shifts) > len(self._room):
-            self._room = np.empty((count + 2 * len(shifts), matrices.n))
-            self._room[:count] = state.rows
-        rows, mass = self._room, np.pad(state.mass, (0, len(shifts)))
-        loads, heights = (np.pad(each, (0, len(shifts))) for each in (state.load, state.heights))
+        if count + len(shifts) > len(self._storage):
+            self._storage = np.empty((count + 2 * len(shifts), matrices.n))
+            self._storage[:count] = state.rows
+        rows, mass = self._storage, np.pad(state.mass, (0, len(shifts)))
+        loads, max_norms = (
+            np.pad(each, (0, len(shifts))) for each in (state.load, state.max_norms)
+        )
         # The next batches are being solved on other threads meanwhile.
         for solved in _batches(path.solve_shifted(matrices, shifts, load, _SOLVE_TOLERANCE)):
             before = count
@@ -157,14 +167,14 @@ class ReducedBasis:
             mass[:count, before:count] = rows[:count] @ (mass_matrix @ new)
             mass[before:count, :count] = mass[:count, before:count].T
             for i in range(before, count):
-                loads[i], heights[i] = (rows[i] * load).sum(), np.abs(rows[i]).max()
+                loads[i], max_norms[i] = (rows[i] * load).sum(), np.abs(rows[i]).max()
 
         mass, loads = mass[:count, :count], loads[:count]
         whole, check = (
-            _Projection.of(mass[:m, :m], loads[:m]).sharpened(rows[:m], mass_matrix, load)
+            _RitzPairs.of(mass[:m, :m], loads[:m]).refined(rows[:m], mass_matrix, load)
             for m in (count, before)
         )
-        return _State(rows[:count], mass, loads, heights[:count], total, whole, check)
+        return _Basis(rows[:count], mass, loads, max_norms[:count], total, whole, check)
 
 
 def reduced_basis(matrices: Matrices, offset: float, key: Hashable) -> ReducedBasis:
@@ -179,17 +189,17 @@ def _batches(groups: Iterable[Solves]) -> Iterator[Floats]:
     columns: list[Floats] = []
     for group in groups:
         columns.append(group.vectors)
-        if sum(each.shape[1] for each in columns) == _BATCH:
+        if sum(each.shape[1] for each in columns) == WIDTH:
             yield np.hstack(columns) if len(columns) > 1 else columns[0]
             columns = []
 
 
 def _orthonormal(new: Floats, rows: Floats, matrices: Matrices, path: Engine) -> Floats:
-    """What the columns add to the rows, S-orthonormal; nothing where that is round-off."""
+    """S-orthonormalise the columns against the rows, and drop any that are only round-off."""
     image = path.stiffness_times(matrices, new)
     overlap = rows @ image
     sizes = np.sqrt(np.einsum("ij,ij->j", new, image))
-    new, least = _less(new, rows, overlap, np.diag(1 / sizes)), 1e-22
+    new, least = _gram_schmidt_step(new, rows, overlap, np.diag(1 / sizes)), 1e-22
     # Each pass scales what is left up to unit size, and with it the last pass's round-off.
     for _ in range(2):
         new = matrices.without_constants(new)
@@ -197,12 +207,15 @@ def _orthonormal(new: Floats, rows: Floats, matrices: Matrices, path: Engine) ->
         overlap = rows @ image
         squares, directions = np.linalg.eigh(new.T @ image - overlap.T @ overlap)
         kept = squares > max(least, 1e-14 * squares.max(initial=0))
-        new, least = _less(new, rows, overlap, directions[:, kept] / np.sqrt(squares[kept])), 0.1
+        new, least = (
+            _gram_schmidt_step(new, rows, overlap, directions[:, kept] / np.sqrt(squares[kept])),
+            0.1,
+        )
     return new
 
 
-def _less(columns: Floats, rows: Floats, overlap: Floats, mix: Floats) -> Floats:
-    """(columns − rowsᵀ overlap) mix, in stretches that stay in the processor's cache."""
+def _gram_schmidt_step(columns: Floats, rows: Floats, overlap: Floats, mix: Floats) -> Floats:
+    """(columns − rowsᵀ overlap) mix, in chunks that stay in the processor's cache."""
     result = np.empty((len(columns), mix.shape[1]))
     for part in chunks(len(columns), 64):
         np.matmul(columns[part] - rows[:, part].T @ overlap, mix, out=result[part])

@@ -36,16 +36,16 @@ def resolvent_sum(
     tolerance: float = TOLERANCE,
     path: Engine | None = None,
 ) -> Applied:
-    """Σ weight (S + shift·M)⁻¹ load, for a load that is blind to the null space of S."""
+    """Σ weight (S + shift·M)⁻¹ load, for a load that is orthogonal to the null space of S."""
     solve = (path or engine("fused")[1]).solve_shifted
     return _sum(matrices, lambda b: solve(matrices, shifts, b, tolerance), weights, load)
 
 
 class Resolvents(Prepared):
-    """Shifts that will serve many loads and weights."""
+    """The shifted systems for fixed shifts, set up once for many loads and weights."""
 
     def sum(self, weights: Floats, load: Floats, tolerance: float = TOLERANCE) -> Applied:
-        """As `resolvent_sum`."""
+        """Σ weight (S + shift·M)⁻¹ load, for a load that is orthogonal to the null space of S."""
         return _sum(self.matrices, lambda b: self.solve(b, tolerance), weights, load)
 
 
@@ -75,7 +75,7 @@ def resolvent_product(
     tolerance: float = TOLERANCE,
     path: Engine | None = None,
 ) -> Applied:
-    """Each factor's sum in turn, applied to the result of the one before."""
+    """Apply a product of rational functions, each given by its shifts and weights, to M⁻¹ load."""
     steps: list[Applied] = []
     for shifts, weights in factors:
         if steps:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..fem.pencil import Pencil
 from ..support.arrays import Floats, Indices
-from .lanes import WIDTH
+from ..support.simd import WIDTH
 
 # CSR arrays with sorted columns. A pencil has the entries of S and M side by side.
 Matrix = tuple[Any, Any, Floats]
@@ -24,7 +24,7 @@ def arrays(pencil: Pencil) -> Matrix:
 
 
 def unsigned(indices: Indices) -> Indices:
-    """Numba checks a signed index for wrapping around at every use."""
+    """A view of the indices as unsigned, which spares Numba a test for negative ones."""
     return np.asarray(indices, np.int32).view(np.uint32)
 
 
@@ -33,5 +33,5 @@ def grouped(shifts: Floats) -> list[Floats]:
 
 
 def in_lanes(group: Floats) -> Floats:
-    """(1, WIDTH), with the last number repeated in the spare lanes."""
+    """A group of shifts as a row (1, WIDTH), with the last one repeated in the spare lanes."""
     return np.pad(np.asarray(group, dtype=float), (0, WIDTH - len(group)), mode="edge")[None]

@@ -1,4 +1,9 @@
-"""The lower end of the discrete spectrum. Constants in the null space are left out."""
+"""The lower end of the discrete spectrum. Constants in the null space are left out.
+
+Each of four eigensolvers has a case that the others serve badly. LOBPCG finds one pair on any mesh
+with no factorisation, and LAPACK all pairs of a small one. ARPACK finds many pairs in bounded
+memory. Block Lanczos finds values alone in 0.4 of ARPACK's time, which the sliders need.
+"""
 
 from functools import partial
 
@@ -12,7 +17,7 @@ from ..support.cache import cached
 from ..support.cancel import checkpoint
 from ..support.errors import ConvergenceError
 from .engines import Prepared, engine
-from .lanczos import block_values, restarted_pairs
+from .lanczos import arpack_pairs, block_lanczos_values
 from .pyamg_path import preconditioner, stiffness_times, superlu
 from .ritz import ritz_pairs
 from .solves import is_ill_conditioned, lost_in_round_off, trial_vector
@@ -22,7 +27,7 @@ _DENSE = 600
 _MOST_CANCELLATION = 1e24
 # Assembly adds the round-off of a cell's stiff direction to its soft one.
 _MOST_ANISOTROPY = 1e12
-# The widest spectrum whose low end `_dense_pairs` can refine.
+# The widest spectrum whose low end survives a dense eigendecomposition.
 _WIDEST = 1e23
 # The most unknowns, by dimension, for which many eigenvalues take a few seconds at most.
 AFFORDABLE = {1: 20_000, 2: 20_000, 3: 6_000}
@@ -33,6 +38,8 @@ def lower_spectrum(matrices: Discretisation, count: int) -> Floats:
 
     def compute() -> Floats:
         affordable = AFFORDABLE[matrices.space.dim]
+        if is_ill_conditioned(matrices):
+            return lowest_eigenpairs(matrices, min(count, matrices.n - matrices.nullity))[0]
         pencil, wanted = matrices.pencil, count + matrices.nullity
         if pencil.n > affordable:
             pencil = next(each for each in matrices.hierarchy.coarse if each.n <= affordable)
@@ -41,15 +48,15 @@ def lower_spectrum(matrices: Discretisation, count: int) -> Floats:
             return values[matrices.nullity : wanted]
         shift = lowest_eigenvalue(matrices)
         solve = superlu(pencil, shift)
-        if (values := block_values(pencil, shift, solve, wanted)) is None:
-            values = restarted_pairs(pencil, shift, solve, wanted)[0]
+        if (values := block_lanczos_values(pencil, shift, solve, wanted)) is None:
+            values = arpack_pairs(pencil, shift, solve, wanted)[0]
         return values[matrices.nullity :]
 
     return cached(("lower spectrum", matrices.key, count), compute)
 
 
 def lowest_eigenpairs(matrices: Matrices, count: int) -> tuple[Floats, Floats]:
-    """So many eigenvalues in rising order, and their M-orthonormal eigenvectors as columns."""
+    """The lowest `count` eigenvalues in rising order, and M-orthonormal eigenvectors as columns."""
     pencil, zeros = matrices.pencil, matrices.nullity
     if not count:
         return np.empty(0), np.empty((pencil.n, 0))
@@ -57,20 +64,26 @@ def lowest_eigenpairs(matrices: Matrices, count: int) -> tuple[Floats, Floats]:
     if pencil.n <= max(_DENSE, 4 * count + zeros):
         if matrices.highest > _WIDEST * shift:
             raise lost_in_round_off(matrices, "in a dense eigendecomposition")
-        values, vectors = _dense_pairs(matrices)
-        return values[:count], vectors[:, :count]
+        dense = eigh(pencil.stiffness.toarray(), pencil.mass.toarray())
+        values, vectors = _refined(matrices, *dense, zeros)
+        return values[zeros:][:count], vectors[:, zeros:][:, :count]
 
-    systems = Prepared(matrices, np.array([shift]))
+    while True:
+        solve = partial(_solve, Prepared(matrices, np.array([shift])))
+        values, vectors = arpack_pairs(pencil, shift, solve, count)
+        # Round-off is relative to 1/shift, so it spoils the eigenvalues that lie far above it.
+        if (-shift < values[0] and values[-1] < 1e5 * shift) or shift > matrices.highest:
+            return _refined(matrices, values, vectors, 0, shift)
+        shift *= 1e4
 
-    def solve(load: Floats) -> Floats:
-        solves = systems.solve(matrices.split_load(load)[0], 1e-11)
-        return matrices.without_constants(next(solves).vectors[:, 0])
 
-    return restarted_pairs(pencil, shift, solve, count)
+def _solve(system: Prepared, load: Floats) -> Floats:
+    solves = system.solve(system.matrices.split_load(load)[0], 1e-11)
+    return system.matrices.without_constants(next(solves).vectors[:, 0])
 
 
 def lowest_eigenvalue(matrices: Matrices) -> float:
-    """λ_0 from above, to a few per cent."""
+    """The lowest eigenvalue λ_0, or a few per cent more. It is refused if round-off hides it."""
 
     def compute() -> float:
         small = matrices.stand_in
@@ -96,19 +109,23 @@ def _anisotropy(matrices: Matrices, vector: Floats) -> float:
     return float(np.minimum(diagonal[i], diagonal[j]) @ (vector[i] - vector[j]) ** 2) / 10
 
 
-def _dense_pairs(matrices: Matrices) -> tuple[Floats, Floats]:
-    """All eigenpairs but those of the null space, each eigenvalue accurate relative to itself."""
-    pencil = matrices.pencil
-    values, vectors = eigh(pencil.stiffness.toarray(), pencil.mass.toarray())
-    # Round-off is relative to the largest eigenvalue, so the low ones are refined in their span.
-    count, zeros = len(values), matrices.nullity
-    while values[zeros] < 1e-8 * values[count - 1]:
-        count = int(np.count_nonzero(values[:count] < 1e-5 * values[count - 1]))
+def _refined(
+    matrices: Matrices, values: Floats, vectors: Floats, zeros: int, shift: float = 0.0
+) -> tuple[Floats, Floats]:
+    """Recompute in their own span the eigenpairs that lie far below the largest or the `shift`.
+
+    An eigensolver's round-off is relative to those two. The first `zeros` pairs are the null space.
+    """
+    top = max(values[-1], shift)
+    while values[zeros] < 1e-8 * top:
+        count = int(np.count_nonzero(values < 1e-5 * top))
         low = vectors[:, :count]
         image = np.column_stack([stiffness_times(matrices, x[:, None]) for x in low.T])
         values[:count], rotation = np.linalg.eigh(low.T @ image)
-        vectors[:, :count] = low @ rotation
-    return values[zeros:], vectors[:, zeros:]
+        vectors[:, :count], top = low @ rotation, values[count - 1]
+        if top <= 0:
+            raise lost_in_round_off(matrices, "beside the higher ones")
+    return values, vectors
 
 
 def lowest_pair(matrices: Matrices, tolerance: float | None = None) -> tuple[float, Floats]:

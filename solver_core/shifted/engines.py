@@ -1,4 +1,4 @@
-"""The two paths to the shifted solves, and getting the fast one compiled."""
+"""Choosing between the compiled solver and PyAMG's, and compiling in the background."""
 
 import os
 import subprocess
@@ -22,7 +22,7 @@ _importing = Lock()
 
 
 class Engine(Protocol):
-    """What the modules `fused` and `pyamg_path` both offer."""
+    """A solver of shifted systems. The modules `fused` and `pyamg_path` are the two there are."""
 
     def solve_shifted(
         self, matrices: Matrices, shifts: Floats, load: Floats, tolerance: float
@@ -36,14 +36,14 @@ class Engine(Protocol):
 
 
 def engine(solver: str) -> tuple[str, Engine]:
-    """The path to take, by name: PyAMG's if asked for, or while the kernels are being compiled."""
+    """The engine and its name. It is PyAMG's if asked for, or while the kernels are compiling."""
     if solver == "pyamg" or _compiling.is_set():
         return "pyamg", pyamg_path
     return "fused", import_module(_FUSED)
 
 
 class Prepared:
-    """Systems that many loads will meet. They are factorised where that is affordable."""
+    """Shifted systems to be solved for many loads. They are factorised if that is affordable."""
 
     def __init__(self, matrices: Matrices, shifts: Floats) -> None:
         self.matrices, self.shifts = matrices, np.asarray(shifts, dtype=float)
@@ -86,7 +86,7 @@ def compile_in_background() -> None:
 
 
 def _after_fork() -> None:
-    """The thread that would end the wait does not live on in a child."""
+    """Stop waiting for the compiler in a forked child, which does not inherit its thread."""
     _importing.release()
     _compiling.clear()
 

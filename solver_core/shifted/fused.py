@@ -14,11 +14,11 @@ import numpy as np
 from ..fem.matrices import Matrices
 from ..support.arrays import Floats
 from ..support.cancel import checkpoint
+from ..support.simd import WIDTH
 from ..support.threads import on_threads, threads_for
 from . import kernels, solves
 from .blocks import arrays, block, grouped, in_lanes
 from .budget import factor_bytes
-from .lanes import WIDTH
 from .multigrid import VCycle
 from .solves import Solves
 
@@ -34,7 +34,7 @@ _BEYOND_MULTIGRID = 1e16
 def solve_shifted(
     matrices: Matrices, shifts: Floats, load: Floats, tolerance: float, threads: int | None = None
 ) -> Iterator[Solves]:
-    """The solves in order, a group at a time."""
+    """Solve (S + shift·M) x = load for each shift, and yield the solutions group by group."""
     groups = grouped(shifts)
     if threads is None:
         threads = threads_for(matrices.n)
@@ -69,7 +69,7 @@ def factorise(matrices: Matrices, shifts: Floats) -> list[Any] | None:
 def solve_factored(
     matrices: Matrices, factors: list[Any], load: Floats, tolerance: float
 ) -> Iterator[Solves]:
-    """As `solve_shifted`. CG is left out where the factor alone is exact enough."""
+    """Solve with each group's factor, followed by CG if the factor alone is not exact enough."""
 
     def solve(factor: Any) -> Solves:
         if factor.error > tolerance:
@@ -114,12 +114,12 @@ def stiffness_times(matrices: Matrices, columns: Floats) -> Floats:
 
 
 def _cholesky() -> Any:
-    """Loaded when first needed, since most problems never need its kernels."""
+    """The package `cholesky`, imported on first use since most problems never need its kernels."""
     return import_module(f"{__package__}.cholesky")
 
 
 class _Workspace:
-    """The vectors of one thread."""
+    """The work vectors of one thread, and CG on them."""
 
     def __init__(self, matrices: Matrices) -> None:
         self._matrices = matrices
@@ -185,6 +185,6 @@ class _Workspace:
 
     def _should_factorise(self, residuals: Floats) -> bool:
         expected = solves.expected_iterations(residuals)
-        if expected <= solves.patience(self._matrices):
+        if expected <= solves.slow_iterations(self._matrices):
             return False
         return bool(_cholesky().affordable(self._matrices, np.inf, expected))

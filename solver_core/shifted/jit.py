@@ -8,13 +8,14 @@ from typing import Any
 
 from numba import njit, types
 
+from ..support.simd import WIDTH
 from . import lanes
 
 BLOCK = types.float64[:, ::1]
 PENCIL = types.Tuple((types.uint32[::1], types.uint32[::1], BLOCK))
 
-# Numba watches only a kernel's own file. This goes into the names of its cache files.
-_LANES_DIGEST = sha256(Path(lanes.__file__).read_bytes()).hexdigest()[:8]
+# Numba watches only a kernel's own file, so its cache files are also named after the lanes.
+_LANES_DIGEST = sha256(Path(lanes.__file__).read_bytes()).hexdigest()[:8] + f"x{WIDTH}"
 
 
 def kernel(*arguments: Any) -> Callable[[Any], Any]:

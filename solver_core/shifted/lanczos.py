@@ -13,19 +13,17 @@ from ..support.cancel import checkpoint
 # Inverts S + shift·M.
 Solve = Callable[[Floats], Floats]
 
-_WIDTH = 8
-# Of the residuals, relative to the values. Their errors go like its square.
+_BLOCK = 8
+# The residuals allowed, relative to the eigenvalues. An eigenvalue's error is about the square.
 _TOLERANCE = 1e-6
 _VECTOR_TOLERANCE = 1e-11
 
 
-def restarted_pairs(
-    pencil: Pencil, shift: float, solve: Solve, count: int
-) -> tuple[Floats, Floats]:
-    """So many values in rising order, and their vectors, by SciPy's ARPACK.
+def arpack_pairs(pencil: Pencil, shift: float, solve: Solve, count: int) -> tuple[Floats, Floats]:
+    """The lowest `count` eigenvalues in rising order, and their eigenvectors, by SciPy's ARPACK.
 
-    It finds the copies of a multiple value by round-off alone, and may miss some. So it searches
-    again, beside the vectors that it has, until it finds nothing lower.
+    ARPACK finds the copies of a multiple eigenvalue by round-off alone, and may miss some. So the
+    known vectors are deflated and the search is repeated, until it finds no lower eigenvalue.
     """
     stiffness, mass, random = pencil.stiffness, pencil.mass, np.random.default_rng(0)
 
@@ -52,21 +50,21 @@ def restarted_pairs(
         values, vectors = np.r_[values, more[0]], np.hstack([vectors, more[1]])
 
 
-def block_values(pencil: Pencil, shift: float, solve: Solve, count: int) -> Floats | None:
-    """The values alone, by blocks of columns and with no restart, which suits a small pencil.
+def block_lanczos_values(pencil: Pencil, shift: float, solve: Solve, count: int) -> Floats | None:
+    """The lowest `count` eigenvalues by block Lanczos with no restart, which suits a small pencil.
 
-    For 200 of them this takes 0.4 of the time of ARPACK, and leaves the interpreter to other
-    threads. None if some may have been missed: a block finds at most its width in copies.
+    Unlike ARPACK, it leaves the interpreter to other threads. The result is None if some values may
+    have been missed, since a block finds no more copies of a multiple value than it has columns.
     """
     n, mass = pencil.n, pencil.mass
-    most = min(n - _WIDTH, 4 * count + 30 * _WIDTH) // _WIDTH * _WIDTH
-    basis, projected = np.empty((most, n)), np.zeros((most + _WIDTH, most))
-    rows, _ = _orthonormal(np.random.default_rng(0).standard_normal((_WIDTH, n)), mass)
-    next_check = 2 * count + 8 * _WIDTH
-    for start in range(0, most, _WIDTH):
+    most = min(n - _BLOCK, 4 * count + 30 * _BLOCK) // _BLOCK * _BLOCK
+    basis, projected = np.empty((most, n)), np.zeros((most + _BLOCK, most))
+    rows, _ = _orthonormal(np.random.default_rng(0).standard_normal((_BLOCK, n)), mass)
+    next_check = 2 * count + 8 * _BLOCK
+    for start in range(0, most, _BLOCK):
         checkpoint()
-        end = start + _WIDTH
-        basis[start:end], recent = rows, basis[max(start - _WIDTH, 0) : end]
+        end = start + _BLOCK
+        basis[start:end], recent = rows, basis[max(start - _BLOCK, 0) : end]
         rows = solve(mass @ rows.T).T
         overlap = (mass @ rows.T).T @ recent.T
         try:
@@ -76,20 +74,20 @@ def block_values(pencil: Pencil, shift: float, solve: Solve, count: int) -> Floa
         except np.linalg.LinAlgError:  # The basis spans an invariant subspace.
             return None
         coupling = (first @ second).T
-        projected[start : end + _WIDTH, start:end] = np.vstack([overlap[:, -_WIDTH:], coupling])
+        projected[start : end + _BLOCK, start:end] = np.vstack([overlap[:, -_BLOCK:], coupling])
         if end >= min(next_check, most):
             values, vectors = (each[..., ::-1] for each in np.linalg.eigh(projected[:end, :end]))
             values = values[:count]
             residuals = np.linalg.norm(coupling @ vectors[start:, :count], axis=0)
             if (residuals <= _TOLERANCE * values).all():
-                copies = values[_WIDTH - 1 :] > (1 - 100 * _TOLERANCE) * values[: 1 - _WIDTH]
+                copies = values[_BLOCK - 1 :] > (1 - 100 * _TOLERANCE) * values[: 1 - _BLOCK]
                 return None if copies.any() else 1 / values - shift
             next_check = end + end // 10
     return None
 
 
 def _orthonormal(rows: Floats, mass: csr_array) -> tuple[Floats, Floats]:
-    """Rows that are so in the inner product of `mass`, and the factor that gives the old ones."""
+    """Cholesky QR: M-orthonormal rows, and the triangular factor that gives back the old rows."""
     factor = np.linalg.cholesky(rows @ (mass @ rows.T))
     if factor.diagonal().min() < 1e-6 * factor.diagonal().max():
         raise np.linalg.LinAlgError

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import extending, types
 from numba.extending import models, overload, register_model
 
-WIDTH = 4
+from ..support.simd import WIDTH
 
 # Callers do not pass an intrinsic's first argument, which its own annotations do not know.
 intrinsic: Any = extending.intrinsic

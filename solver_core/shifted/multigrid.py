@@ -9,7 +9,7 @@ from .blocks import arrays, block, unsigned
 
 
 class VCycle:
-    """Holds the vectors of the coarse levels, so each thread needs its own."""
+    """A multigrid preconditioner. It holds work vectors, so each thread needs its own."""
 
     def __init__(self, matrices: Matrices) -> None:
         self._hierarchy = hierarchy = matrices.hierarchy

@@ -1,4 +1,4 @@
-"""One shift at a time by PyAMG's V-cycle and CG: the check on the fused path."""
+"""Shifted solves one at a time by PyAMG's V-cycle and CG, as a check on the compiled solver."""
 
 from collections.abc import Callable, Iterator
 from importlib import import_module
@@ -112,7 +112,7 @@ def _iterate(
         correction = matrices.without_constants(invert(matrices.split_load(residual)[0]))
         norms.append(np.sqrt(abs(residual @ correction)) / size)
         expected = solves.expected_iterations(np.array(norms))
-        if may_factorise and expected > solves.patience(matrices):
+        if may_factorise and expected > solves.slow_iterations(matrices):
             raise solves.TooSlow
         return correction
 

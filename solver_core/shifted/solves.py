@@ -1,4 +1,4 @@
-"""What both paths to (S + shift·M)⁻¹ b agree on."""
+"""The results, tolerances and heuristics that both solvers of (S + shift·M) x = b share."""
 
 from dataclasses import dataclass
 from math import log
@@ -69,7 +69,7 @@ def lost_in_round_off(matrices: Matrices, why: str) -> InputError:
 
 
 def expected_iterations(residuals: Floats) -> float:
-    """How many it takes to reach TOLERANCE at the rate of the last few; 0 if it is too early."""
+    """The iterations that CG needs for TOLERANCE at its recent rate, or 0 if it is too early."""
     if len(residuals) < 6:
         return 0.0
     rate = log(residuals[-1] / residuals[-5]) / 4
@@ -77,8 +77,8 @@ def expected_iterations(residuals: Floats) -> float:
     return log(TOLERANCE) / min(rate, log(TOLERANCE) / (20 * len(residuals)))
 
 
-def patience(matrices: Matrices) -> int:
-    """The expected iterations beyond which a factorisation is looked into."""
+def slow_iterations(matrices: Matrices) -> int:
+    """The number of expected iterations beyond which a factorisation is considered."""
     return 100 if matrices.dim == 3 else 30
 
 
@@ -89,12 +89,12 @@ def factor_size(matrices: Matrices) -> float:
 
 
 def trial_vector(matrices: Matrices) -> Floats:
-    """A fixed vector with a share in every mode, and a large one in the lowest."""
+    """A fixed positive random vector. It has a part in every mode, and most in the lowest."""
     return np.random.default_rng(0).random(matrices.n)
 
 
 def trial_load(matrices: Matrices) -> Floats:
-    """The load of that vector, less what a singular S could not answer."""
+    """M times `trial_vector`, made orthogonal to the null space of S."""
     return matrices.split_load(matrices.pencil.mass @ trial_vector(matrices))[0]
 
 

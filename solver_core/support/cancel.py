@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import Event
 
-# Is told whether the work is only waiting for another thread.
+# Called at each checkpoint, with whether the work is only waiting for another thread.
 Pause = Callable[[bool], None]
 
 _request: ContextVar[Event | None] = ContextVar("cancel_request", default=None)
@@ -31,6 +31,7 @@ def cancellable(request: Event, pause: Pause | None = None) -> Iterator[None]:
 
 
 def checkpoint(waiting: bool = False) -> None:
+    """Raise `Cancelled` if the work has been cancelled, and otherwise let it be paused."""
     request = _request.get()
     if request is not None and request.is_set():
         raise Cancelled

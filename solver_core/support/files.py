@@ -27,7 +27,7 @@ def check_target(path: str | os.PathLike[str], suffixes: Collection[str]) -> Pat
 def replacing(target: Path) -> Iterator[Path]:
     """A path with the same suffix to write to, which takes the target's place if all goes well.
 
-    It lies beside the target: on Windows, a file from a temporary folder would stay private.
+    The draft lies beside the target: on Windows, a file from a temporary folder would stay private.
     """
     draft = target.with_name(f".{uuid4().hex[:12]}{target.suffix.lower()}")
     try:

@@ -24,7 +24,7 @@ _THREADED = 10_000
 
 
 def cores() -> int:
-    """Those that this process may use."""
+    """The number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -33,7 +33,7 @@ def threads_for(unknowns: int) -> int:
 
 
 def on_threads(work: Callable[[T], R], items: Sequence[T], threads: int) -> Iterator[R]:
-    """The results in order. Only a few are made ahead, so the caller need not hold them all."""
+    """Yield `work(item)` for each item in order. To save memory, only a few are made ahead."""
     threads = min(threads, len(items))
     if threads <= 1:
         yield from map(work, items)
@@ -49,10 +49,10 @@ def on_threads(work: Callable[[T], R], items: Sequence[T], threads: int) -> Iter
 
 
 class _SerialBlas(ContextDecorator):
-    """The limit is the whole process's. A thread that finds it unset sets it, and lifts it again.
+    """A context manager and decorator that limits BLAS to one thread, for the whole process.
 
-    threadpoolctl 3.8 ignores any other thread that tries. So one that is left inside goes without
-    the limit until the next block begins.
+    The first thread to enter sets the limit and lifts it on leaving, since threadpoolctl 3.8 lets
+    no other thread lift it. A thread that is still inside then has no limit until another enters.
     """
 
     def __init__(self) -> None:

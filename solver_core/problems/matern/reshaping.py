@@ -67,7 +67,8 @@ class _Projection:
         return _Projection(stiffness, boundary, mass, self.load @ columns)
 
     def apply(self, gamma: float, offset: float, s: float) -> Floats:
-        # The inverse problem keeps every digit of the low eigenvalues, which matter most.
+        # The inverse problem keeps every digit of the low eigenvalues. The basis is independent
+        # already, so one generalised problem does the work of the two in `ritz_pairs`.
         operator = self.stiffness + gamma * self.boundary + offset * self.mass
         inverses, modes = eigh(offset * self.mass, operator, check_finite=False)
         inverses = np.maximum(inverses, 1e-16 * inverses[-1])

@@ -149,7 +149,7 @@ class Options:
 
 
 OPTIONS = options_of(Options)
-# Those that describe the operator alone.
+# The options that describe the operator alone.
 OPERATOR_OPTIONS = {
     name: each for name, each in OPTIONS.items() if each.stage <= Stage.MATRICES or name == "kappa"
 }

@@ -173,7 +173,7 @@ class Problem(Options):
 
     @property
     def equation_departure(self) -> str | None:
-        """The same for the equation alone, whose exact energy serves on any mesh."""
+        """How the equation differs from the paper's, whose exact energy serves on any mesh."""
         reasons = {
             "s is not below 1": self.powers[0] > 0,
             "the regularity of f is unknown": self.f is not None,
@@ -219,7 +219,7 @@ def most_unknowns(dim: int, k: int, refinement: str, dashboard: bool) -> int:
 def levels_of(
     domain: Domain, k: int, refinement: str, dirichlet: bool, *, dashboard: bool
 ) -> range:
-    """Those at which the uniform mesh has an unknown, and is within the limit of this family."""
+    """The levels at which the uniform mesh has an unknown, and is within this family's limit."""
     levels = domain.levels(k, dashboard=dashboard, dirichlet=dirichlet)
     most = most_unknowns(domain.dim, k, refinement, dashboard)
     return levels[: sum(domain.unknowns(level, k, dirichlet=dirichlet) <= most for level in levels)]

@@ -1,4 +1,4 @@
-"""The factor of a group of shifts, and whether to make one."""
+"""The Cholesky factors for a group of shifts, and whether they are worth their cost."""
 
 from functools import cached_property
 
@@ -7,18 +7,18 @@ import numpy as np
 from ...fem.matrices import Matrices
 from ...support.arrays import Floats
 from ...support.cancel import checkpoint
+from ...support.simd import WIDTH
 from .. import solves
 from ..blocks import arrays, block, in_lanes
 from ..budget import factor_bytes
 from ..kernels import multiply, spread
-from ..lanes import WIDTH
 from . import kernels
 from .pattern import ordering, supernodes
 
 # An iteration of multigrid-CG takes as long as so many multiplications for each entry of S.
 _ITERATION = 30
 # Entries of the factor between two chances to cancel.
-_STRETCH = 500_000
+_CHUNK = 500_000
 
 
 def affordable(matrices: Matrices, most_bytes: float, iterations: float) -> bool:
@@ -44,10 +44,10 @@ class Factor:
         widths, pencil = np.diff(nodes.first), arrays(matrices.pencil)
         # A definite S may also have shifts below 0.
         shifts = np.maximum(in_lanes(group), solves.least_shift(matrices) or -np.inf)
-        notes = np.full((5, matrices.n), -1)
-        scratch = notes, block(matrices.n), block(widths.max()), block(widths.max())
-        notes[0] = np.repeat(np.arange(len(widths)), widths)
-        cuts = np.searchsorted(nodes.entry_starts, np.arange(0, found.entries, _STRETCH))
+        lists = np.full((5, matrices.n), -1)
+        scratch = lists, block(matrices.n), block(widths.max()), block(widths.max())
+        lists[0] = np.repeat(np.arange(len(widths)), widths)
+        cuts = np.searchsorted(nodes.entry_starts, np.arange(0, found.entries, _CHUNK))
         for chosen in np.split(np.arange(len(widths)), cuts[1:]):
             checkpoint()
             layout = found.order, found.position, nodes.arrays

@@ -137,7 +137,7 @@ def factorise(
     order: Indices,
     position: Indices,
     layout: Layout,
-    notes: Indices,
+    lists: Indices,
     sums: Floats,
     inner: Floats,
     least: Floats,
@@ -146,13 +146,13 @@ def factorise(
 ) -> None:
     """Fill in the `chosen` supernodes of the factor. Those before them must be done.
 
-    `notes` last from call to call. They hold each column's supernode, and for each supernode the
+    `lists` last from call to call. They hold each column's supernode, and for each supernode the
     head of a list of those that update it, its link in such a list, and its next unused row.
     `sums` start as zeros, and last too. `inner` and `least` are scratch for the widest supernode.
     """
     starts, columns, entries = pencil
     first, row_starts, rows, entry_starts = layout
-    owner, heads, links, unused, places = notes[0], notes[1], notes[2], notes[3], notes[4]
+    owner, heads, links, unused, places = lists[0], lists[1], lists[2], lists[3], lists[4]
     shift = load(shifts, 0)
     for node in chosen:
         start, width = first[node], first[node + 1] - first[node]

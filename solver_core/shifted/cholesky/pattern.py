@@ -106,7 +106,7 @@ def _neighbours(matrices: Matrices) -> tuple[Indices, Indices]:
 
 @kernel(_INDICES, _INDICES, _INDICES, _INDICES)
 def _tree(starts: Indices, columns: Indices, order: Indices, position: Indices) -> Indices:
-    """Each column's parent is the first row below its diagonal, or −1. By path compression."""
+    """The elimination tree: each column's first row below the diagonal, or −1 for a root."""
     parents, roots = np.full(len(order), -1), np.full(len(order), -1)
     for i in range(len(order)):
         for p in range(starts[order[i]], starts[order[i] + 1]):
@@ -139,7 +139,7 @@ def _postorder(parents: Indices) -> Indices:
 def _counts(
     starts: Indices, columns: Indices, order: Indices, position: Indices, parents: Indices
 ) -> Indices:
-    """Row i has an entry in each column on the way up the tree from its neighbours to i."""
+    """The column counts. Row i has an entry on each path up the tree from its neighbours to i."""
     counts, seen_by = np.full(len(order), 1), np.full(len(order), -1)
     for i in range(len(order)):
         for p in range(starts[order[i]], starts[order[i] + 1]):
@@ -161,7 +161,7 @@ def _rows(
     parents: Indices,
     row_starts: Indices,
 ) -> Indices:
-    """The same walk on the tree of supernodes. It meets the rows in rising order."""
+    """The rows of each supernode in rising order, by walking up the tree of supernodes."""
     rows, ends = np.empty(row_starts[-1], np.int32), row_starts.copy()
     seen_by = np.full(len(parents), -1)
     for i in range(len(order)):

@@ -219,6 +219,18 @@ def test_seeded_graphs(seed):
     check_graph(seed, (30, 210) if seed % 7 < 5 else (30, 90))
 
 
+def test_a_normalised_laplacian_in_single_precision_and_its_null_space():
+    W = weights("star", 300, np.random.default_rng(0))
+    S, roots = laplacian(W, normed=True), np.sqrt(W.sum(axis=1))
+    v = np.random.default_rng(0).random(300)
+    v -= roots * (roots @ v) / (roots @ roots)
+    for kind in (np.float32, np.float64):
+        L = operator(stiffness=S.astype(kind))
+        np.testing.assert_allclose(L.power(-1) @ (S @ v), v, atol=1e-4)
+        with pytest.raises(InputError, match="eigenvalue 0"):
+            L.power(-1) @ roots
+
+
 def test_two_rings_with_gaussian_weights_and_a_normalised_path():
     angle = np.linspace(0, 2 * np.pi, 90, endpoint=False)
     ring = np.c_[np.cos(angle), np.sin(angle)]

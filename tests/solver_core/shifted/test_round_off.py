@@ -11,6 +11,7 @@ from scipy.linalg import cholesky, solve_triangular, svd
 from skfem.models import mass
 
 from solver_core import InputError, limits, operator, polygon, solve
+from solver_core.shifted import eigenvalues
 from solver_core.support.cache import empty_cache
 
 INCLUSION = "1 + {:g}*(abs(x - .5) < .25)*(abs(y - .5) < .25)"
@@ -91,6 +92,15 @@ def check(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_seeded_scales_and_contrasts(seed):
     check(seed)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_seeded_eigenvalues_by_arpack(seed, monkeypatch):
+    monkeypatch.setattr(eigenvalues, "_DENSE", 0)
+    trial = Trial(seed)
+    matrices = operator(trial.coarse, **trial.options).matrices
+    found = eigenvalues.lower_spectrum(matrices, 20)
+    assert found == pytest.approx(trial.truth()[0][:20], rel=1e-5, abs=0)
 
 
 @pytest.mark.parametrize("size", [1e-6, 1e-9])

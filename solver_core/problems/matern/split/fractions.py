@@ -7,12 +7,12 @@ import numpy as np
 from scipy.special import gammaincc
 
 from solver_core.support.arrays import Floats
+from solver_core.support.simd import WIDTH
 
 # The error allowed in any mode's variance, relative to the mode's variance in the whole field.
 # The mesh itself errs by as much.
 TOLERANCE = 3e-3
-# The solvers take four shifts for the price of one.
-_COUNTS = range(8, 41, 4)
+_COUNTS = range(8, 41, WIDTH)
 
 
 @dataclass(frozen=True, eq=False)
