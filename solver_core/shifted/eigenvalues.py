@@ -64,8 +64,8 @@ def lowest_eigenpairs(matrices: Matrices, count: int) -> tuple[Floats, Floats]:
     if pencil.n <= max(_DENSE, 4 * count + zeros):
         if matrices.highest > _WIDEST * shift:
             raise lost_in_round_off(matrices, "in a dense eigendecomposition")
-        dense = eigh(pencil.stiffness.toarray(), pencil.mass.toarray())
-        values, vectors = _refined(matrices, *dense, zeros)
+        values, vectors = eigh(pencil.stiffness.toarray(), pencil.mass.toarray())
+        values, vectors = _refined(matrices, values, vectors, zeros)
         return values[zeros:][:count], vectors[:, zeros:][:, :count]
 
     while True:
@@ -89,10 +89,9 @@ def lowest_eigenvalue(matrices: Matrices) -> float:
         small = matrices.stand_in
         value, vector = lowest_pair(small)
         energy = value * (vector @ (small.pencil.mass @ vector))
-        cancellation = small.cancellation(vector, energy) * max(matrices.highest / small.highest, 1)
-        if cancellation > _MOST_CANCELLATION or (
-            cancellation > _MOST_ANISOTROPY
-            and _anisotropy(small, vector) > _MOST_ANISOTROPY * energy
+        if (cancellation := small.cancellation(vector, energy)) > _MOST_ANISOTROPY and (
+            cancellation * max(matrices.highest / small.highest, 1) > _MOST_CANCELLATION
+            or _anisotropy(small, vector) > _MOST_ANISOTROPY * energy
         ):
             raise lost_in_round_off(matrices, "beside the largest")
         return value

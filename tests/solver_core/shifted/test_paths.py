@@ -119,7 +119,7 @@ def test_a_sweep_gives_the_errors_of_full_solves(domain, r, k, level):
 
 
 def test_a_basis_that_falls_short_is_enriched(monkeypatch):
-    monkeypatch.setattr(reduced, "_FIRST", 4)
+    monkeypatch.setattr(reduced, "_FIRST_SOLVES", 4)
     with empty_cache():
         u, full = (solve("disc", 0.1, level=6, solver=solver) for solver in ("reduced", "fused"))
         assert len(System.of(u.problem).reduced(u.power).rows) > 8

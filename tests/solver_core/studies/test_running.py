@@ -53,7 +53,7 @@ def test_many_values_of_s_come_from_the_basis_and_say_so():
 
 
 def test_a_basis_that_falls_short_gives_way_to_full_solves(monkeypatch):
-    monkeypatch.setattr(reduced, "_MOST", 0)
+    monkeypatch.setattr(reduced, "_MOST_SOLVES", 0)
     with empty_cache():
         table = study("square", s="0.2:0.8:0.2", level=2)
     assert set(zip(table.status, table.solver, strict=True)) == {("ok", "fused")}
