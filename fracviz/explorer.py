@@ -16,11 +16,10 @@ from fracviz.scene.component import Scene
 from fracviz.scene.fields import solution_picture
 from fracviz.scene.look import Look
 from solver_core import ConvergenceError, InputError, Problem, limits
-from solver_core.analysis.convergence import converge
+from solver_core.analysis import converge
 from solver_core.domains import find_domain
-from solver_core.problems.poisson.options import OPTIONS
-from solver_core.problems.poisson.pipeline import solve_problem
-from solver_core.support.errors import unknown
+from solver_core.problems.poisson import OPTIONS, solve_problem
+from solver_core.support import unknown
 
 REST_SECONDS = 0.2  # the plots wait for a slider to rest, while the scene follows it
 HEIGHT = 280

@@ -10,8 +10,8 @@ import param
 from fracviz.lessons import LESSONS
 from fracviz.state import PROBLEM, State, Vertices, check_step
 from fracviz.state.random import FIELD
-from solver_core import Domain, limits
-from solver_core.support.errors import InputError, quoted, unknown
+from solver_core import Domain, InputError, limits
+from solver_core.support import quoted, unknown
 
 LINKED = tuple(
     name for name in State.param if name != "name" and (State.param[name].precedence or 0) >= 0

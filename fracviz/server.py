@@ -29,11 +29,10 @@ from fracviz.page.document import open_page
 from fracviz.page.template import template
 from fracviz.state import State
 from fracviz.websocket import OwnPageSocket
-from solver_core import limits
-from solver_core.problems.poisson.pipeline import solve_problem
+from solver_core import InputError, limits
+from solver_core.problems.poisson import solve_problem
 from solver_core.shifted import compile_in_background
-from solver_core.support.errors import InputError, quoted
-from solver_core.support.threads import serial_blas
+from solver_core.support import quoted, serial_blas
 
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
 # Bokeh makes a regular expression of the prefix, so it has no signs that mean something there.

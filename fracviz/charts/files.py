@@ -12,7 +12,7 @@ from fracviz.charts.contents import Contents
 from fracviz.charts.figures import chart_figure, table_figure
 from fracviz.charts.sheet import styled
 from fracviz.charts.text import plain
-from solver_core.support.errors import unknown
+from solver_core.support import unknown
 
 FORMATS = ("csv", "svg", "pdf", "png")
 

@@ -11,7 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from fracviz.charts.palette import THEMES
-from solver_core.support.errors import unknown
+from solver_core.support import unknown
 
 _DRAWING = threading.RLock()  # Matplotlib's settings, TeX parser and fonts are shared
 

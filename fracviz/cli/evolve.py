@@ -9,17 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from solver_core import ConvergenceError, Evolution, InputError, StoppedEarly
-from solver_core.problems.evolution.api import open_evolution
-from solver_core.problems.evolution.frame import Frame
-from solver_core.problems.evolution.options import OPTIONS
-from solver_core.problems.evolution.problem import EvolutionProblem
-from solver_core.problems.evolution.run import FRAMES, Watcher
-from solver_core.problems.evolution.run import run as run_problem
-from solver_core.problems.evolution.series import Series
-from solver_core.problems.points import check_points
-from solver_core.problems.poisson.saving import SUFFIXES
-from solver_core.support.errors import quoted
-from solver_core.support.files import check_target
+from solver_core.problems import check_points
+from solver_core.problems.evolution import (
+    FRAMES,
+    OPTIONS,
+    EvolutionProblem,
+    Frame,
+    Series,
+    Watcher,
+    open_evolution,
+    run_problem,
+)
+from solver_core.problems.poisson import SUFFIXES
+from solver_core.support import check_target, quoted
 
 from .options import add_options, read_options, read_points
 

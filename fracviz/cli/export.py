@@ -5,8 +5,7 @@ import re
 from urllib.parse import parse_qsl
 
 from solver_core import InputError, limits
-from solver_core.support.errors import quoted
-from solver_core.support.files import check_target, replacing
+from solver_core.support import check_target, quoted, replacing
 
 _BAR = "Recording {percentage:3.0f}% {bar} {elapsed}, about {remaining} to go"
 

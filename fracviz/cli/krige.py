@@ -8,13 +8,19 @@ from typing import Any
 
 from solver_core import InputError, MaternFit, fit_matern
 from solver_core.domains import find_domain
-from solver_core.problems.maps.grid import CELLS, Grid, KrigedMap
-from solver_core.problems.maps.saving import RASTERS, TABLES, save_map
-from solver_core.problems.maps.survey import Survey, read_survey
-from solver_core.problems.matern.progress import counted, showing_progress
-from solver_core.problems.matern.trend import TRENDS
-from solver_core.problems.option import Option, Stage
-from solver_core.support.files import check_target, replacing
+from solver_core.problems import Option, Stage
+from solver_core.problems.maps import (
+    CELLS,
+    RASTERS,
+    TABLES,
+    Grid,
+    KrigedMap,
+    Survey,
+    read_survey,
+    save_map,
+)
+from solver_core.problems.matern import TRENDS, counted, showing_progress
+from solver_core.support import check_target, replacing
 
 from .options import add_options, read_options
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from fracviz.charts.palette import COLOUR_MAP, THEMES
 from fracviz.charts.sheet import sheet, styled
-from solver_core.problems.maps.grid import KrigedMap
+from solver_core.problems.maps import KrigedMap
 
 
 def save_picture(path: Path, kriged: KrigedMap, parameters: str) -> None:

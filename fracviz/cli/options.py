@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from solver_core import InputError
-from solver_core.inputs.parts import split_part, write_parts
-from solver_core.problems.option import Option
-from solver_core.studies.axes import formulas
-from solver_core.support.arrays import Floats
-from solver_core.support.errors import quoted
+from solver_core.inputs import split_part, write_parts
+from solver_core.problems import Option
+from solver_core.studies import formulas
+from solver_core.support import Floats, quoted
 
 _PLACEHOLDERS = {"formula": "FORMULA", "parts": "[TAG=]VALUE", "whole": "N", "number": "X"}
 

@@ -7,13 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from solver_core import InputError, Kriging, MaternField, matern
-from solver_core.inputs.axes import degrees_note, is_degrees_note
-from solver_core.inputs.observations import read_observations
-from solver_core.problems.matern.options import COMMAND_OPTIONS, OPTIONS
-from solver_core.problems.matern.progress import showing_progress
-from solver_core.problems.matern.saving import SUFFIXES, save, summary
-from solver_core.problems.stations import tidy_stations
-from solver_core.support.files import check_target
+from solver_core.inputs import degrees_note, is_degrees_note, read_observations
+from solver_core.problems import tidy_stations
+from solver_core.problems.matern import (
+    COMMAND_OPTIONS,
+    OPTIONS,
+    SUFFIXES,
+    save,
+    showing_progress,
+    summary,
+)
+from solver_core.support import check_target
 
 from .options import add_options, read_options
 

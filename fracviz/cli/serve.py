@@ -2,7 +2,7 @@
 
 import argparse
 
-from solver_core.support.checks import whole
+from solver_core.support import whole
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,15 +6,17 @@ import sys
 from collections.abc import Iterator
 
 from solver_core import ConvergenceError, InputError, Solution
-from solver_core.problems.points import check_points
-from solver_core.problems.poisson.estimates import estimate_error
-from solver_core.problems.poisson.options import OPTIONS
-from solver_core.problems.poisson.pipeline import SOLVERS, solve_problem
-from solver_core.problems.poisson.problem import open_problem
-from solver_core.problems.poisson.saving import SUFFIXES
-from solver_core.problems.poisson.system import System
-from solver_core.support.files import check_target
-from solver_core.support.progress import reporting
+from solver_core.problems import check_points
+from solver_core.problems.poisson import (
+    OPTIONS,
+    SOLVERS,
+    SUFFIXES,
+    System,
+    estimate_error,
+    open_problem,
+    solve_problem,
+)
+from solver_core.support import check_target, reporting
 
 from .options import add_options, read_options, read_points
 

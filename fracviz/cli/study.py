@@ -5,10 +5,8 @@ import codecs
 import sys
 import warnings
 
-from solver_core.problems.poisson.options import OPTIONS
-from solver_core.problems.poisson.pipeline import SOLVERS
-from solver_core.studies import Row, to_csv
-from solver_core.studies.api import conduct, open_grid
+from solver_core.problems.poisson import OPTIONS, SOLVERS
+from solver_core.studies import Row, conduct, open_grid, to_csv
 
 from .options import add_options, read_lists
 

@@ -14,9 +14,7 @@ from fracviz.jobs.priority import LIGHT, LOOP, yield_the_processor
 from fracviz.jobs.task import Task
 from fracviz.jobs.turns import SLOW_SECONDS, Step, Turns
 from solver_core import limits
-from solver_core.support.cache import size_of
-from solver_core.support.cancel import Cancelled, cancellable
-from solver_core.support.threads import cores, serial_blas
+from solver_core.support import Cancelled, cancellable, cores, serial_blas, size_of
 
 # "drag" takes milliseconds at any size; someone is waiting for "prompt"; "later" may lag.
 Urgency = Literal["drag", "prompt", "later"]

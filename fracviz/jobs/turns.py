@@ -7,7 +7,7 @@ import threading
 import time
 from dataclasses import dataclass, field
 
-from solver_core.support.threads import cores
+from solver_core.support import cores
 
 SLOW_SECONDS = 0.04  # of the processor
 # A step that has not come to a checkpoint for so long may be waiting for one that stands still.

@@ -11,7 +11,8 @@ from fracviz.jobs.task import Report
 from fracviz.state import PROBLEM
 from fracviz.views.base import View
 from fracviz.views.remedies import ways_out
-from solver_core.support.errors import ConvergenceError, InputError, quoted
+from solver_core import ConvergenceError, InputError
+from solver_core.support import quoted
 
 REST_SECONDS = 0.2  # how long a slider must rest before the views that are not live start work
 DRAG_SECONDS = 0.15  # a drag whose steps cost more must not hold up other users' drags

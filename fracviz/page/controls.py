@@ -8,7 +8,7 @@ import param
 from fracviz.link import to_text
 from fracviz.state import State
 from fracviz.state.problem import FURTHER
-from solver_core.problems.option import Stage
+from solver_core.problems import Stage
 
 _SEGMENT_CHARACTERS = 30  # longer choices go in a drop-down list
 # The solver's options that `templates/sidebar.html` places by name.

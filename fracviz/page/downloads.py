@@ -8,7 +8,7 @@ from fracviz.script import script
 from fracviz.state import State
 from fracviz.views.solved import solved_in_full
 from solver_core import Problem
-from solver_core.support.errors import unknown
+from solver_core.support import unknown
 
 FILES = {
     "vtu": "Solution for ParaView",

@@ -14,8 +14,8 @@ from fracviz.page.export import copy_of, export_screen
 from fracviz.page.guide import open_step
 from fracviz.page.subjects import subject
 from fracviz.views.base import View
-from solver_core import InputError, limits
-from solver_core.domains import Domain, uploaded
+from solver_core import Domain, InputError, limits
+from solver_core.domains import uploaded
 
 _ERRAND_SIZE = 10**6  # a mesh file of unknown size waits with the large jobs
 _SMALL_FILE_BYTES = 300_000

@@ -21,7 +21,7 @@ from fracviz.page.manual import manual
 from fracviz.page.subjects import SUBJECTS, main_controls
 from fracviz.views.tabs import TABS
 from solver_core import limits
-from solver_core.problems.poisson.sources import PRESETS
+from solver_core.problems.poisson import PRESETS
 
 
 def template(name: str = "page.html") -> Template:

@@ -8,11 +8,9 @@ from fracviz.charts import Axis, Chart, Series, Table, curve, dashed, points, sc
 from fracviz.plots.exact import exact_curves, exact_table, exact_verdict
 from fracviz.plots.words import described, fixed
 from solver_core import Problem
-from solver_core.analysis.artefacts import is_unbounded
-from solver_core.analysis.convergence import Convergence
-from solver_core.analysis.growth import Fit
+from solver_core.analysis import Convergence, Fit, is_unbounded
 from solver_core.exact import above_round_off, d_s
-from solver_core.support.arrays import Floats
+from solver_core.support import Floats
 
 _COST = Axis(r"$\mathcal{N}=n\,\tilde M$", log=True)
 _ERROR = Axis("error", log=True)

@@ -7,16 +7,10 @@ from fracviz.jobs import Unavailable
 from fracviz.plots.judged import TINY, JudgedModes, fraction_of, paper_condition
 from fracviz.plots.words import counted, described
 from solver_core import Solution
-from solver_core.analysis.orthogonality import Orthogonality
-from solver_core.analysis.spectrum import (
-    coarse_spectra,
-    node_of_mode,
-    sample_modes,
-)
-from solver_core.fem.boundary import Boundary
-from solver_core.nodes.condition import g, window
-from solver_core.nodes.paper import PaperSelection
-from solver_core.support.arrays import Floats
+from solver_core.analysis import Orthogonality, coarse_spectra, node_of_mode, sample_modes
+from solver_core.fem import Boundary
+from solver_core.nodes import PaperSelection, g, window
+from solver_core.support import Floats
 
 _MODE = Axis("mode number $m+1$", log=True)
 _G = r"$g(s,\tilde\lambda_m/\lambda_m)$"

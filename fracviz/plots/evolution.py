@@ -3,7 +3,7 @@
 import numpy as np
 
 from fracviz.charts import Axis, Chart, Role, Series, dashed, line, marker, scientific
-from solver_core.support.arrays import Floats
+from solver_core.support import Floats
 
 # Below this share of the peak, a profile would show the solver's error.
 FLOOR = 1e-5

@@ -6,10 +6,9 @@ import numpy as np
 
 from fracviz.charts import Series, Table, curve
 from fracviz.plots.words import fixed
-from solver_core.analysis.convergence import Convergence
-from solver_core.fem.coefficients import values_at
-from solver_core.fem.space import Space
-from solver_core.support.arrays import Floats
+from solver_core.analysis import Convergence
+from solver_core.fem import Space, values_at
+from solver_core.support import Floats
 
 # As a share of the solution's size: an error below this is that of the arithmetic.
 _ROUND_OFF = 1e-11

@@ -9,10 +9,8 @@ from fracviz.jobs import Unavailable
 from fracviz.plots.overshoot import artefacts, size
 from fracviz.plots.words import describe, fixed, place
 from solver_core import Solution
-from solver_core.analysis.families import Comparison
-from solver_core.analysis.growth import Fit
-from solver_core.analysis.walls import way_in
-from solver_core.support.arrays import Floats
+from solver_core.analysis import Comparison, Fit, way_in
+from solver_core.support import Floats
 
 ROLES: dict[str, Role] = {"uniform": "paper", "graded": "fem", "adaptive": "greedy"}
 

@@ -5,7 +5,7 @@ import numpy as np
 from fracviz.charts import Axis, Chart, Role, Series, curve, dashed
 from fracviz.plots.words import counted, described, fixed
 from solver_core import Problem
-from solver_core.analysis.growth import Fit, Growth, grow
+from solver_core.analysis import Fit, Growth, grow
 
 _N = Axis("unknowns $n$", log=True)
 _RULES: dict[str, tuple[str, Role]] = {

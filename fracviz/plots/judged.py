@@ -4,14 +4,9 @@ import numpy as np
 
 from fracviz.jobs import Unavailable
 from solver_core import PaperRule, Solution
-from solver_core.analysis.spectrum import (
-    reference_spectrum,
-    sample_modes,
-)
-from solver_core.nodes.condition import Condition
-from solver_core.nodes.paper import PaperSelection
-from solver_core.nodes.weyl import Weyl
-from solver_core.support.arrays import Floats
+from solver_core.analysis import reference_spectrum, sample_modes
+from solver_core.nodes import Condition, PaperSelection, Weyl
+from solver_core.support import Floats
 
 # Values this small are round-off, and would only stretch the axis.
 TINY = 1e-15

@@ -15,8 +15,8 @@ from fracviz.plots.raster import rasters
 from fracviz.scene.peak import peak_node
 from fracviz.scene.region import Region
 from fracviz.scene.scale import PALETTES, Scale
-from solver_core.fem.space import Space
-from solver_core.support.arrays import Floats
+from solver_core.fem import Space
+from solver_core.support import Floats
 
 _DRAWN_POINTS = {1: 5_000, 2: 70_000, 3: 40_000}
 _PIXELS = {2: 400, 3: 240}

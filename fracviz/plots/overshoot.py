@@ -4,7 +4,7 @@ from fracviz.charts import scientific
 from fracviz.scene.picture import extremes
 from fracviz.scene.scale import UNDERSHOOT
 from solver_core import Solution
-from solver_core.analysis.artefacts import overshoot
+from solver_core.analysis import overshoot
 
 
 def size(solution: Solution) -> str:

@@ -14,11 +14,10 @@ from fracviz.scene.fields import drawing_of, require_pin
 from fracviz.scene.look import Cuts, Look
 from fracviz.scene.region import Region
 from fracviz.scene.tags import MOST_TAGS
-from solver_core import Domain, Solution
-from solver_core.analysis.artefacts import is_unbounded, overshoot, sampled, source_within, wiggles
-from solver_core.problems.poisson.system import System
-from solver_core.support.arrays import Floats
-from solver_core.support.errors import InputError
+from solver_core import Domain, InputError, Solution
+from solver_core.analysis import is_unbounded, overshoot, sampled, source_within, wiggles
+from solver_core.problems.poisson import System
+from solver_core.support import Floats
 
 SAMPLES = 401
 # A curve this many times higher than u_h would flatten it, and is scaled down.

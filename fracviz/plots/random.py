@@ -5,12 +5,10 @@ from scipy.spatial.distance import pdist
 
 from fracviz.charts import Axis, Chart, Series, band, dashed, line, marker, points, scientific
 from fracviz.scene.fields import DRAWN_POINTS
-from solver_core.fem.coefficients import Tensor, values_at
-from solver_core.fem.space import Space
-from solver_core.inputs.fields import Field
-from solver_core.problems.matern.formulas import correlation
-from solver_core.problems.matern.model import Model
-from solver_core.support.arrays import Floats, Indices
+from solver_core.fem import Space, Tensor, values_at
+from solver_core.inputs import Field
+from solver_core.problems.matern import Model, correlation
+from solver_core.support import Floats, Indices
 
 _DOTS = 1_200
 _RANGES_SHOWN = 2.5

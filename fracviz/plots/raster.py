@@ -8,7 +8,7 @@ from scipy import sparse
 
 from fracviz.scene import solids
 from fracviz.scene.region import Region
-from solver_core.support.arrays import Floats, Indices
+from solver_core.support import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)

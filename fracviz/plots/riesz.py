@@ -5,8 +5,8 @@ import numpy as np
 from fracviz.jobs import Unavailable
 from solver_core import Problem
 from solver_core.domains import BUILT_IN
-from solver_core.exact.riesz import TERMS, riesz_interval, riesz_radial
-from solver_core.support.arrays import Floats
+from solver_core.exact import TERMS, riesz_interval, riesz_radial
+from solver_core.support import Floats
 
 _BALLS = tuple(BUILT_IN[name] for name in ("interval", "disc", "ball"))
 

@@ -8,9 +8,9 @@ from fracviz.charts import Axis, Chart, curve, dashed, line, points, scientific
 from fracviz.jobs import Unavailable
 from fracviz.plots.words import between, counted, described, fixed
 from solver_core import Solution
-from solver_core.analysis.growth import Fit
-from solver_core.problems.poisson.pipeline import cg_tolerance
-from solver_core.support.arrays import Floats
+from solver_core.analysis import Fit
+from solver_core.problems.poisson import cg_tolerance
+from solver_core.support import Floats
 
 _N = Axis("unknowns $n$", log=True)
 _SHIFT = Axis(r"shift $\Lambda_m$", log=True)

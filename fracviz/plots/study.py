@@ -10,10 +10,8 @@ from fracviz.jobs import Unavailable
 from fracviz.plots.curves import Curves, choose_curves, value_of
 from fracviz.plots.words import between, counted
 from solver_core.domains import BUILT_IN
-from solver_core.studies import PARAMETERS, Row
-from solver_core.studies.columns import EXTRAS
-from solver_core.support.arrays import Floats
-from solver_core.support.errors import unknown
+from solver_core.studies import EXTRAS, PARAMETERS, Row
+from solver_core.support import Floats, unknown
 
 # The columns that can be plotted.
 LABELS = {

@@ -7,7 +7,7 @@ from typing import Any, SupportsFloat, TypeVar, cast
 
 from fracviz.charts import scientific
 from solver_core import Problem
-from solver_core.problems.option import shown
+from solver_core.problems import shown
 
 Plot = TypeVar("Plot", bound=Callable[..., Any])
 

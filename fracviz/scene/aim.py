@@ -9,9 +9,9 @@ from fracviz.scene.look import Cuts, Look
 from fracviz.scene.peak import peak_node
 from fracviz.scene.region import Region
 from solver_core import Solution
-from solver_core.analysis.artefacts import overshoot
-from solver_core.problems.poisson.pipeline import solve_problem
-from solver_core.support.cache import cached
+from solver_core.analysis import overshoot
+from solver_core.problems.poisson import solve_problem
+from solver_core.support import cached
 
 
 @dataclass(frozen=True)

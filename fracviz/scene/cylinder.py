@@ -8,7 +8,7 @@ from scipy import sparse
 
 from fracviz.scene.patch import Patch, join, padded
 from fracviz.scene.region import Region
-from solver_core.support.arrays import Floats, Indices
+from solver_core.support import Floats, Indices
 
 # As shares of the height drawn. They crowd towards ζ = 0, where U falls like ζ^2s.
 LAYERS = (0.0, 1 / 3, 2 / 3, 1.0)

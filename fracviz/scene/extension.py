@@ -10,8 +10,8 @@ from fracviz.scene.picture import Picture, extremes
 from fracviz.scene.region import Region
 from solver_core import Solution
 from solver_core.analysis import extension
-from solver_core.problems.poisson.pipeline import solve_problem
-from solver_core.support.cache import cached
+from solver_core.problems.poisson import solve_problem
+from solver_core.support import cached
 
 # By dimension. Fewer than for the solution, since each is drawn at several heights.
 DRAWN_POINTS = {1: 600, 2: 9_000, 3: 40_000}

@@ -8,13 +8,11 @@ from fracviz.scene.picture import Picture, extremes
 from fracviz.scene.region import Region
 from fracviz.scene.scale import Scale
 from fracviz.scene.tags import MOST_TAGS, tags_of
-from solver_core import Solution
-from solver_core.fem.drawing import Drawing
-from solver_core.inputs.fields import Field
-from solver_core.problems.poisson.sources import source_at
-from solver_core.support.arrays import Floats
-from solver_core.support.cache import cached
-from solver_core.support.errors import InputError
+from solver_core import InputError, Solution
+from solver_core.fem import Drawing
+from solver_core.inputs import Field
+from solver_core.problems.poisson import source_at
+from solver_core.support import Floats, cached
 
 # By dimension: as many as software rendering can keep up with. In 3D only sections are drawn.
 DRAWN_POINTS = {1: 1_100, 2: 20_000, 3: 40_000}

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from solver_core.support.errors import InputError, unknown
+from solver_core import InputError
+from solver_core.support import unknown
 
 Cuts = tuple[float, float, float]
 

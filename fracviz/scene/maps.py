@@ -9,9 +9,8 @@ from fracviz.scene.patch import padded
 from fracviz.scene.picture import Picture, extremes
 from fracviz.scene.region import Region
 from fracviz.scene.scale import Scale
-from solver_core.fem.space import Space
-from solver_core.support.arrays import Floats
-from solver_core.support.cache import cached
+from solver_core.fem import Space
+from solver_core.support import Floats, cached
 
 
 def middle(space: Space) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import sparse
 
-from solver_core.support.arrays import Floats, Indices
+from solver_core.support import Floats, Indices
 
 
 def _no_lines() -> Indices:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fracviz.scene.region import Region
-from solver_core.support.arrays import Floats
+from solver_core.support import Floats
 
 # A place this close to the peak in value will do, if it is on a plane of symmetry.
 _NEARLY = 0.99

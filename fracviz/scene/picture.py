@@ -9,7 +9,7 @@ import numpy as np
 from fracviz.scene.patch import Patch
 from fracviz.scene.scale import Scale
 from fracviz.scene.tags import Tag
-from solver_core.support.arrays import Floats
+from solver_core.support import Floats
 
 _ASCII = str.maketrans({"₁": "1", "₂": "2", "₃": "3", "−": "-", "ζ": "zeta", "₀": "0", "η": "eta"})
 

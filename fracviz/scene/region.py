@@ -9,9 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from fracviz.scene.patch import Patch, padded, triangle_sides
-from solver_core.fem.drawing import Drawing
-from solver_core.support.arrays import Floats, Indices
-from solver_core.support.cache import cached
+from solver_core.fem import Drawing
+from solver_core.support import Floats, Indices, cached
 
 if TYPE_CHECKING:
     import pyvista as pv

@@ -7,7 +7,7 @@ import numpy as np
 
 from fracviz.scene.patch import Patch, join
 from fracviz.scene.region import Region
-from solver_core.support.arrays import Floats
+from solver_core.support import Floats
 
 if TYPE_CHECKING:
     import pyvista as pv

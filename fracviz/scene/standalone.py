@@ -9,8 +9,7 @@ from fracviz.scene.fields import solution_picture
 from fracviz.scene.look import Cuts, Look
 from fracviz.scene.picture import Picture
 from fracviz.scene.region import simplex_grid
-from solver_core import Solution
-from solver_core.support.errors import InputError
+from solver_core import InputError, Solution
 
 if TYPE_CHECKING:
     import pyvista as pv

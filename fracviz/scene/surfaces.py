@@ -15,9 +15,8 @@ from fracviz.scene.look import Cuts
 from fracviz.scene.patch import Patch, join, padded
 from fracviz.scene.picture import Surface
 from fracviz.scene.region import Region
-from solver_core.support.arrays import Floats, Indices
-from solver_core.support.cache import cached
-from solver_core.support.errors import InputError
+from solver_core import InputError
+from solver_core.support import Floats, Indices, cached
 
 AXES = ("x₁", "x₂", "x₃")
 Builder = TypeVar("Builder", bound=Callable[..., Any])

@@ -7,11 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fracviz.scene.region import Region
-from solver_core.fem.mesh import faces
-from solver_core.fem.shape import Shape
-from solver_core.fem.space import Space
-from solver_core.support.arrays import Floats, Indices
-from solver_core.support.cache import cached
+from solver_core.fem import Shape, Space, faces
+from solver_core.support import Floats, Indices, cached
 
 MOST_TAGS = 16
 _SOLID_POINTS = 3_000  # of the mesh whose facets outline a tagged surface

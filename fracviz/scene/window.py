@@ -11,10 +11,8 @@ from scipy.spatial import KDTree
 
 from fracviz.scene.patch import Patch, padded
 from fracviz.scene.picture import Surface
-from solver_core.fem import lagrange
-from solver_core.fem.drawing import element_edges
-from solver_core.fem.space import Space
-from solver_core.support.arrays import Floats, Indices
+from solver_core.fem import Space, element_edges, subdivision
+from solver_core.support import Floats, Indices
 
 # As many as software rendering draws in a moment, and as many as edges do not hide.
 MOST_TRIANGLES = 70_000
@@ -63,7 +61,7 @@ def window(space: Space, origin: Floats, box: Floats, axes: tuple[str, str]) -> 
         return None
 
     k = space.k if dim == 2 and len(cells) * space.k**2 <= MOST_TRIANGLES else 1
-    corners = nodes[cells][:, lagrange.subdivision(dim, k)].reshape(-1, dim + 1)
+    corners = nodes[cells][:, subdivision(dim, k)].reshape(-1, dim + 1)
     # Each point carries its barycentric coordinates along.
     shares = np.broadcast_to(np.eye(dim + 1), (len(corners), dim + 1, dim + 1))
     triangles: Floats = np.dstack([points[corners], shares])

@@ -9,8 +9,8 @@ from functools import lru_cache
 from math import isfinite
 
 from solver_core import InputError, limits
-from solver_core.problems.evolution.timeline import Event
-from solver_core.support.errors import quoted
+from solver_core.problems.evolution import Event
+from solver_core.support import quoted
 
 
 def timeline(text: str, s: float, dim: int) -> tuple[float, tuple[Event, ...]]:

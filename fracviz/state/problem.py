@@ -8,14 +8,12 @@ from typing import Any
 import param
 
 import solver_core
-from solver_core import InputError, Problem
-from solver_core.domains import BUILT_IN, Domain
-from solver_core.domains.domain import MAX_LEVEL
-from solver_core.inputs.parts import read_parts
+from solver_core import Domain, InputError, Problem
+from solver_core.domains import BUILT_IN, MAX_LEVEL
+from solver_core.inputs import read_parts
 from solver_core.nodes import RULES
-from solver_core.problems.option import Option
-from solver_core.problems.poisson.options import OPTIONS
-from solver_core.problems.poisson.problem import levels_of, most_unknowns
+from solver_core.problems import Option
+from solver_core.problems.poisson import OPTIONS, levels_of, most_unknowns
 
 Vertices = tuple[tuple[float, float], ...]
 

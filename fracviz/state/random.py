@@ -8,7 +8,7 @@ from typing import Any
 import param
 
 from solver_core import Domain, InputError, limits
-from solver_core.support.errors import quoted
+from solver_core.support import quoted
 
 # Coordinates, a value and perhaps a noise of its own, for each observation.
 Rows = tuple[tuple[float, ...], ...]

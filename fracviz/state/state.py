@@ -17,9 +17,9 @@ from fracviz.state.random import RandomOptions
 from fracviz.state.study import StudyOptions
 from fracviz.state.time import RUN, Run, TimeOptions, consequences, run_of
 from fracviz.state.views import PLACES, ViewOptions
-from solver_core import Problem
-from solver_core.domains import BUILT_IN, Domain
-from solver_core.inputs.parts import read_parts, write_parts
+from solver_core import Domain, Problem
+from solver_core.domains import BUILT_IN
+from solver_core.inputs import read_parts, write_parts
 
 
 class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOptions, ProblemOptions):

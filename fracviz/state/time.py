@@ -11,13 +11,17 @@ import param
 
 from fracviz.scene.maps import middle
 from fracviz.state.events import interfere, timeline
-from solver_core import limits
-from solver_core.domains import Domain
-from solver_core.fem.space import Space
-from solver_core.problems.evolution.models import MODELS, model_options, moved
-from solver_core.problems.evolution.options import SETTING_OPTIONS, TIME_OPTIONS
-from solver_core.problems.evolution.problem import EvolutionProblem
-from solver_core.problems.evolution.timeline import Event
+from solver_core import Domain, limits
+from solver_core.fem import Space
+from solver_core.problems.evolution import (
+    MODELS,
+    SETTING_OPTIONS,
+    TIME_OPTIONS,
+    Event,
+    EvolutionProblem,
+    model_options,
+    moved,
+)
 
 # The boxes for formulas, with the option of `evolve` that each one stands for.
 FORMULAS = {

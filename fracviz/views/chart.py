@@ -8,7 +8,7 @@ from fracviz.charts import Chart
 from fracviz.charts.live import for_page
 from fracviz.jobs import Job
 from fracviz.views.base import View
-from solver_core.support.errors import InputError
+from solver_core import InputError
 
 
 class ChartView(View):

@@ -11,10 +11,9 @@ from fracviz.state import State
 from fracviz.views.chart import ChartView
 from fracviz.views.table import TableView
 from solver_core import InputError, Problem, limits
-from solver_core.analysis.convergence import Convergence, converge
-from solver_core.analysis.growth import Growth, grow
-from solver_core.problems.poisson.problem import levels_of
-from solver_core.support.errors import quoted
+from solver_core.analysis import Convergence, Growth, converge, grow
+from solver_core.problems.poisson import levels_of
+from solver_core.support import quoted
 
 _KEPT_SETTINGS = ("s", "r", "k", "rule")
 _MOST_KEPT = 5

@@ -5,7 +5,7 @@ from fracviz.jobs import Job, Unavailable
 from fracviz.plots import eigenvalues
 from fracviz.views.chart import ChartView
 from fracviz.views.solved import SolutionChartView
-from solver_core.analysis.orthogonality import orthogonality
+from solver_core.analysis import orthogonality
 
 
 class ConditionView(SolutionChartView):

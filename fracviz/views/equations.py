@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from solver_core import Problem
-from solver_core.inputs.fields import Field
-from solver_core.inputs.formula import parse_formula
-from solver_core.problems.poisson.sources import PRESETS
+from solver_core.inputs import Field, parse_formula
+from solver_core.problems.poisson import PRESETS
 
 _CONDITIONS = {
     "dirichlet": "u",

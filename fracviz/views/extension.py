@@ -13,8 +13,7 @@ from fracviz.views import cuts
 from fracviz.views.scene import SceneView, Shot
 from fracviz.views.solved import SolutionChartView, solved_for_show
 from solver_core import Problem, Solution
-from solver_core.analysis import extension
-from solver_core.analysis.artefacts import is_unbounded
+from solver_core.analysis import extension, is_unbounded
 
 
 def extension_shot(problem: Problem, aim: Aim, layers: bool) -> Shot:

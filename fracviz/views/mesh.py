@@ -17,13 +17,10 @@ from fracviz.views.convergence import progress
 from fracviz.views.scene import SceneView, Shot, tag
 from fracviz.views.solved import solved
 from solver_core import Problem, Solution
-from solver_core.analysis.families import compare_families, in_each_family
-from solver_core.analysis.walls import steepest_place
-from solver_core.fem.space import Space
-from solver_core.problems.poisson.estimates import estimate_error
-from solver_core.problems.poisson.system import System
-from solver_core.support.arrays import Floats, Indices
-from solver_core.support.cache import cached
+from solver_core.analysis import compare_families, in_each_family, steepest_place
+from solver_core.fem import Space
+from solver_core.problems.poisson import System, estimate_error
+from solver_core.support import Floats, Indices, cached
 
 # The colours of the indicators span so many powers of ten.
 _DECADES = 3

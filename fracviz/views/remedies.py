@@ -7,7 +7,7 @@ import numpy as np
 from fracviz.jobs import Unavailable
 from fracviz.state import State
 from solver_core import Problem
-from solver_core.support.errors import MeanError
+from solver_core.support import MeanError
 
 _SAMPLES = 500
 _SUBTRACT = {"label": "Subtract the mean", "set": {"project": "1"}}

@@ -9,14 +9,8 @@ from fracviz.scene.aim import Aim
 from fracviz.scene.look import Look
 from fracviz.views.pin import differences
 from solver_core import Solution
-from solver_core.analysis.artefacts import (
-    RINGING_ORDER,
-    is_unbounded,
-    sampled,
-    source_within,
-    wiggles,
-)
-from solver_core.problems.poisson.system import System
+from solver_core.analysis import RINGING_ORDER, is_unbounded, sampled, source_within, wiggles
+from solver_core.problems.poisson import System
 
 
 def caption(

@@ -8,8 +8,7 @@ from fracviz.jobs import Job
 from fracviz.views.chart import ChartView
 from fracviz.views.remedies import OnlyAMean
 from solver_core import Problem, Solution, limits
-from solver_core.problems.poisson.pipeline import solve_problem
-from solver_core.problems.poisson.system import System
+from solver_core.problems.poisson import System, solve_problem
 
 
 def solved(problem: Problem) -> Solution:

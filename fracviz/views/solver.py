@@ -9,8 +9,8 @@ from fracviz.views.chart import ChartView
 from fracviz.views.convergence import progress
 from fracviz.views.solved import SolutionChartView, solved_in_full
 from solver_core import Problem, Solution
-from solver_core.analysis.convergence import on_each_level
-from solver_core.support.cache import empty_cache
+from solver_core.analysis import on_each_level
+from solver_core.support import empty_cache
 
 
 def _solve_afresh(problem: Problem) -> Solution:

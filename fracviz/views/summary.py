@@ -15,8 +15,8 @@ from fracviz.state import State
 from fracviz.views.base import View
 from fracviz.views.solved import solved_in_full
 from solver_core import ConvergenceError, InputError, Problem, limits
-from solver_core.analysis.convergence import Convergence, converge
-from solver_core.problems.poisson.pipeline import exact_error
+from solver_core.analysis import Convergence, converge
+from solver_core.problems.poisson import exact_error
 from solver_core.shifted import compiling
 
 # The name of each figure, its label and what it means.

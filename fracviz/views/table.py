@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from fracviz.charts import Table
 from fracviz.jobs import Job
 from fracviz.views.base import View
-from solver_core.support.errors import InputError
+from solver_core import InputError
 
 
 class TableView(View):

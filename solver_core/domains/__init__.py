@@ -7,20 +7,9 @@ from ..support.errors import InputError, quoted, unknown
 from .annulus import ANNULUS
 from .balls import BALL, DISC
 from .boxes import CUBE, INTERVAL, SQUARE
-from .domain import Domain
+from .domain import MAX_LEVEL, Domain
 from .lshape import LSHAPE
 from .own import from_object, polygon, read_domain, uploaded
-
-__all__ = [
-    "BUILT_IN",
-    "Domain",
-    "as_domain",
-    "built_in",
-    "find_domain",
-    "polygon",
-    "read_domain",
-    "uploaded",
-]
 
 BUILT_IN = {each.name: each for each in (INTERVAL, DISC, SQUARE, CUBE, LSHAPE, ANNULUS, BALL)}
 

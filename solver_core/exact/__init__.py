@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..support.arrays import Floats
+from .riesz import TERMS, riesz_interval, riesz_radial
 
 # The relative accuracy of an energy, exact or discrete.
 _ENERGY_ROUND_OFF = 2e-14

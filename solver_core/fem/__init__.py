@@ -3,3 +3,11 @@
 Nothing here depends on s. scikit-fem supplies the coarse meshes and the quadrature tables, and is
 the reference in the tests; refinement and assembly are specialised to simplices for speed.
 """
+
+from .boundary import Boundary
+from .coefficients import Tensor, values_at
+from .drawing import Drawing, element_edges
+from .lagrange import subdivision
+from .mesh import faces
+from .shape import Shape
+from .space import Space

@@ -1,1 +1,10 @@
 """What every layer uses: errors, checks, the cache, cancelling and threads."""
+
+from .arrays import Floats, Indices
+from .cache import cached, empty_cache, size_of
+from .cancel import Cancelled, cancellable, checkpoint
+from .checks import whole
+from .errors import MeanError, quoted, unknown
+from .files import check_target, replacing
+from .progress import reporting
+from .threads import cores, serial_blas

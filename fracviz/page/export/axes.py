@@ -12,8 +12,8 @@ from fracviz.page.subjects import subject, surroundings
 from fracviz.state import PROBLEM, State
 from fracviz.views.tabs import TABS
 from solver_core import InputError, limits
-from solver_core.studies.ranges import parse_range
-from solver_core.support.errors import quoted, unknown
+from solver_core.studies import parse_range
+from solver_core.support import quoted, unknown
 
 _STRIDES = (2, 5, 10, 20, 25, 50, 100, 200, 500, 1000)
 _LEVEL_UNKNOWNS = 20_000  # the default levels end where the picture stops getting finer

@@ -9,7 +9,7 @@ from fracviz.jobs.scheduler import Urgency
 from fracviz.jobs.task import Report
 from fracviz.page.board import Board
 from fracviz.state import State
-from solver_core.support.cancel import Cancelled
+from solver_core.support import Cancelled
 
 Runner = Callable[[Job], object]
 

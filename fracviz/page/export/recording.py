@@ -16,7 +16,7 @@ from fracviz.page.export.plan import Screen, change
 from fracviz.scene.component import Scene
 from fracviz.views.tabs import TABS
 from solver_core import InputError
-from solver_core.support.cancel import checkpoint
+from solver_core.support import checkpoint
 
 # The server styles a plot for its theme and its size of type.
 _LOOKS = tuple(product(("light", "dark"), (False, True)))

@@ -14,7 +14,7 @@ from fracviz.views.random import shots, table
 from fracviz.views.random.setting import Data, Setting, current_fit, holds
 from fracviz.views.scene import SceneView
 from solver_core import InputError
-from solver_core.fem.space import Space
+from solver_core.fem import Space
 
 _DRAGGED = ("nu", "range")
 # So many observations are a table, with a variogram and a fit.

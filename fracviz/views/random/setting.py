@@ -12,11 +12,10 @@ from fracviz.scene.maps import middle
 from fracviz.state import State
 from fracviz.state.random import Fitted, Rows, read_rows
 from solver_core import Domain, InputError, Kriging, MaternField, limits
-from solver_core.fem.space import Space
-from solver_core.problems.matern.coefficients import width
-from solver_core.problems.matern.model import Model
-from solver_core.problems.stations import nearest_inside
-from solver_core.support.arrays import Floats
+from solver_core.fem import Space
+from solver_core.problems import nearest_inside
+from solver_core.problems.matern import Model, width
+from solver_core.support import Floats
 
 
 @dataclass(frozen=True)

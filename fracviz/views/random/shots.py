@@ -16,8 +16,7 @@ from fracviz.scene.scale import Scale
 from fracviz.views.random.setting import Data, Setting, chosen_point
 from fracviz.views.scene import Shot
 from solver_core import MaternField
-from solver_core.support.arrays import Floats
-from solver_core.support.cache import cached
+from solver_core.support import Floats, cached
 
 
 @dataclass(frozen=True)

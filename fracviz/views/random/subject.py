@@ -15,9 +15,8 @@ from fracviz.views.base import View
 from fracviz.views.random.setting import Data, Setting, current_fit
 from fracviz.views.random.shots import sample_values
 from fracviz.views.subject import Subject
-from solver_core.problems.matern.absorbing import Absorbing
-from solver_core.problems.matern.saving import save
-from solver_core.support.errors import unknown
+from solver_core.problems.matern import Absorbing, save
+from solver_core.support import unknown
 
 FIGURES = {
     "nodes": ("nodes", "Nodes of the mesh, at which the field has its values"),

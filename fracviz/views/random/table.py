@@ -10,11 +10,10 @@ from fracviz.state.random import Fitted, Rows
 from fracviz.views.random.setting import Data, Setting
 from solver_core import InputError, fit_matern, polygon
 from solver_core.domains import BUILT_IN
-from solver_core.inputs.axes import degrees_note, is_degrees_note
-from solver_core.inputs.observations import parse_observations
-from solver_core.problems.matern.coefficients import width
-from solver_core.problems.stations import nearest_inside, onto_shore, tidy_stations
-from solver_core.support.arrays import Floats
+from solver_core.inputs import degrees_note, is_degrees_note, parse_observations
+from solver_core.problems import nearest_inside, onto_shore, tidy_stations
+from solver_core.problems.matern import width
+from solver_core.support import Floats
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,8 @@ from fracviz.plots.study import place_of
 from fracviz.state import State
 from fracviz.state.problem import FURTHER
 from solver_core import InputError, Problem
-from solver_core.studies import Row
-from solver_core.studies.rows import mesh_digest
-from solver_core.support.errors import quoted
+from solver_core.studies import Row, mesh_digest
+from solver_core.support import quoted
 
 _SETTINGS = ("s", "r", "k", "level", "rule", *FURTHER)
 _VARIED = ("s", "r", "k", "level", "rule", "tol")

@@ -13,7 +13,7 @@ from fracviz.views.base import View
 from fracviz.views.study.rows import Rows
 from solver_core import InputError, Problem
 from solver_core.studies import Grid, Row, from_csv, run_grid, to_csv
-from solver_core.support.errors import quoted
+from solver_core.support import quoted
 
 _RANGES = ("s", "r", "k", "level", "rule")
 _NEWS_SECONDS = 0.5  # between the updates of the table and the plots

@@ -15,10 +15,8 @@ from fracviz.script import domain_code
 from fracviz.state import State
 from fracviz.state.time import Run
 from fracviz.views.time.positions import describe, positions
-from solver_core.problems.evolution.run import FRAMES
-from solver_core.problems.evolution.series import Series
-from solver_core.problems.evolution.timeline import Position
-from solver_core.problems.poisson.saving import save
+from solver_core.problems.evolution import FRAMES, Position, Series
+from solver_core.problems.poisson import save
 
 _SCRIPT = '''\
 """Reproduces a screen of fracviz."""

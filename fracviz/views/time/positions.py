@@ -7,10 +7,7 @@ import numpy as np
 
 from fracviz.jobs import Partial
 from fracviz.state.time import Run
-from solver_core.problems.evolution.frame import Frame
-from solver_core.problems.evolution.linear import LinearFlow
-from solver_core.problems.evolution.options import OPTIONS
-from solver_core.problems.evolution.timeline import Position, seek
+from solver_core.problems.evolution import OPTIONS, Frame, LinearFlow, Position, seek
 
 
 def positions(run: Run, t: float) -> Iterator[Position]:

@@ -16,12 +16,9 @@ from fracviz.scene.scale import Scale
 from fracviz.state.time import Run
 from fracviz.views.scene import Shot
 from fracviz.views.time.positions import describe, has_arrived, mass_noise
-from solver_core.fem.space import Space
-from solver_core.problems.evolution.linear import LinearFlow
-from solver_core.problems.evolution.problem import EvolutionProblem
-from solver_core.problems.evolution.timeline import Position
-from solver_core.support.arrays import Floats
-from solver_core.support.cache import cached
+from solver_core.fem import Space
+from solver_core.problems.evolution import EvolutionProblem, LinearFlow, Position
+from solver_core.support import Floats, cached
 
 _SAMPLES = 401
 # Where the history of a linear run is drawn, as shares of the axis. Most happens early.

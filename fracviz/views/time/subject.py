@@ -13,8 +13,8 @@ from fracviz.views.subject import Subject
 from fracviz.views.time import files
 from fracviz.views.time.cards import RunView, checked_run
 from fracviz.views.time.positions import mass_noise, positions
-from solver_core.problems.evolution.options import SETTING_OPTIONS
-from solver_core.support.errors import unknown
+from solver_core.problems.evolution import SETTING_OPTIONS
+from solver_core.support import unknown
 
 FIGURES = {
     "unknowns": ("unknowns $n$", "Finite element unknowns of each species"),

@@ -1,1 +1,12 @@
 """Fractional diffusion and reaction in time: ∂_t^γ u + K L^s u = f + R(u)."""
+
+from .api import open_evolution
+from .frame import Frame
+from .linear import LinearFlow
+from .models import MODELS, model_options, moved
+from .options import OPTIONS, SETTING_OPTIONS, TIME_OPTIONS
+from .problem import EvolutionProblem
+from .run import FRAMES, Watcher
+from .run import run as run_problem
+from .series import Series
+from .timeline import Event, Position, seek

@@ -6,7 +6,7 @@ import pytest
 from solver_core import Problem, convergence, solve
 from solver_core.analysis import extension
 from solver_core.analysis.growth import Fit, grow
-from solver_core.analysis.orthogonality import orthogonality
+from solver_core.analysis.inner_products import orthogonality
 from solver_core.analysis.spectrum import coarse_spectra, reference_spectrum
 from solver_core.nodes.condition import g
 
