@@ -21,7 +21,7 @@ def built_in(name: object) -> Domain:
 
 
 def as_domain(given: object, keep_cracks: bool = False) -> Domain:
-    """A `Domain`, a built-in name, or a scikit-fem, meshio or PyVista mesh. No path is opened."""
+    """The domain for a `Domain`, a built-in name or a mesh object. No path is opened."""
     if isinstance(given, Domain):
         return given
     if isinstance(given, str):
@@ -35,7 +35,7 @@ def as_domain(given: object, keep_cracks: bool = False) -> Domain:
 
 
 def find_domain(given: object, keep_cracks: bool = False) -> Domain:
-    """Whatever `as_domain` takes, or a path. Never call this on text from a web page."""
+    """The domain for a path, a name or a mesh object. Never call this on text from a web page."""
     if isinstance(given, str) and given not in BUILT_IN:
         path = PurePath(given)
         if path.suffix or path.name != given or os.path.isfile(given):

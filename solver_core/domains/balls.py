@@ -21,7 +21,7 @@ def _bubble(x: Floats) -> Floats:
 
 
 def _ball(name: str, mesh: MeshTri | MeshTet, default_level: int) -> Domain:
-    # Corners go by axis, the centre first, so that every octant is refined alike.
+    # Each cell's corners are sorted by axis, the centre first, so every octant is refined alike.
     axis = np.abs(mesh.p).T @ np.arange(1, len(mesh.p) + 1)
     cells = np.take_along_axis(mesh.t.T, axis[mesh.t.T].argsort(axis=1), axis=1)
     return Domain.of(

@@ -38,10 +38,10 @@ class Domain:
     notes: tuple[str, ...] = ()
     title: str = ""
     default_level: int = 0
-    # A curved boundary: the nearest point on it, and whether points (P, d) are within it.
+    # For a curved boundary: the projection onto it, and a test of whether points (P, d) are inside.
     snap: Snap | None = None
     contains: Callable[[Floats], Mask] | None = None
-    # w of f = w^(r − 1/2), as a function of coordinates (d, ...).
+    # The function w of the paper's f = w^(r − 1/2), which takes coordinates (d, ...).
     bubble: Callable[[Floats], Floats] | None = None
     source_latex: str = "1"
     exact: Exact | None = None
@@ -49,7 +49,7 @@ class Domain:
     corner_rate: float | None = None
     # For each tag, whether each facet of `mesh.inner` has it. A name may also be in `tags`.
     inner_tags: Mapping[str, Mask] = field(default_factory=dict)
-    # By their names in formulas: sets of cells, and a number for each vertex or cell.
+    # What formulas may use, by name: sets of cells, and a number for each vertex or each cell.
     regions: Mapping[str, Mask] = field(default_factory=dict)
     point_data: Mapping[str, Floats] = field(default_factory=dict)
     cell_data: Mapping[str, Floats] = field(default_factory=dict)
@@ -59,11 +59,11 @@ class Domain:
     extra_tags: frozenset[str] = frozenset()
     # The coordinate system that its file states, which only maps use.
     crs: str = ""
-    # Why an earlier release made another mesh of the file, which a resumed study then reports.
+    # How this mesh differs from an earlier release's reading of the file. A resumed study says so.
     corrections: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        """The caches know a domain by a digest of its arrays, so these must never change."""
+        """Make the arrays read-only, since the caches identify a domain by their digest."""
         for arrays in (self.tags, self.inner_tags, self.regions, self.point_data, self.cell_data):
             read_only(*arrays.values())
         for holder in (self.mesh, self.mesh.curves, self.from_nodes):
@@ -138,7 +138,7 @@ class Domain:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """All that a formula may use beside the coordinates."""
+        """The regions and data that a formula may use beside the coordinates."""
         return (*self.regions, *self.point_data, *self.cell_data)
 
     def at_vertices(self, values: Floats) -> Floats:
@@ -153,9 +153,10 @@ class Domain:
 
     @cached_property
     def identity(self) -> str:
-        """A digest of the mesh and its tags, less `extra_tags`. Studies store it, so it is fixed.
+        """A digest of the mesh and its tags, without `extra_tags`.
 
-        What a case uses beyond these is covered by `digest`.
+        Studies store it, so its value must never change. `digest` covers the other tags and the
+        data.
         """
         tags = {label: mask for label, mask in self.tags.items() if label not in self.extra_tags}
         arrays = [self._points_of_identity, self.mesh.cells, *tags.values()]
@@ -165,7 +166,7 @@ class Domain:
 
     @property
     def _points_of_identity(self) -> Floats:
-        """The points as earlier releases rounded them, where that was too slight to matter."""
+        """The points in single precision, if earlier releases rounded them so and did no harm."""
         points = self.mesh.points
         if DOUBLE_COORDINATES not in self.corrections:
             return points
@@ -174,7 +175,10 @@ class Domain:
         return rounded if is_slight else points
 
     def digest(self, labels: Iterable[str]) -> str:
-        """A digest of what these tags and names stand for beyond `identity`, or "" if nothing."""
+        """A digest of the tags, regions and data with these labels that `identity` leaves out.
+
+        It is "" if there are none.
+        """
         found: list[tuple[str, str, Any]] = []
         for label in sorted(set(labels)):
             if label in self.extra_tags and label in self.tags:
@@ -209,7 +213,7 @@ class Domain:
         return range(1, 3 if self.dim == 3 else 4)
 
     def unknowns(self, level: int, k: int, *, dirichlet: bool = True) -> int:
-        """The number of nodes, less those on the boundary if `dirichlet`, with no mesh built."""
+        """Count the nodes without building the mesh. With `dirichlet`, omit the boundary's."""
         vertices, edges, triangles, tetrahedra = self._counts[dirichlet]
         for _ in range(level):
             vertices, edges = vertices + edges, 2 * edges + 3 * triangles + tetrahedra
@@ -217,14 +221,17 @@ class Domain:
         return vertices + (k - 1) * edges + (k == 3) * triangles
 
     def levels(self, k: int, *, dashboard: bool = False, dirichlet: bool = True) -> range:
-        """The levels that have an unknown and are within the limit."""
+        """The levels that have at least one unknown, and no more than the limit allows."""
         most = limits.unknowns(self.dim, k, dashboard=dashboard)
         sizes = [self.unknowns(level, k, dirichlet=dirichlet) for level in range(MAX_LEVEL + 1)]
         return range(sizes.count(0), sum(size <= most for size in sizes))
 
     @cached_property
     def _counts(self) -> dict[bool, list[int]]:
-        """Vertices, edges, triangles and tetrahedra: all, and those not on the boundary."""
+        """The numbers of vertices, edges, triangles and tetrahedra at level 0.
+
+        The key False gives all of them, and True only those that are not on the boundary.
+        """
         whole, boundary = (
             [len(faces(simplices, corners)[0]) for corners in (1, 2, 3, 4)]
             for simplices in (self.mesh.cells, self.mesh.facets)
@@ -233,7 +240,7 @@ class Domain:
 
 
 def _rows_in(sides: Indices, listed: Mapping[str, Indices]) -> dict[str, Indices]:
-    """For each list of facets, the rows of `sides` that it holds."""
+    """For each labelled list of facets, the row numbers of those facets in `sides`."""
     if not listed:
         return {}
     ids = row_ids(np.vstack([sides, *listed.values()]))

@@ -1,6 +1,6 @@
 """Exact spectra and energies for the paper's right-hand sides (Section 8).
 
-They judge a result and never enter one.
+They serve only to measure the error of a result, and never to compute one.
 """
 
 from math import gamma, sqrt
@@ -22,15 +22,16 @@ class Exact(Protocol):
         """The lowest Dirichlet eigenvalues, each as often as it occurs."""
 
     def energy(self, s: float, r: float) -> float:
-        """⟨f, u⟩."""
+        """The energy ⟨f, u⟩ of the exact solution for the paper's f with regularity r."""
 
 
 def d_s(s: float) -> float:
+    """The constant d_s = 2^(1−2s) Γ(1−s)/Γ(s) of the Caffarelli-Silvestre extension."""
     return float(2 ** (1 - 2 * s) * gamma(1 - s) / gamma(s))
 
 
 def above_round_off(gap: float | Floats, energy: float | Floats) -> Any:
-    """Whether a difference of energies of this size is positive, with two sound digits."""
+    """Whether `gap`, a difference of energies near `energy`, is positive with two sound digits."""
     return gap > 20 * _ENERGY_ROUND_OFF * np.abs(energy)
 
 

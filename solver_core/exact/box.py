@@ -17,7 +17,10 @@ class Box:
     dim: int
 
     def energy(self, s: float, r: float) -> float:
-        """∫ τ^(s−1) θ(τ)^d dτ / Γ(s): the heat kernel turns the d-fold sum into a power."""
+        """The exact energy ⟨f, u⟩ = ∫ τ^(s−1) θ(τ)^d dτ / Γ(s).
+
+        θ is the heat content of the interval. The heat kernel turns the d-fold series into θ^d.
+        """
         times, theta = _heat_content(r)
         terms = times**s * theta**self.dim
         # Before the first time θ is constant, and the terms are a geometric series.
@@ -31,7 +34,7 @@ class Box:
 
 @lru_cache(maxsize=128)
 def _heat_content(r: float) -> tuple[Floats, Floats]:
-    """Times τ, even in log τ, and θ(τ) = Σ f_j² exp(−λ_j τ) on the unit interval."""
+    """Times τ, evenly spaced in log τ, and θ(τ) = Σ f_j² exp(−λ_j τ) on the unit interval."""
     eigenvalues, squares = radial_series(1, r)
     # The interval is the ball of radius 1/2, on which x(1 − x) = (1 − ρ²)/4.
     eigenvalues, squares = 4 * eigenvalues, squares * 4 ** (1 - 2 * r) / 2

@@ -1,6 +1,6 @@
-"""The other fractional Laplacian: the integral (Riesz) one on the unit ball, with u = 0 outside.
+"""Exact solutions for the integral (Riesz) fractional Laplacian on the unit ball, u = 0 outside.
 
-With P_n the Jacobi polynomial P_n^(s, d/2−1)(2|x|² − 1), it takes (1 − |x|²)^s P_n to
+Let P_n be the Jacobi polynomial P_n^(s, d/2−1)(2|x|² − 1). The operator maps (1 − |x|²)^s P_n to
 4^s Γ(1+s+n) Γ(d/2+s+n) / (n! Γ(d/2+n)) P_n. So a radial f needs only its Jacobi coefficients.
 """
 
@@ -53,7 +53,7 @@ def _quadrature() -> tuple[Floats, Floats]:
 
 
 def _jacobi(count: int, a: float, b: float, t: Floats) -> Floats:
-    """The first `count` polynomials at t, one in each row, by their recurrence."""
+    """The first `count` Jacobi polynomials P_n^(a, b)(t), one in each row, by their recurrence."""
     rows = np.ones((count, len(t)))
     rows[1] = a + 1 + (a + b + 2) * (t - 1) / 2
     for n in range(2, count):

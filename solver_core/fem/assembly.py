@@ -21,7 +21,7 @@ from .sides import side_quadrature
 from .space import Space
 
 # Entries gathered before their duplicates are summed, which bounds the memory of assembly.
-_GATHERED = 8_000_000
+_MAX_PENDING_ENTRIES = 8_000_000
 
 Block = tuple[Indices, NDArray[Any]]
 
@@ -34,11 +34,11 @@ def assemble(
     robin: float,
     kappa: Field | None = None,
 ) -> tuple[Pencil, Floats]:
-    """The matrices on the `free` nodes, and the row sums of S free of cancellation.
+    """S and M on the `free` nodes, and the row sums of S computed without cancellation.
 
-    With those, (S x)_i = Σ_j S_ij (x_j − x_i) + sum_i x_i keeps the digits that a plain product
-    loses for smooth x, and that the exact error, a difference of energies, is made of. Only a κ
-    that varies is given here: a constant one adds to every shift.
+    The row sums give (S x)_i = Σ_j S_ij (x_j − x_i) + sum_i x_i. For smooth x this form keeps
+    digits that a plain product loses, and the exact error, a difference of energies, needs them.
+    Pass `kappa` only if it varies: a constant κ² is added to every shift instead.
     """
     n = len(free)
     unknown = np.full(space.numbering.count, n, dtype=np.int32)  # fixed nodes share one number
@@ -60,7 +60,7 @@ def assemble(
 
 
 def _sum_blocks(blocks: Iterator[Block], unknown: Indices, size: int) -> csr_array:
-    """H with H + Hᵀ the sum of the element matrices, which come as their upper triangles."""
+    """Sum the upper triangles of element matrices into H, so that the whole matrix is H + Hᵀ."""
     diagonal = np.zeros(size, dtype=complex)
     gathered: list[tuple[Any, ...]] = []
     summed = csr_array((size, size), dtype=complex)
@@ -71,18 +71,22 @@ def _sum_blocks(blocks: Iterator[Block], unknown: Indices, size: int) -> csr_arr
         return summed + coo_array((entries, (rows, columns)), shape=(size, size)).tocsr()
 
     for nodes, entries in blocks:
-        if sum(len(part[0]) for part in gathered) > _GATHERED:
+        if sum(len(part[0]) for part in gathered) > _MAX_PENDING_ENTRIES:
             summed = add_gathered()
         index, local = unknown[nodes], nodes.shape[1]
         i, j = (index[:, side[local:]].ravel() for side in _pairs(local))
         np.add.at(diagonal, index.ravel(), entries[:, :local].ravel())
-        # The row of the fixed nodes would be slow to sort: they are always the column.
+        # The fixed nodes share the last number. As a row it would be slow to sort, so the larger
+        # index is always the column.
         gathered.append((entries[:, local:].ravel(), np.minimum(i, j), np.maximum(i, j)))
     return add_gathered() + diags_array(diagonal / 2, format="csr")
 
 
 def cell_blocks(space: Space, a: Field | float, chosen: Indices | None = None) -> Iterator[Block]:
-    """The upper triangles of S + iM on all cells or the `chosen`, the straight ones first."""
+    """Yield batches of cells' nodes and the upper triangles of their element matrices S + iM.
+
+    It covers all cells, or only the `chosen` ones. Straight cells come before curved ones.
+    """
     dim, k, cells = space.dim, space.k, space.mesh.cells
     varies = isinstance(a, Field) and not is_cellwise(a, space)
     degree = 2 * k + (4 if dim < 3 else 2)
@@ -116,7 +120,7 @@ def cell_blocks(space: Space, a: Field | float, chosen: Indices | None = None) -
 
 
 def is_cellwise(field: Field, space: Space) -> bool:
-    """Whether the field is known to be constant on each cell, so that one point will do."""
+    """Whether the field is known to be constant on each cell, so that one sample is enough."""
     function = field.function
     if isinstance(function, Entries):
         return all(is_cellwise(entry, space) for row in function.rows for entry in row)
@@ -127,6 +131,7 @@ def is_cellwise(field: Field, space: Space) -> bool:
 
 
 def reaction_blocks(space: Space, kappa: Field | None) -> Iterator[tuple[Indices, Floats, Floats]]:
+    """Yield batches of cells' nodes, upper triangles of ∫ κ² Φ_i Φ_j, and their row sums."""
     if kappa is None:
         return
     at, weights = quadrature.gauss(space.dim, 2 * space.k + (4 if space.dim < 3 else 2))
@@ -148,6 +153,7 @@ def reaction_blocks(space: Space, kappa: Field | None) -> Iterator[tuple[Indices
 def robin_blocks(
     space: Space, facets: Indices, robin: float
 ) -> Iterator[tuple[Indices, Floats, Floats]]:
+    """Yield batches of facets' nodes, upper triangles of ∫ γ Φ_i Φ_j, and their row sums."""
     for nodes, _, weights, shapes in side_quadrature(space, facets):
         i, j = _pairs(shapes.shape[1])
         yield nodes, robin * weights @ (shapes[:, i] * shapes[:, j]), robin * weights @ shapes
@@ -163,14 +169,17 @@ def _positive(a: Field, space: Space, cells: Indices, points: Floats) -> Floats:
 
 @cache
 def _pairs(local: int) -> tuple[Indices, Indices]:
-    """The entries of a symmetric element matrix: the diagonal, then those above it."""
+    """Rows and columns of an element matrix's upper triangle, with the diagonal first."""
     i, j = np.triu_indices(local, 1)
     return np.r_[np.arange(local), i], np.r_[np.arange(local), j]
 
 
 @cache
 def _reference(dim: int, k: int, degree: int) -> tuple[Floats, Floats, Floats]:
-    """Quadrature points, and weighted products of values (Q, pairs) and slopes (d, d, Q, pairs)."""
+    """Quadrature points and the reference element's mass and stiffness terms at each of them.
+
+    The terms include the weights, and have the shapes (Q, pairs) and (d, d, Q, pairs).
+    """
     at, weights = quadrature.gauss(dim, degree)
     values, slopes = lagrange.shape_functions(k, at)
     i, j = _pairs(values.shape[1])

@@ -23,9 +23,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class _ByPart(Generic[T]):
-    """`parts` pair a tag or a predicate with a value, later ones winning; `rest` holds elsewhere.
+    """A value for each part of the boundary.
 
-    `text` is what was typed, or None for Python objects.
+    `parts` pairs a tag or a predicate with a value, and a later pair overrides an earlier one.
+    `rest` holds everywhere else. `text` is what the user typed, or None for Python objects.
     """
 
     rest: T
@@ -41,13 +42,14 @@ class _ByPart(Generic[T]):
         return self.rest, *(value for _, value in self.parts)
 
     def winners(self, space: Space) -> Indices:
-        """For each side, the index in `values` of the one that holds there."""
+        """For each boundary or tagged inner facet, the index in `values` of the value there."""
         winners = np.zeros(len(space.mesh.facets) + len(space.mesh.inner), dtype=int)
         for index, (part, _) in enumerate(self.parts, 1):
             winners[selected(space, part)] = index
         return winners
 
     def check(self, space: Space) -> None:
+        """Refuse a predicate that selects no facet of this mesh."""
         for index, (part, _) in enumerate(self.parts, 1):
             if isinstance(part, Field) and not selected(space, part).any():
                 raise InputError(
@@ -59,7 +61,10 @@ class _ByPart(Generic[T]):
 
 @dataclass(frozen=True)
 class Boundary(_ByPart[str]):
-    """The kinds of condition. Inside the domain, only a tag's own holds."""
+    """The kind of condition on each part of the boundary: Dirichlet, Neumann or Robin.
+
+    A facet inside the domain has a condition only if its tag is named: `rest` does not reach it.
+    """
 
     rest: str = "dirichlet"
 
@@ -85,7 +90,7 @@ class Boundary(_ByPart[str]):
         return (self.text or "mixed") if self.parts else self.rest
 
     def facets(self, space: Space, kind: str) -> Indices:
-        """The sides that have this kind of condition."""
+        """The facets with this kind of condition, numbered as in `sides.py`."""
         winners = self.winners(space)
         has_kind = np.array([each == kind for each in self.values])[winners]
         return np.flatnonzero(has_kind & (on_boundary(space) | (winners > 0)))
@@ -93,7 +98,7 @@ class Boundary(_ByPart[str]):
 
 @dataclass(frozen=True)
 class BoundaryData(_ByPart[Field | None]):
-    """g, on every side that has a condition. None stands for 0."""
+    """The boundary data g, on every facet that has a condition. A value of None means 0."""
 
     @classmethod
     def of(cls, g: object, domain: NodedShape) -> "BoundaryData | None":

@@ -1,6 +1,6 @@
 """Reading the coefficients a and κ, and any other function on the domain, as users give them.
 
-Each reader returns its own results unchanged.
+Each reader also accepts a value that it has returned before, and leaves it unchanged.
 """
 
 from collections.abc import Collection, Mapping
@@ -47,9 +47,10 @@ def scalar(
     *,
     deltas: bool = False,
 ) -> Field:
-    """A number, a formula, a callable, nodal values, or a mapping from regions to any of these.
+    """Read a number, a formula, a callable, nodal values, or a mapping from regions to these.
 
-    Formulas may use the domain's names and the further `names`, and point sources if `deltas`.
+    `role` names the function in messages. A formula may use the domain's regions and data, the
+    extra variables in `names`, and point sources if `deltas` is set.
     """
     if isinstance(given, Field):
         if missing := sorted(given.names - {*domain.names, *names}):
@@ -68,10 +69,13 @@ def scalar(
 
 
 def diffusion(given: object, domain: NodedShape) -> float | Field | Tensor:
-    """a: whatever `scalar` takes, or a tensor as text, as rows, or as what a callable returns."""
+    """Read the diffusion coefficient a, which may be a scalar field or a tensor.
+
+    A tensor is given as text, as a list of rows, or by a callable that returns one.
+    """
     if isinstance(given, Tensor):
         scalar("a", Field("a", given.text, given.key, given.function, given.names), domain)
-        return _checked(given, domain)
+        return _check_constant_tensor(given, domain)
     if isinstance(given, Mapping):
         parts = {region: diffusion(each, domain) for region, each in given.items()}
         fields = {region: Field.of("a", _typed(each), domain.dim) for region, each in parts.items()}
@@ -79,8 +83,10 @@ def diffusion(given: object, domain: NodedShape) -> float | Field | Tensor:
     if (rows := _rows(given)) is not None:
         tensor = Tensor.of_rows("a", rows, domain.dim, domain.names)
         sampled(tensor, domain)
-        return _checked(replace(tensor, text=given) if isinstance(given, str) else tensor, domain)
-    if not _is_function(given := _plain(given)):
+        return _check_constant_tensor(
+            replace(tensor, text=given) if isinstance(given, str) else tensor, domain
+        )
+    if not _is_function(given := _as_python_number(given)):
         return number("a", given, 1e-15, 1e15)
     field = scalar("a", given, domain)
     if isinstance(function := field.function, PythonFunction):
@@ -91,8 +97,8 @@ def diffusion(given: object, domain: NodedShape) -> float | Field | Tensor:
 
 
 def reaction(given: object, domain: NodedShape) -> float | Field:
-    """κ: whatever `scalar` takes. A constant comes back as a number."""
-    if _is_function(value := _plain(given)):
+    """Read the reaction coefficient κ: a number if it is constant, and otherwise a field."""
+    if _is_function(value := _as_python_number(given)):
         field = scalar("kappa", given, domain)
         if not field.is_constant:
             return field
@@ -116,8 +122,8 @@ def sampled(field: Field, domain: Shape) -> Field:
     return field
 
 
-def _plain(given: object) -> object:
-    """A number as Python's own, if it is typed or NumPy's. Anything else stays as it is."""
+def _as_python_number(given: object) -> object:
+    """Turn a number given as text or as a NumPy scalar into Python's. Return the rest as it is."""
     if isinstance(given, str):
         with suppress(ValueError):
             return float(given)
@@ -139,7 +145,7 @@ def _is_array(given: object) -> bool:
 
 
 def _rows(given: Any) -> list[list[Any]] | None:
-    """The entries, if a tensor is given by them. A long column is a list of nodal values."""
+    """The rows of a tensor given entry by entry, or None. A long column is nodal values."""
     if isinstance(given, str):
         return typed_rows(given) if len(given) <= limits.FORMULA_CHARACTERS else None
     if getattr(given, "ndim", 0) == 2:
@@ -154,8 +160,8 @@ def _centre(domain: Shape) -> Floats:
     return domain.mesh.points[domain.mesh.cells[0]].mean(axis=0)[:, None]
 
 
-def _checked(tensor: Tensor, domain: Shape) -> Tensor:
-    """Refuse a constant tensor at once. Others are checked wherever assembly meets them."""
+def _check_constant_tensor(tensor: Tensor, domain: Shape) -> Tensor:
+    """Refuse an invalid constant tensor at once. Assembly checks a tensor that varies."""
     if tensor.is_constant:
         centre = _centre(domain)
         values = tensor.finite(centre)
@@ -209,6 +215,6 @@ def _nodal(role: str, given: object, domain: NodedShape) -> Field:
 
 
 def _node_counts(domain: Shape, most: int) -> set[int]:
-    """The sizes of the domain's spaces, at least up to `most`."""
+    """The node counts of the domain's spaces of every order, at least up to `most` nodes."""
     levels = range(most.bit_length() + 1)
     return {domain.unknowns(level, k, dirichlet=False) for level in levels for k in (1, 2, 3)}

@@ -1,7 +1,7 @@
 """The curved edges of a mesh of quadratic cells.
 
-Such a cell is the image of λ ↦ Σ λ_a x_a + Σ 4 λ_a λ_b d_ab, where d_ab leads from the middle of
-the chord (a, b) to the middle of the edge.
+A quadratic cell is the image of λ ↦ Σ λ_a x_a + Σ 4 λ_a λ_b d_ab. The offset d_ab is the vector
+from the midpoint of the chord (a, b) to the midpoint of the curved edge.
 """
 
 from dataclasses import dataclass
@@ -15,27 +15,27 @@ from . import lagrange
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """The `offsets` d (E, d) of the curved edges, which are given by their sorted `edge_keys`."""
+    """The curved edges: their sorted `keys` (see `edge_keys`) and midpoint `offsets` (E, d)."""
 
     keys: Indices
     offsets: Floats
 
     @classmethod
     def of(cls, keys: Indices, offsets: Floats) -> "Curves":
-        """From edges in any order, some perhaps listed twice or straight."""
+        """Collect the curved edges from a list in any order, without repeats or straight ones."""
         curved = offsets.any(axis=1)
         keys, first = np.unique(keys[curved], return_index=True)
         return cls(keys, offsets[curved][first])
 
     def offsets_of(self, keys: Indices) -> Floats:
-        """The offsets of any edges, with the coordinates last. They are 0 for a straight edge."""
+        """The midpoint offsets (..., d) of the edges with these keys; 0 for a straight edge."""
         found = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
         return self.offsets[found] * (self.keys[found] == keys)[..., None]
 
 
 @cache
 def child_offsets(dim: int) -> Floats:
-    """The matrix from the offsets of a cell's edges to those of its children's, child by child.
+    """The matrix that maps a cell's edge offsets to those of its children, child by child.
 
     The segment from λ to λ + δ has the offset −Σ δ_a δ_b d_ab, so the children fill their parent.
     """

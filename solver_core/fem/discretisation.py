@@ -21,9 +21,9 @@ from .space import Space
 
 @dataclass(frozen=True)
 class Discretisation(Matrices):
-    """Cheap to make: nothing is assembled until it is asked for.
+    """S and M for a space, its boundary conditions and the coefficients, assembled on first use.
 
-    A constant κ² is no part of it, since that only adds to every shift.
+    `kappa` is set only if κ varies. A constant κ² is added to every shift instead.
     """
 
     space: Space
@@ -43,7 +43,7 @@ class Discretisation(Matrices):
 
     @shared_property
     def free(self) -> Indices:
-        """The nodes that are unknowns."""
+        """The nodes without a Dirichlet condition, which are the unknowns."""
         is_free = np.ones(self.space.numbering.count, dtype=bool)
         is_free[side_nodes(self.space, self.boundary.facets(self.space, "dirichlet"))] = False
         read_only(free := np.flatnonzero(is_free))
@@ -72,7 +72,7 @@ class Discretisation(Matrices):
 
     @property
     def least_mass(self) -> float:
-        """Wathen's bound, which is that of one straight cell, with a margin for curved ones."""
+        """Wathen's lower bound for the scaled M, from one straight cell; halved if cells curve."""
         at, weights = quadrature.gauss(self.space.dim, 2 * self.space.k)
         shapes = lagrange.shape_functions(self.space.k, at)[0] * np.sqrt(weights)[:, None]
         least = np.linalg.svd(shapes / np.linalg.norm(shapes, axis=0), compute_uv=False)[-1] ** 2
@@ -88,7 +88,7 @@ class Discretisation(Matrices):
 
     @property
     def contrast(self) -> float:
-        """A diagonal that varies only with the cells' sizes hides no stiff inclusion."""
+        """The contrast of the diagonal of S, or 1 for a constant a, which has no inclusions."""
         return super().contrast if isinstance(self.a, Field) else 1.0
 
     @property
@@ -97,7 +97,10 @@ class Discretisation(Matrices):
 
     @property
     def stand_in(self) -> "Discretisation":
-        """A coarser level of some hundred unknowns, unless coefficients or conditions vary."""
+        """A coarser level with a few hundred unknowns, to estimate the lowest eigenvalue on.
+
+        Where the coefficients or the boundary conditions vary, it is this level itself.
+        """
         if (
             (isinstance(self.a, Field) and not self.a.is_constant)
             or self.kappa
@@ -128,7 +131,7 @@ class Discretisation(Matrices):
             space, is_free = space.coarser, is_free[kept]
 
     def spread(self, unknowns: Floats) -> Floats:
-        """Values on every node from those on the free ones."""
+        """Extend a vector of unknowns to all nodes, with 0 at the Dirichlet nodes."""
         values = np.zeros(self.space.numbering.count)
         values[self._is_free] = unknowns
         return values

@@ -1,4 +1,4 @@
-"""Notes on a field that is not what it may seem on this mesh."""
+"""Notes that warn where a formula or an array may not mean on this mesh what the user meant."""
 
 from collections.abc import Iterator
 
@@ -15,12 +15,12 @@ from .space import Space
 
 
 def coefficient_notes(field: object, space: Space) -> tuple[str, ...]:
-    """For a function that is only sampled, as a and κ are. A number has none."""
+    """Notes on a field that is sampled at quadrature points, such as a or κ."""
     return order_notes(field, space) + condition_notes(field, space, sampled=True)
 
 
 def boundary_notes(field: Field | None, space: Space) -> tuple[str, ...]:
-    """For boundary data, in which a condition such as x == 1 need hold on no volume."""
+    """Notes on boundary data. Conditions such as x == 1 are tested on the boundary alone."""
     if field is None:
         return ()
 
@@ -37,7 +37,10 @@ def boundary_notes(field: Field | None, space: Space) -> tuple[str, ...]:
 
 
 def condition_notes(field: object, space: Space, *, sampled: bool = False) -> tuple[str, ...]:
-    """A note if a condition in a formula holds nowhere or, if `sampled`, at no cell's centre."""
+    """A note if a condition in a formula, such as x > 2, holds nowhere in the domain.
+
+    With `sampled`, there is also a note if it holds somewhere but at no cell's centre.
+    """
     if not isinstance(field, Field):
         return ()
 

@@ -22,7 +22,7 @@ _DERIVATIVE = chebyshev.chebder(np.eye(_BEND_DEGREE + 2, _BEND_DEGREE + 1)).T
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """Straight simplices, plus λ_a λ_b φ(λ_b − λ_a) for each edge (a, b) that is bent.
+    """The affine map of each simplex, plus λ_a λ_b φ(λ_b − λ_a) for each bent edge (a, b).
 
     φ makes the edge follow the boundary exactly. Then Ω_h = Ω in 2D, which the error formula needs:
     a cubic through points on the circle crosses it, and would limit the rate to 2. For the
@@ -39,7 +39,7 @@ class Geometry:
 
     @classmethod
     def of(cls, mesh: Mesh, snap: Snap | None) -> "Geometry":
-        """Bent along the mesh's own curves, or along the boundary that `snap` gives."""
+        """The geometry that follows the mesh's curved edges, or the boundary that `snap` gives."""
         if mesh.curves is None and snap is None:
             return cls.straight(mesh)
         coordinates = np.ascontiguousarray(mesh.points.T)
@@ -117,7 +117,7 @@ def check_straightened(mesh: Mesh) -> None:
 
 
 def _combine(coefficients: Floats, terms: Floats) -> Floats:
-    """Sums (d, simplices, Q) of terms that are the same for all simplices, or each one's own."""
+    """Sums (d, simplices, Q) of coefficients times terms, which are shared or per simplex."""
     if terms.ndim == 2:
         return coefficients @ terms.T
     return np.einsum("dct,cqt->dcq", coefficients, terms)

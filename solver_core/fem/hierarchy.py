@@ -1,4 +1,4 @@
-"""Coarse versions of S and M, set up once for all shifts."""
+"""The multigrid hierarchy: coarse versions of S and M, set up once for all shifts."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from ..support.arrays import Floats
 from ..support.cancel import checkpoint
 from .pencil import Pencil
 
-# Coarsening stops at so many unknowns: along the refinement, and by aggregation.
+# Geometric and algebraic coarsening stop at these numbers of unknowns.
 _COARSEST = 10
 _COARSEST_ALGEBRAIC = 120
 
@@ -30,7 +30,7 @@ class Hierarchy:
 
 
 def build_hierarchy(pencil: Pencil, geometric: Iterator[csr_array]) -> Hierarchy:
-    """Follow the refinement down as far as it goes, and PyAMG's aggregation from there."""
+    """Coarsen by the `geometric` prolongations while they last, then by smoothed aggregation."""
     pencils, prolongations = [pencil], []
     while pencils[-1].n > _COARSEST:
         checkpoint()
@@ -46,7 +46,7 @@ def build_hierarchy(pencil: Pencil, geometric: Iterator[csr_array]) -> Hierarchy
 
 
 def _algebraic(pencil: Pencil) -> csr_array:
-    """One level of smoothed aggregation. Local weights keep it free of random numbers."""
+    """The prolongation of smoothed aggregation. Local weighting needs no random numbers."""
     from pyamg.aggregation import fit_candidates, jacobi_prolongation_smoother, standard_aggregation
     from pyamg.strength import symmetric_strength_of_connection
 

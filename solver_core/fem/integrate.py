@@ -13,27 +13,29 @@ from .pieces import DEEPEST, Pieces, cut, map_pieces
 from .sampling import values_at
 from .space import Space
 
-# A note is due if so much of ∫f² is beyond the cells' polynomials, or of ∫|f| in doubt.
-_BEYOND = 0.25
-_DOUBT = 2e-3
-# Errors of quadrature count as they add up over so many runs of neighbouring cells.
+# f is unresolved if the cells' polynomials miss this share of ∫f². Its integrals are in doubt if
+# the quadrature error may be above this share of ∫|f|.
+_UNRESOLVED_SHARE = 0.25
+_ERROR_SHARE = 2e-3
+# Quadrature errors are summed with their signs within each of this many runs of adjacent cells.
 _RUNS = 256
 
 
 class Integrals:
-    """b on every node, summed over the parts of f that `add` is given."""
+    """The load vector on all nodes, summed over the parts of f that are passed to `add`."""
 
     def __init__(self, space: Space, named: Named) -> None:
         self.space, self.named, self.degree = space, named, _degree(space.dim, space.k)
         self.vector = np.zeros(space.numbering.count)
         self.mass = 0.0  # ∫|f|
         self.square = 0.0  # ∫f²
-        # Of ∫f², what the best polynomial on each cell leaves. Of ∫f, what may be wrong.
-        self._beyond = np.zeros(len(space.mesh.cells))
+        # By cell, the squared L² distance of f from the polynomials. Then bounds on the quadrature
+        # error, each with the place where it is worst.
+        self._unresolved = np.zeros(len(space.mesh.cells))
         self._doubts: list[tuple[float, Floats]] = []
 
     def add(self, field: Field, cells: Indices, share: float) -> None:
-        """Add the field on these cells, with a share of the limit of work."""
+        """Integrate the field over these cells, with this `share` of the subdivision budget."""
         space, formula = self.space, field.formula
         pieces = None if formula is None else cut(space, formula, cells, self.named, share)
         is_whole = np.ones(len(space.mesh.cells), dtype=bool)
@@ -54,22 +56,22 @@ class Integrals:
             self._add_pieces(field, pieces)
 
     def doubt(self) -> Floats | None:
-        """A place where the limit of work was too low to integrate f, if there is one."""
+        """A point where the subdivision budget ran out before f was integrated, or None."""
         worst, place = max(self._doubts, key=lambda each: each[0], default=(0, None))
-        return place if worst > _DOUBT * self.mass else None
+        return place if worst > _ERROR_SHARE * self.mass else None
 
     def unresolved(self) -> Floats | None:
-        """A place where f changes within a cell, if much of f does."""
-        if self._beyond.sum() <= _BEYOND * self.square:
+        """The centre of the worst cell if the mesh misses much of f, and otherwise None."""
+        if self._unresolved.sum() <= _UNRESOLVED_SHARE * self.square:
             return None
         mesh = self.space.mesh
-        return mesh.points[mesh.cells[self._beyond.argmax()]].mean(axis=0)
+        return mesh.points[mesh.cells[self._unresolved.argmax()]].mean(axis=0)
 
     def _gather(self, cells: Indices, entries: Floats, squares: Floats, sizes: Floats) -> None:
         space = self.space
         np.add.at(self.vector, space.numbering.cells[cells].ravel(), entries.ravel())
         fitted = np.einsum("ci,ci->c", entries @ _inverse_mass(space.dim, space.k), entries)
-        self._beyond[cells] += squares - fitted / sizes
+        self._unresolved[cells] += squares - fitted / sizes
         self.square += float(squares.sum())
 
     def _add_pieces(self, field: Field, pieces: Pieces) -> None:
@@ -86,7 +88,7 @@ class Integrals:
                 which, some = rows[part], pieces[rows[part]]
                 values, size = self._sample(field, some, at, bent)
                 weighted = values * size
-                # On a piece, the cell's shape functions are sums of the piece's own.
+                # On a piece, each shape function of the cell is a combination of the piece's own.
                 within = lagrange.shape_values(space.k, (nodes @ some.corners).reshape(-1, dim + 1))
                 within = within.reshape(len(which), len(nodes), -1)
                 entries[which] = np.einsum("pi,pij->pj", weighted @ shapes, within)
@@ -102,7 +104,7 @@ class Integrals:
         runs = pieces.cells.astype(np.int64) * _RUNS // len(space.mesh.cells)
         hidden = (pieces.peak > 4 * seen.max()) & ~pieces.pole
         stuck = np.where(hidden | (pieces.depth == DEEPEST), pieces.risk, 0)
-        # The two rules differ by about the error of the lower, which is some times the higher's.
+        # The rules differ by about the lower one's error, which is a few times the higher one's.
         noise = np.abs(np.bincount(runs, errors)).sum() / 3
         for total, each in ((stuck.sum(), stuck), (noise, np.abs(errors))):
             worst = pieces[[each.argmax()]]
@@ -113,7 +115,10 @@ class Integrals:
     def _sample(
         self, field: Field, pieces: Pieces, at: Floats, bent: bool
     ) -> tuple[Floats, Floats]:
-        """Values and sizes. Pieces crowd towards poles, so a sample may hit one: it counts as 0."""
+        """The field's values and the pieces' volumes at the quadrature points `at`.
+
+        Pieces crowd towards poles, so a point may hit one. Its value then counts as 0.
+        """
         points, sizes = map_pieces(self.space, pieces.cells, pieces.corners, at, bent)
         values = values_at(field, self.space, pieces.cells, points, self.named, finite=False)
         sizes = sizes * 0.5 ** (self.space.dim * pieces.depth[:, None])
@@ -140,7 +145,7 @@ def _degree(dim: int, k: int) -> int:
 
 @cache
 def _inverse_mass(dim: int, k: int) -> Floats:
-    """Of a cell of size 1."""
+    """The inverse of the mass matrix of a cell of volume 1."""
     at, weights = quadrature.gauss(dim, 2 * k)
     shapes = lagrange.shape_values(k, at)
     return np.linalg.inv(shapes.T @ (weights[:, None] * shapes))

@@ -15,15 +15,15 @@ def edges(dim: int) -> list[tuple[int, ...]]:
 
 
 def inside_triangle(k: int) -> Indices:
-    """The lattice points that are on no edge of a triangle."""
+    """k times the barycentric coordinates of the nodes in the interior of a triangle."""
     return np.ones((int(k == 3), 3), dtype=int) if k < 4 else 1 + np.eye(3, dtype=int)
 
 
 @cache
 def lattice(dim: int, k: int) -> Indices:
-    """k times the coordinates of the nodes: corners, then along each edge, then in each triangle.
+    """k times the nodes' barycentric coordinates: corners first, then edges, then triangles.
 
-    That makes all of them up to k = 4, and to k = 3 in 3D.
+    The list is complete up to k = 4 in 1D and 2D, and up to k = 3 in 3D.
     """
     corner = np.eye(dim + 1, dtype=np.int64)
     on_edges = [(k - j) * corner[a] + j * corner[b] for a, b in edges(dim) for j in range(1, k)]
@@ -52,7 +52,7 @@ def shape_functions(k: int, at: Floats) -> tuple[Floats, Floats]:
 
 
 def shape_values(k: int, at: Floats) -> Floats:
-    """The values alone, which is far cheaper at many points."""
+    """The shape functions (points, nodes) without their gradients, which is far cheaper."""
     binomials = [np.ones_like(at.T)]
     for j in range(k):
         binomials.append(binomials[-1] * (k * at.T - j) / (j + 1))
@@ -60,7 +60,8 @@ def shape_values(k: int, at: Floats) -> Floats:
     return np.array([reduce(mul, (binomials[j][i] for i, j in enumerate(n))) for n in nodes]).T
 
 
-# Bey's order of the children, under which tetrahedra keep to three shapes, and the cube's to one.
+# Bey's order of the children. Repeated refinement then gives at most three shapes of tetrahedron,
+# and only one in the cube.
 _BEY = [
     [0, 4, 5, 6], [4, 1, 7, 8], [5, 7, 2, 9], [6, 8, 9, 3],
     [4, 5, 6, 8], [4, 5, 7, 8], [5, 6, 8, 9], [5, 7, 8, 9],

@@ -22,32 +22,32 @@ class LayeredGeometry(Geometry):
     layers: Layers
 
     def is_bent(self, simplices: Indices) -> Mask:
-        return self.base.is_bent(self._holders(simplices))
+        return self.base.is_bent(self._parents(simplices))
 
     def map(self, simplices: Indices, at: Floats, bent: bool) -> tuple[Floats, Floats]:
         if not bent:
             return super().map(simplices, at, bent)
-        holders, corners = self.within_base(simplices)
-        points, jacobian = self.base.map(holders, at @ corners, True)
+        parents, corners = self.within_base(simplices)
+        points, jacobian = self.base.map(parents, at @ corners, True)
         steps = corners[:, 1:, 1:] - corners[:, :1, 1:]
         return points, np.einsum("dbcq,cmb->dmcq", jacobian, steps)
 
     def within_base(self, simplices: Indices) -> tuple[Indices, Floats]:
-        """The base's simplex that holds each, and the barycentric coordinates of its corners."""
-        holders, along = self._holders(simplices), self.layers.along[simplices]
-        places = (holders[:, None, None] < self.layers.ends[simplices][..., None]).sum(axis=3)
-        unit = np.eye(holders.shape[1])[places]
-        return holders, unit[:, :, 0] + along[..., None] * (unit[:, :, 1] - unit[:, :, 0])
+        """Each simplex's parent in the base mesh, and its corners' coordinates in the parent."""
+        parents, along = self._parents(simplices), self.layers.along[simplices]
+        places = (parents[:, None, None] < self.layers.ends[simplices][..., None]).sum(axis=3)
+        unit = np.eye(parents.shape[1])[places]
+        return parents, unit[:, :, 0] + along[..., None] * (unit[:, :, 1] - unit[:, :, 0])
 
-    def _holders(self, simplices: Indices) -> Indices:
-        """Their vertices in rising order. A face repeats its last."""
+    def _parents(self, simplices: Indices) -> Indices:
+        """The sorted vertices of each simplex's parent. A parent facet repeats its last one."""
         ends = np.sort(self.layers.ends[simplices].reshape(-1, 2 * simplices.shape[1]), axis=1)
         ends[:, 1:] = np.where(ends[:, 1:] == ends[:, :-1], ends[:, -1:], ends[:, 1:])
         return np.sort(ends, axis=1)[:, : len(self.coordinates) + 1]
 
 
 def curved_geometry(mesh: Mesh, snap: Snap | None) -> Geometry:
-    """That of elements which follow the curves of the mesh, or of its base if it has layers."""
+    """The geometry of curved elements. A mesh with layers follows the curves of its base mesh."""
     if mesh.layers is None:
         return Geometry.of(mesh, snap)
     flat, base = Geometry.straight(mesh), Geometry.of(mesh.layers.base, snap)

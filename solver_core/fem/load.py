@@ -17,7 +17,8 @@ from .points import point_sources, shape_matrix
 from .sampling import ByRegion, Nodal, order_notes, values_at
 from .space import Space
 
-# Points a direction and strength of grading on the cells that touch the boundary, by (dim, k).
+# By (dim, k): the points per direction and the grading strength of the quadrature rule for the
+# cells that touch the boundary.
 _GRADED = {(1, 1): (32, 5), (1, 2): (32, 5), (1, 3): (32, 5), (2, 1): (14, 3), (2, 2): (20, 3),
            (2, 3): (24, 4), (3, 1): (6, 2), (3, 2): (10, 2)}  # fmt: skip
 
@@ -35,21 +36,21 @@ Source = BoundaryPower | Field
 
 
 def load_vector(space: Space, source: Source, named: Named | None = None) -> Floats:
-    """b on every node of the space. `named` gives numbers for names such as the time."""
+    """The load vector on all nodes. `named` gives the values of variables such as the time."""
     return noted_load(space, source, named)[0]
 
 
 def noted_load(
     space: Space, source: Source, named: Named | None = None
 ) -> tuple[Floats, tuple[str, ...]]:
-    """The same, with notes on what the mesh or the quadrature makes of the source."""
+    """The load vector on all nodes, with notes if the mesh or the quadrature misses part of f."""
     if not isinstance(source, Field):
         return _power_load(space, source), ()
     integrals, parts = Integrals(space, named or {}), list(_parts(space, source))
     fields = [field for field, _ in parts]
     for field, cells in parts:
         _refuse_poles(space, field, cells, named or {})
-        integrals.add(field, cells, _share(fields))
+        integrals.add(field, cells, _budget_share(fields))
     load = integrals.vector
     places, strengths = point_sources(space, source, named)
     if len(places):
@@ -69,7 +70,7 @@ def cell_moments(space: Space, source: Source, order: int) -> tuple[Floats, Floa
     if isinstance(source, Field):
         parts = list(_parts(space, source))
         for field, cells in parts:
-            integrals.add(field, cells, _share([field for field, _ in parts]))
+            integrals.add(field, cells, _budget_share([field for field, _ in parts]))
     else:
         for chosen, (at, weights) in _rules(space, source, order):
             cells = np.arange(len(space.mesh.cells))[chosen]
@@ -80,13 +81,13 @@ def cell_moments(space: Space, source: Source, order: int) -> tuple[Floats, Floa
     return integrals.moments, integrals.squares
 
 
-def _share(fields: list[Field]) -> float:
-    """What each gets of the limit of work."""
+def _budget_share(fields: list[Field]) -> float:
+    """The share of the subdivision budget that each non-constant field gets."""
     return 1 / max(1, sum(not field.is_constant for field in fields))
 
 
 def _parts(space: Space, source: Field) -> Iterator[tuple[Field, Indices]]:
-    """The source less its deltas, as fields that each hold on some cells."""
+    """Split the source, without its point sources, into fields and the cells where each holds."""
     cells = np.arange(len(space.mesh.cells))
     if isinstance(source.function, ByRegion):
         owners = source.function.owners(space.domain)[cells >> space.dim * space.level]
@@ -148,7 +149,7 @@ def _power_load(space: Space, source: BoundaryPower) -> Floats:
 def _power_samples(
     space: Space, source: BoundaryPower, chosen: Indices | slice, at: Floats
 ) -> Iterator[tuple[Indices, Floats, Floats]]:
-    """In batches: rows of the chosen cells, f at the points, and f times the cells' size there."""
+    """Yield batches of row numbers within `chosen`, f at the points `at`, and f times volume."""
     cells = space.mesh.cells[chosen]
     for part, bent in space.batches(cells, 3 * len(at)):
         points, jacobian = space.geometry.map(cells[part], at, bent)
@@ -159,10 +160,10 @@ def _power_samples(
 def _rules(
     space: Space, source: BoundaryPower, k: int
 ) -> Iterator[tuple[Indices | slice, quadrature.Rule]]:
-    """Groups of cells with the rule for each.
+    """Yield groups of cells, each with its quadrature rule.
 
-    A fractional power of the distance to the boundary takes a graded rule on the cells that touch
-    it and a high order on the next layers, or the quadrature shows in the error.
+    A fractional power of the distance to the boundary needs a graded rule on the cells that touch
+    the boundary and a high order on the next layers. Otherwise quadrature would show in the error.
     """
     dim = space.dim
     if source.power == 0:

@@ -33,14 +33,14 @@ class Locator:
     def find(self, mesh: Mesh, geometry: Geometry, points: Floats) -> tuple[Indices, Floats, Mask]:
         """Each point's cell, its barycentric coordinates there, and whether it is inside.
 
-        A point outside the mesh gets a point on the boundary of a cell nearby.
+        A point outside the mesh is moved onto the boundary of a nearby cell.
         """
         if mesh.layers is not None:
             base = mesh.layers.base
             curved = geometry.base if isinstance(geometry, LayeredGeometry) else None
             cell, at, inside = self.find(base, curved or Geometry.straight(base), points)
             flat = np.einsum("pc,pcd->pd", at, base.points[base.cells[cell]])
-            return *_among(
+            return *_search_range(
                 mesh, mesh.layers.starts[cell], mesh.layers.starts[cell + 1], flat
             ), inside
         cell = np.zeros(len(points), dtype=np.intp)
@@ -64,8 +64,10 @@ class Locator:
         return cell, _clamp(at, 0.0), inside
 
 
-def _among(mesh: Mesh, first: Indices, stop: Indices, points: Floats) -> tuple[Indices, Floats]:
-    """Each point's straight cell among those from `first` to `stop`, and its coordinates there."""
+def _search_range(
+    mesh: Mesh, first: Indices, stop: Indices, points: Floats
+) -> tuple[Indices, Floats]:
+    """Find each point among the straight cells `first` to `stop`: its cell and coordinates."""
     cell, at = first.astype(np.intp), np.full((len(points), mesh.dim + 1), -np.inf)
     straight, rows = Geometry.straight(mesh), np.arange(len(points))
     for step in range((stop - first).max(initial=0)):
@@ -77,7 +79,7 @@ def _among(mesh: Mesh, first: Indices, stop: Indices, points: Floats) -> tuple[I
 
 
 def barycentric(geometry: Geometry, cells: Indices, points: Floats) -> Floats:
-    """Invert the map of each cell: one Newton step where it is straight, several where bent."""
+    """Each point's barycentric coordinates in its cell, by Newton's method if the cell is bent."""
     if isinstance(geometry, LayeredGeometry):
         holders, corners = geometry.within_base(cells)
         at = barycentric(geometry.base, holders, points)
@@ -89,8 +91,8 @@ def barycentric(geometry: Geometry, cells: Indices, points: Floats) -> Floats:
         return at + np.column_stack([-step.sum(axis=1), step])
 
     at = newton(cells, points, np.eye(cells.shape[1])[np.zeros(len(cells), dtype=int)], False)
-    # A thin quadratic cell may lie many of its heights away from its corners' simplex. Its map,
-    # unlike a fitted one, holds outside it too, so the steps start in its middle and may leave it.
+    # A thin quadratic cell may lie far from the straight simplex on its corners. Its map, unlike a
+    # Chebyshev fit, is valid outside the cell, so Newton starts at the centre and is not clamped.
     quadratic = geometry.is_quadratic
     bent = np.flatnonzero(geometry.is_bent(cells) & (quadratic | (at.min(axis=1) > -1)))
     if len(bent):

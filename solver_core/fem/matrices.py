@@ -34,7 +34,7 @@ class Matrices(PickledWithoutCaches, ABC):
     @property
     @abstractmethod
     def row_sums(self) -> Floats:
-        """The row sums of S, free of cancellation: exactly 0 wherever S takes constants to 0."""
+        """The row sums of S without cancellation: exactly 0 where S maps constants to 0."""
 
     @property
     @abstractmethod
@@ -43,7 +43,7 @@ class Matrices(PickledWithoutCaches, ABC):
 
     @property
     def pattern_key(self) -> Hashable:
-        """Equal for matrices that have their entries in the same places."""
+        """A key that is equal for matrices with the same sparsity pattern."""
         return self.key
 
     @property
@@ -58,16 +58,16 @@ class Matrices(PickledWithoutCaches, ABC):
 
     @property
     def may_float(self) -> bool:
-        """False where it is known at no cost that S has no null space."""
+        """Whether S may have a null space. It is False only where that is cheap to rule out."""
         return True
 
     @property
     def stand_in(self) -> "Matrices":
-        """Smaller matrices whose lowest eigenvalue is within a few per cent above that of these."""
+        """Smaller matrices whose lowest eigenvalue is at most a few per cent too high."""
         return self
 
     def prolongations(self) -> Iterator[csr_array]:
-        """From each coarser level that the mesh offers to the one above it, finest first."""
+        """The geometric multigrid prolongations, finest first. There are none without a mesh."""
         return iter(())
 
     @shared_property
@@ -76,7 +76,7 @@ class Matrices(PickledWithoutCaches, ABC):
 
     @shared_property
     def highest(self) -> float:
-        """An upper bound of the spectrum: Gershgorin's for S over `least_mass`."""
+        """An upper bound of the spectrum: Gershgorin's bound for S, divided by `least_mass`."""
         pencil = self.pencil
         return float((pencil.absolute_row_sums / pencil.diagonals[1]).max() / self.least_mass)
 
@@ -87,7 +87,7 @@ class Matrices(PickledWithoutCaches, ABC):
         return float(diagonal.max() / diagonal.min(where=diagonal > 0, initial=np.inf))
 
     def cancellation(self, vector: Floats, energy: float) -> float:
-        """By what factor the terms of vᵀSv = `energy` are larger than their sum."""
+        """The ratio of vᵀdiag(S)v to vᵀSv = `energy`, which measures the digits lost."""
         terms = float(vector**2 @ self.pencil.diagonals[0])
         return terms / energy if energy > 1e-100 * terms else np.inf
 
@@ -110,9 +110,10 @@ class Matrices(PickledWithoutCaches, ABC):
 
     @shared_property
     def constants(self) -> tuple[csr_array, csr_array]:
-        """The null space of S as M-orthonormal columns, and M times them.
+        """The null space of S as M-orthonormal columns, and M times those columns.
 
-        It holds a constant for each piece that floats, as one with only Neumann boundary does.
+        There is one constant for each connected component that floats, which means that it has no
+        Dirichlet or Robin boundary and no reaction.
         """
         if not self.may_float:
             return csr_array((self.n, 0)), csr_array((self.n, 0))
@@ -129,12 +130,12 @@ class Matrices(PickledWithoutCaches, ABC):
         return int(self.constants[0].shape[1])
 
     def without_constants(self, functions: Floats) -> Floats:
-        """Vectors, or columns, less their means on the pieces of `constants`."""
+        """Subtract from a vector, or from each column, its mean on each floating component."""
         columns, duals = self.constants
         return functions - columns @ (duals.T @ functions) if self.nullity else functions
 
     def split_load(self, load: Floats) -> tuple[Floats, Floats]:
-        """Split a load into `rest` + M `mean`. `mean` is in the null space, `rest` orthogonal."""
+        """Write a load as `rest` + M `mean`: `mean` is in S's null space, `rest` orthogonal."""
         columns, duals = self.constants
         if not self.nullity:
             return load, np.zeros(self.n)

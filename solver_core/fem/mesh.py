@@ -15,10 +15,10 @@ from .curves import Curves
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Points (N, d), cells (C, d + 1), boundary facets (F, d) and the `inner` facets with a tag.
+    """Points (N, d), cells (C, d + 1), boundary facets (F, d) and the tagged `inner` facets.
 
-    A refined mesh also knows the index here of each vertex of its parent (`inherited`) and the
-    linear interpolation from them (`prolongation`). The children of a cell or facet are adjacent.
+    On a refined mesh, `inherited` is the new index of each vertex of the parent mesh, and
+    `prolongation` interpolates linearly from them. The children of a cell or facet are consecutive.
     """
 
     points: Floats
@@ -46,9 +46,10 @@ class Mesh:
 
 @dataclass(frozen=True, eq=False)
 class Layers:
-    """How a mesh was cut from its `base`, whose cell c became the cells from `starts[c]` on.
+    """How a mesh with boundary layers was cut from its `base` mesh.
 
-    Vertex i lies the share `along[i]` of the way from one of the base's `ends[i]` to the other.
+    Cell c of the base became the cells from `starts[c]` up to `starts[c + 1]`. Vertex i lies
+    between the two base vertices `ends[i]`, at the fraction `along[i]` of the way.
     """
 
     base: Mesh
@@ -73,7 +74,7 @@ def edge_keys(simplices: Indices, vertices: int) -> Indices:
 
 
 def faces(simplices: Indices, corners: int) -> tuple[Indices, Indices]:
-    """The distinct faces with so many corners, and how many of the simplices hold each."""
+    """The distinct faces that have `corners` vertices, and how many simplices share each."""
     local = list(combinations(range(simplices.shape[1]), corners))
     rows = np.sort(simplices, axis=1)[:, np.array(local, dtype=np.intp).reshape(-1, corners)]
     rows = rows.reshape(-1, corners)

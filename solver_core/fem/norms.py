@@ -11,7 +11,7 @@ from .space import Space
 
 
 def distances(space: Space, values: Floats, other: Field) -> tuple[float, float]:
-    """In L², and the largest at the nodes and the quadrature points."""
+    """The L² norm of u_h − `other`, and its largest size at the nodes and quadrature points."""
     at, weights = quadrature.gauss(space.dim, 2 * space.k + (4 if space.dim < 3 else 2))
     shapes, cells = lagrange.shape_functions(space.k, at)[0], space.mesh.cells
     squares = largest = 0.0

@@ -1,4 +1,7 @@
-"""The Lagrange nodes of a mesh, and uniform refinement, which makes vertices of those of k = 2."""
+"""Numbering the Lagrange nodes of a mesh, and uniform refinement.
+
+The vertices of the refined mesh are the nodes of the quadratic elements.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,7 +20,10 @@ Snap = Callable[[Floats], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Numbering:
-    """The nodes of each cell, facet and vertex of a mesh, and linear interpolation to them all."""
+    """The node numbers of each cell, facet and vertex.
+
+    `interpolation` is the matrix of linear interpolation from the vertices to all nodes.
+    """
 
     cells: Indices
     facets: Indices
@@ -88,7 +94,7 @@ def number_nodes(mesh: Mesh, k: int) -> Numbering:
 
 
 def _triangles(simplices: Indices) -> Indices:
-    """The corners (simplices, T, 3) of the triangles that each has."""
+    """The corners (simplices, T, 3) of the triangular faces of each simplex."""
     local = list(combinations(range(simplices.shape[1]), 3))
     return simplices[:, np.array(local, dtype=np.intp).reshape(-1, 3)]
 

@@ -11,11 +11,11 @@ from ..support.arrays import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class Pencil:
-    """S + shift·M for every shift.
+    """The matrix pencil S + shift·M.
 
-    `pair` is the complex matrix S + iM. That gives the two one sparsity pattern and interleaves
-    their entries, as the kernels read them, and one sparse product coarsens both. Only assembly
-    needs to know that: all others use the properties.
+    `pair` is the complex matrix S + iM. So S and M share one sparsity pattern, their entries are
+    interleaved as the kernels read them, and one sparse product coarsens both. Only assembly builds
+    `pair`; all other code uses the properties.
     """
 
     pair: csr_array

@@ -1,4 +1,4 @@
-"""Cutting cells into pieces on which a typed formula is smooth, as its bounds tell."""
+"""Adaptive quadrature: subdividing cells until interval bounds show a formula to be smooth."""
 
 from dataclasses import dataclass, fields
 from typing import Any, Self
@@ -18,12 +18,12 @@ from .geometry import volume
 from .mesh import chunks
 from .space import Space
 
-# A piece is left whole if what is rough in it is below this share of ∫|f|.
+# A piece is not subdivided if the integral of its non-smooth part is below this share of ∫|f|.
 TOLERANCE = 1e-10
-# Halvings of a cell's edges, beyond which the corners of pieces run together in round-off.
+# The most halvings of a cell's edges. Beyond this, round-off merges the corners of a piece.
 DEEPEST = 36
 _ROUNDS = 300
-# A piece of a bent cell counts as so many, since its map costs more.
+# A piece of a bent cell costs this many straight pieces of the budget.
 _BENT_COST = 4
 
 
@@ -35,7 +35,8 @@ class Pieces:
     corners: Floats
     bent: Mask
     depth: Indices
-    # From the bounds: on ∫ of the rough part, on ∫|f| from below, and on |f| from above.
+    # From interval arithmetic: an upper bound of the integral of the non-smooth part, a lower bound
+    # of ∫|f|, an upper bound of |f|, and whether f may have a pole.
     risk: Floats
     mass: Floats
     peak: Floats
@@ -57,7 +58,7 @@ class Pieces:
 def map_pieces(
     space: Space, cells: Indices, corners: Floats, at: Floats, bent: bool
 ) -> tuple[Floats, Floats]:
-    """Points (d, P, Q) at barycentric points of pieces, and their cells' sizes by the Jacobian."""
+    """Map barycentric points of the pieces to space (d, P, Q), and give their cells' volumes."""
     simplices = space.mesh.cells[cells]
     if bent:
         points, jacobian = space.geometry.map(simplices, at @ corners, True)
@@ -69,10 +70,10 @@ def map_pieces(
 def cut(
     space: Space, formula: Formula, cells: Indices, named: Named, share: float
 ) -> Pieces | None:
-    """Pieces that fill those of the cells in which the formula is rough, if there are any.
+    """Subdivide the cells in which the formula is not smooth. Return None if there are none.
 
-    The pieces with most at stake are halved first, until none matters or this `share` of the
-    limit of work is spent.
+    The pieces with the largest possible error are halved first, until every error is negligible or
+    this `share` of the subdivision budget is spent.
     """
     if not formula.variables | formula.names or _smooth_throughout(space, formula, named):
         return None
@@ -160,7 +161,10 @@ def _bounded(
 
 
 def _smooth_throughout(space: Space, formula: Formula, named: Named) -> bool:
-    """A test on a grid of boxes far larger than the cells, which spares most formulas the rest."""
+    """Whether bounds on a coarse grid of boxes show the formula to be smooth everywhere.
+
+    Most formulas pass this cheap test, and need no bounds cell by cell.
+    """
     domain, variables = space.domain, _given(named)
     across = round(min(len(space.mesh.cells) / 32, 30_000) ** (1 / space.dim)) or 1
     for axis, coordinate in enumerate(space.geometry.coordinates):
@@ -184,6 +188,6 @@ def _given(named: Named) -> dict[Node, Interval]:
 
 
 def _range(values: Floats) -> Interval:
-    """Over the last axis, which is short."""
+    """The interval from the minimum to the maximum along the last axis, which is short."""
     columns = np.ascontiguousarray(values.T)
     return Interval(columns.min(axis=0), columns.max(axis=0))

@@ -32,7 +32,7 @@ def shape_matrix(space: Space, points: Floats, what: str = "The point") -> csr_a
 
 
 def nearest_shapes(space: Space, points: Floats) -> csr_array:
-    """As `shape_matrix`, but a point outside the mesh stands for a point of a cell nearby."""
+    """Φ_j(points_i) for every node j. A point outside the mesh is moved onto a nearby cell."""
     return _shapes(space, *space.locator.find(space.mesh, space.geometry, points)[:2])
 
 
@@ -58,10 +58,10 @@ def point_sources(space: Space, source: Field, named: Named | None = None) -> tu
 def spikes(
     space: Space, places: Floats, strengths: Floats, points: Floats, most: float = inf
 ) -> Floats:
-    """Point sources as a picture can show them, at points (P, d).
+    """The values at points (P, d) of spikes that stand for point sources in a picture.
 
-    Each is shared among the hat functions of the corners of its cell, and keeps its integral. The
-    cell is one of the finest level with at `most` so many vertices.
+    Each source is spread over the hat functions of its cell's corners, and keeps its integral. The
+    cell belongs to the finest level that has no more than `most` vertices.
     """
     linear = Space(space.domain, space.level, 1)
     while len(linear.mesh.points) > most and linear.coarser is not None:

@@ -37,7 +37,7 @@ def _text(fact: object) -> str:
 
 
 def _png(space: Space, values: Floats) -> tuple[str, int]:
-    """In base64, with its width on the screen."""
+    """The picture as a base64 PNG, and its width in CSS pixels."""
     from matplotlib.figure import Figure  # slow to load, and only notebooks need it
 
     inches = (7.5, 2.7) if space.dim == 3 else (4.2, 3.3)

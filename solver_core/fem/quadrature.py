@@ -13,7 +13,7 @@ Rule = tuple[Floats, Floats]
 
 @cache
 def gauss(dim: int, degree: int) -> Rule:
-    """Exact to round-off up to `degree`, with positive weights."""
+    """A collapsed Gauss-Jacobi rule, exact up to `degree`, with positive weights."""
     rules = []
     for power in range(dim - 1, -1, -1):
         x, w = roots_jacobi(degree // 2 + 1, power, 0)
@@ -23,7 +23,10 @@ def gauss(dim: int, degree: int) -> Rule:
 
 @cache
 def cheap(dim: int, degree: int) -> Rule:
-    """Exact up to `degree` with few points. The tables for tetrahedra fall short above 4."""
+    """A rule with few points that is exact up to `degree`.
+
+    scikit-fem's tables for tetrahedra miss their stated degree above 4, so `gauss` serves there.
+    """
     if (dim == 2 and degree <= 12) or (dim == 3 and degree <= 4):
         x, w = (get_quadrature_tri if dim == 2 else get_quadrature_tet)(degree)
         return np.vstack([1 - x.sum(axis=0), x]).T, w / w.sum()
@@ -32,7 +35,7 @@ def cheap(dim: int, degree: int) -> Rule:
 
 @cache
 def graded(dim: int, count: int, strength: int) -> Rule:
-    """`count` points a direction, crowded like t^strength towards all faces, edges and corners."""
+    """A rule with `count` points per direction, crowded like t^strength towards every face."""
     t, w = roots_sh_legendre(count)
     x = betainc(strength, strength, t)
     w = w * (t * (1 - t)) ** (strength - 1)

@@ -24,7 +24,11 @@ class _OnMesh:
 
 @dataclass(frozen=True, eq=False)
 class Nodal(_OnMesh):
-    """Values at the nodes of the space, and at the vertices if they fit the user's own nodes."""
+    """A function given by an array of nodal `values`.
+
+    If the array has one value for each node of the user's own mesh, `at_vertices` holds those
+    values at the vertices of level 0. Otherwise it is None.
+    """
 
     values: Floats
     at_vertices: Floats | None
@@ -36,7 +40,7 @@ class Nodal(_OnMesh):
 
 @dataclass(frozen=True, eq=False)
 class ByRegion(_OnMesh):
-    """A field for each region, later ones winning. The region None is the whole domain."""
+    """A field for each region; a later one overrides an earlier. None names the whole domain."""
 
     parts: tuple[tuple[str | None, Field], ...]
 
@@ -45,7 +49,7 @@ class ByRegion(_OnMesh):
         return "; ".join(f"{name or 'default'}: {part.description}" for name, part in self.parts)
 
     def owners(self, domain: Shape) -> Indices:
-        """The part that holds on each cell of level 0, or −1."""
+        """For each cell of level 0, the index in `parts` of the field that holds there, or −1."""
         owners = np.full(len(domain.mesh.cells), -1)
         for index, (region, _) in enumerate(self.parts):
             owners[slice(None) if region is None else domain.regions[region]] = index
@@ -92,7 +96,7 @@ def values_at(
 
 
 def order_notes(field: object, space: Space) -> tuple[str, ...]:
-    """Which nodes an array was taken to belong to, if its length does not tell."""
+    """A note on the node order in which an array was read, if its length fits two orders."""
     if not (isinstance(field, Field) and isinstance(nodal := field.function, Nodal)):
         return ()
     if nodal.at_vertices is None or len(nodal.values) != space.numbering.count:
@@ -100,12 +104,12 @@ def order_notes(field: object, space: Space) -> tuple[str, ...]:
     if np.array_equal(nodal.at_vertices, _at_vertices(nodal, space)):
         return ()
     orders = ["your own mesh's nodes", "the solution's points"]
-    taken, other = orders if _is_own(field, nodal, space) else orders[::-1]
+    taken, other = orders if _in_user_order(field, nodal, space) else orders[::-1]
     return (f"The array {field.role} was read in the order of {taken}, not of {other}.",)
 
 
 def _nodal(field: Field, nodal: Nodal, space: Space, cells: Indices, points: Floats) -> Floats:
-    if nodal.at_vertices is not None and _is_own(field, nodal, space):
+    if nodal.at_vertices is not None and _in_user_order(field, nodal, space):
         return space.interpolate(nodal.at_vertices, field.key, cells, points)
     if len(nodal.values) != space.numbering.count:
         raise InputError(
@@ -118,7 +122,7 @@ def _nodal(field: Field, nodal: Nodal, space: Space, cells: Indices, points: Flo
     return terms.sum(axis=1).reshape(points.shape[1:])
 
 
-def _is_own(field: Field, nodal: Nodal, space: Space) -> bool:
+def _in_user_order(field: Field, nodal: Nodal, space: Space) -> bool:
     """Whether the values are in the order of the user's nodes.
 
     At level 0 the space may have the same nodes in another order. The wrong order scrambles a
@@ -138,7 +142,7 @@ def _is_own(field: Field, nodal: Nodal, space: Space) -> bool:
 
 
 def _at_vertices(nodal: Nodal, space: Space) -> Floats:
-    """Values at the nodes of the space, at the vertices of level 0."""
+    """Restrict values at the nodes of the space to the vertices of level 0."""
     values = nodal.values
     while space.coarser is not None:
         values = values[space.numbering.vertices if space.k > 1 else space.mesh.inherited]

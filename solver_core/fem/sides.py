@@ -1,4 +1,7 @@
-"""The facets that can bear a condition: those of the boundary, then the tagged ones inside."""
+"""The sides of a mesh, which are the facets that can carry a boundary condition.
+
+Sides are numbered with the boundary facets first, and then the tagged facets inside the domain.
+"""
 
 from collections.abc import Iterator
 
@@ -10,7 +13,7 @@ from . import lagrange, quadrature
 from .geometry import volume
 from .space import Space
 
-# A tag, or a predicate that is true at the centres of the boundary facets that it means.
+# A part of the boundary: a tag, or a predicate that is tested at the centre of each facet.
 Part = str | Field
 
 
@@ -35,7 +38,7 @@ def side_nodes(space: Space, sides: Indices) -> Indices:
 def side_quadrature(
     space: Space, sides: Indices
 ) -> Iterator[tuple[Indices, Floats, Floats, Floats]]:
-    """In batches: the nodes (F, N), points (d, F, Q), weights (F, Q) and shape functions (Q, N)."""
+    """Yield batches of nodes (F, N), points (d, F, Q), weights (F, Q) and shapes (Q, N)."""
     at, weights = quadrature.gauss(space.dim - 1, 2 * space.k + 4)
     shapes = lagrange.shape_functions(space.k, at)[0]
     corners, nodes = (

@@ -20,7 +20,7 @@ from .shape import Shape
 
 @dataclass(frozen=True)
 class Space(PickledWithoutCaches):
-    """A light value: its arrays are built when first asked for, and shared through the cache."""
+    """The Lagrange space of order k. Its arrays are built on first use and shared by the cache."""
 
     domain: Shape
     level: int
@@ -56,7 +56,7 @@ class Space(PickledWithoutCaches):
 
     @shared_property
     def geometry(self) -> Geometry:
-        """Linear elements have straight sides, and meet a curve only at their vertices."""
+        """The cells' maps: curved for k > 1, and straight for linear elements."""
         if self.k == 1:
             if self.mesh.curves is not None:
                 check_straightened(self.mesh)
@@ -110,7 +110,11 @@ class Space(PickledWithoutCaches):
     def batches(
         self, simplices: Indices, width: int, bent_width: int | None = None
     ) -> Iterator[tuple[Indices, bool]]:
-        """Row numbers of `simplices` in cache-sized batches, and whether each batch is bent."""
+        """Yield cache-sized batches of row numbers of `simplices`, and whether each is bent.
+
+        `width` is the number of floats that the caller needs for each simplex, and `bent_width` the
+        number for a bent one if that differs.
+        """
         is_bent = self.geometry.is_bent(simplices)
         for bent, each in ((False, width), (True, bent_width or width)):
             rows = np.flatnonzero(is_bent == bent)
@@ -152,7 +156,7 @@ class Space(PickledWithoutCaches):
     ) -> Floats:
         """Interpolate `values` at the vertices of level 0 to points. `key` must identify them.
 
-        Where level 0 is itself a graded mesh, they belong to the mesh that it was made from.
+        If level 0 is a graded mesh, the values belong to the mesh that it was refined from.
         """
         if (onto := self.domain.mesh.prolongation) is not None:
             values = cached(("graded", self.domain.key, key), lambda: onto @ values)

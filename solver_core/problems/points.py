@@ -15,7 +15,7 @@ from ..support.errors import InputError, quoted
 def evaluate_at(
     domain: Domain, space: Space, values: Floats, points: ArrayLike, outside: float | None = None
 ) -> Any:
-    """The function with these nodal values at one point, as a float, or at an array of them.
+    """Evaluate the function with these nodal values at one point or at an array of points.
 
     A point outside the domain is an error, unless `outside` gives a value for it.
     """
@@ -36,7 +36,7 @@ def check_points(points: Floats, domain: Domain) -> None:
 
 
 def as_points(points: ArrayLike, dim: int) -> Floats:
-    """An array with `dim` coordinates last; in 1D plain numbers will do.
+    """Read points as an array with `dim` coordinates on its last axis. In 1D numbers will do.
 
     A DataFrame's columns are found by their names.
     """

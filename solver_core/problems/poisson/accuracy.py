@@ -18,20 +18,21 @@ from ...support.progress import report
 from .sources import BubblePower
 from .system import Data
 
-# Shares of the squared accuracy: for the nodes λ̃, for the layers, and what a step aims at in all.
-_NODES, _LAYERS, _AIM = 0.1, 0.2, 0.7
-# The cells of the first base, by dimension.
+# Shares of the squared accuracy: the error allowed to the nodes λ̃, the error allowed to the
+# boundary layers, and the total error that a refinement step aims at.
+_NODE_SHARE, _LAYER_SHARE, _AIM = 0.1, 0.2, 0.7
+# The number of cells of the first mesh before its layers are cut, by dimension.
 _FIRST_CELLS = {1: 8, 2: 64, 3: 100}
 # A coarse mesh with more unknowns than this gets a lower order, if the accuracy allows.
-_FINE = 100_000
-# The least order, by the accuracy from which on it is needed.
-_NEEDED = {1: np.inf, 2: 1e-2, 3: 3e-4}
+_LARGE_START = 100_000
+# For each order k, the accuracy below which at least that order is needed.
+_ORDER_NEEDED_BELOW = {1: np.inf, 2: 1e-2, 3: 3e-4}
 _GROWTH = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """The mesh, and what stopped the refinement if it was not the accuracy."""
+    """A refined mesh. If it misses the accuracy, `limit` says what stopped the refinement."""
 
     domain: Domain
     limit: str | None = None
@@ -41,13 +42,17 @@ def order_for(domain: Domain, level: int, accuracy: float) -> int:
     """The highest order k, or a lower one if the mesh to start from is fine already."""
     sizes = {k: domain.unknowns(level, k) for k in domain.orders}
     most = limits.REFINED_UNKNOWNS[domain.dim]
-    fitting = (k for k, n in sizes.items() if n <= (most / 2 if accuracy < _NEEDED[k] else _FINE))
+    fitting = (
+        k
+        for k, n in sizes.items()
+        if n <= (most / 2 if accuracy < _ORDER_NEEDED_BELOW[k] else _LARGE_START)
+    )
     return max(fitting, default=1)
 
 
 def tolerance_for(accuracy: float) -> float:
     """The tolerance β of the nodes λ̃, which adds to the squared relative error."""
-    return float(f"{_NODES * accuracy**2:.0e}") if accuracy < 1 else _NODES
+    return float(f"{_NODE_SHARE * accuracy**2:.0e}") if accuracy < 1 else _NODE_SHARE
 
 
 def fit_mesh(uniform: Discretisation, data: Data, s: float, accuracy: float) -> Fitted:
@@ -57,13 +62,13 @@ def fit_mesh(uniform: Discretisation, data: Data, s: float, accuracy: float) -> 
 
 
 def _thinnest(power: float) -> float:
-    """The thinnest layer for f like dist^power, in which round-off is a twentieth of ∫f²."""
+    """The thinnest usable layer for f like dist^power: round-off there is a twentieth of ∫f²."""
     return float(4e-15 * 20 ** (1 / (1 + 2 * power)))
 
 
 @dataclass(frozen=True, eq=False)
 class _Step:
-    """One measured mesh, with its squared relative errors by cell of the base.
+    """One mesh of the search, with its squared relative errors by cell of the mesh before layers.
 
     `at_wall` is the part of `errors` in the thinnest layer. `stuck` is the error in layers that
     round-off keeps from being thinner, and is not in `errors`.
@@ -82,12 +87,14 @@ class _Step:
 
 
 class _Search:
+    """The adaptive loop: estimate the error, then bisect cells and add layers, and repeat."""
+
     def __init__(self, uniform: Discretisation, data: Data, s: float, accuracy: float) -> None:
         self.uniform, self.data, self.s, source = uniform, data, s, data.source
         self.k, self.dim, self.square = uniform.space.k, uniform.dim, accuracy**2
         # The loop knows the energy only roughly, hence the margin.
         self.target = 0.97 * self.square - tolerance_for(accuracy)
-        # u is like dist^(2·this) at a wall.
+        # Near a Dirichlet wall, u behaves like dist^(2·steepness).
         self.steepness = s + min(source.power, 0) if isinstance(source, BubblePower) else s
         self.most = limits.REFINED_UNKNOWNS[self.dim]
         self.most_cells = 0.9 * self.most * factorial(self.dim) / self.k**self.dim
@@ -96,7 +103,7 @@ class _Search:
     def run(self) -> Fitted:
         draft, layers = self._first_draft()
         best = step = self._measure(draft, layers)
-        # The share of the expected progress, in logarithms, that the last step made.
+        # `trust` is the share of the forecast fall in log(error) that the last step achieved.
         trust, stalls = 1.0, 0
         for _ in range(limits.ACCURACY_STEPS):
             if step.total <= self.target:
@@ -157,14 +164,14 @@ class _Search:
         count, cells = 2, draft.mesh.cells.corners
         while (
             count < most_layers(self.k, self.steepness)
-            and at_wall * self._gain(count, thinnest) * count > _LAYERS * self.square
+            and at_wall * self._gain(count, thinnest) * count > _LAYER_SHARE * self.square
             and pieces_of(cells, draft.on_wall, count + 1).sum() < self.most_cells
         ):
             count += 1
         return count
 
     def _gain(self, count: int, thinnest: float) -> float:
-        """The error of the first of `count` layers, against that of one as thin as `thinnest`."""
+        """The error of the first of `count` layers, relative to a layer of width `thinnest`."""
         return float(cuts(count, self.k, self.steepness)[0] / thinnest) ** (1 + 2 * self.steepness)
 
     def _layers_after(self, step: _Step, draft: Draft, layers: int) -> tuple[int, Floats]:

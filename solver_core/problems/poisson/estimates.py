@@ -17,11 +17,12 @@ from ...operators.reduced import Function
 from ...support.arrays import Floats
 from .system import System
 
-# Beyond this share of the defect, the nodes' part is taken from the reduced basis.
-_ROUGH = 0.3
+# If the nodes λ̃ seem to cause more than this share of the defect, the reduced basis measures their
+# part accurately.
+_NODE_SHARE = 0.3
 # Unresolved data may add this share of the defect.
 _HIDDEN = 0.6
-# An estimate above this is right within 1.5 however much more is hidden.
+# An estimate above this is right within a factor of 1.5, whatever the mesh leaves unresolved.
 _SATURATED = 0.7
 
 
@@ -29,7 +30,7 @@ _SATURATED = 0.7
 class Estimate:
     """Either a `value` with each cell's `indicators`, or the `reason` why there is none.
 
-    The squares of the indicators add up to that of the value, less what the nodes λ̃ leave.
+    The squared indicators add up to the squared value, less the error due to the nodes λ̃.
     """
 
     value: float | None
@@ -38,7 +39,7 @@ class Estimate:
 
 
 def obstacle(s: float, f: object) -> str | None:
-    """Why no mesh has an estimate for these data, or None."""
+    """The reason why no mesh can give an estimate for this s and f, or None."""
     if s > 1:
         return "s is above 1, where ⟨f, u − u_h⟩ is no measure of the error"
     if isinstance(f, Field) and f.has_deltas:
@@ -54,10 +55,10 @@ def estimate_error(
     *,
     cautious: bool = False,
 ) -> Estimate:
-    """For the solution that `power` gives in place of λ^(−s). `energy` is its ⟨f, u_h⟩.
+    """Estimate the error of the solution computed with `power` in place of λ^(−s).
 
-    Where the mesh does not resolve the data there is none, unless a `cautious` one will do, which
-    counts the most that they may add.
+    `energy` is that solution's ⟨f, u_h⟩, if it is known. There is no estimate where the mesh does
+    not resolve the data, unless `cautious` is set: then the most that they may add is counted.
     """
     if reason := obstacle(s, system.source) or _too_large(system):
         return Estimate(None, reason=reason)
@@ -70,7 +71,7 @@ def estimate_error(
 
     energy = system.rough_energy(s) if energy is None else energy - system.load.lifted_energy
     cells, nodes = defects.of_mesh(s), defects.energy(missed)
-    if nodes > max(_ROUGH * float(cells.sum()), 1e-12 * energy):
+    if nodes > max(_NODE_SHARE * float(cells.sum()), 1e-12 * energy):
         nodes = system.reduced(lambda eigenvalues: eigenvalues**-s).energy
         nodes -= system.reduced(power).energy
     lifted = system.lifted_defects(s)
@@ -80,7 +81,7 @@ def estimate_error(
     if cautious:
         cells, defect = cells + hidden, defect + float(hidden.sum())
     value = sqrt(defect / (energy + defect)) if defect else 0.0
-    # Where data jump, what was found is as doubtful as what was not.
+    # In a cell where the data jump, the estimated error is itself in doubt.
     hidden[defects.jumps.cells] += cells[defects.jumps.cells]
     saturated = value > _SATURATED and not len(defects.jumps.cells)
     if hidden.sum() > _HIDDEN * defect and not (cautious or saturated):

@@ -22,22 +22,23 @@ REFINEMENTS = ("uniform", "graded", "adaptive")
 # A graded mesh is made for the steep layer of this s, and an adaptive one for all of these at once.
 _GRADED_S = 0.05
 _ADAPTED_S = (0.1, 0.5, 0.9)
-# Fewer would leave an overshoot at the corners of a cube.
+# Fewer layers would leave an overshoot at the corners of a cube.
 _FEWEST_LAYERS = 5
-# As a share of the domain. Thinner layers would widen the spectrum, and so the reduced basis.
+# The thinnest layer, as a share of the domain's size. A thinner one would widen the spectrum, and
+# so enlarge the reduced basis.
 _THINNEST = 1e-8
-# Indicators from fewer cells than this, by dimension, tell less than the model does.
+# By dimension: on fewer cells than this, the a priori grading is a better guide than indicators.
 _FIRST_CELLS = {1: 16, 2: 100, 3: 600}
 
 
 def graded(uniform: Discretisation) -> Domain:
-    """Finer towards the walls and corners, whatever f is."""
+    """A mesh that is graded towards the Dirichlet walls and the corners, whatever f is."""
     family = _Family(uniform)
     return cached(("graded", uniform.key), lambda: family.finish(family.graded(family.last)))
 
 
 def adaptive(uniform: Discretisation, data: Data) -> Domain:
-    """Each step doubles the cells, where the indicators of the one before ask for them."""
+    """An adaptive mesh. Each step doubles the cells, guided by the previous step's indicators."""
     family = _Family(uniform)
 
     def draft_at(step: int) -> Draft:
@@ -64,7 +65,7 @@ def adaptive(uniform: Discretisation, data: Data) -> Domain:
 
 
 class _Family:
-    """Step j has 2^j times the cells of level 0, and the `last` has those of the given level."""
+    """A sequence of meshes. Step j has 2^j times the cells of level 0, up to the step `last`."""
 
     def __init__(self, uniform: Discretisation) -> None:
         self._coarse = uniform.at_level(0)
@@ -79,7 +80,7 @@ class _Family:
         return len(self._coarse.space.mesh.cells) << step
 
     def budget(self, step: int) -> int:
-        """The layers of the coarse mesh come on top, so that even level 0 has some."""
+        """The cells allowed at a step. The coarse mesh's layers are extra, so level 0 has some."""
         start = self.start
         least = pieces_of(start.mesh.cells.corners, start.on_wall, _FEWEST_LAYERS).sum()
         return self.cells(step) - self.cells(0) + int(least)

@@ -21,11 +21,12 @@ _TOLERANCE = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Lifting:
-    """v on every node.
+    """The lifting v of the boundary data, with its `values` on all nodes.
 
-    On a piece with only Neumann boundary and κ = 0, what flows in must leave again. v then has zero
-    mean and L v = −`inflow`, which is ∫ g over the piece's measure, on the unknowns. `flux` is the
-    size of the Neumann and Robin data.
+    On a component with only Neumann boundary and κ = 0, a uniform sink must balance the net flux.
+    There v has zero mean and L v = −`inflow`, where `inflow` is ∫ g divided by the component's
+    measure, given at the unknowns. `flux` is the 1-norm of the load from the Neumann and Robin
+    data.
     """
 
     values: Floats
@@ -53,7 +54,7 @@ def lift(matrices: Discretisation, offset: float, values: Floats, load: Floats) 
 
 
 def _data_on_nodes(matrices: Discretisation, data: BoundaryData) -> tuple[Floats, Floats]:
-    """g at the Dirichlet nodes, and ∫ g Φ over the other sides."""
+    """The values of g at the Dirichlet nodes, and the load ∫ g Φ of the other sides."""
     space, boundary = matrices.space, matrices.boundary
     data.check(space)
     fixed = boundary.facets(space, "dirichlet")

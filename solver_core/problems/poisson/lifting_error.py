@@ -21,12 +21,12 @@ from ...support.arrays import Floats, Indices
 from ...support.threads import serial_blas
 from .lifting import lift, lifting
 
-# Of the squared error of a Dirichlet layer that is far too thin for the mesh, order k + 1 leaves
-# about this share.
+# If a Dirichlet layer is far too thin for the mesh, order k + 1 still has about this share of the
+# squared error of order k.
 _LEFT_IN_LAYER = 0.55
-# Order k + 1 leaves a little even of a smooth error.
+# This factor allows for the reference solution's own error where v is smooth.
 _MARGIN = 1.1
-# A squared error below this share of ‖v_h‖² is what the solves leave.
+# A squared error below this share of ‖v_h‖² is noise from the linear solves.
 _ROUND_OFF = 1e-21
 # The weight of the dual solution in a cell where a jumps, fitted to bars of two materials.
 _DUAL = 0.35
@@ -34,9 +34,10 @@ _DUAL = 0.35
 
 @dataclass(frozen=True, eq=False)
 class LiftingError:
-    """`cells` add up to ‖v − v_h‖², and are largest where that error arises. `square` is ‖v_h‖².
+    """The lifting's squared error by cell, and its squared norm `square` = ‖v_h‖².
 
-    `doubts` are what each cell may add unseen because a or κ jumps within it.
+    `cells` add up to ‖v − v_h‖², and are largest where the error arises. `doubts` are the further
+    squared errors that a jump of a or κ within a cell may cause.
     """
 
     cells: Floats

@@ -118,7 +118,7 @@ def approximate(problem: Problem, max_nodes: int = limits.NODES) -> tuple[Select
 
 
 def cg_tolerance(problem: Problem) -> float:
-    """The rules for the nodes leave more error than CG does at its usual tolerance."""
+    """CG's tolerance: the default under a node rule, whose error is larger, or else the mesh's."""
     is_ruled = not isinstance(problem.rule_in_use, ToleranceRule)
     return TOLERANCE if is_ruled else solve_tolerance(problem.space)
 

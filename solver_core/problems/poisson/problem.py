@@ -32,7 +32,7 @@ from .sources import BubblePower, Eigenfunction, Source, source_at
 from .system import Data
 from .tolerances import mode_tolerance
 
-# The mesh for an accuracy lasts as long as its problem, though a large solve may empty the cache.
+# A problem keeps the mesh found for its accuracy, even if a large solve empties the cache.
 _FITTED: "WeakKeyDictionary[Problem, Fitted]" = WeakKeyDictionary()
 
 
@@ -118,12 +118,12 @@ class Problem(Options):
 
     @property
     def space(self) -> Space:
-        """Unless the mesh is uniform, the first to ask for this or the matrices waits for it."""
+        """The finite element space. A graded or adaptive mesh is built on first use."""
         return self.matrices().space
 
     @property
     def offset(self) -> float:
-        """κ² where it is constant. One that varies is part of the matrices."""
+        """κ² if κ is constant, and otherwise 0: a κ that varies is part of the matrices."""
         return 0.0 if isinstance(self.kappa, Field) else self.kappa**2
 
     def uniform_matrices(self) -> Discretisation:
@@ -137,7 +137,7 @@ class Problem(Options):
 
     @property
     def fitted(self) -> Fitted:
-        """The mesh, where it is not uniform."""
+        """The graded or adaptive mesh. Do not ask for it if the mesh is uniform."""
         uniform, posed = self.uniform_matrices(), Data(self.offset, self.data, self.g)
         if self.accuracy is not None:
             found = _FITTED.get(self)

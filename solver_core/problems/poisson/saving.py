@@ -26,7 +26,10 @@ def save(
     arrays: Mapping[str, Floats],
     norms: Mapping[str, Floats],
 ) -> None:
-    """`fields` have a value at each node. A .vtu file adds the `norms`, an .npz the rest."""
+    """Write the nodal `fields` and the mesh to a .vtu or an .npz file.
+
+    A .vtu file also gets the `norms` by cell, and an .npz file the `summary` and the `arrays`.
+    """
     with replacing(check_target(path, SUFFIXES)) as draft:
         if draft.suffix == ".vtu":
             write_vtu(draft, space, fields, norms)
@@ -44,7 +47,10 @@ def write_vtu(
     fields: Mapping[str, Floats],
     norms: Mapping[str, Floats] | None = None,
 ) -> None:
-    """`norms` have a value for each element, whose square its linear cells share evenly."""
+    """Write the nodal `fields` on the elements cut into linear cells.
+
+    `norms` have one value for each element. Its square is shared evenly among the linear cells.
+    """
     import meshio
 
     pieces = space.k**space.dim

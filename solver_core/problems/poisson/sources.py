@@ -70,7 +70,7 @@ def _bump(x: Floats) -> Floats:
 
 
 def _in_box(shape: Callable[[Floats], Floats], low: Floats, high: Floats, *x: Floats) -> Floats:
-    """`shape` is a function on [−1, 1]^d: stretch it over a box."""
+    """Evaluate `shape`, a function on [−1, 1]^d, stretched over the box from `low` to `high`."""
     return shape((2 * np.stack(x, axis=-1) - low - high) / (high - low))
 
 
@@ -81,7 +81,7 @@ PRESETS = ("constant", *_SHAPES, "eigenfunction")
 def own_source(
     f: object, domain: Domain, role: str = "f", names: tuple[str, ...] = ()
 ) -> Field | Eigenfunction:
-    """The right-hand side for a preset's name, or for whatever `scalar` takes."""
+    """Read f from a preset's name, a number, a formula, a callable or nodal values."""
     name = f.strip().lower() if isinstance(f, str) else ""
     if name == "eigenfunction":
         return Eigenfunction()
@@ -101,9 +101,9 @@ def own_source(
 def source_at(
     source: Source | Eigenfunction, matrices: Discretisation, points: Floats, most: float = np.inf
 ) -> Floats:
-    """f at points (P, d). A point source shows as a spike on its cell, with the same integral.
+    """The values of f at points (P, d). A point source shows as a spike with the same integral.
 
-    For a coarser picture, the spikes stand on a level with at `most` so many vertices.
+    For a coarser picture, the spikes stand on a level with no more than `most` vertices.
     """
     space = matrices.space
     if isinstance(source, Eigenfunction):
@@ -120,7 +120,7 @@ def source_at(
 def source_notes(
     source: Source | Eigenfunction, matrices: Discretisation, s: float
 ) -> tuple[str, ...]:
-    """What to know of point sources, and of a preset that hides a name of the mesh."""
+    """Notes on idle or singular point sources, and on a preset that hides a name in the mesh."""
     space = matrices.space
     if isinstance(source, BubblePower):
         return ()

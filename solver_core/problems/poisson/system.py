@@ -24,7 +24,7 @@ from .sources import Eigenfunction, Source
 
 
 class Posed(Protocol):
-    """What a system takes from a `Problem`, whose mesh may itself come from solving systems."""
+    """The members of `Problem` that a system needs. `Problem` itself imports this module."""
 
     @property
     def data(self) -> Source | Eigenfunction: ...
@@ -40,7 +40,7 @@ class Load:
 
     vector: Floats
     mean: Floats | None = None
-    # The mean that the boundary data leave unbalanced, and its size against that of all the data.
+    # The mean of f that the flux of g does not balance, and its size relative to all of the data.
     excess: Floats | None = None
     excess_share: float = 0.0
     # ⟨f, v⟩ for the lifting v of the boundary data.
@@ -104,7 +104,7 @@ class System:
 
     @property
     def lost_mean(self) -> Floats | None:
-        """The mean of f that no solution can answer, as in a pure Neumann problem, if any."""
+        """The mean of f that a pure Neumann problem cannot balance, or None if there is none."""
         return None if self.load.excess_share < 1e-9 or self.offset else self.load.excess
 
     def check_mean(self, project: bool) -> tuple[str, ...]:
@@ -132,7 +132,7 @@ class System:
         return (f"The mesh leaves f a mean of {mean:.2g}, which was taken off.",)
 
     def constant_part(self, s: float) -> tuple[Floats, float] | None:
-        """The part of u, and of ⟨f, u⟩, from the mean of f: constants have the eigenvalue κ²."""
+        """The parts of u and of ⟨f, u⟩ due to the mean of f. Constants have the eigenvalue κ²."""
         mean = self.load.mean
         if mean is None or not self.offset:
             return None
@@ -146,7 +146,7 @@ class System:
 
     @cached_property
     def defects(self) -> Defects:
-        """What the estimate of the error needs, for every s."""
+        """The residual data from which the error is estimated for any s."""
 
         def measure() -> Defects:
             f = self.source
@@ -172,14 +172,14 @@ class System:
         return cached(key, lambda: lifting_error(self.operator, g)).times(self.operator.lowest**s)
 
     def hidden_defects(self, s: float) -> Floats:
-        """What unresolved data may add, by cell. The paper's f has no detail to miss."""
+        """By cell, the squared error that unresolved data may add. The paper's f has none."""
         unresolved = self.defects.hidden(s) * isinstance(self.source, Field)
         return unresolved + self.defects.in_doubt(s) + self.lifted_defects(s).doubts
 
 
 @dataclass(frozen=True)
 class Data:
-    """A constant κ², f and g: what a system needs besides its matrices, while those are sought."""
+    """A problem without its mesh: the constant κ², f and g. `on` poses it on any matrices."""
 
     offset: float
     source: Source | Eigenfunction

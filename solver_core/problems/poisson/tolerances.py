@@ -15,7 +15,7 @@ _EIGENVALUE_ERROR = {1: 1 / 12, 2: 1 / 720, 3: 1 / 100_800}
 
 
 def mode_tolerance(space: Space, s: float) -> float:
-    """A bound for β, which adds to the squared relative error of the elements. A power of ten."""
+    """The default tolerance β of the nodes: a power of ten below the squared mesh error."""
     return max(10.0 ** floor(log10(min(s * _least_error(space), _LOOSEST)) + 1e-9), _TIGHTEST)
 
 
