@@ -1,4 +1,4 @@
-"""The file for `panel serve`, which runs it for every session. So all else is imported."""
+"""The script for `panel serve`. It runs anew for every session, so all real work is imported."""
 
 from fracviz.hosts import admits_request, guard_websockets
 from fracviz.page.document import open_page

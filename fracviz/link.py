@@ -1,4 +1,4 @@
-"""The state as text. Links and the page's controls both speak it, so both are checked alike."""
+"""The state as text. Links and the page's controls use one format, and so get the same checks."""
 
 import math
 from collections.abc import Mapping
@@ -64,12 +64,12 @@ def from_text(name: str, text: str) -> Any:
 
 
 def texts(state: State) -> dict[str, str]:
-    """Every linked value."""
+    """The text of every parameter that a link can hold."""
     return {name: to_text(getattr(state, name)) for name in LINKED}
 
 
 def query(state: State) -> str:
-    """The query: the five main values, any other that is not its default, and a field's ν."""
+    """A link's query: the five main values, others that are not default, and a field's ν."""
     values = {
         name: value
         for name in LINKED
@@ -109,7 +109,8 @@ def restore(arguments: Mapping[str, str], upload: Domain | None = None) -> tuple
         except InputError as error:
             messages.append(str(error))
     try:
-        # A copied link has a domain and all else. A short one, `?lesson=weyl`, has yet to get them.
+        # A copied link states the domain and all other values. A short one, such as `?lesson=weyl`,
+        # takes them from the lesson's step.
         if values.get("lesson") and "domain" not in values:
             values = step_values(values["lesson"], values.get("step", 1)) | values
         values = _with_nu(values)

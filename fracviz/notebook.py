@@ -40,7 +40,7 @@ def extension() -> None:
             hv.extension("bokeh", logo=False)
         load_notebook(inline=True, load_timeout=_PATIENCE_MS)
     pn.config.inline = True  # type: ignore[misc]  # for the style sheets of all that is shown from here on
-    # HoloViews on its own would still link those from the internet.
+    # HoloViews on its own would still link its style sheets from the internet.
     for kind in (hv.Overlay, hv.Layout):
         _shell().display_formatter.mimebundle_formatter.for_type(kind, _through_panel)
     vtk = next(DIST_DIR.glob("bundled/abstractvtkplot/*/vtk.js")).read_text(encoding="utf-8")

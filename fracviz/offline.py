@@ -44,7 +44,7 @@ class OfflineComponent(JSComponent):
         return super()._repr_mimebundle_(*args, **kwargs)
 
 
-# A notebook gets it from `extension`. There, the import would break the user's own
+# A notebook gets vtk.js from `extension`. There, the import would break the user's own
 # `panel.extension(inline=True)`, in which Panel 1.9 garbles vtk.js.
 if not in_notebook():
     _add_vtk()

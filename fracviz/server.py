@@ -35,7 +35,7 @@ from solver_core.shifted import compile_in_background
 from solver_core.support import quoted, serial_blas
 
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
-# Bokeh makes a regular expression of the prefix, so it has no signs that mean something there.
+# Bokeh puts the prefix into a regular expression, so characters that are special there are refused.
 _PREFIX = re.compile(r"(/(?!\.+(/|$))([\w.~@:=,-]|%[\da-fA-F]{2})+)*", re.ASCII)
 # Workers hold the interpreter for 5 ms at a time, and the event loop needs it many times for one
 # update. Windows counts in whole milliseconds, and would make a busy wait of anything less.
@@ -45,7 +45,7 @@ _SWITCH_SECONDS = 0.001 if sys.platform == "win32" else 0.0005
 @serial_blas
 def serve(port: int, address: str, open_browser: bool, prefix: str = "") -> None:
     """Serve the dashboard at `prefix/` until interrupted. Port 0 takes any free one."""
-    prefix = _checked(prefix)
+    prefix = _checked_prefix(prefix)
     loop = asyncio.new_event_loop()
     asyncio.set_event_loop(loop)
     server, port = listen(port, address, prefix)
@@ -110,8 +110,8 @@ def _bind(port: int, address: str) -> tuple[list[socket.socket], int]:
         raise InputError(f"Cannot listen on {quoted(address)}, port {port}: {error}.") from None
 
 
-def _checked(prefix: str) -> str:
-    """With a slash before it and none after it, or empty."""
+def _checked_prefix(prefix: str) -> str:
+    """The prefix with a slash before it and none after it, or "" if there is none."""
     path = f"/{prefix.strip('/')}".rstrip("/")
     if not _PREFIX.fullmatch(path):
         raise InputError(

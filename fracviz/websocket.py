@@ -33,8 +33,8 @@ class PromptSocket(WSHandler):
         LOOP.claim()
         await super().send_message(message)
         writes, self._writes = self._writes, []
-        # The wait for the whole message stays, so that a slow browser's do not pile up. An error
-        # means that the socket has closed, which Bokeh learns by itself.
+        # Wait once for the whole message, so that messages to a slow browser do not pile up. An
+        # error means that the socket has closed, which Bokeh learns by itself.
         await asyncio.gather(*writes, return_exceptions=True)
 
 
@@ -50,7 +50,7 @@ class OwnPageSocket(PromptSocket):
         await super().prepare()
 
     def check_origin(self, origin: str) -> bool:
-        """Bokeh knows the names in BOKEH_ALLOW_WS_ORIGIN, and logs how to allow one it refuses."""
+        """Accept this machine's own names, and any that BOKEH_ALLOW_WS_ORIGIN lists."""
         try:
             page = urlsplit(origin.lower())
             port = page.port

@@ -27,7 +27,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    """Exit with 2 for bad input, 1 for a solve that fails and 130 after Ctrl-C."""
+    """Run the command. Return 2 for bad input, 1 for a failed solve and 130 after Ctrl-C."""
     for stream in (sys.stdout, sys.stderr):
         # A console or pipe that cannot show λ must not lose the result over it.
         if hasattr(stream, "reconfigure"):

@@ -91,7 +91,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 class _Animation:
-    """The file is opened at the first frame, so that a refused run leaves an older one whole."""
+    """A GIF writer. It opens its file at the first frame, so a refused run overwrites nothing."""
 
     def __init__(self, path: Path, problem: EvolutionProblem, files: ExitStack) -> None:
         self._path, self._problem, self._files = path, problem, files

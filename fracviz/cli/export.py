@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _settings(link: str) -> dict[str, str]:
-    """Those of a whole link, or of its query alone."""
+    """The settings in a whole link, or in its query alone."""
     link = link.strip()
     if re.match(r"\w+=", link):
         query = link

@@ -120,7 +120,7 @@ def _fit(survey: Survey, trend: Any, with_covariates: bool, given: Mapping[str, 
 def _summary(
     survey: Survey, fit: MaternFit, arguments: argparse.Namespace, given: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """The fit under the names of `fit_matern`, and what it is a fit of."""
+    """The fit's figures under the names of `fit_matern`, with a description of the data."""
     notes = [*(survey.domain.notes if survey.domain else ()), *survey.stations.notes, *fit.notes]
     uses_projection = survey.domain is not None or arguments.trend == "linear"
     return fit.summary() | {

@@ -1,4 +1,4 @@
-"""A problem's options as those of a command."""
+"""Turning a problem's options into command-line flags, and reading their values."""
 
 import argparse
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ _PLACEHOLDERS = {"formula": "FORMULA", "parts": "[TAG=]VALUE", "whole": "N", "nu
 def add_options(
     parser: argparse.ArgumentParser, options: Mapping[str, Option], *, many: bool = False
 ) -> None:
-    """With `many`, each may be repeated. One that goes by parts always may."""
+    """Add a flag for each option. With `many`, all may be repeated; boundary flags always may."""
     for name, option in options.items():
         flag, words = "--" + name.replace("_", "-"), option.help.replace("%", "%%")
         if option.kind == "flag":
@@ -36,7 +36,7 @@ def add_options(
 
 
 def read_options(arguments: argparse.Namespace, options: Mapping[str, Option]) -> dict[str, Any]:
-    """The values of those that were given."""
+    """The values of the options that were given on the command line."""
     values = {}
     for name, option in options.items():
         if (given := getattr(arguments, name)) is None:
@@ -50,7 +50,7 @@ def read_options(arguments: argparse.Namespace, options: Mapping[str, Option]) -
 
 
 def read_lists(arguments: argparse.Namespace, options: Mapping[str, Option]) -> dict[str, Any]:
-    """The same for a study, which reads the texts itself."""
+    """The list of texts given for each option of a study, which parses them itself."""
     return {
         name: _combinations(option, given) if option.kind == "parts" else given
         for name, option in options.items()
@@ -59,12 +59,12 @@ def read_lists(arguments: argparse.Namespace, options: Mapping[str, Option]) -> 
 
 
 def read_points(texts: list[str], dim: int) -> Floats:
-    """Those of `--at`, as (P, d)."""
+    """The points (P, d) that were given with `--at`."""
     return np.reshape([_point(text, dim) for text in texts], (-1, dim))
 
 
 def _combinations(option: Option, texts: list[str]) -> list[str]:
-    """Different parts hold together, and several values for one part are alternatives."""
+    """Every combination of one value for each part of the boundary, as text."""
     if all(split_part(text)[0] is None for text in texts):
         return texts
     values: dict[str | None, list[str]] = {}

@@ -20,8 +20,8 @@ from solver_core.support import check_target, reporting
 
 from .options import add_options, read_options, read_points
 
-# Up to so many unknowns an estimate takes about a second, and is made without being asked for.
-# Boundary data make it several times dearer.
+# Up to this many unknowns an estimate takes about a second, and is made without being asked for.
+# Boundary data make it several times slower.
 _CHEAP, _CHEAP_WITH_DATA = 50_000, 10_000
 # From this relative error on, the command advises --accuracy.
 _LARGE = 0.1

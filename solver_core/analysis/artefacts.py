@@ -1,4 +1,4 @@
-"""What in u_h is the mesh's doing, and no feature of u.
+"""Finding overshoots and wiggles of u_h that the mesh causes, and that u does not have.
 
 For s ≤ 1, L^(−s) keeps signs, so u ≥ 0 if f ≥ 0. And L^(−s) 1 = E[τ^s] / Γ(1 + s), where τ is the
 lifetime of L's diffusion, whose mean is w = L⁻¹ 1. So by Jensen's inequality
@@ -23,7 +23,7 @@ from ..problems.poisson.system import System
 from ..support.arrays import Floats, Indices, Mask
 from ..support.cache import cached
 
-# As shares of the largest |u_h|: what is smaller cannot be seen.
+# A wiggle or an excess below these shares of the largest |u_h| cannot be seen in a plot.
 _VISIBLE_WIGGLE = 0.01
 _VISIBLE_EXCESS = 0.002
 # Above this s the wiggles are too weak to be the peak, which saves looking for them.
@@ -32,14 +32,14 @@ RINGING_ORDER = 0.2
 
 @dataclass(frozen=True)
 class Overshoot:
-    """An extreme value of u_h that u does not have. `limit` is one that u keeps to, if known."""
+    """An extreme `value` of u_h that u does not reach. `limit` is a bound on u, if one is known."""
 
     value: float
     limit: float | None
 
 
 def overshoot(solution: Solution, sign: int) -> Overshoot | None:
-    """Whether the largest value (for `sign` 1) or the least (for −1) is the mesh's."""
+    """The overshoot at the maximum of u_h (`sign` = 1) or the minimum (−1), or None."""
     values, problem = solution.values, solution.problem
     node = int((sign * values).argmax())
     extreme, visible = sign * float(values[node]), _VISIBLE_EXCESS * np.abs(values).max()
@@ -48,7 +48,7 @@ def overshoot(solution: Solution, sign: int) -> Overshoot | None:
     # The bounds are for the part of u that has zero boundary data.
     lifting = System.of(problem).lifting
     own = extreme - (sign * lifting.values[node] if lifting else 0.0)
-    limit = _limit(solution, sign, node, own)
+    limit = _violated_bound(solution, sign, node, own)
     if own > limit + visible:
         return Overshoot(sign * extreme, None if lifting else sign * limit + 0.0)
     # Beside a pole of f, u may well go higher still.
@@ -59,7 +59,7 @@ def overshoot(solution: Solution, sign: int) -> Overshoot | None:
 
 
 def wiggles(x: Floats, u: Floats, f: Floats, h: float, peak: float) -> Indices:
-    """The samples along a line at which u turns twice within a cell or so, and f does not."""
+    """Indices of samples on a line where u turns twice within 1.5 h while f is monotone."""
     slopes = np.sign(np.diff(u))
     moving = np.flatnonzero(slopes)  # NaN, outside the domain, stays in and ends a run
     turns = moving[1:][slopes[moving[1:]] * slopes[moving[:-1]] < 0]
@@ -85,7 +85,7 @@ def _rings_at(solution: Solution, node: int) -> bool:
 
 
 def point_strengths(problem: Problem) -> Floats:
-    """Those of the point sources in f that lie where u is not held."""
+    """The strengths of the point sources in f, without any that lie on a Dirichlet boundary."""
     if not isinstance(problem.f, Field):
         return np.empty(0)
     places, strengths = point_sources(problem.space, problem.f)
@@ -102,7 +102,7 @@ def is_unbounded(problem: Problem) -> bool:
 
 
 def sampled(solution: Solution, at: Floats) -> Floats:
-    """u_h at points that many solutions on its mesh are asked for; NaN outside the domain."""
+    """u_h at the points, with NaN outside the domain. Their location is cached for the mesh."""
 
     def locate() -> tuple[Mask, csr_array]:
         inside = np.isfinite(solution(at, outside=np.nan))
@@ -115,14 +115,14 @@ def sampled(solution: Solution, at: Floats) -> Floats:
 
 
 def source_within(solution: Solution, at: Floats, u: Floats) -> Floats:
-    """f where u is defined, which is inside the domain, and NaN elsewhere."""
+    """f at the points where the samples `u` are finite, and NaN at the others."""
     f, inside = np.full_like(u, np.nan), np.isfinite(u)
     f[inside] = solution.problem.source(at[inside])
     return f
 
 
-def _limit(solution: Solution, sign: int, node: int, extreme: float) -> float:
-    """An upper bound of sign · u that `extreme`, the value at `node`, breaks; or infinity."""
+def _violated_bound(solution: Solution, sign: int, node: int, extreme: float) -> float:
+    """An upper bound of sign · u that `extreme`, the value at `node`, exceeds; or infinity."""
     problem, system = solution.problem, System.of(solution.problem)
     if system.load.mean is not None and not system.offset:
         return inf
@@ -130,7 +130,7 @@ def _limit(solution: Solution, sign: int, node: int, extreme: float) -> float:
         return inf
     highest = _highest_at_nodes(solution, sign)
     s, lowest = problem.s, solution.lowest if system.load.mean is None else system.offset
-    # max w ≥ 1/λ_0, so most solutions are cleared without w.
+    # max w ≥ 1/λ_0, so most solutions are seen to be within the bound without solving for w.
     if highest and (s >= 0.5 or extreme <= highest * lowest**-s / gamma(1 + s)):
         return inf
     if highest and problem.accuracy is not None:

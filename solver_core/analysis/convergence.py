@@ -51,7 +51,7 @@ class Convergence:
 
     @property
     def widths(self) -> Floats:
-        """h or, where the cells differ in size, n^(−1/d)."""
+        """The mesh width on each level: h on uniform meshes, and otherwise n^(−1/d)."""
         return self.h if self.problem.is_uniform else self.n ** (-1 / self.problem.dim)
 
     @property
@@ -69,7 +69,7 @@ class Convergence:
 
     @property
     def spectral_errors(self) -> Floats:
-        """What the nodes add. Its square and that of `finite_element_errors` sum to the error's."""
+        """The error due to the nodes λ̃. Its square plus `finite_element_errors`² is `errors`²."""
         return self._norms(self.floor_energies - self.energies)
 
     @property
@@ -84,7 +84,7 @@ class Convergence:
         return np.r_[np.nan, np.diff(logarithms) / np.where(steps < 0, steps, np.nan)]
 
     def _norms(self, gaps: Floats) -> Floats:
-        """From differences of energies. For s ≥ 1, which has no extension, the norm is H^s."""
+        """Errors from differences of energies. For s ≥ 1, with no extension, the norm is H^s."""
         scale = 1.0 if self.problem.powers[0] else d_s(self.problem.powers[1])
         if self.estimated and self.problem.domain.curved:
             # On a curved domain the spaces are not nested, and energies may converge from above.
@@ -104,7 +104,7 @@ class Convergence:
 
 
 def ladder(problem: Problem) -> list[Problem]:
-    """The problem on each level up to its own; beyond, if those are too few and small."""
+    """The problem on each level up to its own, and on finer ones if that gives under three."""
     if problem.accuracy is not None:
         raise InputError("accuracy gives one mesh, not levels: use refinement = 'adaptive'.")
     levels = problem.levels()
@@ -114,6 +114,7 @@ def ladder(problem: Problem) -> list[Problem]:
 
 
 def on_each_level(problem: Problem, work: Callable[[Problem], T]) -> Iterator[T]:
+    """Yield `work` for the problem on each level, skipping other levels that refuse it."""
     for rung in ladder(problem):
         try:
             result = work(rung)
@@ -126,7 +127,7 @@ def on_each_level(problem: Problem, work: Callable[[Problem], T]) -> Iterator[T]
 
 
 def converge(problem: Problem, max_nodes: int = limits.NODES) -> Iterator[Convergence]:
-    """The result so far after each level, from the reduced bases."""
+    """Yield the convergence table so far after each level. The reduced bases give the energies."""
     rows = []
     for row in on_each_level(problem, lambda rung: _measure(rung, max_nodes)):
         rows.append(row)

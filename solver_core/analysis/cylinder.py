@@ -20,10 +20,10 @@ def profile(s: float, eigenvalue: ArrayLike, heights: ArrayLike) -> Floats:
 
 
 def extension(solution: Solution, heights: ArrayLike, nodes: Indices | None = None) -> Floats:
-    """U at each of the heights (rows) and each of the solution's points, or those in `nodes`.
+    """U at each of the heights (rows) and each of the solution's points, or only at `nodes`.
 
-    Each mode of u_h is carried upwards by its own profile, through the reduced basis. The part
-    that boundary data bring solves L v = 0, so it is the same at every height.
+    Each mode of u_h is multiplied by its own profile ψ(y), by way of the reduced basis. The lifting
+    of the boundary data solves L v = 0, so it does not change with the height.
     """
     problem, y = solution.problem, np.reshape(heights, (-1, 1))
     if problem.powers[0]:

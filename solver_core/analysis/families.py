@@ -18,9 +18,10 @@ from .convergence import ladder
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """By family: rows of the level, n, and the relative error if λ^(−s) were applied exactly.
+    """For each mesh family, rows of the level, n, and the relative error of the mesh alone.
 
-    An error is NaN where it is round-off or has no estimate, and `reason` is the latest cause.
+    An error is NaN where it is round-off or has no estimate. `reason` explains the last missing
+    estimate.
     """
 
     problem: Problem
@@ -33,7 +34,7 @@ class Comparison:
 
 
 def in_each_family(problem: Problem) -> dict[str, Problem]:
-    """For the families that have its level within the dashboard's limits."""
+    """The problem on each mesh family whose limit in the dashboard allows its level."""
     dirichlet = str(problem.bc) == "dirichlet"
     return {
         family: problem.replace(refinement=family, accuracy=None)
@@ -43,7 +44,7 @@ def in_each_family(problem: Problem) -> dict[str, Problem]:
 
 
 def compare_families(problem: Problem) -> Iterator[Comparison]:
-    """The result so far after each level, up to the problem's own."""
+    """Yield the comparison so far after each level, up to the problem's own."""
     rows: dict[str, list[tuple[float, ...]]] = {family: [] for family in REFINEMENTS}
     reason = None
     for rung in ladder(problem.replace(refinement="uniform", accuracy=None)):
@@ -62,7 +63,10 @@ def compare_families(problem: Problem) -> Iterator[Comparison]:
 
 
 def relative_error(problem: Problem) -> tuple[float, str | None]:
-    """That of the mesh alone: exact if there is a series, or else estimated. Or NaN, and why."""
+    """The relative error of the mesh alone, and the reason if it is NaN for lack of an estimate.
+
+    The error is exact where the domain has an eigenfunction series, and otherwise estimated.
+    """
     system, s = System.of(problem), problem.s
     system.check_mean(problem.project)
 

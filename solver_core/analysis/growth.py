@@ -16,7 +16,7 @@ from .convergence import ladder
 
 @dataclass(frozen=True, eq=False)
 class Growth:
-    """M, and M̃ by the name of each rule that applies, against n. NaN is past the node limit."""
+    """M and each rule's M̃ against n, level by level. A count past the node limit is NaN."""
 
     problem: Problem
     levels: Floats
@@ -34,7 +34,7 @@ class Fit:
 
     @classmethod
     def of(cls, x: Floats, y: Floats) -> "Fit":
-        """Least squares in the logarithms, over the last four points; NaN with under three."""
+        """Fit the last four points by least squares in the logarithms. Under three give NaN."""
         usable = np.flatnonzero((x > 0) & (y > 0))[-4:]
         if len(usable) < 3:
             return cls(np.nan, np.nan)
@@ -46,7 +46,7 @@ class Fit:
 
 
 def grow(problem: Problem, max_nodes: int = limits.NODES) -> Iterator[Growth]:
-    """The result so far after each level. No system is solved."""
+    """Yield the node counts so far after each level. No system is solved."""
     own = problem.rule_in_use
     rules: dict[str, Rule] = {**({} if problem.departure else RULES), own.name: own}
     rows: list[list[float]] = []

@@ -26,7 +26,10 @@ class Orthogonality:
 
 
 def orthogonality(level: int = 5, modes: int = 100) -> Orthogonality:
-    """With linear elements, and the nodal interpolant for π_h, as the modes are smooth."""
+    """Measure how nearly orthogonal the interpolation errors of the disc's lowest modes are.
+
+    The elements are linear. Since the modes are smooth, π_h is the nodal interpolant.
+    """
     space = Space(BUILT_IN["disc"], level, 1)
     mesh, (at, weights) = space.mesh, quadrature.cheap(2, 6)
     points, jacobian = space.geometry.map(mesh.cells, at, False)

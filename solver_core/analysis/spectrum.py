@@ -21,7 +21,7 @@ COMPUTED_VALUES = 80
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """Eigenvalues to judge by: exact, or from the finest affordable mesh of the highest order."""
+    """Reference eigenvalues: exact, or from the finest affordable mesh of the highest order."""
 
     values: Floats
     exact: bool
@@ -44,7 +44,7 @@ def reference_spectrum(problem: Problem) -> Reference:
 
 
 def node_of_mode(selection: Selection, s: float, eigenvalues: Floats) -> Floats:
-    """The node that serves each mode: by its index in the paper's rule, and else the best one."""
+    """The node that stands for each eigenvalue: by index in the paper's rule, or else the best."""
     if isinstance(selection, PaperSelection):
         m = np.arange(len(eigenvalues))
         return selection.nodes[np.searchsorted(selection.kept, m, side="right") - 1]
@@ -55,7 +55,7 @@ def node_of_mode(selection: Selection, s: float, eigenvalues: Floats) -> Floats:
 
 
 def coarse_spectra(problem: Problem, count: int, meshes: int) -> list[tuple[float, Floats]]:
-    """H and the lowest eigenvalues, on successive levels from the first that has that many."""
+    """The mesh width and the `count` lowest eigenvalues, on up to `meshes` successive levels."""
     found: list[tuple[float, Floats]] = []
     for level in problem.levels():
         coarse = problem.uniform_matrices().at_level(level)

@@ -12,16 +12,16 @@ from ..support.cache import cached
 
 
 def wall_vertices(matrices: Discretisation) -> Indices:
-    """Those on Dirichlet facets."""
+    """The vertices of the Dirichlet facets, which are called walls here."""
     mesh = matrices.space.mesh
     walls = matrices.boundary.facets(matrices.space, "dirichlet")
     return np.unique(np.vstack([mesh.facets, mesh.inner])[walls])
 
 
 def steepest_place(matrices: Discretisation) -> Floats:
-    """The worst corner, or else the lower left end of the walls or the boundary.
+    """The most singular corner, or else the lower left vertex of the walls or the boundary.
 
-    In 3D it is one of those at about half the height of the domain.
+    In 3D, vertices at about half the height of the domain are preferred.
     """
 
     def find() -> Floats:
@@ -41,7 +41,10 @@ def steepest_place(matrices: Discretisation) -> Floats:
 
 
 def way_in(problem: Problem) -> tuple[Floats, Floats] | None:
-    """From a wall to the point furthest from all walls, in every family; None with no walls."""
+    """The ends of a segment from a wall to the point furthest from all walls, or None.
+
+    The segment is the same for every mesh family. It is None if there is no Dirichlet boundary.
+    """
     uniform = problem.uniform_matrices()
 
     def find() -> tuple[Floats, Floats] | None:

@@ -15,7 +15,7 @@ from solver_core.support.errors import InputError, quoted, unknown
 def named_coordinates(points: Any, dim: int | None) -> tuple[Any, bool]:
     """A DataFrame's coordinates in the order x, y, z, and whether they are longitude and latitude.
 
-    Anything else comes back as it is, and so does a DataFrame whose names do not give the axes.
+    Any other object is returned unchanged, and so is a DataFrame whose names do not give the axes.
     With no `dim`, as many axes are taken as the names give.
     """
     if _is_from_pandas(points, "DataFrame"):
@@ -32,8 +32,8 @@ def observation_arrays(
 ) -> tuple[Floats, Floats, Floats, bool]:
     """Points (count, d), a value and a noise for each, and whether the points are in degrees.
 
-    If `points` is a DataFrame, `values` may be the name of one of its columns. Whatever is masked
-    or missing becomes NaN. With no `dim`, it is that of the points.
+    If `points` is a DataFrame, `values` may be the name of one of its columns. Masked or missing
+    entries become NaN. With no `dim`, the points decide the dimension.
     """
     if _is_from_pandas(points, "DataFrame") and isinstance(values, str):
         if values not in points.columns:

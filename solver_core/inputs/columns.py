@@ -41,9 +41,9 @@ class Sheet(NamedTuple):
 def read_sheet(
     text: str, dim: int, most: int, what: str, *, values: bool = False, prefer: Preference = None
 ) -> Sheet:
-    """The table in a text, which has `dim` coordinates and perhaps `values` in each row.
+    """Read a table that has `dim` coordinates in each row, and a value if `values` is set.
 
-    A text with far more lines than the `most` rows is refused, in a message that calls them `what`.
+    A text with far more than `most` lines is refused, in a message that calls the rows `what`.
     """
     lines = content_lines(text)
     if len(lines) > 2 * most:  # far more than titles and footnotes explain
@@ -88,7 +88,7 @@ def _width(table: Table) -> int:
 
 
 def _aligned(names: list[str], rows: list[Row], width: int) -> list[str]:
-    """A header's names, shifted where it has a cell more or fewer than the rows at its start."""
+    """Align a header with the rows, if it has one cell more or fewer at its start."""
     if names[:1] == ["#"] and len(names) == width + 1:
         return names[1:]
     # R's write.table has no name for the column of row names, which it quotes or counts.

@@ -22,7 +22,7 @@ Named = Mapping[str, ArrayLike]
 
 
 def place_text(point: Floats) -> str:
-    """Four digits, or one decimal if large: map coordinates differ only in the last."""
+    """A point as text for a message. Large coordinates, as on maps, keep one decimal."""
     return (
         "(" + ", ".join(f"{x:.4g}" if abs(x) < 1e3 else f"{round(x, 1):.12g}" for x in point) + ")"
     )
@@ -32,8 +32,8 @@ def place_text(point: Floats) -> str:
 class Field:
     """A function of the coordinate arrays. `role` names it in messages; `text` is what was typed.
 
-    A callable may answer differently next time, so each gets a cache key of its own. `names`
-    are the further variables that it uses, whose values a call must give in `named`.
+    A callable may return other values next time, so each gets a cache key of its own. `names` are
+    the variables that it uses beside the coordinates, whose values a call must give in `named`.
     """
 
     role: str
@@ -52,7 +52,7 @@ class Field:
         *,
         deltas: bool = False,
     ) -> "Field":
-        """A formula may use any of `names`, and a callable may have arguments so called.
+        """Read a number, a formula or a callable, which may use the extra variables in `names`.
 
         Point sources are refused unless `deltas` is true.
         """
@@ -92,7 +92,7 @@ class Field:
 
     @property
     def description(self) -> str:
-        """The text or, for a Python object, what kind it is."""
+        """The text that was typed or, for a Python object, a word for its kind."""
         return self.text or getattr(self.function, "description", "callable")
 
     @property
@@ -112,7 +112,7 @@ class Field:
         return None if tree is None else self.part(tree)
 
     def part(self, tree: Node) -> "Field":
-        """A part of this field's formula, which messages call by the name of the whole."""
+        """The field for a subtree of this field's formula. Messages still quote the whole."""
         formula = Formula(self.text or "", tree)
         return Field(self.role, self.text, (self.key, tree), formula, formula.names)
 

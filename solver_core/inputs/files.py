@@ -58,7 +58,7 @@ def read_domain_bytes(
     max_bytes: int = limits.UPLOAD_BYTES,
     max_cells: int = limits.UPLOAD_CELLS,
 ) -> MeshData:
-    """The same for an upload. `name` only tells the format, and no other file is opened."""
+    """Read a mesh or an outline from an upload. `name` gives only the format, and is not opened."""
     name = re.split(r"[/\\]", name)[-1]
     with _naming(name), tempfile.TemporaryDirectory() as folder:
         _check_size(len(data), max_bytes)

@@ -15,12 +15,14 @@ from ..support.arrays import Floats
 from ..support.errors import InputError, quoted
 from .snapshot import dumps, snapshot
 
-# A function never gets fewer points, so their axis cannot be taken for that of the coordinates.
+# A function is called with at least this many points, so that the axis of the points cannot be
+# mistaken for the axis of the coordinates.
 _FEWEST = 7
-# Where in a batch the points lie that are evaluated a second time, on their own.
+# The relative positions in a batch of the points that are evaluated again, to check that the
+# function works point by point.
 _AGAIN = np.array([0.93, 0.61, 0.37, 0.5, 0.29])
 _COORDINATE_NAMES = ("x", "y", "z", "x0", "x1", "x2", "x3", "_")
-# A function is checked for changes on up to so many samples, of about so many points each.
+# At most this many samples, of about this many points each, are kept to detect a changed function.
 _SAMPLES, _SAMPLE_POINTS = 3, 256
 
 
@@ -37,8 +39,8 @@ class _Sample:
 class PythonFunction:
     """`f(x, y)` with an array for each coordinate, or `f(x)` with x[0], x[1] as in FEniCS.
 
-    `arguments` are those that take coordinates, with whether each has a default, or None if any
-    number will do. `names` are the further variables that it takes, by keyword.
+    `arguments` lists the name of each coordinate argument and whether it has a default. It is None
+    if the function takes any number of them. `names` are the other variables, passed by keyword.
 
     `function` is a snapshot, which keeps the values that its variables had when it was given. It
     may still depend on an object that changes. So `samples` record some of its first values, and
@@ -104,7 +106,8 @@ class PythonFunction:
         values = at(slice(None) if count >= _FEWEST else np.arange(_FEWEST) % count)[..., :count]
         trials = [(_AGAIN * count).astype(int)]
         if (values == values[..., :1]).all():
-            # One value for all may be that of one point. Then others, each alone, will differ.
+            # A constant result may come from reading only one point, as x[0] does. Calls with other
+            # single points would then differ.
             lone = {*trials[0], *points.argmin(axis=1), *points.argmax(axis=1)}
             trials = [np.full(len(_AGAIN), index) for index in lone]
         size = np.abs(values[np.isfinite(values)]).max(initial=0)
@@ -124,7 +127,7 @@ class PythonFunction:
         return values.reshape(*values.shape[:-1], *shape)
 
     def _needs_sample(self, values: Floats) -> bool:
-        """Values beyond the range of the samples may come from a small feature that they miss."""
+        """Whether to keep another sample: values outside the samples' range show a new feature."""
         known = [each.values for each in self.samples if each.values is not None]
         if not known or self.names or len(self.samples) >= _SAMPLES:
             return not self.samples
@@ -168,7 +171,7 @@ class PythonFunction:
             raise self._refusal(dim, quoted(error, 120)) from error
 
     def _arguments(self, points: Floats) -> list[Floats]:
-        """In 1D, x has the shape (1, points), which suits both sin(x) and sin(x[0])."""
+        """The positional arguments. In 1D, x is (1, points), to suit sin(x) and sin(x[0])."""
         if self.arguments == () and self.names:
             return []
         if len(points) == 1 or (self.arguments is not None and len(self.arguments) == 1):
@@ -207,14 +210,14 @@ def _is_row(given: Any, dim: int) -> bool:
 
 
 def _agree(first: Floats, second: Floats, size: float) -> bool:
-    """Equal, but for what the round-off of single precision can do."""
+    """Whether the arrays are equal up to single-precision round-off, relative to `size`."""
     return first.shape == second.shape and np.allclose(
         first, second, rtol=0, atol=max(1e-5 * size, 1e-13), equal_nan=True
     )
 
 
 def _unchanged(first: Floats, second: Floats) -> bool:
-    """Equal, but for the round-off of another machine or another order of summation."""
+    """Whether the arrays are equal up to double-precision round-off."""
     if np.array_equal(first, second):
         return True
     size = np.abs(first[np.isfinite(first)]).max(initial=0)

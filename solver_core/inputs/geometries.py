@@ -113,7 +113,7 @@ def _from_geojson(text: str) -> tuple[list[Any], str]:
 
 
 def _plane(coordinates: Any) -> Any:
-    """Nested lists of positions, cut to x and y: any position may add a height and a measure."""
+    """Cut every position in nested lists to x and y, dropping any height and measure."""
     if not isinstance(coordinates, list):
         return coordinates
     if coordinates and not isinstance(coordinates[0], list):

@@ -10,7 +10,7 @@ _KINDS = (("skfem", "Mesh"), ("meshio", "Mesh"), ("pyvista", "DataSet"), ("pyvis
 
 
 def read_object(given: object, keep_cracks: bool = False) -> MeshData | None:
-    """The mesh with its tags, regions and data, or None if the object is none of theirs."""
+    """The mesh with its tags, regions and data, or None if the object is not a known mesh."""
     if not is_mesh_object(given):
         return None
     if _is_a(given, "skfem", "Mesh"):
@@ -29,7 +29,7 @@ def read_object(given: object, keep_cracks: bool = False) -> MeshData | None:
 
 
 def is_mesh_object(given: object) -> bool:
-    """Whether it is one mesh, though it may be iterable."""
+    """Whether the object is a mesh of scikit-fem, meshio or PyVista, even an iterable one."""
     return any(_is_a(given, *kind) for kind in _KINDS)
 
 

@@ -49,7 +49,7 @@ class Observations(NamedTuple):
 def read_observations(
     path: str | PathLike[str], dim: int, column: str | None = None, prefer: Preference = None
 ) -> Observations:
-    """The observations in a text file. `column` names that of the values, if there are several."""
+    """Read the observations in a text file. `column` picks the values, if several columns could."""
     try:
         with Path(path).open("rb") as file:
             data = file.read(limits.OBSERVATION_FILE_BYTES + 1)
@@ -116,7 +116,7 @@ def _number(row: Row, role: str, column: int) -> float:
 
 
 def _check_aligned(rows: list[Row], width: int, column: int) -> None:
-    """Between spaces an empty cell leaves no trace, and those after it slip into its column."""
+    """Refuse a short row in a table separated by spaces, where an empty cell shifts the rest."""
     for row in rows:
         if column < len(row.cells) < width:
             raise InputError(
@@ -142,7 +142,9 @@ def _named_columns(
         found = [c for c in others if c not in noise and not _LABEL.fullmatch(names[c])]
         found = [column for column in found if values(column)] or found[-1:]
     if len(found) > dim > 1 and (again := find_axes([names[c] for c in found], dim)):
-        found = [c for at, c in enumerate(found) if at not in again.columns]  # in another system
+        found = [
+            c for at, c in enumerate(found) if at not in again.columns
+        ]  # a second pair of axes
     if len(found) > 1:  # a padding z
         found = [column for column in found if names[column] != "z" or len(values(column)) > 1]
     if not found:
@@ -157,7 +159,7 @@ def _named_columns(
 
 
 def _chosen_column(chosen: str, names: list[str], among: list[int]) -> int:
-    """The column of that name. Case, spaces and a unit in brackets count only to settle a tie."""
+    """The column with the `chosen` name. Case, spaces and a unit in brackets only settle ties."""
 
     def bare(name: str) -> str:
         return "".join(re.sub(r"[(\[].*[)\]]", "", name).lower().split())
@@ -172,7 +174,10 @@ def _chosen_column(chosen: str, names: list[str], among: list[int]) -> int:
 
 
 def _plain_columns(numeric: tuple[int, ...], rows: list[Row], dim: int) -> tuple[int, ...]:
-    """The coordinates and then the values, less a running number and a padding z."""
+    """The columns of the coordinates and the values in a table with no header.
+
+    A running number in front, and a z that is all zero, are skipped.
+    """
     if len(numeric) <= dim:  # most values are missing
         numeric = max((tuple(row.numerals) for row in rows), key=len)
     for row in rows:

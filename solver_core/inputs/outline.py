@@ -12,8 +12,8 @@ from solver_core.inputs.meshfile.simplices import cross, place
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.errors import InputError
 
-# Both are shares of the polygon's size. The grid is far coarser than the round-off of moving or
-# scaling a shape, so that the mesher sees the very same numbers.
+# _GRID and LEAST_GAP are shares of the polygon's size. The grid is far coarser than the round-off
+# of moving or scaling a shape, so that the mesher always sees identical numbers.
 _GRID = 2.0**-26
 LEAST_GAP = 1e-6
 
@@ -50,9 +50,9 @@ class Outline:
 
 
 def outline_of(given: Sequence[ArrayLike]) -> Outline:
-    """The standard form, which depends on neither the direction nor the first vertex of a ring.
+    """Check the rings, and bring each to a form independent of its direction and first vertex.
 
-    Edges are numbered on from ring to ring.
+    Edges are numbered consecutively through all rings.
     """
     names = ["the polygon"] if len(given) == 1 else [f"ring {i + 1}" for i in range(len(given))]
     listed = [_as_points(each, name) for each, name in zip(given, names, strict=True)]
@@ -82,7 +82,7 @@ def outline_of(given: Sequence[ArrayLike]) -> Outline:
 
 
 def edges_of(rings: list[Ring]) -> tuple[Floats, Indices, Indices]:
-    """All the `unit` vertices, and for each the next one in its ring, and that ring."""
+    """The `unit` vertices of all rings, the index of each one's successor, and its ring."""
     counts = [len(ring.unit) for ring in rings]
     ends = np.cumsum(counts)
     following = np.arange(1, ends[-1] + 1)
@@ -174,7 +174,7 @@ def _check_apart(rings: list[Ring], starts: Floats, following: Indices, owners: 
 def _surrounding(
     rings: list[Ring], starts: Floats, ends: Floats, owners: Indices
 ) -> list[tuple[int, ...]]:
-    """For each ring, those that a ray to the left from its first vertex crosses an odd time."""
+    """For each ring, the rings around it: a ray from its first vertex crosses them oddly often."""
     tips = np.array([ring.unit[0] for ring in rings])
     low, high = np.minimum(starts, ends), np.maximum(starts, ends)
     crossings = []

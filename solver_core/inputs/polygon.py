@@ -18,7 +18,8 @@ from solver_core.support.errors import InputError
 
 _LEAST_ANGLE = math.radians(28)
 _LEAST_EDGE = 1e-7
-# A tag costs a flag on every facet, so an outline with more edges or rings has none for each.
+# Each tag stores a flag for every facet, so above these counts edges and rings get no tags of their
+# own.
 _TAGGED_EDGES = 2_000
 _TAGGED_RINGS = 200
 
@@ -98,7 +99,7 @@ def _too_thin(corners: int) -> InputError:
 def _triangulate(corners: Floats, following: Indices, area: float) -> tuple[Floats, Indices]:
     """Nodes, of which the corners come first, and anticlockwise triangles."""
     lengths = np.hypot(*(corners[following] - corners).T)
-    # Area over perimeter is half the width of a strip, which so gets interior nodes too.
+    # Area over perimeter is half the width of a strip, so even a strip gets interior nodes.
     spacing = min(math.sqrt(area) / 5, area / lengths.sum())
     most_nodes = _most_cells(len(corners)) // 2
     if lengths.sum() ** 2 > thinnest(len(corners)) * area:

@@ -9,15 +9,16 @@ from solver_core.inputs.vertices import Listing
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError
 
-# Up to so many gaps, every choice among them is tried: some may be stray blank lines.
+# With up to this many gaps, every subset of them is tried, since some may be stray blank lines.
 _FEW_GAPS = 4
 
 
 def outline_in(listing: Listing) -> tuple[Outline, list[str]]:
-    """The outline and notes. A ring surely ends at a break, or back at its first vertex.
+    """Split a list of vertices into rings. Return the outline, and notes on any guess.
 
-    A gap, such as a blank line, may be mere layout. Gaps end rings if one then lies in another, or
-    if the vertices make no polygon otherwise.
+    A ring always ends at a break, or on returning to its first vertex. A gap, such as a blank line,
+    may be mere layout: gaps end rings only if one ring then lies in another, or if the vertices
+    make no polygon otherwise.
     """
     vertices = listing.vertices
     sure = _closed(vertices, listing.breaks)
@@ -33,7 +34,7 @@ def outline_in(listing: Listing) -> tuple[Outline, list[str]]:
             except InputError as error:
                 failures.append(error)
     if not found:
-        raise failures[:2][-1]  # that with the most rings
+        raise failures[:2][-1]  # the error of the attempt with the most rings
     outline, chosen = max(found, key=lambda each: _nested(each[0]))
     if skipped := [gap for gap in gaps if gap not in chosen and gap < len(vertices) - 1]:
         return outline, [
@@ -48,7 +49,7 @@ def _nested(outline: Outline) -> int:
 
 
 def _closed(vertices: Floats, breaks: list[int]) -> list[int]:
-    """The `breaks`, and one after each return to a ring's first vertex that a ring follows."""
+    """Where rings start: at the `breaks`, and after each return to a ring's first vertex."""
     found = []
     for start, stop in zip([0, *breaks], [*breaks, len(vertices)], strict=True):
         rows = vertices[start:stop].tolist()

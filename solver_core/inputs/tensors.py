@@ -1,4 +1,4 @@
-"""A matrix for each point, as the coefficient a may be."""
+"""Tensor fields: a matrix at each point, for an anisotropic diffusion coefficient a."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -41,7 +41,7 @@ class Tensor(Field):
     def of_rows(
         cls, role: str, rows: Sequence[Sequence[Any]], dim: int, names: Collection[str]
     ) -> Self:
-        """Each entry is a number, a formula or a callable."""
+        """Make a tensor from rows of entries, each a number, a formula or a callable."""
         if [len(row) for row in rows] != [dim] * dim:
             raise InputError(
                 f"{role} must be a number or a {dim}×{dim} tensor on this domain, but its rows "
@@ -79,7 +79,7 @@ class Tensor(Field):
         return np.asarray(self.function(coordinates, named))
 
     def definite(self, coordinates: Floats, values: Floats) -> Floats:
-        """The values, which must be symmetric and positive definite."""
+        """Check that the values are symmetric positive definite, and return them symmetrised."""
         diagonal = np.einsum("ii...->i...", values)
         fault, bad = "positive definite", (diagonal <= 0).any(axis=0)
         if not bad.any():

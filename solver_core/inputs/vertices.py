@@ -33,10 +33,10 @@ _RING_NAME = re.compile(
 
 
 class Listing(NamedTuple):
-    """Vertices (V, 2) and their lines. `breaks` and `gaps` hold the vertices that start a ring.
+    """Vertices (V, 2), their line numbers, and the indices at which a new ring may start.
 
-    Those in `breaks` follow a separator or have a new number of a ring. Those in `gaps`, which
-    follow a blank line or a comment or have some other new label, only may start one.
+    A ring surely starts at each of `breaks`, after a separator or at a new ring number. It may
+    start at each of `gaps`, after a blank line or a comment or at some other new label.
     `in_degrees` says that a header calls the coordinates longitude and latitude.
     """
 
@@ -89,7 +89,10 @@ def parse_vertices(text: str) -> Listing:
 
 
 def _without_separators(rows: list[Row], header: str) -> tuple[list[Row], set[int]]:
-    """The other rows, and the lines that follow separators, if these part rows enough for rings."""
+    """The rows without separators, and the line numbers at which each group of rows starts.
+
+    If a group is too short to be a ring, the rows are returned unchanged.
+    """
     parted = groupby(rows, lambda row: row.text == header or bool(_SEPARATOR.fullmatch(row.text)))
     groups = [list(group) for is_separator, group in parted if not is_separator]
     if any(0 < sum(len(row.numerals) > 1 for row in group) < 3 for group in groups):

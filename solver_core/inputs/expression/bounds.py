@@ -1,4 +1,4 @@
-"""Bounds of a parsed formula on boxes. They find a feature that no sample hits."""
+"""Interval bounds of a parsed formula on boxes. They reveal features that no sample hits."""
 
 import operator
 from collections.abc import Callable, Mapping
@@ -40,7 +40,7 @@ _ONE, _HALF = exactly(1), exactly(0.5)
 
 
 def bounds(node: Node, variables: Mapping[Node, Interval]) -> Interval:
-    """Floating-point warnings are to be turned off by the caller."""
+    """Bound the formula, given an interval for each variable. The caller silences NumPy."""
     match node:
         case Number(value):
             return exactly(value)
@@ -93,17 +93,17 @@ def _where(condition: Interval, a: Interval, b: Interval) -> Interval:
 
 
 def _quick(function: Callable[[Any], Any]) -> Callable[[Interval], Interval]:
-    """A monotone function that changes on a scale of 1."""
+    """The interval version of a monotone function that changes on a scale of 1."""
     return lambda t: t.monotone(function, t.width > SMOOTH / 2)
 
 
 def _slow(function: Callable[[Any], Any]) -> Callable[[Interval], Interval]:
-    """A monotone function whose only singular points are ±i."""
+    """The interval version of a monotone function whose only singular points are ±i."""
     return lambda t: t.monotone(function, t.width > np.hypot(t.least, 1))
 
 
 def _ends_at_one(function: Callable[[Any], Any], low: float, high: float, t: Interval) -> Interval:
-    """A monotone function on [low, high] that is singular at ±1."""
+    """Bound a function that is monotone on [low, high] and singular at ±1."""
     distance = (abs(t) - _ONE).least
     return t.monotone(lambda value: function(np.clip(value, low, high)), t.width > distance)
 
@@ -125,7 +125,7 @@ def _bessel(function: Callable[[Any], Any], t: Interval) -> Interval:
 
 
 def _gamma(t: Interval) -> Interval:
-    """By way of 1/Γ, which has no poles."""
+    """Bound Γ as the reciprocal of 1/Γ, which has no poles."""
     return _ONE / _sampled(special.rgamma, t, t.width > SMOOTH / 2)
 
 

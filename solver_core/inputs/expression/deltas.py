@@ -39,7 +39,7 @@ class Term:
         return Chain(Number(1), self.factors) if self.factors else Number(1)
 
     def place(self, dim: int, variables: Mapping[Node, Any]) -> tuple[Floats, float]:
-        """The point, and the factor 1 / |det A| of δ(Ax + b)."""
+        """The position of the point source, and the factor 1 / |det A| of δ(Ax + b)."""
         with np.errstate(all="ignore"):
             rows = np.array([_affine(argument, variables) for argument in self.arguments])
         matrix, offset = rows[:, :dim], rows[:, -1]
@@ -59,7 +59,7 @@ def has_delta(node: Node) -> bool:
 
 
 def split(node: Node) -> tuple[Node | None, tuple[Term, ...]]:
-    """The part with no δ, if there is one, and the terms that have one."""
+    """Split a formula into its regular part, which may be None, and its terms with a δ."""
     if not has_delta(node):
         return node, ()
     terms = _terms(node)
@@ -99,7 +99,7 @@ def _terms(node: Node) -> list[Term]:
 
 
 def _affine(node: Node, variables: Mapping[Node, Any]) -> Floats:
-    """The coefficients of x, y, z and 1."""
+    """The coefficients of x, y, z and 1 in an affine expression. Any other is refused."""
     if node in _AXES:
         return np.eye(4)[_AXES.index(node)]
     if _is_fixed(node):

@@ -38,7 +38,7 @@ _TESTS: dict[str, np.ufunc] = {
 
 
 def evaluate(node: Node, variables: Mapping[Node, Any]) -> Any:
-    """An array of values, or one float where the node uses no variable."""
+    """Evaluate the tree: an array of values, or one float if it uses no variable."""
     match node:
         case Number(value):
             return np.float64(value)

@@ -20,7 +20,7 @@ _ROUND_OFF = 4 * np.finfo(float).eps
 
 @dataclass(frozen=True)
 class Interval:
-    """Arrays with an entry for each box, or numbers for all.
+    """Bounds of a function: arrays with an entry for each box, or numbers that hold for all.
 
     `rough` bounds the distance from a function that a Gauss rule integrates well. It is zero
     where no operation has a jump, a kink, a pole or a quick change. `pole` marks the boxes in
@@ -34,7 +34,7 @@ class Interval:
 
     @classmethod
     def of(cls, low: Any, high: Any, rough: Any, pole: Any) -> Self:
-        """With numbers that cannot overflow in the next product. What is undefined is unbounded."""
+        """Make an interval, clipped so that no product overflows. A NaN end becomes unbounded."""
         low = np.minimum(np.fmax(low, -_HUGE), _HUGE)
         high = np.maximum(np.fmin(high, _HUGE), -_HUGE)
         width = np.where(high < _HUGE, high - low, _HUGE)
@@ -55,7 +55,7 @@ class Interval:
         return np.maximum(np.maximum(self.low, -self.high), 0)
 
     def image(self, low: Any, high: Any, is_rough: Any, pole: Any = False) -> "Interval":
-        """The values of a function of this interval, which inherits its share of roughness."""
+        """The interval from `low` to `high` for a function of this one, with its roughness."""
         share = np.where(is_rough, 1, self.rough / np.maximum(self.width, 1e-300))
         size = np.fmin(high, 2 * _HUGE) - np.fmax(low, -2 * _HUGE)
         return Interval.of(low, high, share * size, self.pole | pole)
@@ -67,7 +67,10 @@ class Interval:
         return self.image(np.minimum(*ends), np.maximum(*ends), is_rough, pole)
 
     def inside(self) -> "Interval":
-        """Without its ends, which a smooth function takes on no volume: x < 1 on [0, 1]."""
+        """The interval without its ends, so that x < 1 counts as true on all of [0, 1].
+
+        A smooth function takes its extreme values only on a set of no volume.
+        """
         step = np.where(self.rough == 0, np.minimum(_ROUND_OFF * self.most, self.width / 2), 0)
         return Interval(self.low + step, self.high - step, self.rough, self.pole)
 
@@ -177,7 +180,7 @@ def condition(surely: Any, possibly: Any) -> Interval:
 
 
 def less(a: Interval, b: Interval, *, or_equal: bool = False) -> Interval:
-    """Smooth functions whose ranges only touch, up to round-off, are equal on no volume."""
+    """Bound the condition a < b. Smooth ranges that only touch count as not overlapping."""
     test = np.less_equal if or_equal else np.less
     touch = (a.rough + b.rough == 0) & (a.width + b.width > 0)
     slack = _ROUND_OFF * np.minimum(a.most, b.most)

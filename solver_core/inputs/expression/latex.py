@@ -83,7 +83,7 @@ def typeset(node: Node) -> str:
 
 
 def _name(name: str) -> str:
-    """Letters, digits and spaces of a name: nothing that LaTeX or a page could take for markup."""
+    """Typeset a name from its letters and digits alone, so that it can hold no markup."""
     if name in ("s", "t", "u", "v"):
         return name
     plain = re.sub(r"[\W_]", " ", name)

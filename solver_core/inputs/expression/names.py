@@ -17,7 +17,7 @@ CONSTANTS = {"pi": math.pi, "e": math.e}
 class Function:
     """An elementwise function of `arguments` values, and of up to `optional` more.
 
-    One with no `apply` stands for other nodes, which `shorthands.expand` puts in its place.
+    If `apply` is None, it is a shorthand that `shorthands.expand` rewrites while parsing.
     """
 
     apply: Callable[..., Any] | None
@@ -111,7 +111,7 @@ SYNONYMS = {
 }
 NUMBERS = {"dolfin_eps": 3e-16, "false": 0.0, "true": 1.0}
 
-# What may stand before a function or a constant, with a point or with two colons.
+# Module prefixes that are ignored before a function or a constant, as in np.sin or std::sin.
 MODULES = (
     *("np", "numpy", "jnp", "torch", "math", "Math", "std", "scipy", "special"),
     *("sp", "sym", "sympy", "ufl", "df", "dolfin", "fe", "fenics", "fd", "firedrake"),

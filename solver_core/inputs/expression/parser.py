@@ -60,7 +60,7 @@ def parse(text: str, names: Collection[str] = ()) -> Node:
 
 
 def _keyword_if(token: Token, text: str) -> Token:
-    """Python's `a if c else b`, where `if` is not the function if(c, a, b)."""
+    """Turn the function token `if` into the keyword of Python's `a if c else b`."""
     is_if = token.kind == "function" and text[token.position - 1 :].lower().startswith("if")
     return Token("operator", "if", token.position) if is_if else token
 
@@ -140,7 +140,7 @@ class _Parser:
         return Chain(first, tuple(rest)) if rest else first
 
     def _negation(self) -> Node:
-        """`not (x > 0) * 2` is refused: Python negates the product, UFL and MATLAB the bracket."""
+        """Parse `not`. Refuse `not (x > 0) * 2`, which Python and MATLAB read differently."""
         position = self._pending.pop().position
         with self._nested():
             operand = leading = self._chain(COMPARISON)
@@ -165,7 +165,7 @@ class _Parser:
                 rest.append(("*", self._juxtaposed()))
 
     def _juxtaposed(self) -> Node:
-        """A factor with no `*` before it. The [0] of sin(x)[0] is not taken for one."""
+        """Parse a factor with no `*` before it. An index, as in sin(x)[0], is refused."""
         opener, *inside = self._pending[:-4:-1]
         if opener.sign == "[" and inside[0].text.isdigit() and inside[1].sign == "]":
             raise syntax_error("Unexpected index", opener.position, "Only x has one, as in x[0].")
@@ -236,7 +236,7 @@ class _Parser:
         return Call("abs", (inner,))
 
     def _enclosed(self, opener: Token, *, several: bool) -> tuple[Node, ...]:
-        """What stands between `opener`, which is already taken, and its closing bracket."""
+        """Parse the expressions between `opener`, already consumed, and its closing bracket."""
         self._closers.append(_CLOSERS[opener.text])
         with self._nested():
             items = [self._choice()]
@@ -267,7 +267,7 @@ class _Parser:
         return call if exponent is None else Power(call, exponent)
 
     def _function_power(self, name: Token) -> Node | None:
-        """The 2 of sin²(x). A negative one is refused: sin⁻¹ may mean the inverse."""
+        """Parse the exponent in sin²(x). A negative one is refused: sin⁻¹ may mean arcsin."""
         if not self._accept("^"):
             return None
         if self._next.kind != "number" or self._next.text.startswith("-"):

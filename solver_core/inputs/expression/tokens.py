@@ -1,4 +1,4 @@
-"""Cut a formula into tokens, reading pasted characters as their typed twins."""
+"""Cut a formula into tokens, reading pasted symbols such as − and × as their ASCII forms."""
 
 import re
 import unicodedata
@@ -106,7 +106,7 @@ def _tokens(text: str, typed: str, names: Collection[str]) -> Iterator[Token]:
 
 
 def _plain(character: str) -> str:
-    """Italic and full-width characters, as equation editors copy them, in their plain form."""
+    """The plain form of an italic or full-width character, as equation editors produce them."""
     if unicodedata.decomposition(character).startswith(("<font>", "<wide>")):
         return unicodedata.normalize("NFKC", character)[0]
     return character
@@ -125,7 +125,7 @@ def _after_header(text: str, names: Collection[str]) -> int:
 
 
 def _indexed(token: Token, text: str, start: int) -> tuple[Token, int]:
-    """A variable with the index that follows it at `start`, if any, and where the two end."""
+    """Resolve an index after a variable, as in x[0]. Return the token and where it ends."""
     if token.kind != "name" and not token.style:
         return token, start
     index, matlab = _INDEX.match(text, start), _MATLAB_INDEX.match(text, start)

@@ -26,7 +26,7 @@ class Token(NamedTuple):
     kind: Literal["number", "symbol", "name", "function", "operator", "end"]
     text: str
     position: int  # counted from 1, in the text as typed
-    style: str = ""  # of a coordinate: how the first one is spelt in the same manner
+    style: str = ""  # for a coordinate, its notation: "x", "x1", "x[0]" or "x(1, :)"
 
     @property
     def sign(self) -> str:
@@ -59,7 +59,7 @@ def word_tokens(word: str, position: int, names: Collection[str], called: bool) 
 
 
 def quoted_token(name: str, position: int, names: Collection[str]) -> Token:
-    """A name in quotes, which is never a built-in. It may be spelt as the mesh file has it."""
+    """The token for a quoted name: a region or data of the mesh, and never a built-in."""
     plain = name if name in names else formula_name(name)
     found = plain if plain in names else _ignoring_case(plain, names)
     if found is None:
@@ -69,7 +69,7 @@ def quoted_token(name: str, position: int, names: Collection[str]) -> Token:
 
 
 def library_token(member: str, position: int) -> Token:
-    """The `sin` of `np.sin`, or the `pi` of `math.pi`."""
+    """The token for the member of a library, such as the `sin` of `np.sin`."""
     tokens = _built_in(member, position, ())
     if tokens is None or len(tokens) > 1:
         raise _unknown_name(member, position, ())
@@ -96,7 +96,7 @@ def _built_in(word: str, position: int, names: Collection[str]) -> list[Token] |
 
 
 def _factors(rest: str, position: int, names: Collection[str]) -> Iterator[Token]:
-    """One name, or several that are run together as in `pix`, `xy` or `xsin`."""
+    """The tokens of one name, or of several that are run together as in `pix` or `xsin`."""
     while rest:
         name = SYNONYMS.get(rest, rest)
         if name in FUNCTIONS:
@@ -115,7 +115,7 @@ def _factors(rest: str, position: int, names: Collection[str]) -> Iterator[Token
 
 
 def _ignoring_case(word: str, names: Collection[str]) -> str | None:
-    """The one name that differs only in case. For a single letter, T is not t."""
+    """The only name that differs from the word in case alone. Single letters must match."""
     found = [name for name in names if name.lower() == word.lower()]
     return found[0] if len(found) == 1 and len(word) > 1 else None
 
