@@ -8,7 +8,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ContextDecorator
+from contextlib import ContextDecorator, ExitStack
 from contextvars import copy_context
 from threading import Lock, local
 from typing import TypeVar
@@ -61,13 +61,15 @@ class _SerialBlas(ContextDecorator):
         self._own = local()
 
     def __enter__(self) -> None:
-        limit = self._libraries.limit(limits=1) if self._set.acquire(blocking=False) else None
-        vars(self._own).setdefault("limits", []).append(limit)
+        undo = ExitStack()
+        if self._set.acquire(blocking=False):
+            undo.callback(self._set.release)
+            # Only as a context manager does the limit hand control of OpenBLAS back at its end.
+            undo.enter_context(self._libraries.limit(limits=1))
+        vars(self._own).setdefault("undo", []).append(undo)
 
     def __exit__(self, *_: object) -> None:
-        if limit := self._own.limits.pop():
-            limit.restore_original_limits()
-            self._set.release()
+        self._own.undo.pop().close()
 
 
 serial_blas = _SerialBlas()

@@ -6,12 +6,17 @@ import sys
 # In a process of its own, since the threads of other tests' jobs would share the limit.
 OVERLAPPING = """
 from concurrent.futures import ThreadPoolExecutor
-from threadpoolctl import threadpool_info
+from threading import Thread
+from threadpoolctl import threadpool_info, threadpool_limits
 from solver_core.support.threads import serial_blas
 
 def show():
     print(*{each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"})
 
+# Three, whatever the machine or the environment gives. A thread that lives on would keep control.
+setter = Thread(target=threadpool_limits, args=(3, "blas"))
+setter.start()
+setter.join()
 show()
 first, second, third = (ThreadPoolExecutor(1) for _ in range(3))
 for order in ((first, second), (second, third), (third, first)):
@@ -27,5 +32,4 @@ for order in ((first, second), (second, third), (third, first)):
 def test_the_limit_holds_and_is_lifted_when_solves_on_several_threads_overlap():
     command = [sys.executable, "-c", OVERLAPPING]
     run = subprocess.run(command, capture_output=True, text=True, check=True)
-    usual, *seen = run.stdout.splitlines()
-    assert seen == ["1", usual] * 3
+    assert run.stdout.splitlines() == ["3", *["1", "3"] * 3]
