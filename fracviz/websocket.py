@@ -12,7 +12,7 @@ from tornado.web import HTTPError
 from tornado.websocket import WebSocketHandler
 
 from fracviz.hosts import is_own_name
-from fracviz.jobs.priority import LOOP
+from fracviz.jobs.turns import TURNS
 
 
 class PromptSocket(WSHandler):
@@ -30,7 +30,7 @@ class PromptSocket(WSHandler):
         self._writes.append(WebSocketHandler.write_message(self, message, binary))
 
     async def send_message(self, message: Any) -> None:
-        LOOP.claim()
+        TURNS.claim("loop")
         await super().send_message(message)
         writes, self._writes = self._writes, []
         # Wait once for the whole message, so that messages to a slow browser do not pile up. An

@@ -1,4 +1,4 @@
-"""One consumer's line to the scheduler, on which the latest request wins."""
+"""A card's connection to the scheduler, in which each request replaces the one before."""
 
 import time
 from collections.abc import Callable
@@ -22,7 +22,7 @@ class Feed:
 
     @property
     def is_queued(self) -> bool:
-        """Whether that job has yet to begin."""
+        """Whether the awaited job has yet to begin."""
         return self._task is not None and not self._task.started
 
     def request(self, job: Job, urgency: Urgency = "prompt", delay: float = 0.0) -> None:
@@ -34,7 +34,7 @@ class Feed:
         self._task = SCHEDULER.submit(job, self._wake, urgency, due)
 
     def poll(self) -> Report | None:
-        """The job's latest report. The final one is given once."""
+        """The job's latest report. The final report is returned only once."""
         if self._task is None:
             return None
         report = self._task.report
@@ -43,7 +43,7 @@ class Feed:
         return report
 
     def drop(self) -> None:
-        """Stop waiting."""
+        """Stop waiting for the job, which is cancelled if nobody else waits for it."""
         if self._task:
             SCHEDULER.leave(self._task, self._wake)
             self._task = None

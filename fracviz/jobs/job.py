@@ -29,7 +29,7 @@ class Job:
         Whether the result may be kept for the next equal job.
     background
         For long work in short steps, such as a simulation. All such jobs take turns on one thread,
-        at each `yield`, and give way to those that someone is waiting for.
+        at each `yield`, and give way to jobs that a user is waiting for.
     """
 
     def __init__(
@@ -50,7 +50,7 @@ class Job:
         self._hash = hash((function, args))
 
     def result(self) -> Any:
-        """Do all the work here and now."""
+        """Run the job to its end on this thread, with no scheduler, and return its result."""
         outcome = self.function(*self.args)
         if inspect.isgenerator(outcome):
             *_, outcome = outcome

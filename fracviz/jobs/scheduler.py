@@ -1,67 +1,91 @@
-"""Queues of jobs, with threads of their own, so that no kind of job can starve another."""
+"""Queues of jobs, each with threads of its own, so that no kind of job can starve another.
 
+A queue decides when a step starts, and `turns.py` pauses a step that has started. Both order by
+`Task.rank`. They stay apart because a started step may hold values that urgent work needs, and so
+can wait for it only briefly.
+"""
+
+import os
+import sys
 import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from fracviz.jobs.job import Job
-from fracviz.jobs.priority import LIGHT, LOOP, yield_the_processor
 from fracviz.jobs.task import Task
-from fracviz.jobs.turns import SLOW_SECONDS, Step, Turns
+from fracviz.jobs.turns import TURNS, Claim, Turns
 from solver_core import limits
 from solver_core.support import Cancelled, cancellable, cores, serial_blas, size_of
 
 # "drag" takes milliseconds at any size; someone is waiting for "prompt"; "later" may lag.
 Urgency = Literal["drag", "prompt", "later"]
 
-# The unknowns from which a job takes tenths of a second, and seconds. Each has its own queue.
-LARGE, HUGE = 20_000, 100_000
-# Each queue's threads, and the seconds after which a spare one passes a step that still runs.
-LANES = {
-    "drag": (12, 0.2),
-    "prompt": (32, 0.4),
-    "later": (12, 0.4),
-    "large": (1, 0.0),
-    "huge": (1, 0.0),
-    "background": (1, 0.0),
+
+class Policy(NamedTuple):
+    """How a queue runs its steps.
+
+    It runs one at a time. If it has spare `threads`, the next step starts once the running ones
+    are slow, are waiting for another thread, or have taken `pass_after` seconds. At checkpoints,
+    a step pauses for the kinds of urgent work in `gives_way_to`.
+    """
+
+    threads: int
+    pass_after: float
+    gives_way_to: tuple[Claim, ...]
+
+
+POLICIES = {
+    "drag": Policy(12, 0.2, ()),
+    "prompt": Policy(32, 0.4, ()),
+    "later": Policy(12, 0.4, ("loop",)),
+    "large": Policy(1, 0.0, ("loop",)),  # not to quick steps: a whole class may be waiting here
+    "huge": Policy(1, 0.0, ("loop", "quick")),
+    "background": Policy(1, 0.0, ("loop", "quick")),
 }
-# The heavy queues give way to the light ones. "large" does not: whole classes may need it.
-_LIGHT, _HEAVY = ("drag", "prompt", "later"), ("huge", "background")
-# Where they share a queue, a first picture passes the plots that came less than so long before it.
+# The queues whose steps are quick as a rule: drags, and jobs on small meshes.
+_LIGHT = ("drag", "prompt", "later")
+# From these numbers of unknowns a job takes tenths of a second, or seconds. Each has its own queue.
+LARGE, HUGE = 20_000, 100_000
+# In a shared queue, a first picture passes the plots that arrived up to this long before it.
 COURTESY_SECONDS = 5.0
-# A queue that gives way to urgent work still takes a step after so long.
-GIVE_WAY_SECONDS = 0.25
+# A queue that is held back for urgent work still starts a step after this long.
+HOLD_BACK_SECONDS = 0.25
 QUIET_SECONDS = 0.35  # a job that ends sooner shows no partial result, so curves do not flicker
-SHORT_SECONDS = 0.1  # of the processor: the plots of a small mesh take less
-_ENTRY_BYTES = 40_000  # what a result takes beside its arrays: mostly its text for the page
+SLOW_SECONDS = 0.04  # the processor time from which a step in a light queue counts as slow
+SHORT_SECONDS = 0.1  # the processor time within which the plots of a small mesh are done
+_ENTRY_BYTES = 40_000  # a result's size beside its arrays, which is mostly its text for the page
 
 
 @dataclass
 class Lane:
-    """A queue, the running tasks with the time from which each is passed, and its last activity."""
+    """The state of one queue.
+
+    `running` gives each running task the time from which the next may start beside it, or 0 once
+    it is slow or waiting. `stepped` is when a step last started or ended.
+    """
 
     arrival: threading.Condition
     queue: list[Task] = field(default_factory=list)
     running: dict[Task, float] = field(default_factory=dict)
     stepped: float = field(default_factory=time.monotonic)
-    staffed: bool = False
+    has_threads: bool = False
 
 
 class Scheduler:
     """Runs each distinct job once, and stops it when nobody waits for it."""
 
-    def __init__(self) -> None:
+    def __init__(self, turns: Turns = TURNS) -> None:
         self._lock = threading.RLock()
         self._tasks: dict[Job, Task] = {}
         self._kept: OrderedDict[Job, Task] = OrderedDict()
         self._kept_bytes = 0
-        self._turns = Turns()
-        self._lanes = {name: Lane(threading.Condition(self._lock)) for name in LANES}
+        self._turns = turns
+        self._lanes = {name: Lane(threading.Condition(self._lock)) for name in POLICIES}
 
     def submit(
         self, job: Job, wake: Callable[[], None], urgency: Urgency = "prompt", due: float = 0.0
@@ -97,17 +121,17 @@ class Scheduler:
 
     def _enqueue(self, task: Task) -> None:
         name, lane = task.lane, self._lanes[task.lane]
-        if not lane.staffed:
-            lane.staffed = True
-            for _ in range(LANES[name][0]):
+        if not lane.has_threads:
+            lane.has_threads = True
+            for _ in range(POLICIES[name].threads):
                 threading.Thread(target=self._work, args=(name,), name=name, daemon=True).start()
         lane.queue.append(task)
-        lane.queue.sort(key=lambda waiting: waiting.due + waiting.courtesy)
+        lane.queue.sort(key=lambda waiting: waiting.rank)
         self._moved(name)
         lane.arrival.notify()
 
     def _moved(self, name: str) -> None:
-        """Tell those who wait behind a queue that it has changed."""
+        """After a queue changes, update its tasks' places or wake the queues that it held back."""
         lane = self._lanes[name]
         if name in ("large", "huge"):
             for place, task in enumerate([*lane.running, *lane.queue]):
@@ -116,13 +140,14 @@ class Scheduler:
                     task.publish(ahead=ahead)
         elif name in ("drag", "prompt"):
             for other in ("later", "background"):
-                if self._lanes[other].queue and not self._gives_way(other):
+                if self._lanes[other].queue and not self._is_held_back(other):
                     self._lanes[other].arrival.notify()
 
-    def _gives_way(self, name: str) -> bool:
-        """Background work does so to any quick urgent job, and plots to those that must wait.
+    def _is_held_back(self, name: str) -> bool:
+        """Whether a queue should start nothing now, because that would slow urgent jobs down.
 
-        Threads share one interpreter, so whatever else runs slows an urgent job down.
+        Background work waits for every drag or first picture that is not slow. Plots wait only
+        while such jobs have a backlog.
         """
         urgent = self._lanes["drag"], self._lanes["prompt"]
         if name == "background":
@@ -131,7 +156,11 @@ class Scheduler:
         return name == "later" and (crowded or any(lane.queue for lane in urgent))
 
     def _work(self, name: str) -> None:
-        yield_the_processor()
+        # Linux can put a thread, and the threads that it starts, behind the event loop. All workers
+        # get one priority, since a lower one could be suspended while holding the interpreter lock.
+        if sys.platform == "linux":
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
         while True:
             self._advance(self._take(name))
 
@@ -143,7 +172,8 @@ class Scheduler:
             now = time.monotonic()
             task = next(task for task in lane.queue if task.due <= now)
             lane.queue.remove(task)
-            lane.running[task], lane.stepped = now + LANES[name][1], now
+            lane.running[task] = now + POLICIES[name].pass_after
+            lane.stepped = task.began = now
             if lane.queue:
                 lane.arrival.notify()
             self._moved(name)
@@ -154,26 +184,27 @@ class Scheduler:
         lane = self._lanes[name]
         if not lane.queue:
             return None
-        turns = list(lane.running.values())
-        if self._gives_way(name):
-            turns.append(lane.stepped + GIVE_WAY_SECONDS)
-        return max([min(task.due for task in lane.queue), *turns]) - time.monotonic()
+        starts = list(lane.running.values())
+        if self._is_held_back(name):
+            starts.append(lane.stepped + HOLD_BACK_SECONDS)
+        return max([min(task.due for task in lane.queue), *starts]) - time.monotonic()
 
     def _advance(self, task: Task) -> None:
         """Run a task up to its next `yield`, or to its end."""
-        done, error, step = False, None, Step(task.stop, task.courtesy)
-        step.count()
+        done, error = False, None
+        task.count_time()
         try:
-            way = LIGHT.held() if task.lane in _LIGHT else nullcontext()
-            with way, serial_blas, cancellable(task.stop, partial(self._pause, task, step)):
+            claim = self._turns.claiming("quick") if task.lane in _LIGHT else nullcontext()
+            with claim, serial_blas, cancellable(task.stop, partial(self._checkpoint, task)):
                 done = task.step()
         except Cancelled:
             task.steps = None  # if it is still wanted, shared work was cancelled: start again
         except BaseException as raised:  # even SystemExit must not take the lane's thread
             done, error = True, raised
-        self._turns.leave(step)
-        step.count()
-        task.cost += step.spent
+        self._turns.leave(task)
+        task.count_time()
+        task.cost += task.spent
+        task.began, task.spent, task.clocks = 0.0, 0.0, {}
         with self._lock:
             lane = self._lanes[task.lane]
             lane.stepped = time.monotonic()
@@ -191,22 +222,20 @@ class Scheduler:
                 self._enqueue(task)
             self._moved(task.lane)
 
-    def _pause(self, task: Task, step: Step, waiting: bool) -> None:
-        """At a checkpoint. A light step that is slow, or waits, is passed by its queue."""
-        if task.lane not in _LIGHT:
-            (LIGHT if task.lane in _HEAVY else LOOP).give_way()
-            return
-        step.count()
-        is_slow = step.spent > SLOW_SECONDS
-        if waiting or is_slow:
-            lane = self._lanes[task.lane]
-            if lane.running.get(task):
+    def _checkpoint(self, task: Task, waiting: bool) -> None:
+        """Pause the task for other work. If it is slow or `waiting`, let its queue pass it."""
+        to, slow = POLICIES[task.lane].gives_way_to, False
+        if task.lane in _LIGHT:
+            task.count_time()
+            slow, lane = task.spent > SLOW_SECONDS, self._lanes[task.lane]
+            if (waiting or slow) and lane.running.get(task):
                 with self._lock:
                     lane.running[task] = 0.0
                     lane.arrival.notify()
-            (self._turns.leave if waiting else self._turns.take)(step)
-        if task.lane == "later" or is_slow:
-            LOOP.give_way()
+        if waiting:
+            self._turns.leave(task)
+        if slow or to:
+            self._turns.give_way(task, to or ("loop",), slow and not waiting)
 
     def _finish(self, task: Task, error: BaseException | None) -> None:
         del self._tasks[task.job]

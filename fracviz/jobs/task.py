@@ -1,4 +1,4 @@
-"""A job on its way, and what its listeners are told."""
+"""A submitted job: its progress, its rank among other jobs, and the report to its listeners."""
 
 import inspect
 import threading
@@ -8,6 +8,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fracviz.jobs.job import Job, Partial
+
+# A step ranks as if it had begun later by this many times its processor time, counted up to 1 s.
+_COST_PENALTY, _LONG_SECONDS = 20.0, 1.0
 
 
 @dataclass(frozen=True)
@@ -25,9 +28,10 @@ class Report:
 
 @dataclass(eq=False)
 class Task:
-    """Shared by all who asked for the job.
+    """A job in the scheduler, shared by all who asked for it.
 
-    It may run from the time `due` on, and queues as if it had come `courtesy` seconds later.
+    It runs in steps, each up to the job's next `yield`, and may start from the time `due` on.
+    `courtesy` is the number of seconds by which it lets later arrivals pass.
     """
 
     job: Job
@@ -42,6 +46,27 @@ class Task:
     cost: float = 0.0
     latest: Any = None
     nbytes: int = 0
+    # When the running step began (0 between steps), its processor time, and its last pause's end.
+    began: float = 0.0
+    spent: float = 0.0
+    resumed: float = 0.0
+    clocks: dict[int, float] = field(default_factory=dict)
+
+    @property
+    def rank(self) -> float:
+        """The lowest rank goes first, in a queue and on the cores.
+
+        It is the time of arrival, plus the courtesy and a penalty for cost. So cheap work passes
+        dear work, but only by a bounded time, and nothing starves.
+        """
+        penalty = _COST_PENALTY * min(self.spent, _LONG_SECONDS)
+        return (self.began or self.due) + self.courtesy + penalty
+
+    def count_time(self) -> None:
+        """Add this thread's processor time to `spent`. The solver's own threads call this too."""
+        thread, clock = threading.get_ident(), time.thread_time()
+        self.spent += max(clock - self.clocks.get(thread, clock), 0.0)
+        self.clocks[thread] = clock
 
     def step(self) -> bool:
         """Run up to the next `yield`, and say whether that was the end."""
@@ -59,7 +84,7 @@ class Task:
         return False
 
     def news(self) -> dict[str, Any]:
-        """The fields of a report on the latest value."""
+        """The fields of `Report` that describe the job's latest value."""
         staged = isinstance(self.latest, Partial)
         value = self.latest.value if staged else self.latest
         fresh = self.report.version == 0 or value is not self.report.value

@@ -1,61 +1,92 @@
-"""Slow steps on small meshes take turns.
+"""Pausing a running job at its checkpoints, so that more urgent or cheaper work goes first.
 
-Run all at once, a class's set-ups would each end as late as the last, and slow every drag.
+Python threads share one interpreter lock. The event loop releases it at every write to a socket,
+and then waits for it behind each busy worker. So workers pause while a user is being answered.
+Slow jobs also take turns on the cores: run all at once, each would end as late as the last.
 """
 
 import threading
 import time
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import Literal
 
+from fracviz.jobs.task import Task
 from solver_core.support import cores
 
-SLOW_SECONDS = 0.04  # of the processor
-# A step that has not come to a checkpoint for so long may be waiting for one that stands still.
-_LEASE_SECONDS = 0.25
-# A step queues as if it had come later by so many times its work, up to that of a long one.
-_PENALTY, _LONG_SECONDS = 20.0, 1.0
+# Urgent work: the event loop as it answers a user, or the start of a step on a small mesh.
+Claim = Literal["loop", "quick"]
 
-
-@dataclass(eq=False)
-class Step:
-    """A task's run up to its next `yield`. The solver's own threads count towards `spent`."""
-
-    stop: threading.Event
-    courtesy: float
-    began: float = field(default_factory=time.monotonic)
-    spent: float = 0.0
-    clocks: dict[int, float] = field(default_factory=dict)
-
-    def count(self) -> None:
-        """Add the processor time of this thread since its last call."""
-        thread, clock = threading.get_ident(), time.thread_time()
-        self.spent += max(clock - self.clocks.get(thread, clock), 0.0)
-        self.clocks[thread] = clock
-
-    @property
-    def rank(self) -> float:
-        return self.began + self.courtesy + _PENALTY * min(self.spent, _LONG_SECONDS)
+# A claim outlasts its work by this long, since an answer passes between threads before it is sent.
+LINGER_SECONDS = 0.003
+# Urgent work may need a result that the paused job is building. So a pause for it has a limit, and
+# the job then runs for a moment before it pauses again.
+LONGEST_PAUSE, _SHORTEST_RUN = 0.04, 0.003
+# A slow step loses its turn after this long with no checkpoint: a paused one may be blocking it.
+LEASE_SECONDS = 0.25
+_POLL_SECONDS = 0.05
 
 
 class Turns:
-    """Lets one step go on for each core."""
+    """Knows which urgent work and which slow steps are running, and pauses jobs for them."""
 
-    def __init__(self) -> None:
-        self._places = cores()
-        self._seen: dict[Step, float] = {}
+    def __init__(self, places: int) -> None:
+        self._places = places
+        # The time at which each claim ends, by its kind and its thread. None is a lingering claim.
+        self._claims: dict[tuple[Claim, int | None], float] = {}
+        # The time of each slow step's last checkpoint.
+        self._slow: dict[Task, float] = {}
         self._freed = threading.Condition()
 
-    def take(self, step: Step) -> None:
-        """Stand still until few enough rank before this step, or it is stopped."""
-        with self._freed:
-            while not step.stop.is_set():
-                now = self._seen[step] = time.monotonic()
-                active = (each for each, at in self._seen.items() if now - at < _LEASE_SECONDS)
-                if sum(each.rank < step.rank for each in active) < self._places:
-                    return
-                self._freed.wait(0.05)
+    def claim(self, kind: Claim) -> None:
+        """Announce urgent work for a moment from now. This takes no lock, so it never waits."""
+        self._claims[kind, None] = time.monotonic() + LINGER_SECONDS
 
-    def leave(self, step: Step) -> None:
+    @contextmanager
+    def claiming(self, kind: Claim) -> Iterator[None]:
+        """Announce urgent work for this block, or for `LONGEST_PAUSE` if the block takes longer."""
+        key = kind, threading.get_ident()
+        self._claims[key] = time.monotonic() + LONGEST_PAUSE
+        try:
+            yield
+        finally:
+            self.claim(kind)
+            del self._claims[key]
+
+    def give_way(self, task: Task, to: Collection[Claim], slow: bool = False) -> None:
+        """Block for as long as `pause` asks, or until the task is cancelled."""
+        start = now = time.monotonic()
+        if start < task.resumed + _SHORTEST_RUN:
+            return
         with self._freed:
-            if self._seen.pop(step, None) is not None:
+            while not task.stop.is_set() and (seconds := self.pause(task, to, slow, start, now)):
+                self._freed.wait(seconds)
+                now = time.monotonic()
+        if now > start:
+            task.resumed = now
+
+    def pause(
+        self, task: Task, to: Collection[Claim], slow: bool, start: float, now: float
+    ) -> float:
+        """How long a task that reached a checkpoint at `start` waits before it asks again.
+
+        The answer is 0 if it may go on. A `slow` task waits while every core has a slow task of
+        lower rank. Any task waits, up to `LONGEST_PAUSE`, for the kinds of claim in `to`.
+        """
+        if slow:
+            self._slow[task] = now
+            active = (each for each, seen in self._slow.items() if now - seen < LEASE_SECONDS)
+            if sum(each.rank < task.rank for each in active) >= self._places:
+                return _POLL_SECONDS
+        claimed = any(kind in to and now < end for (kind, _), end in self._claims.copy().items())
+        return LINGER_SECONDS if claimed and now < start + LONGEST_PAUSE else 0.0
+
+    def leave(self, task: Task) -> None:
+        """Give up a slow task's turn, because its step has ended or it waits for another thread."""
+        if task in self._slow:
+            with self._freed:
+                self._slow.pop(task, None)
                 self._freed.notify_all()
+
+
+TURNS = Turns(cores())

@@ -11,7 +11,7 @@ from bokeh.io.doc import patch_curdoc
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
-from fracviz.jobs.priority import LOOP
+from fracviz.jobs.turns import TURNS
 from fracviz.offline import unlink_style_sheets
 from fracviz.page.board import Message, card_name
 from fracviz.page.session import Session
@@ -103,7 +103,7 @@ class Page:
 
     def _receive(self, message: Message) -> None:
         self._listening = True
-        LOOP.claim()
+        TURNS.claim("loop")
         # Bokeh may call this on another thread, so the work waits for the loop's next tick.
         self._inbox.append(message)
         self._wake()
@@ -129,7 +129,7 @@ class Page:
         # one in a queue for good if the socket is busy.
         document.hold("collect")
         try:
-            with LOOP.held(), set_curdoc(document):
+            with TURNS.claiming("loop"), set_curdoc(document):
                 while self._inbox:
                     self._session.receive(self._inbox.popleft())
                 if news := self._session.news():

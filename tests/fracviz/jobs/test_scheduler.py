@@ -1,12 +1,13 @@
 import sys
 import threading
-import time
 from functools import partial
 
 import pytest
 
-from fracviz.jobs import Job, Partial, feed, priority, scheduler, turns
+from fracviz.jobs import Job, Partial, feed, scheduler, turns
 from fracviz.jobs.scheduler import HUGE, LARGE, Scheduler
+from fracviz.jobs.task import Task
+from fracviz.jobs.turns import Turns
 from solver_core.support.cancel import checkpoint
 from tests.fracviz.waiting import Gate, until
 
@@ -18,6 +19,20 @@ def unheard():
 def result(task):
     until(lambda: task.report.done)
     return task.report.value
+
+
+def waits_of(condition, monkeypatch):
+    """The timeouts with which threads wait on a condition from now on."""
+    seen, wait = [], condition.wait
+    monkeypatch.setattr(condition, "wait", lambda seconds: (seen.append(seconds), wait(seconds)))
+    return seen
+
+
+def hold_ups(pool, lane, monkeypatch):
+    """A test of whether a lane's thread has found a task and settled down to a long wait."""
+    seen = waits_of(pool._lanes[lane].arrival, monkeypatch)
+    monkeypatch.setattr(scheduler, "HOLD_BACK_SECONDS", 600)
+    return lambda: any(seconds and seconds > 100 for seconds in seen)
 
 
 def test_equal_jobs_are_computed_once():
@@ -98,29 +113,33 @@ def test_a_slow_job_on_a_small_mesh_is_passed(urgency):
     slow.open.set()
 
 
-def test_slow_jobs_take_turns_and_a_shorter_one_passes_them(monkeypatch):
-    monkeypatch.setattr(turns, "cores", lambda: 1)
-    monkeypatch.setattr(turns, "_LEASE_SECONDS", 600)
-    monkeypatch.setattr(turns, "_LONG_SECONDS", 0.1)
-    monkeypatch.setattr(turns, "_PENALTY", 1e4)
-    pool, ended = Scheduler(), []
+def test_slow_jobs_take_turns_and_a_cheaper_one_passes_them(monkeypatch):
+    monkeypatch.setattr(turns, "LEASE_SECONDS", 600)
+    monkeypatch.setattr(turns, "_SHORTEST_RUN", 0)
+    monkeypatch.setattr(Task, "count_time", lambda _: None)
+    monkeypatch.setattr("fracviz.jobs.task._COST_PENALTY", 1e4)
+    shared, gate, passed = Turns(1), Gate(), []
+    pool, waits = Scheduler(shared), waits_of(shared._freed, monkeypatch)
 
     def work(name, seconds):
-        start = time.thread_time()
-        while time.thread_time() < start + seconds:
-            checkpoint()
-        ended.append(name)
+        pool._tasks[Job(work, name, seconds)].spent = seconds
+        checkpoint()
+        passed.append(name)
+        return gate(name) if name == "first" else name
 
-    jobs = Job(work, "first", 0.6), Job(work, "second", 0.2), Job(work, "short", 0.05)
-    for task in [pool.submit(job, unheard) for job in jobs]:
-        result(task)
-    assert ended == ["short", "first", "second"]
+    first = pool.submit(Job(work, "first", 1), unheard)
+    until(lambda: passed)
+    second = pool.submit(Job(work, "second", 1), unheard)
+    until(lambda: waits or second.report.done)
+    result(pool.submit(Job(work, "cheap", 0.05), unheard))
+    assert passed == ["first", "cheap"]
+    gate.open.set()
+    assert (result(first), result(second)) == ("first", "second")
 
 
 def test_a_slow_job_may_wait_for_one_that_stands_still(monkeypatch):
-    monkeypatch.setattr(turns, "cores", lambda: 1)
     monkeypatch.setattr(scheduler, "SLOW_SECONDS", -1)
-    pool, lock, gate = Scheduler(), threading.Lock(), Gate()
+    pool, lock, gate = Scheduler(Turns(1)), threading.Lock(), Gate()
 
     def holder():
         with lock:
@@ -163,53 +182,68 @@ def test_a_first_picture_waits_neither_for_the_largest_meshes_nor_for_plots():
     huge.open.set()
 
 
-def test_plots_give_way_while_first_pictures_queue(monkeypatch):
-    monkeypatch.setattr(scheduler, "GIVE_WAY_SECONDS", 600)
-    monkeypatch.setitem(scheduler.LANES, "prompt", (1, 0))
+def test_plots_are_held_back_while_first_pictures_queue(monkeypatch):
+    monkeypatch.setitem(scheduler.POLICIES, "prompt", scheduler.Policy(1, 0, ()))
     pool, gate = Scheduler(), Gate()
+    is_held_up = hold_ups(pool, "later", monkeypatch)
     _, queued = (pool.submit(Job(gate, value), unheard) for value in range(2))
     plot = pool.submit(Job(abs, -1), unheard, "later")
-    until(lambda: gate.started)
-    time.sleep(0.05)
-    assert not plot.report.done
+    until(lambda: gate.started and (is_held_up() or plot.started))
+    assert not plot.started
     pool.leave(queued, unheard)
     assert result(plot) == 1
     gate.open.set()
 
 
+@pytest.mark.parametrize(
+    ("urgency", "size", "pauses_for"),
+    [
+        ("drag", HUGE, ""),
+        ("prompt", 0, ""),
+        ("later", 0, "loop"),
+        ("prompt", LARGE, "loop"),
+        ("prompt", HUGE, "loop quick"),
+    ],
+)
+@pytest.mark.parametrize("claim", ["loop", "quick"])
+def test_which_jobs_pause_for_urgent_work(monkeypatch, claim, urgency, size, pauses_for):
+    monkeypatch.setattr(turns, "LONGEST_PAUSE", 600)
+    monkeypatch.setattr(scheduler, "SLOW_SECONDS", 600)
+    shared = Turns(1)
+    waits = waits_of(shared._freed, monkeypatch)
+    with shared.claiming(claim):
+        task = Scheduler(shared).submit(Job(checkpoint, size=size), unheard, urgency)
+        until(lambda: len(waits) > 2 or task.report.done)
+        assert task.report.done == (claim not in pauses_for)
+    result(task)
+
+
+def test_a_pause_for_urgent_work_and_a_turn_without_checkpoints_both_end():
+    shared, now = Turns(1), 0.0
+    early, late = (Task(Job(abs, 0), "prompt", due) for due in (1, 2))
+    shared.claim("loop")
+    assert shared.pause(late, ["loop"], False, now, now)
+    assert not shared.pause(late, ["loop"], False, now, now + turns.LONGEST_PAUSE)
+    assert not shared.pause(early, [], True, now, now)
+    assert shared.pause(late, [], True, now, now + turns.LEASE_SECONDS / 2)
+    assert not shared.pause(late, [], True, now, now + turns.LEASE_SECONDS)
+
+
 def steps(log, name):
     while True:
-        log.append(name)
-        yield time.sleep(0.001)
+        yield log.append(name)
 
 
-def test_heavy_work_stands_still_at_its_checkpoints_while_a_user_is_answered(monkeypatch):
-    monkeypatch.setattr(priority, "_LONGEST_PAUSE", 600)
-    pool, log = Scheduler(), []
-
-    def work():
-        log.append("begun")
-        checkpoint()
-        log.append("ended")
-
-    with priority.LOOP.held():
-        task = pool.submit(Job(work, size=HUGE), unheard, "later")
-        until(lambda: log)
-        time.sleep(0.05)
-        assert log == ["begun"]
-    result(task)
-    assert log == ["begun", "ended"]
-
-
-def test_background_jobs_take_turns_and_give_way_but_do_not_starve(monkeypatch):
-    monkeypatch.setattr(scheduler, "GIVE_WAY_SECONDS", 600)
+def test_background_jobs_alternate_and_are_held_back_but_do_not_starve(monkeypatch):
     pool, gate, log = Scheduler(), Gate(), []
+    is_held_up = hold_ups(pool, "background", monkeypatch)
+    monkeypatch.setattr(scheduler, "SLOW_SECONDS", 600)
     urgent = pool.submit(Job(gate, 1), unheard, "drag")
     jobs = [Job(partial(steps, log), name, size=LARGE, background=True) for name in "ab"]
     tasks = [pool.submit(job, unheard) for job in jobs]
-    time.sleep(0.05)
+    until(lambda: is_held_up() or log)
     assert log == []
-    monkeypatch.setattr(scheduler, "GIVE_WAY_SECONDS", 0.01)
+    monkeypatch.setattr(scheduler, "HOLD_BACK_SECONDS", 0.01)
     gate.open.set()
     result(urgent)
     until(lambda: len(log) >= 6)
