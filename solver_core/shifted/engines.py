@@ -17,6 +17,8 @@ from . import pyamg_path
 from .solves import Solves
 
 _FUSED = f"{__package__}.fused"
+# Kernels that only variances and kriging need.
+_LATER = f"{__package__}.cholesky.inverse, {__package__}.cholesky.many"
 _compiling = Event()
 _importing = Lock()
 
@@ -74,7 +76,7 @@ def compile_in_background() -> None:
     def compile_kernels() -> None:
         try:
             # The compiler holds the GIL, so another process fills the disk cache first.
-            command = [sys.executable, "-c", f"import {_FUSED}, {__package__}.cholesky.inverse"]
+            command = [sys.executable, "-c", f"import {_FUSED}, {_LATER}"]
             subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, check=False)
             with _importing:
                 import_module(_FUSED)

@@ -10,15 +10,13 @@ from solver_core.inputs.fields import Field
 
 from .model import Model
 from .observed import Observed
-from .split.resolution import Resolution, Resolver
+from .split.resolution import SPACINGS, TOLERATED, Resolution, Resolver
 from .trend import Trend
 
 # A range with fewer spacings of the nodes than this is not resolved.
 _RESOLVED = 4
 # A range varies fast if it changes by this factor within its own length.
 _FAST = 3.0
-# Kriging's error, in units of σ, from which a note is given.
-_TOLERATED = 0.05
 
 
 def field_doubts(model: Model, *, samples: bool = True) -> Iterator[str]:
@@ -61,7 +59,7 @@ def kriging_doubts(
             "allow, so the mean may swing between them, and std is too small. Give more noise, a "
             "lower nu or a shorter range, or let fit_matern find them."
         )
-    elif (error := resolution.error * max(roughness, 1)) > _TOLERATED:
+    elif (error := resolution.error * max(roughness, 1)) > TOLERATED:
         cause = "Its nodes are too far apart"
         if resolution.error > 2 * resolver.error(fine, resolution.time, magnified=False):
             cause = "Close stations with little noise magnify its error"
@@ -69,10 +67,10 @@ def kriging_doubts(
             f"The mesh may put the kriging mean and std off by about {min(error, 1):.1g} sigma. "
             f"{cause}: use a higher level or k{', or give more noise' * ('noise' in cause)}."
         )
-    if fine.shortest_range < _RESOLVED * fine.spacing:
+    if fine.shortest_range < min(_RESOLVED, SPACINGS[fine.space.dim]) * fine.spacing:
         yield (
             f"The mesh is too coarse for kriging to follow the boundary: within about "
-            f"{3 * fine.spacing:.2g} of it, the mean and std are rough. {_advice(fine)}"
+            f"{3 * fine.spacing:.2g} of it, the mean and std are rough. {_advice(model)}"
         )
     if _fast_change(model) is not None or model.stretch.contrast > 2:
         yield (

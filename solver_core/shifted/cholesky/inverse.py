@@ -10,10 +10,9 @@ from ..blocks import Matrix, arrays, block
 from ..jit import BLOCK, PENCIL, kernel
 from ..lanes import load, store, zeros
 from .factor import Factor
-from .kernels import Layout, row_start
+from .kernels import LAYOUT, Layout, row_start
 
 _INDICES = types.int64[::1]
-_LAYOUT = types.Tuple((_INDICES, _INDICES, types.int32[::1], _INDICES))
 # Entries of the factor between two chances to cancel.
 _STRETCH = 200_000
 
@@ -34,7 +33,7 @@ def selected_inverse(matrices: Matrices, group: Floats) -> Floats:
     return picked[:, : len(group)]
 
 
-@kernel(_LAYOUT, _INDICES, BLOCK, BLOCK, _INDICES, types.int64)
+@kernel(LAYOUT, _INDICES, BLOCK, BLOCK, _INDICES, types.int64)
 def _multiply_below(
     layout: Layout, owner: Indices, entries: Floats, work: Floats, places: Indices, node: int
 ) -> None:
@@ -62,7 +61,7 @@ def _multiply_below(
         begin = end
 
 
-@kernel(_LAYOUT, _INDICES, BLOCK, BLOCK, _INDICES, _INDICES)
+@kernel(LAYOUT, _INDICES, BLOCK, BLOCK, _INDICES, _INDICES)
 def _invert(
     layout: Layout, owner: Indices, entries: Floats, work: Floats, places: Indices, chosen: Indices
 ) -> None:
@@ -101,7 +100,7 @@ def _invert(
                 store(entries, base + row_start(i, width) + j, load(work, i * width + j))
 
 
-@kernel(PENCIL, _INDICES, _LAYOUT, _INDICES, BLOCK, BLOCK)
+@kernel(PENCIL, _INDICES, LAYOUT, _INDICES, BLOCK, BLOCK)
 def _pick(
     pencil: Matrix, position: Indices, layout: Layout, owner: Indices, entries: Floats, out: Floats
 ) -> None:

@@ -20,7 +20,7 @@ from ..lanes import WIDTH, load, store, zeros
 Layout = tuple[Indices, ...]
 
 _INDICES = types.int64[::1]
-_LAYOUT = types.Tuple((_INDICES, _INDICES, types.int32[::1], _INDICES))
+LAYOUT = types.Tuple((_INDICES, _INDICES, types.int32[::1], _INDICES))
 # The least ratio of a pivot to its diagonal entry, which keeps the factor finite.
 _LEAST_PIVOT = 1e-32
 
@@ -127,7 +127,7 @@ def _eliminate(
 
 
 @kernel(
-    PENCIL, types.float64[::1], BLOCK, _INDICES, _INDICES, _LAYOUT, types.int64[:, ::1], BLOCK,
+    PENCIL, types.float64[::1], BLOCK, _INDICES, _INDICES, LAYOUT, types.int64[:, ::1], BLOCK,
     BLOCK, BLOCK, BLOCK, _INDICES,
 )  # fmt: skip
 def factorise(
@@ -194,7 +194,7 @@ def factorise(
             other = following
 
 
-@kernel(_INDICES, _LAYOUT, BLOCK, BLOCK, BLOCK, BLOCK, BLOCK)
+@kernel(_INDICES, LAYOUT, BLOCK, BLOCK, BLOCK, BLOCK, BLOCK)
 def substitute(
     order: Indices, layout: Layout, factor: Floats, b: Floats, y: Floats, x: Floats, dot: Floats
 ) -> None:

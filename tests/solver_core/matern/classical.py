@@ -40,7 +40,7 @@ def random_case(seed, dim):
     """
     generator = np.random.default_rng([seed, dim])
     nu = generator.choice([0.3, 0.5, 0.8, 1, 1.5, 2, 2.5])
-    reach = generator.uniform(*[(0.05, 0.3), (0.12, 0.3), (0.3, 0.4)][dim - 1])
+    reach = generator.uniform(*[(0.05, 0.3), (0.12, 0.3), (0.2, 0.4)][dim - 1])
     noise, count = generator.choice([0, 0, 0.02, 0.3]), generator.integers(3, 25 * dim)
     centres = generator.uniform(reach, 1 - reach, (generator.integers(1, count), dim))
     spread = reach * 10 ** generator.uniform(-2, -0.5)

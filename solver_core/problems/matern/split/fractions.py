@@ -36,7 +36,7 @@ def smooth_fractions(alpha: float, time: float, high: float) -> SmoothFractions:
     whole = grid**-alpha
     smooth = whole * gammaincc(alpha, time * grid)
     # Modes with less variance than the second term are lost in round-off.
-    scale = whole + 1e-8 * grid**-1.5
+    scale = whole + 1e-8 / grid
 
     def fit(count: int, first: float, last: float) -> SmoothFractions:
         shifts = np.geomspace(first, last, count) - 0.5
@@ -45,7 +45,8 @@ def smooth_fractions(alpha: float, time: float, high: float) -> SmoothFractions:
         roots, root_error = _least_squares(terms, np.sqrt(smooth), np.sqrt(scale))
         return SmoothFractions(shifts, weights, roots, max(error, root_error / 3))
 
-    lasts = np.array([0.3, 3, 10, 30, 100]) / min(time, 0.1)
+    # A steep spectrum is lost in round-off long before the split.
+    lasts = np.array([0.3, 3, 10, 30, 100]) * np.clip(1 / time, 10, 1e12 ** (1 / alpha))
     for count in _COUNTS:
         tries = (fit(count, first, last) for first in (0.1, 0.4) for last in lasts)
         if (best := min(tries, key=lambda each: each.error)).error <= TOLERANCE:

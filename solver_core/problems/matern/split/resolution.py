@@ -7,6 +7,7 @@ the mesh's interpolation error. Classical kriging's weights tell by how much, be
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from math import exp, lgamma, sqrt
 
 import numpy as np
@@ -15,20 +16,23 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from solver_core.fem.mesh import chunks
+from solver_core.problems.matern.coefficients import width
 from solver_core.problems.matern.model import Model
 from solver_core.problems.matern.observed import Observed
 from solver_core.problems.matern.unbounded import Unbounded
 from solver_core.support.arrays import Floats
 
-# The error of the mean, in units of σ, that the choice aims for.
-_AIM = 0.025
-# t₀ in squared spacings of the nodes: the least, and the most beside the boundary.
-_LEAST_TIME, _MOST_TIME = 2, 4
+# The error of the mean, in units of σ, that the choice aims for, and the most that it tolerates.
+_AIM, TOLERATED = 0.025, 0.05
+# The values of t₀ that are tried on each mesh, in squared spacings of the nodes. A later split is
+# more accurate inside the domain and less so beside the boundary, where the limit is `_LATEST`.
+_TIMES, _LATEST = (1, 2), 4
 # Stations further than so many √t₀ from the boundary have no mirror image in the short part.
 _CLEAR = 4
-# A mesh that kriging chooses has at most so many nodes, unless the field's own has more. If it
-# can, it has so many spacings in a range, which keeps the short part close to a shore.
-_NODES, _SPACINGS = {1: 20_000, 2: 100_000, 3: 16_000}, {1: 32, 2: 16, 3: 0}
+# A mesh that kriging chooses has at most so many nodes, or below 3D as many as the field's own. If
+# it can, it has so many spacings in a range and in a third of the domain's width, which keeps the
+# short part close to a shore. In 3D, finer meshes would take minutes.
+_NODES, SPACINGS = {1: 20_000, 2: 100_000, 3: 16_000}, {1: 32, 2: 16, 3: 2.3}
 # The ratio of the error to its model in `Resolver.error`: by dimension for k = 1, and the factor
 # for each further order. Nine in ten measured errors lie below that.
 _CONSTANT, _AN_ORDER = {1: 0.2, 2: 0.15, 3: 0.06}, 0.6
@@ -70,16 +74,17 @@ class Resolver:
 
     def choose(self) -> Resolution:
         """The coarsest mesh that meets the aim, or else the finest with a later split."""
-        for model in self._meshes():
-            time = _LEAST_TIME * _spacing(model) ** 2
+        for model, multiple in product(self._meshes(), _TIMES):
+            time = multiple * _spacing(model) ** 2
             if (error := self.error(model, time)) <= _AIM:
                 return Resolution(model, time, error)
         shore = model.space.points[np.unique(model.space.numbering.facets)]
         clearance = KDTree(model.stretched(shore)).query(self._places)[0].min()
-        latest = max(_MOST_TIME * _spacing(model) ** 2, (clearance / _CLEAR) ** 2)
-        while error > _AIM and time < latest:
-            time = min(2 * time, latest)
-            error = self.error(model, time)
+        latest = (clearance / _CLEAR) ** 2
+        for aim, limit in (_AIM, latest), (TOLERATED, _LATEST * _spacing(model) ** 2):
+            while error > aim and time < limit:
+                time = min(2 * time, limit)
+                error = self.error(model, time)
         return Resolution(model, time, error)
 
     def error(self, model: Model, time: float, *, magnified: bool = True) -> float:
@@ -109,15 +114,16 @@ class Resolver:
             yield model
             return
         domain, level, orders = model.domain, model.problem.level, model.domain.orders
-        most = max(_NODES[domain.dim], model.space.numbering.count)
-        # Quadratic elements one level down have the nodes of linear ones, and are more accurate.
-        ladder = [(level - 1, 2)] * (level > 0 and model.space.k == 1)
+        most = max(_NODES[domain.dim], model.space.numbering.count * (domain.dim < 3))
+        # Quadratic elements are more accurate than linear ones with as many nodes.
+        ladder = [(lower, 2) for lower in range(level) if model.space.k == 1 and lower >= level - 2]
         ladder += [(level, k) for k in orders if k >= max(model.space.k, 2)]
         ladder += [(finer, orders[-1]) for finer in range(level + 1, level + 8)]
         fitting = [each for each in ladder if domain.unknowns(*each, dirichlet=False) <= most]
+        length = min(model.shortest_range, width(domain) / 3)
         for each in fitting[:-1]:
             spacing = model.space.h * 2.0 ** (level - each[0]) / each[1]
-            if model.shortest_range >= _SPACINGS[domain.dim] * spacing:
+            if length >= SPACINGS[domain.dim] * spacing:
                 yield model.on_mesh(*each)
         yield model.on_mesh(*fitting[-1]) if fitting else model
 

@@ -46,8 +46,10 @@ class Smooth:
 
     def between(self, left: csr_array, right: csr_array) -> Floats:
         """`left` C `right`ᵀ for the covariance matrix C. It needs `factors`."""
-        from solver_core.shifted.cholesky.many import between
+        from solver_core.shifted.cholesky.many import among, between
 
+        if left is right:
+            return among(self.factors, self._weights, left)
         if left.shape[0] < right.shape[0]:
             return between(self.factors, self._weights, right, left).T
         return between(self.factors, self._weights, left, right)
@@ -56,9 +58,9 @@ class Smooth:
         """An order of the rows in which `between` takes any run of them quickly."""
         if not self.factors:
             return np.arange(reading.shape[0])
-        from solver_core.shifted.cholesky.many import first_positions
+        from solver_core.shifted.cholesky.many import neighbourly_order
 
-        return np.argsort(first_positions(self.factors[0], reading))
+        return neighbourly_order(self.factors[0], reading)
 
     @cached_property
     def neighbours(self) -> csr_array:
