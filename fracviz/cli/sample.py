@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-std",
         action="store_true",
-        help="leave out the standard deviation, which takes two solves for each observation",
+        help="leave out the standard deviation, which takes longer than the mean",
     )
     parser.add_argument(
         "--out", metavar="FILE", required=True, help=f"where to save: {', '.join(SUFFIXES)}"

@@ -20,6 +20,7 @@ NAMES = (
     "estimates",
     "evolution",
     "matern",
+    "kriging",
     "slider",
     "export",
     "course",

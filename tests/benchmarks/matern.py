@@ -1,7 +1,5 @@
-"""Matérn samples beside gstlearn and GSTools, a new ν or range, kriging, and the boundary."""
+"""Matérn samples beside gstlearn and GSTools, a new ν or range, and the boundary."""
 
-import subprocess
-import sys
 from importlib.util import find_spec
 from itertools import count
 from math import sqrt
@@ -14,30 +12,6 @@ from tests.benchmarks.measure import Figure, seconds
 NU, RANGE = 0.8, 0.2
 # Each mode's standard deviation to this share gives every variance to 1%.
 TOL = 0.004
-
-KRIGING = """
-import threading, time
-import numpy as np, psutil
-from solver_core import matern
-
-matern("square", nu=1, range=0.5, level=3).sample()  # loads the kernels
-sizes = []
-
-def watch(process=psutil.Process()):
-    while True:
-        sizes.append(process.memory_info().rss)
-        time.sleep(0.005)
-
-threading.Thread(target=watch, daemon=True).start()
-field, generator = matern("square", nu={nu}, range={range}, level={level}), np.random.default_rng(0)
-points = generator.random((1000, 2))
-values = field.interpolate(field.sample(0))(points) + 0.1 * generator.standard_normal(1000)
-times = [time.perf_counter()]
-for work in (lambda: field.sample(1), lambda: field.condition(points, values, 0.1).mean()):
-    work()
-    times.append(time.perf_counter())
-print(len(field.points), *np.diff(times), max(sizes))
-"""
 
 
 def gstlearn_sampler(side):
@@ -105,16 +79,6 @@ def new_parameters(level):
     yield Figure(f"{name}: largest difference / sigma", gap, at_most=5e-3)
 
 
-def kriging(level):
-    """In a process of its own, whose peak memory is the figure."""
-    script = KRIGING.format(nu=NU, range=RANGE, level=level)
-    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
-    points, sample, mean, peak = map(float, printed.split())
-    name = f"kriging mean, 1,000 values, {points:,.0f} points"
-    yield Figure(f"{name}: in samples", mean / sample, f"{mean:.2f} s / {sample:.3f} s")
-    yield Figure(f"{name}: peak GB", peak / 1e9, at_most=1)
-
-
 def boundaries():
     """The least and the greatest variance at the nodes, for σ = 1 and a range of 0.3 widths."""
     lake = polygon([(0, 0), (4, 0), (4, 3), (0, 3)], holes=[[(1, 1), (1, 2), (2, 2), (2, 1)]])
@@ -138,7 +102,6 @@ def boundaries():
 
 def run(level=9):
     matern("square", nu=1, range=0.5, level=3).sample()  # loads the kernels
-    yield from kriging(level - 1)
     yield from one_more(level)
     yield from new_parameters(level)
     yield from boundaries()

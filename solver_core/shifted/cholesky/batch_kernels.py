@@ -10,8 +10,9 @@ import numpy as np
 from numba import njit, types
 
 from ...support.arrays import Floats, Indices, Mask
+from ...support.simd import WIDTH
 from ..jit import BLOCK, kernel
-from ..lanes import WIDTH, load, store
+from ..lanes import load, store
 from .kernels import LAYOUT, Layout, row_start
 
 ROWS = 8
@@ -114,7 +115,9 @@ def backward(
                 for i in range(k + 1, count):
                     at += min(i, width)
                     entry = factor[np.uint64(at), np.uint64(lane)]
-                    values = _less(values, _scaled(path, lane * height + slots[np.uint64(i)], entry))
+                    values = _less(
+                        values, _scaled(path, lane * height + slots[np.uint64(i)], entry)
+                    )
                 _put(path, lane * height + slots[k], values, factor[diagonal, lane])
                 added = _scaled(path, lane * height + slots[k], -weights[lane])
                 _put(total, target, _less(_scaled(total, target, 1.0), added), 1.0)

@@ -13,9 +13,9 @@ from scipy.sparse import csr_array
 
 from ...support.arrays import Floats, Indices
 from ...support.cancel import checkpoint
+from ...support.simd import WIDTH
 from ...support.threads import on_threads, threads_for
 from ..blocks import block, grouped
-from ..lanes import WIDTH
 from . import batch_kernels as kernels
 from .batch_kernels import LOADS, ROWS
 from .factor import Factor

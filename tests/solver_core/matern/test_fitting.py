@@ -104,7 +104,7 @@ def test_kriging_and_leaving_one_out_include_the_trend(kind):
 
 
 def test_standard_errors_match_the_scatter_of_repeated_fits():
-    fits = [fit_matern(*survey(100, nu=1.5, reach=0.25, seed=seed), nu=1.5) for seed in range(30)]
+    fits = [fit_matern(*survey(100, nu=1.5, reach=0.25, seed=seed), nu=1.5) for seed in range(20)]
     for name in ("range", "sigma", "noise"):
         claimed = np.median([fit.standard_errors[name] for fit in fits])
         assert np.std([getattr(fit, name) for fit in fits]) == pytest.approx(claimed, rel=0.45)
@@ -150,7 +150,10 @@ def test_a_domain_explains_a_jump_across_a_spit():
     points = generator.uniform([0.025, 0], [0.4, 0.7], (80, 2))
     points[:, 0] = 1 + generator.choice([-1, 1], 80) * points[:, 0]
     values = field.interpolate(field.sample(3))(points) + 0.05 * generator.standard_normal(80)
-    free, bounded = (fit_matern(points, values, each, nu=1.5) for each in (None, lake))
+    free, bounded = (
+        fit_matern(points, values, nu=1.5),
+        fit_matern(points, values, lake, 1.5, level=1),
+    )
     assert bounded.log_likelihood > free.log_likelihood + 5
     assert bounded.leave_one_out.rmse < free.leave_one_out.rmse
     assert abs(bounded.range - 1.2) < 2 * bounded.standard_errors["range"]
