@@ -5,7 +5,7 @@ PLATFORMS := x86_64-manylinux_2_28 x86_64-pc-windows-msvc aarch64-apple-darwin x
 # uv is much the faster. pip stands by for mirrors and platforms that only it knows.
 install = $(BIN)/uv pip install --quiet --compile-bytecode --python .venv -e '$(1)' || $(BIN)/python -m pip install -e '$(1)'
 
-.PHONY: run test test-oldest wheels lint bench browser
+.PHONY: run test test-oldest wheels lint docs bench browser
 
 run: .venv/run.done
 	$(BIN)/fracviz $(ARGS)
@@ -34,6 +34,10 @@ lint: .venv/dev.done
 	$(BIN)/oxlint fracviz
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
+
+# The manual and the reference as one site, at build/site/index.html. A broken link fails it.
+docs: .venv/dev.done
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/site
 
 bench: browser
 	$(BIN)/python -m tests.benchmarks $(ARGS)

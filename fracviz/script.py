@@ -9,10 +9,9 @@ from fracviz.state import State
 _SCRIPT = '''\
 """Reproduces a screen of fracviz."""
 
-import solver_core
-from fracviz.screen import charts
+import fracviz
 
-solution = solver_core.solve(
+solution = fracviz.solve(
 {arguments}
 )
 for name in ("n", "M", "M_tilde", "iterations", "energy", "error", "u_max"):
@@ -20,7 +19,7 @@ for name in ("n", "M", "M_tilde", "iterations", "energy", "error", "u_max"):
 
 # The plots of the screen, which its link describes.
 link = {link!r}
-plots = charts(link{upload})
+plots = fracviz.screen.charts(link{upload})
 for name, plot in plots.items():
     plot.save(name + ".svg")
 '''
@@ -41,10 +40,10 @@ def script(state: State) -> str:
 
 def domain_code(state: State) -> str:
     if state.domain == "polygon":
-        return f"solver_core.polygon({list(state.polygon)!r})"
+        return f"fracviz.polygon({list(state.polygon)!r})"
     if state.domain == "upload":
         cracks = ", keep_cracks=True" if state.keep_cracks else ""
-        return f"solver_core.read_domain({state.region.name!r}{cracks})"
+        return f"fracviz.read_domain({state.region.name!r}{cracks})"
     return repr(state.domain)
 
 
@@ -56,4 +55,4 @@ def _options(state: State) -> dict[str, str]:
 def _rule(rule: Any) -> str:
     changed = [f.name for f in fields(rule) if getattr(rule, f.name) != f.default]
     settings = ", ".join(f"{name}={getattr(rule, name)!r}" for name in changed)
-    return f"solver_core.{type(rule).__name__}({settings})" if changed else repr(rule.name)
+    return f"fracviz.{type(rule).__name__}({settings})" if changed else repr(rule.name)

@@ -1,8 +1,9 @@
 """The spectral fractional Poisson problem by the hybrid finite element - spectral method.
 
-The names here are the public interface. The modules below them may change.
+The names here are public, and `fracviz` offers each of them too. The modules below may change.
 """
 
+from .analysis import Convergence
 from .api import convergence, operator, solve, sweep
 from .domains import Domain, polygon, read_domain
 from .nodes import GreedyRule, PaperRule
@@ -21,6 +22,7 @@ from .studies.api import read_study, study
 from .support.errors import ConvergenceError, InputError
 
 __all__ = [
+    "Convergence",
     "ConvergenceError",
     "Domain",
     "Evolution",

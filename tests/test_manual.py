@@ -9,9 +9,11 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import nbformat
+import numpy as np
 import pytest
 from nbclient import NotebookClient
 
+import fracviz
 from fracviz import link
 from fracviz.cli import main
 from fracviz.views.tabs import TABS
@@ -58,8 +60,10 @@ def test_the_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
-def test_the_docstrings_are_right(name):
-    assert doctest.testmod(import_module(name)).failed == 0
+def test_the_docstrings_are_right(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = doctest.testmod(import_module(name), extraglobs={"fracviz": fracviz, "np": np})
+    assert result.attempted and not result.failed
 
 
 def test_the_table_of_limits_is_the_codes():

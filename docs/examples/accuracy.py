@@ -7,7 +7,7 @@ rises from the walls like the root of the distance, which a uniform mesh follows
 import matplotlib.pyplot as plt
 import numpy as np
 
-from solver_core import solve
+from fracviz import solve
 
 S = 0.25
 u = solve("lshape", s=S, accuracy=1e-3)

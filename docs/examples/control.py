@@ -7,10 +7,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-import solver_core
+import fracviz
 
 S, ALPHA = 0.4, 1e-4
-L = solver_core.operator("square", level=5)
+L = fracviz.operator("square", level=5)
 solve, mass = L.power(-S), L.mass
 x, y = L.points.T
 target = 1.0 * (np.abs(np.hypot(x - 0.5, y - 0.5) - 0.28) < 0.09)

@@ -3,13 +3,13 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-import solver_core
+import fracviz
 
 turn = np.linspace(0, 2 * np.pi, 48, endpoint=False)
 radius = 1 + 0.12 * np.sin(3 * turn) + 0.06 * np.cos(5 * turn)
 shore = np.column_stack([1.4 * radius * np.cos(turn), radius * np.sin(turn)])
 island = np.column_stack([0.07 * np.cos(turn) + 0.12 * np.sin(turn), 0.62 * np.sin(turn)])[::3]
-field = solver_core.matern(solver_core.polygon(shore, holes=[island]), nu=1.5, range=1, level=2)
+field = fracviz.matern(fracviz.polygon(shore, holes=[island]), nu=1.5, range=1, level=2)
 
 truth = field.interpolate(field.sample(seed=6))
 stations = np.random.default_rng(1).uniform([-1.05, -0.6], [-0.2, 0.6], (14, 2))

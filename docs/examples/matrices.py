@@ -5,7 +5,7 @@ import numpy as np
 import skfem
 from skfem.models import laplace, mass
 
-import solver_core
+import fracviz
 
 # A quarter of a ring, in elements that fracviz itself does not have.
 grid = skfem.MeshQuad.init_tensor(np.linspace(0.4, 1, 21), np.linspace(0, np.pi / 2, 41))
@@ -14,7 +14,7 @@ mesh = skfem.MeshQuad(radius * [np.cos(angle), np.sin(angle)], grid.t)
 basis = skfem.Basis(mesh, skfem.ElementQuad2())
 free = basis.complement_dofs(basis.get_dofs())
 
-L = solver_core.operator(
+L = fracviz.operator(
     stiffness=laplace.assemble(basis)[free][:, free], mass=mass.assemble(basis)[free][:, free]
 )
 f = np.ones(L.n)

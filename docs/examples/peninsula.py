@@ -3,24 +3,24 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-import solver_core
+import fracviz
 
 turn = np.linspace(0.06, 2 * np.pi - 0.06, 40) + np.pi / 2
 radius = 1 + 0.1 * np.sin(3 * turn) + 0.05 * np.cos(5 * turn)
 shore = np.column_stack([1.4 * radius * np.cos(turn), radius * np.sin(turn)])
-lake = solver_core.polygon([*shore, (0.1, 0.3), (0.06, -0.4), (-0.04, -0.45), (-0.02, 0.3)])
+lake = fracviz.polygon([*shore, (0.1, 0.3), (0.06, -0.4), (-0.04, -0.45), (-0.02, 0.3)])
 
 # The truth is no Matérn field: the load diffuses from the river's mouth, and slowly decays.
 river = "60 * exp(-((x + 0.3)^2 + (y - 0.6)^2) / 0.1)"
-truth = solver_core.solve(lake, s=1, kappa=1, f=river, bc="neumann", level=2)
+truth = fracviz.solve(lake, s=1, kappa=1, f=river, bc="neumann", level=2)
 random = np.random.default_rng(1)
 places = random.uniform([-1.5, -1.1], [1.5, 1.1], (60, 2))
 stations = places[np.isfinite(truth(places, outside=np.nan))]
 values = truth(stations) + 0.05 * random.standard_normal(len(stations))
 
 fits = {
-    "Classical kriging": solver_core.fit_matern(stations, values, nu=1.5),
-    "Kriging in the lake": solver_core.fit_matern(stations, values, lake, nu=1.5),
+    "Classical kriging": fracviz.fit_matern(stations, values, nu=1.5),
+    "Kriging in the lake": fracviz.fit_matern(stations, values, lake, nu=1.5),
 }
 grid = np.dstack(np.meshgrid(np.linspace(-1.6, 1.6, 200), np.linspace(-1.15, 1.15, 144)))
 exact = truth(grid, outside=np.nan)

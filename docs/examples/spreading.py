@@ -3,7 +3,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-from solver_core import evolve
+from fracviz import evolve
 
 figure, (tails, *maps) = plt.subplots(1, 3, figsize=(11, 3.4), layout="constrained")
 

@@ -4,9 +4,9 @@ import argparse
 import re
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import NoReturn
 
+from fracviz import __version__
 from solver_core import ConvergenceError, InputError
 
 from . import evolve, export, krige, sample, serve, solve, study
@@ -51,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
         description="The spectral fractional Poisson problem. With no command, open the dashboard.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"fracviz {version('fracviz')}")
+    parser.add_argument("--version", action="version", version=f"fracviz {__version__}")
     serve.add_arguments(parser)
     parser.set_defaults(run=serve.run)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")

@@ -19,12 +19,34 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class Convergence:
-    """Arrays with an entry for each of `levels`, NaN where a figure is unknown.
+    """The errors of one problem on successive levels, which `convergence` returns.
 
-    `errors` are exact or, if `estimated`, extrapolated from the energies of the last three levels.
-    `energies` are ⟨f, u_h⟩, and `floor_energies` what they would be with λ^(−s) in place of R.
-    With boundary data, `errors` are those of the part of u that has zero data. `l2_errors` and
-    `max_errors` are against the problem's `exact` solution.
+    Each array has an entry for each level, which is NaN where the figure is unknown.
+
+    Attributes
+    ----------
+    levels, n, h, M_tilde : ndarray
+        The level, the number of unknowns, the longest edge and the number of nodes.
+    energies : ndarray
+        ⟨f, u_h⟩.
+    errors : ndarray
+        The errors in the energy norm. With boundary data, they are the errors of the part of u that
+        has zero data.
+    estimated : bool
+        Whether the `errors` are extrapolated from the energies of the last three levels, and not
+        exact.
+    rates : ndarray
+        The observed order of the `errors` between each level and the level before.
+    l2_errors, max_errors : ndarray
+        The L² and maximum distances from the problem's `exact` solution.
+    l2_rates, max_rates : ndarray
+        The observed orders of the L² and maximum errors.
+
+    Examples
+    --------
+    >>> result = fracviz.convergence("square", s=0.75, r=2, level=5)
+    >>> result.estimated, result.rates[-1].round(1).item()
+    (False, 1.0)
     """
 
     problem: Problem
@@ -33,7 +55,7 @@ class Convergence:
     h: Floats
     M_tilde: Floats
     energies: Floats
-    floor_energies: Floats
+    floor_energies: Floats  # what the energies would be with λ^(−s) in place of R
     exact_errors: Floats
     lifted_energies: Floats
     l2_errors: Floats

@@ -25,10 +25,28 @@ MAX_LEVEL = 30
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Domain:
-    """A shape to solve on. Get one from `read_domain` or `polygon`, or use a built-in name.
+    """A shape to solve on: a coarse mesh with named parts. `read_domain` and `polygon` return one.
 
-    `name`, `dim` and `notes` describe it. `tags` name parts of the boundary, and `inner_tags` lines
-    or surfaces inside. `names` are the regions and data of its file, which formulas may use.
+    Attributes
+    ----------
+    name : str
+        The name of the built-in domain or of the file.
+    dim : int
+        The dimension, from 1 to 3.
+    tags : Mapping
+        The named parts of the boundary, which `bc` and `g` may use.
+    inner_tags : Mapping
+        The named lines or surfaces inside the domain.
+    names
+        The names of the file's regions and data, which formulas may use.
+    notes : tuple of str
+        What was changed or left out when the file was read, in sentences.
+
+    Examples
+    --------
+    >>> square = fracviz.Problem("square").domain
+    >>> square.dim, sorted(square.tags)
+    (2, ['bottom', 'left', 'right', 'top'])
     """
 
     name: str

@@ -13,10 +13,32 @@ from .domain import Domain
 
 
 def polygon(vertices: ArrayLike, holes: Iterable[ArrayLike] | None = None) -> Domain:
-    """Mesh the polygon with these vertices (V, 2). Its edges are tagged "1", "2", ...
+    """Mesh a polygon, which may have holes.
 
-    `holes` are further lists of vertices, whose edges are numbered on. One that lies inside a hole
-    is an island. With holes there are also the tags "outer", "holes", "hole1", "hole2", ...
+    Parameters
+    ----------
+    vertices
+        The corners in order, as pairs (x, y).
+    holes
+        Further lists of corners. A hole that lies inside another hole is an island.
+
+    Returns
+    -------
+    Domain
+        The meshed polygon. Its edges have the tags "1", "2" and so on, with the edges of the holes
+        last. With holes there are also the tags "outer", "holes", "hole1", "hole2" and so on.
+
+    Raises
+    ------
+    InputError
+        If the corners do not bound a region, as when edges cross.
+
+    Examples
+    --------
+    >>> triangle = fracviz.polygon([(0, 0), (1, 0), (0, 1)])
+    >>> list(triangle.tags)
+    ['1', '2', '3']
+    >>> u = fracviz.solve(triangle, bc="1=neumann")
     """
     from ..inputs.polygon import mesh_polygon
 
@@ -26,7 +48,32 @@ def polygon(vertices: ArrayLike, holes: Iterable[ArrayLike] | None = None) -> Do
 def read_domain(path: str | PathLike[str], keep_cracks: bool = False) -> Domain:
     """Read a mesh file, or mesh the outline in a vertex, GeoJSON or WKT file or a shapefile.
 
-    Nodes at the same place are merged, unless `keep_cracks` is set.
+    Parameters
+    ----------
+    path
+        The file, whose suffix gives its format.
+    keep_cracks
+        Whether to leave coincident nodes apart, so that a crack stays open. By default they are
+        merged.
+
+    Returns
+    -------
+    Domain
+        The mesh, with the file's tags, regions and data. Its `notes` say what was changed or left
+        out.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or holds no mesh that can be used.
+
+    Examples
+    --------
+    >>> with open("plot.wkt", "w") as file:
+    ...     print("POLYGON ((0 0, 2 0, 2 1, 0 1, 0 0))", file=file)
+    >>> plot = fracviz.read_domain("plot.wkt")
+    >>> plot.dim, round(fracviz.solve(plot).measure, 6)
+    (2, 2.0)
     """
     from ..inputs.files import read_domain_file
 

@@ -18,9 +18,21 @@ _VISIBLE = 0.01
 
 @dataclass(frozen=True)
 class GreedyRule:
-    """Start from λ_0, and add a node where the mode error β most exceeds the paper's bound.
+    """The default rule for the nodes of the rational approximation of λ^(−s).
 
-    The rule stops once β is within the bound everywhere. A smaller `constant` tightens the bound.
+    It starts from the lowest eigenvalue, and adds a node wherever the mode error β most exceeds the
+    paper's bound, until β is within the bound everywhere.
+
+    Parameters
+    ----------
+    constant
+        The factor of the bound, from 0.001 to 100. A smaller one gives more nodes and less error.
+
+    Examples
+    --------
+    >>> tight = fracviz.solve(level=4, rule=fracviz.GreedyRule(constant=0.001))
+    >>> tight.M_tilde > fracviz.solve(level=4).M_tilde
+    True
     """
 
     name: ClassVar[str] = "greedy"

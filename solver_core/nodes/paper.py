@@ -36,9 +36,26 @@ class PaperSelection(Selection):
 
 @dataclass(frozen=True)
 class PaperRule:
-    """The rule of Ainsworth and Glusa. A smaller `constant` asks for more nodes and less error.
+    """Ainsworth and Glusa's rule for the nodes of the rational approximation of λ^(−s).
 
-    Without `finite_elements` Weyl's law gives every value; without `decimate` all M are kept.
+    It takes the lowest eigenvalues from a coarse mesh and the rest from Weyl's law, and then
+    decimates these M values.
+
+    Parameters
+    ----------
+    constant
+        The factor of the paper's bound, from 0.001 to 100. A smaller one gives more nodes and less
+        error.
+    finite_elements
+        Whether a coarse mesh gives the lowest eigenvalues. If not, Weyl's law gives them all.
+    decimate
+        Whether to thin the eigenvalues out. If not, all M become nodes.
+
+    Examples
+    --------
+    >>> u = fracviz.solve(level=3, rule=fracviz.PaperRule(decimate=False))
+    >>> u.M_tilde == u.M
+    True
     """
 
     name: ClassVar[str] = "paper"

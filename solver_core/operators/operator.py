@@ -32,15 +32,33 @@ Action = Callable[[Floats], Floats]
 
 @dataclass(frozen=True, repr=False)
 class Operator:
-    """L on the values at the unknowns. Get one from `solver_core.operator`.
+    """The discrete operator L = M⁻¹S that `operator` returns. It acts on values at the unknowns.
 
-    L is self-adjoint in the inner product of `mass`, and tolerances are relative to the result in
-    its norm. `offset` is a constant κ², which the solvers add to their shifts. An `embedding`
-    relates the user's vectors to the unknowns of `matrices`, where the two differ.
+    L is self-adjoint in the inner product of M, and tolerances are relative to the result in the
+    norm of M.
+
+    Attributes
+    ----------
+    n : int
+        The number of unknowns, which is the length of a vector.
+    points : ndarray or None
+        The position of each unknown, or None where there is no mesh.
+    stiffness, mass : csr_array
+        Copies of S, with κ²M in it, and of M.
+    fixed : ndarray
+        For given matrices, the indices of the Dirichlet rows. Every result is 0 there.
+
+    Examples
+    --------
+    >>> L = fracviz.operator("disc", level=4)
+    >>> v = L.points[:, 0]
+    >>> np.allclose(L.power(0.5) @ (L.power(-0.5) @ v), v, atol=1e-4)
+    True
     """
 
     matrices: Matrices
-    offset: float = 0.0
+    offset: float = 0.0  # a constant κ², which the solvers add to their shifts
+    # Relates the user's vectors to the unknowns of `matrices`, where the two differ.
     embedding: Embedding | None = None
 
     @property
@@ -83,12 +101,25 @@ class Operator:
         return self.matrices.highest + self.offset
 
     def power(self, p: float, tol: float = DEFAULT_TOL) -> LinearOperator:
-        """L^p for p from −4 to 4, as a SciPy `LinearOperator` with its transpose.
+        """Make the power L^p, to be applied to vectors with `@`.
 
         Where constants have the eigenvalue 0, a negative power takes only vectors of zero mean.
 
-        >>> from solver_core import operator
-        >>> L = operator("interval", level=8)
+        Parameters
+        ----------
+        p
+            The exponent, from −4 to 4.
+        tol
+            The relative error allowed in a result.
+
+        Returns
+        -------
+        LinearOperator
+            L^p as a SciPy operator, which also has its transpose.
+
+        Examples
+        --------
+        >>> L = fracviz.operator("interval", level=8)
         >>> mode = np.sin(np.pi * L.points[:, 0])
         >>> (L.power(0.5) @ mode).max().round(3).item()
         3.142
@@ -99,13 +130,26 @@ class Operator:
 
     @serial_blas
     def apply(self, function: Function, v: ArrayLike, tol: float = DEFAULT_TOL) -> Floats:
-        """function(L) v, for a vector or for the columns of an array.
+        """Apply a function of L to a vector.
 
-        `function` takes an array of eigenvalues, and must be real and smooth from the lowest to
-        `highest`. The error need not fall below 1e-12 of its largest value there times |v|.
+        Parameters
+        ----------
+        function
+            A function of an array of eigenvalues, which is real and smooth over the spectrum.
+        v
+            A vector of nodal values, or an array with one in each column.
+        tol
+            The relative error allowed. The error need not fall below 1e-12 of the function's
+            largest value on the spectrum times the norm of v.
 
-        >>> from solver_core import operator
-        >>> L = operator("interval", level=8)
+        Returns
+        -------
+        ndarray
+            function(L) v, in the shape of v.
+
+        Examples
+        --------
+        >>> L = fracviz.operator("interval", level=8)
         >>> mode = np.sin(np.pi * L.points[:, 0])
         >>> L.apply(lambda z: np.exp(-np.sqrt(z) / np.pi), mode).max().round(4).item()
         0.3679
@@ -122,7 +166,21 @@ class Operator:
 
     @serial_blas
     def eigenpairs(self, m: int) -> tuple[Floats, Floats]:
-        """The m lowest eigenvalues in rising order, and M-orthonormal eigenvectors as columns."""
+        """Compute the m lowest eigenvalues of L, and their eigenvectors.
+
+        Returns
+        -------
+        values : ndarray
+            The eigenvalues in rising order, each as often as it occurs.
+        vectors : ndarray
+            M-orthonormal eigenvectors as columns.
+
+        Examples
+        --------
+        >>> values, vectors = fracviz.operator("interval", level=8).eigenpairs(3)
+        >>> (values / np.pi**2).round(2)
+        array([1., 4., 9.])
+        """
         most = min(self.matrices.n, max(1, limits.EIGENVECTOR_ENTRIES // self.n))
         m = whole("m", m, range(1, most + 1), f" for {self.n:,} unknowns")
         constants = self.matrices.constants[0][:, :m].toarray()

@@ -36,21 +36,38 @@ def study(
     progress: bool = False,
     **options: Any,
 ) -> "DataFrame":
-    """Solve every combination of the options' values, and give a row for each.
+    """Solve every combination of the arguments' values, and tabulate the results.
+
+    Each argument of `solve` may be a value, an iterable of values, or a text such as
+    "0.25,0.75", "3:6" or "0.1:0.9:0.05". Unless `solver` is given, four or more values of s share
+    a reduced basis.
 
     Parameters
     ----------
-    domain, s, r, k, level, **options
-        Those of `solve`. Each is a value, an iterable of values, or a text such as "0.25,0.75",
-        "3:6" or "0.1:0.9:0.05". Unless `solver` is given, four values of s or more share a reduced
-        basis.
+    domain
+        The domains.
+    s
+        The powers of the operator.
+    r
+        The regularities of the paper's right-hand side.
+    k
+        The orders of the elements.
+    level
+        The numbers of refinements of the coarse mesh.
     out
         A CSV file that gets each row as it finishes. The cases that it has are not solved again,
         unless they failed through the machine, as for lack of memory.
     scheduler
         The address of a Dask scheduler, as "tcp://HOST:PORT", whose workers do the solving.
     progress
-        Show a bar with the time left on standard error.
+        Whether to show a bar with the time left on standard error.
+    **options
+        Further arguments of `solve`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each case, with its arguments and figures as columns.
 
     Raises
     ------
@@ -60,7 +77,7 @@ def study(
 
     Examples
     --------
-    >>> study("disc", s=0.75, r=2, level="4:5").observed_rate.round(1).tolist()
+    >>> fracviz.study("disc", s=0.75, r=2, level="4:5").observed_rate.round(1).tolist()
     [nan, 1.0]
     """
     from .frame import to_frame
@@ -70,7 +87,29 @@ def study(
 
 
 def read_study(path: str | os.PathLike[str]) -> "DataFrame":
-    """The rows in a study's file, even one that is unfinished or that a spreadsheet has saved."""
+    """Read a study's CSV file, even one that is unfinished or that a spreadsheet has saved.
+
+    Parameters
+    ----------
+    path
+        The file that `study`, the command or the dashboard wrote.
+
+    Returns
+    -------
+    DataFrame
+        A row for each case in the file, with the columns that `study` returns.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or is not a study.
+
+    Examples
+    --------
+    >>> table = fracviz.study("square", s=[0.25, 0.75], level=3, out="squares.csv")
+    >>> fracviz.read_study("squares.csv").s.tolist()
+    [0.25, 0.75]
+    """
     from .frame import to_frame
 
     source = Path(path)

@@ -5,7 +5,16 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """The input cannot be used. The message is one line that names the cause."""
+    """An argument or a file cannot be used. The message is one line that names the cause.
+
+    Examples
+    --------
+    >>> try:
+    ...     fracviz.solve("disk")
+    ... except fracviz.InputError as error:
+    ...     print(str(error)[:43])
+    Unknown domain 'disk'. Did you mean 'disc'?
+    """
 
 
 class MeanError(InputError):
@@ -13,7 +22,19 @@ class MeanError(InputError):
 
 
 class ConvergenceError(RuntimeError):
-    """An iteration stopped short of its tolerance."""
+    """An iteration stopped short of its tolerance, so there is no result to trust.
+
+    Examples
+    --------
+    A function with a jump has no rational approximation over a large spectrum.
+
+    >>> L = fracviz.operator("interval", level=12)
+    >>> try:
+    ...     L.apply(lambda z: 1.0 * (z < 1e5), np.ones(L.n))
+    ... except fracviz.ConvergenceError:
+    ...     print("Use a smooth function.")
+    Use a smooth function.
+    """
 
 
 def quoted(value: object, width: int = 60) -> str:

@@ -32,17 +32,16 @@ _CONDITIONS = {"dirichlet": "u", "neumann": r"\partial_n u", "robin": r"\partial
 _SCRIPT = '''\
 """Reproduces a screen of fracviz."""
 
-import solver_core
-from fracviz.screen import charts
+import fracviz
 
 domain = {domain}
-field = solver_core.matern(domain, {arguments})
+field = fracviz.matern(domain, {arguments})
 {sampling}
 print("sample from", sample.min(), "to", sample.max(), "at", len(field.points), "points")
 
 # The plots of the screen, which its link describes.
 link = {link!r}
-for name, plot in charts(link{upload}).items():
+for name, plot in fracviz.screen.charts(link{upload}).items():
     plot.save(name + ".svg")
 '''
 _PLAIN = """\

@@ -21,11 +21,10 @@ from solver_core.problems.poisson import save
 _SCRIPT = '''\
 """Reproduces a screen of fracviz."""
 
-import solver_core
-from fracviz.screen import charts
+import fracviz
 
 domain = {domain}
-{remark}u = solver_core.evolve(
+{remark}u = fracviz.evolve(
     domain,
 {arguments}
 )
@@ -33,7 +32,7 @@ print("t =", u.t, "mass =", u.mass, "energy =", u.energy, "u_max =", u.values.ma
 
 # The plots of the screen, which its link describes.
 link = {link!r}
-for name, plot in charts(link{upload}).items():
+for name, plot in fracviz.screen.charts(link{upload}).items():
     plot.save(name + ".svg")
 '''
 _REMARK = "# This run has none of the screen's drops and changes of s. The plots below have them.\n"

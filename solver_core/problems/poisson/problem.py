@@ -23,7 +23,6 @@ from ...operators.operator import Operator
 from ...support.arrays import Floats
 from ...support.checks import whole
 from ...support.errors import InputError, quoted
-from ..option import takes
 from .accuracy import Fitted, fit_mesh, order_for, tolerance_for
 from .estimates import obstacle
 from .families import adaptive, graded
@@ -38,27 +37,53 @@ _FITTED: "WeakKeyDictionary[Problem, Fitted]" = WeakKeyDictionary()
 
 @dataclass(frozen=True, init=False)
 class Problem(Options):
-    """(κ² − ∇·a∇)^s u = f on a mesh. The arguments are those of `solve`, but no path is opened."""
+    """The problem (κ² − ∇·a∇)^s u = f and its discretisation, checked but not solved.
 
-    @takes(OPTIONS)
+    It takes the arguments of `solve` apart from `solver`, and keeps them as attributes. The domain
+    cannot be a path: open a file with `read_domain`. A problem is immutable and cheap to make, and
+    every `Solution` holds its own as `problem`.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used or the problem is past a limit.
+
+    Examples
+    --------
+    >>> problem = fracviz.Problem("square", s=0.25, level=3)
+    >>> problem.size, problem.replace(level=4).size
+    (49, 225)
+    """
+
     def __init__(
         self,
-        domain: Any = Options.domain,
-        s: float = Options.s,
-        r: float = Options.r,
+        domain: Any = "disc",
+        s: float = 0.5,
+        r: float = 0.5,
         k: int | None = None,
         level: int | None = None,
-        **options: Any,
+        *,
+        rule: str | Rule | None = None,
+        tol: float | None = None,
+        f: Any = None,
+        bc: Any = "dirichlet",
+        kappa: Any = 0.0,
+        a: Any = 1.0,
+        robin: float = 1.0,
+        project: bool = False,
+        g: Any = None,
+        exact: Any = None,
+        refinement: str = "uniform",
+        accuracy: float | None = None,
+        estimate: bool = False,
+        keep_cracks: bool = False,
     ) -> None:
-        for name in options.keys() - OPTIONS.keys():
-            raise TypeError(f"Unexpected keyword argument {name!r}: use {', '.join(OPTIONS)}.")
-        domain = as_domain(domain, bool(options.get("keep_cracks")))
+        domain = as_domain(domain, bool(keep_cracks))
         if level is None:
-            level = domain.default_level if options.get("accuracy") is None else 0
-        order = Options.k if k is None else k
-        given = {"domain": domain, "s": s, "r": r, "k": order, "level": level, **options}
+            level = domain.default_level if accuracy is None else 0
+        given = locals() | {"k": Options.k if k is None else k}
         for name, option in OPTIONS.items():
-            self.__dict__[name] = option.checked(given.get(name, option.default), domain)
+            self.__dict__[name] = option.checked(given[name], domain)
         if not (isinstance(level, Real) and level in range(MAX_LEVEL + 1)):
             whole("level", level, self.levels() or range(1))
         self.__dict__["level"] = int(level)
@@ -81,6 +106,7 @@ class Problem(Options):
             raise InputError(f"accuracy does not apply: {reason}. Give a level and a refinement.")
 
     def replace(self, **changes: Any) -> "Problem":
+        """Return a new problem in which the named arguments are changed, and checked again."""
         return replace(self, **changes)
 
     @property

@@ -36,26 +36,64 @@ _FURTHER_FIGURES = tuple(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """u_h, and the figures of the solve that gave it. Call it to evaluate u_h at points.
+    """The finite element solution u_h that `solve` returns, with the figures of the solve.
+
+    Call it to evaluate u_h at points. In a notebook it shows itself as a picture.
 
     Attributes
     ----------
-    values
-        u_h at each of `points`, the nodes of the elements.
-    n
+    problem : Problem
+        The problem that was solved.
+    points : ndarray
+        The nodes of the elements, one to a row.
+    values : ndarray
+        u_h at each of the `points`.
+    n : int
         The number of unknowns.
-    energy
+    h : float
+        The longest edge of the mesh.
+    measure : float
+        The length, area or volume of the mesh.
+    u_max : float
+        The largest of the `values`.
+    energy : float
         ⟨f, u_h⟩.
-    error
-        ‖U − U_h‖ in H¹_α, or None where it is unknown; `notes` then says why.
-    lowest, highest
+    error : float or None
+        The exact error ‖U − U_h‖ of the extension in H¹_α. If it is unknown, `notes` says why.
+    estimate : float or None
+        An estimate of the relative error √(1 − ⟨f, u_h⟩/⟨f, u⟩). Its first use costs a few solves.
+    indicators : ndarray or None
+        Each cell's part of the `estimate`.
+    l2_error, max_error : float or None
+        The L² and maximum distances from the problem's `exact` solution, if it has one.
+    nodes, shifts, weights : ndarray
+        The nodes, shifts and weights of the rational function R(λ) that stands in for λ^(−s).
+    M : int or None
+        The number of eigenvalues before decimation, if the rule is the paper's.
+    M_tilde : int
+        The number of nodes, which is also the number of shifted systems.
+    bound : float
+        The largest relative error of R(λ) over the discrete spectrum.
+    lowest, highest : float
         The estimate of λ_0 that the rule used, and an upper bound of the discrete spectrum.
-    residuals
-        CG's relative residuals for each system, or None if the reduced basis gave the result.
-    factored
-        For how many of the systems a factorisation took the place of multigrid.
-    notes
+    iterations : float or None
+        The mean number of CG iterations for a shifted system, or None from the reduced basis.
+    residuals : tuple of ndarray or None
+        CG's relative residuals for each shifted system, or None from the reduced basis.
+    factored : int
+        The number of shifted systems for which a factorisation took the place of multigrid.
+    seconds : float
+        The time that the solve took.
+    notes : tuple of str
         Whatever was capped, replaced or left out, in sentences.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("square", s=0.5, level=5)
+    >>> u([[0.5, 0.5], [0.25, 0.5]]).round(2)
+    array([0.29, 0.25])
+    >>> u.summary()["n"]
+    961
     """
 
     problem: Problem
@@ -184,14 +222,24 @@ class Solution:
         return "_estimated" in self.__dict__
 
     def __call__(self, points: ArrayLike, *, outside: float | None = None) -> Any:
-        """u_h at one point, as a float, or at an array of them with the coordinates last.
+        """Evaluate u_h at points.
 
-        A point outside the domain is an error, unless `outside` gives a value for it.
+        Parameters
+        ----------
+        points
+            One point, or an array of points whose last axis holds the coordinates.
+        outside
+            The value at points outside the domain. Without it, such a point raises `InputError`.
+
+        Returns
+        -------
+        float or ndarray
+            A float for one point, and otherwise an array with a value for each point.
         """
         return evaluate_at(self.problem.domain, self.space, self.values, points, outside)
 
     def summary(self) -> dict[str, Any]:
-        """The problem and the figures, as values that JSON can hold."""
+        """Return the problem's arguments and the solve's figures, as values that JSON can hold."""
         problem = self.problem
         return {
             **{name: shown(getattr(problem, name)) for name in OPTIONS},

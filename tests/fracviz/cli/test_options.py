@@ -1,6 +1,5 @@
 """One declaration reaches the function, the command, studies, links and the exported script."""
 
-import inspect
 import json
 from urllib.parse import parse_qsl
 
@@ -10,7 +9,7 @@ from fracviz import link
 from fracviz.cli import main
 from fracviz.script import script
 from fracviz.state import State
-from solver_core import Problem, read_study, solve, study
+from solver_core import read_study, study
 from solver_core.problems.poisson.options import OPTIONS
 from solver_core.studies.axes import AXES
 from solver_core.studies.columns import KNOWN
@@ -27,10 +26,7 @@ FLAGS += ["--g", "x^2-y^2", "--g", "right=2", "--g", "top=x^2-3", "--domain", "s
 
 @pytest.mark.parametrize("name", OPTIONS)
 def test_each_option_is_everywhere(name, capsys):
-    for function in (solve, Problem):
-        default = None if name == "k" else OPTIONS[name].default  # `accuracy` may choose k
-        assert inspect.signature(function).parameters[name].default == default
-    assert f"\n{name}\n" in solve.__doc__ and name in AXES and name in KNOWN
+    assert name in AXES and name in KNOWN
     assert (name in link.LINKED) == OPTIONS[name].in_dashboard
     for command in ("solve", "study"):
         with pytest.raises(SystemExit):

@@ -190,7 +190,6 @@ def line(size, diagonal=2.0):
         ({"mass": line(9)}, "without stiffness"),
         ({"stiffness": line(9), "bc": "neumann"}, "bc does not go with"),
         ({"stiffness": line(9), "domain": "disc"}, "domain does not go with"),
-        ({"domain": "disc", "s": 0.5}, "Unknown option"),
     ],
 )
 def test_bad_matrices(given, cause):
