@@ -7,8 +7,8 @@ import numpy as np
 from fracviz.charts import Axis, Chart, Series, Table, curve, dashed, points, scientific
 from fracviz.plots.exact import exact_curves, exact_table, exact_verdict
 from fracviz.plots.words import described, fixed
-from solver_core import Problem
-from solver_core.analysis import Convergence, Fit, is_unbounded
+from solver_core import Convergence, Problem
+from solver_core.analysis import Fit, is_unbounded
 from solver_core.exact import above_round_off, d_s
 from solver_core.support import Floats
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fracviz.charts import Series, Table, curve
 from fracviz.plots.words import fixed
-from solver_core.analysis import Convergence
+from solver_core import Convergence
 from solver_core.fem import Space, values_at
 from solver_core.support import Floats
 

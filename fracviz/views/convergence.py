@@ -10,8 +10,8 @@ from fracviz.plots import convergence, growth
 from fracviz.state import State
 from fracviz.views.chart import ChartView
 from fracviz.views.table import TableView
-from solver_core import InputError, Problem, limits
-from solver_core.analysis import Convergence, Growth, converge, grow
+from solver_core import Convergence, InputError, Problem, limits
+from solver_core.analysis import Growth, converge, grow
 from solver_core.problems.poisson import levels_of
 from solver_core.support import quoted
 

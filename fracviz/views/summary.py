@@ -14,8 +14,8 @@ from fracviz.plots.words import fixed
 from fracviz.state import State
 from fracviz.views.base import View
 from fracviz.views.solved import solved_in_full
-from solver_core import ConvergenceError, InputError, Problem, limits
-from solver_core.analysis import Convergence, converge
+from solver_core import Convergence, ConvergenceError, InputError, Problem, limits
+from solver_core.analysis import converge
 from solver_core.problems.poisson import exact_error
 from solver_core.shifted import compiling
 
