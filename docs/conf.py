@@ -14,13 +14,14 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 source_suffix = {".md": "markdown", ".myst": "markdown", ".rst": "restructuredtext"}
 myst_heading_anchors = 4
 highlight_language = "text"
+smartquotes = False
 
 default_role = "py:obj"
 autodoc_default_options = {"members": True, "special-members": "__call__"}
 autodoc_inherit_docstrings = False
 autodoc_member_order = "groupwise"
 autodoc_typehints = "none"
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
 
 html_theme = "furo"

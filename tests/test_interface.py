@@ -13,6 +13,7 @@ import pytest
 
 import fracviz
 import solver_core
+from solver_core.problems import matern
 from solver_core.problems.poisson.options import OPERATOR_OPTIONS, OPTIONS
 
 ROOT = Path(__file__).parents[1]
@@ -22,8 +23,9 @@ TABLES = {
     "solve": (OPTIONS, {"k": None}, {"solver"}, "api.md"),
     "Problem": (OPTIONS, {"k": None}, set(), "api.md"),
     "operator": (OPERATOR_OPTIONS, {"domain": None}, {"stiffness", "mass", "fixed"}, "operator.md"),
+    "matern": (matern.OPTIONS, {}, set(), "random.md"),
 }
-NAMES = [name for name in solver_core.__all__ if not re.search("(?i)evol|matern|krig|stop", name)]
+NAMES = [name for name in solver_core.__all__ if not re.search("(?i)evol|stop", name)]
 FUNCTIONS = [name for name in NAMES if inspect.isfunction(getattr(fracviz, name))]
 
 

@@ -5,7 +5,7 @@ import re
 from urllib.parse import parse_qsl
 
 from solver_core import InputError, limits
-from solver_core.support import check_target, quoted, replacing
+from solver_core.support import bar, check_target, quoted, replacing
 
 _BAR = "Recording {percentage:3.0f}% {bar} {elapsed}, about {remaining} to go"
 
@@ -34,8 +34,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from tqdm import tqdm
-
     target, settings = check_target(arguments.out, (".html", ".htm")), _settings(arguments.link)
     if arguments.lessons and (arguments.vary or settings.keys() - {"theme", "presentation"}):
         raise InputError(
@@ -51,11 +49,11 @@ def run(arguments: argparse.Namespace) -> int:
     vary = None if arguments.vary is None else ",".join(arguments.vary)
     steps = export_course(state) if arguments.lessons else export_screen(state, vary)
     step = next(steps)  # any refusal comes before the bar
-    with tqdm(total=1.0, bar_format=_BAR, smoothing=0, disable=arguments.no_progress) as bar:
+    with bar(not arguments.no_progress, _BAR, 1.0, smoothing=0) as move:
         while not isinstance(step, bytes):
-            bar.update(step.fraction - bar.n)
+            move(step.fraction)
             step = next(steps)
-        bar.update(1 - bar.n)
+        move(1.0)
     with replacing(target) as draft:
         draft.write_bytes(step)
     print(f"{target}: {len(step) / 1e6:.1f} MB")

@@ -19,8 +19,8 @@ from solver_core.problems.maps import (
     read_survey,
     save_map,
 )
-from solver_core.problems.matern import TRENDS, counted, showing_progress
-from solver_core.support import check_target, replacing
+from solver_core.problems.matern import TRENDS
+from solver_core.support import check_target, counted, replacing, reporting
 
 from .options import add_options, read_options
 
@@ -83,7 +83,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     # Points on the globe have three coordinates, of which a linear trend needs only two.
     with_covariates = arguments.trend == "linear" and survey.in_degrees and domain is None
-    with showing_progress():
+    with reporting():
         fit = _fit(survey, arguments.trend, with_covariates, given)
         kriged = KrigedMap.of(survey, fit, grid, with_covariates) if grid else None
     summary = _summary(kriged.survey if kriged else survey, fit, arguments, given)

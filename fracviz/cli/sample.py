@@ -14,10 +14,9 @@ from solver_core.problems.matern import (
     OPTIONS,
     SUFFIXES,
     save,
-    showing_progress,
     summary,
 )
-from solver_core.support import check_target
+from solver_core.support import check_target, reporting
 
 from .options import add_options, read_options
 
@@ -60,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
     seed, count = given.get("seed", secrets.randbelow(10**9)), given.get("count", 1)
     notes = [*field.notes, *facts.pop("notes", ()), *(kriging.notes if kriging else ())]
     functions = {}
-    with showing_progress():
+    with reporting():
         samples = (kriging or field).sample(seed, count)
         if kriging:
             functions["mean"] = kriging.mean().values

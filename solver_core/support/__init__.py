@@ -6,5 +6,5 @@ from .cancel import Cancelled, cancellable, checkpoint
 from .checks import whole
 from .errors import MeanError, quoted, unknown
 from .files import check_target, replacing
-from .progress import reporting
+from .progress import bar, counted, reporting
 from .threads import cores, serial_blas

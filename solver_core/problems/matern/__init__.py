@@ -5,6 +5,5 @@ from .coefficients import width
 from .formulas import correlation
 from .model import Model
 from .options import COMMAND_OPTIONS, OPTIONS
-from .progress import counted, showing_progress
 from .saving import SUFFIXES, save, summary
 from .trend import TRENDS

@@ -28,7 +28,7 @@ from .variance import SAMPLES, can_invert, exact_moments, sampled_moments
 
 
 class MaternField:
-    """A Gaussian field of mean 0. Get one from `solver_core.matern`.
+    """The Gaussian random field of mean 0 that `matern` returns.
 
     Attributes
     ----------
@@ -38,6 +38,13 @@ class MaternField:
         How often the domain's coarse mesh was refined.
     notes
         What keeps the field from being Matérn's, or was assumed of the domain, in sentences.
+
+    Examples
+    --------
+    >>> field = fracviz.matern("interval", nu=1.5, range=0.2, sigma=2)
+    >>> round(field.variance()(0.5), 1)
+    4.0
+    >>> sample = field.interpolate(field.sample(seed=1))
     """
 
     def __init__(self, model: Model) -> None:
@@ -65,7 +72,7 @@ class MaternField:
         tol: float = SAMPLE_TOL,
         solver: str = "fused",
     ) -> Floats:
-        """Independent samples, as an array (count, points).
+        """Draw `count` independent samples.
 
         Parameters
         ----------
@@ -78,13 +85,24 @@ class MaternField:
         solver
             "fused" solves for each sample. "reduced" builds a basis for each, and then gives the
             same seed with any other ν and range at once, to about a thousandth of σ.
+
+        Returns
+        -------
+        ndarray
+            A row for each sample, with its values at `points`.
         """
         seed, count, tol = checked_draws(self.model, seed, count, tol, solver)
         return stacked(self.model, partial(self._prior.draw, seed, tol=tol, solver=solver), count)
 
     @serial_blas
     def covariance(self, point: ArrayLike) -> MeshFunction:
-        """The covariance of the field at `point` with the field everywhere."""
+        """Compute the covariance of the field at one `point` with the field everywhere.
+
+        Returns
+        -------
+        MeshFunction
+            A function to call at points like a `Solution`. Its `values` are those at the nodes.
+        """
         model = self.model
         at = as_points(point, model.space.dim).reshape(-1, model.space.dim)
         if len(at) != 1:
@@ -94,10 +112,16 @@ class MaternField:
 
     @serial_blas
     def variance(self, *, tol: float = 1e-6, samples: int | None = None) -> Spread:
-        """The marginal variance of the samples, with its `error`.
+        """Compute the marginal variance of the field.
 
         It is exact to about the relative error `tol` where the mesh allows a factorisation.
         Elsewhere, or if `samples` is given, it is estimated from so many samples, by default 400.
+
+        Returns
+        -------
+        Spread
+            A function to call at points like a `Solution`. It has nodal `values`, their largest
+            absolute `error`, and `accuracy` in words.
         """
         tol, model = number("tol", tol, 1e-12, 0.1), self.model
         if samples is None and can_invert(model):

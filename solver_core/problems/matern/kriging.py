@@ -35,6 +35,13 @@ class Kriging(PickledWithoutCaches):
         The nodes at which `values` and samples are given. Only kriging on a domain has them.
     notes
         Sentences on how the observations were tidied, and on what may make the results wrong.
+
+    Examples
+    --------
+    >>> field = fracviz.matern("interval", nu=1.5, range=0.3)
+    >>> kriging = field.condition([0.25, 0.75], [1.0, -1.0])
+    >>> round(kriging.mean()(0.25), 3), kriging.std()(0.3) < kriging.std()(0.5)
+    (1.0, True)
     """
 
     def __init__(self, covariance: Any, observed: Observed, trend: Trend) -> None:

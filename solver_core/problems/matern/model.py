@@ -53,7 +53,7 @@ class Model(FieldOptions, PickledWithoutCaches):
     def of(
         cls,
         domain: Domain,
-        nu: float,
+        nu: float | None,
         range: Any,
         sigma: Any = 1.0,
         *,

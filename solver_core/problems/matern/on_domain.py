@@ -9,6 +9,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from solver_core.problems.points import outside_error
 from solver_core.support.arrays import Floats, Mask
 from solver_core.support.errors import InputError
+from solver_core.support.progress import counted
 from solver_core.support.threads import serial_blas
 
 from .doubts import kriging_doubts
@@ -17,7 +18,6 @@ from .model import Model
 from .noise import Seed, stream
 from .observed import Observed
 from .prior import checked_draws
-from .progress import counted
 from .split.covariance import Probes, Split
 from .split.fractions import TOLERANCE
 from .split.resolution import Resolution, Resolver

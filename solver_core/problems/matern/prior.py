@@ -8,10 +8,10 @@ from solver_core import limits
 from solver_core.support.arrays import Floats
 from solver_core.support.checks import number, whole
 from solver_core.support.errors import unknown
+from solver_core.support.progress import counted
 
 from .model import Model
 from .noise import Seed, checked_seed, stream, white_noise
-from .progress import counted
 from .reshaping import reshaped
 from .smoothing import Smoother
 

@@ -11,10 +11,10 @@ from solver_core import limits
 from solver_core.approximation.fractions import simple_fractions
 from solver_core.shifted.eigenvalues import lowest_eigenvalue
 from solver_core.support.arrays import Floats, Indices
+from solver_core.support.progress import counted
 from solver_core.support.threads import on_threads, threads_for
 
 from .model import Model
-from .progress import counted
 from .results import Spread
 
 # What one factorisation may cost, in iterations of multigrid-CG. Samples then cost about as much.

@@ -82,7 +82,7 @@ def fit_matern(
     Examples
     --------
     >>> x = np.linspace(0, 10, 41)
-    >>> fit = fit_matern(x, np.sin(x) + 0.1 * np.cos(40 * x**2), nu=2.5)
+    >>> fit = fracviz.fit_matern(x, np.sin(x) + 0.1 * np.cos(40 * x**2), nu=2.5)
     >>> round(fit.noise, 1), round(fit.kriging.mean()(1.6), 1)
     (0.1, 1.0)
     """

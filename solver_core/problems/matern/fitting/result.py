@@ -58,7 +58,7 @@ class LeaveOneOut:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MaternFit:
-    """A Matérn field fitted to observations. Get one from `solver_core.fit_matern`.
+    """A Matérn field fitted to observations, which `fit_matern` returns.
 
     Attributes
     ----------
@@ -79,6 +79,13 @@ class MaternFit:
         Sentences on what the data do not determine, and on anything else that needs care.
     kriging
         The field given the observations. Its `std()` includes the uncertainty of the trend.
+
+    Examples
+    --------
+    >>> x = np.linspace(0, 10, 41)
+    >>> fit = fracviz.fit_matern(x, np.sin(x) + 0.1 * np.cos(40 * x**2), nu=2.5)
+    >>> fit.nu, round(fit.summary()["noise"], 1)
+    (2.5, 0.1)
     """
 
     range: float

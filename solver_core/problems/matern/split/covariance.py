@@ -11,10 +11,10 @@ from solver_core import limits
 from solver_core.fem.points import nearest_shapes
 from solver_core.problems.matern.model import Model
 from solver_core.problems.matern.noise import stream, white_noise
-from solver_core.problems.matern.progress import counted
 from solver_core.problems.matern.variance import can_invert
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.cache import PickledWithoutCaches
+from solver_core.support.progress import counted
 
 from .short import Short, Sites
 from .smooth import Smooth
