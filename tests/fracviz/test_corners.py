@@ -1,4 +1,4 @@
-"""A seeded sample of all settings: each gives sound results in true captions, or a message."""
+"""A seeded sample of all settings: each gives sound results in true captions."""
 
 import json
 import re
@@ -15,6 +15,7 @@ from fracviz.views.tabs import visible_views
 from solver_core import InputError, limits, read_domain
 from solver_core.domains import BUILT_IN
 from solver_core.problems.poisson.pipeline import solve_problem
+from solver_core.support import MeanError
 from tests.fracviz.captions import assert_true_caption
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -109,12 +110,43 @@ def assert_obeys_the_theory(solution):
         assert solution.energy <= problem.domain.exact.energy(problem.s, problem.r) * (1 + 1e-12)
 
 
+def settled(values):
+    """The state and the solution of a screen, after mending what it has good cause to refuse."""
+    state = State(upload=PLATE)
+    try:
+        state.change(**values)
+        return state, solve_problem(state.problem, max_nodes=limits.DASHBOARD_NODES)
+    except InputError as error:
+        is_neumann = "neumann" in values.get("bc", "")
+        if isinstance(error, MeanError) and is_neumann and not values.get("project"):
+            return settled(values | {"project": True})
+        if "is not positive" in str(error) and values.get("a") == "x - 0.5":
+            return settled(values | {"a": "1 + x^2"})
+        if "nodes allowed here" in str(error) and values.get("rule") != "greedy":
+            return settled(values | {"rule": "greedy"})
+        raise
+
+
+def excuses(state):
+    """Words from each reason that a view may have, in this state, to show nothing."""
+    problem = state.problem
+    holds = {
+        "Switch on the check": True,
+        "condition does not apply": problem.departure,
+        "leaves nothing to solve for|leaves no error": problem.f is not None or problem.project,
+        "nothing is left once its mean": problem.project,
+        "estimate does not apply": problem.equation_departure,
+        "no steep layer": str(problem.bc) != "dirichlet",
+    }
+    return [words for words, applies in holds.items() if applies]
+
+
 def assert_shows_something(view):
     try:
         view.restyle()
         view.draw(view.job().result())
-    except (InputError, Unavailable) as error:
-        assert re.fullmatch(r"[^\n]{15,}\.", str(error))
+    except Unavailable as error:
+        assert any(re.search(words, str(error)) for words in excuses(view.state)), error
         return
     json.dumps(view.details(), allow_nan=False)
     if not isinstance(view, SummaryView):
@@ -128,13 +160,7 @@ def assert_shows_something(view):
 @pytest.mark.parametrize("tab", POISSON_TABS)
 @pytest.mark.parametrize("domain", DOMAINS)
 def test_every_screen(domain, tab, seed):
-    state = State(upload=PLATE)
-    try:
-        state.change(**screen(domain, tab, Random(f"{domain} {tab} {seed}")))
-        solution = solve_problem(state.problem, max_nodes=limits.DASHBOARD_NODES)
-    except InputError as error:
-        assert re.fullmatch(r"[^\n]{15,}\.", str(error))
-        return
+    state, solution = settled(screen(domain, tab, Random(f"{domain} {tab} {seed}")))
     assert_obeys_the_theory(solution)
     for kind in (SummaryView, *visible_views(state)):
         assert_shows_something(kind(state))

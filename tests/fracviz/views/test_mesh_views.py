@@ -13,7 +13,7 @@ from fracviz.views.tabs import visible_views
 from solver_core import InputError, solve
 from solver_core.problems.poisson.families import REFINEMENTS
 from tests.fracviz.captions import numbers
-from tests.fracviz.test_corners import DOMAINS, PLATE, assert_shows_something, screen
+from tests.fracviz.test_corners import DOMAINS, assert_shows_something, screen, settled
 from tests.solver_core.accuracy.series import error, paper_energy
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -37,11 +37,7 @@ def area(view):
 def test_a_sample_of_screens(domain):
     random = Random(domain)
     own = {"refinement": random.choice(REFINEMENTS), "zoom": random.choice([0, 1.25, 5])}
-    state = State(upload=PLATE)
-    try:
-        state.change(**screen(domain, "mesh", random) | own)
-    except InputError:
-        state.change(domain=domain, tab="mesh", level=1, **own)
+    state, _ = settled(screen(domain, "mesh", random) | own)
     for kind in visible_views(state):
         assert_shows_something(kind(state))
 

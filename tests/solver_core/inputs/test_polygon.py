@@ -2,6 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -98,6 +99,7 @@ def test_any_clicks_give_a_mesh_or_a_message(vertices):
     try:
         mesh = mesh_polygon(vertices)
     except InputError:
+        assert not shapely.Polygon(vertices).is_valid
         return
     assert_clean(mesh)
     assert measure(mesh) == pytest.approx(shoelace(vertices), rel=1e-10)
