@@ -23,7 +23,7 @@ from solver_core.problems.evolution import (
 from solver_core.problems.poisson import SUFFIXES
 from solver_core.support import check_target, quoted
 
-from .options import add_options, read_options, read_points
+from .options import add_options, heading, read_options, read_points
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -117,17 +117,11 @@ def _kept(saved: list[float], out: Path | None) -> str:
 
 def _heading(problem: EvolutionProblem) -> str:
     settings = problem.summary()
-    always = ("s", "diffusion", "k", "level")
-    others: tuple[str, ...] = (
-        ("model",) if problem.model else ("u0", "v0", "reaction", "reaction_v")
-    )
-    others += ("diffusion_v", "f", "caputo", "bc", "g", "kappa", "a", "robin")
-    words = (
-        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
-        for name in (*always, *others)
-        if (value := settings[name]) != OPTIONS[name].default or name in always
-    )
-    return f"{problem.setting.domain.title}: {', '.join(words)}"
+    own = ["model"] if problem.model else ["u0", "v0", "reaction", "reaction_v"]
+    others = *own, "diffusion_v", "f", "caputo", "bc", "g", "kappa", "a", "robin"
+    changed = (name for name in others if settings[name] != OPTIONS[name].default)
+    shown = "s", "diffusion", "k", "level", *changed
+    return heading(problem.setting.domain.title, ((name, settings[name]) for name in shown))
 
 
 def _report(result: Evolution, places: list[str], probes: dict[str, list[float]]) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Turning a problem's options into command-line flags, and reading their values."""
 
 import argparse
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
@@ -26,11 +26,7 @@ def add_options(
             parser.add_argument(flag, action="store_true", default=None, help=words)
             continue
         if (default := option.default) is not None:
-            words += (
-                f" (default: {default:g})"
-                if isinstance(default, float)
-                else f" (default: {default})"
-            )
+            words += f" (default: {_shown(default)})"
         action = "append" if many or option.kind == "parts" else "store"
         parser.add_argument(flag, action=action, metavar=_PLACEHOLDERS.get(option.kind), help=words)
 
@@ -61,6 +57,15 @@ def read_lists(arguments: argparse.Namespace, options: Mapping[str, Option]) -> 
 def read_points(texts: list[str], dim: int) -> Floats:
     """The points (P, d) that were given with `--at`."""
     return np.reshape([_point(text, dim) for text in texts], (-1, dim))
+
+
+def heading(title: str, settings: Iterable[tuple[str, object]]) -> str:
+    """The first line of a report: the title, and then "name = value" for each setting."""
+    return f"{title}: {', '.join(f'{name} = {_shown(value)}' for name, value in settings)}"
+
+
+def _shown(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _combinations(option: Option, texts: list[str]) -> list[str]:

@@ -18,7 +18,7 @@ from solver_core.problems.matern import (
 )
 from solver_core.support import check_target, reporting
 
-from .options import add_options, read_options
+from .options import add_options, heading, read_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,16 +46,12 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.observations is None and getattr(arguments, name) is not None:
             raise InputError(f"--{name} goes with --observations.")
     target = check_target(arguments.out, SUFFIXES)
-    if (
-        arguments.observations is not None
-        and target.resolve() == Path(arguments.observations).resolve()
-    ):
+    has_data = arguments.observations is not None
+    if has_data and target.resolve() == Path(arguments.observations).resolve():
         raise InputError("--out would overwrite the observations: give another file.")
 
     field = matern(**options)
-    kriging, facts = (
-        _condition(field, arguments, given) if arguments.observations is not None else (None, {})
-    )
+    kriging, facts = _condition(field, arguments, given) if has_data else (None, {})
     seed, count = given.get("seed", secrets.randbelow(10**9)), given.get("count", 1)
     notes = [*field.notes, *facts.pop("notes", ()), *(kriging.notes if kriging else ())]
     functions = {}
@@ -91,12 +87,8 @@ def _condition(
 def _report(field: MaternField, facts: dict[str, Any], names: list[str], out: str) -> Iterator[str]:
     about = summary(field.model) | facts
     shown = ["nu", "range", "sigma", "k", "level", "bc", "seed", "observations", "noise", "mean"]
-    settings = (
-        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
-        for name in shown + ["a"] * (about["a"] != 1)
-        if (value := about.get(name)) is not None
-    )
-    yield f"{field.model.domain.title}: {', '.join(settings)}"
+    shown = [name for name in shown + ["a"] * (about["a"] != 1) if about.get(name) is not None]
+    yield heading(field.model.domain.title, ((name, about[name]) for name in shown))
     samples = f"{facts['count']:,} sample{'s' * (facts['count'] > 1)}"
     yield f"  saved {', '.join([samples, *names])} at {len(field.points):,} points to {out}"
     if "std_accuracy" in facts:

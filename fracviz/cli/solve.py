@@ -18,7 +18,7 @@ from solver_core.problems.poisson import (
 )
 from solver_core.support import check_target, reporting
 
-from .options import add_options, read_options, read_points
+from .options import add_options, heading, read_options, read_points
 
 # Up to this many unknowns an estimate takes about a second, and is made without being asked for.
 # Boundary data make it several times slower.
@@ -88,16 +88,10 @@ def _advice(estimate: float | None) -> str | None:
 
 def _report(solution: Solution, estimate: float | None, probes: dict[str, float]) -> Iterator[str]:
     u, summary = solution, solution.summary()
-    usual = {
-        name: OPTIONS[name].default
-        for name in ("bc", "g", "kappa", "a", "robin", "refinement", "accuracy")
-    }
-    settings = (
-        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
-        for name in ("s", "r", "f", "k", "level", *usual)
-        if (value := summary[name]) not in (None, usual.get(name))
-    )
-    yield f"{u.problem.domain.title}: {', '.join(settings)}"
+    others = "bc", "g", "kappa", "a", "robin", "refinement", "accuracy"
+    changed = (name for name in others if summary[name] != OPTIONS[name].default)
+    shown = (name for name in ("s", "r", "f", "k", "level", *changed) if summary[name] is not None)
+    yield heading(u.problem.domain.title, ((name, summary[name]) for name in shown))
     rule = f"tol = {summary['tol']:g}" if summary["tol"] else f"the {u.rule} rule"
     rows = [
         ("n", f"{u.n:,}", "unknowns"),

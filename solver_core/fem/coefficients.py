@@ -19,7 +19,7 @@ from ..inputs.functions import PythonFunction
 from ..inputs.labels import formula_name
 from ..inputs.tensors import Entries, Tensor, typed_rows
 from ..support.arrays import Floats
-from ..support.checks import number
+from ..support.checks import is_array, number
 from ..support.errors import InputError, quoted, unknown
 from .sampling import ByRegion, Nodal, values_at
 from .shape import Shape
@@ -63,7 +63,7 @@ def scalar(
     if isinstance(given, Mapping):
         parts = {region: scalar(role, each, domain, names) for region, each in given.items()}
         return _by_region(role, parts, domain, Field.of(role, 0, domain.dim))
-    if _is_array(given):
+    if is_array(given):
         return _nodal(role, given, domain)
     return Field.of(role, given, domain.dim, (*names, *domain.names), deltas=deltas)
 
@@ -137,11 +137,7 @@ def _typed(given: float | Field) -> str | Field:
 
 
 def _is_function(given: object) -> bool:
-    return isinstance(given, str | Mapping) or callable(given) or _is_array(given)
-
-
-def _is_array(given: object) -> bool:
-    return isinstance(given, list | tuple) or bool(getattr(given, "ndim", 0))
+    return isinstance(given, str | Mapping) or callable(given) or is_array(given)
 
 
 def _rows(given: Any) -> list[list[Any]] | None:
@@ -150,7 +146,7 @@ def _rows(given: Any) -> list[list[Any]] | None:
         return typed_rows(given) if len(given) <= limits.FORMULA_CHARACTERS else None
     if getattr(given, "ndim", 0) == 2:
         given = list(np.asarray(given))
-    if isinstance(given, list | tuple) and 0 < len(given) <= 3 and all(map(_is_array, given)):
+    if isinstance(given, list | tuple) and 0 < len(given) <= 3 and all(map(is_array, given)):
         return [list(row) for row in given]
     return None
 

@@ -41,10 +41,8 @@ def side_quadrature(
     """Yield batches of nodes (F, N), points (d, F, Q), weights (F, Q) and shapes (Q, N)."""
     at, weights = quadrature.gauss(space.dim - 1, 2 * space.k + 4)
     shapes = lagrange.shape_functions(space.k, at)[0]
-    corners, nodes = (
-        np.vstack([space.mesh.facets, space.mesh.inner])[sides],
-        side_nodes(space, sides),
-    )
+    corners = np.vstack([space.mesh.facets, space.mesh.inner])[sides]
+    nodes = side_nodes(space, sides)
     for part, bent in space.batches(corners, 10 * len(weights)):
         points, jacobian = space.geometry.map(corners[part], at, bent)
         yield nodes[part], points, volume(jacobian) * weights, shapes

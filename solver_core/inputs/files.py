@@ -30,13 +30,7 @@ from solver_core.inputs.vertices import parse_vertices
 from solver_core.support.errors import InputError, quoted
 
 
-def read_domain_file(
-    path: str | os.PathLike[str],
-    *,
-    keep_cracks: bool = False,
-    max_bytes: int = limits.MESH_FILE_BYTES,
-    max_cells: int = limits.MESH_CELLS,
-) -> MeshData:
+def read_domain_file(path: str | os.PathLike[str], *, keep_cracks: bool = False) -> MeshData:
     """The mesh in a mesh file, or a mesh of the outline in any other kind of file."""
     path = Path(path)
     with _naming(path.name or str(path)):
@@ -46,22 +40,16 @@ def read_domain_file(
             raise InputError("There is no such file.") from None
         if not stat.S_ISREG(status.st_mode):
             raise InputError("It is a folder or a device, not a file.")
-        _check_size(status.st_size, max_bytes)
-        return _read(Request(path.absolute(), suffix_of(path.name), max_cells, False, keep_cracks))
+        _check_size(status.st_size, limits.MESH_FILE_BYTES)
+        suffix = suffix_of(path.name)
+        return _read(Request(path.absolute(), suffix, limits.MESH_CELLS, False, keep_cracks))
 
 
-def read_domain_bytes(
-    name: str,
-    data: bytes,
-    *,
-    keep_cracks: bool = False,
-    max_bytes: int = limits.UPLOAD_BYTES,
-    max_cells: int = limits.UPLOAD_CELLS,
-) -> MeshData:
+def read_domain_bytes(name: str, data: bytes, *, keep_cracks: bool = False) -> MeshData:
     """Read a mesh or an outline from an upload. `name` gives only the format, and is not opened."""
     name = re.split(r"[/\\]", name)[-1]
     with _naming(name), tempfile.TemporaryDirectory() as folder:
-        _check_size(len(data), max_bytes)
+        _check_size(len(data), limits.UPLOAD_BYTES)
         suffix = suffix_of(name)
         if suffix not in SELF_CONTAINED:
             raise InputError(
@@ -70,7 +58,7 @@ def read_domain_bytes(
             )
         path = Path(folder, "upload" + suffix)
         path.write_bytes(data)
-        return _read(Request(path, suffix, max_cells, True, keep_cracks))
+        return _read(Request(path, suffix, limits.UPLOAD_CELLS, True, keep_cracks))
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from solver_core import limits
@@ -76,7 +77,7 @@ def outline_of(given: Sequence[ArrayLike]) -> Outline:
             f"{perimeter:,.0f} times its size."
         )
     _check_apart(rings, starts, following, owners)
-    around = _surrounding(rings, starts, starts[following], owners)
+    around = _surrounding(rings)
     nested = (replace(ring, within=each) for ring, each in zip(rings, around, strict=True))
     return Outline([_standard(ring) for ring in nested], origin, size)
 
@@ -171,20 +172,11 @@ def _check_apart(rings: list[Ring], starts: Floats, following: Indices, owners: 
             )
 
 
-def _surrounding(
-    rings: list[Ring], starts: Floats, ends: Floats, owners: Indices
-) -> list[tuple[int, ...]]:
-    """For each ring, the rings around it: a ray from its first vertex crosses them oddly often."""
-    tips = np.array([ring.unit[0] for ring in rings])
-    low, high = np.minimum(starts, ends), np.maximum(starts, ends)
-    crossings = []
-    for ring, edge in meeting_boxes(low, high, tips - [2, 0], tips):
-        start, end = starts[edge] - tips[ring], ends[edge] - tips[ring]
-        rises = end[:, 1] > 0
-        hit = ((start[:, 1] > 0) != rises) & ((cross(start, end) < 0) == rises)
-        crossings.append((ring * len(rings) + owners[edge])[hit & (owners[edge] != ring)])
-    pairs, counts = np.unique(np.concatenate(crossings), return_counts=True)
+def _surrounding(rings: list[Ring]) -> list[tuple[int, ...]]:
+    """For each ring, the others that lie around it. No two rings may touch or cross."""
+    tips = shapely.STRtree(shapely.points([ring.unit[0] for ring in rings]))
+    pairs = tips.query([shapely.Polygon(ring.unit) for ring in rings], predicate="contains")
     around: list[tuple[int, ...]] = [()] * len(rings)
-    for pair in pairs[counts % 2 == 1].tolist():
-        around[pair // len(rings)] += (pair % len(rings),)
+    for outer, inner in pairs.T.tolist():
+        around[inner] += (outer,)
     return around

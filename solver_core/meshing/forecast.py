@@ -66,21 +66,13 @@ class Forecast:
         return errors
 
     def refine(
-        self, draft: Draft, layers: int, budget: float, measured: Floats | None = None
-    ) -> Draft:
+        self, draft: Draft, layers: int, budget: float, measured: Floats | None, goal: float = 0.0
+    ) -> tuple[Draft, float]:
         """Bisect the cells with the most error for their cost, until there are `budget` cells.
 
         The count includes the `layers` that will be cut. If errors were `measured` on the cells of
-        the draft, the model is rescaled to match each of them.
-        """
-        return self.refine_to(draft, layers, budget, measured, 0.0)[0]
-
-    def refine_to(
-        self, draft: Draft, layers: int, budget: float, measured: Floats | None, goal: float
-    ) -> tuple[Draft, float]:
-        """Like `refine`, but stop once the expected sum of the errors meets the `goal`.
-
-        Returns the refined draft and the expected sum.
+        the draft, the model is rescaled to match each of them. Refinement stops early once the
+        expected sum of the errors meets the `goal`. Returns the new draft and that sum.
         """
         modelled = self.errors(draft)
         scales = np.ones(len(modelled)) if measured is None else measured / modelled

@@ -43,11 +43,8 @@ def _identity_rows(stiffness: csr_array, mass: csr_array, round_off: float) -> M
 
     Such a row may also be a graph's isolated vertex, or a bubble function of a hierarchical basis.
     """
-    links, mass_links, diagonal = (
-        _off_diagonal(stiffness),
-        _off_diagonal(mass),
-        stiffness.diagonal(),
-    )
+    links, mass_links = _off_diagonal(stiffness), _off_diagonal(mass)
+    diagonal = stiffness.diagonal()
     coupled = links.sum(axis=1) > 0
     lone = ~coupled & (diagonal > 0)
     if not (lone.any() and coupled.any()):

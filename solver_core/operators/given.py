@@ -31,10 +31,8 @@ def operator_of(stiffness: Any, mass: Any, fixed: Any, offset: float) -> Operato
             f"{mass.shape[0]:,}: they must have the same size."
         )
     free = np.flatnonzero(~fixed_rows(stiffness, mass, fixed, round_off))
-    S, M = (
-        _symmetric("stiffness", stiffness, free, round_off),
-        _symmetric("mass", mass, free, mass_round_off),
-    )
+    S = _symmetric("stiffness", stiffness, free, round_off)
+    M = _symmetric("mass", mass, free, mass_round_off)
     least_mass = _least_mass(M, free)
     S = _with_positive_diagonal(S, free, round_off)
 

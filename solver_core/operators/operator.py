@@ -185,10 +185,8 @@ class Operator:
         m = whole("m", m, range(1, most + 1), f" for {self.n:,} unknowns")
         constants = self.matrices.constants[0][:, :m].toarray()
         values, vectors = lowest_eigenpairs(self.matrices, m - constants.shape[1])
-        values, vectors = (
-            np.r_[np.zeros(constants.shape[1]), values],
-            np.hstack([constants, vectors]),
-        )
+        values = np.r_[np.zeros(constants.shape[1]), values]
+        vectors = np.hstack([constants, vectors])
         return values + self.offset, self.embedding.basis @ vectors if self.embedding else vectors
 
     @serial_blas

@@ -207,10 +207,8 @@ def _orthonormal(new: Floats, rows: Floats, matrices: Matrices, path: Engine) ->
         overlap = rows @ image
         squares, directions = np.linalg.eigh(new.T @ image - overlap.T @ overlap)
         kept = squares > max(least, 1e-14 * squares.max(initial=0))
-        new, least = (
-            _gram_schmidt_step(new, rows, overlap, directions[:, kept] / np.sqrt(squares[kept])),
-            0.1,
-        )
+        mix = directions[:, kept] / np.sqrt(squares[kept])
+        new, least = _gram_schmidt_step(new, rows, overlap, mix), 0.1
     return new
 
 

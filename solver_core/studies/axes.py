@@ -16,9 +16,9 @@ from ..nodes import RULES, Rule
 from ..problems.option import Option, Stage
 from ..problems.poisson.options import OPTIONS
 from ..problems.poisson.pipeline import SOLVERS
-from ..support.checks import whole
+from ..support.checks import is_array, whole
 from ..support.errors import InputError, quoted
-from .data import Values, frozen, is_sequence, is_tensor
+from .data import Values, frozen, is_tensor
 from .ranges import is_number, parse_range
 
 _SOLVER = Option("solver", None, "word", Stage.REPORT, "Solver", "", choices=SOLVERS)
@@ -151,7 +151,7 @@ def _function(option: Option, value: Any) -> Field | Values | str | float:
     if callable(value):
         # One field for all cases, or each would get a cache key of its own.
         return Field.of(option.name, value, 3)
-    if is_sequence(value):
+    if is_array(value):
         return frozen(option.name, value)
     if isinstance(option.default, float) and (_is_real(value) or is_number(str(value))):
         return float(str(value).replace("−", "-"))

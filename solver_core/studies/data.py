@@ -10,6 +10,7 @@ import numpy as np
 
 from ..inputs.tensors import Tensor
 from ..support.arrays import Floats
+from ..support.checks import is_array
 from ..support.errors import InputError, quoted
 
 
@@ -31,17 +32,12 @@ class Values:
         return f"array {sha256(self.content).hexdigest()}"
 
 
-def is_sequence(given: object) -> bool:
-    """Whether a value is a list, a tuple or an array with at least one axis."""
-    return isinstance(given, list | tuple) or bool(getattr(given, "ndim", 0))
-
-
 def is_tensor(given: Any) -> bool:
     """Whether a nested sequence is one tensor, and not a list of values to vary."""
     return (
-        is_sequence(given)
+        is_array(given)
         and 0 < len(given) <= 3
-        and all(is_sequence(row) and not any(map(is_sequence, row)) for row in given)
+        and all(is_array(row) and not any(map(is_array, row)) for row in given)
         and all(len(row) <= 3 for row in given)
     )
 

@@ -73,14 +73,8 @@ class Grid:
                 options["level"] = domain.default_level if accuracy is None else 0
             if accuracy is not None and self.open_order:
                 options["k"] = order_for(domain, options["level"], accuracy)
-            how = (
-                solver,
-                reduced[solver],
-                None if accuracy else before.get(level),
-                self.dashboard,
-                extras,
-            )
-            yield Case(domain, options, *how)
+            lower = None if accuracy else before.get(level)
+            yield Case(domain, options, solver, reduced[solver], lower, self.dashboard, extras)
 
     @property
     def extras(self) -> tuple[str, ...]:

@@ -8,8 +8,9 @@ from threading import Event
 # Called at each checkpoint, with whether the work is only waiting for another thread.
 Pause = Callable[[bool], None]
 
-_request: ContextVar[Event | None] = ContextVar("cancel_request", default=None)
-_pause: ContextVar[Pause | None] = ContextVar("pause", default=None)
+# The event that cancels the current work, and the function that may pause it.
+_control: ContextVar[tuple[Event, Pause | None]] = ContextVar("control")
+_UNCONTROLLED = Event(), None
 
 
 class Cancelled(Exception):
@@ -22,18 +23,17 @@ def cancellable(request: Event, pause: Pause | None = None) -> Iterator[None]:
 
     Each checkpoint also calls `pause`, which may hold the work up.
     """
-    tokens = _request.set(request), _pause.set(pause)
+    token = _control.set((request, pause))
     try:
         yield
     finally:
-        _request.reset(tokens[0])
-        _pause.reset(tokens[1])
+        _control.reset(token)
 
 
 def checkpoint(waiting: bool = False) -> None:
     """Raise `Cancelled` if the work has been cancelled, and otherwise let it be paused."""
-    request = _request.get()
-    if request is not None and request.is_set():
+    request, pause = _control.get(_UNCONTROLLED)
+    if request.is_set():
         raise Cancelled
-    if pause := _pause.get():
+    if pause:
         pause(waiting)

@@ -5,6 +5,11 @@ from numbers import Real
 from .errors import InputError, quoted
 
 
+def is_array(given: object) -> bool:
+    """Whether a value is a list, a tuple or an array with at least one axis."""
+    return isinstance(given, list | tuple) or bool(getattr(given, "ndim", 0))
+
+
 def number(name: str, value: object, low: float, high: float, *, above: bool = False) -> float:
     """A real number from `low` to `high`; with `above`, not `low` itself."""
     if isinstance(value, Real) and not isinstance(value, bool) and not abs(value) > 1e308:  # type: ignore[operator]

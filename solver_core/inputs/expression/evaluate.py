@@ -19,12 +19,7 @@ from solver_core.inputs.expression.tree import (
     Symbol,
 )
 
-_ARITHMETIC: dict[str, np.ufunc] = {
-    "+": np.add,
-    "-": np.subtract,
-    "*": np.multiply,
-    "/": np.divide,
-}
+_ARITHMETIC: dict[str, np.ufunc] = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 _TESTS: dict[str, np.ufunc] = {
     "<": np.less,
     "<=": np.less_equal,

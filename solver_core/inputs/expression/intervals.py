@@ -60,11 +60,9 @@ class Interval:
         size = np.fmin(high, 2 * _HUGE) - np.fmax(low, -2 * _HUGE)
         return Interval.of(low, high, share * size, self.pole | pole)
 
-    def monotone(
-        self, function: Callable[[Any], Any], is_rough: Any, pole: Any = False
-    ) -> "Interval":
+    def monotone(self, function: Callable[[Any], Any], is_rough: Any) -> "Interval":
         ends = function(self.low), function(self.high)
-        return self.image(np.minimum(*ends), np.maximum(*ends), is_rough, pole)
+        return self.image(np.minimum(*ends), np.maximum(*ends), is_rough)
 
     def inside(self) -> "Interval":
         """The interval without its ends, so that x < 1 counts as true on all of [0, 1].
@@ -141,10 +139,9 @@ def _fixed_power(base: Interval, p: Any) -> Interval:
     if np.any(odd := whole & (np.mod(p, 2) == 1)):
         below = np.where(p > 0, -(np.abs(base.low) ** p), -high)
         above = np.where(p > 0, np.abs(base.high) ** p, high)
-        low, high = (
-            np.where(odd & (base.low < 0), below, low),
-            np.where(odd & (base.low < 0), np.where(base.high > 0, above, -low), high),
-        )
+        negative = odd & (base.low < 0)
+        high = np.where(negative, np.where(base.high > 0, above, -low), high)
+        low = np.where(negative, below, low)
     steep = np.abs(p) * base.width > most * np.where(p > 0, 4, SMOOTH / 2)
     is_rough = np.where(whole & (p >= 0), steep & (p > 4), steep | (most > 2 * base.least))
     return base.image(low, high, is_rough, pole)

@@ -116,12 +116,12 @@ class _Search:
             goal = float(errors.sum()) * min(float(aim / errors.sum()), 1) ** (1 / trust)
             budget = min(step.cells * _GROWTH**trust, self.most_cells)
             forecast = Forecast.of(self.start, self.steepness)
-            finer, expected = forecast.refine_to(draft, more, budget, errors, goal)
+            finer, expected = forecast.refine(draft, more, budget, errors, goal)
             if finer is draft and more <= layers:
                 # The wall's part was misjudged, or the next bisection is beyond the budget.
                 more, budget = layers, self.most_cells
                 goal = float(step.errors.sum()) / 2
-                finer, expected = forecast.refine_to(draft, more, budget, step.errors, goal)
+                finer, expected = forecast.refine(draft, more, budget, step.errors, goal)
                 if finer is draft:
                     return self._stopped(best, step)
             try:
@@ -150,7 +150,7 @@ class _Search:
             origins = draft.mesh.cells.origins
             done = np.log2(np.bincount(origins)[origins]).astype(int)
             draft = draft.bisected(np.maximum(self.dim * level - done, 0))[0]
-        draft = forecast.refine(draft, 1, _FIRST_CELLS[self.dim])
+        draft = forecast.refine(draft, 1, _FIRST_CELLS[self.dim], None)[0]
         walled = draft.on_wall[draft.mesh.cells.corners].any(axis=1)
         width = draft.widths[walled].max(initial=0) / forecast.size
         uncut = 2 * self.dim / (self.k + 1) ** 2 * width ** (1 + 2 * self.steepness)

@@ -58,7 +58,7 @@ def adaptive(uniform: Discretisation, data: Data) -> Domain:
             return family.graded(step)
         measured = draft.gathered(matrices, np.sum([each / each.sum() for each in errors], axis=0))
         forecast = Forecast.of(family.start, min(_ADAPTED_S))
-        return forecast.refine(draft, family.layers(step), family.budget(step), measured)
+        return forecast.refine(draft, family.layers(step), family.budget(step), measured)[0]
 
     key = "adaptive", uniform.key, data.key
     return cached(key, lambda: family.finish(draft_at(family.last)))
@@ -95,7 +95,7 @@ class _Family:
 
     def graded(self, step: int) -> Draft:
         forecast = Forecast.of(self.start, _GRADED_S)
-        return forecast.refine(self.start, self.layers(step), self.budget(step))
+        return forecast.refine(self.start, self.layers(step), self.budget(step), None)[0]
 
     def finish(self, draft: Draft) -> Domain:
         return draft.finished(self.cuts(self.last))

@@ -60,10 +60,12 @@ def test_missing_file_and_folder(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["house.csv", "plate.msh"])
-@pytest.mark.parametrize("limit", ["max_bytes", "max_cells"])
-def test_limits(name, limit):
-    with pytest.raises(InputError, match="the limit is 10"):
-        read_domain_file(SAMPLES / name, **{limit: 10})
+@pytest.mark.parametrize("limit", ["MESH_FILE_BYTES", "MESH_CELLS", "UPLOAD_BYTES", "UPLOAD_CELLS"])
+def test_limits(name, limit, monkeypatch):
+    monkeypatch.setattr(limits, limit, 10)
+    path = SAMPLES / name
+    with pytest.raises(InputError, match=r"the limit is 10\."):
+        read_domain_bytes(name, path.read_bytes()) if "UPLOAD" in limit else read_domain_file(path)
 
 
 def test_slow_reader_is_stopped(monkeypatch):

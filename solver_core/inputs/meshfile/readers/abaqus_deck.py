@@ -52,21 +52,15 @@ def _lines(text: str, folder: Path | None, depth: int) -> Iterator[str]:
     for line in map(str.strip, text.split("\n")):
         if not line or line.startswith("**"):
             continue
-        keyword = _keyword(line) if line.startswith("*") else None
-        if keyword is None or keyword.name != "INCLUDE":
+        name, options, _ = _keyword(line) if line.startswith("*") else ("", {}, [])
+        if name != "INCLUDE":
             yield line
-        if (
-            keyword
-            and keyword.name in ("INCLUDE", "NODE", "ELEMENT")
-            and "INPUT" in keyword.options
-        ):
+        if name in ("INCLUDE", "NODE", "ELEMENT") and "INPUT" in options:
             if folder is None:
                 raise InputError("It includes other files, so it cannot be uploaded.")
-            path = folder / keyword.options["INPUT"]
+            path = folder / options["INPUT"]
             if not path.is_file():
-                raise InputError(
-                    f"It includes {quoted(keyword.options['INPUT'])}, which is missing."
-                )
+                raise InputError(f"It includes {quoted(options['INPUT'])}, which is missing.")
             if depth == _DEEPEST_INCLUDE:
                 raise InputError(f"Its files include each other more than {depth} deep.")
             yield from _lines(decode(path.read_bytes()), folder, depth + 1)

@@ -179,12 +179,8 @@ def _rows_2(section: Section, version: float) -> Iterator[tuple[int, Indices]]:
             raise truncation_error("cells")
         # A record is one cell in text. In binary it is a header and any number of cells.
         if section.binary:
-            (code, each, labels), header, skipped, type_columns = (
-                values[at : at + 3],
-                3,
-                1,
-                [0, 1, 2],
-            )
+            code, each, labels = values[at : at + 3]
+            header, skipped, type_columns = 3, 1, [0, 1, 2]
         elif version < 2:
             (code, each, labels), header, skipped, type_columns = (values[at + 1], 1, 3), 0, 2, [1]
         else:
