@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from solver_core.support.arrays import Floats
+from ..support.arrays import Floats
 
 # Which coordinates to take from a table that has both kinds. With None, the plainest names win.
 Preference = Literal["plane", "degrees"] | None

@@ -8,16 +8,9 @@ from collections import Counter
 from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
-from solver_core.inputs.axes import Axes, Preference, find_axes
-from solver_core.inputs.table import (
-    SPREADSHEET_ERROR,
-    Row,
-    Table,
-    comments_above,
-    content_lines,
-    read_table,
-)
-from solver_core.support.errors import InputError, quoted
+from ..support.errors import InputError, quoted
+from .axes import Axes, Preference, find_axes
+from .table import SPREADSHEET_ERROR, Row, Table, comments_above, content_lines, read_table
 
 _NO_VALUE = re.compile(rf"{SPREADSHEET_ERROR}|\b(nan|inf|infinity|null|none)\b", re.IGNORECASE)
 _SUMMARY = re.compile(r"\W*(grand total|total|sum|summe|gesamt|mean|average)\b", re.IGNORECASE)

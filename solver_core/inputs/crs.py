@@ -3,9 +3,9 @@
 import re
 from typing import TYPE_CHECKING
 
-from solver_core.inputs.axes import degrees_note
-from solver_core.support.arrays import Floats
-from solver_core.support.errors import InputError, quoted
+from ..support.arrays import Floats
+from ..support.errors import InputError, quoted
+from .axes import degrees_note
 
 if TYPE_CHECKING:
     from pyproj import CRS

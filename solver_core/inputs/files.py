@@ -9,25 +9,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from solver_core import limits
-from solver_core.inputs.crs import LONGITUDE_LATITUDE
-from solver_core.inputs.geometries import is_geometry, mesh_geometries, read_geometry
-from solver_core.inputs.meshdata import MeshData
-from solver_core.inputs.meshfile.formats import (
-    GEOMETRIES,
-    SELF_CONTAINED,
-    SHAPEFILES,
-    holds_outline,
-    suffix_of,
-)
-from solver_core.inputs.meshfile.isolation import Request, read_isolated
-from solver_core.inputs.meshfile.raw import check_cell_count
-from solver_core.inputs.polygon import mesh_outline
-from solver_core.inputs.rings import outline_in
-from solver_core.inputs.shapefiles import read_shapefile
-from solver_core.inputs.text import decode
-from solver_core.inputs.vertices import parse_vertices
-from solver_core.support.errors import InputError, quoted
+from .. import limits
+from ..support.errors import InputError, quoted
+from .crs import LONGITUDE_LATITUDE
+from .geometries import is_geometry, mesh_geometries, read_geometry
+from .meshdata import MeshData
+from .meshfile.formats import GEOMETRIES, SELF_CONTAINED, SHAPEFILES, holds_outline, suffix_of
+from .meshfile.isolation import Request, read_isolated
+from .meshfile.raw import check_cell_count
+from .polygon import mesh_outline
+from .rings import outline_in
+from .shapefiles import read_shapefile
+from .text import decode
+from .vertices import parse_vertices
 
 
 def read_domain_file(path: str | os.PathLike[str], *, keep_cracks: bool = False) -> MeshData:

@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver_core import limits
-from solver_core.inputs.expression.evaluate import evaluate
-from solver_core.inputs.expression.latex import typeset
-from solver_core.inputs.expression.names import COORDINATES
-from solver_core.inputs.expression.parser import parse
-from solver_core.inputs.expression.tree import Name, Node, Symbol, walk
-from solver_core.support.arrays import Floats
-from solver_core.support.errors import InputError, quoted
+from .. import limits
+from ..support.arrays import Floats
+from ..support.errors import InputError, quoted
+from .expression.evaluate import evaluate
+from .expression.latex import typeset
+from .expression.names import COORDINATES
+from .expression.parser import parse
+from .expression.tree import Name, Node, Symbol, walk
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from solver_core.inputs.axes import degrees_note
-from solver_core.inputs.crs import LONGITUDE_LATITUDE, describe_crs
-from solver_core.inputs.meshdata import MeshData
-from solver_core.inputs.outline import LEAST_GAP, check_vertex_count, outline_of
-from solver_core.inputs.polygon import mesh_outline
-from solver_core.support.errors import InputError, quoted
+from ..support.errors import InputError, quoted
+from .axes import degrees_note
+from .crs import LONGITUDE_LATITUDE, describe_crs
+from .meshdata import MeshData
+from .outline import LEAST_GAP, check_vertex_count, outline_of
+from .polygon import mesh_outline
 
 _WKT_START = re.compile(r"(?i)\s*(SRID=\d+;)?\s*(?=[A-Z]{6}|POINT)")
 

@@ -8,19 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core import limits
-from solver_core.inputs.axes import Preference, find_axes
-from solver_core.inputs.columns import (
-    Sheet,
-    check_decimal_marks,
-    read_sheet,
-    too_many_numbers,
-    without_captions,
-)
-from solver_core.inputs.table import SPREADSHEET_ERROR, Row
-from solver_core.inputs.text import decode
-from solver_core.support.arrays import Floats
-from solver_core.support.errors import InputError, quoted, unknown
+from .. import limits
+from ..support.arrays import Floats
+from ..support.errors import InputError, quoted, unknown
+from .axes import Preference, find_axes
+from .columns import Sheet, check_decimal_marks, read_sheet, too_many_numbers, without_captions
+from .table import SPREADSHEET_ERROR, Row
+from .text import decode
 
 _VALUE = re.compile("values?|val|obs|observed|observations?|measured|measurement|u")
 _LABEL = re.compile(r"|(.*[ _])?(id|fid|index|no\.?|nr\.?|number)|n|#|station|site|well|point|name")

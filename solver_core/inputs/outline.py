@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from solver_core import limits
-from solver_core.inputs.meshfile.boxes import meeting_boxes
-from solver_core.inputs.meshfile.simplices import cross, place
-from solver_core.support.arrays import Floats, Indices
-from solver_core.support.errors import InputError
+from .. import limits
+from ..support.arrays import Floats, Indices
+from ..support.errors import InputError
+from .meshfile.boxes import meeting_boxes
+from .meshfile.simplices import cross, place
 
 # _GRID and LEAST_GAP are shares of the polygon's size. The grid is far coarser than the round-off
 # of moving or scaling a shape, so that the mesher always sees identical numbers.

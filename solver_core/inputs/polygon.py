@@ -9,12 +9,12 @@ import numpy as np
 import pythoncdt as cdt
 from numpy.typing import ArrayLike
 
-from solver_core import limits
-from solver_core.inputs.meshdata import MeshData
-from solver_core.inputs.meshfile.simplices import cross, row_ids
-from solver_core.inputs.outline import Outline, Ring, edges_of, outline_of, thinnest
-from solver_core.support.arrays import Floats, Indices
-from solver_core.support.errors import InputError
+from .. import limits
+from ..support.arrays import Floats, Indices
+from ..support.errors import InputError
+from .meshdata import MeshData
+from .meshfile.simplices import cross, row_ids
+from .outline import Outline, Ring, edges_of, outline_of, thinnest
 
 _LEAST_ANGLE = math.radians(28)
 _LEAST_EDGE = 1e-7

@@ -4,10 +4,10 @@ from itertools import combinations
 
 import numpy as np
 
-from solver_core.inputs.outline import Outline, outline_of
-from solver_core.inputs.vertices import Listing
-from solver_core.support.arrays import Floats
-from solver_core.support.errors import InputError
+from ..support.arrays import Floats
+from ..support.errors import InputError
+from .outline import Outline, outline_of
+from .vertices import Listing
 
 # With up to this many gaps, every subset of them is tried, since some may be stray blank lines.
 _FEW_GAPS = 4

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from solver_core import limits
-from solver_core.inputs.outline import check_vertex_count
-from solver_core.inputs.text import decode
-from solver_core.support.errors import InputError, quoted
+from .. import limits
+from ..support.errors import InputError, quoted
+from .outline import check_vertex_count
+from .text import decode
 
 _FILE_CODE = 9994
 _PRJ_BYTES = 100_000

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from solver_core.inputs.numerals import Numeral, read_numeral
+from .numerals import Numeral, read_numeral
 
 # Among equally good delimiters the first wins: a comma may be a decimal mark, so it is last.
 _DELIMITERS = ";\t| ,"

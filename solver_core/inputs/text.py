@@ -2,7 +2,7 @@
 
 import codecs
 
-from solver_core.support.errors import InputError
+from ..support.errors import InputError
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = {

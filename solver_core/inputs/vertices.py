@@ -7,19 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core import limits
-from solver_core.inputs.axes import degrees_note, find_axes, may_be_degrees
-from solver_core.inputs.columns import (
-    Sheet,
-    check_decimal_marks,
-    read_sheet,
-    too_many_numbers,
-    without_captions,
-)
-from solver_core.inputs.outline import LEAST_GAP
-from solver_core.inputs.table import Row
-from solver_core.support.arrays import Floats
-from solver_core.support.errors import InputError, quoted
+from .. import limits
+from ..support.arrays import Floats
+from ..support.errors import InputError, quoted
+from .axes import degrees_note, find_axes, may_be_degrees
+from .columns import Sheet, check_decimal_marks, read_sheet, too_many_numbers, without_captions
+from .outline import LEAST_GAP
+from .table import Row
 
 # Lines between rings: MATLAB's NaN, GMT's ">", or a heading.
 _SEPARATOR = re.compile(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from solver_core.inputs.expression.intervals import (
+from .intervals import (
     SMOOTH,
     Interval,
     choose,
@@ -23,18 +23,8 @@ from solver_core.inputs.expression.intervals import (
     power,
     sin,
 )
-from solver_core.inputs.expression.names import CONSTANTS
-from solver_core.inputs.expression.tree import (
-    COMPARISON,
-    Call,
-    Chain,
-    Name,
-    Node,
-    Number,
-    Power,
-    Prefix,
-    Symbol,
-)
+from .names import CONSTANTS
+from .tree import COMPARISON, Call, Chain, Name, Node, Number, Power, Prefix, Symbol
 
 _ONE, _HALF = exactly(1), exactly(0.5)
 

@@ -6,23 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from solver_core import limits
-from solver_core.inputs.expression.evaluate import evaluate
-from solver_core.inputs.expression.names import COORDINATES
-from solver_core.inputs.expression.tree import (
-    PRODUCT,
-    SUM,
-    Call,
-    Chain,
-    Name,
-    Node,
-    Number,
-    Prefix,
-    Symbol,
-    walk,
-)
-from solver_core.support.arrays import Floats
-from solver_core.support.errors import InputError
+from ... import limits
+from ...support.arrays import Floats
+from ...support.errors import InputError
+from .evaluate import evaluate
+from .names import COORDINATES
+from .tree import PRODUCT, SUM, Call, Chain, Name, Node, Number, Prefix, Symbol, walk
 
 _AXES = [Symbol(name) for name in COORDINATES]
 

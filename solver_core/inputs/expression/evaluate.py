@@ -6,18 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.inputs.expression.names import CONSTANTS, FUNCTIONS
-from solver_core.inputs.expression.tree import (
-    COMPARISON,
-    Call,
-    Chain,
-    Name,
-    Node,
-    Number,
-    Power,
-    Prefix,
-    Symbol,
-)
+from .names import CONSTANTS, FUNCTIONS
+from .tree import COMPARISON, Call, Chain, Name, Node, Number, Power, Prefix, Symbol
 
 _ARITHMETIC: dict[str, np.ufunc] = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 _TESTS: dict[str, np.ufunc] = {

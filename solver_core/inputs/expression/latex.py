@@ -2,7 +2,7 @@
 
 import re
 
-from solver_core.inputs.expression.tree import (
+from .tree import (
     COMPARISON,
     PRODUCT,
     SUM,

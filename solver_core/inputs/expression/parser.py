@@ -8,11 +8,12 @@ import math
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from solver_core import limits
-from solver_core.inputs.expression.names import FUNCTIONS
-from solver_core.inputs.expression.shorthands import expand
-from solver_core.inputs.expression.tokens import tokenize
-from solver_core.inputs.expression.tree import (
+from ... import limits
+from ...support.errors import InputError, quoted
+from .names import FUNCTIONS
+from .shorthands import expand
+from .tokens import tokenize
+from .tree import (
     COMPARISON,
     OR,
     PRECEDENCE,
@@ -28,8 +29,7 @@ from solver_core.inputs.expression.tree import (
     Symbol,
     is_condition,
 )
-from solver_core.inputs.expression.words import Token, syntax_error
-from solver_core.support.errors import InputError, quoted
+from .words import Token, syntax_error
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _BAR_HINT = "Beside bars for an absolute value, join conditions with 'or'."

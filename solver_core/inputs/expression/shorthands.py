@@ -1,7 +1,7 @@
 """Functions of NumPy, SymPy and FEniCS that are other spellings of the language's own nodes."""
 
-from solver_core.inputs.expression.names import NUMBERS
-from solver_core.inputs.expression.tree import Call, Chain, Node, Number, Power, Prefix
+from .names import NUMBERS
+from .tree import Call, Chain, Node, Number, Power, Prefix
 
 _OPERATORS = {
     "lt": "<",

@@ -4,15 +4,9 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator
 
-from solver_core.inputs.expression.names import COORDINATES, MODULES
-from solver_core.inputs.expression.words import (
-    Token,
-    library_token,
-    quoted_token,
-    syntax_error,
-    word_tokens,
-)
-from solver_core.support.errors import quoted
+from ...support.errors import quoted
+from .names import COORDINATES, MODULES
+from .words import Token, library_token, quoted_token, syntax_error, word_tokens
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")

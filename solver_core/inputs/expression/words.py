@@ -5,16 +5,9 @@ from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 from typing import Literal, NamedTuple
 
-from solver_core.inputs.expression.names import (
-    CONSTANTS,
-    COORDINATES,
-    FUNCTIONS,
-    NUMBERS,
-    REFUSED,
-    SYNONYMS,
-)
-from solver_core.inputs.labels import formula_name
-from solver_core.support.errors import InputError, quoted
+from ...support.errors import InputError, quoted
+from ..labels import formula_name
+from .names import CONSTANTS, COORDINATES, FUNCTIONS, NUMBERS, REFUSED, SYNONYMS
 
 _KEYWORDS = ("and", "or", "not", "else")
 # Given names that may be run together with others, as in `uv` or `xt`.

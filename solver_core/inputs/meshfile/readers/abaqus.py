@@ -7,19 +7,14 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from solver_core.inputs.meshfile import corrections
-from solver_core.inputs.meshfile.omissions import left_out
-from solver_core.inputs.meshfile.raw import SHAPES, Block, Members, RawMesh
-from solver_core.inputs.meshfile.readers.abaqus_assembly import assemble
-from solver_core.inputs.meshfile.readers.abaqus_deck import (
-    Keyword,
-    element_type,
-    keywords,
-    unsupported,
-)
-from solver_core.inputs.meshfile.readers.parsing import Numbering, shape_of
-from solver_core.support.arrays import Floats, Indices
-from solver_core.support.errors import InputError, quoted
+from ....support.arrays import Floats, Indices
+from ....support.errors import InputError, quoted
+from .. import corrections
+from ..omissions import left_out
+from ..raw import SHAPES, Block, Members, RawMesh
+from .abaqus_assembly import assemble
+from .abaqus_deck import Keyword, element_type, keywords, unsupported
+from .parsing import Numbering, shape_of
 
 # The corners of the faces S1, S2, ... of each shape.
 _FACES = {

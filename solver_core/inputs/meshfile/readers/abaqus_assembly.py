@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from solver_core.inputs.meshfile import corrections
-from solver_core.inputs.meshfile.omissions import left_out
-from solver_core.inputs.meshfile.readers.abaqus_deck import Keyword, unsupported
-from solver_core.support.errors import InputError, quoted
+from ....support.errors import InputError, quoted
+from .. import corrections
+from ..omissions import left_out
+from .abaqus_deck import Keyword, unsupported
 
 # Keywords that make or move nodes and elements.
 _REFUSED = {"SYSTEM", "NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT"}

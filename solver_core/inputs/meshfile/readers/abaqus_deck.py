@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from solver_core.inputs.text import decode
-from solver_core.support.errors import InputError, quoted
+from ....support.errors import InputError, quoted
+from ...text import decode
 
 _DEEPEST_INCLUDE = 5
 # Names of elements by dimension. The group is the number of nodes.

@@ -4,17 +4,17 @@ import gzip
 import re
 from pathlib import Path
 
-from solver_core.inputs.meshfile.raw import RawMesh
-from solver_core.inputs.meshfile.readers.abaqus import read_abaqus
-from solver_core.inputs.meshfile.readers.gmsh import read_gmsh
-from solver_core.inputs.meshfile.readers.medit import read_medit
-from solver_core.inputs.meshfile.readers.nastran import read_nastran
-from solver_core.inputs.meshfile.readers.netgen import read_netgen
-from solver_core.inputs.meshfile.readers.su2 import read_su2
-from solver_core.inputs.meshfile.readers.surfaces import read_obj, read_off
-from solver_core.inputs.meshfile.readers.tables import read_freefem, read_neutral, read_triangle
-from solver_core.inputs.text import decode
-from solver_core.support.errors import InputError
+from ....support.errors import InputError
+from ...text import decode
+from ..raw import RawMesh
+from .abaqus import read_abaqus
+from .gmsh import read_gmsh
+from .medit import read_medit
+from .nastran import read_nastran
+from .netgen import read_netgen
+from .su2 import read_su2
+from .surfaces import read_obj, read_off
+from .tables import read_freefem, read_neutral, read_triangle
 
 _BY_SUFFIX = {
     **dict.fromkeys((".bdf", ".fem", ".nas"), read_nastran),

@@ -12,26 +12,13 @@ from typing import Any
 import meshio
 import numpy as np
 
-from solver_core.inputs.meshfile.formats import MESHIO
-from solver_core.inputs.meshfile.omissions import (
-    FIELD_DATA,
-    left_out,
-    reader_warnings,
-    single_precision,
-)
-from solver_core.inputs.meshfile.raw import (
-    SHAPES,
-    Block,
-    Members,
-    RawMesh,
-    numbered_tags,
-    unsupported_cells,
-    with_names,
-)
-from solver_core.inputs.meshfile.readers.parsing import truncation_error
-from solver_core.inputs.meshfile.readers.scikit_fem import with_saved_parts
-from solver_core.support.arrays import Indices
-from solver_core.support.errors import InputError
+from ....support.arrays import Indices
+from ....support.errors import InputError
+from ..formats import MESHIO
+from ..omissions import FIELD_DATA, left_out, reader_warnings, single_precision
+from ..raw import SHAPES, Block, Members, RawMesh, numbered_tags, unsupported_cells, with_names
+from .parsing import truncation_error
+from .scikit_fem import with_saved_parts
 
 
 def load_with_meshio(path: Path, suffix: str) -> RawMesh:

@@ -10,23 +10,11 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
-from solver_core.inputs.meshfile.omissions import (
-    FIELD_DATA,
-    left_out,
-    reader_warnings,
-    single_precision,
-)
-from solver_core.inputs.meshfile.quadratic import BY_CORNERS
-from solver_core.inputs.meshfile.raw import (
-    SHAPES,
-    Block,
-    RawMesh,
-    check_cell_count,
-    numbered_tags,
-    unsupported_cells,
-)
-from solver_core.inputs.meshfile.readers.scikit_fem import with_saved_parts
-from solver_core.support.arrays import Indices
+from ....support.arrays import Indices
+from ..omissions import FIELD_DATA, left_out, reader_warnings, single_precision
+from ..quadratic import BY_CORNERS
+from ..raw import SHAPES, Block, RawMesh, check_cell_count, numbered_tags, unsupported_cells
+from .scikit_fem import with_saved_parts
 
 # By the last word of VTK's name for a cell type, as in QUADRATIC_TETRA or TRIANGLE_STRIP.
 _SHAPES = {

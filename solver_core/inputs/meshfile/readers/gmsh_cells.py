@@ -1,7 +1,7 @@
 """gmsh's numbers for the types of cells."""
 
-from solver_core.inputs.meshfile.raw import unsupported_cells
-from solver_core.support.arrays import Indices
+from ....support.arrays import Indices
+from ..raw import unsupported_cells
 
 # For each shape, the number of nodes of each type.
 _NODES = {

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.inputs.meshfile.readers.parsing import numbers_in, truncation_error
-from solver_core.support.errors import InputError
+from ....support.errors import InputError
+from .parsing import numbers_in, truncation_error
 
 _SECTION = re.compile(rb"\s*\$(\w+)[ \r]*\n")
 

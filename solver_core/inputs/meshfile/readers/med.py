@@ -10,8 +10,8 @@ import h5py
 import meshio
 import numpy as np
 
-from solver_core.inputs.meshfile.raw import RawMesh
-from solver_core.inputs.meshfile.readers.from_meshio import from_meshio, read_with
+from ..raw import RawMesh
+from .from_meshio import from_meshio, read_with
 
 # meshio refuses these second-order cells by name, but takes any number of nodes for a cell.
 _LINEAR_NAMES = {"P15": "PE6", "P13": "PY5"}

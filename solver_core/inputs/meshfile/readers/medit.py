@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from solver_core.inputs.meshfile import corrections
-from solver_core.inputs.meshfile.omissions import left_out
-from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number, unsupported_cells
-from solver_core.inputs.meshfile.readers.parsing import numbers_in, shape_of, truncation_error
-from solver_core.support.arrays import Floats
-from solver_core.support.errors import InputError
+from ....support.arrays import Floats
+from ....support.errors import InputError
+from .. import corrections
+from ..omissions import left_out
+from ..raw import Block, RawMesh, by_number, unsupported_cells
+from .parsing import numbers_in, shape_of, truncation_error
 
 _HEADER = {"MeshVersionFormatted", "Dimension", "Vertices"}
 # Dimension and number of nodes.

@@ -6,12 +6,12 @@ from itertools import groupby
 
 import numpy as np
 
-from solver_core.inputs.meshfile import corrections
-from solver_core.inputs.meshfile.omissions import left_out
-from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number
-from solver_core.inputs.meshfile.readers.parsing import Numbering, shape_of
-from solver_core.support.arrays import Floats
-from solver_core.support.errors import InputError, quoted
+from ....support.arrays import Floats
+from ....support.errors import InputError, quoted
+from .. import corrections
+from ..omissions import left_out
+from ..raw import Block, RawMesh, by_number
+from .parsing import Numbering, shape_of
 
 # Dimension, corners, and nodes with those on the edges, which may be left blank.
 _CELLS = {

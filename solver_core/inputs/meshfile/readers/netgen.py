@@ -3,18 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from solver_core.inputs.meshfile.omissions import left_out
-from solver_core.inputs.meshfile.raw import (
-    Block,
-    Members,
-    RawMesh,
-    by_number,
-    reused_names,
-    with_names,
-)
-from solver_core.inputs.meshfile.readers.parsing import data_lines, runs, shape_of, table, take
-from solver_core.support.arrays import Indices
-from solver_core.support.errors import InputError
+from ....support.arrays import Indices
+from ....support.errors import InputError
+from ..omissions import left_out
+from ..raw import Block, Members, RawMesh, by_number, reused_names, with_names
+from .parsing import data_lines, runs, shape_of, table, take
 
 _CODIMENSIONS = {"materials": 0, "bcnames": 1, "cd2names": 2, "cd3names": 3}
 _CELLS = {"pointelements": 0, "edgesegments": 1, "surfaceelements": 2, "volumeelements": 3}

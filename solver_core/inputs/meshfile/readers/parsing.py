@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.inputs.meshfile.raw import unsupported_cells
-from solver_core.support.arrays import Floats, Indices
-from solver_core.support.errors import InputError, quoted
+from ....support.arrays import Floats, Indices
+from ....support.errors import InputError, quoted
+from ..raw import unsupported_cells
 
 # By dimension and number of nodes, for the formats in which these tell the shape.
 _SHAPES = {

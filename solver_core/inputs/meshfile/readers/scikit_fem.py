@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.inputs.meshfile.raw import Block, RawMesh
-from solver_core.inputs.meshfile.readers.parsing import shape_of
-from solver_core.support.errors import InputError
+from ....support.errors import InputError
+from ..raw import Block, RawMesh
+from .parsing import shape_of
 
 _BOUNDARY, _SUBDOMAIN = "skfem:b:", "skfem:s:"
 # A named boundary is saved as one bit for each facet of a cell, in this order.

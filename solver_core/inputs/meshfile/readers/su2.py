@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from solver_core.inputs.meshfile.omissions import left_out
-from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number, unsupported_cells
-from solver_core.inputs.meshfile.readers.parsing import data_lines, shape_of, take, truncation_error
-from solver_core.support.errors import InputError
+from ....support.errors import InputError
+from ..omissions import left_out
+from ..raw import Block, RawMesh, by_number, unsupported_cells
+from .parsing import data_lines, shape_of, take, truncation_error
 
 # Dimension and number of nodes, by VTK's number for the type. gmsh writes those of second order.
 _TYPES = {

@@ -5,17 +5,11 @@ from itertools import groupby
 
 import numpy as np
 
-from solver_core.inputs.meshfile.omissions import left_out
-from solver_core.inputs.meshfile.raw import Block, RawMesh
-from solver_core.inputs.meshfile.readers.parsing import (
-    data_lines,
-    runs,
-    take,
-    truncation_error,
-    unread,
-)
-from solver_core.support.arrays import Indices
-from solver_core.support.errors import InputError
+from ....support.arrays import Indices
+from ....support.errors import InputError
+from ..omissions import left_out
+from ..raw import Block, RawMesh
+from .parsing import data_lines, runs, take, truncation_error, unread
 
 
 def read_obj(text: str) -> RawMesh:

@@ -5,20 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from solver_core.inputs.meshfile.raw import Block, RawMesh, by_number
-from solver_core.inputs.meshfile.readers.netgen import netgen_block
-from solver_core.inputs.meshfile.readers.parsing import (
-    Numbering,
-    data_lines,
-    runs,
-    shape_of,
-    table,
-    take,
-    unread,
-)
-from solver_core.inputs.text import decode
-from solver_core.support.arrays import Floats
-from solver_core.support.errors import InputError, quoted
+from ....support.arrays import Floats
+from ....support.errors import InputError, quoted
+from ...text import decode
+from ..raw import Block, RawMesh, by_number
+from .netgen import netgen_block
+from .parsing import Numbering, data_lines, runs, shape_of, table, take, unread
 
 
 def read_freefem(text: str) -> RawMesh:

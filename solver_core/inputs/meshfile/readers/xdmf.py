@@ -9,11 +9,11 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 
-from solver_core.inputs.meshfile import corrections
-from solver_core.inputs.meshfile.omissions import left_out
-from solver_core.inputs.meshfile.raw import RawMesh
-from solver_core.inputs.meshfile.readers.from_pyvista import from_pyvista, vtk_errors_raised
-from solver_core.support.errors import InputError, quoted
+from ....support.errors import InputError, quoted
+from .. import corrections
+from ..omissions import left_out
+from ..raw import RawMesh
+from .from_pyvista import from_pyvista, vtk_errors_raised
 
 
 def read_xdmf(path: Path, max_cells: int) -> RawMesh:
