@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import param
 
@@ -125,6 +125,20 @@ def restore(arguments: Mapping[str, str], upload: Domain | None = None) -> tuple
                 if name == "domain":
                     values["level"] = state.level  # the link's was meant for another mesh
     return state, messages
+
+
+def follow(state: State, query: str) -> list[str]:
+    """Move a state to the screen of a link's query, and give a message for each value not used.
+
+    The theme stays, and so does all that no link carries, such as an uploaded mesh or a study.
+    """
+    target, messages = restore(dict(parse_qsl(query.removeprefix("?"))), state.upload)
+    values = state.moved(state.region.dim, target.region.dim)
+    values |= {name: getattr(target, name) for name in LINKED if name != "theme"}
+    if target.observed:
+        values["survey"] = None
+    state.param.update({name: new for name, new in values.items() if new != getattr(state, name)})
+    return messages
 
 
 def _number(parameter: param.Number, text: str) -> float | int:

@@ -24,12 +24,14 @@ class Step:
     `moves` names the parameters of `State` that the task asks the reader to change, the chief one
     first. It is empty if the task is only to look or to click. `presses` names the views' buttons
     that it asks for, by their actions. `tries` gives the values that it asks for, as in a link,
-    where those are typed or picked from a list.
+    where those are typed or picked from a list. `clicks` follows the task, and says what else to
+    try that needs a server: a saved course leaves it out.
     """
 
     link: str
     text: str
     task: str
+    clicks: str = ""
     moves: tuple[str, ...] = ()
     presses: tuple[str, ...] = ()
     tries: dict[str, tuple[str, ...]] = field(default_factory=dict, hash=False)

@@ -36,6 +36,7 @@ def guide(state: State) -> dict[str, Any]:
         "steps": len(lesson.steps),
         "text": step.prose,
         "task": " ".join(step.task.split()),
+        "clicks": step.clicks,
         "asked": [*step.moves, *step.presses],
         "following": following[0] if following else "",
         "strayed": any(

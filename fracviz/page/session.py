@@ -38,9 +38,7 @@ class Session(Board):
         self._errands: list[tuple[Feed, Callable[[Any], None]]] = []
         self._mesh_file: tuple[str, bytes] | None = None
         if refused:
-            self._notify(
-                "The link has a value that cannot be used, so its default stands.", *refused
-            )
+            self._report(refused)
 
     def receive(self, message: Message) -> None:
         """Act on a message from the browser."""
@@ -62,6 +60,8 @@ class Session(Board):
                     self.set_seen(seen)
                 case {"cancel": "files"}:
                     self._drop_errands()
+                case {"link": str(query)}:
+                    self._report(link.follow(self.state, query))
                 case {"lesson": str(lesson), "step": int(step)}:
                     open_step(self.state, lesson, step)
                     self._notify()
@@ -77,6 +77,11 @@ class Session(Board):
     def close(self) -> None:
         super().close()
         self._drop_errands()
+
+    def _report(self, refused: list[str]) -> None:
+        """Tell of the values in a link that were refused, or take down an earlier notice."""
+        heading = "The link has a value that cannot be used, so its default stands."
+        self._notify(*([heading, *refused] if refused else []))
 
     def _drop_errands(self) -> None:
         for feed, _ in self._errands:

@@ -16,6 +16,7 @@ from fracviz.charts.text import plain
 from fracviz.lessons import LESSONS
 from fracviz.page.board import card_name
 from fracviz.page.controls import control, further_controls
+from fracviz.page.gallery import GALLERY
 from fracviz.page.glossary import GLOSSARY, place_name
 from fracviz.page.manual import manual
 from fracviz.page.subjects import SUBJECTS, main_controls
@@ -25,7 +26,7 @@ from solver_core.problems.poisson import PRESETS
 
 
 def template(name: str = "page.html") -> Template:
-    """The template for Bokeh to fill in, which also takes `theme` and `start`, or another."""
+    """A template by its file name. Bokeh fills in the default one, given `theme` and `start`."""
     return _environment().get_template(name)
 
 
@@ -42,6 +43,8 @@ def _environment() -> Environment:
     environment.filters.update(typeset=_typeset, plain=plain)
     environment.globals.update(
         tabs=TABS,
+        tab_groups=_tab_groups(),
+        gallery=GALLERY,
         lessons=LESSONS,
         subjects=SUBJECTS,
         main_controls=main_controls(),
@@ -62,6 +65,14 @@ def _environment() -> Environment:
         bokeh_version=bokeh.__version__,
     )
     return environment
+
+
+def _tab_groups() -> dict[str, list[str]]:
+    """The names of the tabs, by the heading that stands above them."""
+    groups: dict[str, list[str]] = {}
+    for name, tab in TABS.items():
+        groups.setdefault(tab.group, []).append(name)
+    return groups
 
 
 def _typeset(label: str) -> Markup:

@@ -8,14 +8,14 @@ from solver_core import InputError
 TABS = (
     "overview",
     "solution",
+    "time",
+    "random",
+    "study",
     "extension",
     "eigenvalues",
     "convergence",
     "solver",
-    "study",
     "mesh",
-    "time",
-    "random",
 )
 
 
@@ -23,7 +23,7 @@ class DisplayOptions(param.Parameterized):
     tab: param.Selector[str] = param.Selector(default="overview", objects=list(TABS))
     theme: param.Selector[str] = param.Selector(default="light", objects=["light", "dark"])
     presentation = param.Boolean(False, doc="Show one view, large.")
-    focus = param.String("", doc="The key of the view to present or point out; else the first.")
+    focus = param.String("", doc="The key of the view to present, or to show as the main one.")
     lesson: param.Selector[str] = param.Selector(default="", objects=["", *LESSONS])
     step = param.Integer(1, bounds=(1, None), doc="The step of the lesson, from 1.")
 

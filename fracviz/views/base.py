@@ -44,9 +44,8 @@ class View(Viewer):
     needs_audience: ClassVar[bool] = False
     #: Whether a running job goes on while another tab is open.
     persistent: ClassVar[bool] = False
-    #: The columns and rows that the card takes in its tab's grid. With no rows, it is a bar of
-    #: controls and actions above the other cards, which stays when one of those is presented.
-    span: ClassVar[tuple[int, int]] = (1, 1)
+    #: Whether the view is a bar of controls above the cards, which stays when a card is presented.
+    is_bar: ClassVar[bool] = False
 
     caption = param.String("", doc="One sentence on what to look for, with the current numbers.")
     outdated = param.Event(doc="Set it to have `job` asked again though the state is unchanged.")
@@ -59,10 +58,6 @@ class View(Viewer):
     def key(cls) -> str:
         """The name in links and in `data-view`: "node-growth" for NodeGrowthView."""
         return re.sub(r"(?<!^)(?=[A-Z])", "-", cls.__name__.removesuffix("View")).lower()
-
-    @classmethod
-    def is_bar(cls) -> bool:
-        return cls.span[1] == 0
 
     @classmethod
     def has_body(cls) -> bool:

@@ -45,7 +45,6 @@ def _orthogonality_chart() -> Chart:
 class OrthogonalityView(ChartView):
     title = "The theorem's orthogonality assumptions"
     controls = ("orthogonality",)
-    span = (2, 1)
 
     def job(self) -> Job:
         if not self.state.orthogonality:

@@ -44,7 +44,6 @@ def _caption(solution: Solution) -> str:
 
 class ExtensionView(SceneView):
     title = r"Extension $U(x, \zeta)$"
-    span = (1, 2)
     controls = ("volume", "lock", *cuts.PLACES)
     actions: ClassVar = cuts.ACTIONS
 
@@ -63,5 +62,4 @@ class ExtensionView(SceneView):
 
 class ModesView(SolutionChartView):
     title = r"Profiles $\tilde\psi_m(\zeta)$ of the nodes"
-    span = (1, 2)
     plot = mode_profiles

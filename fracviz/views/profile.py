@@ -47,7 +47,6 @@ def _animation(
 
 class ProfileView(ChartView):
     title = "Profile along a line"
-    span = (1, 2)
     live = True
     controls = ("normalise", "riesz", *cuts.PLACES[1:])
     actions: ClassVar = {**cuts.ACTIONS, **sweep.ACTIONS}

@@ -103,7 +103,6 @@ class FieldView(SolutionView):
     """u, f or the difference from a pinned result, with the mesh, a lock and a sweep of s."""
 
     title = "Solution and right-hand side"
-    span = (1, 2)
     controls = ("field", "mesh", "tags", "lock", "mode", *cuts.PLACES, "iso")
     actions: ClassVar = {**cuts.ACTIONS, **sweep.ACTIONS, "pin": "Pin", "unpin": "Unpin"}
 

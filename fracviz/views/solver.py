@@ -59,4 +59,3 @@ class TimingsView(ChartView):
 class ShiftsView(SolutionChartView):
     title = "Shifts and weights"
     plot = solver.shifts_and_weights
-    span = (2, 1)

@@ -10,34 +10,67 @@ from fracviz.views.profile import ProfileView
 from fracviz.views.solution import FieldView, SolutionView
 from fracviz.views.subject import Subject
 
+OPERATOR, METHOD = "What the operator does", "How the method works"
+
 
 @dataclass(frozen=True)
 class Tab:
-    """The question that a tab answers, and its views. Two rows of cards fill the screen."""
+    """The question that a tab answers, and its views.
+
+    Attributes
+    ----------
+    subject
+        The problem that the tab poses, if that is not the Poisson problem.
+    group
+        The heading above the tab in the page's bar.
+    widths
+        The width of each card, of 24 columns, with the main card first. The main card is two rows
+        high, which fills the screen. Cards that have no width here take half a row.
+    main
+        The key of the main view, if it is not the first. The state's `focus` overrides it.
+    """
 
     question: str
     views: tuple[type[View], ...]
-    subject: Subject | None = None  # if its problem is not the Poisson problem
-    columns: int = 2
+    subject: Subject | None = None
+    group: str = ""
+    widths: tuple[int, ...] = (14, 10, 10)
+    main: str = ""
 
 
 TABS = {
     "overview": Tab(
-        "What does the method do?",
+        "",  # The way in stands above this tab.
         (
             SolutionView,
             eigenvalues.ConditionView,
             convergence.NodeGrowthView,
             convergence.ConvergenceView,
         ),
+        widths=(10, 14, 7, 7),
     ),
-    "solution": Tab(
-        "What does the solution look like?",
-        (FieldView, ProfileView),
+    "solution": Tab("What does the solution look like?", (FieldView, ProfileView), group=OPERATOR),
+    "time": Tab(
+        "What does s do to diffusion in time?", time.VIEWS, time.SUBJECT, OPERATOR, (16, 8, 8)
+    ),
+    "random": Tab(
+        "What does the operator make of white noise?",
+        random.VIEWS,
+        random.SUBJECT,
+        OPERATOR,
+        (12, 6, 6, 12),
+    ),
+    "study": Tab(
+        "How do the results vary with the parameters?",
+        (study.StudyView, study.ColumnsView, study.CasesView, study.RateMapView),
+        group=OPERATOR,
+        widths=(13, 11, 11, 24),
+        main="rate-map",
     ),
     "extension": Tab(
         "How does one more dimension make the problem local?",
         (ExtensionView, ModesView),
+        group=METHOD,
     ),
     "eigenvalues": Tab(
         "How rough may the eigenvalues be?",
@@ -50,6 +83,8 @@ TABS = {
             eigenvalues.ModeErrorView,
             eigenvalues.OrthogonalityView,
         ),
+        group=METHOD,
+        main="condition",
     ),
     "convergence": Tab(
         "How fast does the error fall, and at what cost?",
@@ -61,6 +96,8 @@ TABS = {
             convergence.GrowthFitsView,
             convergence.NodeGrowthView,
         ),
+        group=METHOD,
+        widths=(13, 11, 11, 8, 8, 8),
     ),
     "solver": Tab(
         "How hard are the shifted systems to solve?",
@@ -71,25 +108,23 @@ TABS = {
             solver.TimingsView,
             solver.ShiftsView,
         ),
-    ),
-    "study": Tab(
-        "How do the results vary with the parameters?",
-        (study.StudyView, study.CasesView, study.RateMapView, study.ColumnsView),
+        group=METHOD,
+        main="residuals",
     ),
     "mesh": Tab(
         "Where should the cells go?",
         (mesh.IndicatorsView, mesh.LayerView, mesh.FamiliesView, mesh.WallProfileView),
+        group=METHOD,
+        widths=(14, 10, 10, 24),
     ),
-    "time": Tab("What does s do to diffusion in time?", time.VIEWS, time.SUBJECT, columns=3),
-    "random": Tab("What does the operator make of white noise?", random.VIEWS, random.SUBJECT, 10),
 }
 
 
 def visible_views(state: State) -> tuple[type[View], ...]:
-    """Those of the open tab, or the one that is being presented and any bar of controls."""
+    """The views of the open tab. In a presentation, only the presented view and any control bar."""
     views = TABS[state.tab].views
     if state.presentation:
-        pictures = [view for view in views if not view.is_bar()]
+        pictures = [view for view in views if not view.is_bar]
         shown = [view for view in pictures if view.key() == state.focus] or pictures[:1]
-        return tuple(view for view in views if view.is_bar() or view in shown)
+        return tuple(view for view in views if view.is_bar or view in shown)
     return views

@@ -53,5 +53,5 @@ def test_the_sliders_and_the_equation_stay_in_sight_while_a_problem_is_edited(op
             wanted = [box, page.locator("#equation"), *page.locator(SLIDERS).all()]
             assert [part for part in wanted if not in_sight(part)] == [], (size, name)
 
-    picture = dashboard.open("lesson=decimation").page.locator("[data-focused]:visible .picture")
+    picture = dashboard.open("lesson=decimation").page.locator(".card[data-main]:visible .picture")
     assert in_sight(picture) and in_sight(page.locator("#guide-next"))

@@ -92,7 +92,7 @@ def _describe(screen: Screen) -> dict[str, Any]:
         "axes": {axis.name: axis.values for axis in screen.axes},
         "start": {name: texts[name] for name in (*names, "theme", "presentation", "focus")},
         "presses": screen.presses,
-        "live": [view.key() for view in TABS[state.tab].views if view.live or view.is_bar()],
+        "live": [view.key() for view in TABS[state.tab].views if view.live or view.is_bar],
         "plays": {view.key(): view.plays for view in players if view.plays in names},
     }
 

@@ -7,7 +7,9 @@ import {bindControls} from "fracviz/page/controls.js"
 import {bindExplanations} from "fracviz/page/explain.js"
 import {bindFiles} from "fracviz/page/files.js"
 import {bindFrame} from "fracviz/page/frame.js"
+import {bindGallery} from "fracviz/page/gallery.js"
 import {bindGuide} from "fracviz/page/guide.js"
+import {bindHistory} from "fracviz/page/history.js"
 import {connect, expectServer, receive} from "fracviz/page/news.js"
 import {bindParts} from "fracviz/page/parts.js"
 import {useSpecimens} from "fracviz/page/plots.js"
@@ -26,6 +28,8 @@ export function begin(news, plots) {
   bindGuide()
   bindPresenting()
   bindAbout()
+  bindGallery()
+  bindHistory()
   bindExplanations()
   receive(news)
   const loaded = () => {

@@ -7,7 +7,7 @@ export const topics = {values: {}, page: {}}
 let waiting = {}
 let travelling = null
 let messageCount = 0
-export let bridge = null
+let bridge = null
 const watchers = []
 
 // The state as the user should see it: the server's, with the changes that it has yet to answer.
@@ -44,6 +44,8 @@ export function watch(watcher) {
 export function announce(names) {
   for (const watcher of watchers) watcher(names)
 }
+
+export const isConnected = () => Boolean(bridge)
 
 export function useBridge(model) {
   bridge = model

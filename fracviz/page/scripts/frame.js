@@ -1,12 +1,12 @@
 // The page around the cards: tabs, theme, presentation, link and notices.
 
+import {arrange} from "fracviz/page/arrange.js"
 import {send, set, topics, useBridge, value, watch} from "fracviz/page/connection.js"
 import {showIdle, showRanges} from "fracviz/page/controls.js"
 import {all, assign, element, html, one} from "fracviz/page/dom.js"
+import {beginEntry, followLink, writeLink} from "fracviz/page/history.js"
 import {showPlaceholders, showSubject} from "fracviz/page/subject.js"
 import {formula, typesetPending} from "fracviz/page/typeset.js"
-
-let linkTimer = null
 
 export function bindFrame() {
   watch((names) => {
@@ -14,7 +14,10 @@ export function bindFrame() {
   })
   const tabs = all("[data-tab]")
   tabs.forEach((tab, index) => {
-    tab.onclick = () => set({tab: tab.dataset.tab, focus: ""})
+    tab.onclick = () => {
+      if (tab.dataset.tab != value("tab")) beginEntry()
+      set({tab: tab.dataset.tab, focus: ""})
+    }
     tab.onkeydown = ({key}) => {
       const step = {ArrowLeft: -1, ArrowRight: 1, Home: -index, End: -index - 1}[key]
       const next = step ? tabs.at((index + step) % tabs.length) : null
@@ -24,7 +27,7 @@ export function bindFrame() {
   })
   for (const button of all("[data-focus]")) button.onclick = () => set({focus: button.dataset.focus})
   one("#theme").onclick = () => set({theme: value("theme") == "dark" ? "light" : "dark"})
-  one("#present").onclick = () => togglePresentation("")
+  one("#present").onclick = () => togglePresentation(one(".panel:not([hidden]) .card[data-main]").dataset.view)
   one("#copy-link").onclick = copyLink
   one("#skip").onclick = () => one("main").focus()
   one("#working button").onclick = () => send({cancel: "files"})
@@ -80,12 +83,11 @@ function showFrame() {
     panel.hidden = panel.dataset.panel != value("tab")
     if (panel.hidden) continue
     one("#question").textContent = panel.dataset.question
+    one("#way-in").hidden = panel.dataset.panel != "overview"
+    arrange(panel, value("focus"))
     const cards = all(".card", panel)
     const focus = cards.find((card) => card.dataset.view == value("focus")) ?? cards[0]
-    for (const card of cards) {
-      card.hidden = presenting && card != focus
-      card.toggleAttribute("data-focused", card.dataset.view == value("focus"))
-    }
+    for (const card of cards) card.hidden = presenting && card != focus
     for (const button of all("[data-focus]", panel)) {
       button.ariaPressed = button.dataset.focus == focus.dataset.view
     }
@@ -110,18 +112,7 @@ export function showPage(fresh) {
   }
   if ("working" in fresh) one("#working").hidden = !fresh.working
   if ("progress" in fresh) assign(one("#working progress"), {hidden: fresh.progress == null, value: fresh.progress ?? 0})
-  // Browsers limit how often the address may change.
-  if (fresh.link) linkTimer ??= setTimeout(writeLink, 350)
-}
-
-export function writeLink() {
-  clearTimeout(linkTimer)
-  linkTimer = null
-  try {
-    history.replaceState(null, "", topics.page.link)
-  } catch {
-    // A frame that is sandboxed, or made from a text, has no address of its own to change.
-  }
+  if (fresh.link) followLink()
 }
 
 async function copyLink() {
@@ -151,5 +142,5 @@ export function showOffline() {
   useBridge(null)
   html.toggleAttribute("data-offline", true)
   one("#offline").hidden = false
-  for (const part of all(".sidebar, .options, .button, .bar nav, #guide nav, #downloads, #lessons")) part.inert = true
+  for (const part of all(".sidebar, .options, .button, .bar nav, #guide nav, #downloads, #lessons, [data-open-gallery]")) part.inert = true
 }

@@ -2,7 +2,7 @@
 
 import {send, set, topics} from "fracviz/page/connection.js"
 import {all, html, one} from "fracviz/page/dom.js"
-import {writeLink} from "fracviz/page/frame.js"
+import {beginEntry} from "fracviz/page/history.js"
 import {markAsked} from "fracviz/page/presenting.js"
 import {rich} from "fracviz/page/typeset.js"
 
@@ -11,12 +11,10 @@ export function bindGuide() {
   for (const button of all("[data-lesson]")) {
     button.onclick = () => {
       // A lesson replaces the user's settings, so the Back button must bring them back.
-      writeLink()
-      history.pushState(null, "", location.href)
+      beginEntry()
       go(button.dataset.lesson, 1)
     }
   }
-  addEventListener("popstate", () => location.reload())
   one("#guide-back").onclick = () => go(topics.guide.name, topics.guide.step - 1)
   one("#guide-again").onclick = () => go(topics.guide.name, topics.guide.step)
   one("#guide-close").onclick = () => set({lesson: "", step: "1"})
@@ -36,7 +34,7 @@ export function bindGuide() {
 }
 
 export function showGuide(fresh) {
-  const {name, title, step, steps, text, task, following, strayed, asked} = topics.guide
+  const {name, title, step, steps, text, task, clicks, following, strayed, asked} = topics.guide
   one("#guide").hidden = !name
   html.toggleAttribute("data-guided", Boolean(name))
   html.toggleAttribute("data-cites-strip", Boolean(name) && /\bstrip\b/.test(text + task))
@@ -48,6 +46,7 @@ export function showGuide(fresh) {
   one("#guide-place").textContent = steps > 1 ? `Step ${step} of ${steps}` : ""
   one("#guide-text").replaceChildren(...rich(text))
   one("#guide-task span").replaceChildren(...rich(task))
+  one("#guide-clicks").replaceChildren(...rich(clicks))
   one("#guide-back").disabled = step == 1
   one("#guide-next").textContent = step < steps ? "Next" : following ? "Next topic" : "Finish"
   for (const scroller of [window, one("main"), one("#guide")]) scroller.scrollTo(0, 0)

@@ -2,12 +2,16 @@
 
 import {set, topics, value, watch} from "fracviz/page/connection.js"
 import {all, element, one} from "fracviz/page/dom.js"
+import {beginEntry} from "fracviz/page/history.js"
 
 const WHOLE = '[data-param="bc"] button'
 
 export function bindParts() {
   for (const button of all(WHOLE)) button.onclick = () => write(button.value, read().parts)
-  one("#parts button").onclick = () => set({tab: "solution", tags: "1"})
+  one("#parts button").onclick = () => {
+    if (value("tab") !== "solution") beginEntry()
+    set({tab: "solution", focus: "", tags: "1"})
+  }
   watch((names) => names.includes("bc") && showChoices())
 }
 

@@ -1,6 +1,6 @@
 // The polygon editor. It shows the unit square, or a square round a polygon that lies beyond it.
 
-import {bridge, set, value, watch} from "fracviz/page/connection.js"
+import {isConnected, set, value, watch} from "fracviz/page/connection.js"
 import {element, one} from "fracviz/page/dom.js"
 import {showNotice} from "fracviz/page/frame.js"
 
@@ -103,7 +103,7 @@ function usePolygon() {
 function showPolygon(domainChanged) {
   const used = value("domain") == "polygon"
   const editorElement = one("#polygon")
-  if (used && domainChanged && !editorElement.classList.contains("used") && bridge) {
+  if (used && domainChanged && !editorElement.classList.contains("used") && isConnected()) {
     one("#own").open = true
     one("svg", editorElement).scrollIntoView({block: "nearest"})
   }

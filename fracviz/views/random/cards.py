@@ -55,7 +55,6 @@ class _MapView(SceneView):
 
 class SampleView(_MapView):
     title = "Matérn field $u$"
-    span = (4, 2)
     live = clickable = True
     controls = ("shown", "value")
     actions: ClassVar = {"redraw": "New noise", "clear": "Clear"}
@@ -113,7 +112,6 @@ class SampleView(_MapView):
 
 class CovarianceView(_MapView):
     title = "Covariance $C$"
-    span = (3, 1)
     clickable = True
 
     def job(self) -> Job:
@@ -131,7 +129,6 @@ class CovarianceView(_MapView):
 
 class VarianceView(_MapView):
     title = "Variance"
-    span = (3, 1)
 
     def job(self) -> Job:
         data = replace(Data.of(self.state), mean=0.0)
@@ -140,7 +137,6 @@ class VarianceView(_MapView):
 
 class CorrelationView(ChartView):
     title = "Beside Matérn's formula"
-    span = (6, 1)
     dragged = _DRAGGED
     controls = ("against",)
     actions: ClassVar = {"fit": "Fit"}

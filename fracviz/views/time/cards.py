@@ -74,7 +74,6 @@ class FractionalView(RunView, SceneView):
     """u under the order s. In a run with steps, a click adds a drop to both pictures."""
 
     title = "Fractional diffusion"
-    span = (1, 2)
     formats = (*SceneView.formats, "gif")
     clickable = True
     twin: ClassVar[bool] = False

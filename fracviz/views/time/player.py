@@ -92,7 +92,7 @@ class PlayerView(View):
     """The bar of controls above the cards."""
 
     title = "Player"
-    span = (3, 0)
+    is_bar = True
     plays = "t"
     controls = ("t", "caputo", "species", "logarithmic")
     actions: ClassVar = {"play": "▶ Play", "pause": "❚❚ Pause", "restart": "Restart"}
