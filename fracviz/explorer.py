@@ -12,6 +12,7 @@ from fracviz import plots
 from fracviz.charts import Chart, scientific
 from fracviz.charts.text import plain
 from fracviz.notebook import ensure_extension
+from fracviz.plots.error import relative_error
 from fracviz.scene.component import Scene
 from fracviz.scene.fields import solution_picture
 from fracviz.scene.look import Look
@@ -115,9 +116,9 @@ class Explorer(pn.viewable.Viewer):
         self._sliders["level"].param.update(start=levels[0], end=max(levels[-1], levels[0] + 1))
         self._sliders["k"].end = problem.domain.orders[-1]
         self._sliders["r"].disabled = not problem.uses_r
-        error = "unknown" if u.error is None else scientific(u.error, 4)
+        error, notes = relative_error(u), escape(" ".join(u.notes))
         figures = f"n = {u.n:,} · M̃ = {u.M_tilde} · max u = {scientific(u.u_max, 4)}"
-        self._figures.value = f"<b>{figures} · error {error}</b> {escape(' '.join(u.notes))}"
+        self._figures.value = f"<b>{figures} · relative error {error}</b> {notes}"
         if u.dim == 1:
             self._curve.draw(lambda: plots.solution_curve(u))
         else:

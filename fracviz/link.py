@@ -9,7 +9,7 @@ import param
 
 from fracviz.lessons import LESSONS
 from fracviz.state import PROBLEM, State, Vertices, check_step
-from fracviz.state.random import FIELD
+from fracviz.state.random import FIELD, read_rows
 from solver_core import Domain, InputError, limits
 from solver_core.support import quoted, unknown
 
@@ -60,6 +60,8 @@ def from_text(name: str, text: str) -> Any:
         raise InputError(
             f"{name} has {len(text):,} characters; the limit is {limits.FORMULA_CHARACTERS:,}."
         )
+    if name == "spots":
+        read_rows(name, text)
     return text
 
 
@@ -145,7 +147,9 @@ def _number(parameter: param.Number, text: str) -> float | int:
     whole = isinstance(parameter, param.Integer)
     low, high = parameter.bounds or (None, None)
     try:
-        value = float(text.replace("−", "-").replace(",", "."))
+        percent = parameter.name == "accuracy" and text.endswith("%")
+        digits = text[:-1].strip() + "e-2" if percent else text
+        value = float(digits.replace("−", "-").replace(",", "."))
     except ValueError:
         value = math.nan
     inside = (low is None or value >= low) and (high is None or value <= high)

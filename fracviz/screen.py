@@ -31,6 +31,5 @@ def charts(link: str, upload: Domain | None = None) -> dict[str, Chart]:
                 view.draw(job.result())
         except Unavailable:
             continue
-        if view.chart:
-            found[kind.key()] = view.for_files()
+        found |= view.charts()
     return found

@@ -14,8 +14,9 @@ import fracviz
 solution = fracviz.solve(
 {arguments}
 )
-for name in ("n", "M", "M_tilde", "iterations", "energy", "error", "u_max"):
+for name in ("n", "M_tilde", "iterations", "energy", "u_max"):
     print(name, "=", getattr(solution, name))
+print("relative error =", fracviz.relative_error(solution))
 
 # The plots of the screen, which its link describes.
 link = {link!r}

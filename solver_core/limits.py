@@ -7,6 +7,8 @@ DASHBOARD_UNKNOWNS = {1: 20_000, 2: 600_000, 3: 300_000}
 # The same on graded and adaptive meshes, whose thin cells may need a factorisation.
 REFINED_UNKNOWNS = {1: 200_000, 2: 1_000_000, 3: 300_000}
 DASHBOARD_REFINED_UNKNOWNS = {1: 5_000, 2: 40_000, 3: 35_000}
+# The least `accuracy` in the dashboard, which takes some seconds for the paper's problems.
+DASHBOARD_ACCURACY = {1: 1e-6, 2: 1e-4, 3: 0.02}
 
 # The most meshes that are tried for an `accuracy`.
 ACCURACY_STEPS = 40

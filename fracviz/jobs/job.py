@@ -45,7 +45,7 @@ class Job:
         self.keep = keep
         self.background = background
         if size is None:
-            size = max((arg.size for arg in args if isinstance(arg, Problem)), default=0)
+            size = max((_size(arg) for arg in args if isinstance(arg, Problem)), default=0)
         self.size = size
         self._hash = hash((function, args))
 
@@ -61,6 +61,14 @@ class Job:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Job) and (self.function, self.args) == (other.function, other.args)
+
+
+def _size(problem: Problem) -> int:
+    """The unknowns of a problem. With an accuracy, a guess at the work of finding its mesh."""
+    if problem.accuracy is None:
+        return problem.size
+    guesses = {1: 1_000, 2: 50 / problem.accuracy, 3: 200 / problem.accuracy**2}
+    return max(problem.size, round(guesses[problem.dim]))
 
 
 @dataclass(frozen=True)

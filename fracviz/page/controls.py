@@ -15,13 +15,15 @@ _SEGMENT_CHARACTERS = 30  # longer choices go in a drop-down list
 _PLACED = (
     "refinement", "tol", "f", "bc", "robin", "project", "g", "kappa", "a", "exact", "keep_cracks",
 )  # fmt: skip
+# Numbers that have a button for each usual value, beside a box for any other.
+_PRESETS = {"accuracy": (("Off", ""), ("10%", "0.1"), ("1%", "0.01"), ("0.1%", "0.001"))}
 
 
 @dataclass(frozen=True)
 class Control:
     """What `templates/controls.html` needs to draw one."""
 
-    kind: Literal["slider", "switch", "segments", "list", "number", "text"]
+    kind: Literal["slider", "switch", "segments", "list", "number", "presets", "text"]
     name: str
     label: str
     doc: str
@@ -43,6 +45,8 @@ def control(name: str) -> Control:
     """A number with two bounds and a step gets a slider. Others are typed."""
     parameter = State.param[name]
     words = (name, parameter.label or name, " ".join((parameter.doc or "").split()))
+    if name in _PRESETS:
+        return Control("presets", *words, choices=_PRESETS[name])
     if isinstance(parameter, param.Boolean):
         return Control("switch", *words)
     if isinstance(parameter, param.Selector):

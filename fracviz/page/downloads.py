@@ -28,7 +28,9 @@ def download(state: State, extension: str) -> Job:
 
 def file_stem(state: State) -> str:
     """A file name that tells the results of different settings apart."""
-    return f"{state.domain}-s{state.s:g}-r{state.r:g}-k{state.k}-level{state.level}"
+    accuracy = state.problem.accuracy
+    mesh = f"accuracy{accuracy:g}" if accuracy else f"k{state.k}-level{state.level}"
+    return f"{state.domain}-s{state.s:g}-r{state.r:g}-{mesh}"
 
 
 def _solution_file(problem: Problem, extension: str) -> bytes:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from fracviz.state import State, levels
-from fracviz.state.problem import kinds
+from fracviz.state.problem import CHOSEN_BY_ACCURACY, kinds
 from fracviz.views.equations import coefficients, conditions, latex, operator
 from solver_core import InputError
 
@@ -26,7 +26,10 @@ def sidebar(state: State) -> dict[str, Any]:
         "decimate": paper,
         "robin": "robin" in kinds(state.bc),
         "project": "neumann" in kinds(state.bc),
+        "accuracy": state.tab != "study",
     }
+    if state.problem.accuracy:
+        applies |= dict.fromkeys(CHOSEN_BY_ACCURACY, False)
     return {
         "ranges": {"k": [1, region.orders[-1]], "level": [allowed[0], allowed[-1]]},
         "idle": [name for name, used in applies.items() if not used],

@@ -11,7 +11,7 @@ from fracviz.views.tabs import TABS
 from solver_core import InputError
 
 POISSON = Subject(
-    main=("domain", "s", "r", "k", "level"),
+    main=("domain", "s", "r", "k", "level", "accuracy"),
     equation=equation,
     summary=SummaryView,
     figures=FIGURES,

@@ -1,4 +1,8 @@
-"""The error as the mesh is refined."""
+"""The error as the mesh is refined, in the paper's norm.
+
+This is the absolute error of the extension, ‖U − U_h‖. Legends and captions call it the extension
+error, to tell it from the relative error that the rest of the page quotes.
+"""
 
 from collections.abc import Sequence
 
@@ -14,6 +18,8 @@ from solver_core.support import Floats
 
 _COST = Axis(r"$\mathcal{N}=n\,\tilde M$", log=True)
 _ERROR = Axis("error", log=True)
+# A relative change of the energy from one level to the next that may be round-off.
+_TINY_STEP = 1e-10
 
 
 @described
@@ -112,20 +118,41 @@ def rate_table(result: Convergence) -> Table:
         )
         for level, h, n, count, error, rate in zip(*columns, strict=True)
     )
-    headings = "level", "$h$", "$n$", r"$\tilde M$", _name(result), "rate"
+    headings = (
+        "level",
+        "$h$",
+        "$n$",
+        r"$\tilde M$",
+        "estimated " * result.estimated + "error",
+        "rate",
+    )
     predicted = result.problem.predicted_rate
-    caption = r"A rate is $\log(e_1/e_2)/\log(h_1/h_2)$ between two levels"
+    caption = r"The error is the extension's, $\|U-U_h\|$, and a rate is its order in $h$"
     caption += f"; {predicted:.2f} is predicted." if predicted else "."
     return Table(headings, rows, _no_rate(result) if _latest(_rates(result)) is None else caption)
 
 
 def known_errors(result: Convergence) -> Floats:
-    """The errors, or NaN if the energy has no limit to measure them by."""
-    return result.errors * (np.nan if is_unbounded(result.problem) else 1)
+    """The error on each level: NaN if it is lost in round-off, or if the energy has no limit."""
+    errors = result.errors * (np.nan if is_unbounded(result.problem) else 1)
+    if not result.estimated:
+        return errors
+    whole, fraction = result.problem.powers
+    gaps = errors**2 / (1.0 if whole else d_s(fraction))
+    return np.where(gaps > 100 * _noise(result), errors, np.nan)
+
+
+def _noise(result: Convergence) -> float:
+    """The round-off in the energies, which shows where their tiny changes stop shrinking."""
+    steps = np.abs(np.diff(result.floor_energies - result.lifted_energies))
+    is_tiny = steps[1:] < _TINY_STEP * np.abs(result.energies[-1])
+    # Converging energies come closer by a factor of two or more on each level.
+    return float(steps[1:][is_tiny & (steps[1:] > steps[:-1] / 2)].max(initial=0))
 
 
 def _rates(result: Convergence) -> Floats:
-    return result.rates + 0 * known_errors(result)
+    errors = known_errors(result)
+    return result.rates + 0 * (errors + np.r_[np.nan, errors[:-1]])
 
 
 def _against_exact(
@@ -178,24 +205,24 @@ def _changes(result: Convergence, x: Floats) -> Series:
 
 
 def _no_rate(result: Convergence) -> str:
-    """Why there is none."""
+    """A sentence on why the levels give no rate."""
     energies = result.energies - result.lifted_energies
     if not energies.any():
         if result.problem.g:
-            return "Only the part of $u$ that $f$ brings has an estimate, and here that part is 0."
+            return "This measures only the part of $u$ that $f$ brings, and here that part is 0."
         return "$u_h$ is 0 on every level, so there is no error to measure."
     if is_unbounded(result.problem):
-        return "For this $s$ a point source's energy grows without limit, so there is no estimate."
+        return "For this $s$ a point source's energy grows without limit, so no error is plotted."
     if not result.estimated:
         return "A rate needs two levels whose error is above round-off."
     if len(result.levels) < 3:
-        return "No exact solution is known, and an estimate needs three levels."
+        return "No exact solution is known, and extrapolation needs three levels."
     if not above_round_off(abs(energies[-1] - energies[-2]), result.energies[-1]):
-        return "The last levels agree to round-off, so there is no error to estimate."
+        return "The last levels agree to round-off, so there is no error to plot."
     if _latest(result.errors) is not None:
-        return "A rate needs two levels whose error can be estimated."
+        return "A rate needs two levels whose error can be extrapolated."
     return (
-        "The changes from level to level do not shrink steadily, so the error has no estimate: "
+        "The changes from level to level do not shrink steadily, so they cannot be extrapolated: "
         "the mesh may not resolve the data yet."
     )
 
@@ -205,7 +232,7 @@ def _verdict(result: Convergence) -> str:
     if i is None:
         return _no_rate(result)
     start = (
-        "Estimated from successive levels, the rate" if result.estimated else "The observed rate"
+        "Extrapolated from successive levels, the rate" if result.estimated else "The observed rate"
     )
     text, predicted = f"{start} is {fixed(result.rates[i])}", problem.predicted_rate
     corner = problem.domain.corner_rate
@@ -243,7 +270,7 @@ def _error_axis(result: Convergence) -> Axis:
 
 
 def _name(result: Convergence) -> str:
-    return "estimated error" if result.estimated else "error"
+    return "extrapolated " * result.estimated + "extension error"
 
 
 def _settings(problem: Problem) -> str:

@@ -13,7 +13,7 @@ from fracviz.scene.aim import Aim, summit
 from fracviz.scene.fields import drawing_of, require_pin
 from fracviz.scene.look import Cuts, Look
 from fracviz.scene.region import Region
-from fracviz.scene.tags import MOST_TAGS
+from fracviz.scene.tags import MOST_TAGS, distinct_tags
 from solver_core import Domain, InputError, Solution
 from solver_core.analysis import is_unbounded, overshoot, sampled, source_within, wiggles
 from solver_core.problems.poisson import System
@@ -29,7 +29,7 @@ LABELS = {"u": "$u_h$", "f": "$f$", "difference": "$u_h$ − pinned"}
 def solution_curve(
     solution: Solution, *, field: str = "u", pinned: Solution | None = None, mesh: bool = False
 ) -> Chart:
-    """A 1D solution, its f, or its difference from `pinned`. With `mesh`, the nodes are marked."""
+    """A 1D solution, its f, or its difference from `pinned`. With `mesh`, its points are marked."""
     if solution.dim != 1:
         raise InputError("Only a 1D solution is a curve: use line_profile, or fracviz.scene.")
     look, drawing = Look(field), drawing_of(solution)
@@ -49,7 +49,7 @@ def solution_curve(
     series = (
         line(x[: len(kept)], kept, "pinned", "kept"),
         line(x, values, label, role),
-        points(x[marked], values[marked], "some nodes" if drawing.coarsened else "nodes", role),
+        points(x[marked], values[marked], "some " * drawing.coarsened + "mesh points", role),
     )
     return Chart(Axis("$x$"), Axis(label), series)
 
@@ -162,9 +162,10 @@ def tag_markers(domain: Domain) -> list[Series]:
     for facets, masks in ((mesh.facets, domain.tags), (mesh.inner, domain.inner_tags)):
         for name, mask in masks.items():
             places.setdefault(name, []).extend(mesh.points[facets[mask], 0].ravel())
+    names = distinct_tags(domain)[:MOST_TAGS]
     return [
-        replace(marker(x, name[:40].replace("$", "＄")), shade=i / len(places))
-        for i, (name, x) in enumerate(list(places.items())[:MOST_TAGS])
+        replace(marker(places[name], name[:40].replace("$", "＄")), shade=i / len(names))
+        for i, name in enumerate(names)
     ]
 
 

@@ -51,7 +51,7 @@ def against_formula(model: Model, point: Floats, covariance: Floats) -> Chart:
         Axis("distance" + ", as $a$ at the point scales it" * stretched, limits=(0, None)),
         Axis("covariance $C$"),
         (
-            points(apart[dots], covariance[dots], "nodes of this mesh", "solution"),
+            points(apart[dots], covariance[dots], "mesh points", "solution"),
             line(along, formula(model, along), "Matérn's formula", "source"),
             marker(reach, "range", fit=False),
         ),
@@ -67,12 +67,12 @@ def _verdict(lowest: float, highest: float) -> str:
     ]
     if sides:
         return (
-            f"The nodes lie up to {' and '.join(sides)} the formula, which holds in all of space, "
+            f"The points lie up to {' and '.join(sides)} the formula, which holds in all of space, "
             "with no boundary and no mesh."
         )
     worst = scientific(max(highest, -lowest), 2)
     return (
-        f"The nodes follow the formula to {worst} $\\sigma^2$, though only an equation was solved."
+        f"The points follow the formula to {worst} $\\sigma^2$, though only an equation was solved."
     )
 
 

@@ -29,7 +29,7 @@ LABELS = {
     "M_tilde": r"$\tilde M$",
     "iterations": "iterations",
     "energy": "energy",
-    "error": "error",
+    "error": "extension error",
     "l2_error": "$L^2$ error",
     "max_error": "largest error",
     "bound": "bound",

@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import cache, wraps
 from typing import Any, SupportsFloat, TypeVar, cast
 
+import numpy as np
+
 from fracviz.charts import scientific
 from solver_core import Problem
 from solver_core.problems import shown
@@ -22,6 +24,12 @@ def counted(count: float, noun: str) -> str:
 def fixed(value: float) -> str:
     """A rate or an exponent, to two decimals."""
     return f"{round(value, 2) + 0.0:.2f}".replace("-", "−")
+
+
+def percent(share: float, digits: int = 2) -> str:
+    """A share as a percentage, such as "6.7%" or "0.00012%"."""
+    value = float(f"{100 * share:.{digits}g}")
+    return f"{np.format_float_positional(value, trim='-')}%".replace("-", "−")
 
 
 def place(point: Iterable[float]) -> str:
@@ -44,6 +52,7 @@ def describe(problem: Problem, leave_out: Sequence[str] = ()) -> str:
     main |= {"k": problem.k, "level": problem.level}
     others = {name: value for name, value in vars(problem).items() if value != usual[name]}
     others.pop("domain", None)
+    leave_out = (*leave_out, "level") if problem.accuracy else leave_out
     settings: dict[str, Any] = main | others | {"rule": rule.name}
     settings |= {n: v for n, v in vars(rule).items() if v != getattr(type(rule), n, None)}
     parts = (f"{n} = {_text(value)}" for n, value in settings.items() if n not in leave_out)

@@ -23,6 +23,7 @@ class Scene(OfflineComponent):
     locked = param.Boolean(default=False, doc="Keep the ranges of colour and height as they are.")
     save_button = param.Boolean(default=True, constant=True, doc="Offer to save a PNG file.")
     probe = param.List(default=[], doc="The coordinates last clicked, or none after a miss.")
+    spots = param.List(default=[], doc="Coordinates in a plane picture whose values are labelled.")
 
     geometry = param.Dict(default={})
     frame = param.Dict(default={})
@@ -54,6 +55,9 @@ class Scene(OfflineComponent):
         changes["frame"] = {
             "geometry": changes.get("geometry", self.geometry)["id"],
             "values": picture.values.astype(np.float32),
+            "partner": None if picture.partner is None else picture.partner.astype(np.float32),
+            "headings": picture.headings,
+            "log": scale.log,
             "quantity": picture.quantity,
             "palette": scale.palette,
             "limits": scale.limits,

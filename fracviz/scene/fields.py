@@ -7,7 +7,7 @@ from fracviz.scene.look import Look
 from fracviz.scene.picture import Picture, extremes
 from fracviz.scene.region import Region
 from fracviz.scene.scale import Scale
-from fracviz.scene.tags import MOST_TAGS, tags_of
+from fracviz.scene.tags import MOST_TAGS, distinct_tags, tags_of
 from solver_core import InputError, Solution
 from solver_core.fem import Drawing
 from solver_core.inputs import Field
@@ -25,8 +25,8 @@ def drawing_of(solution: Solution) -> Drawing:
 
 
 def coarser_note(solution: Solution, drawing: Drawing) -> list[str]:
-    """The label of a picture that leaves nodes out."""
-    counts = f"{len(drawing.nodes):,} of {len(solution.values):,} nodes"
+    """The label of a picture that leaves points of the mesh out."""
+    counts = f"{len(drawing.nodes):,} of {len(solution.values):,} points"
     return [f"drawn coarser: {counts}"] if drawing.coarsened else []
 
 
@@ -72,7 +72,7 @@ def solution_picture(solution: Solution, look: Look, pinned: Solution | None = N
         notes.append(f"cut at ({', '.join(region.coordinate(look.cuts, a) for a in range(3))})")
     values = surface.patch.weights @ field
     domain, tags = solution.space.domain, tags_of(solution.space, region)
-    if tags and (count := len({*domain.tags, *domain.inner_tags})) > MOST_TAGS:
+    if tags and (count := len(distinct_tags(domain))) > MOST_TAGS:
         notes.append(f"{MOST_TAGS} of {count:,} tags are marked")
     return Picture(surface, values, QUANTITIES[look.field], span, tuple(notes), ghost, tags)
 

@@ -31,7 +31,7 @@ def map_picture(
     """Values at the nodes, with circles at the `marks` (P, d). A solid is cut through `middle`."""
     drawing = space.drawing(DRAWN_POINTS[space.dim])
     region, places = Region.of(drawing), marks
-    counts = f"drawn coarser: {len(drawing.nodes):,} of {len(values):,} nodes"
+    counts = f"drawn coarser: {len(drawing.nodes):,} of {len(values):,} points"
     notes: tuple[str, ...] = (counts,) if drawing.coarsened else ()
     if space.dim == 2:
         surface = surfaces.flat(region)

@@ -1,6 +1,6 @@
 """What a scene shows: a surface, which is sent once, and the values on it, which change."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BytesIO
 from typing import Literal
 
@@ -33,7 +33,7 @@ class Surface:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """Values at the points of a surface."""
+    """Values at the points of a surface, or with a `partner` two fields side by side."""
 
     surface: Surface
     values: Floats
@@ -44,15 +44,33 @@ class Picture:
     tags: tuple[Tag, ...] = ()
     marks: Floats | None = None  # places to circle on a map or in a solid, (P, 3) in the unit box
     scale: Scale | None = None  # in place of the one that covers `extremes`
+    partner: Floats | None = None  # the second field of a pair: see `side_by_side`
+    headings: tuple[tuple[str, str], ...] = ()  # over each half of a pair, a name and settings
 
     def to_csv(self) -> bytes:
         """The coordinates and the value of every point that is drawn."""
         low, high = self.surface.box
         points = low + self.surface.patch.points[:, : len(low)] * (high - low)
-        header = ",".join([*self.surface.axes, self.quantity]).translate(_ASCII)
+        columns = {self.quantity: self.values}
+        if self.partner is not None:
+            columns[f"{self.quantity} {self.headings[1][0].lower()}"] = self.partner
+        header = ",".join([*self.surface.axes, *columns]).translate(_ASCII)
         file = BytesIO()
-        np.savetxt(file, np.c_[points, self.values], "%.12g", ",", header=header, comments="")
+        rows = np.column_stack([points, *columns.values()])
+        np.savetxt(file, rows, "%.12g", ",", header=header, comments="")
         return file.getvalue()
+
+
+def side_by_side(
+    left: Picture, right: Picture, *headings: tuple[str, str], scale: Scale | None = None
+) -> Picture:
+    """Two pictures of one surface as a pair, which has one camera and one colour bar.
+
+    Each of the two `headings` is a name and a line of settings, in plain text. The default `scale`
+    covers both fields. The notes, tags and marks are those of `left`, and a click reads both.
+    """
+    span = extremes(np.array([*left.extremes, *right.extremes]))
+    return replace(left, extremes=span, scale=scale, partner=right.values, headings=headings)
 
 
 def extremes(*fields: Floats) -> tuple[float, float]:

@@ -16,14 +16,22 @@ _NOISE = 1e-4
 
 @dataclass(frozen=True)
 class Scale:
-    """Both ranges hold zero unless the field is far from it. A diverging map is centred on it."""
+    """A colour map with its `limits`, and the range of `heights` of a graph.
+
+    With `log`, the colours follow the logarithm of the values, and both limits are positive.
+    """
 
     palette: str
     limits: tuple[float, float]
     heights: tuple[float, float]
+    log: bool = False
 
     @classmethod
     def covering(cls, low: float, high: float) -> "Scale":
+        """The linear scale for values from `low` to `high`.
+
+        It holds zero unless the values are far from zero. A diverging map is centred on zero.
+        """
         peak = max(-low, high)
         if min(-low, high) > UNDERSHOOT * peak:
             return cls("diverging", (-peak, peak), (low, high))
@@ -34,5 +42,7 @@ class Scale:
 
     def exceeded(self, low: float, high: float) -> tuple[bool, bool]:
         """Whether values from `low` to `high` go visibly below, and above, the colours."""
+        if self.log:
+            return low < self.limits[0], high > (1 + UNDERSHOOT) * self.limits[1]
         slack = UNDERSHOOT * (self.limits[1] - self.limits[0])
         return low < self.limits[0] - slack, high > self.limits[1] + slack

@@ -1,7 +1,6 @@
 """The named parts of the boundary, and named lines or surfaces inside, for a picture."""
 
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -31,22 +30,35 @@ def has_parts(domain: Shape) -> bool:
     return bool(domain.inner_tags) or not all(mask.all() for mask in domain.tags.values())
 
 
+def distinct_tags(domain: Shape) -> list[str]:
+    """The tags, with one name for each part.
+
+    A mesh file may give a part both a name and a number, of which the name comes first.
+    """
+    names: dict[tuple[bytes, ...], str] = {}
+    for name in {**domain.tags, **domain.inner_tags}:
+        masks = (each.get(name, np.empty(0)) for each in (domain.tags, domain.inner_tags))
+        names.setdefault(tuple(mask.tobytes() for mask in masks), name)
+    return list(names.values())
+
+
 def tags_of(space: Space, region: Region) -> tuple[Tag, ...]:
-    """Those of a plane or solid region."""
+    """The traced parts of a plane or solid region."""
     if not has_parts(space.domain):
         return ()
     return cached(("tags", region.key), lambda: _trace(space, region))
 
 
 def _trace(space: Space, region: Region) -> tuple[Tag, ...]:
-    domain, level = space.domain, space.level + (space.k > 1)
+    # The lines must join points of the drawing, and a side's midpoint is one only for k = 2.
+    domain, level = space.domain, space.level + (space.k == 2)
     most = len(region.points) if region.dim == 2 else _SOLID_POINTS
     while level and domain.unknowns(level, 1, dirichlet=False) > most:
         level -= 1
     mesh = Space(domain, level, 1).mesh
     points, found = region.scaled(mesh.points), []
     tree = KDTree(region.points) if region.dim == 2 else None
-    for name in islice({**domain.tags, **domain.inner_tags}, MOST_TAGS):
+    for name in distinct_tags(domain)[:MOST_TAGS]:
         facets = np.vstack(
             [
                 each[np.repeat(masks[name], len(each) // len(masks[name]))]

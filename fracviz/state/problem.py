@@ -8,7 +8,7 @@ from typing import Any
 import param
 
 import solver_core
-from solver_core import Domain, InputError, Problem
+from solver_core import Domain, InputError, Problem, limits
 from solver_core.domains import BUILT_IN, MAX_LEVEL
 from solver_core.inputs import read_parts
 from solver_core.nodes import RULES
@@ -20,6 +20,8 @@ Vertices = tuple[tuple[float, float], ...]
 HOUSE: Vertices = ((0.1, 0.1), (0.9, 0.1), (0.9, 0.55), (0.5, 0.9), (0.1, 0.55))
 
 _TUNING = ("constant", "finite_elements", "decimate")
+# The controls that are idle while an accuracy is set.
+CHOSEN_BY_ACCURACY = ("k", "level", "refinement", "rule", "tol", *_TUNING)
 
 
 def parameter(option: Option) -> param.Parameter:
@@ -54,6 +56,12 @@ class ProblemOptions(param.Parameterized):
     r = param.Number(0.5, bounds=(0.1, 3), step=0.05, label="Regularity $r$ of $f$")
     k = param.Integer(1, bounds=(1, 3), label="Element order $k$")
     level = param.Integer(BUILT_IN["disc"].default_level, bounds=(0, MAX_LEVEL), label="Mesh level")
+    accuracy = param.Number(
+        None,
+        bounds=(min(limits.DASHBOARD_ACCURACY.values()), 1),
+        label="Accuracy",
+        doc="The relative error to reach. The solver then chooses the mesh and the element order.",
+    )
 
     rule: param.Selector[str] = param.Selector(
         default="paper", objects={name.title(): name for name in RULES}, label="Node rule"
@@ -137,6 +145,9 @@ def arguments(choices: dict[str, Any]) -> dict[str, Any]:
             given[name] = _number_or_text(value) if isinstance(option.default, float) else value
     if "robin" not in kinds(choices["bc"]):
         given.pop("robin", None)
+    if choices["accuracy"] is not None:
+        given = {name: value for name, value in given.items() if name not in CHOSEN_BY_ACCURACY}
+        given["accuracy"] = choices["accuracy"]
     return given
 
 
@@ -151,6 +162,12 @@ def problem_of(**choices: Any) -> Problem:
             f"level = {level} is past the dashboard's limit of "
             f"{most_unknowns(region.dim, k, family, True):,} unknowns for k = {k} in "
             f"{region.dim}D: use level {allowed[-1]} or lower."
+        )
+    least = limits.DASHBOARD_ACCURACY[region.dim]
+    if (choices["accuracy"] or 1) < least:
+        raise InputError(
+            f"In {region.dim}D the dashboard's limit for accuracy is {least:g}, or "
+            f"{100 * least:g}%. The command fracviz solve goes further."
         )
     problem = Problem(region, **arguments(choices))
     problem.check_size(dashboard=True)

@@ -17,9 +17,11 @@ from fracviz.state.random import RandomOptions
 from fracviz.state.study import StudyOptions
 from fracviz.state.time import RUN, Run, TimeOptions, consequences, run_of
 from fracviz.state.views import PLACES, ViewOptions
-from solver_core import Domain, Problem
+from solver_core import Domain, Problem, limits
 from solver_core.domains import BUILT_IN
 from solver_core.inputs import read_parts, write_parts
+
+_TABS_BY_LEVEL = ("time", "random", "study")
 
 
 class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOptions, ProblemOptions):
@@ -28,17 +30,17 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
     @property
     def problem(self) -> Problem:
         """The problem to solve. Cheap enough to ask for on every slider move."""
-        return problem_of(**self._choices())
+        return problem_of(**self._in_force())
 
     @property
     def arguments(self) -> dict[str, Any]:
         """What `solve` takes, beside the domain, to give that problem."""
-        return arguments(self._choices())
+        return arguments(self._in_force())
 
     @property
     def run(self) -> Run:
         """The run of the Time tab."""
-        return run_of(self.region, self.arguments, {name: getattr(self, name) for name in RUN})
+        return run_of(self.region, _by_level(self._choices()), {n: getattr(self, n) for n in RUN})
 
     @property
     def region(self) -> Domain:
@@ -48,8 +50,8 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
     def change(self, **values: Any) -> None:
         """Set values at once, or raise InputError and set none.
 
-        Unless they are given, k and the level move to what the domain allows, and values for
-        parts of the boundary that it does not have are dropped.
+        Unless they are given, k, the level and the accuracy move to what the domain allows, and
+        values for parts of the boundary that it does not have are dropped.
         """
         choices = self._choices() | {name: values[name] for name in PROBLEM if name in values}
         region = region_of(choices["domain"], choices["polygon"], choices["upload"])
@@ -65,10 +67,13 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
                 choices["level"] = _opening_level(choices["domain"], region)
             if allowed := levels(region, choices["k"], choices["bc"], choices["refinement"]):
                 choices["level"] = min(max(choices["level"], allowed[0]), allowed[-1])
+        if "accuracy" not in values and choices["accuracy"]:
+            choices["accuracy"] = max(choices["accuracy"], limits.DASHBOARD_ACCURACY[region.dim])
+        problem_of(**choices | {"accuracy": None})
         problem_of(**choices)
         if any(given[name] != getattr(self, name) for name in RUN if name in given):
             timing = {name: values.get(name, getattr(self, name)) for name in RUN}
-            run_of(region, arguments(choices), timing)
+            run_of(region, _by_level(choices), timing)
         check_step(values.get("lesson", self.lesson), values.get("step", self.step))
         wanted = values | choices
         if "observed" in values:
@@ -80,6 +85,15 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
 
     def _choices(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in PROBLEM}
+
+    def _in_force(self) -> dict[str, Any]:
+        """The values of `PROBLEM`, without the accuracy on a tab that needs a mesh level."""
+        return self._choices() | ({"accuracy": None} if self.tab in _TABS_BY_LEVEL else {})
+
+
+def _by_level(choices: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `solve` with the mesh level in place of any accuracy."""
+    return arguments(choices | {"accuracy": None})
 
 
 def _opening_level(domain: str, region: Domain) -> int:

@@ -41,7 +41,7 @@ class ViewOptions(param.Parameterized):
         0.3,
         bounds=(0.05, 0.95),
         step=0.05,
-        label="Level",
+        label="Threshold",
         doc="The outermost isosurface, as a share of the largest value.",
     )
     volume: param.Selector[str] = param.Selector(
@@ -54,6 +54,7 @@ class ViewOptions(param.Parameterized):
         label="Zoom",
         doc="Each whole step makes the window into the layer ten times narrower.",
     )
+    spots = param.String("", doc="Where to label the values in the view `focus`, as x,y;x,y;…")
     kept = param.String("", doc="Convergence curves to compare with, as s,r,k,rule;s,r,k,rule;…")
     orthogonality = param.Boolean(False, label="Run the check")
     stamp = param.Boolean(

@@ -7,7 +7,9 @@ from fracviz import link
 from fracviz.charts import Chart
 from fracviz.jobs import Job, Partial
 from fracviz.plots import convergence, growth
+from fracviz.plots.error import error_by_accuracy, nodes_by_accuracy
 from fracviz.state import State
+from fracviz.views.accuracy import by_accuracy, with_levels
 from fracviz.views.chart import ChartView
 from fracviz.views.table import TableView
 from solver_core import Convergence, InputError, Problem, limits
@@ -20,7 +22,7 @@ _MOST_KEPT = 5
 
 
 def progress(problem: Problem, level: float) -> float:
-    """The share of the work on all levels that is done after this one."""
+    """The share of the work on all levels that is done once `level` is solved."""
     return float(min(1, 2.0 ** (problem.dim * (level - problem.level))))
 
 
@@ -57,20 +59,25 @@ class ConvergenceView(ChartView):
     title = "Error against mesh size"
 
     def job(self) -> Job:
+        if self.state.problem.accuracy:
+            return by_accuracy(error_by_accuracy, self.state.problem, True)
         return Job(_by_level, convergence.error_against_h, self.state.problem)
 
 
-class ComparisonView(ChartView):
-    """The same plot, with curves that the user keeps."""
+class ComparisonView(ConvergenceView):
+    """The error against the mesh size, beside curves that the user keeps."""
 
-    title = "Error against mesh size"
     actions: ClassVar[dict[str, str]] = {"keep": "Keep curve", "clear": "Clear"}
 
     def job(self) -> Job:
+        if self.state.problem.accuracy:
+            return super().job()
         kept = kept_problems(self.state)
         return Job(_by_level, convergence.error_against_h, self.state.problem, *kept)
 
     def unused(self) -> tuple[str, ...]:
+        if self.state.problem.accuracy:
+            return tuple(self.actions)
         return () if self.state.kept else ("clear",)
 
     def keep(self) -> None:
@@ -87,27 +94,31 @@ class CostView(ChartView):
 
     def job(self) -> Job:
         kept = kept_problems(self.state)
-        return Job(_by_level, convergence.error_against_cost, self.state.problem, *kept)
+        return Job(
+            _by_level, convergence.error_against_cost, with_levels(self.state.problem), *kept
+        )
 
 
 class RatesView(TableView):
     title = "Observed rates"
 
     def job(self) -> Job:
-        return Job(_by_level, convergence.rate_table, self.state.problem)
+        return Job(_by_level, convergence.rate_table, with_levels(self.state.problem))
 
 
 class ErrorSplitView(ChartView):
     title = "Where the error comes from"
 
     def job(self) -> Job:
-        return Job(_by_level, convergence.error_split, self.state.problem)
+        return Job(_by_level, convergence.error_split, with_levels(self.state.problem))
 
 
 class NodeGrowthView(ChartView):
     title = r"Growth of $\tilde M$"
 
     def job(self) -> Job:
+        if self.state.problem.accuracy:
+            return by_accuracy(nodes_by_accuracy, self.state.problem)
         return Job(_growth, growth.node_growth, self.state.problem)
 
 
@@ -115,4 +126,4 @@ class GrowthFitsView(ChartView):
     title = r"Does $\tilde M$ grow like a logarithm?"
 
     def job(self) -> Job:
-        return Job(_growth, growth.growth_fits, self.state.problem)
+        return Job(_growth, growth.growth_fits, with_levels(self.state.problem))

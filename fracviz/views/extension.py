@@ -52,6 +52,7 @@ class ExtensionView(SceneView):
         return Job(extension_shot, state.problem, cuts.aim(state), state.volume == "layers")
 
     def restyle(self) -> None:
+        super().restyle()
         self.scene.locked = self.state.lock
 
     def unused(self) -> tuple[str, ...]:

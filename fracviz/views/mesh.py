@@ -6,12 +6,14 @@ import numpy as np
 
 from fracviz.charts import Axis, Chart, line, points, scientific, step
 from fracviz.jobs import Job, Partial, Unavailable
+from fracviz.plots.error import error_by_accuracy, relative_error
 from fracviz.plots.families import across_the_layer, error_by_family
 from fracviz.plots.words import counted, describe, place
 from fracviz.scene.picture import Picture, extremes
 from fracviz.scene.scale import Scale
 from fracviz.scene.window import Window, window
 from fracviz.state import State
+from fracviz.views.accuracy import by_accuracy
 from fracviz.views.chart import ChartView
 from fracviz.views.convergence import progress
 from fracviz.views.scene import SceneView, Shot, tag
@@ -19,7 +21,6 @@ from fracviz.views.solved import solved
 from solver_core import Problem, Solution
 from solver_core.analysis import compare_families, in_each_family, steepest_place
 from solver_core.fem import Space
-from solver_core.problems.poisson import System, estimate_error
 from solver_core.support import Floats, Indices, cached
 
 # The colours of the indicators span so many powers of ten.
@@ -27,33 +28,33 @@ _DECADES = 3
 
 
 def indicator_shot(problem: Problem) -> Shot:
-    system = System.of(problem)
-    space, focus = system.matrices.space, steepest_place(system.matrices)
+    """The mesh, with each cell coloured by its indicator, or by its thickness if there is none."""
+    space, focus = problem.space, steepest_place(problem.matrices())
     origin, seen = np.r_[0, 0, focus[2:]], None
     if problem.dim > 1:
         box = np.array([space.points.min(axis=0), space.points.max(axis=0)])[:, :2]
-        seen = _window(space, origin, box, ("x₁", "x₂"), "lower the level")
+        seen = _window(space, origin, box, ("x₁", "x₂"), "ask for a coarser mesh")
     solution = solved(problem)
-    found = estimate_error(system, problem.s, solution.power, solution.energy)
-    if found.indicators is None or found.value is None:
-        raise Unavailable(f"The estimate does not apply: {found.reason}.")
-    if not found.indicators.any():
-        raise Unavailable("This mesh leaves no error to estimate.")
-
-    squares = np.sort(found.indicators**2)[::-1].cumsum()
-    worst = 1 + np.searchsorted(squares, squares[-1] / 2)
-    data = ", with the boundary data's part of $u$ measured in $L^2$" if problem.g else ""
-    caption = (
-        f"The relative error is estimated at {scientific(found.value, 2)}{data}. Half the sum of "
-        rf"$\eta^2$ lies in {worst:,} of the {counted(len(squares), 'cell')}."
-    )
+    indicators, error = solution.indicators, relative_error(solution)
+    caption, count = f"The relative error is {error}. ", counted(len(space.mesh.cells), "cell")
+    if indicators is not None and error.value:
+        squares = np.sort(indicators**2)[::-1].cumsum()
+        worst = 1 + np.searchsorted(squares, squares[-1] / 2)
+        caption += rf"Half the sum of $\eta^2$ lies in {worst:,} of the {count}."
+        if problem.g:
+            caption += " The boundary data's part of $u$ is measured in $L^2$."
+        shown, name, label = indicators, "η", r"indicator $\eta$"
+    else:
+        caption += f"With no indicators to show, the picture gives the thickness of the {count}."
+        shown = _heights(space, np.arange(len(space.mesh.cells)))
+        name = label = "thickness"
     if seen is None:
-        return Shot(problem, _indicator_chart(problem, space, found.indicators), caption)
-    top = float(np.ceil(2 * np.log10(found.indicators.max())) / 2)
+        return Shot(problem, _cell_chart(problem, space, shown, label), caption)
+    top = float(np.ceil(2 * np.log10(shown.max())) / 2)
     span = top - _DECADES, top
-    values = np.log10(found.indicators[seen.cells].clip(min=10 ** span[0]))
+    values = np.log10(shown[seen.cells].clip(min=10 ** span[0]))
     scale, notes = Scale("sequential", span, span), _notes(seen, origin)
-    picture = Picture(seen.surface, values, "log₁₀ η", span, notes, scale=scale)
+    picture = Picture(seen.surface, values, f"log₁₀ {name}", span, notes, scale=scale)
     return Shot(problem, picture, caption, tag=f"{tag(problem)} {problem.refinement}")
 
 
@@ -102,12 +103,12 @@ def _heights(space: Space, cells: Indices) -> Floats:
     return 1 / np.linalg.norm(slopes, axis=1).max(axis=1)
 
 
-def _indicator_chart(problem: Problem, space: Space, indicators: Floats) -> Chart:
+def _cell_chart(problem: Problem, space: Space, values: Floats, label: str) -> Chart:
     ends = np.sort(space.mesh.points[space.mesh.cells, 0], axis=1)
     order = np.argsort(ends[:, 0])
-    x, y = np.r_[ends[order, 0], ends.max()], indicators[np.r_[order, order[-1]]]
-    series = step(x, y, "", "fem"), points(ends.mean(axis=1), indicators, "cells", "fem")
-    return Chart(Axis("$x$"), Axis(r"indicator $\eta$", log=True), series, "", describe(problem))
+    x, y = np.r_[ends[order, 0], ends.max()], values[np.r_[order, order[-1]]]
+    series = step(x, y, "", "fem"), points(ends.mean(axis=1), values, "cells", "fem")
+    return Chart(Axis("$x$"), Axis(label, log=True), series, "", describe(problem))
 
 
 def _layer_chart(solution: Solution, focus: float, span: Floats) -> tuple[Chart, Indices]:
@@ -131,7 +132,8 @@ def _compared(problem: Problem) -> Iterator[Partial]:
 
 
 def _profiles(problem: Problem) -> Chart:
-    solutions = {name: solved(each) for name, each in in_each_family(problem).items()}
+    problems = {"adaptive": problem} if problem.accuracy else in_each_family(problem)
+    solutions = {name: solved(each) for name, each in problems.items()}
     return across_the_layer(solutions, problem.refinement)
 
 
@@ -142,12 +144,15 @@ class _CellView(SceneView):
 
 
 class IndicatorsView(_CellView):
-    title = r"Cells and their indicators $\eta$"
+    title = r"The mesh, and its error indicators $\eta$"
     controls = ("refinement",)
     live = False
 
     def job(self) -> Job:
         return Job(indicator_shot, self.state.problem)
+
+    def unused(self) -> tuple[str, ...]:
+        return self.controls if self.state.accuracy else ()
 
 
 class LayerView(_CellView):
@@ -163,6 +168,8 @@ class FamiliesView(ChartView):
     title = "Error against unknowns"
 
     def job(self) -> Job:
+        if self.state.problem.accuracy:
+            return by_accuracy(error_by_accuracy, self.state.problem)
         return Job(_compared, self.state.problem)
 
 

@@ -26,6 +26,8 @@ def pinned_problem(state: State) -> Problem | None:
 def differences(pinned: Problem, current: Problem) -> str:
     """How the pinned problem differs from the current one, for a caption."""
     labels = {"s": "$s$ =", "r": "$r$ =", "k": "$k$ =", "level": "level"}
+    if pinned.accuracy or current.accuracy:  # which chooses k and the mesh
+        labels = {name: labels[name] for name in "sr"}
     changed = {name: getattr(pinned, name) for name in labels}
     parts = [f"{labels[n]} {v:g}" for n, v in changed.items() if v != getattr(current, n)]
     if any(

@@ -1,4 +1,4 @@
-"""Ways out of a problem that has no solution, or only zero, for a card to offer as buttons."""
+"""Settings that a card offers as buttons when its view has nothing to show."""
 
 from typing import Any
 
@@ -24,8 +24,17 @@ class OnlyAMean(Unavailable):
         )
 
 
+class NoLevels(Unavailable):
+    """A view compares mesh levels, but an accuracy has chosen the mesh."""
+
+    def __init__(self) -> None:
+        super().__init__("This view compares mesh levels, and an accuracy gives only one mesh.")
+
+
 def ways_out(error: BaseException, state: State) -> dict[str, Any]:
     """A notice's `text` and its `offers`, each a label and the settings that it makes, if any."""
+    if isinstance(error, NoLevels):
+        return {"offers": [{"label": "Go back to levels", "set": {"accuracy": ""}}]}
     if isinstance(error, OnlyAMean):
         return {"text": str(error), "offers": [_SLOPE, _REACTION]}
     if not isinstance(error, MeanError):

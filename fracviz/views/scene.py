@@ -47,6 +47,9 @@ class SceneView(ChartView):
     def __panel__(self) -> Scene:
         return self.scene
 
+    def restyle(self) -> None:
+        self.scene.spots = [list(spot) for spot in self.spots()]
+
     def draw(self, result: Shot) -> None:
         self.shot = result
         if isinstance(result.content, Chart):

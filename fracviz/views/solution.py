@@ -76,6 +76,7 @@ class SolutionView(SceneView):
         return self._job("u", None, mark_nodes=False)
 
     def restyle(self) -> None:
+        super().restyle()
         self.scene.tagged = self.state.tags
 
     def tapped(self, x: float, y: float) -> None:

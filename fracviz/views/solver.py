@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from fracviz.charts import Chart
 from fracviz.jobs import Job, Partial
 from fracviz.plots import solver
+from fracviz.views.accuracy import with_levels
 from fracviz.views.chart import ChartView
 from fracviz.views.convergence import progress
 from fracviz.views.solved import SolutionChartView, solved_in_full
@@ -40,7 +41,9 @@ class IterationsByLevelView(ChartView):
     title = "Iterations by level"
 
     def job(self) -> Job:
-        return Job(_by_level, solver.iterations_by_level, solved_in_full, self.state.problem)
+        return Job(
+            _by_level, solver.iterations_by_level, solved_in_full, with_levels(self.state.problem)
+        )
 
 
 class ResidualsView(SolutionChartView):
@@ -53,7 +56,7 @@ class TimingsView(ChartView):
     title = "Time against size"
 
     def job(self) -> Job:
-        return Job(_by_level, solver.timings, _solve_afresh, self.state.problem)
+        return Job(_by_level, solver.timings, _solve_afresh, with_levels(self.state.problem))
 
 
 class ShiftsView(SolutionChartView):

@@ -8,7 +8,7 @@ import numpy as np
 
 from fracviz.charts import scientific
 from fracviz.jobs import Job
-from fracviz.plots.convergence import known_errors
+from fracviz.plots.error import is_exact, relative_error
 from fracviz.plots.exact import exact_rates
 from fracviz.plots.words import fixed
 from fracviz.state import State
@@ -23,38 +23,48 @@ from solver_core.shifted import compiling
 FIGURES = {
     "n": ("unknowns $n$", "Finite element unknowns"),
     "M": ("modes $M$", "Eigenvalues that the paper's rule asks for, before decimation"),
-    "M_tilde": (r"nodes $\tilde M$", "Nodes in use: each costs one shifted solve"),
+    "M_tilde": (
+        r"nodes $\tilde M$",
+        "Approximate eigenvalues in use: each costs one solve",
+    ),
     "iterations": (
         "iterations",
         "Mean CG iterations per shifted solve, by multigrid unless factored",
     ),
+    "k": ("order $k$", "The element order that the solver chose for this accuracy"),
     "error": (
-        "error",
-        "Error of the extension in the energy norm: exact, or with ≈ estimated from three levels",
+        "relative error",
+        "The error in the energy norm, as a share of the solution's own norm. It is exact for the "
+        "paper's problems, and otherwise estimated.",
     ),
     "l2_error": ("$L^2$ error", "‖u − u_h‖ in L², against the exact solution that you gave"),
-    "max_error": ("largest error", "The largest |u − u_h| at the nodes and quadrature points"),
-    "seconds": ("time", "Time of the shifted solves. PyAMG stands in while faster kernels load."),
+    "max_error": (
+        "largest error",
+        "The largest |u − u_h| at the mesh and quadrature points",
+    ),
+    "seconds": (
+        "solve time",
+        "Of the shifted solves. PyAMG stands in while faster kernels load.",
+    ),
 }
 _DISTANCES = ("l2_error", "max_error")
-_WITHOUT_DATA = (
-    "The error here leaves out the part of u that the boundary data bring. The Mesh tab counts it."
-)
+_EXTRAPOLATED = "The error is extrapolated from the last three levels instead."
 
 
 def summary(problem: Problem) -> Iterator[dict[str, Any]]:
     """The figures and notes of a full solve, since the reduced basis has no iterations to count.
 
-    What takes other levels, an estimate of the error or a rate, follows the other figures.
+    An estimate of the error, and the rates against a given exact solution, follow the others.
     """
     solution = solved_in_full(problem)
-    seconds, error, modes = solution.solve_seconds, solution.error, solution.M
+    seconds, modes = solution.solve_seconds, solution.M
     figures = {
         "n": f"{solution.n:,}",
-        "M": "–" if modes is None else f"{modes:,}" if modes < 1e7 else scientific(modes),
+        "M": "" if modes is None else f"{modes:,}" if modes < 1e7 else scientific(modes),
         "M_tilde": str(solution.M_tilde),
         "iterations": f"{solution.iterations:.1f}" if solution.residuals else "–",
-        "error": "round-off" if error is None else scientific(error, digits=4),
+        "k": str(problem.k) if problem.accuracy else "",
+        "error": "estimating…",
         "seconds": f"{seconds:.1f} s" if seconds >= 1 else f"{max(1000 * seconds, 1):.0f} ms",
     }
     for name, distance in zip(_DISTANCES, solution.distances or (), strict=False):
@@ -63,30 +73,24 @@ def summary(problem: Problem) -> Iterator[dict[str, Any]]:
         figures["iterations"] += " (factored)"
     if solution.solver == "pyamg":
         figures["seconds"] += " (PyAMG)"
-    notes = list(solution.notes)
-    unknown = problem.domain.exact is None or problem.equation_departure
-    # An estimate, or errors against the user's own solution, replace the note that none is exact.
-    others = [note for note in notes if note not in exact_error(problem, solution.energy)[1]]
-    if unknown and problem.exact:
-        figures["error"], notes = "", others
-    estimated = unknown and not problem.exact
-    estimate, rates = np.nan, {}
-    for result in _levels(problem) if estimated or problem.exact else ():
-        yield {"figures": figures | ({"error": "estimating…"} if estimated else {}), "notes": notes}
+
+    def told(*more: str) -> dict[str, Any]:
+        # The figure itself says whether the error is exact.
+        needless = exact_error(problem, solution.energy)[1]
+        notes = [note for note in solution.notes if note not in needless]
+        return {"figures": dict(figures), "notes": [*notes, *more]}
+
+    if not is_exact(problem):
+        yield told()
+    error = relative_error(solution)
+    figures["error"], rates = str(error), {}
+    for result in _levels(problem) if problem.exact else ():
+        yield told()
         for own in np.flatnonzero(result.levels == problem.level):
-            estimate = known_errors(result)[own]
-            if problem.exact:
-                rates = dict(zip(_DISTANCES, np.array(exact_rates(result))[:, own], strict=True))
+            rates = dict(zip(_DISTANCES, np.array(exact_rates(result))[:, own], strict=True))
     for name, rate in rates.items():
         figures[name] += f" (rate {fixed(rate)})" if np.isfinite(rate) else ""
-    if estimated:
-        figures["error"] = "no estimate"
-        if np.isfinite(estimate):
-            figures["error"] = f"≈ {scientific(estimate, digits=2)}"
-            notes = others
-        if problem.g:
-            notes = [*notes, _WITHOUT_DATA]
-    yield {"figures": figures, "notes": notes}
+    yield told(*[_EXTRAPOLATED] * error.extrapolated)
 
 
 def _levels(problem: Problem) -> Iterator[Convergence]:

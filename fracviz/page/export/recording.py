@@ -123,8 +123,7 @@ def _scene(scene: Scene, packer: Packer) -> dict[str, Any]:
     values = {name: getattr(scene, name) for name in (*_SCENE, "visible")}
     if scene.frame:
         values["geometry"] = scene.geometry | {"id": 0}
-        values["frame"] = scene.frame | {
-            "geometry": 0,
-            "values": packer.field(scene.frame["values"]),
-        }
+        fields = {name: scene.frame[name] for name in ("values", "partner")}
+        packed = {name: packer.field(each) for name, each in fields.items() if each is not None}
+        values["frame"] = scene.frame | packed | {"geometry": 0}
     return values

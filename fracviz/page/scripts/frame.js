@@ -16,7 +16,7 @@ export function bindFrame() {
   tabs.forEach((tab, index) => {
     tab.onclick = () => {
       if (tab.dataset.tab != value("tab")) beginEntry()
-      set({tab: tab.dataset.tab, focus: ""})
+      set({tab: tab.dataset.tab, focus: "", ...(value("spots") && {spots: ""})})
     }
     tab.onkeydown = ({key}) => {
       const step = {ArrowLeft: -1, ArrowRight: 1, Home: -index, End: -index - 1}[key]

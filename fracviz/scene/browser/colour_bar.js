@@ -1,7 +1,7 @@
 // The colour bar: at the right of a wide view, and below a tall one.
 
 import { polyline, svg, textWidth } from "fracviz/scene/svg.js";
-import { ticks } from "fracviz/scene/ticks.js";
+import { decades, ticks } from "fracviz/scene/ticks.js";
 
 // The room that the bar takes at the right and at the bottom. One of them is zero.
 export function barRoom([width, height], em) {
@@ -31,7 +31,7 @@ export function drawColourBar(frame, colours, [width, height], level, em) {
     return ["path", { class: "beyond", d: shown ? polyline(corners) : "", fill }];
   };
 
-  const { marks } = ticks(...frame.limits, Math.min(8, length / ((level ? 3.6 : 2) * em)));
+  const { marks } = (frame.log ? decades : ticks)(...frame.limits, Math.min(8, length / ((level ? 3.6 : 2) * em)));
   const dashes = marks.map(({ at }) => polyline([0, 0.3 * em].map((out) => place(at * length, thick + out))));
   const title = level
     ? place(-titleWidth / 2 - 1.3 * em, thick / 2)

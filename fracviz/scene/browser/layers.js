@@ -49,7 +49,7 @@ export function buildLayers(geometry, frame, withMesh) {
     const x = normals[3 * i], y = normals[3 * i + 1], z = normals[3 * i + 2];
     const lit = (x * LIGHT[0] + y * LIGHT[1] + z * LIGHT[2]) / (Math.sqrt(x * x + y * y + z * z) || 1);
     const light = Math.min(1, geometry.kind === "graph" ? Math.max(0, lit) : Math.abs(lit));
-    colours[2 * i] = (values[i] - low) / (high - low);
+    colours[2 * i] = frame.log ? Math.log(Math.max(values[i], low) / low) / Math.log(high / low) : (values[i] - low) / (high - low);
     colours[2 * i + 1] = shadeRow(1 - geometry.relief * (1 - light));
   }
   const lines = (cells, row) => ({

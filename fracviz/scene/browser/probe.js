@@ -47,3 +47,22 @@ export function drawProbe(probe, geometry, frame, positions, projection, width, 
     ["text", { class: "reading", x: middle, y: level }, text],
   ];
 }
+
+// The values at given coordinates of a plane picture. A spot that is off the picture is left out.
+export function drawSpots(spots, geometry, frame, positions, projection, em) {
+  const mesh = { positions: geometry.points, cells: geometry.triangles };
+  const fromAbove = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]];
+  return spots.filter((spot) => spot.length === 2 && geometry.ranges.length === 2).flatMap((spot) => {
+    const found = pick(mesh, fromAbove, ...geometry.ranges.map(([low, high], axis) => (spot[axis] - low) / (high - low)));
+    if (!found) return [];
+    const [x, y] = projection.project([0, 1, 2].map((axis) => interpolate(found, positions, 3, axis)));
+    const text = formatNumber(interpolate(found, frame.values), 2);
+    const half = textWidth(text, em) / 2 + 0.45 * em;
+    const level = y - 1.4 * em;
+    return [
+      ["circle", { class: "marker", cx: x, cy: y, r: 0.22 * em }],
+      ["rect", { class: "bubble", x: x - half, y: level - 0.75 * em, width: 2 * half, height: 1.5 * em, rx: 5 }],
+      ["text", { class: "spot", x, y: level }, text],
+    ];
+  });
+}

@@ -61,10 +61,10 @@ export function render({ model, data }) {
     if (!geometry.id || frame.geometry !== geometry.id) return;
     above.hidden = isFlat(geometry);
     element.dataset.kind = geometry.kind;
-    element.ariaLabel = `Picture of ${frame.quantity}. ${above.hidden ? "" : "Arrow keys turn it, "}+ and − zoom, Home resets.`;
-    stage.show(geometry, frame, model.ghost, model.mesh, model.tagged ? geometry.tags : []);
+    element.ariaLabel = `Picture of ${frame.quantity}${frame.headings.map((lines) => `; ${lines.join(", ")}`).join("")}. ${above.hidden ? "" : "Arrow keys turn it, "}+ and − zoom, Home resets.`;
+    stage.show(geometry, frame, model.ghost, model.mesh, model.tagged ? geometry.tags : [], model.spots);
   };
-  model.on(["geometry", "frame", "ghost", "mesh", "tagged"], update);
+  model.on(["geometry", "frame", "ghost", "mesh", "tagged", "spots"], update);
   update();
   // A view that acts on a click takes the probe away.
   model.on("probe", () => model.probe.length || stage.dropProbe());

@@ -24,14 +24,14 @@ function styledChildren(sheet) {
   return copy.children;
 }
 
-// One SVG element. The canvas must be freshly painted, since WebGL clears it once it is shown.
-export function snapshot(behind, canvas, front, picture, [width, height], background) {
+// One SVG element. `images` holds the attributes of each pane's painted picture.
+export function snapshot(behind, images, front, [width, height], background) {
   return svg(
     "svg",
     { width, height, viewBox: `0 0 ${width} ${height}` },
     svg("rect", { width, height, fill: background }),
     ...styledChildren(behind),
-    svg("image", { width: picture[0], height: picture[1], href: canvas.toDataURL("image/png") }),
+    ...images.map((attributes) => svg("image", attributes)),
     ...styledChildren(front),
   );
 }

@@ -1,16 +1,12 @@
-// The picture between its two sheets of SVG, redrawn at most once in an animation frame.
+// A picture, or a pair of them, with one camera and one colour bar. It is redrawn at most once in
+// an animation frame.
 
-import { NOTE_SPACING, drawGhost, drawMarks, drawNotes, noteLines } from "fracviz/scene/annotations.js";
-import { drawAxes } from "fracviz/scene/axes.js";
-import { CanvasPainter } from "fracviz/scene/canvas_painter.js";
+import { NOTE_SPACING, drawNotes, noteLines } from "fracviz/scene/annotations.js";
 import { barRoom, drawColourBar, gradientStops } from "fracviz/scene/colour_bar.js";
-import { buildLayers } from "fracviz/scene/layers.js";
-import { paletteImage } from "fracviz/scene/palette.js";
-import { drawProbe, pick, probeCoordinates } from "fracviz/scene/probe.js";
+import { Pane } from "fracviz/scene/pane.js";
+import { probeCoordinates } from "fracviz/scene/probe.js";
 import { exportDensity, snapshot } from "fracviz/scene/snapshot.js";
-import { fill, svg } from "fracviz/scene/svg.js";
-import { drawTags } from "fracviz/scene/tags.js";
-import { VtkPainter } from "fracviz/scene/vtk_painter.js";
+import { fill, svg, textWidth } from "fracviz/scene/svg.js";
 
 // While anything moves the picture has one sample a pixel. This long after, it gets four.
 const SETTLE_MS = 400;
@@ -19,11 +15,12 @@ export class Stage {
   pixels = [0, 0];
   probe = null;
   frames = 0;
+  panes = [];
 
   constructor(element, camera, palettes) {
     Object.assign(this, { element, camera, palettes });
     this.groups = Object.fromEntries(
-      ["ghost", "marks", "tags", "labels", "bar", "notes", "probe", "parameters"].map((name) => [name, svg("g")]),
+      ["headings", "bar", "notes", "parameters"].map((name) => [name, svg("g")]),
     );
     this.ramp = svg("linearGradient", { id: "ramp" });
     this.behind = svg("svg");
@@ -31,9 +28,10 @@ export class Stage {
     element.append(this.behind, this.front);
   }
 
-  show(geometry, frame, ghost, withMesh, tags) {
+  show(geometry, frame, ghost, withMesh, tags, spots) {
     if (geometry !== this.geometry) this.probe = null;
-    Object.assign(this, { geometry, frame, ghost, withMesh, tags, layers: null });
+    Object.assign(this, { geometry, frame, ghost, withMesh, tags, spots });
+    for (const pane of this.panes) pane.layers = null;
     this.request();
   }
 
@@ -54,66 +52,47 @@ export class Stage {
       this.pending = null;
       if (this.frame && this.pixels.every((length) => length >= 1)) this.draw();
     }
-    return Boolean(this.layers);
-  }
-
-  usePainter(painter) {
-    this.painter?.release();
-    this.painter?.canvas.remove();
-    this.behind.after(painter.canvas);
-    Object.assign(this, { painter, palette: null, layers: null });
+    return Boolean(this.panes[0]?.layers);
   }
 
   draw() {
-    if (!this.painter) {
-      const withoutWebGL = () => {
-        this.usePainter(new CanvasPainter());
-        this.request();
-      };
-      this.usePainter(VtkPainter.create(withoutWebGL) ?? new CanvasPainter());
-    }
-    const { geometry, frame, painter, em, groups } = this;
+    const { geometry, frame, em, groups, panes } = this;
+    const fields = frame.partner ? [frame.values, frame.partner] : [frame.values];
+    while (panes.length < fields.length) panes.push(new Pane(this));
+    while (panes.length > fields.length) panes.pop().release();
     const colours = this.palettes[frame.palette];
-    if (this.palette !== frame.palette) {
-      this.palette = frame.palette;
-      painter.setPalette(paletteImage(colours));
-      this.ramp.replaceChildren(...gradientStops(colours));
-    }
-    if (!this.layers) {
-      this.layers = buildLayers(geometry, frame, this.withMesh);
-      painter.setLayers(this.layers);
-    }
+    if (this.palette !== frame.palette) this.ramp.replaceChildren(...gradientStops(colours));
+    this.palette = frame.palette;
 
     const [width, height] = this.pixels;
+    const paired = fields.length > 1;
     const notes = noteLines(frame.notes, width, em);
     const aboveNotes = height - notes.length * NOTE_SPACING * em;
-    const [beside, below] = barRoom(this.pixels, em);
+    const [beside, below] = barRoom([width / fields.length, height], em);
+    const share = (width - beside) / fields.length;
     // A small map would have to give half its room to axes.
-    const bare = geometry.kind === "map" && Math.min(width, height) < 22 * em;
-    const [left, right] = bare ? [2.1, 0.6] : geometry.kind === "map" ? [5.7, 1] : [4.6, 2];
+    const bare = geometry.kind === "map" && Math.min(width / fields.length, height) < (paired ? 40 : 22) * em;
+    const [left, right] = bare ? [paired ? 0.6 : 2.1, 0.6] : geometry.kind === "map" ? [5.7, 1] : [4.6, 2];
+    const top = (paired ? 3.4 : 0.7) * em;
     const area = {
       bare,
       left: left * em,
-      top: 0.7 * em,
-      width: Math.max(em, width - beside - (left + right) * em),
-      height: Math.max(em, aboveNotes - below - 1.2 * em),
+      top,
+      width: Math.max(em, share - (left + right) * em),
+      height: Math.max(em, aboveNotes - below - top - 0.5 * em),
     };
-    const projection = (this.projection = this.camera.projection(geometry, area, em));
-    this.paint(1);
-
-    const ranges = [...geometry.ranges, frame.heights];
-    const titles = [...geometry.axes, frame.quantity];
-    const axes = bare ? { behind: [], labels: [], taken: [] } : drawAxes(projection, ranges, titles, em);
-    const { positions } = this.layers[0];
-    fill(this.behind, axes.behind);
-    fill(groups.labels, axes.labels);
-    fill(groups.ghost, drawGhost(this.ghost, frame.heights, projection));
-    fill(groups.marks, drawMarks(frame.marks, projection, em));
-    const room = [width - beside, aboveNotes - below];
-    fill(groups.tags, drawTags(this.tags, positions, projection, axes.taken, room, em));
+    const projection = this.camera.projection(geometry, area, em);
+    fields.forEach((values, i) => {
+      const box = { x: Math.round(i * share), y: 0, width: paired ? Math.round(share) : width, height };
+      panes[i].draw({ ...frame, values }, box, projection, bare, [share, aboveNotes - below]);
+    });
+    // Each heading has a name, and under it the settings, in type that fits the pane.
+    fill(groups.headings, frame.headings.flatMap((lines, i) => lines.map((line, row) => {
+      const style = `font-size: ${Math.min(row ? 1 : 1.15, share / textWidth(line, em))}em`;
+      return ["text", { class: row ? "settings" : "heading", x: (i + 0.5) * share, y: (0.9 + 1.35 * row) * em, style }, line];
+    })));
     fill(groups.bar, drawColourBar(frame, colours, [width, aboveNotes], below > 0, em));
     fill(groups.notes, drawNotes(notes, height, em));
-    fill(groups.probe, this.probe ? drawProbe(this.probe, geometry, frame, positions, projection, width, em) : []);
 
     Object.assign(this.element.dataset, {
       frames: ++this.frames,
@@ -121,23 +100,18 @@ export class Stage {
       geometry: geometry.id,
       limits: frame.limits.join(" "),
       camera: JSON.stringify(this.camera),
-      painter: painter.name,
+      painter: panes[0].painter.name,
       settled: false,
     });
     this.settling = setTimeout(() => {
-      this.paint(Math.max(2, Math.min(3, devicePixelRatio)));
+      for (const pane of panes) pane.paint(Math.max(2, Math.min(3, devicePixelRatio)));
       this.element.dataset.settled = true;
     }, SETTLE_MS);
   }
 
-  paint(density) {
-    this.painter.paint(this.projection, this.geometry.size, this.pixels, density);
-    return this.painter.canvas;
-  }
-
   // Put the probe at a pixel, and give its coordinates: none if the pixel is off the picture.
   probeAt(x, y) {
-    this.probe = this.catchUp() ? pick(this.layers[0], this.projection.rows, x, y) : null;
+    this.probe = (this.catchUp() && this.panes.map((pane) => pane.pick(x, y)).find(Boolean)) || null;
     this.request();
     return this.probe ? probeCoordinates(this.probe, this.geometry) : [];
   }
@@ -155,7 +129,8 @@ export class Stage {
     const lines = noteLines([parameters], width, this.em);
     const size = [width, height + (lines.length && Math.ceil((lines.length * NOTE_SPACING + 0.4) * this.em))];
     fill(this.groups.parameters, drawNotes(lines, size[1], this.em));
-    const drawing = snapshot(this.behind, this.paint(exportDensity(width)), this.front, this.pixels, size, background);
+    const images = this.panes.map((pane) => ({ ...pane.box, href: pane.paint(exportDensity(width)).toDataURL("image/png") }));
+    const drawing = snapshot(this.behind, images, this.front, size, background);
     fill(this.groups.parameters, []);
     return drawing;
   }
@@ -163,6 +138,6 @@ export class Stage {
   release() {
     cancelAnimationFrame(this.pending);
     clearTimeout(this.settling);
-    this.painter?.release();
+    for (const pane of this.panes) pane.release();
   }
 }

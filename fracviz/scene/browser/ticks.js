@@ -23,6 +23,16 @@ export function ticks(low, high, count) {
   return { marks, offset: base * step };
 }
 
+// The powers of ten on a logarithmic scale, in the form that `ticks` gives.
+export function decades(low, high) {
+  const [first, last] = [low, high].map(Math.log10);
+  const marks = [];
+  for (let power = Math.ceil(first); power <= last; power++) {
+    marks.push({ at: (power - first) / (last - first), text: formatNumber(10 ** power) });
+  }
+  return { marks };
+}
+
 export function offsetTitle(title, offset) {
   if (offset === 0) return title;
   return `${title} ${offset > 0 ? "−" : "+"} ${formatNumber(Math.abs(offset), 13)}`;

@@ -54,7 +54,7 @@ class Setting:
             fitting = sum(size <= most for size in sizes)
             way = f"level {fitting - 1} or lower" if fitting else "a coarser mesh"
             raise Unavailable(
-                f"A random field may have {most:,} nodes here, not {sizes[-1]:,}: use {way}, or "
+                f"A random field may have {most:,} points here, not {sizes[-1]:,}: use {way}, or "
                 "the command fracviz sample."
             )
         return Job(function, self, *more, size=sizes[-1], keep=keep)

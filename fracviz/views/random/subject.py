@@ -19,7 +19,7 @@ from solver_core.problems.matern import Absorbing, save
 from solver_core.support import unknown
 
 FIGURES = {
-    "nodes": ("nodes", "Nodes of the mesh, at which the field has its values"),
+    "nodes": ("mesh points", "The points of the mesh, at which the field has its values"),
     "reach": ("range", "The range in the domain's own unit of length"),
     "power": ("order $s$", "The power of the operator that gives this smoothness"),
     "kappa": (r"$\kappa$", "The coefficient that gives this range"),

@@ -41,6 +41,7 @@ class Rows:
 def load(state: State, row: Row) -> None:
     """Set the sliders to a row's case, or raise InputError and change nothing."""
     values: dict[str, Any] = {name: State.param[name].default for name in (*_SETTINGS, *_TUNING)}
+    values["accuracy"] = None
     for name in _SETTINGS:
         if row.get(name) is not None and (name, row[name]) != ("rule", "tolerance"):
             values[name] = link.from_text(name, link.to_text(row[name]))

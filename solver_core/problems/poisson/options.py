@@ -95,12 +95,12 @@ class Options:
         choices=KINDS, read=Boundary.of,
     )
     kappa: Field | float = option(
-        0.0, "formula", Stage.BASIS, r"Reaction $\kappa$",
+        0.0, "formula", Stage.BASIS, r"Screening $\kappa$",
         "κ of the operator κ² − ∇·a∇: a number or a formula, 0 or more",
         read=reaction,
     )
     a: Field | Tensor | float = option(
-        1.0, "formula", Stage.MATRICES, "Diffusion $a$",
+        1.0, "formula", Stage.MATRICES, "Conductivity $a$",
         "a positive number or formula, or a tensor such as [[1, 0], [0, 100]]",
         read=diffusion,
     )
@@ -134,7 +134,7 @@ class Options:
         None, "number", Stage.BASIS, "Accuracy",
         f"the relative error to reach, from {_LEAST_ACCURACY:g}: chooses the mesh, starting from "
         "the level if one is given, the tolerance and, unless it is given, k",
-        read=_accuracy, figures=("estimate",), in_dashboard=False,
+        read=_accuracy, figures=("estimate",),
     )
     estimate: bool = option(
         False, "flag", Stage.REPORT, "Estimate the error",
