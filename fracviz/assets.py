@@ -1,6 +1,8 @@
 """The package's scripts and styles, in forms that need no route, no network and no build step."""
 
 import base64
+import re
+from graphlib import TopologicalSorter
 from importlib.resources import files
 from typing import Literal
 
@@ -10,6 +12,8 @@ _FOLDERS = {
     "fracviz/scene": "scene/browser",
     "fracviz/export": "page/export/scripts",
 }
+_IMPORT = re.compile(r'^import (\{[^}]*\}) from "(.+)";?$', re.MULTILINE)
+_EXPORT = re.compile(r"^export ((?:async function|function|const|class) (\w+))", re.MULTILINE)
 
 
 def sources(folder: str, suffix: str) -> dict[str, str]:
@@ -28,10 +32,34 @@ def sources(folder: str, suffix: str) -> dict[str, str]:
 def import_map(*prefixes: str) -> dict[Literal["imports", "scopes"], dict[str, str]]:
     """An import map that holds the modules of these prefixes themselves, as data URLs."""
     imports = {
-        f"{prefix}/{name}": "data:text/javascript;base64,"
+        name: "data:text/javascript;base64,"
         # The comment names the module in stack traces.
-        + base64.b64encode(f"{text}//# sourceURL={prefix}/{name}\n".encode()).decode()
+        + base64.b64encode(f"{text}//# sourceURL={name}\n".encode()).decode()
+        for name, text in _modules(*prefixes).items()
+    }
+    return {"imports": imports}
+
+
+def bundle() -> str:
+    """All modules as one script, which defines `modules`: their exports, by their names.
+
+    It can stand inline in a page whose content security policy forbids scripts from data URLs.
+    The modules may use only `import {a, b} from "name"`, and export only functions, classes and
+    constants.
+    """
+    texts = _modules(*_FOLDERS)
+    needs = {name: [used for _, used in _IMPORT.findall(text)] for name, text in texts.items()}
+    parts = ["const modules = {};"]
+    for name in TopologicalSorter(needs).static_order():
+        exports = ", ".join(exported for _, exported in _EXPORT.findall(texts[name]))
+        body = _EXPORT.sub(r"\1", _IMPORT.sub(r'const \1 = modules["\2"];', texts[name]))
+        parts.append(f'modules["{name}"] = (() => {{\n{body}return {{{exports}}};\n}})();')
+    return "\n".join(parts)
+
+
+def _modules(*prefixes: str) -> dict[str, str]:
+    return {
+        f"{prefix}/{name}": text
         for prefix in prefixes
         for name, text in sources(_FOLDERS[prefix], ".js").items()
     }
-    return {"imports": imports}

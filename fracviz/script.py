@@ -16,7 +16,7 @@ solution = fracviz.solve(
 )
 for name in ("n", "M_tilde", "iterations", "energy", "u_max"):
     print(name, "=", getattr(solution, name))
-print("relative error =", fracviz.relative_error(solution))
+print("relative error =", fracviz.plots.relative_error(solution))
 
 # The plots of the screen, which its link describes.
 link = {link!r}

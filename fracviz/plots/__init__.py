@@ -13,6 +13,7 @@ from fracviz.plots.eigenvalues import (
     spectrum,
     weyl_alone,
 )
+from fracviz.plots.error import relative_error
 from fracviz.plots.growth import growth_fits, node_growth
 from fracviz.plots.modes import mode_profiles
 from fracviz.plots.profile import line_profile, solution_curve
@@ -39,6 +40,7 @@ __all__ = [
     "mode_profiles",
     "node_growth",
     "rate_map",
+    "relative_error",
     "residual_histories",
     "save_sweep",
     "shifts_and_weights",

@@ -44,10 +44,20 @@ def is_exact(problem: Problem) -> bool:
 def relative_error(solution: Solution) -> RelativeError:
     """The relative error of a solution: exact for the paper's problems, and otherwise estimated.
 
+    Parameters
+    ----------
+    solution
+        A result of `solve`. Its first estimate costs a few solves.
+
+    Returns
+    -------
+    RelativeError
+        It has a `value`, says whether that is `exact`, and prints as the dashboard shows it.
+
     Examples
     --------
-    >>> from solver_core import solve
-    >>> print(relative_error(solve("disc", s=0.25, level=5)))
+    >>> import fracviz
+    >>> print(relative_error(fracviz.solve("disc", s=0.25, level=5)))
     6.7% (exact)
     """
     problem = solution.problem

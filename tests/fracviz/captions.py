@@ -99,7 +99,7 @@ def _peaks(caption, drawn, state):
 
 
 def _rate(caption, drawn, _):
-    curve = drawn.get("error") or drawn.get("estimated error")
+    curve = drawn.get("extension error") or drawn.get("extrapolated extension error")
     if (found := after("rate is", caption)) and curve:
         steps = np.diff(np.log(curve.x))  # two adaptive levels may have the same mesh
         slopes = np.diff(np.log(curve.y)) / np.where(steps, steps, np.nan)

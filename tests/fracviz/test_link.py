@@ -73,3 +73,13 @@ def test_numbers_as_people_type_them():
 def test_any_link_gives_a_usable_state(arguments):
     state, _ = link.restore(arguments)
     assert state.problem.size > 0
+
+
+def test_following_a_link_keeps_the_theme_and_what_no_link_carries():
+    state = State(theme="dark")
+    state.observe(tuple((i / 997, 0.1, 1 / 3) for i in range(100)))
+    state.change(s=0.9, tab="random")
+    assert link.follow(state, "?domain=interval&level=4") == []
+    assert (state.theme, state.tab, state.s, state.observations) == ("dark", "overview", 0.25, ())
+    assert "spots must be numbers" in link.follow(state, "?tab=random&spots=a")[0]
+    assert len(state.observations) == 100

@@ -33,3 +33,16 @@ def test_r_is_kept_but_unused_on_a_polygon():
     state = State(r=2)
     state.change(domain="polygon")
     assert (state.r, state.problem.uses_r) == (2, False)
+
+
+def test_an_accuracy_takes_the_place_of_the_level_where_it_can():
+    state = State()
+    state.change(accuracy=1e-3, refinement="graded", tol=0.1)
+    assert state.arguments == {"s": 0.25, "r": 0.5, "accuracy": 1e-3}
+    for tab in ("time", "study"):
+        state.change(tab=tab)
+        assert (state.problem.accuracy, state.problem.level) == (None, 5)
+    state.change(tab="overview", domain="cube")
+    assert state.problem.accuracy == 0.02
+    with pytest.raises(InputError, match=r"limit for accuracy is 0\.02"):
+        state.change(accuracy=0.01)

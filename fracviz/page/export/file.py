@@ -4,14 +4,15 @@ from collections.abc import Generator, Iterator
 from functools import cache
 
 from bokeh.resources import Resources
-from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup
 from panel.io.resources import DIST_DIR
 
-from fracviz.assets import import_map, sources
+from fracviz.assets import bundle, sources
 from fracviz.jobs import Partial
 from fracviz.page.export.packing import compressed
 from fracviz.page.export.plan import Screen, plan_course, plan_screen
 from fracviz.page.export.recording import TooLarge, record
+from fracviz.page.export.still import still
 from fracviz.page.manual import manual
 from fracviz.page.template import template
 from fracviz.state import State
@@ -35,12 +36,15 @@ def export_screen(state: State, vary: str | None = None) -> Iterator[Partial | b
 
 
 def export_course(look: State) -> Iterator[Partial | bytes]:
-    """The same for all lessons. `look` gives the theme, and whether they open presented."""
+    """Yields the progress, and last a file with every lesson.
+
+    `look` gives the theme, and whether the lessons open presented.
+    """
     screens, texts = list(plan_course(look)), {}
     for index, screen in enumerate(screens):
         text = yield from _recorded(screen, _STEP_BYTES, True, index, len(screens), strict=False)
         texts[f"{screen.state.lesson} {screen.state.step}"] = text
-    yield _page(look, texts)
+    yield _page(screens[0].state, texts)
 
 
 def _recorded(
@@ -63,15 +67,15 @@ def _recorded(
             screen = thinner
 
 
-def _page(state: State, recordings: dict[str, str]) -> bytes:
+def _page(opening: State, recordings: dict[str, str]) -> bytes:
+    """The file, which opens in the state `opening`."""
     return (
         template("recorded.html")
         .render(
-            theme=state.theme,
+            theme=opening.theme,
             roots=None,
-            modules=htmlsafe_json_dumps(
-                import_map("fracviz/page", "fracviz/scene", "fracviz/export")
-            ),
+            bundle=Markup(bundle()),
+            still=still(opening),
             manual=manual(link_screens=False),
             scene_styles="\n".join(sources("scene/browser", ".css").values()),
             libraries=_libraries(),

@@ -22,7 +22,7 @@ from solver_core.support import checkpoint
 _LOOKS = tuple(product(("light", "dark"), (False, True)))
 _SCENE = [name for name in Scene.param if name not in JSComponent.param and name != "probe"]
 # A click reaches no server from a file, so a caption must not ask for one.
-_CALL_TO_CLICK = re.compile(r" Click [^.]*\.$")
+CALL_TO_CLICK = re.compile(r" Click [^.]*\.$")
 _SAMPLE = 5  # states from which the size of the others is foretold
 
 
@@ -111,7 +111,7 @@ def _snapshot(board: Board, packer: Packer) -> Any:
                 name: card.status() for name, card in board.cards.items()
             }
             for status in cards.values():
-                status["caption"] = _CALL_TO_CLICK.sub("", status["caption"])
+                status["caption"] = CALL_TO_CLICK.sub("", status["caption"])
                 if status.get("plot"):
                     status["plot"] = packer.plot(status["plot"])
         state.param.update(own)

@@ -25,3 +25,8 @@ def test_every_import_of_a_script_exists_and_none_goes_in_a_circle():
     uses = {name: re.findall(r'^import .* from "(.+)"', text, re.M) for name, text in texts.items()}
     assert "fracviz/page/dom.js" in uses["fracviz/page/cards.js"]
     assert set(TopologicalSorter(uses).static_order()) == set(modules)
+
+
+def test_the_bundle_has_nothing_left_to_import_and_cannot_end_its_element():
+    script = assets.bundle()
+    assert not re.search(r"^(import|export)\b|\bimport\(|</script|<!--", script, re.M | re.I)

@@ -83,7 +83,7 @@ def test_higher_orders_are_drawn_with_all_their_nodes():
 
 def test_a_coarser_picture_says_so():
     picture = solution_picture(linear("square", level=8), Look())
-    assert picture.notes == ("drawn coarser: 16,641 of 66,049 nodes",)
+    assert picture.notes == ("drawn coarser: 16,641 of 66,049 points",)
     assert picture.values == pytest.approx(coordinates(picture) @ SLOPE[:2])
 
 

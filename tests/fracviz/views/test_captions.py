@@ -1,5 +1,6 @@
 """States whose captions are easy to get wrong. `test_corners.py` has the seeded sample of all."""
 
+from contextlib import suppress
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -9,14 +10,23 @@ from fracviz import link
 from fracviz.charts.text import plain
 from fracviz.jobs import Unavailable
 from fracviz.plots.solver import iterations_by_level
+from fracviz.script import script
 from fracviz.views.remedies import ways_out
 from fracviz.views.summary import SummaryView
 from fracviz.views.tabs import TABS
 from solver_core import Domain, InputError, polygon
 from solver_core.problems.poisson.pipeline import solve_problem
 from tests.fracviz.captions import after, assert_true_caption, numbers, visible
+from tests.fracviz.test_corners import PLATE
+from tests.solver_core.accuracy.series import error, paper_energy
 
 VIEWS = {view.key(): view for tab in TABS.values() for view in tab.views}
+ON_POISSON_TABS = {
+    view.key()
+    for name, tab in TABS.items()
+    for view in tab.views
+    if not tab.subject and name != "study"
+}
 BUMP = "domain=square&level=5&f=exp(-9000*((x-.3)^2%2B(y-.7)^2))"
 LIFTED = "domain=square&level=3&f=0&g=left%3D1%3Bright%3D2&bc=neumann%3Bleft%3Ddirichlet"
 
@@ -111,18 +121,66 @@ def test_a_narrow_bump_fills_the_extension_and_the_convergence_plot():
         assert visible(shown("convergence", BUMP.replace("level=5", f"level={level}")).chart)
 
 
-def test_the_strip_has_the_estimate_of_the_table():
-    query = "domain=lshape&level=3"
-    *_, error, _ = shown("rates", query).table.rows[-1]
-    assert (
-        SummaryView(state_of(query)).job().result()["figures"]["error"] == f"≈ {float(error):.2g}"
-    )
+def strip_of(query):
+    return SummaryView(state_of(query)).job().result()
 
 
-@pytest.mark.parametrize("f", [0, 1])
-def test_the_strip_says_that_it_leaves_out_boundary_data(f):
-    notes = SummaryView(state_of(f"domain=square&level=3&f={f}&g=x^2")).job().result()["notes"]
-    assert "boundary data" in notes[-1] and "Mesh tab" in notes[-1]
+@pytest.mark.parametrize(
+    ("query", "domain", "word"),
+    [
+        ("domain=square&level=4", "square", "exact"),
+        ("domain=square&level=4&f=1", "square", "estimated"),
+        ("domain=square&accuracy=0.01&f=1", "square", "estimated"),
+        ("domain=interval&accuracy=0.1%25", "interval", "exact"),
+    ],
+)
+def test_the_strip_the_mesh_tab_and_the_script_quote_one_true_error(query, domain, word, capsys):
+    state, quoted = state_of(query + "&presentation=1"), strip_of(query)["figures"]["error"]
+    truth = error(solve_problem(state.problem), paper_energy(domain, state.s))
+    assert quoted.endswith(f"% ({word})") and truth < (state.accuracy or 1)
+    assert numbers(quoted)[0] == pytest.approx(100 * truth, rel=0.05 if word == "exact" else 0.2)
+    assert quoted in shown("indicators", query).caption
+    exec(script(state).partition("# The plots")[0], {})
+    printed = capsys.readouterr().out
+    assert f"relative error = {quoted}" in printed and "None" not in printed
+
+
+def test_the_strip_has_an_error_wherever_the_convergence_plot_has_one():
+    query = "domain=interval&level=6&s=0.9&f=delta(x-0.5)"
+    assert "rate is" in shown("convergence", query).caption
+    strip = strip_of(query)
+    assert "% (estimated)" in strip["figures"]["error"] and "extrapolated" in strip["notes"][-1]
+
+
+def test_the_strip_counts_the_error_of_boundary_data():
+    assert "% (estimated)" in strip_of("domain=square&level=3&f=0&g=x^2")["figures"]["error"]
+    assert strip_of("domain=square&level=3&f=0&g=x")["figures"]["error"] == "round-off"
+
+
+def test_no_slope_is_fitted_to_round_off():
+    query = "domain=interval&level=9&k=3&f=eigenfunction&tol=1e-12"
+    assert after("rate is", shown("convergence", query).caption)[0] == pytest.approx(3, abs=0.1)
+    for flat in (query, "domain=square&level=3&f=0&g=x"):
+        view = shown("families", flat)
+        assert all((each.y > 1e-6).all() for each in view.chart.series if each.kind == "curve")
+    assert "round-off" in view.caption
+
+
+@pytest.mark.parametrize("key", [key for key in VIEWS if key in ON_POISSON_TABS])
+def test_every_view_shows_an_accuracy_or_says_why_not(key):
+    with suppress(Unavailable):
+        assert "level" not in shown(key, "domain=lshape&accuracy=0.1").caption
+
+
+def test_a_part_with_a_name_and_a_number_is_labelled_once():
+    picture = shown("field", "domain=upload&level=1", PLATE).picture
+    assert {"1", "2"} < set(PLATE.tags)
+    assert [tag.name for tag in picture.tags] == ["left", "right"]
+
+
+def test_tags_lie_on_the_boundary_of_a_mesh_with_thin_layers():
+    view = shown("field", "domain=square&accuracy=0.01")
+    assert all(not view.picture.values[tag.places[:-1]].any() for tag in view.picture.tags)
 
 
 def test_an_exact_solution_gives_both_errors_with_their_rates():

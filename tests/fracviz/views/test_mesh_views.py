@@ -47,7 +47,8 @@ def test_the_indicators_cover_the_domain_or_its_section(domain, whole):
     settings = {"domain": domain, "s": 0.5, "k": 2, "level": 2, "refinement": "graded"}
     view, u = shown(IndicatorsView, **settings), solve(**settings)
     assert area(view) == pytest.approx(whole)
-    assert numbers(view.caption)[0] == pytest.approx(error(u, paper_energy(domain, 0.5)), rel=0.2)
+    truth = error(u, paper_energy(domain, 0.5))
+    assert numbers(view.caption)[0] == pytest.approx(100 * truth, rel=0.2)
     assert view.picture.values.max() <= np.log10(u.indicators.max()) + 1e-6
     assert view.picture.to_csv().startswith(b"x1,x2,log10 eta")
 
@@ -82,10 +83,9 @@ def test_the_families_are_plotted_with_their_true_errors():
 def test_what_does_not_apply_is_said():
     with pytest.raises(Unavailable, match="no Dirichlet boundary"):
         shown(WallProfileView, level=2, bc="robin")
-    with pytest.raises(Unavailable, match="point source"):
-        shown(IndicatorsView, level=2, f="delta(x, y)")
-    with pytest.raises(Unavailable, match="no error to estimate"):
-        shown(IndicatorsView, domain="square", level=2, f="0", g="x")
+    for data, error_is in ({"f": "delta(x, y)"}, "unknown"), ({"f": "0", "g": "x"}, "round-off"):
+        view = shown(IndicatorsView, level=2, **data)
+        assert f"error is {error_is}" in view.caption and "thickness" in view.picture.quantity
     assert "point source" in shown(FamiliesView, level=2, f="delta(x, y)").caption
 
 
@@ -94,9 +94,17 @@ def test_the_error_of_boundary_data_is_shown():
     error, norm = (solve(exact=each, **problem).l2_error for each in (problem["g"], "0"))
     caption = shown(IndicatorsView, **problem).caption
     assert "boundary data" in caption and numbers(caption)[0] == pytest.approx(
-        error / norm, rel=0.2
+        100 * error / norm, rel=0.2
     )
-    assert numbers(shown(FamiliesView, **problem).caption)[1] == numbers(caption)[0]
+    uniform = shown(FamiliesView, **problem).chart.series[1]
+    assert 100 * uniform.y[-1] == pytest.approx(numbers(caption)[0], rel=0.03)
+
+
+@pytest.mark.parametrize("settings", [{"s": 0.05}, {"s": 0.6, "f": "-x"}, {"g": "1 + x"}])
+def test_the_layer_quotes_the_peaks_of_its_own_curves(settings):
+    view = shown(WallProfileView, domain="square", level=4, **settings)
+    peaks = [each.y[np.nanargmax(abs(each.y))] for each in view.chart.series[:2]]
+    assert numbers(view.caption) == pytest.approx(peaks, rel=5e-3)
 
 
 def test_the_level_gives_way_to_the_family():

@@ -40,7 +40,7 @@ def test_the_table_pages_and_sorts_failed_cases_last():
     state = State(study=Rows(tuple(rows("cube", s="0.01:0.6:0.01", k="1,3", level=1))))
     view = CasesView(state)
     view.draw(view.job().result())
-    view.clicked(0, view.details()["table"][0].index("error"))
+    view.clicked(0, view.details()["table"][0].index("extension error"))
     view.draw(view.job().result())
     headings, *cells = view.details()["table"]
     assert [row[headings.index("status")] for row in cells] == ["ok"] * 60 + ["failed"] * 40
