@@ -83,8 +83,11 @@ def test_the_families_are_plotted_with_their_true_errors():
 def test_what_does_not_apply_is_said():
     with pytest.raises(Unavailable, match="no Dirichlet boundary"):
         shown(WallProfileView, level=2, bc="robin")
-    for data, error_is in ({"f": "delta(x, y)"}, "unknown"), ({"f": "0", "g": "x"}, "round-off"):
-        view = shown(IndicatorsView, level=2, **data)
+    for data, error_is in (
+        ({"f": "delta(x - .5, y - .5)"}, "unknown"),
+        ({"f": "0", "g": "x"}, "round-off"),
+    ):
+        view = shown(IndicatorsView, domain="square", level=2, **data)
         assert f"error is {error_is}" in view.caption and "thickness" in view.picture.quantity
     assert "point source" in shown(FamiliesView, level=2, f="delta(x, y)").caption
 
