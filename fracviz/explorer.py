@@ -174,5 +174,5 @@ class Plot(pn.Column):
 
 
 def _text(**params: Any) -> pn.widgets.StaticText:
-    """Not an HTML pane, whose updates make Panel 1.9 fetch style sheets from the internet."""
+    """A text widget. An HTML pane would make Panel 1.9 fetch style sheets from the internet."""
     return pn.widgets.StaticText(sizing_mode="stretch_width", **params)

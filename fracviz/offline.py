@@ -23,12 +23,12 @@ def unlink_style_sheets(root: Model) -> None:
 
 
 def _add_vtk() -> None:
-    """Panel puts vtk.js on every page that it serves or saves once this module is imported."""
+    """Import the module that makes Panel put vtk.js on every page that it serves or saves."""
     import panel.models.vtk  # noqa: F401
 
 
 class OfflineComponent(JSComponent):
-    """Brings vtk.js along, and goes without Panel's style sheets when shown or saved by itself."""
+    """A component that loads vtk.js, and none of Panel's style sheets, when used alone."""
 
     def get_root(self, *args: Any, **kwargs: Any) -> Any:
         root = super().get_root(*args, **kwargs)

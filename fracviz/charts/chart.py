@@ -1,4 +1,4 @@
-"""A plot, described once."""
+"""A plot that can be drawn on the page, in a notebook or in a file."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -58,7 +58,7 @@ def chart_figure(chart: Contents, title: str = "") -> Figure:
 
 
 def table_figure(cells: Sequence[Sequence[str]], theme: str, parameters: str) -> Figure:
-    """The first row holds the headings. The others may hold users' text, so they are not TeX."""
+    """A table as a figure. Only the first row, the headings, is typeset as TeX."""
     ruler = sheet(1, 1)
 
     def inches(text: str, row: int) -> float:
@@ -100,7 +100,7 @@ def thin_ticks(figure: Figure) -> None:
 
 
 def _place_log_ticks(axis: Axis, low: float, high: float) -> None:
-    """As on the page: at round numbers, at 1, 2, 5, or at decades, whichever gives about five."""
+    """Put about five ticks on a log axis: at round numbers, at 1, 2, 5, or at decades."""
     decades = np.log10(high) - np.log10(low)
     if decades < 0.8:
         places = list(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high))
@@ -122,7 +122,7 @@ def _power(value: float) -> str:
 
 
 def _add_legend(figure: Figure, handles: dict[str, Any]) -> None:
-    """Above the axes, in as many columns as fit. The figure grows to make room."""
+    """Put the legend above the axes, in as many columns as fit, and make the figure taller."""
     # A label writes a dollar of the user's as a wide one, which the font lacks.
     labels = [label.replace("＄", r"\$") for label in handles]
     for columns in range(min(len(labels), 5), 0, -1):

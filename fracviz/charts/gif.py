@@ -11,7 +11,7 @@ _TRAILER = b";"
 
 
 class Gif:
-    """Pillow's own writer holds every frame in memory, so only its encoder is used.
+    """Writes a GIF frame by frame. It uses only Pillow's encoder, as its writer keeps all frames.
 
     `file` is empty, open for writing and seekable. Each frame is shown for `seconds`.
     """

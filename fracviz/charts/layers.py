@@ -20,7 +20,7 @@ class Layer:
 
 
 def layers(series: Series, log_x: bool, log_y: bool) -> list[Layer]:
-    """The layers that draw a series on such axes."""
+    """The layers that draw a series, on axes that are logarithmic if `log_x` or `log_y`."""
     x, y = _showable(series.x, log_x), _showable(series.y, log_y)
     if series.z is not None and series.kind == "heat_map":
         known = np.isfinite(series.z + x + y)
@@ -56,7 +56,7 @@ def _showable(values: Values, log: bool) -> Values:
 
 
 def _edges(centres: Values, log: bool) -> tuple[Values, Values]:
-    """Each cell reaches half way to its neighbours."""
+    """The edges of a heat map's cells, each of which reaches half way to its neighbours."""
     grid, index = np.unique(np.log(centres) if log else centres, return_inverse=True)
     gaps = np.diff(grid) if grid.size > 1 else np.array([0.1])
     edges = np.r_[grid[:1] - gaps[0] / 2, (grid[1:] + grid[:-1]) / 2, grid[-1:] + gaps[-1] / 2]

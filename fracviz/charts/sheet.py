@@ -18,7 +18,7 @@ _DRAWING = threading.RLock()  # Matplotlib's settings, TeX parser and fonts are 
 
 @contextmanager
 def styled(theme: str) -> Iterator[None]:
-    """Make, draw and save figures inside this."""
+    """A context with Matplotlib's settings for a theme. Make, draw and save figures inside it."""
     if theme not in THEMES:
         raise unknown("theme", theme, THEMES)
     colours = THEMES[theme]

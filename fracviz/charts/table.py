@@ -1,4 +1,4 @@
-"""A small table, described once."""
+"""A small table that can be shown on the page or saved in a file."""
 
 from dataclasses import dataclass
 

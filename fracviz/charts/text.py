@@ -1,4 +1,4 @@
-"""Labels are plain text in which `$TeX$` is typeset. Here they are put in other forms."""
+"""Numbers as text for captions, and labels with `$TeX$` as plain text."""
 
 import re
 import unicodedata

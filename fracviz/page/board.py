@@ -1,4 +1,4 @@
-"""A state with its cards, and the news that keeps a page in step with them."""
+"""A state with its cards, and the messages ("news") that keep a page in step with them."""
 
 from collections.abc import Callable
 from typing import Any
@@ -54,7 +54,7 @@ class Board:
         self.update()
 
     def update(self) -> None:
-        """Start the work that the state asks for, and stop the work that it no longer does."""
+        """Start the jobs that the current state needs, and stop those that it no longer needs."""
         changed, self._changed = self._changed, set()
         outdated, self._outdated = self._outdated, set()
         if not changed and not outdated:

@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 
 def explain(error: BaseException) -> str:
-    """One line for the user. An error that was not raised on purpose also goes to the log."""
+    """An error as one line for the user. An unexpected error also goes to the log."""
     if isinstance(error, InputError | ConvergenceError):
         return str(error)
     log.error("A view failed", exc_info=error)
@@ -29,7 +29,7 @@ def explain(error: BaseException) -> str:
 
 
 class Card:
-    """A view, the job that it wants, and the job whose result it shows."""
+    """A view with its jobs: the one for the current state, and the one whose result is shown."""
 
     def __init__(self, view: View, feed: Feed) -> None:
         self.view = view
@@ -46,7 +46,7 @@ class Card:
         self._trouble: dict[str, str] = {}
 
     def refresh(self, changed: Set[str] = frozenset()) -> None:
-        """Catch up with the state, of which the parameters `changed` are new."""
+        """Bring the view up to date. `changed` names the parameters that have new values."""
         was_visible, self.visible = self.visible, True
         with self.guard():
             self.view.restyle()
@@ -95,12 +95,12 @@ class Card:
         self._stop()
 
     def resume(self) -> None:
-        """Ask for the job again."""
+        """Start a cancelled job again."""
         self.close()
         self.refresh()
 
     def close(self) -> None:
-        """Stop, and forget what was wanted."""
+        """Stop the running job, so that the next `refresh` starts one afresh."""
         self._stop()
         self._wanted = None
 

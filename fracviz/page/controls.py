@@ -21,7 +21,7 @@ _PRESETS = {"accuracy": (("Off", ""), ("10%", "0.1"), ("1%", "0.01"), ("0.1%", "
 
 @dataclass(frozen=True)
 class Control:
-    """What `templates/controls.html` needs to draw one."""
+    """The description of a control, from which `templates/controls.html` draws it."""
 
     kind: Literal["slider", "switch", "segments", "list", "number", "presets", "text"]
     name: str
@@ -33,7 +33,11 @@ class Control:
 
 
 def further_controls(*, of_method: bool) -> list[str]:
-    """The solver's other options: those that change how it is solved, or else the problem."""
+    """The solver's options that the sidebar does not place by name.
+
+    With `of_method`, they are the options for the fold "Method", and otherwise those for "Your own
+    problem".
+    """
     return [
         name
         for name, option in FURTHER.items()
@@ -42,7 +46,7 @@ def further_controls(*, of_method: bool) -> list[str]:
 
 
 def control(name: str) -> Control:
-    """A number with two bounds and a step gets a slider. Others are typed."""
+    """The control for a parameter of the state. A number with bounds and a step gets a slider."""
     parameter = State.param[name]
     words = (name, parameter.label or name, " ".join((parameter.doc or "").split()))
     if name in _PRESETS:

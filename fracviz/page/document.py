@@ -25,7 +25,7 @@ _PIECE_BYTES = 4_000_000
 
 
 class Bridge(JSComponent):
-    """Carries messages. Unlike changes of a parameter, Panel does not hold them back for 50 ms."""
+    """Carries messages to and from the browser, without Panel's 50 ms delay for parameters."""
 
     _esm = "export function render({model, view}) { fracviz.connect(model, view.model.document) }"
 
@@ -41,7 +41,7 @@ def _pieces(data: bytes) -> list[bytes]:
 
 
 class Page:
-    """Fills a document with the dashboard, and lives as long as that does."""
+    """Fills a Bokeh document with the dashboard, and lives as long as the document does."""
 
     def __init__(self, document: Document) -> None:
         context: Any = document.session_context
@@ -81,7 +81,7 @@ class Page:
         document.on_session_destroyed(self._close)
 
     def _add_roots(self) -> None:
-        """`server_doc` also has Panel forget each of them when the session ends."""
+        """Add the bridge and the scenes' slots as roots, which Panel frees with the session."""
         # These would be further roots, for which the page has no place. It holds for this session.
         pn.config.browser_info = pn.config.notifications = False
         with self._document.models.freeze():
@@ -109,7 +109,7 @@ class Page:
         self._wake()
 
     def _wake(self) -> None:
-        """Ask for a flush. Workers call this too, and only the loop may touch the document."""
+        """Ask the event loop to send the news. Any thread may call this."""
         wanted = self._ready and self._listening and not self._woken
         if wanted and self._flushing_thread != threading.get_ident():
             self._woken = True

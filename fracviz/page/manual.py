@@ -21,7 +21,7 @@ class Sheet:
 
 
 def manual(link_screens: bool = True) -> dict[str, Sheet]:
-    """The pages by name, with those for the dashboard's users first.
+    """The manual's pages by name, beginning with the pages about the dashboard.
 
     With `link_screens`, a link to a dashboard on this machine leads to that screen of this page.
     """
@@ -50,7 +50,7 @@ def _sheet(name: str, text: str, link_screens: bool) -> Sheet:
 
 
 def _redirect(link: Token, page: str, link_screens: bool) -> None:
-    """A link leads to another page, to a screen of this dashboard, to the web, or else nowhere."""
+    """Point a link at a page of the manual, a screen or the web, or else remove its target."""
     target = urlsplit(str(link.attrs.pop("href")))
     if target.hostname in ("localhost", "127.0.0.1"):
         if link_screens:

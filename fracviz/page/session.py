@@ -104,7 +104,7 @@ class Session(Board):
             self._respond(name, getattr(card.view, action))
 
     def _respond(self, name: str, method: Callable[..., None], *arguments: Any) -> None:
-        """Call a view's method, after which its job may be another."""
+        """Call a view's method, and then ask the view for its job again."""
         method(*arguments)
         self._outdated.add(name)
         self._notify()

@@ -28,7 +28,7 @@ def subject(state: State) -> Subject:
 
 
 def main_controls() -> list[str]:
-    """Those of all subjects, each after the one that it follows in its own."""
+    """The main controls of all subjects in one list, which keeps each subject's order."""
     merged: list[str] = []
     for each in SUBJECTS.values():
         place = 0

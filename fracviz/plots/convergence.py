@@ -196,7 +196,7 @@ def _errors(
 
 
 def _changes(result: Convergence, x: Floats) -> Series:
-    """Where the error is unknown, how far u_h moves from each level to the next, in its norm."""
+    """The norm of the change in u_h from each level to the next, where no error is known."""
     gaps = np.abs(np.r_[np.nan, np.diff(result.energies - result.lifted_energies)])
     whole, fraction = result.problem.powers
     norms = np.sqrt((1.0 if whole else d_s(fraction)) * gaps)
@@ -258,7 +258,7 @@ def _verdict(result: Convergence) -> str:
 
 
 def _size_axis(result: Convergence) -> Axis:
-    """Where the cells differ in size, the number of unknowns stands for their width."""
+    """The axis for h, which is n^(−1/d) on a mesh whose cells differ in size."""
     return Axis(
         "mesh size $h$" if result.problem.is_uniform else "mean size $h=n^{-1/d}$", log=True
     )

@@ -13,7 +13,7 @@ MOST_CURVES = 12
 
 @dataclass(frozen=True)
 class Curves:
-    """The rows of each curve, by its values of the parameters `by`. Those in `held` have one value.
+    """The rows of each curve, keyed by the parameters `by`. The parameters `held` are fixed.
 
     `total` is the number of curves that the rows would give if none were left out.
     """
@@ -46,7 +46,7 @@ def choose_curves(rows: Sequence[Row], names: Sequence[str], near: Mapping[str, 
 
 
 def value_of(row: Row, name: str) -> Hashable:
-    """None also where a DataFrame has NaN."""
+    """A row's value in a column, or None if it is missing or NaN."""
     value = row.get(name)
     return None if value != value else value
 

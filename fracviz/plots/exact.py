@@ -22,7 +22,7 @@ def exact_curves(result: Convergence, x: Floats, l2_label: str = "") -> tuple[Se
 
 
 def exact_verdict(result: Convergence) -> str:
-    """The latest rates in h of the two errors."""
+    """A caption with the latest rates in h of the L² error and of the largest error."""
     l2, largest = exact_rates(result)
     if not _sound(result)[-1]:
         return "$u_h$ equals the given exact solution to round-off."
@@ -55,7 +55,7 @@ def exact_table(result: Convergence) -> Table:
 
 
 def exact_rates(result: Convergence) -> tuple[Floats, Floats]:
-    """Those of the L² error and of the largest, NaN where an error is round-off."""
+    """The rates of the L² error and of the largest error, NaN where an error is round-off."""
     sound = _sound(result)
     both = sound & np.r_[False, sound[:-1]]
     return np.where(both, result.l2_rates, np.nan), np.where(both, result.max_rates, np.nan)

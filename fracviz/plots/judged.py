@@ -13,7 +13,7 @@ TINY = 1e-15
 
 
 class JudgedModes:
-    """The modes that a solution's rule cares for, as far as their eigenvalues are known."""
+    """The modes that a solution's rule must serve, as far as their eigenvalues are known."""
 
     def __init__(self, solution: Solution) -> None:
         self.solution, self.s = solution, fraction_of(solution)
@@ -27,7 +27,7 @@ class JudgedModes:
         self.described = f"the {these}{self.against}"
 
     def some(self, count: int) -> str:
-        """That many of the modes in words; all of them for 0."""
+        """A phrase such as "3 of the 80 modes". A `count` of 0 stands for all the modes."""
         return f"{count:,} of " * (0 < count < len(self.eigenvalues)) + self.described
 
     def allowed(self) -> Floats:

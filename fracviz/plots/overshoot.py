@@ -1,4 +1,4 @@
-"""The size of a solution in words, in which no artefact of the mesh passes for a feature."""
+"""Phrases for the size of a solution, which tell the mesh's overshoot from a true peak."""
 
 from fracviz.charts import scientific
 from fracviz.scene.picture import extremes
@@ -8,7 +8,7 @@ from solver_core.analysis import overshoot
 
 
 def size(solution: Solution) -> str:
-    """What follows "u_h": such as "peaks at 0.7493"."""
+    """The range of u_h as a phrase to follow its name, such as "peaks at 0.7493"."""
     low, high = extremes(solution.values)
     least, most = scientific(low, 4), scientific(high, 4)
     if least == most:
@@ -17,7 +17,7 @@ def size(solution: Solution) -> str:
 
 
 def artefacts(solution: Solution) -> str:
-    """What follows "the mesh" if the largest or the least value is its doing, or else ""."""
+    """A phrase such as "overshoots to 1.2" if the mesh causes an extreme of u_h, or else ""."""
     found = []
     for sign, verb, side in ((1, "overshoots", "below"), (-1, "undershoots", "above")):
         if (beyond := overshoot(solution, sign)) is None:

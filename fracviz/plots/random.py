@@ -1,4 +1,4 @@
-"""Charts of a Matérn field: its covariance and variogram, and all of it on an interval."""
+"""Charts of a Matérn field: its covariance, its variogram, and its curves on an interval."""
 
 import numpy as np
 from scipy.spatial.distance import pdist
@@ -18,12 +18,12 @@ _SLIGHT = 0.02
 
 
 def distances(model: Model, point: Floats) -> Floats:
-    """From the point to each node, in a straight line, less the stretch of a at the point."""
+    """The straight distance from the point to each node, in the metric of a at the point."""
     return np.linalg.norm((model.space.points - point) @ _shrinking(model, point), axis=1)
 
 
 def _shrinking(model: Model, point: Floats) -> Floats:
-    """The matrix that takes the stretch of a at the point out of steps (P, d)."""
+    """The matrix a^(−1/2) at the point, which maps steps (P, d) into the metric of a."""
     a = model.problem.a
     local = values_at(a, model.space, None, point[:, None])[..., 0] if isinstance(a, Field) else a
     metric = local if isinstance(a, Tensor) else local * np.eye(len(point))
@@ -107,7 +107,7 @@ def variogram(model: Model, places: Floats, values: Floats, noises: Floats) -> C
 
 
 def sample_curve(space: Space, sample: Floats, mean: Floats | None, observed: Floats) -> Chart:
-    """`observed` has a row of a place and a value for each observation."""
+    """A sample on an interval. `observed` has a row (place, value) for each observation."""
     x, at = _along(space)
     return _on_interval(
         "$u$",

@@ -21,7 +21,7 @@ def has_riesz(problem: Problem) -> bool:
 
 
 def riesz_solution(problem: Problem, points: Floats) -> Floats:
-    """Its values at points (P, d), or Unavailable with the reason why there are none."""
+    """The Riesz solution at points (P, d). Raises Unavailable if no series gives it."""
     if not has_riesz(problem):
         raise Unavailable(
             r"The Riesz solution is known for $-\Delta$ with zero Dirichlet data on the interval, "

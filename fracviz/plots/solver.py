@@ -106,7 +106,7 @@ def _pace(slowest: Floats, curves: int) -> str:
 
 @described
 def iterations_by_level(solutions: Sequence[Solution]) -> Chart:
-    """The paper's Figure 8."""
+    """The CG iterations against the number of unknowns (the paper's Figure 8)."""
     counts = [_counts(each) for each in solutions]
     n = np.array([each.n for each in solutions])
     means, most = np.array([(each.mean(), each.max()) for each in counts]).T

@@ -135,7 +135,7 @@ def _along(x: str) -> str:
 
 
 def _parameters(rows: Sequence[Row]) -> str:
-    """What these cases have in common."""
+    """The settings that all these cases share, as plain text."""
     shared = [name for name in _PARAMETERS if len({value_of(row, name) for row in rows}) == 1]
     given = [name for name in shared if value_of(rows[0], name) is not None]
     given = [name for name in given if rows[0][name] is not False]
@@ -191,7 +191,7 @@ def rate_map(table: Any, k: int | None = None) -> Chart:
 
 
 def _rows(table: Any) -> Sequence[Row]:
-    """From a DataFrame, or the rows themselves."""
+    """A study's rows, from a DataFrame or from a sequence of rows."""
     return table.to_dict("records") if hasattr(table, "to_dict") else table
 
 
@@ -200,7 +200,7 @@ def _rate_column(rows: Sequence[Row]) -> str:
 
 
 def _label(names: Sequence[str], values: Sequence[Hashable]) -> str:
-    """Names and formulas come from users' files, and a dollar in them must not start TeX."""
+    """A user's name or formula as a label, in which a dollar does not start TeX."""
     texts = (f"{each:g}" if isinstance(each, float) else str(each)[:40] for each in values)
     pairs = zip(names, texts, strict=True)
     return ", ".join(f"{name} = {text}" for name, text in pairs).replace("$", "＄")

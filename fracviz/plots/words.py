@@ -15,7 +15,7 @@ Plot = TypeVar("Plot", bound=Callable[..., Any])
 
 
 def counted(count: float, noun: str) -> str:
-    """Such as "one node" or "1,985 nodes"."""
+    """A count with its noun, such as "one node" or "1,985 nodes"."""
     if count == 1:
         return f"one {noun}"
     return f"{count:,.0f} {noun}s" if count < 1e7 else f"{scientific(count)} {noun}s"
@@ -33,13 +33,13 @@ def percent(share: float, digits: int = 2) -> str:
 
 
 def place(point: Iterable[float]) -> str:
-    """Such as "(0.707, −1)", or in one dimension a plain number."""
+    """A point as text, such as "(0.707, −1)", or in one dimension a plain number."""
     first, *others = (scientific(round(float(x), 12)) for x in point)
     return f"({', '.join([first, *others])})" if others else first
 
 
 def between(low: SupportsFloat, high: SupportsFloat, digits: int = 3) -> str:
-    """Such as "4 to 8", or "8" if the two read alike."""
+    """A range as text, such as "4 to 8", or "8" if both ends read alike."""
     first, last = scientific(float(low), digits), scientific(float(high), digits)
     return first if first == last else f"{first} to {last}"
 

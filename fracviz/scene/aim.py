@@ -16,13 +16,13 @@ from solver_core.support import cached
 
 @dataclass(frozen=True)
 class Aim:
-    """On each axis the true coordinate in `at`, or else `cuts` as in `Look`, or else the peak's."""
+    """Where to cut on each axis: at the coordinate in `at`, else at `cuts`, else at the peak."""
 
     cuts: Cuts | None = None
     at: tuple[float | None, ...] = (None, None, None)
 
     def through(self, solution: Solution) -> Cuts:
-        """The `cuts` of a `Look`. A coordinate beyond the domain gives its end."""
+        """The cut as the `cuts` of a `Look`. A coordinate beyond the domain is moved to its end."""
         region = Region.of(drawing_of(solution))
         if self.cuts is None:
             cuts = region.cuts(solution.points[summit(solution)])

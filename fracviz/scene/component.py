@@ -79,7 +79,7 @@ class Scene(OfflineComponent):
 
 
 def _comparable(first: Picture, second: Picture) -> bool:
-    """A lock holds for one quantity on one domain, whose box may grow a little when refined."""
+    """Whether two pictures show one quantity on one domain, so that a locked range holds."""
     a, b = first.surface.box[:, :2], second.surface.box[:, :2]
     same_place = bool(np.all(np.abs(a - b) <= 0.2 * (a[1] - a[0])))
     return same_place and (first.quantity, first.surface.axes) == (

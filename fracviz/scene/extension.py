@@ -18,7 +18,7 @@ DRAWN_POINTS = {1: 600, 2: 9_000, 3: 40_000}
 
 
 def drawn_height(solution: Solution) -> float:
-    """About 1.5/√λ₀, where the slowest mode has faded, rounded so that its thirds are round.
+    """The height up to which U is drawn: about 1.5/√λ₀, where the slowest mode has faded.
 
     A narrow source fades much sooner, and gets less. The height does not depend on s.
     """
@@ -30,7 +30,7 @@ def drawn_height(solution: Solution) -> float:
 
 
 def _fading(solution: Solution) -> float:
-    """The largest of 1, 1/2, 1/4, … for which that share of 0.5/√λ₀ leaves 40% of the peak."""
+    """The largest factor 1, 1/2, 1/4, … of the height 0.5/√λ₀ at which U keeps 40% of its peak."""
     shares = 0.5 ** np.arange(12)
     heights = np.r_[0, shares * 0.5 / np.sqrt(solution.lowest)]
     base, *above = np.abs(extension(solution, heights, np.array([summit(solution)]))[:, 0])

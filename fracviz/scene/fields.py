@@ -84,7 +84,7 @@ def require_pin(pinned: Solution | None) -> Solution:
 
 
 def _levels(span: tuple[float, float], outermost: float) -> list[float]:
-    """Three nested levels, or two of each sign."""
+    """The values of the isosurfaces: three nested ones, or two of each sign."""
     scale = Scale.covering(*span)
     count = 2 if scale.palette == "diverging" else 3
     shares = np.linspace(outermost, 1, count, endpoint=False)

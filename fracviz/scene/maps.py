@@ -14,7 +14,7 @@ from solver_core.support import Floats, cached
 
 
 def middle(space: Space) -> Floats:
-    """A vertex about as far from the boundary as any, and of those the nearest to their centre."""
+    """The domain's middle: the most central of the vertices that are farthest from the boundary."""
 
     def find() -> Floats:
         points = space.mesh.points
@@ -28,7 +28,7 @@ def middle(space: Space) -> Floats:
 def map_picture(
     space: Space, values: Floats, quantity: str, scale: Scale, marks: Floats
 ) -> Picture:
-    """Values at the nodes, with circles at the `marks` (P, d). A solid is cut through `middle`."""
+    """A map of nodal values, with circles at `marks` (P, d). A solid is cut at `middle`."""
     drawing = space.drawing(DRAWN_POINTS[space.dim])
     region, places = Region.of(drawing), marks
     counts = f"drawn coarser: {len(drawing.nodes):,} of {len(values):,} points"

@@ -15,7 +15,7 @@ def _no_lines() -> Indices:
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """Points lie in the unit box, where float32 is enough whatever the domain's size and origin."""
+    """Triangles to draw. Their points lie in the unit box, where float32 is always enough."""
 
     points: Floats  # (P, 3)
     triangles: Indices  # (T, 3)
@@ -60,5 +60,5 @@ def join(patches: Sequence[Patch]) -> Patch:
 
 
 def padded(points: Floats) -> Floats:
-    """The points with zeros for any of three coordinates that they lack."""
+    """The points with three coordinates, of which any missing ones are 0."""
     return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))

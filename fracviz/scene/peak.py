@@ -11,7 +11,7 @@ _ROUND_OFF = 1e-4
 
 
 def peak_node(region: Region, points: Floats, values: Floats) -> int:
-    """The one of `points`, in true coordinates, where the values are largest in size.
+    """The index of the point where the values are largest in size. `points` are not scaled.
 
     Ties go to positive values and then by position, so that the choice stands still while s moves.
     """

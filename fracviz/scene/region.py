@@ -29,7 +29,7 @@ def simplex_grid(points: Floats, cells: Indices) -> "pv.UnstructuredGrid":
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """Where a field lives. A field has one value for each of `points`."""
+    """A mesh scaled to the unit box. A field on it has one value for each of `points`."""
 
     key: Hashable
     points: Floats  # (P, dim), in the unit box
@@ -95,7 +95,7 @@ class Region:
         return f"{round(exact, digits) + 0.0:.12g}".replace("-", "−")
 
     def grid(self) -> "pv.UnstructuredGrid":
-        """A new one each time, since VTK objects cannot be shared between threads."""
+        """The mesh for PyVista. It is new each time, since threads cannot share VTK objects."""
         grid = simplex_grid(self.points, self.cells)
         grid.cell_data["parent"] = np.arange(len(self.cells))
         return grid

@@ -56,7 +56,7 @@ def clip(region: Region, cuts: Cuts) -> Surface:
 
 
 def isosurfaces(region: Region, cuts: Cuts, field: Floats, levels: Sequence[float]) -> Surface:
-    """Not cached, since they move with the field. The rims of the slices outline the region."""
+    """A field's level surfaces in an outline of the region. They vary, so are not cached."""
     shells = solids.isosurfaces(region, field, levels, region.place(cuts))
     return _solid(region, join([shells, _outline(region, cuts)]), relief=0.5)
 
@@ -72,7 +72,7 @@ def _solid(region: Region, patch: Patch, relief: float) -> Surface:
 
 @_cached
 def floor(region: Region, cut: float) -> tuple[Region, Indices, sparse.csr_array]:
-    """What the half-cylinder stands on: the region itself, or in 3D its section across x₃.
+    """The base of the half-cylinder: the region itself, or in 3D its section across x₃.
 
     Also the points of `region` that it draws on, and the weights that it gives to them.
     """
@@ -90,7 +90,10 @@ def floor(region: Region, cut: float) -> tuple[Region, Indices, sparse.csr_array
 
 @_cached
 def half_cylinder(base: Region, top: float, cuts: Cuts | None) -> Surface:
-    """Up to ζ = `top`: a strip over a line, and over a plane a cut volume or, uncut, layers."""
+    """The surface for the extension, up to the height ζ = `top`.
+
+    Over a line it is a strip. Over a plane region it is a cut volume, or layers if `cuts` is None.
+    """
     box = np.column_stack([base.box, [0.0, top]])
     axes = (*AXES[: base.dim], "ζ")
     if base.dim == 1:

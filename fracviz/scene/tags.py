@@ -26,7 +26,7 @@ class Tag:
 
 
 def has_parts(domain: Shape) -> bool:
-    """Not if one name stands for the whole boundary, since that tells no part from another."""
+    """Whether the tags tell parts of the domain apart. One for the whole boundary does not."""
     return bool(domain.inner_tags) or not all(mask.all() for mask in domain.tags.values())
 
 

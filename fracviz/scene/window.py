@@ -43,14 +43,17 @@ _OUTLINE: Table = {
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """The patch's weights act on values at the nodes. Each of its points is in one of `cells`."""
+    """The cells within a window as a surface. `cells` gives the cell of each of its points."""
 
     surface: Surface
     cells: Indices
 
 
 def window(space: Space, origin: Floats, box: Floats, axes: tuple[str, str]) -> Window | None:
-    """`box` (2, 2) is relative to `origin`, through which a solid is cut. None if too full."""
+    """The cells within `box` (2, 2), which is relative to `origin`, or None if they are too many.
+
+    A solid is cut across x₃ through `origin`.
+    """
     dim, nodes = space.dim, space.numbering.cells
     points = space.points - origin
     points[:, :2] = (points[:, :2] - box[0]) / (box[1] - box[0])

@@ -14,7 +14,7 @@ from solver_core.support import quoted
 
 
 def timeline(text: str, s: float, dim: int) -> tuple[float, tuple[Event, ...]]:
-    """The s at the start, and the events that follow, given the slider's s."""
+    """The order s at t = 0 and the later events, from their text and the slider's s."""
     events = []
     for entry in reversed(_entries(text)):
         if entry.s is not None:
@@ -30,7 +30,7 @@ def timeline(text: str, s: float, dim: int) -> tuple[float, tuple[Event, ...]]:
 def interfere(
     text: str, t: float, old_s: float, new_s: float, drop: tuple[float, ...] | None = None
 ) -> str:
-    """The text after a change of s or a drop at the time t, which ends all that came later."""
+    """The events' text after a change of s or a drop at time t. Later events are discarded."""
     entries = _entries(text)
     so_far = next((each.s for each in entries if each.s and each.t >= t), old_s)
     kept = [each for each in entries if each.t < t or (each.t == t and each.point)]

@@ -41,7 +41,7 @@ def parameter(option: Option) -> param.Parameter:
 
 
 class ProblemOptions(param.Parameterized):
-    """Those that have other ranges or defaults than the solver's, or that it does not know.
+    """The solver's options whose range or default differs here, and the page's additions.
 
     Every other option of the solver is added below.
     """
@@ -129,7 +129,7 @@ _polygon = lru_cache(maxsize=32)(solver_core.polygon)
 
 
 def arguments(choices: dict[str, Any]) -> dict[str, Any]:
-    """Those of `solve`, but for the domain, that the values of `PROBLEM` stand for.
+    """The arguments of `solve`, except the domain, for the values of `PROBLEM`.
 
     Controls that are empty or idle are left out. They keep their values for later.
     """
@@ -153,7 +153,7 @@ def arguments(choices: dict[str, Any]) -> dict[str, Any]:
 
 @lru_cache(maxsize=64)
 def problem_of(**choices: Any) -> Problem:
-    """From the values of `PROBLEM`, within the dashboard's limits."""
+    """The problem for the values of `PROBLEM`. Raises InputError past the dashboard's limits."""
     region = region_of(choices["domain"], choices["polygon"], choices["upload"])
     level, k, family = choices["level"], choices["k"], choices["refinement"]
     allowed = levels(region, k, choices["bc"], family) if k in region.orders else None
@@ -175,6 +175,6 @@ def problem_of(**choices: Any) -> Problem:
 
 
 def _number_or_text(value: float | str) -> float | str:
-    """A number may have a decimal comma here, as in every field of the page."""
+    """A number, which may have a decimal comma, or else the text of a formula."""
     is_number = isinstance(value, str) and re.fullmatch(r"\d+([.,]\d+)?", value)
     return float(str(value).replace(",", ".")) if is_number else value

@@ -118,7 +118,7 @@ def check_count(rows: Rows) -> None:
 
 
 def _holding(rows: Rows) -> dict[str, Any]:
-    """The values that hold these observations. They go in the link if they fit."""
+    """The parameter values that store observations: in the link if they fit, else in `survey`."""
     check_count(rows)
     text = write_rows(rows)
     fits = len(text) <= limits.FORMULA_CHARACTERS

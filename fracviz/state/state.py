@@ -1,4 +1,4 @@
-"""The state itself."""
+"""The class `State`, which joins the groups of parameters and keeps them consistent."""
 
 from itertools import count
 from typing import Any
@@ -34,7 +34,7 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """What `solve` takes, beside the domain, to give that problem."""
+        """The arguments of `solve`, except the domain, that give `problem`."""
         return arguments(self._in_force())
 
     @property
@@ -44,7 +44,7 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
 
     @property
     def region(self) -> Domain:
-        """The chosen domain itself."""
+        """The chosen domain as a Domain. The parameter `domain` holds only its name."""
         return region_of(self.domain, self.polygon, self.upload)
 
     def change(self, **values: Any) -> None:

@@ -6,7 +6,7 @@ PLACES = ("at_x", "at_y", "at_z")
 
 
 def _place(axis: int) -> param.Number:
-    """The view gives the slider its range, which is the domain's."""
+    """The parameter for a cut's coordinate. The view fits the slider's range to the domain."""
     doc = "The coordinate of the cut. Empty means that of the solution's peak."
     return param.Number(None, softbounds=(-1, 1), step=0.01, label=f"Cut at $x_{axis}$", doc=doc)
 

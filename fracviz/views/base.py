@@ -86,7 +86,7 @@ class View(Viewer):
         """Follow the options that need no job, such as the theme. Called after every change."""
 
     def unused(self) -> tuple[str, ...]:
-        """Those of `controls` and `actions` that do not apply to this state, and are hidden."""
+        """The names in `controls` and `actions` that do not apply to this state, and are hidden."""
         return ()
 
     def details(self) -> dict[str, Any]:
@@ -98,7 +98,7 @@ class View(Viewer):
         raise NotImplementedError
 
     def read(self, name: str, data: bytes) -> Job:
-        """A job that makes something of the user's file, for `opened`."""
+        """A job that parses a file that the user has chosen. Its result goes to `opened`."""
         raise NotImplementedError
 
     def opened(self, result: Any) -> None:

@@ -14,7 +14,7 @@ from solver_core import InputError
 
 
 class ChartView(View):
-    """A view whose job returns a Chart, or yields ever fuller ones."""
+    """A view whose job returns a Chart, or yields more and more complete ones."""
 
     formats: ClassVar[tuple[str, ...]] = ("png", "svg", "pdf", "csv")
     chart: Chart | None = None

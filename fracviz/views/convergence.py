@@ -42,7 +42,7 @@ def _growth(plot: Callable[[Growth], Chart], problem: Problem) -> Iterator[Parti
 
 
 def kept_problems(state: State) -> Iterator[Problem]:
-    """The kept settings on the current domain, as fine as it is now or as they can be."""
+    """The problems of the kept curves, on the current domain and the nearest allowed level."""
     problem = state.problem
     for entry in filter(None, state.kept.split(";")[-_MOST_KEPT:]):
         texts = entry.split(",")

@@ -27,7 +27,7 @@ class CutChart(Chart):
 
 
 def aim(state: State) -> Aim:
-    """Where the state asks for the cut. One of `cut_x` … puts the other two at the centre."""
+    """The cut that the state asks for. If one of the `cut_*` shares is set, the rest are 0."""
     x, y, z = shares = [getattr(state, name) for name in _SHARES]
     cuts = None if shares == [None] * 3 else (x or 0.0, y or 0.0, z or 0.0)
     return Aim(cuts, tuple(getattr(state, name) for name in PLACES))
@@ -44,7 +44,7 @@ def unused(state: State, axes: range) -> tuple[str, ...]:
 
 
 def sliders(solution: Solution, cuts: Cuts) -> Sliders:
-    """For each axis, a range of round coordinates across the domain, and that of the cut."""
+    """The range, step and value of each axis's slider, in round coordinates of the domain."""
     region, found = Region.of(drawing_of(solution)), {}
     for axis, (low, high) in enumerate(region.box.T.tolist()):
         digits = -floor(log10((high - low) / 50))

@@ -16,14 +16,14 @@ _CONDITIONS = {
 
 
 def operator(problem: Problem) -> str:
-    """L in brackets."""
+    """The operator κ² − ∇·a∇ in brackets, without the terms that the problem lacks."""
     diffusion = r"\Delta" if problem.a == 1 else r"\nabla\cdot a\nabla"
     reaction = r"\kappa^2" if problem.kappa else ""
     return f"({reaction}-{diffusion})"
 
 
 def conditions(problem: Problem) -> list[str]:
-    """One for each kind in use. Tags are the user's text, so the parts go by their kinds."""
+    """A line for each kind of boundary condition in use. It never quotes the user's tags."""
     bc, right = problem.bc, "g" if problem.g else "0"
     chosen = dict(bc.parts)
     tags = problem.domain.tags
@@ -52,7 +52,7 @@ def coefficients(problem: Problem) -> list[str]:
 
 
 def latex(given: Any) -> str:
-    """Of a number, a formula or a preset."""
+    """A number, a formula or a preset as TeX."""
     if isinstance(given, float):
         return parse_formula(f"{given:.15g}").latex
     return rf"\text{{{given.text}}}" if given.text in PRESETS else str(given.latex)

@@ -17,7 +17,7 @@ def pin_text(state: State) -> str:
 
 
 def pinned_problem(state: State) -> Problem | None:
-    """None unless something is pinned on the current domain."""
+    """The pinned problem, or None if nothing is pinned on the current domain."""
     if dict(parse_qsl(state.pin)).get("domain") != state.domain:
         return None
     return _problem(state.pin, state.polygon, state.upload)

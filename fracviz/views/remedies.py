@@ -16,7 +16,7 @@ _REACTION = {"label": r"Set $\kappa$ to 1", "set": {"kappa": "1", "project": "0"
 
 
 class OnlyAMean(Unavailable):
-    """f was a constant, and its mean has been subtracted."""
+    """The solution is 0, because f is a constant and its mean has been subtracted."""
 
     def __init__(self) -> None:
         super().__init__(
@@ -48,7 +48,7 @@ def ways_out(error: BaseException, state: State) -> dict[str, Any]:
 
 
 def _looks_constant(problem: Problem) -> bool:
-    """Judged by samples, since this runs on the event loop."""
+    """Whether f is a nonzero constant at random points: quick enough for the event loop."""
     mesh, random = problem.domain.mesh, np.random.default_rng(0)
     corners = mesh.points[mesh.cells[random.integers(len(mesh.cells), size=_SAMPLES)]]
     shares = random.dirichlet(np.ones(problem.dim + 1), _SAMPLES)

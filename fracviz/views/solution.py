@@ -34,7 +34,7 @@ def solution_shot(
     mark_nodes: bool = False,
     mark_tags: bool = False,
 ) -> Shot:
-    """`aim` takes the place of the cuts of `look`."""
+    """The picture and caption of a solution. `aim`, if given, replaces the cuts of `look`."""
     solution = solved_for_show(problem) if look.field == "u" else solved(problem)
     pinned, sliders = solved(pin) if pin else None, {}
     if problem.dim == 1:
@@ -62,7 +62,7 @@ def _animation(problem: Problem, theme: str, stamp: bool) -> Iterator[bytes]:
 
 
 class SolutionView(SceneView):
-    """u alone. A click gives its value at a point."""
+    """The solution without options. A click gives its value at a point."""
 
     title = "Solution $u_h$"
     clickable = True

@@ -20,7 +20,7 @@ def caption(
     pinned: Solution | None,
     probe: tuple[float, ...],
 ) -> str:
-    """`span` is the range of what is drawn, and `probe` the point last clicked, if any."""
+    """The caption. `span` is the range of what is drawn, and `probe` the point last clicked."""
     problem = solution.problem
     low, high = map(scientific, span)
     reach = f"is {high} everywhere" if low == high else f"runs from {low} to {high}"

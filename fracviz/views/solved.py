@@ -12,12 +12,12 @@ from solver_core.problems.poisson import System, solve_problem
 
 
 def solved(problem: Problem) -> Solution:
-    """By the reduced basis, with which a new s needs no solve."""
+    """Solve by the reduced basis, with which a new s needs no linear solve."""
     return solve_problem(problem, "reduced", limits.DASHBOARD_NODES)
 
 
 def solved_for_show(problem: Problem) -> Solution:
-    """For a picture of u, which is pointless if subtracting the mean of f has left nothing."""
+    """Solve for a picture. Raises OnlyAMean if subtracting f's mean leaves nothing."""
     solution = solved(problem)
     if problem.project and not solution.values.any() and System.of(problem).lost_mean is not None:
         raise OnlyAMean
@@ -25,7 +25,7 @@ def solved_for_show(problem: Problem) -> Solution:
 
 
 def solved_in_full(problem: Problem) -> Solution:
-    """By the shifted solves themselves, which have iterations to count."""
+    """Solve each shifted system by CG, which gives iteration counts and times."""
     return solve_problem(problem, max_nodes=limits.DASHBOARD_NODES)
 
 

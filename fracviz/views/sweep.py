@@ -12,7 +12,7 @@ SAVED = tuple(round(0.05 * i, 2) for i in range(19, 0, -1))
 
 
 class Sweep:
-    """Each step waits for the picture of the last, so a sweep runs only while a view follows it."""
+    """Moves s to and fro. Each step waits for the last picture, so it needs a visible view."""
 
     def __init__(self, state: State) -> None:
         self._state = state
@@ -22,7 +22,7 @@ class Sweep:
 
     @property
     def running(self) -> bool:
-        """It ends when the user moves s or turns to another view."""
+        """Whether the sweep is on. It ends when the user moves s or turns to another view."""
         if self._left_at != self._place():
             self.stop()
         return self._left_at is not None
@@ -40,7 +40,7 @@ class Sweep:
             self._timer = asyncio.get_running_loop().call_later(STEP_SECONDS, self._advance)
 
     def unused(self) -> tuple[str, ...]:
-        """The button to hide."""
+        """The button to hide: "play" while the sweep runs, and otherwise "pause"."""
         return ("play",) if self.running else ("pause",)
 
     def _advance(self) -> None:

@@ -10,7 +10,7 @@ from solver_core import InputError
 
 
 class TableView(View):
-    """A view whose job returns a Table, or yields ever fuller ones."""
+    """A view whose job returns a Table, or yields more and more complete ones."""
 
     formats: ClassVar[tuple[str, ...]] = ("png", "svg", "pdf", "csv")
     table: Table | None = None

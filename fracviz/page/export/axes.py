@@ -1,4 +1,4 @@
-"""The values that a file holds of each live control."""
+"""The values of each live control that a saved page records."""
 
 import re
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ _LEVEL_UNKNOWNS = 20_000  # the default levels end where the picture stops getti
 
 @dataclass(frozen=True)
 class Axis:
-    """A live control, and its values as a link spells them. `own` is that of the screen itself.
+    """A live control and its values, as a link spells them. `own` is the screen's own value.
 
     A slider that may be thinned has a `step`, and keeps the multiples of `stride` steps.
     """
@@ -42,14 +42,14 @@ class Axis:
         return tuple(text for text in self.offered if text in kept)
 
     def thinned(self) -> "Axis | None":
-        """With fewer and rounder values, or None if it can spare none."""
+        """The axis with fewer and rounder values, or None if it cannot be thinned."""
         strides = [stride for stride in _STRIDES if stride > self.stride]
         spare = self.step and strides and len(self.values) > 4
         return replace(self, stride=strides[0]) if spare else None
 
 
 def read_axes(state: State, text: str) -> tuple[Axis, ...]:
-    """The axes of a text such as "s,level" or "s=0.1:0.9:0.1,k=1,2"."""
+    """The axes that a `--vary` text names, such as "s,level" or "s=0.1:0.9:0.1,k=1,2"."""
     allowed = _variable(state)
     wishes: dict[str, list[str]] = {}
     name = ""
@@ -70,7 +70,7 @@ def read_axes(state: State, text: str) -> tuple[Axis, ...]:
 
 
 def listed_axis(state: State, name: str, words: list[str]) -> Axis:
-    """Values and ranges START:STOP:STEP, with the state's own value."""
+    """The axis with the listed values and ranges START:STOP:STEP, and the state's own value."""
     texts = []
     for word in words:
         ranged = re.match(r"[-+−.\d].*:", word)
@@ -80,7 +80,7 @@ def listed_axis(state: State, name: str, words: list[str]) -> Axis:
 
 
 def whole_axis(state: State, name: str, finest: int | None = None) -> Axis:
-    """All that the control offers, and of the mesh level all up to `finest`."""
+    """The axis with every value that a control offers. Mesh levels end at `finest`."""
     widget = control(name)
     if widget.kind == "switch":
         return _axis(state, name, ["0", "1"])

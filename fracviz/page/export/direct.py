@@ -15,7 +15,7 @@ Runner = Callable[[Job], object]
 
 
 class DirectFeed(Feed):
-    """Runs its job when it is polled."""
+    """A feed that runs its job in the caller's thread, when it is polled."""
 
     def __init__(self, run: Runner) -> None:
         self._run = run
@@ -48,17 +48,17 @@ class DirectFeed(Feed):
 
 
 def runner() -> Runner:
-    """Runs jobs, and keeps the last few results."""
+    """A function that runs jobs, and remembers the last few results."""
     return lru_cache(maxsize=32)(Job.result)
 
 
 def copy_of(state: State) -> State:
-    """With what no link carries, such as an uploaded mesh."""
+    """A copy of a state, including what no link carries, such as an uploaded mesh."""
     return State(**{name: value for name, value in state.param.values().items() if name != "name"})
 
 
 def direct_board(state: State, run: Runner) -> Board:
-    """All cards of a state's tab, up to date. A call of `news` brings them up to date again."""
+    """A board with all cards of a state's tab up to date. Call `news` after each change."""
     own = copy_of(state)
     own.presentation = False
     board = Board(own, lambda: None, lambda name, view: None, lambda wake: DirectFeed(run))

@@ -23,7 +23,10 @@ _PAGE_BYTES = 3_000_000  # the libraries, and the page itself
 
 
 def export_screen(state: State, vary: str | None = None) -> Iterator[Partial | bytes]:
-    """Yields the progress, and last the file. `vary` names the live controls, as `--vary` does."""
+    """Save a screen as one HTML file. Yields the progress, and last the file's bytes.
+
+    `vary` names the live controls, as `--vary` does.
+    """
     screen = plan_screen(state, vary)
     try:
         text = yield from _recorded(screen, limits.EXPORT_BYTES - _PAGE_BYTES, vary is None, 0, 1)
@@ -50,7 +53,10 @@ def export_course(look: State) -> Iterator[Partial | bytes]:
 def _recorded(
     screen: Screen, most_bytes: float, may_thin: bool, index: int, total: int, strict: bool = True
 ) -> Generator[Partial, None, str]:
-    """Screen `index` of `total`. Unless `strict`, one that cannot be thinned may be of any size."""
+    """Record screen `index` of `total`, thinning its sliders until it fits `most_bytes`.
+
+    Unless `strict`, a screen that cannot be thinned any further may be larger.
+    """
     while True:
         thinner = screen.thinned() if may_thin else None
         steps, done = record(screen, most_bytes if strict or thinner else float("inf")), 0

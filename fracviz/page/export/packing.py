@@ -26,7 +26,7 @@ Reference = list[int]
 
 
 class Packer:
-    """Takes values, and gives a reference to each."""
+    """Stores values in a table, each distinct one once, and gives a reference to each."""
 
     def __init__(self) -> None:
         self._nodes: list[str] = []
@@ -38,7 +38,7 @@ class Packer:
         self._characters = 0
 
     def pack(self, value: Any) -> Any:
-        """A JSON value, in which there may be arrays and what the other methods have given."""
+        """Store a JSON value, which may hold arrays and references from the other methods."""
         match value:
             case _Packed():
                 return value
@@ -53,7 +53,7 @@ class Packer:
         return value
 
     def plot(self, text: str) -> Reference:
-        """The text of `charts.live.for_page`. Its numbers keep seven digits."""
+        """Store a plot's text from `charts.live.for_page`. Its numbers keep seven digits."""
         if (key := _digest(b"plot", text.encode())) not in self._known:
             plot = json.loads(text)
             for layer in plot["layers"]:
@@ -62,7 +62,7 @@ class Packer:
         return self._known[key]
 
     def field(self, values: NDArray[np.float32]) -> Reference:
-        """Values on a mesh. Those along a slider span few dimensions, so they share a basis."""
+        """Store values on a mesh. The fields along a slider are alike, so share a basis."""
         if (key := _digest(b"field", values.tobytes())) not in self._known:
             self._known[key] = _Packed([len(self._nodes)])
             self._nodes.append("")
@@ -72,12 +72,12 @@ class Packer:
         return self._known[key]
 
     def size(self) -> int:
-        """About the length of the text so far, without the latest fields."""
+        """The approximate length of `text` so far, without the fields that wait for a basis."""
         self._compressed += self._compressor.flush(zlib.Z_SYNC_FLUSH)
         return (len(self._compressed) + self._characters // 8) * 4 // 3
 
     def text(self, root: dict[str, Any]) -> str:
-        """`root` with the table, and after a full stop the arrays: both compressed, in base64."""
+        """The stored text: `root` and the table, a full stop, and the arrays, in base64."""
         for size in list(self._fields):
             self._store_fields(size)
         table = f"[{json.dumps(root)},[{','.join(self._nodes)}]]"
@@ -138,7 +138,7 @@ def _digest(kind: bytes, data: bytes) -> bytes:
 
 
 def _rounded(numbers: NDArray[np.float64]) -> NDArray[np.float64]:
-    """With zeros for the bits that no plot can show, even of a narrow range far from 0."""
+    """The numbers with zeros for the bits that no plot can show, so that they compress well."""
     finite = numbers[np.isfinite(numbers)]
     if not finite.size or not (width := np.ptp(finite)):
         return numbers
@@ -150,7 +150,10 @@ def _rounded(numbers: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _low_rank(fields: NDArray[np.float64]) -> tuple[NDArray[Any], NDArray[Any]] | None:
-    """Weights and a basis whose product is the rows to FIELD_ERROR, if that halves their number."""
+    """Weights and a basis whose product gives the fields to within FIELD_ERROR.
+
+    The result is None unless the basis has at most half as many rows as there are fields.
+    """
     if not fields.size or not np.isfinite(fields).all():
         return None
     peaks = np.abs(fields).max(axis=1, keepdims=True)

@@ -1,4 +1,4 @@
-"""Which states a file holds."""
+"""Which states a saved page records."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -38,7 +38,7 @@ class Screen:
         return prod(len(axis.values) for axis in self.axes) * (1 + len(self.presses))
 
     def unknowns(self) -> int:
-        """Those of all states together: a measure of the work."""
+        """The total number of unknowns over all recorded states, as a measure of the work."""
         sizing = [axis for axis in self.axes if axis.name in _SIZES]
         sizes = []
         for texts in product(*(axis.values for axis in sizing)):
@@ -50,7 +50,7 @@ class Screen:
         return sum(sizes) * self.count // len(sizes)
 
     def thinned(self) -> "Screen | None":
-        """With fewer values of the slider that has most, or None if none can spare any."""
+        """The screen with its densest slider thinned, or None if no slider can be thinned."""
         if not (sliders := [axis for axis in self.axes if axis.thinned()]):
             return None
         densest = max(sliders, key=lambda axis: len(axis.values))
@@ -68,13 +68,16 @@ class Screen:
 
 
 def change(state: State, texts: dict[str, str]) -> None:
-    """Set these values and no others: k and the level do not give way."""
+    """Set values from their texts, and refuse them rather than adjust k or the level."""
     values = {name: link.from_text(name, text) for name, text in texts.items()}
     state.change(**{"k": state.k, "level": state.level} | values)
 
 
 def plan_screen(state: State, vary: str | None) -> Screen:
-    """By default the first slider is live, and any that a view can play."""
+    """The states to record for a screen. `vary` names the live controls.
+
+    By default they are the first slider, and any slider that a view can play.
+    """
     if vary is not None:
         screen = Screen(state, read_axes(state, vary))
     else:

@@ -76,7 +76,7 @@ def _foretold(sizes: list[int], count: int) -> int:
 
 
 def _press(board: Board, action: str) -> set[str]:
-    """Press a view's button. Gives the buttons that then appear, which undo it."""
+    """Press a view's button, and give the names of the buttons that appear to undo it."""
     view = next(card.view for card in board.cards.values() if action in card.view.actions)
     hidden = set(view.unused())
     getattr(view, action)()
@@ -119,7 +119,7 @@ def _snapshot(board: Board, packer: Packer) -> Any:
 
 
 def _scene(scene: Scene, packer: Packer) -> dict[str, Any]:
-    """Its parameters. The player numbers the geometries, so that equal ones are stored once."""
+    """A scene's parameters, with its geometry's number removed so that equal ones are shared."""
     values = {name: getattr(scene, name) for name in (*_SCENE, "visible")}
     if scene.frame:
         values["geometry"] = scene.geometry | {"id": 0}

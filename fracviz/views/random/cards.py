@@ -68,7 +68,7 @@ class SampleView(_MapView):
         return setting.job(shots.sample_shot, data, state.seed)
 
     def unused(self) -> tuple[str, ...]:
-        """On an interval, a click gives its own value."""
+        """Hide the slider for the value on an interval, where a click's height gives the value."""
         return ("value",) * (self.state.region.dim == 1)
 
     def redraw(self) -> None:
@@ -89,7 +89,7 @@ class SampleView(_MapView):
         return Setting.of(self.state).job(table.read_upload, data, keep=False)
 
     def opened(self, result: table.Upload) -> None:
-        """Values that the field could hardly take bring their own mean and σ."""
+        """Use uploaded observations, and their mean and σ if the field's do not fit them."""
         state = self.state
         check_count(result.rows)
         if result.box:
@@ -105,7 +105,7 @@ class SampleView(_MapView):
             state.param.update(sigma=sigma, mean=mean, noise=float(f"{sigma / 20:.2g}"))
 
     def _observe(self, point: tuple[float, ...], value: float) -> None:
-        """A second click on a point takes the place of the first."""
+        """Add an observation, which replaces any earlier one at its point."""
         others = (row for row in self.state.observations if row[: len(point)] != point)
         self.state.observe((*others, (*point, table.rounded(value, self.state.sigma))))
 

@@ -39,7 +39,7 @@ class Setting:
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """All but the domain, and a if it is 1."""
+        """The keyword arguments of `matern`, without the domain, and without a if it is 1."""
         left_out = ("domain", "a") if self.a == 1 else ("domain",)
         return {name: value for name, value in vars(self).items() if name not in left_out}
 
@@ -47,7 +47,7 @@ class Setting:
         return MaternField(Model.of(self.domain, **self.arguments))
 
     def job(self, function: Callable[..., Any], *more: Any, keep: bool = True) -> Job:
-        """The call `function(self, *more)`, if the mesh is within the dashboard's limit."""
+        """The job `function(self, *more)`. Raises Unavailable if the mesh is past the limit."""
         most = limits.DASHBOARD_FIELD_POINTS[self.domain.dim]
         sizes = [self.domain.unknowns(n, self.k, dirichlet=False) for n in range(self.level + 1)]
         if sizes[-1] > most:

@@ -89,7 +89,7 @@ def correlation_chart(setting: Setting, text: str) -> Chart:
 
 
 def variogram_chart(setting: Setting, data: Data, verdict: str) -> Chart:
-    """`verdict` is the caption of a fit that gave this setting, or empty."""
+    """The observations' variogram. `verdict` is the caption of a current fit, or empty."""
     if len(np.unique(data.points, axis=0)) < 3:
         raise Unavailable("A variogram needs observations at three or more points of the domain.")
     chart = charts.variogram(setting.field().model, data.points, data.values, data.noises)
@@ -127,13 +127,13 @@ def variance_shot(setting: Setting, data: Data) -> FieldShot:
 
 
 def _covariance(setting: Setting, field: MaternField, text: str) -> tuple[Floats, Floats]:
-    """Two cards show it, and share one solve."""
+    """The chosen point and the covariance with it, cached because two cards show it."""
     point = chosen_point(field.model.space, text)
     return point, cached(("covariance", setting, *point), lambda: field.covariance(point).values)
 
 
 def _signed(field: MaternField, values: Floats, quantity: str, data: Data) -> Picture:
-    """Colours to three standard deviations, which stand still while a slider moves."""
+    """A map with colours to three standard deviations, so they stay fixed during a drag."""
     sigma = field.model.sigmas[0]
     reach = sigma * max(3, ceil(np.quantile(np.abs(values - data.mean), 0.98) / sigma))
     limits = float(data.mean - reach), float(data.mean + reach)
@@ -147,7 +147,7 @@ def _from_zero(values: Floats, least: float) -> Scale:
 
 
 def _span(variances: Floats, setting: Setting) -> str:
-    """Less what the solver's error could make of a variance that is 0."""
+    """The range of variances in words. A variance within the solver's error of 0 counts as 0."""
     cleaned = np.where(variances < 1e-5 * setting.sigma**2, 0, variances)
     return between(cleaned.min(), cleaned.max(), 2 if cleaned.max() < 0.995 else 3)
 

@@ -121,7 +121,7 @@ class FieldSummaryView(View):
 
 
 def script(state: State) -> str:
-    """Whatever a user typed is in it only as a string literal."""
+    """A script that reproduces the field. Users' text appears only in string literals."""
     data = Data.of(state)
     sampling = _PLAIN.format(seed=state.seed, plus=f" + {data.mean!r}" * bool(data.mean))
     if data.rows:

@@ -167,7 +167,7 @@ class _StudyChartView(ChartView):
 
 
 def _offsets(values: Any, at: float, axis: Axis, span: tuple[float, float]) -> Any:
-    """As shares of the axis."""
+    """The distances of values from a point of an axis, as shares of the axis's length."""
     if not axis.log:
         return (values - at) / (span[1] - span[0])
     return np.log(np.where(values > 0, values, np.nan) / at) / np.log(span[1] / span[0])

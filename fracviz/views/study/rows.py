@@ -1,4 +1,4 @@
-"""The rows of a study as the views pass them about, and the way from a row to the sliders."""
+"""The rows of a study, and loading a row's case into the sliders."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +18,7 @@ _TUNING = ("constant", "finite_elements", "decimate")
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Equal only to itself, so that a job can take it as an argument at no cost.
+    """A study's rows. They compare by identity, so that they are a cheap argument for a job.
 
     `origin` is the sidebar's problem when the study was run. Rows from a file have none.
     """

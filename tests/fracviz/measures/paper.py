@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fracviz.plots import eigenvalues
+from fracviz.plots import eigenvalues, relative_error
 from fracviz.plots.riesz import riesz_solution
 from fracviz.views.convergence import kept_problems
 from solver_core.analysis import extension
@@ -52,9 +52,10 @@ OF_SOLUTION = {
     "near_rim": lambda u: u([0.95, 0]),
     "riesz_near_rim": lambda u: riesz_solution(u.problem, np.array([[0.95, 0]]))[0],
     "above": lambda u: over_the_peak(u, 0.2),
-    "early_loss": lambda u: 100 * (1 - over_the_peak(u, 0.01) / u.u_max),
-    "g_tenth": lambda u: 100 * g(u.problem.s, 1.1),
-    "g_double": lambda u: 100 * g(u.problem.s, 2.0),
+    "just_above": lambda u: over_the_peak(u, 0.01),
+    "percent_error": lambda u: 100 * relative_error(u).value,
+    "g_tenth": lambda u: g(u.problem.s, 1.1),
+    "g_double": lambda u: g(u.problem.s, 2.0),
     "weyl_failures": lambda u: len(violations(eigenvalues.weyl_alone(u))),
     "last_weyl_failure": lambda u: violations(eigenvalues.weyl_alone(u)).max(),
     "violations": lambda u: len(violations(eigenvalues.eigenvalue_condition(u))),
