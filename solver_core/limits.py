@@ -4,7 +4,7 @@
 # round-off, not memory: the condition number grows like n².
 UNKNOWNS = {1: 200_000, 2: 4_500_000, 3: 2_200_000}
 DASHBOARD_UNKNOWNS = {1: 20_000, 2: 600_000, 3: 300_000}
-# The same on graded and adaptive meshes, whose thin cells may need a factorisation.
+# Unknowns by dimension on graded and adaptive meshes, whose thin cells may need a factorisation.
 REFINED_UNKNOWNS = {1: 200_000, 2: 1_000_000, 3: 300_000}
 DASHBOARD_REFINED_UNKNOWNS = {1: 5_000, 2: 40_000, 3: 35_000}
 # The least `accuracy` in the dashboard, which takes some seconds for the paper's problems.

@@ -40,9 +40,10 @@ class Oscillation:
     def of(
         cls, richer: Space, moments: Floats, left: Floats, scales: Floats, reactions: Floats
     ) -> Self:
-        """From ∫fΦ on each cell of the space of order k + 1, and what `left` of ∫f² it misses.
+        """Split f by degree, from its `moments` ∫fΦ on each cell of the space of order k + 1.
 
-        `scales` are the traces of each cell's stiffness matrix over those of its mass matrix.
+        `left` is the part of ∫f² that the space misses. `scales` are the traces of each cell's
+        stiffness matrix over those of its mass matrix.
         """
         basis, degrees, scale = _reference(richer.dim, richer.k)
         sizes = volume(richer.geometry.jacobian(richer.mesh.cells))[:, 0]
@@ -53,7 +54,7 @@ class Oscillation:
         return cls(richer.k - 1, (first, second), left, scales / scale, reactions)
 
     def slowed(self, units: Floats, lowest: float) -> Self:
-        """With lower `units` where they apply, but no frequency below the `lowest` eigenvalue."""
+        """A copy with lower `units` where they apply, but no frequency below `lowest`."""
         least = lowest * self.units / self._frequency(self.k)
         return replace(self, units=np.minimum(self.units, np.maximum(_LOCKED * units, least)))
 

@@ -41,7 +41,7 @@ class Saturation:
     def of(
         cls, richer: Discretisation, found: Floats, left: Floats, scales: Floats, reactions: Floats
     ) -> Self:
-        """From the parts of ‖f − Pf‖² that order k + 1 has `found` and has `left` in each cell.
+        """Compute the shares from the parts of ‖f − Pf‖² that order k + 1 has `found` and `left`.
 
         `scales` are about the highest eigenvalues of −∇·a∇ on the cells, and `reactions` are κ².
         """

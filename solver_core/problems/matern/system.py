@@ -59,10 +59,7 @@ class System:
         return np.einsum("ij,ij->i", white, white) - np.einsum("ij,ij->i", missed, missed)
 
     def leave_one_out(self, data: Floats) -> tuple[Floats, Floats]:
-        """Each datum less its prediction from all the others, and that residual's deviation.
-
-        The trend is estimated without the datum too. Both are NaN where it then has no estimate.
-        """
+        """The residuals of predicting each datum from the others, and their deviations."""
         inverse = dtrtri(self.factor, lower=True)[0]
         whole = np.einsum("ij,ij->j", inverse, inverse)
         precisions = whole - ((self._trend[0].T @ inverse) ** 2).sum(axis=0)

@@ -118,7 +118,7 @@ def fit_matern(
 
 
 def _ranges(stations: Floats, given: float | None) -> Bounds:
-    """From a range at which even neighbours are uncorrelated to one that dwarfs the survey."""
+    """The bounds of the range: from uncorrelated neighbours to far beyond the whole survey."""
     if given is not None:
         return (number("range", given, 1e-100, 1e100),) * 2
     distinct = np.unique(stations, axis=0)

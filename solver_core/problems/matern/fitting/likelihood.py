@@ -62,7 +62,7 @@ class Likelihood:
         return best
 
     def _at(self, correlations: Floats, sigma: float | None, noise: float | Floats) -> Estimate:
-        """With no `sigma`, the noise is relative to σ, and the best σ has a closed form."""
+        """The log-likelihood at this noise. With no `sigma`, σ is fitted and scales the noise."""
         checkpoint()
         count, matrix = len(self.values), correlations.copy()
         matrix.flat[:: count + 1] += (noise / (sigma or 1)) ** 2
