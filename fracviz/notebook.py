@@ -22,6 +22,10 @@ def extension() -> None:
 
     It stands for `panel.extension` and `holoviews.extension`, and adds about 9 MB to the output of
     its cell. An `Explorer` or a scene calls it if nothing has. Outside a notebook it does nothing.
+
+    Examples
+    --------
+    >>> fracviz.extension()
     """
     global _loaded_in
     if not in_notebook():

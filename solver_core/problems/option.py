@@ -1,7 +1,8 @@
 """Declaring an option once.
 
-A problem is a dataclass whose fields are made by `option`. The function that users call, the
-command, studies, and the dashboard's links, controls and script are all built from those fields.
+A problem is a dataclass whose fields are made by `option`. The command, studies, and the dashboard's
+links, controls and script are built from those fields. The functions that users call repeat them in
+their signatures, for editors to read, and `tests/test_interface.py` holds the two together.
 """
 
 from collections.abc import Callable, Mapping
