@@ -20,6 +20,10 @@ from .trend import Trend
 
 # The share of the largest value by which round-off may make the mean miss an observation.
 _WORST_MISS = 0.01
+_NO_NODES = (
+    "Kriging with no domain has no nodes, so it has no `values` and no samples. Call the mean or "
+    "std at points of your own, or give fit_matern a domain."
+)
 
 
 class Kriging(PickledWithoutCaches):
@@ -51,10 +55,7 @@ class Kriging(PickledWithoutCaches):
 
     @property
     def points(self) -> Floats:
-        raise InputError(
-            "Kriging with no domain has no nodes, so it has no `values` and no samples. Call the "
-            "mean or std at points of your own, or give fit_matern a domain."
-        )
+        raise InputError(_NO_NODES)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -138,7 +139,7 @@ class Kriging(PickledWithoutCaches):
         return 0.0, 0
 
     def _samples(self, seed: Seed, count: int, tol: float, solver: str, terms: Floats) -> Floats:
-        raise NotImplementedError
+        raise InputError(_NO_NODES)
 
 
 class Prediction:

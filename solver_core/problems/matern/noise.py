@@ -47,7 +47,7 @@ def white_noise(space: Space, generator: np.random.Generator, order: int | None 
     order = order or space.k
     to_parent = _to_parent(space.dim, order)
     local = len(to_parent)
-    coefficients = generator.standard_normal((len(space.domain.mesh.cells), local))
+    coefficients: Floats = generator.standard_normal((len(space.domain.mesh.cells), local))
     for _ in range(space.level):
         coefficients = _detailed(coefficients, to_parent, generator).reshape(-1, local)
     if order < space.k:

@@ -26,7 +26,7 @@ from .variance import SAMPLES
 
 # CG takes about as long as the covariance matrix of so many stations: with factors, and without.
 _FEW_FACTORED, _FEW = 300, 20
-_RESIDUAL = 1e-8
+_RESIDUAL = 1e-7
 
 
 class DomainKriging(Kriging):
@@ -34,8 +34,6 @@ class DomainKriging(Kriging):
 
     The covariance may be computed on another mesh, which is chosen unless a `resolution` is given.
     """
-
-    _covariance: Split
 
     def __init__(
         self, model: Model, observed: Observed, trend: Trend, resolution: Resolution | None = None

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.linalg.lapack import dtrtri
+from scipy.linalg.lapack import dtrtri, dtrtrs
 
 from solver_core.support.arrays import Floats
 
@@ -22,7 +21,7 @@ class System:
 
     def whiten(self, columns: Floats) -> Floats:
         """L⁻¹ times a vector or matrix."""
-        return solve_triangular(self.factor, columns, lower=True, check_finite=False)
+        return dtrtrs(self.factor, columns, lower=True)[0]
 
     @cached_property
     def _trend(self) -> tuple[Floats, Floats]:
@@ -46,8 +45,7 @@ class System:
     def solve(self, data: Floats) -> tuple[Floats, Floats]:
         """The estimate of β, and the kriging weights K⁻¹(data − F β)."""
         coefficients, white = self.split(data)
-        weights = solve_triangular(self.factor, white, lower=True, trans="T", check_finite=False)
-        return coefficients, weights
+        return coefficients, dtrtrs(self.factor, white, lower=True, trans=1)[0]
 
     def explained(self, covariances: Floats, terms: Floats) -> Floats:
         """The variance that the data remove at some points, less what the unknown trend adds.

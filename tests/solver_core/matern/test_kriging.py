@@ -145,6 +145,13 @@ def test_multigrid_takes_over_from_the_factors(monkeypatch, bc):
         assert sampled.values == pytest.approx(std, rel=0.15)
 
 
+def test_multigrid_serves_many_stations_by_cg(monkeypatch):
+    field, given = matern("square", 0.5, 0.4, level=4), observations(40, 2)
+    mean = field.condition(*given).mean().values
+    monkeypatch.setattr(Smooth, "factors", [])
+    assert field.condition(*given).mean().values == pytest.approx(mean, abs=1e-5)
+
+
 def test_results_are_functions_on_the_domain():
     kriging = matern("lshape", nu=1, range=1, level=3).condition([-0.5, 0.5], 1)
     for result in (kriging.mean(), kriging.std()):

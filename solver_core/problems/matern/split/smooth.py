@@ -29,7 +29,9 @@ class Smooth:
 
     def __init__(self, model: Model, time: float, loads: int) -> None:
         self.model, self._loads = model, loads
-        low, power = lowest_bound(model), 2 * model.s
+        # With the matched Robin condition all round, the spectrum begins close to κ².
+        is_open = model.matched and model.matrices.n == model.space.numbering.count
+        low, power = (is_open and model.offset) or lowest_bound(model), 2 * model.s
         high = max((model.matrices.highest + model.offset) / low, 2)
         fractions, gain = smooth_fractions(power, time * low, high), model.kappa**2 / low
         self._shifts = low * fractions.shifts + model.offset
