@@ -53,6 +53,13 @@ TIME = 1_000_000_000_000
 STEPPED_TIME = 100_000
 STEPS = 1_000_000
 FRAMES = 10_000
+# The largest run that `evolve` chooses by itself, with no level and for an `accuracy`: its unknowns
+# by dimension, and its unknowns times its time steps.
+CHOSEN_UNKNOWNS = {1: 20_000, 2: 270_000, 3: 280_000}
+CHOSEN_WORK = 40_000_000
+ACCURACY_WORK = 120_000_000
+# The times at which a step must end, so that no pulse of a typed formula is missed.
+PULSES = 100_000
 DASHBOARD_STEPPED_UNKNOWNS = {1: 20_000, 2: 70_000, 3: 10_000}
 DASHBOARD_EVENTS = 300
 # States that a run keeps, from which it can go back to any time.

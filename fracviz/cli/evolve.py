@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,6 @@ from solver_core.problems.evolution import (
     EvolutionProblem,
     Frame,
     Series,
-    Watcher,
     open_evolution,
     run_problem,
 )
@@ -63,13 +63,17 @@ def run(arguments: argparse.Namespace) -> int:
 
     saved: list[float] = []
     with ExitStack() as files:
-        watchers: list[Watcher] = []
+        write = None
         if out is not None and in_frames:
             is_series = out.suffix.lower() == ".pvd"
-            write = Series(out).add if is_series else _Animation(out, problem, files).add
-            watchers = [write, lambda frame: saved.append(frame.t)]
+            add = Series(out).add if is_series else _Animation(out, problem, files).add
+
+            def write(frame: Frame) -> None:
+                add(frame)
+                saved[:] = [frame.t]
+
         try:
-            result = run_problem(problem, watchers, arguments.frames, not arguments.no_progress)
+            result = run_problem(problem, write, None, arguments.frames, not arguments.no_progress)
         except StoppedEarly as error:
             raise ConvergenceError(f"{error}{_kept(saved, out)}") from error
         except KeyboardInterrupt:
@@ -101,9 +105,12 @@ class _Animation:
         from fracviz.plots.movie import Movie  # Slow to load.
 
         try:
-            if self._movie is None:
+            if not frame.t:  # A run on a finer mesh begins the file again.
+                self._files.close()
                 file = self._files.enter_context(self._path.open("wb"))
-                self._movie = Movie(file, frame.space, parameters=_heading(self._problem))
+                chosen = self._problem.setting.replace(k=frame.space.k, level=frame.space.level)
+                heading = _heading(replace(self._problem, setting=chosen))
+                self._movie = Movie(file, frame.space, parameters=heading)
             fields = {f"${name}$": values for name, values in frame.fields.items()}
             self._movie.add(fields, f"$t$ = {frame.t:.4g}")
         except OSError as error:
@@ -134,6 +141,8 @@ def _report(result: Evolution, places: list[str], probes: dict[str, list[float]]
         ("mass", f"{result.mass:.10g}", "the integral of u"),
         ("energy", "unknown" if energy is None else f"{energy:.8g}", ""),
     ]
+    if summary["estimate"] is not None:
+        rows.append(("estimate", f"{summary['estimate']:.2g}", "of the relative L² error at t"))
     for name, values in probes.items():
         rows += [(f"{name}_{end}", f"{summary[f'{name}_{end}']:.8g}", "") for end in ("min", "max")]
         rows += [(f"{name}({at})", f"{v:.8g}", "") for at, v in zip(places, values, strict=True)]

@@ -131,7 +131,12 @@ def run_of(region: Domain, arguments: dict[str, Any], choices: dict[str, Any]) -
 @lru_cache(maxsize=128)
 def _run(region: Domain, shared: tuple[tuple[str, Any], ...], **choices: Any) -> Run:
     model = choices["model"]
-    given = {"tol": _TOL, **presets(model, region), "bc": "dirichlet", **dict(shared)}
+    given = {
+        "tol": _TOL,
+        **presets(model, region, dict(shared).get("k", 1)),
+        "bc": "dirichlet",
+        **dict(shared),
+    }
     if model and choices["insulated"]:
         given = {n: v for n, v in given.items() if n not in ("g", "robin")} | {"bc": "neumann"}
     given |= {option: choices[name] for name, option in FORMULAS.items() if choices[name]}
@@ -145,10 +150,10 @@ def _run(region: Domain, shared: tuple[tuple[str, Any], ...], **choices: Any) ->
 
 
 @lru_cache(maxsize=32)
-def presets(model: str, region: Domain) -> dict[str, Any]:
+def presets(model: str, region: Domain, k: int = 1) -> dict[str, Any]:
     """The options of `evolve` that a model sets. With none, a drop spreads from the middle."""
     if model:
-        return model_options(model, region)
+        return model_options(model, region, k)
     size = np.ptp(region.mesh.points, axis=0).max()
     level = next(level for level in count() if region.unknowns(level, 1) >= 200)
     centre = middle(Space(region, level, 1)).round(3 - floor(log10(size)))

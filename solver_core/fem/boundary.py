@@ -101,10 +101,13 @@ class BoundaryData(_ByPart[Field | None]):
     """The boundary data g, on every facet that has a condition. A value of None means 0."""
 
     @classmethod
-    def of(cls, g: object, domain: NodedShape) -> "BoundaryData | None":
+    def of(
+        cls, g: object, domain: NodedShape, names: tuple[str, ...] = ()
+    ) -> "BoundaryData | None":
+        """Read g as a user gives it. `names` are further variables for it, such as the time."""
         if isinstance(g, BoundaryData):
             return g
-        read = partial(scalar, "g", domain=domain)
+        read = partial(scalar, "g", domain=domain, names=names)
         if not isinstance(g, str | Mapping):
             whole = read(g)
             return None if whole.text in ("0", "0.0") else cls(whole, (), whole.text)

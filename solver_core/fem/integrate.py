@@ -55,6 +55,11 @@ class Integrals:
         if pieces is not None:
             self._add_pieces(field, pieces)
 
+    @property
+    def lost(self) -> float:
+        """The L² norm of what the best polynomial on each cell leaves of f."""
+        return float(max(self._unresolved.sum(), 0) ** 0.5)
+
     def doubt(self) -> Floats | None:
         """A point where the subdivision budget ran out before f was integrated, or None."""
         worst, place = max(self._doubts, key=lambda each: each[0], default=(0, None))

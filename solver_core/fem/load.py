@@ -1,6 +1,7 @@
 """The load vector b = ⟨f, Φ⟩."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -35,30 +36,62 @@ class BoundaryPower(Protocol):
 Source = BoundaryPower | Field
 
 
-def load_vector(space: Space, source: Source, named: Named | None = None) -> Floats:
-    """The load vector on all nodes. `named` gives the values of variables such as the time."""
-    return noted_load(space, source, named)[0]
+@dataclass(frozen=True, eq=False)
+class FieldLoad:
+    """The load b of a user's function f on every node, and how well the mesh holds f.
+
+    `norm` is the L² norm of f, and `lost` that of the part of f beyond the cells' polynomials. Both
+    leave point sources out. `is_certain` is false if the quadrature may have missed part of f.
+    """
+
+    vector: Floats
+    notes: tuple[str, ...] = ()
+    norm: float = 0.0
+    lost: float = 0.0
+    is_certain: bool = True
 
 
-def noted_load(
-    space: Space, source: Source, named: Named | None = None
-) -> tuple[Floats, tuple[str, ...]]:
+def load_vector(space: Space, source: Source) -> Floats:
+    """The load vector on all nodes."""
+    return noted_load(space, source)[0]
+
+
+def noted_load(space: Space, source: Source) -> tuple[Floats, tuple[str, ...]]:
     """The load vector on all nodes, with notes if the mesh or the quadrature misses part of f."""
     if not isinstance(source, Field):
         return _power_load(space, source), ()
+    load = field_load(space, source)
+    return load.vector, load.notes
+
+
+def field_load(
+    space: Space,
+    source: Field,
+    named: Named | None = None,
+    *,
+    effort: float = 1.0,
+    note_detail: bool = True,
+) -> FieldLoad:
+    """Integrate a user's function. `named` gives numbers for names such as the time.
+
+    `effort` scales the limit of work of the adaptive quadrature. Without `note_detail`, a formula
+    that is integrated well gets no note for detail that is finer than the cells.
+    """
     integrals, parts = Integrals(space, named or {}), list(_parts(space, source))
     fields = [field for field, _ in parts]
     for field, cells in parts:
         _refuse_poles(space, field, cells, named or {})
-        integrals.add(field, cells, _budget_share(fields))
+        integrals.add(field, cells, effort * _budget_share(fields))
     load = integrals.vector
     places, strengths = point_sources(space, source, named)
     if len(places):
         load += strengths @ shape_matrix(space, places, "The point source at")
-    notes = _notes(source.role, fields, integrals) or condition_notes(source, space)
+    doubts = _notes(source.role, fields, integrals, note_detail)
+    notes = doubts or condition_notes(source, space)
     if not (notes or source.is_constant or integrals.mass or strengths.any()):
         notes = (f"{source.role} is zero on the whole mesh.",)
-    return load, order_notes(source, space) + notes
+    norm, notes = integrals.square**0.5, order_notes(source, space) + notes
+    return FieldLoad(load, notes, norm, integrals.lost, not doubts)
 
 
 def cell_moments(space: Space, source: Source, order: int) -> tuple[Floats, Floats]:
@@ -109,7 +142,9 @@ def _refuse_poles(space: Space, field: Field, cells: Indices, named: Named) -> N
         field.refuse_poles(points, values)
 
 
-def _notes(role: str, fields: list[Field], integrals: Integrals) -> tuple[str, ...]:
+def _notes(
+    role: str, fields: list[Field], integrals: Integrals, note_detail: bool
+) -> tuple[str, ...]:
     def near(point: Floats) -> str:
         return f"{role} is not resolved near {place_text(point)}"
 
@@ -128,7 +163,7 @@ def _notes(role: str, fields: list[Field], integrals: Integrals) -> tuple[str, .
         return (
             f"{near(place)}: it changes within a cell. It was integrated adaptively, but u lacks "
             "that detail until the level is higher.",
-        )
+        ) * note_detail
     if in_python and not integrals.square:
         return (
             f"{role} is zero at every sample, so if it is narrow it is not resolved. {advice}.",

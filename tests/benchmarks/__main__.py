@@ -19,6 +19,7 @@ NAMES = (
     "accuracy",
     "estimates",
     "evolution",
+    "trust",
     "matern",
     "kriging",
     "slider",

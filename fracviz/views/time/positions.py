@@ -15,7 +15,7 @@ def positions(run: Run, t: float) -> Iterator[Position]:
     if not run.problem.is_linear:
         return seek(run.problem, run.events, t)
     flow = LinearFlow(run.problem)
-    return iter([Position(flow.frame(t), run.problem.s, 0, np.empty((0, 3)), flow.notes)])
+    return iter([Position(flow.frame(t), run.problem.s, 0, np.empty((0, 3)))])
 
 
 def in_stages(show: Callable[..., Any], run: Run, t: float, *options: Any) -> Iterator[Any]:

@@ -125,8 +125,8 @@ def _caption(run: Run, position: Position, name: str) -> str:
         sentences.append(f"Until $t$ = {scientific(past[-1].t, 4)}, $s$ was {before:g}.")
     if coming := changes[len(past) :]:
         sentences.append(f"At $t$ = {scientific(coming[0].t, 4)}, $s$ becomes {coming[0].s:g}.")
-    if run.problem.reacts and not frame.is_resolved:
-        sentences.append("Its fronts are thinner than the cells.")
+    if not run.problem.is_linear and frame.verdict.mesh_notes:
+        sentences.append("The mesh does not resolve this run.")
     return " ".join(sentences)
 
 

@@ -64,7 +64,7 @@ def summary(run: Run, t: float) -> Iterator[Partial]:
             "mass": scientific(frame.mass if abs(frame.mass) > mass_noise(frame) else 0, 4),
             "energy": scientific(frame.energy, 4) if isfinite(frame.energy) else "undefined",
         }
-        notes = [*filter(None, [position.stopped]), *problem.setting.domain.notes, *position.notes]
+        notes = [*filter(None, [position.stopped]), *problem.setting.domain.notes, *frame.notes]
         yield Partial({"figures": figures, "notes": notes}, frame.t / (t or 1))
 
 

@@ -6,7 +6,7 @@ from .linear import LinearFlow
 from .models import MODELS, model_options, moved
 from .options import OPTIONS, SETTING_OPTIONS, TIME_OPTIONS
 from .problem import EvolutionProblem
-from .run import FRAMES, Watcher
+from .run import FRAMES
 from .run import run as run_problem
 from .series import Series
 from .timeline import Event, Position, seek

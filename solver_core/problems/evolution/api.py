@@ -7,10 +7,12 @@ from ...domains import find_domain
 from ...support.files import check_target
 from ..option import takes
 from ..poisson.options import Options
+from .delivery import Watcher
+from .given import domain_of
 from .models import DOMAIN
 from .options import OPTIONS
 from .problem import EvolutionProblem
-from .run import FRAMES, Evolution, Watcher, run
+from .run import FRAMES, Evolution, run
 from .series import Series
 
 
@@ -28,20 +30,23 @@ def evolve(
     """Solve ∂_t^γ u + K L^s u = f + R(u) from u0 up to the time t, where L is κ² − ∇·a∇.
 
     With no reaction, and f fixed in time, there are no time steps: a reduced basis gives every t,
-    s, K and γ. Otherwise a method of second order takes steps under error control, and γ is 1.
+    s, K and γ. Otherwise a method of second order takes steps under error control. With no `level`,
+    the mesh is refined until it resolves the run. A run that may be wrong says so in its `notes`.
 
     In Python, data may be given in every way that `solve` takes. A function gets t, u and v through
     arguments of those names, as in `f=lambda x, y, t: x * t` and `reaction=lambda u: u - u**3`.
+    `u0` may also be a `Solution`, an `Evolution` or one of its frames, from any mesh.
 
     Parameters
     ----------
     {options}
     out
-        A .pvd file for ParaView, to which the frames go as they come.
+        A .pvd file for ParaView, to which the frames go.
     on_frame
-        A function that is called with each `Frame` as it comes.
+        A function that is called with each `Frame`: as it comes if a `level` or a `model` fixes
+        the mesh, and otherwise once the mesh is chosen.
     frames
-        How many there are, evenly spaced from 0 to t.
+        How many frames there are, evenly spaced from 0 to t.
     progress
         Show a bar on standard error if the run is long.
 
@@ -59,14 +64,14 @@ def evolve(
     (0.641, 0.411)
     """
     problem = open_evolution(domain, s=s, **options)
-    watchers = [] if on_frame is None else [on_frame]
-    if out is not None:
-        watchers.insert(0, Series(check_target(out, (".pvd",))).add)
-    return run(problem, watchers, frames, progress)
+    write = None if out is None else Series(check_target(out, (".pvd",))).add
+    return run(problem, write, on_frame, frames, progress)
 
 
 def open_evolution(domain: Any = None, **options: Any) -> EvolutionProblem:
     """A problem whose domain may be a path. Never call this on text from a web page."""
     if domain is None:
-        domain = DOMAIN if options.get("model") else Options.domain
+        domain = domain_of(options.get("u0")) or (
+            DOMAIN if options.get("model") else Options.domain
+        )
     return EvolutionProblem.of(find_domain(domain, bool(options.get("keep_cracks"))), **options)

@@ -5,18 +5,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ...fem.space import Space
 from ...support.arrays import Floats
 from ...support.errors import unknown
 from ..points import evaluate_at
+from .check import Verdict
+from .given import OnMesh
 from .medium import Medium
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Frame:
+class Frame(OnMesh):
     """u, and any second species, at the time `t`. Call it to evaluate them at points.
 
     Attributes
@@ -29,6 +30,7 @@ class Frame:
     fields: dict[str, Floats]
     _medium: Medium
     _energy: Callable[[], float]
+    _verdict: Callable[[], Verdict]
 
     @property
     def space(self) -> Space:
@@ -45,7 +47,7 @@ class Frame:
 
     @property
     def values(self) -> Floats:
-        """Those of u."""
+        """The values of u at `points`."""
         return self.fields["u"]
 
     @property
@@ -58,15 +60,15 @@ class Frame:
         """K/2 ⟨L^s u, u⟩ − ⟨f, u⟩ and, for one species, ∫ W(u) with W′ = −R and W(0) = 0."""
         return self._energy()
 
+    @cached_property
+    def verdict(self) -> Verdict:
+        """What the cheap check makes of the run up to this time."""
+        return self._verdict()
+
     @property
-    def is_resolved(self) -> bool:
-        """False if u crosses most of its range within one cell, away from Dirichlet sides."""
-        cells, matrices = self.space.numbering.cells, self._medium.matrices
-        inner = self.values[cells[matrices.spread(np.ones(matrices.n))[cells].all(axis=1)]]
-        if not inner.size or np.ptp(inner) <= 0.01 * np.abs(inner).max():
-            return True
-        share = 0.75 if self.space.k == 1 else 0.95
-        return bool(np.ptp(inner, axis=1).max() < share * np.ptp(self.values))
+    def notes(self) -> tuple[str, ...]:
+        """Why this frame may be wrong, in sentences. A frame that passes the check has none."""
+        return self.verdict.notes
 
     def __call__(
         self, points: ArrayLike, *, species: str = "u", outside: float | None = None

@@ -1,6 +1,6 @@
 """The implicit solve of a time step: (1 + c L^s)⁻¹ applied to a vector."""
 
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from math import log2
 
 import numpy as np
@@ -9,17 +9,18 @@ from scipy.sparse import csr_array
 from ...approximation.fixed_shifts import Fit, FixedShifts
 from ...approximation.zolotarev import enclosure
 from ...operators.operator import Operator
+from ...operators.products import forward
 from ...operators.resolvents import Resolvents, resolvent_sum
 from ...support.arrays import Floats
 from ...support.cache import cached
+from ...support.simd import WIDTH
 
 # Time steps are the longest one times 2^(−j / RUNGS), so that the same c comes again and again.
 RUNGS = 3
-_LANES = 4
 
 
 class FractionalSolver:
-    """For s < 1, by shifts that stay the same for every c, and are factorised once.
+    """The solver for s < 1, by shifts that stay the same for every c and are factorised once.
 
     The result is exact for an operator whose eigenvalues are within `tol` of those of L^s.
     """
@@ -34,47 +35,62 @@ class FractionalSolver:
         self.fit = lru_cache(maxsize=256)(partial(fixed.resolvent, s))
 
     def solve(self, strength: float, vector: Floats) -> Floats:
+        """(1 + strength · L^s)⁻¹ vector."""
         if strength * self._operator.highest**self._s < 1e-17:
             return vector
         on_constants = 1 / (1 + strength * self._operator.offset**self._s)
         return self._apply(self.fit(strength), on_constants, vector)
 
+    def power(self, vector: Floats) -> Floats:
+        """L^s vector."""
+        return self._apply(self._power_fit, self._operator.offset**self._s, vector)
+
     def form(self, vector: Floats) -> float:
         """⟨L^s vector, vector⟩."""
-        image = self._apply(self._fixed.power(self._s), self._operator.offset**self._s, vector)
-        return float(image @ (self._mass @ vector))
+        return float(self.power(vector) @ (self._mass @ vector))
+
+    @cached_property
+    def _power_fit(self) -> Fit:
+        return self._fixed.power(self._s)
 
     def _apply(self, fit: Fit, on_constants: float, vector: Floats) -> Floats:
         """Constants are taken apart, so that mass is conserved to round-off."""
         rest = self._operator.matrices.without_constants(vector)
         # Where multigrid does the solves, the errors of many steps add up.
-        solved = self._resolvents.sum(fit.weights, self._mass @ rest, 1e-4 * self._tol).unknowns
+        tolerance = max(1e-4 * self._tol, 1e-12)
+        solved = self._resolvents.sum(fit.weights, self._mass @ rest, tolerance).unknowns
         return solved + fit.constant * rest + on_constants * (vector - rest)
 
 
 class OrdinarySolver:
-    """For s = 1, by one exact solve. A rational function would give u faint tails of either sign.
+    """The solver for s = 1, by one exact solve.
 
-    `strongest` is c for the longest step. Four rungs below it share a factorisation.
+    A rational function would give u faint tails of either sign. `strongest` is c for the longest
+    step, and c halves in so many `rungs`. Neighbouring rungs share a factorisation.
     """
 
-    def __init__(self, operator: Operator, strongest: float) -> None:
+    def __init__(self, operator: Operator, strongest: float, rungs: float = RUNGS) -> None:
         self._operator, self._strongest, self._mass = operator, strongest, _mass(operator)
-        self._group = lru_cache(maxsize=2)(self._factorised)
+        self._rungs, self._group = rungs, lru_cache(maxsize=2)(self._factorised)
 
     def solve(self, strength: float, vector: Floats) -> Floats:
+        """(1 + strength · L)⁻¹ vector."""
         matrices, offset = self._operator.matrices, self._operator.offset
         if strength * self._operator.highest < 1e-17:
             return vector
         rest = matrices.without_constants(vector)
-        load, rung = self._mass @ rest / strength, RUNGS * log2(self._strongest / strength)
+        load, rung = self._mass @ rest / strength, self._rungs * log2(self._strongest / strength)
         if abs(rung - round(rung)) < 1e-11:
-            group, lane = divmod(round(rung), _LANES)
-            solved = self._group(group).sum(np.eye(_LANES)[lane], load, 1e-11)
+            group, lane = divmod(round(rung), WIDTH)
+            solved = self._group(group).sum(np.eye(WIDTH)[lane], load, 1e-11)
         else:
             shift = np.array([offset + 1 / strength])
             solved = resolvent_sum(matrices, shift, np.ones(1), load, 1e-11)
         return solved.unknowns + (vector - rest) / (1 + strength * offset)
+
+    def power(self, vector: Floats) -> Floats:
+        """L vector."""
+        return forward(self._operator.matrices, self._operator.offset, vector)
 
     def form(self, vector: Floats) -> float:
         """⟨L vector, vector⟩."""
@@ -82,7 +98,7 @@ class OrdinarySolver:
         return float(vector @ (stiffness @ vector))
 
     def _factorised(self, group: int) -> Resolvents:
-        shifts = 2 ** ((_LANES * group + np.arange(_LANES)) / RUNGS) / self._strongest
+        shifts = 2 ** ((WIDTH * group + np.arange(WIDTH)) / self._rungs) / self._strongest
         return Resolvents(self._operator.matrices, shifts + self._operator.offset)
 
 

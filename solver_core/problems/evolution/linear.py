@@ -7,6 +7,7 @@ functions of the operator applied to one load, so two reduced bases serve every 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ...operators.reduced import Combination
 from ...support.arrays import Floats
 from ...support.cache import cached
 from ...support.threads import serial_blas
+from .check import Verdict, judge_linear
 from .frame import Frame
 from .medium import Medium
 from .problem import EvolutionProblem
@@ -35,7 +37,7 @@ class _Load:
 
 
 class LinearFlow:
-    """Gives the frame at any time."""
+    """A linear run, which gives the frame at any time. `loads` are those of u0 and f."""
 
     steps = 0
 
@@ -44,14 +46,33 @@ class LinearFlow:
         medium, u0, f = self.medium, problem.u0, problem.f
         self._diffusion = problem.diffusions[0]
         self._start = self._split(("u0", u0), lambda: medium.start_load(u0))
-        self._source = self._split(("f", f), lambda: medium.load(f)[0])
-        self._mean_source = self._source.mean
-        if medium.inflow is not None:
-            self._mean_source = self._mean_source + self._diffusion * medium.inflow
-        self.notes = medium.load(u0)[1] + medium.load(f)[1]
+        inflow = medium.lift().inflow
+        if inflow is None or medium.matrices.nullity:
+            self._source = self._split(("f", f), lambda: medium.load(f).vector)
+            self._mean_source = self._source.mean + (
+                0 if inflow is None else self._diffusion * inflow
+            )
+        else:
+            fed = medium.load(f).vector + self._diffusion * (medium.whole_mass @ inflow)
+            self._source = self._split(("f", f, problem.s, self._diffusion), lambda: fed)
+            self._mean_source = self._source.mean
+        self.loads = medium.load(u0), medium.load(f)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LinearFlow, (self.problem,)
+
+    def frame(self, t: float) -> Frame:
+        values = self._values(t)
+        energy, verdict = partial(self._energy, t), partial(self._verdict, t, values)
+        return Frame(t, {"u": values}, self.medium, energy, verdict)
+
+    def _verdict(self, t: float, values: Floats) -> Verdict:
+        earlier = self._values(t * 0.9 ** (1 / self.problem.caputo)) if t else values
+        change = (values - earlier) / 0.1
+        return judge_linear(self.problem, self.medium, t, values, change, self.loads)
 
     @serial_blas
-    def frame(self, t: float) -> Frame:
+    def _values(self, t: float) -> Floats:
         operator, start, source = self.medium.operator, self._start, self._source
         unknowns = self._means(t)
         for load, function, least in (
@@ -61,9 +82,9 @@ class LinearFlow:
             if load.size:
                 part = operator.reduced(partial(function, t), load.rest, load.key, least)
                 unknowns = unknowns + part.coefficients @ part.rows
-        values = self.medium.lift.copy()
+        values = self.medium.lift().values.copy()
         values[self.medium.matrices.free] += unknowns
-        return Frame(t, {"u": values}, self.medium, partial(self._energy, t))
+        return values
 
     @serial_blas
     def history(self, times: Floats) -> tuple[Floats, Floats]:
@@ -72,7 +93,10 @@ class LinearFlow:
         Integrals converge about twice as fast as values, so the bases serve as they are.
         """
         medium, column = self.medium, times[:, None]
-        weights, lifted = medium.weights[medium.matrices.free], medium.weights @ medium.lift
+        weights, lifted = (
+            medium.weights[medium.matrices.free],
+            medium.weights @ medium.lift().values,
+        )
         mass = lifted + self._mean_integrals(times, weights)
         for load, function in ((self._start, self._kept), (self._source, self._gained)):
             if load.size:

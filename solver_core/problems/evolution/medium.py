@@ -1,32 +1,59 @@
 """What runs with and without time steps share: the operator, the boundary data and the loads."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.linalg import splu
 
 from ...fem.boundary import Boundary
 from ...fem.discretisation import Discretisation
-from ...fem.load import noted_load
+from ...fem.load import FieldLoad, field_load
 from ...fem.space import Space
 from ...operators.operator import Operator
 from ...operators.products import solve_mass
+from ...operators.resolvents import Resolvents, resolvent_sum
 from ...support.arrays import Floats
 from ...support.cache import cached, shared_property
 from ...support.errors import InputError
-from ..poisson.lifting import Lifting, lifting
+from ..poisson.lifting import data_on_nodes
 from ..poisson.problem import Problem
 from ..poisson.sources import Eigenfunction
 from .options import Data
 
+_LIFT_TOLERANCE = 1e-12
+# Up to so many unknowns, by dimension, a mass matrix that is solved with often is factorised.
+_FACTORED_MASS = {1: 200_000, 2: 70_000, 3: 5_000}
+
+
+@dataclass(frozen=True, eq=False)
+class Lift:
+    """The boundary data at one time. As in `solve`, L^s acts on u less the lift.
+
+    `values` are on every node. They have the boundary data, and L takes them to 0, unless a net
+    flux enters a piece that nothing or very little leaves. A constant is then left out of them,
+    and `inflow` is the source that makes up for it, on the unknowns and for K = 1.
+
+    `overlap` is what the L² projection onto the unknowns makes of the Dirichlet values. It is 0
+    where the data are fixed in time, since only its changes matter.
+    """
+
+    values: Floats
+    inflow: Floats | None = None
+    overlap: Floats | float = 0.0
+
 
 @dataclass(frozen=True)
 class Medium:
-    """As in `solve`, L^s acts on u less the `lift`, which has the boundary data and L lift = 0."""
+    """The mesh, the matrices and the boundary data of a `setting`, built when first needed."""
 
     setting: Problem
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Medium, (self.setting,)
 
     @cached_property
     def operator(self) -> Operator:
@@ -58,56 +85,152 @@ class Medium:
         """The integral of each node's shape function."""
         return self.whole_mass.sum(axis=1)
 
-    @cached_property
-    def lift(self) -> Floats:
-        """On every node."""
-        return self._lifting.values
+    @shared_property
+    def cell_eigenvalue(self) -> float:
+        """About a/h², where h is the usual distance between neighbouring nodes."""
+        stiffness, mass = self.matrices.pencil.diagonals
+        return float(np.median(stiffness / mass)) / (3 * self.space.dim)
+
+    def finest_rate(self, diffusion: float) -> float:
+        """How fast diffusion damps the longest wave that is too short for the mesh."""
+        return diffusion * (10 * self.cell_eigenvalue) ** self.setting.s
+
+    def norm(self, values: Floats) -> float:
+        """The L² norm of a function with these values on every node."""
+        size = float(np.abs(values).max()) or 1.0
+        return size * float(max((values / size) @ (self.whole_mass @ (values / size)), 0)) ** 0.5
 
     @cached_property
-    def inflow(self) -> Floats | None:
-        """−L lift, which is not 0 where a net flux enters a piece with only Neumann boundary."""
-        flux, inflow, space = self._lifting.flux, self._lifting.inflow, self.space
-        if not inflow.any():
-            return None
-        if self.setting.s == 1:
-            return inflow
-        # Quadrature, and a polygon in place of a curve, leave some net flux in any g.
-        fineness = space.fineness
-        slack = min(0.05, fineness if space.domain.curved else 0.01 * fineness**2) + 1e-9
-        if np.abs(self.matrices.pencil.mass @ inflow).sum() > slack * flux:
-            raise InputError(
-                "With only Neumann conditions and s < 1, the flux g must have zero integral, or "
-                "L^s u is infinite. Feed the domain through f, or set kappa, or use s = 1."
-            )
-        return None
+    def has_timed_data(self) -> bool:
+        """Whether the boundary data depend on t."""
+        g = self.setting.g
+        return g is not None and any("t" in each.names for each in g.values if each is not None)
 
-    @cached_property
-    def _lifting(self) -> Lifting:
-        if self.setting.g is None:
-            return Lifting(np.zeros(self.space.numbering.count), np.zeros(0), 0.0)
-        return lifting(self.matrices, self.operator.offset, self.setting.g)
+    def lift(self, t: float = 0.0) -> Lift:
+        """The lift of the boundary data at the time t."""
+        if not self.has_timed_data:
+            return self._steady_lift
+        # A step asks for each of its few times again and again.
+        if (lift := self._recent_lifts.get(t)) is None:
+            if len(self._recent_lifts) > 8:
+                self._recent_lifts.clear()
+            lift = self._recent_lifts[t] = self._lift(t)
+        return lift
 
-    def load(self, data: Data | None) -> tuple[Floats, tuple[str, ...]]:
-        """⟨data, Φ⟩ on the unknowns, with notes on how well the mesh resolves the data."""
+    def load(self, data: Data | None) -> FieldLoad:
+        """⟨data, Φ⟩ on the unknowns, with how well the mesh holds the data."""
         matrices = self.matrices
         if data is None:
-            return np.zeros(matrices.n), ()
+            return FieldLoad(np.zeros(matrices.n))
 
-        def build() -> tuple[Floats, tuple[str, ...]]:
+        def build() -> FieldLoad:
             if isinstance(data, Eigenfunction):
-                return matrices.pencil.mass @ data.unknowns(matrices), ()
-            load, notes = noted_load(self.space, data)
-            return load[matrices.free], notes
+                return FieldLoad(matrices.pencil.mass @ data.unknowns(matrices))
+            load = field_load(self.space, data, note_detail=False)
+            vector = load.vector[matrices.free]
+            return FieldLoad(vector, load.notes, load.norm, load.lost, load.is_certain)
 
         return cached(("evolution load", matrices.key, data), build)
 
     def start_load(self, u0: Data | None) -> Floats:
         """The load of u0 less the lift."""
-        load = self.load(u0)[0]
+        load = self.load(u0).vector
         if self.setting.g is None:
             return load
-        return load - (self.whole_mass @ self.lift)[self.matrices.free]
+        return load - (self.whole_mass @ self.lift().values)[self.matrices.free]
 
     def project(self, load: Floats) -> Floats:
         """The values at the unknowns of the function that has this load."""
         return solve_mass(self.matrices, load)
+
+    @cached_property
+    def project_quickly(self) -> Callable[[Floats], Floats]:
+        """`project` for use in every time step, by a factorisation where one is affordable."""
+        if self.matrices.n > _FACTORED_MASS[self.space.dim]:
+            return self.project
+        options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0}
+        return splu(self.matrices.pencil.mass.tocsc(), **options).solve
+
+    @cached_property
+    def _recent_lifts(self) -> dict[float, Lift]:
+        return {}
+
+    @cached_property
+    def _steady_lift(self) -> Lift:
+        if self.setting.g is None:
+            return Lift(np.zeros(self.space.numbering.count))
+        return cached(("evolution lift", self.key, self.setting.s), lambda: self._lift(0.0))
+
+    @shared_property
+    def _whole_stiffness(self) -> csr_array:
+        nodes = np.arange(self.space.numbering.count)
+        return self.matrices.assemble(nodes)[0].shifted(self.operator.offset)
+
+    @cached_property
+    def _ordinary_solve(self) -> Callable[[Floats], Floats]:
+        """The solver of L v = load. Only data that change in time repay a factorisation."""
+        shift = np.array([self.operator.offset])
+        if self.has_timed_data:
+            add_up = Resolvents(self.matrices, shift).sum
+        else:
+            add_up = partial(resolvent_sum, self.matrices, shift)
+        return lambda load: add_up(np.ones(1), load, _LIFT_TOLERANCE).unknowns
+
+    def _lift(self, t: float) -> Lift:
+        matrices, offset, g = self.matrices, self.operator.offset, self.setting.g
+        assert g is not None
+
+        def solved() -> tuple[Floats, Floats, float]:
+            values, load = data_on_nodes(matrices, g, {"t": t})
+            flux = float(np.abs(load).sum())
+            if values.any():
+                load -= self._whole_stiffness @ values
+            rest, mean = matrices.split_load(load[matrices.free])
+            values[matrices.free] = self._ordinary_solve(rest)
+            return values, mean, flux
+
+        # The solve does not depend on s.
+        values, mean, flux = solved() if self.has_timed_data else cached(("lift", self.key), solved)
+        overlap: Floats | float = 0.0
+        if self.has_timed_data and matrices.n < len(values):
+            on_sides = values - matrices.spread(values[matrices.free])
+            overlap = self.project_quickly((self.whole_mass @ on_sides)[matrices.free])
+        if self._is_nearly_closed:
+            # The lift is nearly a huge constant, which acts as a source and stays out of it.
+            constant = self.weights @ values / self.weights.sum()
+            return Lift(values - constant, constant * self._power_of_one)
+        if not mean.any():
+            return Lift(values, None, overlap)
+        if offset > 1e-3 * self.operator.lowest:
+            return Lift(values + matrices.spread(mean / offset), None, overlap)
+        # The constant mean / κ² would swamp u too.
+        if offset or self.setting.s == 1:
+            return Lift(values, mean * offset ** (self.setting.s - 1), overlap)
+        self._refuse_net_flux(mean, flux)
+        return Lift(values, None, overlap)
+
+    @cached_property
+    def _is_nearly_closed(self) -> bool:
+        """Whether only a very weak Robin condition or κ keeps L from being singular."""
+        space, matrices = self.space, self.matrices
+        if matrices.nullity or matrices.n < space.numbering.count:
+            return False
+        usual = self.cell_eigenvalue * (space.h / space.k / np.ptp(space.points, axis=0).max()) ** 2
+        return bool(self.operator.lowest < 1e-3 * usual)
+
+    @cached_property
+    def _power_of_one(self) -> Floats:
+        """L^s applied to the constant 1, by way of L 1, which is free of cancellation."""
+        image = self.project(self.matrices.row_sums) + self.operator.offset
+        s = self.setting.s
+        return image if s == 1 else self.operator.power(s - 1, 1e-8) @ image
+
+    def _refuse_net_flux(self, mean: Floats, flux: float) -> None:
+        # Quadrature, and a polygon in place of a curve, leave some net flux in any g.
+        fineness = self.space.fineness
+        slack = min(0.05, fineness if self.space.domain.curved else 0.01 * fineness**2) + 1e-9
+        if np.abs(self.matrices.pencil.mass @ mean).sum() > slack * flux:
+            raise InputError(
+                "With only Neumann conditions and s < 1, the flux g must have zero integral, or "
+                "L^s u is infinite. Feed the domain through f, or set kappa, or use s = 1."
+            )

@@ -26,8 +26,10 @@ def model_name(given: object) -> str:
 
 
 def model_options(name: str, domain: Domain, k: int = 1) -> dict[str, Any]:
-    """What the model sets on this domain, for elements of order k."""
+    """The options that a model sets on this domain, for elements of order k."""
     table = dict(MODELS[name])
+    resolved = table.pop("resolved", {})
+    table |= resolved if k == 3 else {}
     del table["title"]
     table.pop("drop", None)
     unknowns = table.pop("unknowns")
@@ -39,6 +41,11 @@ def model_options(name: str, domain: Domain, k: int = 1) -> dict[str, Any]:
         "level": _level(domain, k, unknowns if domain.dim > 1 else _UNKNOWNS_IN_1D),
         **{name: _filled(value, words) for name, value in table.items()},
     }
+
+
+def model_order(name: str, domain: Domain) -> int:
+    """The order of the elements on which a model's pattern is resolved."""
+    return 3 if "resolved" in MODELS[name] and domain.dim < 3 else 1
 
 
 def moved(axis: str, origin: float) -> str:

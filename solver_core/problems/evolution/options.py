@@ -16,6 +16,7 @@ from ..option import Stage, option, options_of
 from ..poisson.options import OPERATOR_OPTIONS
 from ..poisson.options import OPTIONS as POISSON_OPTIONS
 from ..poisson.sources import PRESETS, Eigenfunction, own_source
+from .given import as_field
 from .models import MODELS, model_name
 
 SPECIES = ("u", "v")
@@ -25,7 +26,9 @@ Data = Field | Eigenfunction
 
 
 def _data(role: str, names: tuple[str, ...], given: object, domain: Domain) -> Data:
-    return given if isinstance(given, Eigenfunction) else own_source(given, domain, role, names)
+    if isinstance(given, Eigenfunction):
+        return given
+    return as_field(role, given, domain) or own_source(given, domain, role, names)
 
 
 def _diffusion(role: str, given: object, _: Domain) -> Formula | float:
@@ -106,13 +109,13 @@ class TimeOptions:
     )
     model: str | None = option(
         None, "word", Stage.LOAD, "Model",
-        f"one of {', '.join(MODELS)}: it sets the reactions, K, the start, t, s = 0.75, the level "
+        f"one of {', '.join(MODELS)}: it sets the reactions, K, the start, t, s = 0.75, the mesh "
         "and Neumann conditions on the square, unless you give them",
         choices=tuple(MODELS), read=lambda name, _: model_name(name),
     )
     tol: float = option(
         1e-4, "number", Stage.NODES, "Tolerance",
-        "the error allowed in a time step, relative to the largest value",
+        "the error allowed in a time step, relative to the largest value of each species",
         bounds=(1e-8, 0.1),
     )
     dt: float | None = option(
@@ -120,11 +123,21 @@ class TimeOptions:
         "a fixed time step, in place of error control",
         read=lambda dt, _: number("dt", dt, 0, limits.STEPPED_TIME, above=True),
     )
+    accuracy: float | None = option(
+        None, "number", Stage.BASIS, "Accuracy",
+        "the relative L² error to reach at the final time, from 1e-06: chooses the level and tol, "
+        "starting from any that are given, and k unless it is given",
+        bounds=(1e-6, 1),
+    )
+    estimate: bool = option(
+        False, "flag", Stage.REPORT, "Estimate the error",
+        "estimate the relative L² error at the final time, by further runs",
+    )
 # fmt: on
 
 
 TIME_OPTIONS = options_of(TimeOptions)
-# Those that are passed on to a `Problem`.
+# The options that are passed on to a `Problem`.
 SETTING_OPTIONS = {
     name: replace(each, help="the power, above 0 and up to 1") if name == "s" else each
     for name, each in POISSON_OPTIONS.items()

@@ -5,37 +5,54 @@ from typing import Any
 
 from ... import limits
 from ...domains import Domain
+from ...domains.domain import MAX_LEVEL
+from ...fem.boundary import BoundaryData
 from ...inputs.fields import Field
 from ...inputs.formula import Formula
 from ...support.checks import number, whole
 from ...support.errors import InputError, unknown
 from ..option import shown
 from ..poisson.problem import Problem
-from .models import model_name, model_options
+from .given import continued, portable
+from .models import model_name, model_options, model_order
 from .options import LARGEST_DIFFUSION, OPTIONS, SETTING_OPTIONS, TIME_OPTIONS, Data, TimeOptions
 
 
 @dataclass(frozen=True, kw_only=True)
 class EvolutionProblem(TimeOptions):
-    """∂_t^γ u + K L^s u = f + R(u). `setting` holds s, the operator and the boundary data."""
+    """∂_t^γ u + K L^s u = f + R(u). `setting` holds s, the operator and the boundary data.
+
+    With `may_refine`, no level was given, and the setting's is only the first to try. Each halving
+    of `pace` halves the time steps.
+    """
 
     setting: Problem
+    may_refine: bool = False
+    pace: float = 1.0
 
     @classmethod
     def of(cls, domain: Domain, **options: Any) -> "EvolutionProblem":
-        """From the options of `evolve`, of which None stands for the default."""
+        """The problem for the options of `evolve`, in which None stands for the default."""
         for name in options.keys() - OPTIONS.keys():
             raise unknown("option", name, OPTIONS)
         given = {name: value for name, value in options.items() if not _is_blank(value)}
+        given = continued(given, domain)
+        may_refine = given.pop("may_refine")
+        if "accuracy" in given:
+            given = _for_accuracy(given, domain)
         if "model" in given:
-            k = whole("k", given.get("k", 1), domain.orders, f" in {domain.dim}D")
-            given = model_options(model_name(given["model"]), domain, k) | given
+            may_refine, model = False, model_name(given["model"])
+            k = given.get("k", 1 if "level" in given else model_order(model, domain))
+            k = whole("k", k, domain.orders, f" in {domain.dim}D")
+            given = model_options(model, domain, k) | {"k": k} | given
         shared = {name: given[name] for name in SETTING_OPTIONS if name in given}
         shared["s"] = number("s", given.get("s", 0.5), 0, 1, above=True)
+        if "g" in shared:
+            shared["g"] = BoundaryData.of(shared["g"], domain, ("t",))
         setting = Problem(domain, **shared)
         if "f" not in given and setting.g is None:
             given.setdefault("u0", "bump")
-        return cls(setting=setting, **_read(given, domain))
+        return cls(setting=setting, may_refine=may_refine, **_read(given, domain))
 
     def __post_init__(self) -> None:
         if self.reaction_v is None:
@@ -49,11 +66,13 @@ class EvolutionProblem(TimeOptions):
                     f"{reason}, but v has no equation: give reaction_v (--reaction-v), if only 0."
                 )
         _ = self.diffusions
+        if self.accuracy is not None and self.dt is not None:
+            raise InputError("accuracy chooses the time steps: leave out dt, or accuracy.")
         if not self.is_linear:
             self._check_steps()
 
     def replace(self, **changes: Any) -> "EvolutionProblem":
-        """With another s, or other values of the options that are not the operator's or `model`."""
+        """The problem with another s or other time options. The operator and `model` stay."""
         setting = self.setting
         if "s" in changes:
             setting = setting.replace(s=number("s", changes.pop("s"), 0, 1, above=True))
@@ -62,13 +81,26 @@ class EvolutionProblem(TimeOptions):
             raise unknown("option to replace", name, ("s", *allowed))
         return replace(self, setting=setting, **_read(changes, setting.domain))
 
+    def on_level(self, level: int) -> "EvolutionProblem":
+        """The problem on another level. Arrays of nodal values become functions of the place."""
+        space = self.setting.space
+        own = {name: portable(getattr(self, name), space) for name in ("u0", "v0", "f")}
+        shared = {
+            name: portable(getattr(self.setting, name), space) for name in ("a", "kappa", "g")
+        }
+        return replace(self, setting=self.setting.replace(level=level, **shared), **own)
+
+    def unknowns(self, level: int) -> int:
+        """The number of nodes on a level, with no mesh built."""
+        return self.setting.domain.unknowns(level, self.setting.k, dirichlet=False)
+
     @property
     def s(self) -> float:
         return self.setting.s
 
     @property
     def starts(self) -> tuple[Data | None, ...]:
-        """One for each species, as are the `reactions` and `diffusions`."""
+        """The start of each species."""
         return self._by_species(self.u0, self.v0)
 
     @property
@@ -87,13 +119,13 @@ class EvolutionProblem(TimeOptions):
 
     @property
     def timed(self) -> tuple[Field, ...]:
-        """Those of f and the reactions that depend on t."""
-        fields = self.f, *self.reactions
+        """The source, reactions and boundary data that depend on t."""
+        fields = self.f, *self.reactions, *(self.setting.g.values if self.setting.g else ())
         return tuple(each for each in fields if isinstance(each, Field) and "t" in each.names)
 
     @property
     def is_linear(self) -> bool:
-        """Whether it needs no time steps."""
+        """Whether the problem is linear with fixed data, and so needs no time steps."""
         return not (self.reacts or self.timed)
 
     def summary(self) -> dict[str, Any]:
@@ -107,12 +139,12 @@ class EvolutionProblem(TimeOptions):
         return (of_u,) if self.reaction_v is None else (of_u, of_v)
 
     def _check_steps(self) -> None:
-        cause = "a reaction" if self.reacts else "an f that depends on t"
-        if self.caputo != 1:
+        cause = "a reaction" if self.reacts else "data that depend on t"
+        if self.caputo != 1 and self.reacts:
             raise InputError(
                 f"A Caputo order (caputo = {self.caputo:g}) does not go with {cause}"
-                f"{f', as the model {self.model} has' if self.model else ''}: it needs the linear "
-                "equation with f fixed in time. Leave caputo at 1."
+                f"{f', as the model {self.model} has' if self.model else ''}: it needs a linear "
+                "equation. Leave caputo at 1."
             )
         if self.t > limits.STEPPED_TIME:
             raise InputError(
@@ -124,6 +156,22 @@ class EvolutionProblem(TimeOptions):
                 f"dt = {self.dt:g} takes {self.t / self.dt:.3g} steps to t = {self.t:g}, past the "
                 f"limit of {limits.STEPS:,}: raise dt, or leave it out."
             )
+
+
+def _for_accuracy(given: dict[str, Any], domain: Domain) -> dict[str, Any]:
+    """The options with the order, the level and the tolerance that an `accuracy` starts from."""
+    accuracy = TIME_OPTIONS["accuracy"].checked(given["accuracy"], domain)
+    chosen: dict[str, Any] = {"tol": min(max(accuracy / 2, 1e-8), 1e-3)}
+    if "k" not in given:
+        wanted = 2 if accuracy > 1e-3 else domain.orders[-1]
+        level = given.get("level", max(domain.default_level - 2, 0))
+        level = whole("level", level, range(MAX_LEVEL + 1))
+        most = limits.CHOSEN_UNKNOWNS[domain.dim]
+        fitting = (k for k in range(1, wanted + 1) if domain.unknowns(level + 1, k) <= most)
+        chosen["k"] = max(fitting, default=1)
+        if "model" not in given:
+            chosen["level"] = level
+    return chosen | given
 
 
 def _is_blank(value: object) -> bool:

@@ -1,8 +1,8 @@
 """Running a problem in time, and the result."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from math import isfinite
 from os import PathLike
 from time import perf_counter
@@ -18,24 +18,22 @@ from ...support.checks import number, whole
 from ...support.errors import InputError
 from ...support.files import check_target
 from ..poisson.saving import SUFFIXES, save
+from .attempt import attempt
+from .choice import Choice, choose
+from .delivery import Delivery, Watcher
+from .estimate import Estimate, estimated
 from .frame import Frame
-from .linear import LinearFlow
+from .given import OnMesh
 from .moment import StoppedEarly
 from .options import TIME_OPTIONS
 from .problem import EvolutionProblem
 from .series import Series
-from .stepped import SteppedFlow
-from .stepping import Stepper
 
 FRAMES = 51
-_QUIET_SECONDS = 2
-
-Flow = LinearFlow | SteppedFlow
-Watcher = Callable[[Frame], object]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Evolution:
+class Evolution(OnMesh):
     """The result of `evolve`. Call it to evaluate u at any point and time.
 
     Attributes
@@ -45,16 +43,16 @@ class Evolution:
         also attributes of the result.
     steps
         The number of time steps, which is 0 in the linear case.
-    notes
-        What the mesh does not resolve, and options that had no effect, in sentences.
+    problem
+        The problem, with the level, k and `tol` that were used.
     """
 
     problem: EvolutionProblem
     final: Frame
     steps: int
     seconds: float
-    notes: tuple[str, ...]
-    _flow: Flow
+    _posed: EvolutionProblem
+    _choice: Choice
 
     n = property(lambda self: self.final.n)
     t = property(lambda self: self.final.t)
@@ -62,6 +60,34 @@ class Evolution:
     values = property(lambda self: self.final.values)
     mass = property(lambda self: self.final.mass)
     energy = property(lambda self: self.final.energy)
+    space = property(lambda self: self.final.space)
+    fields = property(lambda self: self.final.fields)
+
+    @property
+    def estimate(self) -> float | None:
+        """The relative L² error at the final time, of space and time together.
+
+        The first use costs two finer runs. If it is None, `notes` then say why.
+        """
+        return self._estimated.value
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Why the result may be wrong, and which options had no effect, in sentences."""
+        choice, posed, verdict = self._choice, self._posed, self.final.verdict
+        estimate = choice.estimate or vars(self).get("_estimated")
+        notes = [*posed.setting.domain.notes, *verdict.mesh_notes * (not choice.is_confirmed)]
+        notes += verdict.other_notes + choice.notes + (estimate.notes if estimate else ())
+        has_step_options = posed.dt is not None or posed.tol != TIME_OPTIONS["tol"].default
+        if posed.is_linear and has_step_options and posed.accuracy is None:
+            notes.append(
+                "tol and dt have no effect, since the linear equation needs no time steps."
+            )
+        return tuple(notes)
+
+    @cached_property
+    def _estimated(self) -> Estimate:
+        return self._choice.estimate or estimated(self._choice.run, attempt)[0]
 
     def at(self, t: float) -> Frame:
         """The frame at any time. After time steps, that is any up to the final one."""
@@ -73,7 +99,7 @@ class Evolution:
         checked = [number("t", t, 0, last) for t in times]
         if checked != sorted(checked):
             raise InputError("The times of the frames must be in rising order.")
-        return map(self._flow.frame, checked)
+        return map(self._choice.run.flow.frame, checked)
 
     def __call__(
         self,
@@ -89,7 +115,7 @@ class Evolution:
 
     def replace(self, **changes: Any) -> "Evolution":
         """The run with another s, t, K, γ or data. If linear, only new data need solves."""
-        return run(self.problem.replace(**changes))
+        return run(self._posed.replace(**changes))
 
     def save(self, path: str | PathLike[str], frames: int = FRAMES) -> None:
         """Write evenly spaced frames as a .pvd time series, or the last one as .vtu or .npz."""
@@ -119,12 +145,13 @@ class Evolution:
             "mass": final.mass,
             "energy": final.energy if isfinite(final.energy) else None,
             **extremes,
+            "estimate": self.estimate if self._posed.estimate or self._posed.accuracy else None,
             "seconds": self.seconds,
             "notes": list(self.notes),
         }
 
     def _repr_html_(self) -> str:
-        """How a notebook shows it."""
+        """The picture and the figures that a notebook shows."""
         names = ("domain", "s", "model", "t", "k", "level", "n", "steps", "mass", "energy")
         summary = self.summary()
         figures = {name: summary[name] for name in names}
@@ -139,64 +166,29 @@ class Evolution:
 
 
 def frame_times(t: float, frames: int) -> Floats:
-    """So many times from 0 to t, evenly spaced."""
+    """The times of so many frames, evenly spaced from 0 to t."""
     count = whole("frames", frames, range(2, limits.FRAMES + 1))
     return np.linspace(0, t, count if t else 1)
 
 
 def run(
     problem: EvolutionProblem,
-    watchers: Sequence[Watcher] = (),
+    write: Watcher | None = None,
+    on_frame: Watcher | None = None,
     frames: int = FRAMES,
     progress: bool = False,
 ) -> Evolution:
-    """Go to the final time, and hand evenly spaced frames to each watcher as they come."""
-    began, times = perf_counter(), frame_times(problem.t, frames)
-    flow = LinearFlow(problem) if problem.is_linear else SteppedFlow(Stepper(problem))
-
-    def result(final: Frame) -> Evolution:
-        notes = (*problem.setting.domain.notes, *flow.notes, *_notes(problem, final))
-        return Evolution(problem, final, flow.steps, perf_counter() - began, notes, flow)
-
-    try:
-        with _progress(flow, progress) as show:
-            for frame in map(flow.frame, times.tolist() if watchers else [problem.t]):
-                for watch in watchers:
-                    watch(frame)
-                show(frame.t)
-    except StoppedEarly as error:
-        assert isinstance(flow, SteppedFlow)
-        error.evolution = result(flow.stepper.frame(flow.furthest))
-        raise
-    return result(frame)
-
-
-@contextmanager
-def _progress(flow: Flow, shown: bool) -> Iterator[Callable[[float], object]]:
-    """A bar on standard error, once the run has taken a while."""
-    if not (shown and flow.problem.t):
-        yield lambda t: None
-        return
-    from tqdm import tqdm
-
-    layout = "t = {n:.4g} of {total:g} |{bar}| {elapsed} gone, {remaining} left"
-    with tqdm(total=flow.problem.t, bar_format=layout, delay=_QUIET_SECONDS, miniters=0) as bar:
-
-        def show(t: float) -> None:
-            # Short of the end, so that round-off in the sum cannot pass it.
-            bar.update(max(t * (1 - 1e-12) - bar.n, 0))
-
-        if isinstance(flow, SteppedFlow):
-            flow.on_step = lambda moment: show(moment.t)
-        yield show
-
-
-def _notes(problem: EvolutionProblem, final: Frame) -> Iterator[str]:
-    if problem.is_linear:
-        if problem.dt is not None or problem.tol != TIME_OPTIONS["tol"].default:
-            yield "tol and dt have no effect, since the linear equation needs no time steps."
-    elif problem.reacts and not final.is_resolved:
-        yield (
-            "u crosses most of its range within one cell, so its fronts depend on the mesh: raise "
-            "the level, s or K."
-        )
+    """Go to the final time, and hand out evenly spaced frames as `Delivery` describes."""
+    began, times = perf_counter(), frame_times(problem.t, frames).tolist()
+    delivery = Delivery(problem, times, write, on_frame, progress)
+    choice = choose(problem, delivery.run)
+    delivery.finish(chosen := choice.run)
+    result = Evolution(chosen.problem, chosen.final, chosen.flow.steps, 0.0, problem, choice)
+    if problem.estimate:
+        _ = result.estimate
+    vars(result)["seconds"] = perf_counter() - began
+    if (stop := chosen.stop) is not None:
+        error = StoppedEarly(str(stop), stop.time)
+        error.evolution = result
+        raise error
+    return result

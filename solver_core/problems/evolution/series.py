@@ -17,7 +17,8 @@ class Series:
     """NAME.pvd lists the frames, which are .vtu files in the folder NAME_frames beside it.
 
     A frame is listed only once its file is whole, and by a single write. So the series can be read
-    whenever the run ends. Nothing is touched before the first frame.
+    whenever the run ends. Nothing is touched before the first frame, and a frame at t = 0 begins
+    the series again.
     """
 
     def __init__(self, path: Path) -> None:
@@ -25,6 +26,7 @@ class Series:
         self._folder = path.with_name(f"{path.stem}_frames")
 
     def add(self, frame: Frame) -> None:
+        self._count *= frame.t > 0
         try:
             self._add(frame)
         except OSError as error:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from math import inf
 from time import monotonic
+from typing import Any
 
 from ... import limits
 from ...support.threads import serial_blas
@@ -11,6 +12,8 @@ from .moment import Moment
 from .stepping import Stepper
 
 _MOST_KEPT = 64
+# A moment with Caputo's history is some sixty times as large.
+_MOST_KEPT_WITH_MEMORY = 4
 
 
 class SteppedFlow:
@@ -22,13 +25,15 @@ class SteppedFlow:
 
     def __init__(self, stepper: Stepper, start: Moment | None = None) -> None:
         self.stepper, self.problem, self.medium = stepper, stepper.problem, stepper.medium
-        self.on_step: Callable[[Moment], object] = lambda moment: None
+        self.on_step: Callable[[Moment], object] | None = None
         self.furthest = start = start or stepper.start()
         self._last_step = start, start
         self._kept, self._stride = [start], 1
-        self._room = min(_MOST_KEPT, max(2, limits.KEPT_MOMENT_BYTES // start.unknowns.nbytes))
-        of_starts = (note for each in self.problem.starts for note in self.medium.load(each)[1])
-        self.notes = (*of_starts, *stepper.source.notes)
+        most = _MOST_KEPT if start.memory is None else _MOST_KEPT_WITH_MEMORY
+        self._room = min(most, max(2, limits.KEPT_MOMENT_BYTES // start.nbytes))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "on_step": None}
 
     @property
     def steps(self) -> int:
@@ -36,14 +41,14 @@ class SteppedFlow:
 
     @property
     def nbytes(self) -> int:
-        return (len(self._kept) + 3) * self.furthest.unknowns.nbytes
+        return (len(self._kept) + 3) * self.furthest.nbytes
 
     def frame(self, t: float) -> Frame:
         return self.stepper.frame(self.moment(t))
 
     @serial_blas
     def moment(self, t: float, deadline: float = inf) -> Moment:
-        """The one at t, or an earlier one once `monotonic()` has passed the deadline.
+        """The moment at t, or an earlier one once `monotonic()` has passed the deadline.
 
         Within a step u is taken to be linear in t, which is right to within the tolerance.
         """
@@ -66,4 +71,5 @@ class SteppedFlow:
             self._kept.append(moment)
             if len(self._kept) > self._room:
                 self._kept, self._stride = self._kept[::2], 2 * self._stride
-        self.on_step(moment)
+        if self.on_step is not None:
+            self.on_step(moment)

@@ -1,42 +1,47 @@
-"""Time steps of second order with error control.
-
-The method is Ascher, Ruuth and Spiteri's (2,2,2) pair: explicit in the reaction, and L-stable in
-the diffusion and f. Both stages solve with the same 1 + θτK L^s. The error is estimated against
-the first stage's linear extrapolation, which has first order, so the error at the final time is
-about proportional to the tolerance.
-"""
+"""Choosing the length of each time step, and noticing when a run can go no further."""
 
 from collections.abc import Iterator
-from functools import partial
-from math import floor, log2, sqrt
+from dataclasses import replace
+from functools import cached_property, partial
+from math import exp, floor, log2, sqrt
 from typing import Any
 
 import numpy as np
 
 from ... import limits
-from ...inputs.fields import Field
 from ...support.arrays import Floats
 from ...support.cancel import checkpoint
 from ...support.errors import InputError
-from .forcing import Reaction, Source
+from .check import Verdict, judge_steps
+from .drift import Drift, Tracker
+from .equation import THETA, Equation, Rates
 from .frame import Frame
-from .implicit import RUNGS, FractionalSolver, OrdinarySolver
+from .implicit import RUNGS
 from .medium import Medium
-from .moment import Moment, StoppedEarly
+from .moment import Diverged, Moment, StoppedEarly
 from .options import SPECIES
 from .problem import EvolutionProblem
-from .start import start_values
-from .timed import turning_times
+from .reaction import Slopes
+from .schemes import (
+    Trial,
+    caputo_kernel,
+    caputo_step,
+    explicit_reaction_step,
+    implicit_reaction_step,
+)
+from .start import Barrier, barriers, start_values
+from .timed import Pulses, find_pulses
 
-_THETA = 1 - sqrt(0.5)
-_DELTA = 1 - 1 / (2 * _THETA)
 _FEWEST_STEPS = 50
 _LARGEST = 1e100
-# Errors are relative to a species' largest value, but to no less than this share of `Moment.peak`.
-_FLOOR = 1e-6
-
-# R for each species, and f.
-Rates = tuple[Floats, Floats]
+# A species' error is relative to its size, down to this share of its peak if it cannot grow again.
+_FLOOR = 1e-12
+# Steps up to so many times the reactions' shortest time are explicit in R. An implicit step costs
+# about three, so it must be longer than the second figure. Longer ones are reached by the third
+# factor at a time, so that an unstable mode shows before an implicit step can damp it.
+_EXPLICIT, _IMPLICIT, _RAMP = 1.9, 4.5, 1.3
+# Below this share of its species, a disturbance escapes the usual error control.
+_SMALL = 3e-3
 
 
 class Stepper:
@@ -44,42 +49,48 @@ class Stepper:
 
     def __init__(self, problem: EvolutionProblem) -> None:
         self.problem, self.medium = problem, Medium(problem.setting)
-        medium, operator = self.medium, self.medium.operator
-        self.source, self._reaction = Source(problem, medium), Reaction(problem, medium)
-        self._longest = problem.dt or (problem.t or 1.0) / _FEWEST_STEPS
-        self._stops = np.array([problem.t])
-        if problem.timed and not problem.dt:
-            self._stops = np.r_[turning_times(problem.timed, problem.t), problem.t]
-        self._diffusions = problem.diffusions
-        self._lifts: tuple[Floats | float, ...] = (medium.lift[medium.matrices.free], 0.0)
-        self._solvers: list[FractionalSolver | OrdinarySolver]
-        if problem.s == 1:
-            strongest = (_THETA * self._longest * each for each in self._diffusions)
-            self._solvers = [OrdinarySolver(operator, each) for each in strongest]
-        else:
-            # A relative change ε of the eigenvalues changes a mode by at most ε/e.
-            self._solvers = [FractionalSolver(operator, problem.s, 2 * problem.tol)]
-            self._solvers *= len(self._diffusions)
+        self._longest = problem.pace * (problem.dt or (problem.t or 1.0) / _FEWEST_STEPS)
+        self._tol = self._solve_tol = problem.tol * problem.pace**2
+        if problem.dt is not None and problem.t:
+            # The solves must stay more exact than the steps.
+            self._solve_tol = min(self._tol, 0.01 * (self._longest / problem.t) ** 2)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Stepper, (self.problem,)
 
     @property
     def nbytes(self) -> int:
         """About what the vectors take, and for s = 1 the factorisations, which are not shared."""
-        return (
-            self.medium.matrices.n * len(self._diffusions) * (2_500 if self.problem.s == 1 else 50)
-        )
+        each = 2_500 if self.problem.s == 1 else 50
+        return self.medium.matrices.n * len(self.problem.starts) * each
+
+    @cached_property
+    def equation(self) -> Equation:
+        # A relative change ε of the eigenvalues changes a mode by at most ε/e.
+        tol = 2 * max(self._solve_tol, 1e-10)
+        return Equation(self.problem, self.medium, self._pulses, self._longest, tol)
 
     def start(self) -> Moment:
-        unknowns = start_values(self.problem, self.medium)
+        problem, unknowns = self.problem, self._projected_start.copy()
         with np.errstate(all="ignore"):
-            if (cause := self._undefined(0.0, unknowns, np.inf)) is not None:
+            self._limit(unknowns)
+            if (cause := self.equation.undefined(0.0, unknowns, np.inf)) is not None:
                 raise InputError(f"At the start, {cause}.")
-            peak = max(np.abs(unknowns).max(), np.abs(self.medium.lift).max(), self._drive())
-        return Moment(0.0, unknowns, self._longest, float(peak), float(peak))
+            peaks, memory, reaction = np.abs(unknowns).max(axis=1), None, self.equation.reaction
+            times = self._probes[0].tolist() if reaction.is_timed else []
+            growth = max([0, *(reaction.slopes(t, unknowns, peaks).growth.max() for t in times)])
+        if problem.caputo != 1:
+            memory = np.zeros(
+                (len(caputo_kernel(problem.caputo, problem.t or 1)[0]), unknowns.size)
+            )
+            memory[0] = unknowns[0]
+        drift = Drift.none(len(unknowns))
+        return Moment(0.0, unknowns, self._longest, peaks, growth, drift, memory=memory)
 
     def steps(self, moment: Moment) -> Iterator[Moment]:
         """Each later moment, up to the problem's final time."""
         with np.errstate(all="ignore"):
-            rates = self._reaction(moment.t, moment.unknowns), self.source(moment.t)
+            rates = self.equation.rates(moment.t, moment.unknowns)
         while moment.t < self.problem.t:
             with np.errstate(all="ignore"):
                 moment, rates = self._advance(moment, rates)
@@ -87,142 +98,240 @@ class Stepper:
 
     def frame(self, moment: Moment) -> Frame:
         medium, t, unknowns = self.medium, moment.t, moment.unknowns
-        u = medium.lift.copy()
-        u[medium.matrices.free] = unknowns[0]
+        lift = medium.lift(t)
+        u = lift.values.copy()
+        u[medium.matrices.free] = unknowns[0] - lift.overlap
         fields = dict(zip(SPECIES, [u, *map(medium.matrices.spread, unknowns[1:])], strict=False))
-        return Frame(t, fields, medium, partial(self._energy, t, fields))
+        # The check needs no history, and a frame should not keep one alive.
+        verdict = partial(self._verdict, replace(moment, memory=None), fields)
+        return Frame(t, fields, medium, partial(self._energy, t, fields), verdict)
+
+    def _energy(self, t: float, fields: dict[str, Floats]) -> float:
+        return self.equation.energy(t, fields)
+
+    def _verdict(self, moment: Moment, fields: dict[str, Floats]) -> Verdict:
+        # Diffusion has wiped out the fine detail that f left before these times.
+        lifetime = 1 / (self.medium.finest_rate(self.equation.diffusions[0]) + 1e-300)
+        recent = moment.t - min(lifetime, 0.99 * moment.t) * np.array([0, 0.38, 1])
+        sources = self.equation.source.loads(recent)
+        return judge_steps(self.problem, self.medium, moment, fields, sources, self._pulses)
 
     def _advance(self, moment: Moment, rates: Rates) -> tuple[Moment, Rates]:
         """One step, shortened until it meets the tolerance."""
-        t, step, fixed = moment.t, moment.step, self.problem.dt is not None
-        if not fixed:
-            self._check_pace(moment)
-        stop = float(self._stops[np.searchsorted(self._stops, t, side="right")])
+        t, u, fixed = moment.t, moment.unknowns, self._is_fixed(moment.t)
+        self._check_pace(moment)
+        sizes, speeds = np.abs(u).max(axis=1), np.abs(rates.total).max(axis=1)
+        slopes = self.equation.reaction.slopes(t, u, np.maximum(sizes, moment.step * speeds))
+        growth = float(slopes.growth.max())
+        floors, step = self._floors(moment, sizes, slopes), moment.step
+        reach = _EXPLICIT if fixed else max(1.3 * _IMPLICIT, _RAMP * moment.reach)
+        if step * (fastest := growth if fixed else slopes.stiffness) > reach:
+            step = self._rung(reach / fastest)
+        stop = self._next_stop(t)
         while True:
             checkpoint()
-            arrives = stop - t <= step * (1 + 1e-9)
+            if not fixed and _EXPLICIT < step * slopes.stiffness < _IMPLICIT:
+                step = self._rung(_EXPLICIT / slopes.stiffness)
             taken = stop - t if stop - t < step * (1 - 1e-9) else step
-            end = stop if arrives else t + taken
-            unknowns, new_rates, errors = self._try(t, taken, end, moment.unknowns, *rates)
-            sizes = np.maximum(np.abs(unknowns).max(axis=1), np.abs(moment.unknowns).max(axis=1))
-            allowed = self.problem.tol * np.maximum(sizes, max(_FLOOR * moment.peak, 1e-200))
-            excess = float((errors / allowed).max())
-            sound = np.isfinite(excess) and sizes.max() < _LARGEST
+            end = stop if stop - t <= step * (1 + 1e-9) else t + taken
+            trial = self._try(moment, rates, taken, end, slopes, np.maximum(sizes, floors))
+            new_sizes = np.abs(trial.unknowns).max(axis=1)
+            excess = self._excess(
+                moment, trial, taken, slopes, np.maximum(sizes, floors), new_sizes
+            )
+            sound = np.isfinite(excess) and new_sizes.max() < _LARGEST
             if sound and (fixed or excess <= 1):
                 break
             step = self._rung(taken * (max(0.1, 0.9 / sqrt(excess)) if sound else 0.25))
-            if fixed or step < 1e-13 * t or step < 1e-30 * self._longest:
-                cause = self._undefined(end, unknowns, 10 * moment.peak + 1)
-                raise self._breakdown(moment, rates, cause)
-        if not fixed:
-            growth = 0.9 / sqrt(max(excess, 1e-10))
-            step = self._rung(min(taken * growth, 4 * step))
-        if step < 1e-13 * t or (step < 1e-8 * t and sizes.max() > 1e5 * moment.first_peak > 0):
-            raise self._breakdown(moment, rates, None)
-        peak = max(moment.peak, float(sizes.max()))
-        return Moment(end, unknowns, step, moment.first_peak, peak, moment.count + 1), new_rates
+            if step < 1e-13 * t or step < 1e-30 * self._longest:
+                raise self._breakdown(moment, rates, trial.unknowns, end)
+        lengthening = np.inf if fixed else 0.9 / sqrt(max(excess, 1e-10))
+        if (next_step := self._rung(min(taken * lengthening, 4 * step))) < 1e-13 * t:
+            raise self._breakdown(moment, rates, trial.unknowns, end)
+        drift = self._tracker.after_step(
+            moment.drift, moment.count, (t, end), trial.unknowns, trial.unknowns - u, trial.errors,
+            np.maximum(sizes, new_sizes), slopes,
+        )  # fmt: skip
+        later = Moment(
+            end, trial.unknowns, next_step, np.maximum(moment.peaks, new_sizes),
+            max(moment.growth, growth), drift, moment.count + 1, step * slopes.stiffness,
+            trial.memory,
+        )  # fmt: skip
+        return later, trial.rates
+
+    def _try(
+        self, moment: Moment, rates: Rates, step: float, end: float, slopes: Slopes, sizes: Floats
+    ) -> Trial:
+        common = self.equation, moment, rates, step, end
+        if moment.memory is not None:
+            return caputo_step(*common)
+        if step * slopes.stiffness <= _EXPLICIT:
+            return explicit_reaction_step(*common, self._limit)
+        sizes = np.maximum(sizes, np.abs(rates.total).max(axis=1) / slopes.stiffness)
+        return implicit_reaction_step(
+            *common, self._limit, slopes, max(self._solve_tol, 1e-9) * sizes
+        )
+
+    def _floors(self, moment: Moment, sizes: Floats, slopes: Slopes) -> Floats:
+        """For each species, the size below which its error need not follow it down."""
+        problem = self.problem
+        may_regrow = len(sizes) > 1 or self.equation.reaction.is_timed
+        depth = _FLOOR * exp(-min(moment.growth * (problem.t - moment.t), 200) * may_regrow)
+        floors = np.maximum(depth * moment.peaks, 1e-200)
+        times, effects = self._drive
+        if len(times):
+            floors = np.maximum(floors, 1e-3 * effects[np.searchsorted(times, moment.t)])
+        if len(sizes) > 1:
+            # A species can be no more exact than the other one, which feeds it.
+            feeding = np.abs(slopes.matrix[[0, 1], [1, 0]]).max(axis=1)
+            fed = feeding * self._response_time(slopes) * np.maximum(sizes, floors)[::-1]
+            floors = np.maximum(floors, 0.01 * fed)
+        return floors
+
+    def _response_time(self, slopes: Slopes) -> float:
+        """About the shortest time in which the data and the reactions can change a species."""
+        return self._briefest / (1 + self._briefest * slopes.stiffness)
+
+    def _excess(
+        self, moment: Moment, trial: Trial, step: float, slopes: Slopes, old: Floats, new: Floats
+    ) -> float:
+        """The step's error over the one allowed, for the worst species, given their sizes."""
+        rates, errors = np.abs(trial.rates.total).max(axis=1), trial.errors.max(axis=1)
+        # A species that starts from nothing is measured by the size that it is heading for.
+        heading = np.where(moment.peaks <= new, 0.01 * self._response_time(slopes) * rates, 0)
+        allowed = self._tol * np.maximum(np.maximum(old, new), heading * (moment.memory is None))
+        if (source := self.equation.source).noise:
+            # No step need be more exact than the quadrature of a moving source.
+            time = step if moment.memory is None else step**self.problem.caputo
+            allowed[0] += 2 * time * source.noise * np.abs(trial.rates.source).max()
+        excess = float((errors / allowed).max())
+        if (growth := slopes.growth.max()) * step < 3 * sqrt(self._tol) or not np.isfinite(excess):
+            return excess
+        # A small disturbance of an unstable state needs the same care as a small species.
+        whole = np.abs(trial.unknowns - moment.unknowns).max(axis=1)
+        first = np.abs(trial.inner - moment.unknowns).max(axis=1) / THETA
+        noise = 1e-11 if step * slopes.stiffness <= _EXPLICIT else 0.1 * self._tol
+        gains = np.where(
+            (noise * new < first) & (first < _SMALL * new), 2 / (1 - THETA) * (whole / first - 1), 0
+        )
+        return max(excess, float(np.clip(gains.max(), 0, growth * step)) ** 2 / (9 * self._tol))
+
+    def _limit(self, unknowns: Floats) -> Floats:
+        for barrier in self._barriers:
+            barrier.hold(unknowns[barrier.species], self._free_weights)
+        return unknowns
+
+    def _is_fixed(self, t: float) -> bool:
+        """Whether the step from t has the length dt. Around a pulse, error control takes over."""
+        if self.problem.dt is None:
+            return False
+        first, last = np.searchsorted(self._pulses.times, t + self._longest * np.array([-1, 2]))
+        return bool(first == last)
+
+    def _next_stop(self, t: float) -> float:
+        """The next time at which a step must end: a pulse, a multiple of dt, or the final time."""
+        times, stop = self._pulses.times, self.problem.t
+        if (index := np.searchsorted(times, t * (1 + 1e-12), side="right")) < len(times):
+            stop = float(times[index])
+        if self.problem.dt is not None:
+            multiple = self._longest * (floor(t / self._longest + 1e-6) + 1)
+            stop = multiple if multiple < stop - 1e-6 * self._longest else stop
+        return stop
+
+    def _rung(self, step: float) -> float:
+        rung = floor(RUNGS * log2(min(max(step / self._longest, 1e-300), 1)) + 1e-9)
+        return self._longest * 2 ** (rung / RUNGS)
+
+    @cached_property
+    def _pulses(self) -> Pulses:
+        problem = self.problem
+        dt = problem.dt and self._longest
+        return find_pulses(problem.timed, problem.setting.domain, problem.t, dt)
+
+    @cached_property
+    def _briefest(self) -> float:
+        return float(self._pulses.durations.min(initial=self._longest))
+
+    @cached_property
+    def _probes(self) -> tuple[Floats, Floats]:
+        """Times that sample the data's course, in rising order, and how long each stands for."""
+        pulses, every = self._pulses, 1 + len(self._pulses.times) // 32
+        times = np.r_[pulses.times[::every], self.problem.t * np.linspace(0.017, 1, 16)]
+        lengths = np.minimum(np.r_[pulses.durations[::every], [np.inf] * 16], self._longest)
+        return np.sort(times), lengths[np.argsort(times)]
+
+    @cached_property
+    def _drive(self) -> tuple[Floats, Floats]:
+        """The times of `_probes`, and the largest effect that the data still have from each on.
+
+        The faint beginning of a pulse then needs no relative accuracy.
+        """
+        equation, (times, lengths) = self.equation, self._probes
+        rest = np.zeros(self._projected_start.shape)
+        if not self.problem.timed:
+            return np.empty(0), rest
+        stiffness = equation.reaction.slopes(0.0, rest, np.zeros(len(rest))).stiffness
+        lengths = (lengths / (1 + lengths * stiffness)) ** self.problem.caputo
+        pairs = list(zip(times.tolist(), lengths, strict=True))
+        effects = np.array(
+            [np.abs(equation.rates(t, rest).total).max(axis=1) * n for t, n in pairs]
+        )
+        effects = np.nan_to_num(effects, posinf=0)
+        if effects[:, 0].any():  # Diffusion takes its share.
+            t, length = pairs[effects[:, 0].argmax()]
+            pushed = length * equation.rates(t, rest).total[0]
+            kept = equation.solvers[0].solve(length * equation.diffusions[0], pushed)
+            effects[:, 0] *= np.abs(kept).max() / effects[:, 0].max()
+        if self.medium.has_timed_data:
+            effects[:, 0] += [
+                np.abs(equation.diffuse(t, n, rest, 0 * rest[0])[0]).max() for t, n in pairs
+            ]
+        return times, np.maximum.accumulate(effects[::-1])[::-1]
+
+    @cached_property
+    def _projected_start(self) -> Floats:
+        return start_values(self.problem, self.medium)
+
+    @cached_property
+    def _barriers(self) -> list[Barrier]:
+        return list(barriers(self.equation, self._projected_start, self._probes[0]))
+
+    @cached_property
+    def _free_weights(self) -> Floats:
+        return self.medium.weights[self.medium.matrices.free]
+
+    @cached_property
+    def _tracker(self) -> Tracker:
+        return Tracker(self.problem, self.medium, self.equation.reaction)
 
     def _check_pace(self, moment: Moment) -> None:
         """Stop at the limit of steps, or as soon as the run is bound to go far past it."""
         count, problem = moment.count, self.problem
         # A rough start and a blow-up each take fewer steps than this.
-        settled = count * sqrt(problem.tol) > 100
-        if count >= limits.STEPS or (settled and count * problem.t > 20 * limits.STEPS * moment.t):
+        settled = count * sqrt(self._tol) > 300
+        is_late = count * problem.t > 20 * limits.STEPS * moment.t
+        if count > limits.STEPS / problem.pace or (settled and is_late):
             raise StoppedEarly(
                 f"The run took {count:,} steps to t = {moment.t:.4g}, so it cannot end within the "
                 f"limit of {limits.STEPS:,}: stop sooner, raise tol, or slow the reaction down.",
                 moment.t,
             )
 
-    def _try(
-        self, t: float, step: float, end: float, u: Floats, reaction: Floats, source: Floats
-    ) -> tuple[Floats, Rates, Floats]:
-        """The result of a step, R and f at its end, and an estimate of each species' error."""
-        short = _THETA * step
-        explicit, inner_source = u + short * reaction, self.source(t + short)
-        inner = self._solve(short, explicit, inner_source)
-        inner_reaction, end_source = self._reaction(t + short, inner), self.source(end)
-        if not np.isfinite(inner_reaction).all():
-            return inner, (inner_reaction, end_source), np.full(len(u), np.inf)
-        mean_reaction = _DELTA * reaction + (1 - _DELTA) * inner_reaction
-        known = u + step * mean_reaction + (1 / _THETA - 1) * (inner - explicit)
-        result = self._solve(short, known, end_source)
-        end_reaction = self._reaction(end, result)
-
-        # A jump of R or f within the step shows only in how far they are from a straight line.
-        bend = _bend(reaction, inner_reaction, end_reaction)
-        bend[0] += _bend(source, inner_source, end_source)
-        errors = np.maximum(np.abs(_bend(u, inner, result)), step / 2 * np.abs(bend))
-        return result, (end_reaction, end_source), errors.max(axis=1)
-
-    def _solve(self, time: float, known: Floats, source: Floats) -> Floats:
-        """An implicit Euler step of the diffusion and f."""
-        rows = [known[0] + time * source, *known[1:]]
-        if not np.isfinite(rows).all():
-            return np.array(rows)
-        parts = zip(rows, self._solvers, self._diffusions, self._lifts, strict=False)
-        return np.array([lift + each.solve(time * K, row - lift) for row, each, K, lift in parts])
-
-    def _rung(self, step: float) -> float:
-        return self._longest * 2 ** (min(floor(RUNGS * log2(step / self._longest)), 0) / RUNGS)
-
-    def _drive(self) -> float:
-        """A peak for a run that starts from rest, with no size yet to measure errors by."""
-        problem = self.problem
-        if not problem.timed:
-            return 0.0
-        rest = np.zeros((len(self._diffusions), self.medium.matrices.n))
-        turns = self._stops[:: 1 + len(self._stops) // 8]
-        sizes = [
-            np.abs(
-                self._solve(self._longest, self._longest * self._reaction(t, rest), self.source(t))
-            )
-            for t in (*turns, 0.382 * problem.t)
-        ]
-        return 1e3 * float(np.nan_to_num(np.max(sizes, axis=(1, 2)), posinf=0).max())
-
-    def _energy(self, t: float, fields: dict[str, Floats]) -> float:
-        medium, matrices = self.medium, self.medium.matrices
-        moving = (fields["u"] - medium.lift)[matrices.free]
-        energy = self._diffusions[0] / 2 * self._solvers[0].form(moving)
-        with np.errstate(all="ignore"):
-            if (source := self.source(t)).any():
-                energy -= moving @ (matrices.pencil.mass @ source)
-            if self.problem.reacts and len(fields) == 1:
-                energy += self._reaction.potential(t, fields["u"])
-        return float(energy)
-
-    def _place(self, where: Any) -> str:
-        points = self.medium.space.points[self.medium.matrices.free]
-        return Field.place(points.T, where)
-
-    def _undefined(self, t: float, unknowns: Floats, largest: float) -> str | None:
-        """Which of f and the reactions has no value, if any. Past `largest`, that is a blow-up."""
-        if not np.isfinite(self.source(t)).all():
-            return f"{self.problem.f} is not finite"
-        for field, rates in zip(self.problem.reactions, self._reaction(t, unknowns), strict=True):
-            if (bad := ~np.isfinite(rates) & (np.abs(unknowns).max(axis=0) < largest)).any():
-                pairs = zip(SPECIES, unknowns[:, bad.argmax()], strict=False)
-                values = " and ".join(f"{name} = {value:.3g}" for name, value in pairs)
-                return f"{field} is not finite at {self._place(bad)}, where {values}"
-        return None
-
-    def _breakdown(self, last: Moment, rates: Rates, cause: str | None) -> StoppedEarly:
-        speeds = rates[0].copy()
-        speeds[0] += rates[1]
-        speeds = np.abs(speeds)
+    def _breakdown(self, last: Moment, rates: Rates, reached: Floats, end: float) -> StoppedEarly:
+        """The error for a run whose steps have shrunk to nothing on the way to `reached`."""
+        stuck, speeds = f"The run cannot go on past t = {last.t:.4g}", np.abs(rates.total)
+        largest = 10 * last.peaks.max() + 1
+        if (cause := self.equation.undefined(end, reached, largest)) is not None:
+            return StoppedEarly(f"{stuck}: {cause}.", last.t)
         species, node = np.unravel_index(speeds.argmax(), speeds.shape)
-        message = f"The run cannot go on past t = {last.t:.4g}: {cause}."
-        if cause is None:
-            message = (
-                f"The solution blows up at t = {last.t:.4g}: {SPECIES[species]} has reached "
-                f"{last.unknowns[species, node]:.3g} at "
-                f"{self._place(speeds[species] == speeds.max())}, and changes at the rate "
-                f"{speeds.max():.2g}."
-            )
-        return StoppedEarly(message + " A shorter dt may help." * bool(self.problem.dt), last.t)
-
-
-def _bend(start: Floats, inner: Floats, end: Floats) -> Floats:
-    """How far the end of a step is from the line through its start and its first stage."""
-    return end - start - (inner - start) / _THETA
+        value = last.unknowns[species, node]
+        symptom = (
+            f"{SPECIES[species]} has reached {value:.3g} at "
+            f"{self.equation.place(speeds[species] == speeds.max())}, and changes at the rate "
+            f"{speeds.max():.2g}"
+        )
+        if speeds.max() * last.t > 1e6 * abs(value):
+            return Diverged(f"{stuck} on this mesh: {symptom}.", last.t, symptom)
+        if abs(value) > _LARGEST / 10:
+            return StoppedEarly(f"{stuck}, where numbers overflow: {symptom}.", last.t)
+        return StoppedEarly(f"{stuck}: no time step is short enough to meet tol.", last.t)

@@ -15,9 +15,10 @@ import numpy as np
 from ... import limits
 from ...support.arrays import Floats
 from ...support.cache import cached
+from .blow_up import diagnosed
 from .frame import Frame
 from .models import MODELS
-from .moment import Moment, StoppedEarly
+from .moment import Diverged, Moment, StoppedEarly
 from .problem import EvolutionProblem
 from .stepped import SteppedFlow
 from .stepping import Stepper
@@ -49,7 +50,6 @@ class Position:
     s: float
     steps: int
     history: Floats
-    notes: tuple[str, ...]
     stopped: str = ""
 
 
@@ -84,6 +84,7 @@ class _Leg:
     def __init__(self, problem: EvolutionProblem, start: Moment | None, history: Floats) -> None:
         stepper = cached(("stepper", problem), lambda: Stepper(problem))
         self.flow, self._lock = SteppedFlow(stepper, start), Lock()
+        self._is_first, self._stopped = start is None, ""
         self._history: list[list[float]] = history.tolist()
         self._record(self.flow.furthest, always=True)
         self.flow.on_step = self._record
@@ -94,10 +95,13 @@ class _Leg:
             try:
                 moment = flow.moment(t, monotonic() + _SLICE_SECONDS)
             except StoppedEarly as error:
-                moment, stopped = flow.furthest, str(error)
+                if not self._stopped:
+                    is_plain = self._is_first and isinstance(error, Diverged)
+                    self._stopped = str(diagnosed(flow.problem, error) if is_plain else error)
+                moment, stopped = flow.furthest, self._stopped
             history = np.array(self._history)
         history, frame = history[history[:, 0] <= moment.t], flow.stepper.frame(moment)
-        return moment, Position(frame, flow.problem.s, moment.count, history, flow.notes, stopped)
+        return moment, Position(frame, flow.problem.s, moment.count, history, stopped)
 
     def _record(self, moment: Moment, always: bool = False) -> None:
         gap = max(_DETAIL[0] * moment.t, _DETAIL[1] * self.flow.problem.t)
@@ -145,7 +149,10 @@ def _with_drop(moment: Moment, point: tuple[float, ...], stepper: Stepper) -> Mo
         targets = [u + height]
     for row, target in zip(unknowns, targets, strict=False):
         row += share * (target - row)
-    return replace(moment, unknowns=unknowns, peak=max(moment.peak, np.abs(unknowns).max()))
+    peaks = np.maximum(moment.peaks, np.abs(unknowns).max(axis=1))
+    # The speed jumps with the drop, which is no growth of earlier errors.
+    drift = replace(moment.drift, speeds=np.full(len(peaks), np.inf))
+    return replace(moment, unknowns=unknowns, peaks=peaks, drift=drift)
 
 
 _LEGS = _Legs()

@@ -36,7 +36,7 @@ class Lifting:
 
 def lifting(matrices: Discretisation, offset: float, data: BoundaryData) -> Lifting:
     key = "lifting", matrices.key, offset, data.key
-    return cached(key, lambda: lift(matrices, offset, *_data_on_nodes(matrices, data)))
+    return cached(key, lambda: lift(matrices, offset, *data_on_nodes(matrices, data)))
 
 
 def lift(matrices: Discretisation, offset: float, values: Floats, load: Floats) -> Lifting:
@@ -53,8 +53,13 @@ def lift(matrices: Discretisation, offset: float, values: Floats, load: Floats) 
     return Lifting(values, np.zeros_like(mean) if offset else mean, flux)
 
 
-def _data_on_nodes(matrices: Discretisation, data: BoundaryData) -> tuple[Floats, Floats]:
-    """The values of g at the Dirichlet nodes, and the load ∫ g Φ of the other sides."""
+def data_on_nodes(
+    matrices: Discretisation, data: BoundaryData, named: dict[str, float] | None = None
+) -> tuple[Floats, Floats]:
+    """The values of g at the Dirichlet nodes, and the load ∫ g Φ of the other sides.
+
+    `named` gives the values of variables such as the time.
+    """
     space, boundary = matrices.space, matrices.boundary
     data.check(space)
     fixed = boundary.facets(space, "dirichlet")
@@ -72,8 +77,8 @@ def _data_on_nodes(matrices: Discretisation, data: BoundaryData) -> tuple[Floats
         if g is None:
             continue
         if len(nodes := np.unique(side_nodes(space, fixed[winners[fixed] == index]))):
-            values[nodes] = values_at(g, space, None, space.points[nodes].T)
+            values[nodes] = values_at(g, space, None, space.points[nodes].T, named)
         sides = natural[winners[natural] == index]
         for nodes, points, weights, shapes in side_quadrature(space, sides):
-            np.add.at(load, nodes, (values_at(g, space, None, points) * weights) @ shapes)
+            np.add.at(load, nodes, (values_at(g, space, None, points, named) * weights) @ shapes)
     return values, load

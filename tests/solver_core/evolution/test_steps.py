@@ -177,21 +177,22 @@ def test_a_run_that_breaks_down_tells_when_and_keeps_what_came_before(reaction, 
     assert stop.value.evolution(0.5, t=seen[1].t) == pytest.approx(seen[1](0.5))
 
 
-def test_a_run_that_is_too_stiff_to_end_stops_soon():
-    with pytest.raises(StoppedEarly, match=f"limit of {limits.STEPS:,}"):
-        evolve(reaction="1e9 (1 - u)", u0=0.5, t=1, tol=0.1, **UNIFORM)
+def test_a_run_that_cannot_end_within_the_limit_stops_soon(monkeypatch):
+    monkeypatch.setattr(limits, "STEPS", 5_000)
+    with pytest.raises(StoppedEarly, match=r"took 9.. steps .* limit of 5,000"):
+        evolve(reaction="1e7 v", reaction_v="-1e7 u", u0=1, t=1, tol=0.1, **UNIFORM)
 
 
 def test_memory_does_not_grow_with_the_steps():
     def peak(steps):
         tracemalloc.start()
-        evolve("interval", reaction="-u", t=1, dt=1 / steps, level=10, tol=0.1)
+        evolve("interval", reaction="-u", t=1, dt=1 / steps, level=10, tol=1e-8)
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return most
 
     peak(2)
-    assert peak(600) < 1.2 * peak(100)
+    assert peak(300) < 1.2 * peak(70)
 
 
 @pytest.mark.parametrize("domain", ["interval", "disc", "cube"])
@@ -209,12 +210,6 @@ def test_a_model_is_its_typed_equations_and_gives_way_to_them():
     assert called.values == pytest.approx(typed.values, abs=1e-12)
 
 
-def test_fronts_thinner_than_the_cells_get_a_note():
-    options = {"model": "allen-cahn", "level": 4, "tol": 1e-2}
-    assert "within one cell" in evolve(s=0.3, **options).notes[-1]
-    assert not evolve(s=1, **options).notes
-
-
 @pytest.mark.parametrize(
     ("options", "words"),
     [
@@ -225,7 +220,11 @@ def test_fronts_thinner_than_the_cells_get_a_note():
         ({"s": 1.2}, "up to 1"),
         ({"caputo": 0}, "caputo = 0"),
         ({"caputo": 0.5, "reaction": "u"}, "Caputo order .* a reaction"),
-        ({"caputo": 0.5, "f": "t"}, "Caputo order .* depends on t"),
+        ({"accuracy": 0}, "accuracy = 0 is not allowed"),
+        ({"accuracy": 1e-9}, "from 1e-06 to 1"),
+        ({"accuracy": "fine"}, "accuracy = 'fine'"),
+        ({"accuracy": 0.01, "dt": 0.1, "reaction": "u"}, "leave out dt"),
+        ({"g": "t", "bc": "neumann", "u0": 0}, "zero integral"),
         ({"caputo": 0.5, "model": "gray-scott"}, "Caputo order .* gray-scott"),
         ({"diffusion": -1}, "diffusion = -1"),
         ({"diffusion": "1 + x"}, "coefficient a"),

@@ -9,7 +9,7 @@ from solver_core import InputError, Problem, limits, solve
 from solver_core.domains import built_in
 from solver_core.fem import pieces
 from solver_core.fem.coefficients import scalar
-from solver_core.fem.load import load_vector, noted_load
+from solver_core.fem.load import field_load, load_vector
 from solver_core.fem.points import shape_matrix
 from solver_core.fem.space import Space
 from solver_core.problems.poisson.sources import source_at
@@ -21,7 +21,8 @@ SQUARED = ["(x-.3)^2", "(x-.3)^2+(y-.4)^2", "(x-.3)^2+(y-.4)^2+(z-.45)^2"]
 
 def load(domain, f, k=1, level=2, **named):
     space = Space(built_in(domain), level, k)
-    return space, *noted_load(space, scalar("f", f, space.domain, named, deltas=True), named)
+    load = field_load(space, scalar("f", f, space.domain, named, deltas=True), named)
+    return space, load.vector, load.notes
 
 
 @pytest.mark.parametrize("width", [1e-2, 1e-7])
