@@ -38,6 +38,7 @@ def solve(
     accuracy: float | None = None,
     estimate: bool = False,
     keep_cracks: bool = False,
+    definition: str = "spectral",
 ) -> Solution:
     """Solve (κ² − ∇·a∇)^s u = f, by default the fractional Poisson problem (−Δ)^s u = f.
 
@@ -101,6 +102,10 @@ def solve(
         Whether to estimate the relative error at once, with an indicator for each cell.
     keep_cracks
         Whether to leave a mesh file's coincident nodes apart, so that a crack stays open.
+    definition
+        "spectral", the power of the operator on the domain; or "riesz", the integral fractional
+        Laplacian with u = 0 outside the domain. That takes s below 1, and no `bc`, `g`, `kappa` or
+        `a`. Of the solids, it takes the cube and the ball.
 
     Returns
     -------

@@ -9,6 +9,11 @@ REFINED_UNKNOWNS = {1: 200_000, 2: 1_000_000, 3: 300_000}
 DASHBOARD_REFINED_UNKNOWNS = {1: 5_000, 2: 40_000, 3: 35_000}
 # The least `accuracy` in the dashboard, which takes some seconds for the paper's problems.
 DASHBOARD_ACCURACY = {1: 1e-6, 2: 1e-4, 3: 0.02}
+# Unknowns by dimension for the Riesz operator, which also meshes the exterior, and iterates.
+RIESZ_UNKNOWNS = {1: 200_000, 2: 1_100_000, 3: 40_000}
+DASHBOARD_RIESZ_UNKNOWNS = {1: 20_000, 2: 70_000, 3: 6_000}
+REFINED_RIESZ_UNKNOWNS = {1: 20_000, 2: 100_000, 3: 6_000}
+DASHBOARD_REFINED_RIESZ_UNKNOWNS = {1: 5_000, 2: 10_000, 3: 1_000}
 
 # The most meshes that are tried for an `accuracy`.
 ACCURACY_STEPS = 40

@@ -21,8 +21,8 @@ from solver_core.support import check_target, reporting
 from .options import add_options, heading, read_options, read_points
 
 # Up to this many unknowns an estimate takes about a second, and is made without being asked for.
-# Boundary data make it several times slower.
-_CHEAP, _CHEAP_WITH_DATA = 50_000, 10_000
+# Boundary data or the Riesz operator make it several times slower.
+_CHEAP, _CHEAP_IF_DEAR = 50_000, 10_000
 # From this relative error on, the command advises --accuracy.
 _LARGE = 0.1
 
@@ -68,7 +68,8 @@ def _cheap_estimate(solution: Solution) -> float | None:
     """The estimate, if there is one and it is cheap. It stays out of the JSON and the files."""
     problem = solution.problem
     # Whoever chose PyAMG should not wait for the kernels that an estimate needs.
-    if solution.solver == "pyamg" or solution.n > (_CHEAP_WITH_DATA if problem.g else _CHEAP):
+    is_dear = problem.g or problem.is_riesz
+    if solution.solver == "pyamg" or solution.n > (_CHEAP_IF_DEAR if is_dear else _CHEAP):
         return None
     try:
         return estimate_error(System.of(problem), problem.s, solution.power, solution.energy).value
@@ -88,18 +89,19 @@ def _advice(estimate: float | None) -> str | None:
 
 def _report(solution: Solution, estimate: float | None, probes: dict[str, float]) -> Iterator[str]:
     u, summary = solution, solution.summary()
-    others = "bc", "g", "kappa", "a", "robin", "refinement", "accuracy"
+    others = "definition", "bc", "g", "kappa", "a", "robin", "refinement", "accuracy"
     changed = (name for name in others if summary[name] != OPTIONS[name].default)
     shown = (name for name in ("s", "r", "f", "k", "level", *changed) if summary[name] is not None)
     yield heading(u.problem.domain.title, ((name, summary[name]) for name in shown))
     rule = f"tol = {summary['tol']:g}" if summary["tol"] else f"the {u.rule} rule"
+    each = "for the Riesz operator" if u.problem.is_riesz else "for each"
     rows = [
         ("n", f"{u.n:,}", "unknowns"),
         ("h", f"{u.h:.4g}", "longest edge"),
         ("measure", f"{u.measure:.8g}", "of the mesh"),
         ("M", None if u.M is None else f"{u.M:,}", "eigenvalues before decimation"),
         ("M_tilde", f"{u.M_tilde}", f"shifted systems, by {rule}"),
-        ("iterations", None if u.iterations is None else f"{u.iterations:.1f}", "of CG for each"),
+        ("iterations", None if u.iterations is None else f"{u.iterations:.1f}", f"of CG {each}"),
         ("bound", f"{u.bound:.2g}", "largest relative error of a mode"),
         ("energy", f"{u.energy:.12g}", "<f, u_h>"),
         ("error", "unknown" if u.error is None else f"{u.error:.4e}", "of the extension"),

@@ -63,7 +63,7 @@ class Convergence:
 
     @property
     def estimated(self) -> bool:
-        return self.problem.domain.exact is None or self.problem.equation_departure is not None
+        return self.problem.why_no_series is not None
 
     @property
     def errors(self) -> Floats:
@@ -162,10 +162,13 @@ def _measure(problem: Problem, max_nodes: int) -> tuple[float, ...]:
     selection, power = approximate(problem, max_nodes)
     constant = system.constant_part(problem.s)
     lifted = system.load.lifted_energy
-    energy, floor = (
-        system.reduced(function).energy + (constant[1] if constant else 0.0) + lifted
-        for function in (power, lambda eigenvalues: eigenvalues**-problem.s)
-    )
+    if problem.is_riesz:
+        energy = floor = solve_problem(problem, "reduced").energy
+    else:
+        energy, floor = (
+            system.reduced(function).energy + (constant[1] if constant else 0.0) + lifted
+            for function in (power, lambda eigenvalues: eigenvalues**-problem.s)
+        )
     error = exact_error(problem, energy)[0] or np.nan
     # Values from the reduced basis have six digits, which high orders outrun.
     distances = problem.exact and solve_problem(problem, max_nodes=max_nodes).distances

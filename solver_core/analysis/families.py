@@ -9,6 +9,7 @@ import numpy as np
 from ..exact import above_round_off
 from ..problems.poisson.estimates import estimate_error
 from ..problems.poisson.families import REFINEMENTS
+from ..problems.poisson.pipeline import solve_problem
 from ..problems.poisson.problem import Problem, levels_of
 from ..problems.poisson.system import System
 from ..support.arrays import Floats
@@ -30,7 +31,7 @@ class Comparison:
 
     @property
     def estimated(self) -> bool:
-        return not _has_series(self.problem)
+        return self.problem.why_no_series is not None
 
 
 def in_each_family(problem: Problem) -> dict[str, Problem]:
@@ -39,7 +40,10 @@ def in_each_family(problem: Problem) -> dict[str, Problem]:
     return {
         family: problem.replace(refinement=family, accuracy=None)
         for family in REFINEMENTS
-        if problem.level in levels_of(problem.domain, problem.k, family, dirichlet, dashboard=True)
+        if problem.level
+        in levels_of(
+            problem.domain, problem.k, family, dirichlet, dashboard=True, is_riesz=problem.is_riesz
+        )
     }
 
 
@@ -73,14 +77,10 @@ def relative_error(problem: Problem) -> tuple[float, str | None]:
     def power(eigenvalues: Floats) -> Floats:
         return eigenvalues**-s
 
-    if _has_series(problem):
-        assert problem.domain.exact is not None
-        exact = problem.domain.exact.energy(s, problem.r)
-        gap = exact - system.reduced(power).energy
+    if not problem.why_no_series:
+        exact = problem.exact_energy()
+        found_by = solve_problem(problem, "reduced") if problem.is_riesz else system.reduced(power)
+        gap = exact - found_by.energy
         return sqrt(gap / exact) if above_round_off(gap, exact) else np.nan, None
     found = estimate_error(system, s, power)
     return found.value or np.nan, found.reason
-
-
-def _has_series(problem: Problem) -> bool:
-    return problem.domain.exact is not None and problem.equation_departure is None

@@ -13,6 +13,7 @@ from scipy.special import gammaln
 from ..support.arrays import Floats
 
 TERMS = 200
+_ENERGY_TERMS = 20_000
 
 
 def riesz_radial(
@@ -62,3 +63,18 @@ def _jacobi(count: int, a: float, b: float, t: Floats) -> Floats:
         rows[n] -= 2 * (n + a - 1) * (n + b - 1) * c * rows[n - 2]
         rows[n] /= 2 * n * (n + a + b) * (c - 2)
     return rows
+
+
+def riesz_energy(s: float, dim: int, power: float) -> float:
+    """⟨f, u⟩ on the unit ball for f = (1 − |x|²)^power, from its Jacobi coefficients.
+
+    The terms fall like a power of n, so the tail of the series is added as an integral.
+    """
+    half, n = dim / 2, np.arange(_ENERGY_TERMS)
+    steps = (n + half) * (n - power) / ((n + s + 1) * (n + s + power + half + 1))
+    first = gammaln(half) + gammaln(s + power + 1) - gammaln(s + 1) - gammaln(s + power + half + 1)
+    middles = n + (s + half) / 2
+    terms = 2 * middles * (np.exp(first) * np.r_[1, steps[:-1].cumprod()]) ** 2
+    decay = 4 * (s + power) + 3
+    tail = terms[-1] * middles[-1] * (1 + 0.5 / middles[-1]) ** (1 - decay) / (decay - 1)
+    return float(np.pi**half / np.exp(gammaln(half)) / 4**s * (terms.sum() + tail))

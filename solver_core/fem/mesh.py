@@ -56,6 +56,9 @@ class Layers:
     starts: Indices
     ends: Indices
     along: Floats
+    # The arguments of the cut, with which a neighbouring mesh can be cut to match.
+    shares: Floats
+    thinnest: float
 
 
 def chunks(count: int, width: int) -> Iterator[slice]:

@@ -74,6 +74,8 @@ def cut_layers(
         np.searchsorted(cells.origins, np.arange(len(base.cells) + 1)),
         np.vstack([np.arange(count).repeat(2).reshape(-1, 2), ends[edge]]).astype(np.int32),
         np.r_[np.zeros(count), along],
+        shares,
+        thinnest,
     )
     mesh = Mesh(points, cells.corners, facets.corners, inner.corners, layers=layers)
     return mesh, [cells.origins, facets.origins, inner.origins]

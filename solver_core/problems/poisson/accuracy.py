@@ -38,10 +38,15 @@ class Fitted:
     limit: str | None = None
 
 
-def order_for(domain: Domain, level: int, accuracy: float) -> int:
+def most_refined(dim: int, is_riesz: bool) -> int:
+    """The most unknowns that a graded or adaptive mesh may have."""
+    return (limits.REFINED_RIESZ_UNKNOWNS if is_riesz else limits.REFINED_UNKNOWNS)[dim]
+
+
+def order_for(domain: Domain, level: int, accuracy: float, is_riesz: bool) -> int:
     """The highest order k, or a lower one if the mesh to start from is fine already."""
     sizes = {k: domain.unknowns(level, k) for k in domain.orders}
-    most = limits.REFINED_UNKNOWNS[domain.dim]
+    most = most_refined(domain.dim, is_riesz)
     fitting = (
         k
         for k, n in sizes.items()
@@ -95,10 +100,12 @@ class _Search:
         # The loop knows the energy only roughly, hence the margin.
         self.target = 0.97 * self.square - tolerance_for(accuracy)
         # Near a Dirichlet wall, u behaves like dist^(2·steepness).
-        self.steepness = s + min(source.power, 0) if isinstance(source, BubblePower) else s
-        self.most = limits.REFINED_UNKNOWNS[self.dim]
+        pole = min(source.power, 0) if isinstance(source, BubblePower) else 0.0
+        # The Riesz solution's dist^s has as much error there as the spectral one has for s → 0.
+        self.steepness = min(s + pole, 0.0) if data.is_riesz else s + pole
+        self.most = most_refined(self.dim, data.is_riesz)
         self.most_cells = 0.9 * self.most * factorial(self.dim) / self.k**self.dim
-        self.start = Draft.of(uniform.at_level(0), _thinnest(self.steepness - s))
+        self.start = Draft.of(uniform.at_level(0), _thinnest(pole))
 
     def run(self) -> Fitted:
         draft, layers = self._first_draft()
@@ -188,7 +195,7 @@ class _Search:
     def _measure(self, draft: Draft, layers: int) -> _Step:
         s, matrices = self.s, draft.matrices(cuts(layers, self.k, self.steepness))
         system = self.data.on(matrices)
-        found, hidden = system.defects.of_mesh(s), system.hidden_defects(s)
+        found, hidden = system.mesh_defects(s), system.hidden_defects(s)
         lifted = system.lifted_defects(s)
         errors = found + hidden + lifted.cells
         whole = (system.rough_energy(s) + lifted.square + errors.sum()) or 1.0

@@ -11,10 +11,13 @@ from math import comb, sqrt
 import numpy as np
 
 from ... import limits
+from ...approximation.power import Power
 from ...estimate.elements import shares_matrices
 from ...inputs.fields import Field
 from ...operators.reduced import Function
+from ...riesz import RieszOperator
 from ...support.arrays import Floats
+from .riesz import solve_riesz
 from .system import System
 
 # If the nodes λ̃ seem to cause more than this share of the defect, the reduced basis measures their
@@ -66,14 +69,9 @@ def estimate_error(
     if not defects.sound:
         return Estimate(None, reason="the stretched cells are too many to factorise")
 
-    def missed(eigenvalues: Floats) -> Floats:
-        return eigenvalues**-s - power(eigenvalues)
-
     energy = system.rough_energy(s) if energy is None else energy - system.load.lifted_energy
-    cells, nodes = defects.of_mesh(s), defects.energy(missed)
-    if nodes > max(_NODE_SHARE * float(cells.sum()), 1e-12 * energy):
-        nodes = system.reduced(lambda eigenvalues: eigenvalues**-s).energy
-        nodes -= system.reduced(power).energy
+    cells = system.mesh_defects(s)
+    nodes = _node_defect(system, s, power, energy, max(_NODE_SHARE * cells.sum(), 1e-12 * energy))
     lifted = system.lifted_defects(s)
     cells, energy = cells + lifted.cells, max(energy, 0.0) + lifted.square
     defect = float(cells.sum()) + max(nodes, 0.0)
@@ -87,6 +85,20 @@ def estimate_error(
     if hidden.sum() > _HIDDEN * defect and not (cautious or saturated):
         return Estimate(None, reason=_unresolved(system, int(hidden.argmax())))
     return Estimate(value, np.sqrt(cells / (energy + defect or 1.0)))
+
+
+def _node_defect(system: System, s: float, power: Function, energy: float, small: float) -> float:
+    """The part of ⟨f, u − u_h⟩ that the nodes cause. Below `small` it need not be accurate."""
+    if system.is_riesz:
+        if not (isinstance(power, Power) and power.rational and 0 < small < energy):
+            return 0.0
+        tight = RieszOperator(system.whole_space, s, small / energy)
+        is_tighter = len(tight.rational.nodes) > len(power.rational.nodes)
+        return solve_riesz(system, tight).energy - energy if is_tighter else 0.0
+    rough = system.defects.energy(lambda eigenvalues: eigenvalues**-s - power(eigenvalues))
+    if rough <= small:
+        return rough
+    return system.reduced(lambda eigenvalues: eigenvalues**-s).energy - system.reduced(power).energy
 
 
 def _unresolved(system: System, cell: int) -> str:
@@ -106,6 +118,9 @@ def _too_large(system: System) -> str | None:
     if system.g is not None:
         # The lifting's reference solution needs assembled matrices of order k + 1.
         each += 50 * local**2
+    if system.is_riesz:
+        # It is solved for with order k + 1, here and on an exterior that is larger in 3D.
+        each += 250 * local**2 * (8 if space.dim == 3 else 1)
     if each * len(space.mesh.cells) <= limits.ESTIMATE_BYTES:
         return None
     return f"on this mesh it would pass the limit of {limits.ESTIMATE_BYTES:,} bytes"

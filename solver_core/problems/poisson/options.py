@@ -145,6 +145,12 @@ class Options:
         False, "flag", Stage.MESH, "Keep cracks",
         "leave a mesh file's coincident nodes apart, so that a crack stays open",
     )
+    definition: str = option(
+        "spectral", "word", Stage.BASIS, "Fractional Laplacian",
+        "spectral, the power of the operator on the domain; or riesz, the integral operator of the "
+        "whole space with u = 0 outside the domain, for s below 1",
+        choices=("spectral", "riesz"), in_dashboard=False,
+    )
 # fmt: on
 
 

@@ -12,6 +12,7 @@ from solver_core.fem.field_notes import boundary_notes, coefficient_notes
 from solver_core.nodes.rule import Selection, Setting
 from solver_core.nodes.tolerance import ToleranceRule
 from solver_core.operators.resolvents import resolvent_product
+from solver_core.riesz import RieszOperator
 from solver_core.shifted.engines import engine
 from solver_core.shifted.solves import TOLERANCE
 from solver_core.support.arrays import Floats
@@ -20,6 +21,7 @@ from solver_core.support.errors import InputError, unknown
 from solver_core.support.threads import serial_blas
 
 from .problem import Problem
+from .riesz import solve_riesz
 from .solution import Solution
 from .sources import source_notes
 from .system import System
@@ -47,7 +49,15 @@ def solve_problem(
     set_up = perf_counter()
 
     unknowns: Floats
-    if solver == "reduced":
+    residuals: tuple[Floats, ...] | None
+    lowest, highest = system.operator.lowest, system.operator.highest
+    name = "reduced" if solver == "reduced" and not problem.is_riesz else path_name
+    if problem.is_riesz:
+        riesz = _riesz_operator(problem)
+        found = solve_riesz(system, riesz, solver)
+        unknowns, energy, factored = found.unknowns, found.energy, found.factored
+        residuals, (lowest, highest) = (found.residuals,), riesz.spectrum
+    elif solver == "reduced":
         combination, residuals, factored = system.reduced(power), None, 0
         unknowns, energy = combination.coefficients @ combination.rows, combination.energy
     else:
@@ -76,11 +86,11 @@ def solve_problem(
         n=matrices.n,
         energy=energy,
         error=error,
-        lowest=system.operator.lowest,
-        highest=system.operator.highest,
+        lowest=lowest,
+        highest=highest,
         selection=selection,
         power=power,
-        solver="reduced" if solver == "reduced" else path_name,
+        solver=name,
         residuals=residuals,
         factored=factored,
         setup_seconds=set_up - start,
@@ -102,7 +112,13 @@ def solve_problem(
 
 
 def approximate(problem: Problem, max_nodes: int = limits.NODES) -> tuple[Selection, Power]:
-    """The nodes that the problem's rule chooses, and the approximation of λ^(−s) that they give."""
+    """The nodes that the problem's rule chooses, and the approximation of λ^(−s) that they give.
+
+    Under the Riesz operator the approximation is of λ^(s − 1).
+    """
+    if problem.is_riesz:
+        rational = _riesz_operator(problem).rational
+        return Selection(rational.nodes), Power(0, rational)
     whole, fraction = problem.powers
     if not fraction:
         return Selection(np.empty(0)), Power(whole, None)
@@ -115,6 +131,12 @@ def approximate(problem: Problem, max_nodes: int = limits.NODES) -> tuple[Select
 
     key = matrices.key, operator.offset, problem.s, problem.r, rule, max_nodes
     return cached(("approximation", *key), build)
+
+
+def _riesz_operator(problem: Problem) -> RieszOperator:
+    rule = problem.rule_in_use
+    assert isinstance(rule, ToleranceRule)
+    return RieszOperator(System.of(problem).whole_space, problem.s, rule.tol)
 
 
 def cg_tolerance(problem: Problem) -> float:
@@ -147,11 +169,9 @@ def _rule_notes(problem: Problem) -> tuple[str, ...]:
 
 
 def exact_error(problem: Problem, energy: float) -> tuple[float | None, tuple[str, ...]]:
-    exact = problem.domain.exact
-    if exact is None or problem.equation_departure:
-        why = problem.equation_departure or "this domain has no eigenfunction series"
+    if why := problem.why_no_series:
         return None, (f"The paper's exact error does not apply: {why}.",)
-    error = extension_error(problem.powers[1], exact.energy(problem.powers[1], problem.r), energy)
+    error = extension_error(problem.powers[1], problem.exact_energy(), energy)
     if error is None:
         return None, ("The error is too small to tell from round-off in the energy.",)
     return error, ()

@@ -12,6 +12,7 @@ from ... import limits
 from ...approximation.power import Power
 from ...domains import Domain, as_domain, find_domain
 from ...domains.domain import MAX_LEVEL
+from ...exact.riesz import riesz_energy
 from ...fem.boundary import Boundary
 from ...fem.discretisation import Discretisation
 from ...fem.space import Space
@@ -23,10 +24,11 @@ from ...operators.operator import Operator
 from ...support.arrays import Floats
 from ...support.checks import whole
 from ...support.errors import InputError, quoted
-from .accuracy import Fitted, fit_mesh, order_for, tolerance_for
+from .accuracy import Fitted, fit_mesh, most_refined, order_for, tolerance_for
 from .estimates import obstacle
 from .families import adaptive, graded
 from .options import OPTIONS, Options
+from .riesz import check_riesz
 from .sources import BubblePower, Eigenfunction, Source, source_at
 from .system import Data
 from .tolerances import mode_tolerance
@@ -77,6 +79,7 @@ class Problem(Options):
         accuracy: float | None = None,
         estimate: bool = False,
         keep_cracks: bool = False,
+        definition: str = "spectral",
     ) -> None:
         domain = as_domain(domain, bool(keep_cracks))
         if level is None:
@@ -92,11 +95,13 @@ class Problem(Options):
                 f"r = {self.r:g} is not allowed on {quoted(domain.name)}: only built-in domains "
                 "have the paper's right-hand sides. Leave r at 0.5 for f = 1, or give f."
             )
+        if self.is_riesz:
+            check_riesz(self)
         if self.accuracy is not None:
             self._check_accuracy()
             self.__dict__["refinement"] = "adaptive"
             if k is None:
-                self.__dict__["k"] = order_for(domain, self.level, self.accuracy)
+                self.__dict__["k"] = order_for(domain, self.level, self.accuracy, self.is_riesz)
         self.check_size()
 
     def _check_accuracy(self) -> None:
@@ -121,10 +126,12 @@ class Problem(Options):
     def levels(self, *, dashboard: bool = False) -> range:
         """The levels at which this problem can be solved."""
         dirichlet = self.bc == Boundary()
-        return levels_of(self.domain, self.k, self.refinement, dirichlet, dashboard=dashboard)
+        mesh = self.domain, self.k, self.refinement, dirichlet
+        return levels_of(*mesh, dashboard=dashboard, is_riesz=self.is_riesz)
 
     def check_size(self, *, dashboard: bool = False) -> None:
-        size, most = self.size, most_unknowns(self.dim, self.k, self.refinement, dashboard)
+        size = self.size
+        most = most_unknowns(self.dim, self.k, self.refinement, dashboard, self.is_riesz)
         if size <= most and (size or not self.is_uniform):
             return
         levels = self.levels(dashboard=dashboard)
@@ -134,9 +141,14 @@ class Problem(Options):
         raise InputError(
             f"level = {self.level} gives {size:,} unknowns, above the "
             f"{'dashboard’s ' if dashboard else ''}limit of {most:,} for k = {self.k} in "
-            f"{self.dim}D{'' if self.is_uniform else f' on {self.refinement} meshes'}: "
+            f"{self.dim}D{'' if self.is_uniform else f' on {self.refinement} meshes'}"
+            f"{' with the Riesz operator' if self.is_riesz else ''}: "
             f"use {f'level {levels[-1]} or lower' if levels else 'a coarser mesh'}."
         )
+
+    @property
+    def is_riesz(self) -> bool:
+        return self.definition == "riesz"
 
     @property
     def is_uniform(self) -> bool:
@@ -167,7 +179,9 @@ class Problem(Options):
         uniform, posed = self.uniform_matrices(), Data(self.offset, self.data, self.g)
         if self.accuracy is not None:
             found = _FITTED.get(self)
-            found = found or fit_mesh(uniform, posed, self.s, self.accuracy)
+            found = found or fit_mesh(
+                uniform, replace(posed, is_riesz=self.is_riesz), self.s, self.accuracy
+            )
             return _FITTED.setdefault(self, found)
         if self.refinement == "graded":
             return Fitted(graded(uniform))
@@ -206,8 +220,28 @@ class Problem(Options):
             "the boundary condition is not Dirichlet throughout": self.bc != Boundary(),
             "the boundary data are not zero": self.g is not None,
             "the operator is not −Δ": self.kappa != 0 or self.a != 1,
+            "the operator is the Riesz one": self.is_riesz,
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
+
+    @property
+    def why_no_series(self) -> str | None:
+        """Why no series gives ⟨f, u⟩, or None if `exact_energy` does."""
+        if not self.is_riesz:
+            unknown = None if self.domain.exact else "this domain has no eigenfunction series"
+            return self.equation_departure or unknown
+        if self.f is None and self.domain.exact and (self.dim == 1 or self.domain.curved):
+            return None
+        return "the Riesz operator has a series only for the paper's f on a ball or interval"
+
+    def exact_energy(self) -> float:
+        """⟨f, u⟩ from a series, unless there is a reason `why_no_series`."""
+        assert self.domain.exact is not None
+        if not self.is_riesz:
+            return self.domain.exact.energy(self.powers[1], self.r)
+        # The interval is a ball of radius 1/2, on which f is 4^(1/2 − r) times the unit ball's.
+        scale = 0.5 ** (2 * self.s + 4 * self.r - 1) if self.dim == 1 else 1.0
+        return scale * riesz_energy(self.s, self.dim, self.r - 0.5)
 
     @property
     def rule_in_use(self) -> Rule:
@@ -215,7 +249,9 @@ class Problem(Options):
         if self.accuracy is not None:
             return ToleranceRule(self.tol or tolerance_for(self.accuracy))
         if self.tol is not None or self.departure or (own_mesh and self.rule is None):
-            uniform = self.uniform_matrices().space
+            # On uniform meshes no order beats the Riesz solution's boundary layer.
+            order = 1 if self.is_riesz and self.is_uniform else self.k
+            uniform = Space(self.domain, self.level, order)
             return ToleranceRule(self.tol or mode_tolerance(uniform, min(self.s, 1)))
         return self.rule or RULES["greedy"]
 
@@ -236,18 +272,30 @@ class Problem(Options):
         return source_at(self.data, self.matrices(), at)
 
 
-def most_unknowns(dim: int, k: int, refinement: str, dashboard: bool) -> int:
+def most_unknowns(
+    dim: int, k: int, refinement: str, dashboard: bool, is_riesz: bool = False
+) -> int:
+    if refinement == "uniform" and is_riesz:
+        return (limits.DASHBOARD_RIESZ_UNKNOWNS if dashboard else limits.RIESZ_UNKNOWNS)[dim]
     if refinement == "uniform":
         return limits.unknowns(dim, k, dashboard=dashboard)
-    return (limits.DASHBOARD_REFINED_UNKNOWNS if dashboard else limits.REFINED_UNKNOWNS)[dim]
+    if dashboard and is_riesz:
+        return limits.DASHBOARD_REFINED_RIESZ_UNKNOWNS[dim]
+    return limits.DASHBOARD_REFINED_UNKNOWNS[dim] if dashboard else most_refined(dim, is_riesz)
 
 
 def levels_of(
-    domain: Domain, k: int, refinement: str, dirichlet: bool, *, dashboard: bool
+    domain: Domain,
+    k: int,
+    refinement: str,
+    dirichlet: bool,
+    *,
+    dashboard: bool,
+    is_riesz: bool = False,
 ) -> range:
     """The levels at which the uniform mesh has an unknown, and is within this family's limit."""
     levels = domain.levels(k, dashboard=dashboard, dirichlet=dirichlet)
-    most = most_unknowns(domain.dim, k, refinement, dashboard)
+    most = most_unknowns(domain.dim, k, refinement, dashboard, is_riesz)
     return levels[: sum(domain.unknowns(level, k, dirichlet=dirichlet) <= most for level in levels)]
 
 

@@ -87,6 +87,11 @@ class Solution:
     notes : tuple of str
         Whatever was capped, replaced or left out, in sentences.
 
+    Notes
+    -----
+    Under the Riesz operator, R stands in for λ^(s − 1) from `lowest` to `highest`. `iterations` and
+    `residuals` are then those of the one outer CG, each step of which solves the shifted systems.
+
     Examples
     --------
     >>> u = fracviz.solve("square", s=0.5, level=5)

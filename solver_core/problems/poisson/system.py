@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from solver_core import riesz
 from solver_core.estimate.defects import Defects, measure_defects
 from solver_core.fem.boundary import BoundaryData
 from solver_core.fem.discretisation import Discretisation
@@ -16,7 +17,7 @@ from solver_core.operators.operator import Operator
 from solver_core.operators.reduced import Combination, Function
 from solver_core.support.arrays import Floats
 from solver_core.support.cache import cached, shared_property
-from solver_core.support.errors import MeanError
+from solver_core.support.errors import InputError, MeanError
 
 from .lifting import Lifting, lifting
 from .lifting_error import LiftingError, lifting_error
@@ -30,6 +31,8 @@ class Posed(Protocol):
     def data(self) -> Source | Eigenfunction: ...
     @property
     def g(self) -> BoundaryData | None: ...
+    @property
+    def is_riesz(self) -> bool: ...
 
     def operator(self) -> Operator: ...
 
@@ -54,12 +57,13 @@ class System:
     operator: Operator
     source: Source | Eigenfunction
     g: BoundaryData | None
+    is_riesz: bool = False
 
     @classmethod
     def of(cls, problem: Posed) -> "System":
         operator = problem.operator()
         assert isinstance(operator.matrices, Discretisation)
-        return cls(operator.matrices, operator, problem.data, problem.g)
+        return cls(operator.matrices, operator, problem.data, problem.g, problem.is_riesz)
 
     @property
     def key(self) -> Hashable:
@@ -142,6 +146,8 @@ class System:
 
     def reduced(self, function: Function) -> Combination:
         """A function of the operator applied to f less its mean, from the reduced basis."""
+        if self.is_riesz:
+            raise InputError("This is defined for the spectral operator only, not for Riesz's.")
         return self.operator.reduced(function, self.load.vector, self.source.key)
 
     @cached_property
@@ -149,14 +155,40 @@ class System:
         """The residual data from which the error is estimated for any s."""
 
         def measure() -> Defects:
-            f = self.source
-            data = f.unknowns(self.matrices) if isinstance(f, Eigenfunction) else f
-            return measure_defects(self.operator, data, self.load.vector, self.load.mean)
+            return measure_defects(self.operator, self._f, self.load.vector, self.load.mean)
 
         return cached(("defects", self.matrices.key, self.offset, self.source.key), measure)
 
+    @property
+    def _f(self) -> Source | Floats:
+        f = self.source
+        return f.unknowns(self.matrices) if isinstance(f, Eigenfunction) else f
+
+    @cached_property
+    def whole_space(self) -> riesz.WholeSpace:
+        """The matrices of the domain and its exterior, on which the Riesz operator is built."""
+        return riesz.WholeSpace(self.matrices, self.matrices.space.k)
+
+    def _riesz_defects(self, s: float) -> riesz.RieszDefects:
+        return cached(
+            ("Riesz defects", self.key, s),
+            lambda: riesz.measure_defects(self.whole_space, s, self._f, self.load.vector),
+        )
+
+    def mesh_defects(self, s: float) -> Floats:
+        """Each cell's part of ⟨f, u − u_h⟩, if the power of the operator were applied exactly."""
+        cells = self.defects.of_mesh(s)
+        if not (self.is_riesz and cells.any()):
+            return cells
+        # The spectral estimate is a floor: it sees peaks of f and curves that order k + 1 misses.
+        own = self._riesz_defects(s).cells
+        both = np.maximum(own, cells)
+        return both * (max(own.sum(), cells.sum()) / both.sum())
+
     def rough_energy(self, s: float) -> float:
         """⟨f, u_h⟩ to two digits or so, from the solves of the estimate alone."""
+        if self.is_riesz:
+            return self._riesz_defects(s).energy
         constant = self.constant_part(s)
         return self.defects.energy(lambda values: values**-s) + (constant[1] if constant else 0.0)
 
@@ -184,13 +216,14 @@ class Data:
     offset: float
     source: Source | Eigenfunction
     g: BoundaryData | None
+    is_riesz: bool = False
 
     @property
     def key(self) -> Hashable:
-        return self.offset, self.source.key, self.g and self.g.key
+        return self.offset, self.source.key, self.g and self.g.key, self.is_riesz
 
     def on(self, matrices: Discretisation) -> System:
-        return System(matrices, Operator(matrices, self.offset), self.source, self.g)
+        return System(matrices, Operator(matrices, self.offset), self.source, self.g, self.is_riesz)
 
 
 def _largest(values: Floats) -> float:
