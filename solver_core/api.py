@@ -49,8 +49,8 @@ def solve(
     Parameters
     ----------
     domain
-        One of "interval", "disc", "square", "cube", "lshape", "annulus" and "ball", the path of a
-        mesh or outline file, a `Domain`, or a mesh of scikit-fem, meshio or PyVista.
+        One of "interval", "disc", "square", "cube", "lshape", "annulus", "islands" and "ball", the
+        path of a mesh or outline file, a `Domain`, or a mesh of scikit-fem, meshio or PyVista.
     s
         The power of the operator, above 0 and up to 4.
     r
@@ -217,6 +217,8 @@ def operator(
 
 def sweep(domain: Any, s: Iterable[float], **options: Any) -> list[Solution]:
     """Solve one problem for many powers s, from one reduced basis.
+
+    The Riesz operator has no basis: its solves share only their meshes and matrices.
 
     Parameters
     ----------

@@ -8,10 +8,13 @@ from .annulus import ANNULUS
 from .balls import BALL, DISC
 from .boxes import CUBE, INTERVAL, SQUARE
 from .domain import MAX_LEVEL, Domain
+from .islands import ISLANDS
 from .lshape import LSHAPE
 from .own import from_object, polygon, read_domain, uploaded
 
-BUILT_IN = {each.name: each for each in (INTERVAL, DISC, SQUARE, CUBE, LSHAPE, ANNULUS, BALL)}
+BUILT_IN = {
+    each.name: each for each in (INTERVAL, DISC, SQUARE, CUBE, LSHAPE, ANNULUS, ISLANDS, BALL)
+}
 
 
 def built_in(name: object) -> Domain:

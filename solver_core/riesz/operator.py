@@ -57,10 +57,11 @@ class RieszOperator:
         """The lowest eigenvalue that matters, and an upper bound of the spectrum.
 
         The whole space has no lowest eigenvalue. But on a domain of diameter 1, the modes below λ
-        hold only a share of about λ^(d/2 + s) of the energy.
+        hold only a share of about λ^(d/2 + s) of the energy, and R still has most of that share.
         """
         size, dim = np.ptp(self.whole.inside.space.mesh.points, axis=0).max(), self.whole.dim
-        lowest = max(min(100 * self.tol, 1) ** (1 / (dim / 2 + self.s)), REACH[dim] ** -2)
+        share = min(10 ** (dim - 1) * self.tol, 1)
+        lowest = max(share ** (1 / (dim / 2 + self.s)), REACH[dim] ** -2)
         return float(lowest / size**2), max(self.whole.highest, self.highest)
 
     @cached_property

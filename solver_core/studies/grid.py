@@ -13,7 +13,7 @@ from ..support.errors import InputError, unknown
 from .axes import AXES, axis, has_function
 from .case import Case, make_problem
 from .columns import PARAMETERS
-from .cost import predict
+from .cost import predict, predict_riesz
 
 # The basis takes 24 shifted solves or more, and a full solve about a quarter as many.
 ENOUGH_FOR_A_BASIS = 4
@@ -91,9 +91,10 @@ class Grid:
     def predicted_seconds(self) -> float:
         """A rough guess at the time on two cores, from the sizes alone."""
         costs = [
-            self._cost(*mesh, self._uses_basis(solver))
+            self._cost(*mesh, self._uses_basis(solver), definition)
             for mesh in self._meshes()
             for solver in self["solver"]
+            for definition in self["definition"]
         ]
         return len(self) * sum(costs) / len(costs)
 
@@ -105,11 +106,16 @@ class Grid:
     def cost_of(self, case: Case) -> float:
         """The case's share of `predicted_seconds`."""
         k, level, bc = (case.options[name] for name in ("k", "level", "bc"))
-        return self._cost(case.domain, k, level, bc == "dirichlet", case.reduced)
+        mesh = case.domain, k, level, bc == "dirichlet"
+        return self._cost(*mesh, case.reduced, case.options["definition"])
 
-    def _cost(self, domain: Domain, k: int, level: int, dirichlet: bool, reduced: bool) -> float:
+    def _cost(
+        self, domain: Domain, k: int, level: int, dirichlet: bool, reduced: bool, definition: str
+    ) -> float:
         sharing = len(self["s"]) * len(self["rule"]) * len(self["tol"])
         n = self._size(domain, k, level, dirichlet)
+        if definition == "riesz":
+            return predict_riesz(domain.dim, k, n)
         return predict(domain.dim, k, n, reduced=reduced, sharing=sharing)
 
     def _uses_basis(self, solver: str | None) -> bool:
