@@ -66,7 +66,7 @@ class WholeSpace(Matrices):
         return np.zeros(self.n)
 
     def prolongations(self) -> Iterator[csr_array]:
-        """Inside, those of the refinement. Each level has its own exterior, which is interpolated."""
+        """Refinement inside the domain, and interpolation between the levels' own exteriors."""
         fine = self
         while (space := fine.inside.space).coarser is not None:
             coarse = replace(fine, inside=replace(fine.inside, space=space.coarser))
