@@ -42,8 +42,11 @@ class _Widths:
     def of(cls, mesh: Mesh, k: int, layered: bool) -> Self:
         dim, geometry = mesh.dim, Geometry.straight(mesh)
         cells, sides = (volume(geometry.jacobian(each))[:, 0] for each in (mesh.cells, mesh.facets))
+        facets: Floats
         if dim == 1:
-            facets = np.bincount(mesh.cells.ravel(), cells.repeat(2))[mesh.facets[:, 0]]
+            facets = np.bincount(mesh.cells.ravel(), cells.repeat(2))[mesh.facets[:, 0]].astype(
+                float
+            )
         else:
             facets = (factorial(dim - 1) * sides) ** (1 / (dim - 1))
         thickness = 2 * cells.sum() / sides.sum()

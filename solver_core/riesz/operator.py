@@ -83,6 +83,7 @@ class RieszOperator:
         multiply = _Product(self, solver)
         precondition = _Sum(inside, rough.shifts, rough.weights, solver, multiply.factorises)
 
+        unknowns: Floats
         residual, unknowns, energy = load / scale, np.zeros(inside.n), 0.0
         direction, image, curvature = unknowns, unknowns, 1.0
         norms: list[float] = []

@@ -72,7 +72,8 @@ class Grid:
             if level is None:
                 options["level"] = domain.default_level if accuracy is None else 0
             if accuracy is not None and self.open_order:
-                options["k"] = order_for(domain, options["level"], accuracy)
+                is_riesz = options["definition"] == "riesz"
+                options["k"] = order_for(domain, options["level"], accuracy, is_riesz)
             lower = None if accuracy else before.get(level)
             yield Case(domain, options, solver, reduced[solver], lower, self.dashboard, extras)
 

@@ -65,6 +65,7 @@ def test_polynomials_are_evaluated_exactly(name, k):
         "ball": radius < 1,
         "annulus": abs(radius - 0.75) < 0.25,
         "lshape": points.min(axis=1) < 0,
+        "islands": (points[:, -1] > 0) & (np.digitize(points[:, 0], [0, 0.125, 0.75]) % 2 == 0),
     }.get(name, points.min(axis=1) > 0)
     np.testing.assert_array_equal(np.isfinite(values), inside)
     meshed = inside & (radius < 0.97) if space.domain.snap else inside
