@@ -57,6 +57,7 @@ class Scene(OfflineComponent):
             "values": picture.values.astype(np.float32),
             "partner": None if picture.partner is None else picture.partner.astype(np.float32),
             "headings": picture.headings,
+            "between": picture.between,
             "log": scale.log,
             "quantity": picture.quantity,
             "palette": scale.palette,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from io import BytesIO
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -46,6 +46,7 @@ class Picture:
     scale: Scale | None = None  # in place of the one that covers `extremes`
     partner: Floats | None = None  # the second field of a pair: see `side_by_side`
     headings: tuple[tuple[str, str], ...] = ()  # over each half of a pair, a name and settings
+    between: str = ""  # between the headings, what both halves share, such as the time
 
     def to_csv(self) -> bytes:
         """The coordinates and the value of every point that is drawn."""
@@ -62,15 +63,21 @@ class Picture:
 
 
 def side_by_side(
-    left: Picture, right: Picture, *headings: tuple[str, str], scale: Scale | None = None
+    left: Picture,
+    right: Picture,
+    *headings: tuple[str, str],
+    between: str = "",
+    scale: Scale | None = None,
 ) -> Picture:
     """Two pictures of one surface as a pair, which has one camera and one colour bar.
 
-    Each of the two `headings` is a name and a line of settings, in plain text. The default `scale`
-    covers both fields. The notes, tags and marks are those of `left`, and a click reads both.
+    Each of the two `headings` is a name and a line of settings, in plain text, and the text
+    `between` stands between them. The default `scale` covers both fields. The notes, tags and marks
+    are those of `left`, and a click reads both fields.
     """
     span = extremes(np.array([*left.extremes, *right.extremes]))
-    return replace(left, extremes=span, scale=scale, partner=right.values, headings=headings)
+    words: dict[str, Any] = {"headings": headings, "between": between}
+    return replace(left, extremes=span, scale=scale, partner=right.values, **words)
 
 
 def extremes(*fields: Floats) -> tuple[float, float]:

@@ -39,7 +39,7 @@ def _formula(name: str, doc: str) -> param.String:
 
 
 class TimeOptions(param.Parameterized):
-    """An empty box stands for the model's own value. A link's values are taken in this order."""
+    """The Time tab's parameters, in the order that links set them. Empty means the default."""
 
     model: param.Selector[str] = param.Selector(
         default="",
@@ -65,7 +65,7 @@ class TimeOptions(param.Parameterized):
         1,
         bounds=(0.01, 1),
         step=0.01,
-        label=r"Order $\gamma$",
+        label=r"Time order $\alpha$",
         doc="The order of the Caputo derivative in time. Below 1, u has a memory.",
     )
     t = param.Number(None, bounds=(0, limits.TIME), softbounds=(0, 4), step=0.02, label="Time $t$")
@@ -73,7 +73,7 @@ class TimeOptions(param.Parameterized):
     species: param.Selector[str] = param.Selector(
         default="u", objects={"$u$": "u", "$v$": "v"}, label="Show"
     )
-    logarithmic = param.Boolean(True, label="Log profile")
+    logarithmic = param.Boolean(True, label="Log scale")
 
 
 # The parameters that decide the run, beside those of the operator.
@@ -82,7 +82,7 @@ RUN = ("model", *FORMULAS, "insulated", "until", "caputo", "events")
 
 @dataclass(frozen=True)
 class Run:
-    """A problem with the s of its start, and what happens to it later.
+    """An evolution problem, with its s at t = 0, and the drops and changes of s that follow.
 
     `span` is the time that Play covers, and `arguments` are those of `evolve` for the problem.
     """
@@ -94,7 +94,7 @@ class Run:
 
     @property
     def ordinary(self) -> "Run":
-        """The same start and drops with s = 1 and γ = 1."""
+        """The run's twin under ordinary diffusion: the same start and drops, with s = α = 1."""
         drops = tuple(event for event in self.events if event.point)
         return replace(self, problem=self.problem.replace(s=1, caputo=1), events=drops)
 
@@ -107,18 +107,18 @@ class Run:
         )
 
     def time(self, t: float | None) -> float:
-        """The time to show for the parameter t. One that is not set is the best to begin with."""
+        """The time to show for the parameter t. If t is not set, a good time to open with."""
         if self.problem.is_linear:
             return self.span / 4 if t is None else t
         return min(t or 0.0, self.problem.t)
 
     def end(self, t: float) -> float:
-        """That of the axis of time: the span, doubled until it holds t."""
+        """The end of the time axis: the span, doubled until it holds t."""
         return self.span * 2.0 ** ceil(log2(max(t / self.span, 1)))
 
 
 def run_of(region: Domain, arguments: dict[str, Any], choices: dict[str, Any]) -> Run:
-    """From the arguments of `solve`, and the values of `RUN`."""
+    """The run for the arguments of `solve` and the values of `RUN`."""
     shared = {name: value for name, value in arguments.items() if name in SETTING_OPTIONS}
     s, events = timeline(choices["events"], shared["s"], region.dim)
     own = {name: value for name, value in choices.items() if name != "events"}
@@ -164,7 +164,7 @@ def presets(model: str, region: Domain, k: int = 1) -> dict[str, Any]:
 
 
 def consequences(state: Any, values: dict[str, Any], region: Domain) -> dict[str, Any]:
-    """What else must change with these values, unless they say otherwise.
+    """The other values that must change along with `values`, unless `values` sets them.
 
     A new model brings its s and its mesh. A run with steps goes on with a new s, and starts again
     after any other change.

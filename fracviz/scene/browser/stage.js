@@ -20,7 +20,7 @@ export class Stage {
   constructor(element, camera, palettes) {
     Object.assign(this, { element, camera, palettes });
     this.groups = Object.fromEntries(
-      ["headings", "bar", "notes", "parameters"].map((name) => [name, svg("g")]),
+      ["headings", "between", "bar", "notes", "parameters"].map((name) => [name, svg("g")]),
     );
     this.ramp = svg("linearGradient", { id: "ramp" });
     this.behind = svg("svg");
@@ -72,7 +72,7 @@ export class Stage {
     const share = (width - beside) / fields.length;
     // A small map would have to give half its room to axes.
     const bare = geometry.kind === "map" && Math.min(width / fields.length, height) < (paired ? 40 : 22) * em;
-    const [left, right] = bare ? [paired ? 0.6 : 2.1, 0.6] : geometry.kind === "map" ? [5.7, 1] : [4.6, 2];
+    const [left, right] = bare ? [paired ? 0.6 : 2.1, 0.6] : geometry.kind === "map" ? [5.7, 1] : paired ? [5.6, 1.6] : [4.6, 2];
     const top = (paired ? 3.4 : 0.7) * em;
     const area = {
       bare,
@@ -86,11 +86,14 @@ export class Stage {
       const box = { x: Math.round(i * share), y: 0, width: paired ? Math.round(share) : width, height };
       panes[i].draw({ ...frame, values }, box, projection, bare, [share, aboveNotes - below]);
     });
-    // Each heading has a name, and under it the settings, in type that fits the pane.
+    // Each heading has a name, and under it the settings, in type that fits the pane. A flat picture
+    // that does not fill the pane's height has its heading right above it.
+    const lowered = geometry.kind === "map" ? Math.max(0, projection.project([0, 1, 0])[1] - top) : 0;
     fill(groups.headings, frame.headings.flatMap((lines, i) => lines.map((line, row) => {
       const style = `font-size: ${Math.min(row ? 1 : 1.15, share / textWidth(line, em))}em`;
-      return ["text", { class: row ? "settings" : "heading", x: (i + 0.5) * share, y: (0.9 + 1.35 * row) * em, style }, line];
+      return ["text", { class: row ? "settings" : "heading", x: (i + 0.5) * share, y: lowered + (0.9 + 1.35 * row) * em, style }, line];
     })));
+    fill(groups.between, frame.between ? [["text", { class: "between", x: share, y: lowered + 0.9 * em }, frame.between]] : []);
     fill(groups.bar, drawColourBar(frame, colours, [width, aboveNotes], below > 0, em));
     fill(groups.notes, drawNotes(notes, height, em));
 

@@ -1,9 +1,9 @@
-"""The Time tab: one start under the order s and under ordinary diffusion."""
+"""The Time tab: one initial state under fractional and under ordinary diffusion."""
 
-from fracviz.views.time.cards import BalanceView, FractionalView, OrdinaryView, TailsView
+from fracviz.views.time.cards import BalanceView, FractionalView, TailsView
 from fracviz.views.time.player import PlayerView
 from fracviz.views.time.subject import SUBJECT
 
-VIEWS = (PlayerView, FractionalView, OrdinaryView, TailsView, BalanceView)
+VIEWS = (PlayerView, FractionalView, TailsView, BalanceView)
 
 __all__ = ["SUBJECT", "VIEWS"]

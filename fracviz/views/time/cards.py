@@ -1,8 +1,7 @@
 """The cards of the Time tab."""
 
-from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
 from fracviz.charts import Chart
 from fracviz.jobs import Job, Unavailable
@@ -12,15 +11,16 @@ from fracviz.state.time import Run
 from fracviz.views.base import View
 from fracviz.views.chart import ChartView
 from fracviz.views.scene import SceneView
-from fracviz.views.time import shots
 from fracviz.views.time.files import animation
+from fracviz.views.time.moment import PARTS, Moment, moments
 from fracviz.views.time.player import Player
-from fracviz.views.time.positions import in_stages
 from solver_core import InputError, limits
+
+_CHARTS = ("tails", "balance")
 
 
 def checked_run(state: State) -> Run:
-    """The state's run, unless it takes steps on a mesh that is too large for the dashboard."""
+    """The state's run. Raises Unavailable if it takes steps on too large a mesh."""
     run = state.run
     setting = run.problem.setting
     if not run.problem.is_linear and setting.size > limits.DASHBOARD_STEPPED_UNKNOWNS[setting.dim]:
@@ -33,7 +33,11 @@ def checked_run(state: State) -> Run:
 
 
 class RunView(View):
-    """A view of the run at the slider's time."""
+    """A view of the run at the slider's time.
+
+    All such views in sight ask for one and the same job, and each draws its own part of the result.
+    So they change together, and never show different times.
+    """
 
     live = True
     needs_audience = True
@@ -43,48 +47,62 @@ class RunView(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.player = Player.of(state)
+        self._parameters = ""
 
     @property
     def species(self) -> str:
         return "u" if self.state.run.problem.reaction_v is None else self.state.species
 
-    def work(
-        self, function: Callable[..., Any], *first: Hashable, options: tuple[Any, ...] = ()
-    ) -> Job:
-        """The job `function(*first, run, t, *options)`. What plays gives way to others' drags."""
-        run = checked_run(self.state)
+    def job(self) -> Job:
+        state, run, keys = self.state, checked_run(self.state), tuple(PARTS)
+        if state.presentation:
+            keys = state.focus if state.focus in _CHARTS else "fractional", "run-summary"
+        # A run that plays or takes steps gives way to other users' drags.
         background = self.player.playing or not run.problem.is_linear
-        arguments = *first, run, run.time(self.state.t), *options
+        arguments = (
+            run,
+            run.time(state.t),
+            self.species,
+            state.logarithmic and not state.model,
+            keys,
+        )
         size = run.problem.setting.size
-        return Job(function, *arguments, size=size, keep=not background, background=background)
+        return Job(moments, *arguments, size=size, keep=not background, background=background)
 
-    def draw(self, result: Any) -> None:
-        """Takes a `Still`."""
-        content = result.content
+    def draw(self, result: Moment) -> None:
         self._parameters = result.parameters
-        if isinstance(content, Chart):
-            content = replace(content, parameters=result.parameters)
-        super().draw(content)
+        # A job that was started during a presentation may lack this view's part.
+        if (content := result.parts.get(self.key())) is not None:
+            self.show(content)
         if result.stopped:
             self.player.pause()
-        self.player.drew(self.key(), result.t)
+        self.player.drew(result.t)
+
+    def show(self, content: Any) -> None:
+        """Draw this view's part of a `Moment`."""
+        if isinstance(content, Chart):
+            content = replace(content, parameters=self._parameters)
+        super().draw(content)
 
 
 class FractionalView(RunView, SceneView):
-    """u under the order s. In a run with steps, a click adds a drop to both pictures."""
+    """The run beside its ordinary twin. In a run with steps, a click adds a drop to both."""
 
-    title = "Fractional diffusion"
+    title = "Fractional beside ordinary diffusion"
     formats = (*SceneView.formats, "gif")
     clickable = True
-    twin: ClassVar[bool] = False
-    _parameters = ""
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.scene.param.watch(lambda event: self._drop(tuple(event.new)), "probe")
 
-    def job(self) -> Job:
-        return self.work(in_stages, shots.field, options=(self.species, self.twin))
+    def charts(self) -> dict[str, Chart]:
+        """On an interval, a chart of each run by itself, under the run's name."""
+        if self.chart is None:
+            return {}
+        chart = self.for_files()
+        runs = dict(zip(("ordinary", "fractional"), chart.series, strict=True))
+        return {name: replace(chart, series=(curve,)) for name, curve in runs.items()}
 
     def tapped(self, x: float, y: float) -> None:
         self._drop((float(f"{x:.4g}"),))
@@ -115,23 +133,9 @@ class FractionalView(RunView, SceneView):
             self.caption = str(error).replace("$", "")
 
 
-class OrdinaryView(FractionalView):
-    title = "Ordinary diffusion"
-    twin = True
-
-
 class TailsView(RunView, ChartView):
     title = "Profile"
-
-    def job(self) -> Job:
-        log = self.state.logarithmic and not self.state.model
-        return self.work(in_stages, shots.tails, options=(self.species, log))
 
 
 class BalanceView(RunView, ChartView):
     title = "Mass and energy"
-
-    def job(self) -> Job:
-        if self.state.run.problem.is_linear:
-            return self.work(shots.linear_balance)
-        return self.work(in_stages, shots.balance)

@@ -1,4 +1,4 @@
-"""The files of the Time tab."""
+"""The files that the Time tab offers for download."""
 
 import shutil
 import tempfile
@@ -39,7 +39,7 @@ _REMARK = "# This run has none of the screen's drops and changes of s. The plots
 
 
 def script(state: State) -> str:
-    """Whatever a user typed is in it only as a string literal."""
+    """A script that reproduces the run. Users' text appears only in string literals."""
     run = state.run
     arguments = run.arguments | {"t": run.time(state.t)}
     return _SCRIPT.format(
@@ -77,7 +77,7 @@ def series_file(run: Run, t: float) -> Iterator[Partial | bytes]:
 
 
 def animation(run: Run, t: float, name: str, theme: str, stamp: bool) -> Iterator[Partial | bytes]:
-    """The run beside its twin, as a GIF."""
+    """The run beside the same run under ordinary diffusion, as a GIF."""
     times, file, movie = _times(run, t), BytesIO(), None
     for time in times:
         own = yield from _reach(run, time, times[-1])
@@ -94,7 +94,7 @@ def animation(run: Run, t: float, name: str, theme: str, stamp: bool) -> Iterato
 
 
 def _times(run: Run, t: float) -> list[float]:
-    """Over the whole slider or, where that would take new steps, as far as the run has come."""
+    """The times of a file's frames: the whole slider for a linear run, and otherwise up to t."""
     end = t if t and not run.problem.is_linear else run.end(t)
     return np.linspace(0, end, FRAMES).tolist()
 

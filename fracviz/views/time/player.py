@@ -1,4 +1,4 @@
-"""Play, pause and scrub."""
+"""The Time tab's clock, and its bar of controls."""
 
 import asyncio
 from math import floor
@@ -13,29 +13,28 @@ from solver_core import InputError
 FRAME_SECONDS = 0.06
 # Frames that take longer than this move t on by several ticks, so that a span takes half a minute.
 _TICK_SECONDS, _MOST_TICKS = 0.12, 4
-_PAIR = ("fractional", "ordinary")
 
 
 class Player:
-    """Moves t on once the pictures show it. So a run stands still while no card is in sight."""
+    """Advances t each time the cards have drawn it, so a run stands still while out of sight."""
 
     _of_state: ClassVar["WeakValueDictionary[int, Player]"] = WeakValueDictionary()
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self._drawn: dict[str, float | None] = {}
+        self._drawn: float | None = None
         self._playing, self._left_at = False, state.t
         self._timer: asyncio.TimerHandle | None = None
         self._stepped_at = 0.0
 
     @classmethod
     def of(cls, state: State) -> "Player":
-        """The one that all views of this state share."""
+        """The player that all views of a state share."""
         return cls._of_state.setdefault(id(state), cls(state))
 
     @property
     def playing(self) -> bool:
-        """It ends when the user moves t."""
+        """Whether the run is playing. It stops when the user moves t."""
         self._playing &= self._left_at == self._state.t
         return self._playing
 
@@ -53,19 +52,13 @@ class Player:
         self._state.change(t=t, **more)
         self._left_at = t
 
-    def drew(self, key: str, t: float | None) -> None:
-        """A view has drawn the time t, or with None a stage on the way to it."""
-        self._drawn[key] = t
+    def drew(self, t: float | None) -> None:
+        """Note that the cards have drawn the time t. None stands for a stage on the way there."""
+        self._drawn = t
         self._proceed()
 
     def _proceed(self) -> None:
-        state = self._state
-        if not self.playing or self._timer is not None:
-            return
-        shown = [
-            t == state.t for key, t in self._drawn.items() if state.presentation or key in _PAIR
-        ]
-        if any(shown) if state.presentation else sum(shown) == len(_PAIR):
+        if self.playing and self._timer is None and self._drawn == self._state.t:
             wait = max(self._stepped_at + FRAME_SECONDS - monotonic(), 0.0)
             self._timer = asyncio.get_running_loop().call_later(wait, self._advance)
 

@@ -1,40 +1,65 @@
-"""Getting a run, and its twin under ordinary diffusion, to the time on the slider."""
+"""Advancing a run, and its twin under ordinary diffusion, to the time on the slider."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from fracviz.jobs import Partial
 from fracviz.state.time import Run
 from solver_core.problems.evolution import OPTIONS, Frame, LinearFlow, Position, seek
 
 
+@dataclass(frozen=True)
+class Both:
+    """Where a run (`own`) and its ordinary twin are on their way to the time `t`.
+
+    `species` is "u" or "v", and `log` says whether the user wants logarithmic scales.
+    """
+
+    run: Run
+    t: float
+    own: Position
+    ordinary: Position
+    species: str
+    log: bool
+
+    @property
+    def diffusions(self) -> tuple[float, float]:
+        """The species' K in the run and in its twin. They differ if K is a formula in s."""
+        index, problem = "uv".index(self.species), self.run.problem
+        return problem.replace(s=self.own.s).diffusions[index], problem.replace(s=1).diffusions[
+            index
+        ]
+
+
 def positions(run: Run, t: float) -> Iterator[Position]:
-    """Those on the way to t. The linear equation is there at once."""
+    """The positions of a run on its way to the time t. A linear run has only the last one."""
     if not run.problem.is_linear:
         return seek(run.problem, run.events, t)
     flow = LinearFlow(run.problem)
     return iter([Position(flow.frame(t), run.problem.s, 0, np.empty((0, 3)))])
 
 
-def in_stages(show: Callable[..., Any], run: Run, t: float, *options: Any) -> Iterator[Any]:
-    """`show(run, t, own, ordinary, *options)` on the way to t, where the one behind goes first."""
+def in_stages(run: Run, t: float) -> Iterator[tuple[Position, Position, float]]:
+    """Advance a run and its ordinary twin to the time t, always the one that is behind.
+
+    Yields the positions of both after each stage, and the share of the way that both have come.
+    """
     ways = positions(run, t), positions(run.ordinary, t)
     both = [next(way) for way in ways]
-    while behind := [i for i in (0, 1) if not has_arrived(both[i], t)]:
+    while behind := [i for i in (0, 1) if not _has_arrived(both[i], t)]:
         last = min(behind, key=lambda i: both[i].frame.t)
-        yield Partial(show(run, t, *both, *options), both[last].frame.t / t)
+        yield both[0], both[1], both[last].frame.t / t
         both[last] = next(ways[last])
-    yield show(run, t, *both, *options)
+    yield both[0], both[1], 1.0
 
 
-def has_arrived(position: Position, t: float) -> bool:
+def _has_arrived(position: Position, t: float) -> bool:
     return position.frame.t == t or bool(position.stopped)
 
 
 def mass_noise(frame: Frame) -> float:
-    """A mass below this is what the solver's error leaves of 0, as for a start that is odd."""
+    """The size below which a frame's mass is only the solver's error, and counts as 0."""
     return 1e-6 * float(np.abs(frame.values).mean()) * frame.space.measure
 
 

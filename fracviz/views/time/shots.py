@@ -1,23 +1,20 @@
-"""What the cards of the Time tab show, from the positions of a run and of its twin."""
+"""The profile, the balance and the strip of the Time tab, from a run and its ordinary twin."""
 
-from dataclasses import dataclass, replace
-from math import ceil, floor, log10
+from dataclasses import replace
+from math import isfinite
+from typing import Any
 
 import numpy as np
 
-from fracviz.charts import Axis, Chart, line, scientific
-from fracviz.plots.evolution import mass_and_energy, profiles
+from fracviz.charts import Chart, scientific
+from fracviz.plots.evolution import heavy_tails, mass_and_energy, profiles, steepest_slopes
 from fracviz.scene.fields import DRAWN_POINTS
-from fracviz.scene.maps import map_picture, middle
+from fracviz.scene.maps import middle
 from fracviz.scene.peak import peak_node
-from fracviz.scene.picture import Picture, extremes
 from fracviz.scene.region import Region
-from fracviz.scene.scale import Scale
-from fracviz.state.time import Run
-from fracviz.views.scene import Shot
-from fracviz.views.time.positions import describe, has_arrived, mass_noise
+from fracviz.views.time.positions import Both, mass_noise
 from solver_core.fem import Space
-from solver_core.problems.evolution import EvolutionProblem, LinearFlow, Position
+from solver_core.problems.evolution import EvolutionProblem, LinearFlow
 from solver_core.support import Floats, cached
 
 _SAMPLES = 401
@@ -25,121 +22,70 @@ _SAMPLES = 401
 _HISTORY = np.linspace(0, 1, 61) ** 2
 
 
-@dataclass(frozen=True)
-class Still:
-    """A card's content. `t` is the time that was asked for, or None while it is on its way."""
-
-    content: Shot | Chart
-    t: float | None
-    parameters: str
-    stopped: bool = False
+def labels(both: Both) -> tuple[str, str]:
+    """The legend's names for the run and its twin, each with its K where the two differ."""
+    mine, theirs = map(scientific, both.diffusions)
+    if mine == theirs:
+        return "fractional", "ordinary"
+    return f"fractional, $K$ = {mine}", f"ordinary, $K$ = {theirs}"
 
 
-def field(run: Run, t: float, own: Position, ordinary: Position, name: str, twin: bool) -> Still:
-    """One of the two, on a scale that holds both."""
-    position = ordinary if twin else own
-    frame, problem = position.frame, run.problem
-    values, space = frame.fields[name], frame.space
-    going = [each for each in (own, ordinary) if each is position or not each.stopped]
-    span = extremes(*(each.frame.fields[name] for each in going))
-    span = span if problem.is_linear else _rounded(*span)
-    content: Picture | Chart
-    if space.dim == 1:
-        x = np.union1d(_line(space, None)[:, 0], space.drawing(DRAWN_POINTS[1]).points)
-        curve = line(
-            x, frame(x, species=name, outside=np.nan), "", "reference" if twin else "solution"
-        )
-        limits = Axis("").span(np.array([0, *span]))
-        content = Chart(Axis("$x$"), Axis(f"${name}$", limits=limits), (curve,))
-    else:
-        content = map_picture(space, values, name, Scale.covering(*span), np.empty((0, space.dim)))
-    tag = f"{problem.setting.domain.name} s={position.s:g} t={frame.t:g}"
-    caption = _caption(run.ordinary if twin else run, position, name)
-    if twin and not (own.stopped or ordinary.stopped):
-        caption += " Start and scale are the same in both pictures."
-    elif not (twin or problem.is_linear or own.stopped):
-        caption += " Click to add a drop, or move $s$ while it plays."
-    shot = Shot(problem.setting, content, caption, tag=tag)
-    words = describe(run.ordinary if twin else run, frame.t)
-    return Still(shot, _arrival(t, own, ordinary), words, bool(own.stopped))
-
-
-def tails(run: Run, t: float, own: Position, ordinary: Position, name: str, log: bool) -> Still:
+def tails(both: Both) -> Chart:
+    """Both runs along a line through the peak of the start."""
+    own, ordinary, name = both.own, both.ordinary, both.species
     space = own.frame.space
-    at = _line(space, _start_peak(run.problem))
+    at = line_through(space, start_peak(both.run.problem))
     region = Region.of(space.drawing(DRAWN_POINTS[space.dim]))
     point = region.scaled(at[0])
     places = [f"$x_{axis + 1}$ = {region.text(point, axis)}" for axis in range(1, space.dim)]
-    where = f"Along {' and '.join(places)}" if places else "Here"
-    curves = [each.frame(at, species=name, outside=np.nan) for each in (own, ordinary)]
-    chart = profiles(at[:, 0], curves[0], curves[1], name, log, where)
+    first, second = (each.frame(at, species=name, outside=np.nan) for each in (own, ordinary))
+    compare = heavy_tails if both.log else steepest_slopes
+    chart = compare(profiles(at[:, 0], first, second, name, labels(both), " and ".join(places)))
     if own.frame.t != ordinary.frame.t:
         times = (scientific(each.frame.t, 4) for each in (own, ordinary))
         chart = replace(
             chart, caption="One curve is at $t$ = {}, the dashed one at {}.".format(*times)
         )
-    return Still(chart, _arrival(t, own, ordinary), describe(run, t), bool(own.stopped))
+    return chart
 
 
-def balance(run: Run, t: float, own: Position, ordinary: Position) -> Still:
-    """Of a run with steps, which knows only its past."""
-    first, second = (
-        np.vstack([each.history, [each.frame.t, each.frame.mass, each.frame.energy]])
-        for each in (own, ordinary)
-    )
-    chart = mass_and_energy(first, second, own.frame.t, run.end(t), mass_noise(own.frame))
-    return Still(chart, _arrival(t, own, ordinary), describe(run), bool(own.stopped))
-
-
-def linear_balance(run: Run, t: float) -> Still:
-    times = np.union1d(run.end(t) * _HISTORY, t)
+def balance(both: Both) -> Chart:
+    """The mass and energy of both runs: over the whole slider if linear, and otherwise so far."""
+    run, now, end = both.run, both.own.frame, both.run.end(both.t)
+    if not run.problem.is_linear:
+        first, second = (
+            np.vstack([each.history, [each.frame.t, each.frame.mass, each.frame.energy]])
+            for each in (both.own, both.ordinary)
+        )
+        return mass_and_energy(first, second, now.t, end, mass_noise(now))
+    times = np.union1d(end * _HISTORY, now.t)
     first, second = (
         np.column_stack([times, *LinearFlow(each.problem).history(times)])
         for each in (run, run.ordinary)
     )
-    noise = max(mass_noise(LinearFlow(run.problem).frame(each)) for each in (0.0, t))
-    return Still(mass_and_energy(first, second, t, run.end(t), noise), t, describe(run))
+    noise = max(mass_noise(each) for each in (LinearFlow(run.problem).frame(0.0), now))
+    return mass_and_energy(first, second, now.t, end, noise)
 
 
-def _arrival(t: float, *both: Position) -> float | None:
-    return t if all(has_arrived(each, t) for each in both) else None
+def summary(both: Both) -> dict[str, Any]:
+    """The strip's figures and notes, which are those of the fractional run."""
+    problem, position, frame = both.run.problem, both.own, both.own.frame
+    mine, theirs = map(scientific, both.diffusions)
+    figures = {
+        "unknowns": f"{frame.n:,}",
+        "t": scientific(frame.t, 4),
+        "steps": "none" if problem.is_linear else f"{position.steps:,}",
+        "diffusion": mine,
+        "ordinary_diffusion": theirs if theirs != mine else "",
+        "mass": scientific(frame.mass if abs(frame.mass) > mass_noise(frame) else 0, 4),
+        "energy": scientific(frame.energy, 4) if isfinite(frame.energy) else "undefined",
+    }
+    notes = [*filter(None, [position.stopped]), *problem.setting.domain.notes, *frame.notes]
+    return {"figures": figures, "notes": notes}
 
 
-def _caption(run: Run, position: Position, name: str) -> str:
-    if position.stopped:
-        return position.stopped.replace("$", "")  # It may quote a formula.
-    frame = position.frame
-    low, high = extremes(frame.fields[name])
-    size = f"runs from {scientific(low)} to {scientific(high)}"
-    if high - low <= 1e-4 * abs(high):
-        size = f"is {scientific(high)} everywhere"
-    elif abs(low) < 0.02 * high:
-        size = f"peaks at {scientific(high)}"
-    orders = f"$s$ = {position.s:g}"
-    if run.problem.caputo != 1:
-        orders += rf" and $\gamma$ = {run.problem.caputo:g}"
-    sentences = [f"At $t$ = {scientific(frame.t, 4)} with {orders}, ${name}$ {size}."]
-    changes = [event for event in run.events if event.s]
-    if past := [event for event in changes if event.t <= frame.t]:
-        before = past[-2].s if len(past) > 1 else run.problem.s
-        sentences.append(f"Until $t$ = {scientific(past[-1].t, 4)}, $s$ was {before:g}.")
-    if coming := changes[len(past) :]:
-        sentences.append(f"At $t$ = {scientific(coming[0].t, 4)}, $s$ becomes {coming[0].s:g}.")
-    if not run.problem.is_linear and frame.verdict.mesh_notes:
-        sentences.append("The mesh does not resolve this run.")
-    return " ".join(sentences)
-
-
-def _rounded(low: float, high: float) -> tuple[float, float]:
-    """A range in round numbers, which does not flicker from frame to frame."""
-    if (peak := max(-low, high)) < 1e-200:
-        return low, high
-    unit = 10.0 ** floor(log10(peak / 2.01)) / 2
-    return unit * floor(low / unit + 0.3), unit * ceil(high / unit - 0.3)
-
-
-def _start_peak(problem: EvolutionProblem) -> Floats | None:
-    """Where the user's start is largest, or None for a model's or one with no peak."""
+def start_peak(problem: EvolutionProblem) -> Floats | None:
+    """The point where u at t = 0 is largest, or None for a model or a start with no peak."""
 
     def find() -> Floats | None:
         bare = replace(problem, f=None, reaction=None, reaction_v=None, v0=None, diffusion_v=None)
@@ -156,8 +102,8 @@ def _start_peak(problem: EvolutionProblem) -> Floats | None:
     return cached(("start's peak", setting.replace(s=1), problem.u0), find)
 
 
-def _line(space: Space, through: Floats | None) -> Floats:
-    """Points across the domain along x₁, through a point or else the middle."""
+def line_through(space: Space, through: Floats | None) -> Floats:
+    """Points across the domain along x₁, through the point `through` or else the middle."""
     region = Region.of(space.drawing(DRAWN_POINTS[space.dim]))
     at = np.tile(middle(space) if through is None else through, (_SAMPLES, 1))
     at[:, 0] = np.linspace(region.box[0, 0], region.box[1, 0], _SAMPLES)

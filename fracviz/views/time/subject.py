@@ -1,26 +1,27 @@
 """The sidebar, the strip and the Download menu of the Time tab."""
 
 from collections.abc import Iterator
-from math import isfinite
 from typing import Any
 
-from fracviz.charts import scientific
-from fracviz.jobs import Job, Partial
+from fracviz.jobs import Job
 from fracviz.state import State
-from fracviz.state.time import FORMULAS, Run, presets
+from fracviz.state.time import FORMULAS, presets
 from fracviz.views.equations import coefficients, conditions, latex, operator
 from fracviz.views.subject import Subject
 from fracviz.views.time import files
 from fracviz.views.time.cards import RunView, checked_run
-from fracviz.views.time.positions import mass_noise, positions
 from solver_core.problems.evolution import SETTING_OPTIONS
 from solver_core.support import unknown
 
 FIGURES = {
     "unknowns": ("unknowns $n$", "Finite element unknowns of each species"),
-    "t": ("time $t$", "The time that these figures are for"),
+    "t": ("time $t$", "The time that the figures and all pictures are for"),
     "steps": ("time steps", "The steps so far. The linear equation needs none."),
-    "diffusion": ("$K$", "The diffusion coefficient of u at this s"),
+    "diffusion": ("diffusion $K$", "The diffusion coefficient of the species shown, at this s"),
+    "ordinary_diffusion": (
+        "ordinary $K$",
+        "K is a formula in s, so the run with s = 1 has another",
+    ),
     "mass": ("mass", "The integral of u"),
     "energy": (
         "energy",
@@ -37,47 +38,29 @@ _OF_V = ("v0", "diffusion_v")
 
 
 def equation(state: State) -> list[str]:
-    """s, γ and t stay symbols, so that a drag typesets nothing."""
+    """The equation, line by line. s, α and t stay symbols, so that a drag typesets nothing."""
     problem = state.run.problem
-    setting, rate = problem.setting, r"\partial_t^\gamma" if problem.is_linear else r"\partial_t"
+    setting, rate = problem.setting, r"\partial_t^\alpha" if problem.is_linear else r"\partial_t"
     right = " + ".join(["f"] * bool(problem.f) + ["R"] * bool(problem.reaction)) or "0"
     lines = [rf"{rate} u + K{operator(setting)}^s\,u = {right}"]
     if problem.reaction_v is not None:
         lines.append(rf"\partial_t v + K_v{operator(setting)}^s\,v = R_v")
-    # Here γ is the order in time.
-    lines += [line.replace(r"\gamma", r"\gamma_R") for line in conditions(setting)]
+    lines += conditions(setting)
     named: dict[str, Any] = {"R": problem.reaction, "R_v": problem.reaction_v, "f": problem.f}
     named |= {"K": problem.diffusion} | ({"u_0": problem.u0} if state.u0 else {})
     lines += [f"{name} = {latex(given)}" for name, given in named.items() if given is not None]
     return lines + coefficients(setting)
 
 
-def summary(run: Run, t: float) -> Iterator[Partial]:
-    problem = run.problem
-    for position in positions(run, t):
-        frame = position.frame
-        figures = {
-            "unknowns": f"{frame.n:,}",
-            "t": scientific(frame.t, 4),
-            "steps": "none" if problem.is_linear else f"{position.steps:,}",
-            "diffusion": scientific(problem.replace(s=position.s).diffusions[0]),
-            "mass": scientific(frame.mass if abs(frame.mass) > mass_noise(frame) else 0, 4),
-            "energy": scientific(frame.energy, 4) if isfinite(frame.energy) else "undefined",
-        }
-        notes = [*filter(None, [position.stopped]), *problem.setting.domain.notes, *frame.notes]
-        yield Partial({"figures": figures, "notes": notes}, frame.t / (t or 1))
-
-
 class RunSummaryView(RunView):
+    """The strip of the Time tab."""
+
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self._summary: dict[str, Any] = {}
 
-    def job(self) -> Job:
-        return self.work(summary)
-
-    def draw(self, result: Any) -> None:
-        self._summary = result
+    def show(self, content: Any) -> None:
+        self._summary = content
 
     def details(self) -> dict[str, Any]:
         return self._summary

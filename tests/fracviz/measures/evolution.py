@@ -20,20 +20,18 @@ def steepest(u):
     return np.abs(np.diff(u(x)) / np.diff(x)).max()
 
 
-def without_memory(state):
-    state.change(caputo=1)
-    return mass_kept(state)
+def both_peaks(state):
+    peaks = [frame(state, ordinary).values.max() for ordinary in (False, True)]
+    return peaks[0] if round(peaks[0], 2) == round(peaks[1], 2) else np.inf
 
 
 OF_STATE = {
     "at_the_end": lambda state: frame(state)(0.0),
-    "peak_now": lambda state: frame(state).values.max(),
-    "ordinary_peak_now": lambda state: frame(state, True).values.max(),
+    "both_peaks": both_peaks,
     "mass_kept": mass_kept,
     "ordinary_mass_kept": lambda state: mass_kept(state, True),
-    "mass_kept_without_memory": without_memory,
     "steepest": lambda state: steepest(frame(state)),
     "ordinary_steepest": lambda state: steepest(frame(state, True)),
-    "filled": lambda state: 100 * frame(state).mass,
-    "ordinary_filled": lambda state: 100 * frame(state, True).mass,
+    "half_way": lambda state: frame(state)(0.5),
+    "ordinary_speed": lambda state: 2 * state.run.ordinary.problem.diffusions[0] ** 0.5,
 }

@@ -14,11 +14,13 @@ from fracviz import link
 from fracviz.jobs import Unavailable
 from fracviz.page.export.plan import plan_screen
 from fracviz.page.session import Session
+from fracviz.screen import charts
 from fracviz.state import State
 from fracviz.state.events import interfere
 from fracviz.views import time
 from fracviz.views.time.positions import positions
 from solver_core import InputError, evolve, limits
+from tests.fracviz.captions import numbers
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -46,22 +48,37 @@ def test_the_linear_views_show_what_evolve_gives():
     state = restored("domain=interval&level=7&s=0.4&u0=bump&diffusion=2&caputo=0.6&t=0.01")
     given = {"u0": "bump", "diffusion": 2, "t": 0.01, "level": 7}
     truths = evolve("interval", 1, **given), evolve("interval", 0.4, caputo=0.6, **given)
-    for series, u in zip(drawn(time.TailsView, state).chart.series, truths, strict=True):
+    for series, u in zip(drawn(time.TailsView, state).chart.series[:2], truths, strict=True):
         assert series.y[1:-1] == pytest.approx(u(series.x[1:-1]), rel=1e-4)
     chart = drawn(time.BalanceView, state).chart
     mass, energy = (each for each in chart.series if each.label)
-    for series, value in (mass, truths[1].mass), (energy, truths[1].energy):
-        divisor = float(series.label.partition(" / ")[2])
-        assert series.y[series.x == 0.01] * divisor == pytest.approx(value, rel=1e-5)
-    assert "mass falls" in chart.caption and "energy falls" in chart.caption
+    start = evolve("interval", 0.4, caputo=0.6, **given | {"t": 0})
+    shares = 100 * truths[1].mass / start.mass, 100 * truths[1].energy / start.energy
+    for series, share in zip((mass, energy), shares, strict=True):
+        assert (series.y[0], *series.y[series.x == 0.01]) == pytest.approx((100, share), rel=1e-5)
+    assert numbers(chart.caption)[::2] == pytest.approx(shares, abs=0.5)
 
 
-def test_both_pictures_have_one_scale():
-    state = restored("level=3")
-    first, second = (
-        drawn(kind, state).picture for kind in (time.FractionalView, time.OrdinaryView)
-    )
-    assert first.scale == second.scale and first.values.max() > second.values.max()
+def test_the_opening_pair_shows_the_heavy_tail_on_one_scale_and_names_each_k():
+    picture = drawn(time.FractionalView, restored("")).picture
+    radii = np.linalg.norm(2 * picture.surface.patch.points[:, :2] - 1, axis=1)
+    far, (least, _) = abs(radii - 0.75) < 0.02, picture.scale.limits
+    assert picture.scale.log
+    assert picture.partner[far].max() < least < picture.values[far].min() / 10
+    assert [numbers(words)[-1] for _, words in picture.headings] == [0.316, 0.01]
+    assert picture.to_csv().startswith(b"x1,x2,u,u ordinary\n")
+    assert not drawn(time.FractionalView, restored("u0=x&level=3")).picture.scale.log
+
+
+@pytest.mark.parametrize("more", ["", "&presentation=1&focus=ordinary"])
+def test_all_cards_share_one_job_and_scripts_still_get_each_run(more):
+    state = restored(FRONT + more)
+    assert len({kind(state).job() for kind in (*time.VIEWS[1:], time.SUBJECT.summary)}) == 1
+    found = charts(f"?tab=time&{FRONT}&t=1{more}")
+    for name, s in ("fractional", 0.6), ("ordinary", 1):
+        (curve,) = found[name].series
+        u = evolve("interval", s, model="allen-cahn", level=6, k=1, t=1)
+        assert curve.y == pytest.approx(u(curve.x), abs=5e-3)
 
 
 def test_a_model_brings_its_settings_and_leaves_the_other_tabs_problem_sound():
@@ -95,7 +112,7 @@ def test_s_changes_on_the_fly_and_the_link_keeps_the_whole_run():
 
 def test_a_click_adds_a_drop_to_both_runs_and_leaves_the_past():
     state = restored("domain=square&level=4&model=fitzhugh-nagumo&t=4")
-    earlier, view = frame(state, 2).values, drawn(time.OrdinaryView, state)
+    earlier, view = frame(state, 2).values, drawn(time.FractionalView, state)
     view.scene.probe = [0.75, 0.75]
     assert state.events == "4*0.75,0.75"
     assert frame(state)([0.75, 0.75]) == pytest.approx(1)
