@@ -131,6 +131,11 @@ class Dashboard:
         cells = self.page.locator("dl:not([hidden]) > :not([hidden]) > [data-figure]")
         return dict(cells.evaluate_all("all => all.map(e => [e.dataset.figure, e.textContent])"))
 
+    def error(self):
+        """The strip's relative error as a share, and the word in brackets after it."""
+        percent, word = re.fullmatch(r"([\d.]+)% \((\w+)\)", self.figures()["error"]).groups()
+        return float(percent) / 100, word
+
     def download(self, extension, key=None):
         """The path of a file from a card's download menu, or from the page's."""
         menu = self.card(key).locator(".menu") if key else self.page.locator("#downloads")

@@ -10,6 +10,8 @@ import solver_core
 from fracviz.cli import main
 from fracviz.lessons import LESSONS
 from fracviz.page.export import plan
+from fracviz.plots import relative_error
+from tests.browser.driver import Dashboard
 from tests.browser.layout import clipped, picture_share
 from tests.browser.scenes import VIRIDIS_TOP, drawn, limits, pixels, reading, share
 from tests.browser.test_page import assert_shows
@@ -55,7 +57,7 @@ def test_a_screen_has_the_solvers_numbers_and_the_servers_plots(open_dashboard, 
 
     locate = """(plot, h) => {
       const {frame} = Bokeh.index.find_one(plot)
-      const {x, y} = plot.renderers.findLast(({name}) => name == 'error').data_source.data
+      const {x, y} = plot.renderers.findLast(({name}) => name == 'extension error').data_source.data
       const level = x.findIndex((each) => Math.abs(each - h) < 1e-6)
       return {x: frame.x_scale.compute(x[level]), y: frame.y_scale.compute(y[level])}
     }"""
@@ -104,6 +106,32 @@ def test_it_works_in_a_frame(context, talk, inline):
         assert faults == []
 
 
+def served_under(policy, path, page):
+    """Open a file as a course system sends it, with a content security policy."""
+    headers = {"Content-Type": "text/html", "Content-Security-Policy": policy}
+    address = "http://127.0.0.1/course/talk.html"
+    page.route("**/*", lambda route: route.fulfill(body=path.read_bytes(), headers=headers))
+    page.goto(address)
+    return Dashboard(page, address)
+
+
+def test_it_works_where_only_inline_scripts_may_run(context, talk):
+    with context.new_page() as page:
+        saved = served_under("script-src 'self' 'unsafe-eval' 'unsafe-inline'", talk, page)
+        assert_shows(saved.settle().set(s=0.7), solver_core.solve(s=0.7, level=3, rule="paper"))
+        assert saved.plotted("convergence") and page.locator("#still").count() == 0
+        assert saved.faults == []
+
+
+@pytest.mark.parametrize("policy", ["script-src 'none'", "sandbox"])
+def test_without_scripts_it_shows_a_still_picture_and_says_why(context, talk, policy):
+    with context.new_page() as page:
+        served_under(policy, talk, page)
+        text = page.inner_text("body")
+        assert "peaks at" in text and "scripts cannot run" in text and "Overview" not in text
+        assert share(pixels(page), VIRIDIS_TOP) > 0.001
+
+
 def test_the_course_has_each_steps_slider_and_buttons(open_dashboard, tmp_path, monkeypatch):
     # All of it takes minutes: here is its first lesson, with few values of each slider.
     monkeypatch.setattr(plan, "LESSONS", {"order": LESSONS["order"]})
@@ -126,7 +154,7 @@ def test_the_course_has_each_steps_slider_and_buttons(open_dashboard, tmp_path, 
     page.click("#guide-next")
     assert course.settle().set(s=0.58).value("s") == "0.6"  # the nearest that it has
     solution = solver_core.solve("interval", s=0.6, level=8, rule="paper")
-    assert float(course.figures()["error"]) == pytest.approx(solution.error, rel=1e-3)
+    assert course.figures()["error"] == str(relative_error(solution))
     assert f"{solution.u_max:.4g}" in course.caption("field")
     page.click("#guide-again")
     assert course.settle().value("s") == "0.95"

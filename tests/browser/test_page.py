@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import solver_core
+from fracviz.plots import relative_error
 from tests.browser.driver import running_server
 from tests.browser.scenes import drawn, limits
 
@@ -20,7 +21,7 @@ def assert_shows(dashboard, solution):
     figures = dashboard.figures()
     counts = [int(figures[name].replace(",", "")) for name in ("n", "M", "M_tilde")]
     assert counts == [solution.n, solution.M, solution.M_tilde]
-    assert float(figures["error"]) == pytest.approx(solution.error, rel=1e-3)
+    assert figures["error"] == str(relative_error(solution))
     assert limits(drawn(dashboard.card("solution")))[1] == pytest.approx(solution.u_max, rel=1e-4)
 
 

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 from fracviz.cli import main
 from solver_core import evolve
 from tests.browser.driver import Dashboard
+from tests.browser.scenes import drawn
 
 
 def press(dashboard, action):
@@ -30,7 +32,7 @@ def test_a_model_plays_takes_a_drop_and_a_new_s_and_its_link_restores_it(open_da
     dashboard = open_dashboard("tab=time&domain=square&level=4&model=allen-cahn")
     press(dashboard, "play")
     wait_past(dashboard, 0.1)
-    dashboard.card("ordinary").locator(".fv-scene").click()
+    dashboard.card("fractional").locator(".fv-scene").click(position={"x": 520, "y": 220})
     dashboard.page.evaluate("fracviz.set", {"s": "0.9"})
     dashboard.page.wait_for_function("location.search.includes('s0.75')")
     wait_past(dashboard, dashboard.value("t"))
@@ -45,9 +47,37 @@ def test_a_model_plays_takes_a_drop_and_a_new_s_and_its_link_restores_it(open_da
     assert dashboard.settle().figures()["steps"] == "0"
 
 
+def test_the_pair_has_one_clock_and_one_colour_bar_and_stays_a_pair_when_presented(open_dashboard):
+    dashboard = open_dashboard("tab=time&level=4&until=1&t=0.8")
+    page, scene = dashboard.page, drawn(dashboard.card("fractional"))
+    scene.click(position={"x": 520, "y": 220})
+    expect(scene.locator(".reading")).to_have_count(2)
+
+    # Whenever anything changes during Play, note the times of the caption, strip and balance.
+    page.evaluate("""() => {
+      window.clocks = []
+      const text = (selector) => document.querySelector(selector).textContent
+      const {plot} = document.querySelector("[data-view=balance] .plot")
+      new MutationObserver(() => clocks.push([
+        text("[data-view=fractional] .caption").match(/= ([\\d.]+)/)[1],
+        text("[data-figure=t]"),
+        plot.renderers[1].data_source.data.x[0],
+      ].map(Number))).observe(document.querySelector("main"), {childList: true, subtree: true})
+    }""")
+    press(dashboard, "play")
+    wait_past(dashboard, 0.999)
+    clocks = np.array(dashboard.settle().page.evaluate("clocks"))
+    assert len(np.unique(clocks)) > 3 and (clocks == clocks[:, :1]).all()
+
+    scene = drawn(dashboard.open("tab=time&presentation=1&focus=ordinary").card("fractional"))
+    assert scene.locator(".heading").all_text_contents() == ["Fractional", "Ordinary"]
+    assert [scene.locator(part).count() for part in ("canvas", ".bar", ".between")] == [2, 1, 1]
+    assert dashboard.download("svg", "fractional").read_text("utf-8").count("<image") == 2
+
+
 def test_the_cards_do_not_fade_between_the_frames_of_a_run(open_dashboard):
     dashboard = open_dashboard("tab=time&domain=square&level=3&model=allen-cahn")
-    when_stale = """() => ["[data-view=ordinary] .picture", ".strip dd"].map((selector) => {
+    when_stale = """() => ["[data-view=fractional] .picture", ".strip dd"].map((selector) => {
       const part = document.querySelector(selector)
       part.closest("[data-card]").toggleAttribute("data-stale", true)
       part.style.transition = "none"

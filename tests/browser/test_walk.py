@@ -1,11 +1,13 @@
 """Every tab on every domain, and every step of every lesson."""
 
+import re
+
 import pytest
 
 from fracviz.lessons import LESSONS
 from fracviz.state import TABS
 from solver_core.domains import BUILT_IN
-from tests.browser.layout import PROJECTOR, clipped, picture_share, unexplained
+from tests.browser.layout import LAPTOPS, PROJECTOR, clipped, picture_share, unexplained
 
 # What is wrong with the cards in view: each has a picture and a caption, or says why it has none.
 FAULTS = """() => {
@@ -31,7 +33,7 @@ def assert_sound(dashboard, where):
     assert faults == [], where
 
 
-@pytest.mark.parametrize("tabs", [TABS[:3], TABS[3:]], ids=["fields", "plots"])
+@pytest.mark.parametrize("tabs", [TABS[:5], TABS[5:]], ids=["operator", "method"])
 def test_every_tab_on_every_domain(open_dashboard, tabs):
     dashboard = open_dashboard(f"tab={tabs[0]}&level=3", size=PROJECTOR)
     for tab in tabs:
@@ -40,14 +42,16 @@ def test_every_tab_on_every_domain(open_dashboard, tabs):
             level = 2 if domain in ("cube", "ball", "polygon") else 3
             dashboard.page.evaluate("fracviz.set", {"domain": domain, "level": str(level)})
             assert_sound(dashboard.settle(), (tab, domain))
+            assert picture_share(dashboard.page) >= 0.5, (tab, domain)
 
 
 def test_every_step_of_every_lesson(open_dashboard):
-    dashboard = open_dashboard("level=2&f=x", size=PROJECTOR)
+    dashboard = open_dashboard("level=2&f=x", size=LAPTOPS[0])
     page = dashboard.page
     for kind in ("lesson", "experiment"):
         names = [name for name, lesson in LESSONS.items() if lesson.kind == kind]
         page.click("#lessons summary")
+        assert "$" not in page.inner_text("#lessons")
         page.click(f"[data-lesson={names[0]}]")
         for name in names:
             for step in LESSONS[name].steps:
@@ -58,11 +62,15 @@ def test_every_step_of_every_lesson(open_dashboard):
                 box = card.bounding_box()
                 assert card.get_attribute("data-trouble") == ""
                 assert box["y"] + box["height"] <= page.viewport_size["height"], step.link
+                assert picture_share(page) >= 0.5, step.link
+                assert not re.search(r"[$]|Try\s+Try|running dashboard", page.inner_text("#guide"))
+                page.set_viewport_size({"width": PROJECTOR[0], "height": PROJECTOR[1]})
                 page.click("#present")
                 assert picture_share(dashboard.settle().page) >= 0.65, step.link
                 assert clipped(page) == [], step.link
                 page.keyboard.press("PageDown")
                 page.click("#present")
+                page.set_viewport_size({"width": LAPTOPS[0][0], "height": LAPTOPS[0][1]})
         assert dashboard.settle().page.locator("#guide").is_hidden()
 
     page.evaluate("history.go(-2)")

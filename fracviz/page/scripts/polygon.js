@@ -103,7 +103,7 @@ function usePolygon() {
 function showPolygon(domainChanged) {
   const used = value("domain") == "polygon"
   const editorElement = one("#polygon")
-  if (used && domainChanged && !editorElement.classList.contains("used") && isConnected()) {
+  if (used && domainChanged && !editorElement.classList.contains("used") && isConnected() && !value("lesson")) {
     one("#own").open = true
     one("svg", editorElement).scrollIntoView({block: "nearest"})
   }

@@ -60,7 +60,7 @@ export function drawSpots(spots, geometry, frame, positions, projection, em) {
     const half = textWidth(text, em) / 2 + 0.45 * em;
     const level = y - 1.4 * em;
     return [
-      ["circle", { class: "marker", cx: x, cy: y, r: 0.22 * em }],
+      ["circle", { class: "spot-dot", cx: x, cy: y, r: 0.24 * em }],
       ["rect", { class: "bubble", x: x - half, y: level - 0.75 * em, width: 2 * half, height: 1.5 * em, rx: 5 }],
       ["text", { class: "spot", x, y: level }, text],
     ];
