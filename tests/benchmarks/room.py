@@ -12,6 +12,7 @@ from time import perf_counter
 
 import numpy as np
 
+from fracviz.plots import relative_error
 from solver_core import solve
 from solver_core.domains import BUILT_IN
 from tests.benchmarks.measure import Figure
@@ -121,12 +122,7 @@ def is_right(student, moves):
         if move.keys() & {"domain", "k"}:  # either may move the level
             asked.pop("level", None)
     truth = solve(**shown, rule="paper")
-    error = (
-        figures["error"]
-        .replace(" × 10", "e")
-        .translate(str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789"))
-    )
-    close = truth.error is None or np.isclose(float(error), truth.error, rtol=1e-3, atol=0)
+    close = figures["error"] == str(relative_error(truth))
     if truth.dim == 2:  # a curve has no colour scale, and a solid's is that of its slices
         close &= np.isclose(student.peak, truth.u_max, rtol=1e-3, atol=0)
     whole = figures["n"] == f"{truth.n:,}" and student.shows("overview/convergence")

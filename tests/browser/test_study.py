@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import solver_core
+from solver_core.exact import d_s
 
 PLACE = """(plot, [x, y]) => {
   const view = Bokeh.index.find_one(plot), box = view.el.getBoundingClientRect()
@@ -44,9 +45,10 @@ def test_a_study_from_its_ranges_to_its_file(open_dashboard, tmp_path):
 
     page.mouse.click(*dashboard.plot("rate-map").evaluate(PLACE, [0.62, 1.8]))
     page.wait_for_url("**s=0.6&r=2&k=1&level=4*")
-    assert float(dashboard.settle().figures()["error"]) == pytest.approx(
-        finest.query("s == 0.6 and r == 2").error.item(), rel=1e-3
-    )
+    case = finest.query("s == 0.6 and r == 2")
+    gap = case.error.item() ** 2 / d_s(0.6)
+    relative = (gap / (case.energy.item() + gap)) ** 0.5
+    assert dashboard.settle().error() == (float(f"{100 * relative:.2g}") / 100, "exact")
     curves = dashboard.set(study_x="h", study_y="energy").plotted("columns")
     assert curves["s = 0.6, r = 2"]["y"] == pytest.approx(
         list(saved.query("s == 0.6 and r == 2").sort_values("h").energy)

@@ -1,6 +1,5 @@
 """What the page says is what it shows."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -54,7 +53,7 @@ def test_a_constant_f_with_neumann_conditions_is_no_dead_end(open_dashboard):
     expect(notice.get_by_text("Subtract the mean")).to_have_count(0)
     notice.get_by_text("less its mean").click()
     assert dashboard.settle().troubles() == [] and limits(drawn(card))[1] > 0.5
-    assert re.fullmatch(r"≈ 0\.\d+", dashboard.figures()["error"])
+    assert dashboard.error()[1] == "estimated"
     dashboard.set(f="")
     expect(card.get_by_text("less its mean")).to_be_visible()
 

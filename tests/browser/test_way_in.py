@@ -15,10 +15,7 @@ def test_the_first_screen_leads_to_a_heavy_tail_and_back(open_dashboard):
     page = dashboard.page
     assert in_sight(page.locator("#way-in p")) and "drag" in page.inner_text("#way-in")
     page.get_by_text("See the gallery").click()
-    assert all(
-        image.evaluate("(image) => image.decode().then(() => true)")
-        for image in page.locator("#gallery img").all()
-    )
+    page.locator("#gallery img").evaluate_all("(all) => Promise.all(all.map((i) => i.decode()))")
     page.get_by_text("A heavy tail", exact=True).click()
     assert open_tab(dashboard) == "time" and "A heavy tail" in dashboard.caption("tails")
     page.go_back()

@@ -1,4 +1,4 @@
-"""Fractional diffusion and reaction in time: ∂_t^γ u + K L^s u = f + R(u)."""
+"""Fractional diffusion and reaction in time: ∂_t^α u + K L^s u = f + R(u)."""
 
 from .api import open_evolution
 from .frame import Frame

@@ -27,10 +27,10 @@ def evolve(
     progress: bool = False,
     **options: Any,
 ) -> Evolution:
-    """Solve ∂_t^γ u + K L^s u = f + R(u) from u0 up to the time t, where L is κ² − ∇·a∇.
+    """Solve ∂_t^α u + K L^s u = f + R(u) from u0 up to the time t, where L is κ² − ∇·a∇.
 
     With no reaction, and f fixed in time, there are no time steps: a reduced basis gives every t,
-    s, K and γ. Otherwise a method of second order takes steps under error control. With no `level`,
+    s, K and α. Otherwise a method of second order takes steps under error control. With no `level`,
     the mesh is refined until it resolves the run. A run that may be wrong says so in its `notes`.
 
     In Python, data may be given in every way that `solve` takes. A function gets t, u and v through

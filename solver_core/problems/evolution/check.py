@@ -61,7 +61,7 @@ def judge_linear(
 ) -> Verdict:
     """The verdict on a frame of a run with no steps.
 
-    `change` is ∂u/∂(log t^γ), and `loads` are the loads of u0 and f.
+    `change` is ∂u/∂(log t^α), and `loads` are the loads of u0 and f.
     """
     gauge, (start, source) = Gauge.of(medium.space), loads
     size = max(medium.norm(values), _VANISHED * start.norm, 1e-300)

@@ -1,7 +1,7 @@
 """The linear equation with f fixed in time, which needs no steps.
 
-A mode with the eigenvalue λ is E_γ(−x) u0 + t^γ (1 − E_γ(−x))/x f, where x = K λ^s t^γ. Both are
-functions of the operator applied to one load, so two reduced bases serve every t, s, K and γ.
+A mode with the eigenvalue λ is E_α(−x) u0 + t^α (1 − E_α(−x))/x f, where x = K λ^s t^α. Both are
+functions of the operator applied to one load, so two reduced bases serve every t, s, K and α.
 """
 
 from collections.abc import Callable, Hashable

@@ -83,8 +83,8 @@ class TimeOptions:
         read=partial(_data, "f", ("t",)),
     )
     caputo: float = option(
-        1.0, "number", Stage.POWER, r"Caputo order $\gamma$",
-        "the order γ of the derivative in time, above 0 and up to 1",
+        1.0, "number", Stage.POWER, r"Caputo order $\alpha$",
+        "the order α of the derivative in time, above 0 and up to 1",
         read=lambda order, _: number("caputo", order, 0, 1, above=True),
     )
     reaction: Field | None = option(

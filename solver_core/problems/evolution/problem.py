@@ -20,7 +20,7 @@ from .options import LARGEST_DIFFUSION, OPTIONS, SETTING_OPTIONS, TIME_OPTIONS, 
 
 @dataclass(frozen=True, kw_only=True)
 class EvolutionProblem(TimeOptions):
-    """∂_t^γ u + K L^s u = f + R(u). `setting` holds s, the operator and the boundary data.
+    """∂_t^α u + K L^s u = f + R(u). `setting` holds s, the operator and the boundary data.
 
     With `may_refine`, no level was given, and the setting's is only the first to try. Each halving
     of `pace` halves the time steps.

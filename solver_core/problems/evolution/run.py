@@ -114,7 +114,7 @@ class Evolution(OnMesh):
         return frame(points, species=species, outside=outside)
 
     def replace(self, **changes: Any) -> "Evolution":
-        """The run with another s, t, K, γ or data. If linear, only new data need solves."""
+        """The run with another s, t, K, α or data. If linear, only new data need solves."""
         return run(self._posed.replace(**changes))
 
     def save(self, path: str | PathLike[str], frames: int = FRAMES) -> None:

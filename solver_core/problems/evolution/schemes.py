@@ -104,7 +104,7 @@ def implicit_reaction_step(
 
 
 def caputo_step(equation: Equation, moment: Moment, rates: Rates, step: float, end: float) -> Trial:
-    """A step of u = u0 + ∫ k(t − τ) F(τ) dτ, where F = f − K L^s u and k(t) = t^(γ−1)/Γ(γ).
+    """A step of u = u0 + ∫ k(t − τ) F(τ) dτ, where F = f − K L^s u and k(t) = t^(α−1)/Γ(α).
 
     The kernel is a sum of exponentials, so the history of F is a row of `Moment.memory` for each.
     The rows solve ordinary differential equations, to which the Runge-Kutta method is applied.
@@ -129,16 +129,16 @@ def caputo_step(equation: Equation, moment: Moment, rates: Rates, step: float, e
     result, memory = stage(end, known, source)
     jumps = time * np.abs(bend(rates.source, inner_source, source))
     errors = np.maximum(np.abs(bend(moment.unknowns, inner, result)), jumps)
-    # After a jump u grows like t^γ, which no step follows. But the error of a short step fades.
+    # After a jump u grows like t^α, which no step follows. But the error of a short step fades.
     fading = min(1, 1e6 * step / problem.t) ** (1 - problem.caputo)
     return Trial(inner, result, Rates(rates.reaction, source), fading * errors, memory)
 
 
 @cache
 def caputo_kernel(order: float, end: float) -> tuple[Floats, Floats]:
-    """Rates a and weights w with Σ w exp(−a t) = t^(γ−1)/Γ(γ), to 1e-6 for t up to `end`.
+    """Rates a and weights w with Σ w exp(−a t) = t^(α−1)/Γ(α), to 1e-6 for t up to `end`.
 
-    The sum is the trapezoidal rule in log a for sin(πγ)/π ∫ a^(−γ) exp(−a t) da. One term stands
+    The sum is the trapezoidal rule in log a for sin(πα)/π ∫ a^(−α) exp(−a t) da. One term stands
     for all the slower rates, and one for all the faster. The first has no weight: it holds u0.
     """
     rates = np.exp(np.arange(np.log(_SLOWEST), np.log(_FASTEST), _SPACING)) / end
