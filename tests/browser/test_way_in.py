@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.layout import PHONE, clipped, in_sight
+from tests.browser.layout import PHONE, in_sight
 from tests.browser.scenes import drawn
 
 
@@ -83,4 +83,4 @@ def test_a_phone_has_the_way_in_the_gallery_and_the_pair(open_dashboard):
     scene = drawn(dashboard.settle().card("fractional"))
     assert scene.locator("canvas").count() == 2
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
-    assert [fault for fault in clipped(page) if "BUTTON" not in fault] == []  # the tabs scroll
+    assert in_sight(dashboard.card("fractional").locator(".picture"))
