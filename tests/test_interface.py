@@ -13,7 +13,7 @@ import pytest
 
 import fracviz
 import solver_core
-from solver_core.problems import matern
+from solver_core.problems import evolution, matern
 from solver_core.problems.poisson.options import OPERATOR_OPTIONS, OPTIONS
 
 ROOT = Path(__file__).parents[1]
@@ -24,9 +24,15 @@ TABLES = {
     "Problem": (OPTIONS, {"k": None}, set(), "api.md"),
     "operator": (OPERATOR_OPTIONS, {"domain": None}, {"stiffness", "mass", "fixed"}, "operator.md"),
     "matern": (matern.OPTIONS, {}, set(), "random.md"),
+    # A model or an earlier result may supply any option, so each default is None.
+    "evolve": (
+        evolution.OPTIONS,
+        dict.fromkeys(evolution.OPTIONS),
+        {"out", "on_frame", "frames", "progress"},
+        "time.md",
+    ),
 }
-NAMES = [name for name in solver_core.__all__ if not re.search("(?i)evol|stop", name)]
-FUNCTIONS = [name for name in NAMES if inspect.isfunction(getattr(fracviz, name))]
+FUNCTIONS = [name for name in solver_core.__all__ if inspect.isfunction(getattr(fracviz, name))]
 
 
 def place(name):
@@ -65,7 +71,7 @@ def test_a_docstring_describes_each_argument_and_the_result(name):
     assert "Returns\n-------" in inspect.getdoc(function)
 
 
-@pytest.mark.parametrize("name", [*NAMES, "Explorer"])
+@pytest.mark.parametrize("name", [*solver_core.__all__, "Explorer", "extension"])
 def test_a_docstring_has_an_example(name):
     assert ">>> " in getattr(fracviz, name).__doc__
 

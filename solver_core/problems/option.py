@@ -1,7 +1,7 @@
 """Declaring an option once.
 
-A problem is a dataclass whose fields are made by `option`. The command, studies, and the dashboard's
-links, controls and script are built from those fields. The functions that users call repeat them in
+A problem is a dataclass whose fields are made by `option`. The command, studies, and the
+dashboard's links, controls and script are built from those fields. Public functions repeat them in
 their signatures, for editors to read, and `tests/test_interface.py` holds the two together.
 """
 
@@ -9,16 +9,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from enum import IntEnum, auto
 from functools import cache
-from inspect import Parameter, Signature, cleandoc
-from textwrap import TextWrapper
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 from ..domains import Domain
 from ..inputs.fields import Field
 from ..support.checks import number, whole
 from ..support.errors import InputError, quoted, unknown
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 # How a value is typed. "parts" is a value for the whole boundary, TAG=VALUE for a part, or several.
 Kind = Literal["number", "whole", "flag", "word", "formula", "parts"]
@@ -112,23 +108,3 @@ def shown(value: Any) -> Any:
     if hasattr(value, "name"):
         return value.name
     return value.description if isinstance(value, Field) else str(value)
-
-
-def takes(options: Mapping[str, Option]) -> Callable[[F], F]:
-    """Spell out a function's `**options` in its signature, and `{options}` in its docstring."""
-
-    def spell_out(function: F) -> F:
-        own = Signature.from_callable(function)
-        named = [each for each in own.parameters.values() if each.kind != each.VAR_KEYWORD]
-        named += [
-            Parameter(name, Parameter.KEYWORD_ONLY, default=each.default)
-            for name, each in options.items()
-            if name not in own.parameters
-        ]
-        function.__signature__ = own.replace(parameters=named)  # type: ignore[attr-defined]
-        wrapper = TextWrapper(96, initial_indent="    ", subsequent_indent="    ")
-        entries = (f"{name}\n" + wrapper.fill(each.sentence) for name, each in options.items())
-        function.__doc__ = cleandoc(function.__doc__ or "").replace("{options}", "\n".join(entries))
-        return function
-
-    return spell_out

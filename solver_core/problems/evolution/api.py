@@ -5,7 +5,6 @@ from typing import Any
 
 from ...domains import find_domain
 from ...support.files import check_target
-from ..option import takes
 from ..poisson.options import Options
 from .delivery import Watcher
 from .given import domain_of
@@ -16,7 +15,6 @@ from .run import FRAMES, Evolution, run
 from .series import Series
 
 
-@takes(OPTIONS)
 def evolve(
     domain: Any = None,
     s: float | None = None,
@@ -25,7 +23,28 @@ def evolve(
     on_frame: Watcher | None = None,
     frames: int = FRAMES,
     progress: bool = False,
-    **options: Any,
+    k: int | None = None,
+    level: int | None = None,
+    bc: Any = None,
+    kappa: Any = None,
+    a: Any = None,
+    robin: float | None = None,
+    g: Any = None,
+    keep_cracks: bool | None = None,
+    u0: Any = None,
+    t: float | None = None,
+    diffusion: float | str | None = None,
+    f: Any = None,
+    caputo: float | None = None,
+    reaction: Any = None,
+    reaction_v: Any = None,
+    v0: Any = None,
+    diffusion_v: float | str | None = None,
+    model: str | None = None,
+    tol: float | None = None,
+    dt: float | None = None,
+    accuracy: float | None = None,
+    estimate: bool | None = None,
 ) -> Evolution:
     """Solve ∂_t^α u + K L^s u = f + R(u) from u0 up to the time t, where L is κ² − ∇·a∇.
 
@@ -39,7 +58,61 @@ def evolve(
 
     Parameters
     ----------
-    {options}
+    domain
+        Any domain that `solve` takes. The default is the domain of `u0` if that is a result, the
+        square for a `model`, and otherwise the disc.
+    s
+        The power of the operator, above 0 and up to 1. The default is 0.5.
+    u0
+        u at t = 0: a formula, or one of "constant", "checkerboard", "bump" and "eigenfunction".
+        The default is 0 if `f` or `g` is given, and otherwise "bump".
+    t
+        The final time. The default is 0.1.
+    diffusion
+        K: a number, 0 or more, or a formula in s. The default is 1.
+    f
+        The source: a formula in x, y, z and t, or a name as for `u0`. The default is 0.
+    caputo
+        The order γ of the derivative in time, above 0 and up to 1. The default is 1.
+    reaction
+        R as a formula in u, and if need be v, x, y, z and t.
+    reaction_v
+        The reaction of a second species v, which has u's boundary conditions with zero data.
+    v0
+        v at t = 0. The default is 0.
+    diffusion_v
+        K for v. The default is `diffusion`.
+    model
+        "allen-cahn", "fitzhugh-nagumo" or "gray-scott". A model sets the reactions, K, the start,
+        t, s = 0.75, the mesh and Neumann conditions, unless you give them.
+    k
+        The order of the elements: 1, 2 or, below 3D, 3. It is 1 unless `accuracy` or a `model`
+        chooses it.
+    level
+        How often the coarse mesh is refined.
+    bc
+        The boundary condition: "dirichlet", which is the default, "neumann" or "robin". It may be
+        given by part as in `solve`.
+    g
+        The boundary data, as in `solve`. They may depend on t.
+    kappa
+        κ: a number or a formula. The default is 0.
+    a
+        The diffusion coefficient of L: a positive number or formula, or a tensor. The default is 1.
+    robin
+        The coefficient of u in the Robin condition. The default is 1.
+    keep_cracks
+        Whether to leave a mesh file's coincident nodes apart, so that a crack stays open.
+    tol
+        The error allowed in a time step, relative to the largest value of each species. The
+        default is 1e-4.
+    dt
+        A fixed time step, in place of error control.
+    accuracy
+        The relative L² error to reach at the final time, from 1e-6. It chooses `level` and `tol`,
+        starting from any that are given, and `k` unless that is given.
+    estimate
+        Whether to estimate the relative L² error at the final time at once, by further runs.
     out
         A .pvd file for ParaView, to which the frames go.
     on_frame
@@ -48,7 +121,12 @@ def evolve(
     frames
         How many frames there are, evenly spaced from 0 to t.
     progress
-        Show a bar on standard error if the run is long.
+        Whether to show a bar on standard error if the run is long.
+
+    Returns
+    -------
+    Evolution
+        The run, which can be called at any point and time.
 
     Raises
     ------
@@ -59,11 +137,11 @@ def evolve(
 
     Examples
     --------
-    >>> u = evolve("square", s=0.5, u0="sin(pi x) sin(pi y)", t=0.1, k=2, level=4)
+    >>> u = fracviz.evolve("square", s=0.5, u0="sin(pi x) sin(pi y)", t=0.1, k=2, level=4)
     >>> round(u([0.5, 0.5]), 3), round(u([0.5, 0.5], t=0.2), 3)
     (0.641, 0.411)
     """
-    problem = open_evolution(domain, s=s, **options)
+    problem = open_evolution(**{name: value for name, value in locals().items() if name in OPTIONS})
     write = None if out is None else Series(check_target(out, (".pvd",))).add
     return run(problem, write, on_frame, frames, progress)
 

@@ -20,10 +20,9 @@ class StoppedEarly(ConvergenceError):
 
     Examples
     --------
-    >>> from solver_core import evolve
     >>> try:
-    ...     evolve("interval", bc="neumann", level=2, u0=2, reaction="u^2", t=1, tol=1e-3)
-    ... except StoppedEarly as stop:
+    ...     fracviz.evolve("interval", bc="neumann", level=2, u0=2, reaction="u^2", t=1, tol=1e-3)
+    ... except fracviz.StoppedEarly as stop:
     ...     round(stop.time, 2)
     0.5
     """

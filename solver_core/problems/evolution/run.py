@@ -34,17 +34,34 @@ FRAMES = 51
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evolution(OnMesh):
-    """The result of `evolve`. Call it to evaluate u at any point and time.
+    """The run that `evolve` returns. Call it to evaluate u at any point and time.
 
     Attributes
     ----------
-    final
-        The `Frame` at the final time, whose `n`, `t`, `points`, `values`, `mass` and `energy` are
-        also attributes of the result.
-    steps
+    final : Frame
+        The state at the final time.
+    t : float
+        The final time.
+    n : int
+        The number of unknowns.
+    points, values : ndarray
+        The nodes of the elements, and u at them at the final time.
+    mass, energy : float
+        The integral of u and the energy, at the final time.
+    steps : int
         The number of time steps, which is 0 in the linear case.
+    estimate : float or None
+        The relative L² error at the final time. Its first use costs finer runs.
     problem
         The problem, with the level, k and `tol` that were used.
+    notes : tuple of str
+        Why the result may be wrong, and which options had no effect, in sentences.
+
+    Examples
+    --------
+    >>> u = fracviz.evolve("interval", s=1, u0="sin(pi x)", t=0.1, level=7)
+    >>> round(u(0.5), 3), round(u.at(0.05).mass, 3), round(u.replace(s=0.5)(0.5), 3)
+    (0.373, 0.389, 0.73)
     """
 
     problem: EvolutionProblem

@@ -237,7 +237,6 @@ def test_a_model_is_its_typed_equations_and_gives_way_to_them():
         ({"u0": "1/x"}, "u0 = '1/x' is not finite"),
         ({"frames": 10**9}, "frames"),
         ({"out": "u.txt"}, r"\.pvd"),
-        ({"r": 1}, "Unknown option"),
     ],
 )
 def test_bad_input_is_refused_by_name(options, words):
