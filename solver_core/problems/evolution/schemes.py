@@ -19,6 +19,8 @@ from .implicit import RUNGS
 from .moment import Moment
 from .reaction import Slopes
 
+# A step may be explicit in the reactions if it is at most this many times their shortest time.
+EXPLICIT = 1.9
 _DELTA = 1 - 1 / (2 * THETA)
 # A stage with an implicit reaction is solved to this share of the error allowed in the step.
 _STAGE_TOLERANCE = 0.01

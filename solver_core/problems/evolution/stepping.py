@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, partial
-from math import exp, floor, log2, sqrt
+from math import floor, log2, sqrt
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,9 @@ from ...support.arrays import Floats
 from ...support.cancel import checkpoint
 from ...support.errors import InputError
 from .check import Verdict, judge_steps
+from .control import ErrorControl
 from .drift import Drift, Tracker
-from .equation import THETA, Equation, Rates
+from .equation import Equation, Rates
 from .frame import Frame
 from .implicit import RUNGS
 from .medium import Medium
@@ -23,6 +24,7 @@ from .options import SPECIES
 from .problem import EvolutionProblem
 from .reaction import Slopes
 from .schemes import (
+    EXPLICIT,
     Trial,
     caputo_kernel,
     caputo_step,
@@ -34,14 +36,10 @@ from .timed import Pulses, find_pulses
 
 _FEWEST_STEPS = 50
 _LARGEST = 1e100
-# A species' error is relative to its size, down to this share of its peak if it cannot grow again.
-_FLOOR = 1e-12
-# Steps up to so many times the reactions' shortest time are explicit in R. An implicit step costs
-# about three, so it must be longer than the second figure. Longer ones are reached by the third
-# factor at a time, so that an unstable mode shows before an implicit step can damp it.
-_EXPLICIT, _IMPLICIT, _RAMP = 1.9, 4.5, 1.3
-# Below this share of its species, a disturbance escapes the usual error control.
-_SMALL = 3e-3
+# An implicit step costs about three explicit ones, so it must be this many times as long as the
+# reactions' shortest time. Longer steps are reached by the factor _RAMP at a time, so that an
+# unstable mode shows before an implicit step can damp it.
+_IMPLICIT, _RAMP = 4.5, 1.3
 
 
 class Stepper:
@@ -77,7 +75,7 @@ class Stepper:
             if (cause := self.equation.undefined(0.0, unknowns, np.inf)) is not None:
                 raise InputError(f"At the start, {cause}.")
             peaks, memory, reaction = np.abs(unknowns).max(axis=1), None, self.equation.reaction
-            times = self._probes[0].tolist() if reaction.is_timed else []
+            times = self._control.probe_times.tolist() if reaction.is_timed else []
             growth = max([0, *(reaction.slopes(t, unknowns, peaks).growth.max() for t in times)])
         if problem.caputo != 1:
             memory = np.zeros(
@@ -123,22 +121,20 @@ class Stepper:
         sizes, speeds = np.abs(u).max(axis=1), np.abs(rates.total).max(axis=1)
         slopes = self.equation.reaction.slopes(t, u, np.maximum(sizes, moment.step * speeds))
         growth = float(slopes.growth.max())
-        floors, step = self._floors(moment, sizes, slopes), moment.step
-        reach = _EXPLICIT if fixed else max(1.3 * _IMPLICIT, _RAMP * moment.reach)
+        scales, step = self._control.scales(moment, sizes, slopes), moment.step
+        reach = EXPLICIT if fixed else max(1.3 * _IMPLICIT, _RAMP * moment.reach)
         if step * (fastest := growth if fixed else slopes.stiffness) > reach:
             step = self._rung(reach / fastest)
         stop = self._next_stop(t)
         while True:
             checkpoint()
-            if not fixed and _EXPLICIT < step * slopes.stiffness < _IMPLICIT:
-                step = self._rung(_EXPLICIT / slopes.stiffness)
+            if not fixed and EXPLICIT < step * slopes.stiffness < _IMPLICIT:
+                step = self._rung(EXPLICIT / slopes.stiffness)
             taken = stop - t if stop - t < step * (1 - 1e-9) else step
             end = stop if stop - t <= step * (1 + 1e-9) else t + taken
-            trial = self._try(moment, rates, taken, end, slopes, np.maximum(sizes, floors))
+            trial = self._try(moment, rates, taken, end, slopes, scales)
+            excess = self._control.excess(moment, trial, taken, slopes, scales)
             new_sizes = np.abs(trial.unknowns).max(axis=1)
-            excess = self._excess(
-                moment, trial, taken, slopes, np.maximum(sizes, floors), new_sizes
-            )
             sound = np.isfinite(excess) and new_sizes.max() < _LARGEST
             if sound and (fixed or excess <= 1):
                 break
@@ -165,56 +161,12 @@ class Stepper:
         common = self.equation, moment, rates, step, end
         if moment.memory is not None:
             return caputo_step(*common)
-        if step * slopes.stiffness <= _EXPLICIT:
+        if step * slopes.stiffness <= EXPLICIT:
             return explicit_reaction_step(*common, self._limit)
         sizes = np.maximum(sizes, np.abs(rates.total).max(axis=1) / slopes.stiffness)
         return implicit_reaction_step(
             *common, self._limit, slopes, max(self._solve_tol, 1e-9) * sizes
         )
-
-    def _floors(self, moment: Moment, sizes: Floats, slopes: Slopes) -> Floats:
-        """For each species, the size below which its error need not follow it down."""
-        problem = self.problem
-        may_regrow = len(sizes) > 1 or self.equation.reaction.is_timed
-        depth = _FLOOR * exp(-min(moment.growth * (problem.t - moment.t), 200) * may_regrow)
-        floors = np.maximum(depth * moment.peaks, 1e-200)
-        times, effects = self._drive
-        if len(times):
-            floors = np.maximum(floors, 1e-3 * effects[np.searchsorted(times, moment.t)])
-        if len(sizes) > 1:
-            # A species can be no more exact than the other one, which feeds it.
-            feeding = np.abs(slopes.matrix[[0, 1], [1, 0]]).max(axis=1)
-            fed = feeding * self._response_time(slopes) * np.maximum(sizes, floors)[::-1]
-            floors = np.maximum(floors, 0.01 * fed)
-        return floors
-
-    def _response_time(self, slopes: Slopes) -> float:
-        """About the shortest time in which the data and the reactions can change a species."""
-        return self._briefest / (1 + self._briefest * slopes.stiffness)
-
-    def _excess(
-        self, moment: Moment, trial: Trial, step: float, slopes: Slopes, old: Floats, new: Floats
-    ) -> float:
-        """The step's error over the one allowed, for the worst species, given their sizes."""
-        rates, errors = np.abs(trial.rates.total).max(axis=1), trial.errors.max(axis=1)
-        # A species that starts from nothing is measured by the size that it is heading for.
-        heading = np.where(moment.peaks <= new, 0.01 * self._response_time(slopes) * rates, 0)
-        allowed = self._tol * np.maximum(np.maximum(old, new), heading * (moment.memory is None))
-        if (source := self.equation.source).noise:
-            # No step need be more exact than the quadrature of a moving source.
-            time = step if moment.memory is None else step**self.problem.caputo
-            allowed[0] += 2 * time * source.noise * np.abs(trial.rates.source).max()
-        excess = float((errors / allowed).max())
-        if (growth := slopes.growth.max()) * step < 3 * sqrt(self._tol) or not np.isfinite(excess):
-            return excess
-        # A small disturbance of an unstable state needs the same care as a small species.
-        whole = np.abs(trial.unknowns - moment.unknowns).max(axis=1)
-        first = np.abs(trial.inner - moment.unknowns).max(axis=1) / THETA
-        noise = 1e-11 if step * slopes.stiffness <= _EXPLICIT else 0.1 * self._tol
-        gains = np.where(
-            (noise * new < first) & (first < _SMALL * new), 2 / (1 - THETA) * (whole / first - 1), 0
-        )
-        return max(excess, float(np.clip(gains.max(), 0, growth * step)) ** 2 / (9 * self._tol))
 
     def _limit(self, unknowns: Floats) -> Floats:
         for barrier in self._barriers:
@@ -249,44 +201,8 @@ class Stepper:
         return find_pulses(problem.timed, problem.setting.domain, problem.t, dt)
 
     @cached_property
-    def _briefest(self) -> float:
-        return float(self._pulses.durations.min(initial=self._longest))
-
-    @cached_property
-    def _probes(self) -> tuple[Floats, Floats]:
-        """Times that sample the data's course, in rising order, and how long each stands for."""
-        pulses, every = self._pulses, 1 + len(self._pulses.times) // 32
-        times = np.r_[pulses.times[::every], self.problem.t * np.linspace(0.017, 1, 16)]
-        lengths = np.minimum(np.r_[pulses.durations[::every], [np.inf] * 16], self._longest)
-        return np.sort(times), lengths[np.argsort(times)]
-
-    @cached_property
-    def _drive(self) -> tuple[Floats, Floats]:
-        """The times of `_probes`, and the largest effect that the data still have from each on.
-
-        The faint beginning of a pulse then needs no relative accuracy.
-        """
-        equation, (times, lengths) = self.equation, self._probes
-        rest = np.zeros(self._projected_start.shape)
-        if not self.problem.timed:
-            return np.empty(0), rest
-        stiffness = equation.reaction.slopes(0.0, rest, np.zeros(len(rest))).stiffness
-        lengths = (lengths / (1 + lengths * stiffness)) ** self.problem.caputo
-        pairs = list(zip(times.tolist(), lengths, strict=True))
-        effects = np.array(
-            [np.abs(equation.rates(t, rest).total).max(axis=1) * n for t, n in pairs]
-        )
-        effects = np.nan_to_num(effects, posinf=0)
-        if effects[:, 0].any():  # Diffusion takes its share.
-            t, length = pairs[effects[:, 0].argmax()]
-            pushed = length * equation.rates(t, rest).total[0]
-            kept = equation.solvers[0].solve(length * equation.diffusions[0], pushed)
-            effects[:, 0] *= np.abs(kept).max() / effects[:, 0].max()
-        if self.medium.has_timed_data:
-            effects[:, 0] += [
-                np.abs(equation.diffuse(t, n, rest, 0 * rest[0])[0]).max() for t, n in pairs
-            ]
-        return times, np.maximum.accumulate(effects[::-1])[::-1]
+    def _control(self) -> ErrorControl:
+        return ErrorControl(self.equation, self._pulses, self._longest, self._tol)
 
     @cached_property
     def _projected_start(self) -> Floats:
@@ -294,7 +210,7 @@ class Stepper:
 
     @cached_property
     def _barriers(self) -> list[Barrier]:
-        return list(barriers(self.equation, self._projected_start, self._probes[0]))
+        return list(barriers(self.equation, self._projected_start, self._control.probe_times))
 
     @cached_property
     def _free_weights(self) -> Floats:
