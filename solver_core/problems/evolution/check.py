@@ -123,7 +123,7 @@ def _detail(
     shares += [(each, t**order * response(order, exposure)) for each in sources]
     for load, kept in shares:
         # A reaction may have changed the size of the detail together with the rest.
-        scale = max(size, kept * load.norm) if problem.reacts else size
+        scale = max(size, float(kept) * load.norm) if problem.reacts else size
         rough = max(rough, kept * load.lost / scale)
     return float(max(whole**2 - rough**2, 0) ** 0.5), float(rough)
 

@@ -97,7 +97,7 @@ def implicit_reaction_step(
         return _failed(u, rates)
     result = second[0]
     errors = np.abs(bend(u, inner, result))
-    jumps = np.zeros(u.shape)
+    jumps: Floats = np.zeros(u.shape)
     if equation.reaction.is_timed:
         jumps = bend(rates.reaction, equation.reaction(middle, u), equation.reaction(end, u))
     jumps[0] += bend(rates.source, inner_source, source)

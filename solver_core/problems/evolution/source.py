@@ -135,7 +135,7 @@ class _MovingSource:
         ):
             values = values_at(self._field, space, cells, points, {"t": t})
             entries[cells] = (values * sizes) @ _rule(space.dim, space.k, halvings)[1]
-        return np.bincount(nodes.ravel(), entries.ravel(), space.numbering.count)
+        return np.asarray(np.bincount(nodes.ravel(), entries.ravel(), space.numbering.count), float)
 
 
 def _probes(pulses: Pulses, end: float) -> Floats:
@@ -160,7 +160,8 @@ def _rule(dim: int, k: int, halvings: int) -> tuple[Floats, Floats]:
     at, weights = quadrature.cheap(dim, 2 * k + (4 if dim < 3 else 2))
     children = (lagrange.lattice(dim, 2) / 2)[lagrange.subdivision(dim, 2)]
     for _ in range(halvings):
-        at, weights = np.vstack(at @ children), np.tile(weights, len(children)) / len(children)
+        at = (at @ children).reshape(-1, dim + 1)
+        weights = np.tile(weights, len(children)) / len(children)
     return at, weights[:, None] * lagrange.shape_values(k, at)
 
 

@@ -38,14 +38,16 @@ class Barrier:
         if depths.min() >= least:
             return
         kept = np.where(depths < least, 0, depths)
-        kept = _with_mass_of(depths, kept, 0, kept.max(), weights)
-        row[:] = self.value + self.side * (np.maximum(depths, 0) if kept is None else kept)
+        mended = _with_mass_of(depths, kept, 0, kept.max(), weights)
+        row[:] = self.value + self.side * (np.maximum(depths, 0) if mended is None else mended)
 
 
 def start_values(problem: EvolutionProblem, medium: Medium) -> Floats:
     """The L² projections of the starts, in a row for each species."""
     lift = medium.lift()
-    rows = [lift.values[medium.matrices.free] + medium.project(medium.start_load(problem.u0))]
+    rows: list[Floats] = [
+        lift.values[medium.matrices.free] + medium.project(medium.start_load(problem.u0))
+    ]
     rows += [medium.project(medium.load(v0).vector) for v0 in problem.starts[1:]]
     if problem.reacts:
         rows = [
