@@ -14,7 +14,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 source_suffix = {".md": "markdown", ".myst": "markdown", ".rst": "restructuredtext"}
 myst_heading_anchors = 4
 highlight_language = "text"
-smartquotes = False
+smartquotes_action = "D"  # dashes only, so that a quoted value can be copied
 
 default_role = "py:obj"
 autodoc_default_options = {"members": True, "special-members": "__call__"}
@@ -29,21 +29,23 @@ html_title = f"fracviz {release}"
 html_favicon = "../fracviz/icon.svg"
 html_copy_source = html_show_copyright = False
 
-_DOCS = Path(__file__).parent
-_MANUAL = "".join(path.read_text("utf-8") for path in _DOCS.glob("*.md"))
-_PUBLIC = {"__call__", *re.findall(r"[`.]([a-z]\w*)(?=[`(])", _MANUAL)}
+# The methods that are public. A class's docstring lists its public attributes.
+_METHODS = {
+    "__call__", "apply", "at", "condition", "covariance", "eigenpairs", "frames", "interpolate",
+    "mean", "power", "replace", "sample", "save", "std", "summary", "variance",
+}  # fmt: skip
 
 
 def _readme_first(_: Sphinx, page: str, source: list[str]) -> None:
     """Put the README on the front page, with its links made relative to this folder."""
     if page == "index":
-        readme = (_DOCS.parent / "README.md").read_text("utf-8")
+        readme = (Path(__file__).parents[1] / "README.md").read_text("utf-8")
         source[0] = re.sub(r"\]\((?!http|#)", "](../", readme).replace("../docs/", "") + source[0]
 
 
 def _is_internal(_: Sphinx, scope: str, name: str, member: Any, *__: Any) -> bool | None:
-    """Show only the methods that the manual names. A class's docstring lists its attributes."""
-    if scope != "module" and not (name in _PUBLIC and inspect.isfunction(member)):
+    """Skip every member of a class apart from its public methods."""
+    if scope != "module" and not (name in _METHODS and inspect.isfunction(member)):
         return True
     return None
 

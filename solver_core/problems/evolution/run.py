@@ -52,7 +52,7 @@ class Evolution(OnMesh):
         The number of time steps, which is 0 in the linear case.
     estimate : float or None
         The relative L² error at the final time. Its first use costs finer runs.
-    problem
+    problem : EvolutionProblem
         The problem, with the level, k and `tol` that were used.
     notes : tuple of str
         Why the result may be wrong, and which options had no effect, in sentences.
