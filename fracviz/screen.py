@@ -21,7 +21,7 @@ def charts(link: str, upload: Domain | None = None) -> dict[str, Chart]:
     state, refused = restore(dict(parse_qsl(urlsplit(link).query)), upload)
     if refused:
         raise InputError(refused[0])
-    found = {}
+    found: dict[str, Chart] = {}
     for kind in visible_views(state):
         if not issubclass(kind, ChartView):
             continue
