@@ -201,3 +201,13 @@ def test_what_a_fit_cannot_give_is_named():
         kriging.mean()([0.5, 0.5])
     with pytest.raises(InputError, match="no domain"):
         kriging.sample()
+
+
+def test_a_range_that_dwarfs_the_domain_is_no_surer_than_its_likelihood():
+    x = np.linspace(0.02, 0.98, 25)
+    values = x + x**2 + 0.003 * np.random.default_rng(0).standard_normal(25)
+    fit = fit_matern(x, values, "interval", nu=2.5)
+    moved = fit_matern(
+        x, values, "interval", nu=2.5, range=fit.range + fit.standard_errors["range"]
+    )
+    assert 0.1 < fit.log_likelihood - moved.log_likelihood < 2

@@ -26,7 +26,7 @@ from .domain import refit
 from .likelihood import Likelihood
 from .result import LeaveOneOut, MaternFit
 from .search import Bounds, Search
-from .uncertainty import doubts, standard_errors
+from .uncertainty import doubts, standard_errors, widened_by_profile
 
 # The bounds of a fitted ν, and the ν from which its search starts.
 _NUS, _FIRST_NU = (0.1, 5.0), 1.0
@@ -150,6 +150,8 @@ def _likelihood(observed: Observed, trend: Trend, sigma: Any, noise: Any, free: 
 def _result(search: Search, kriging: Kriging, trend: Trend, notes: tuple[str, ...]) -> MaternFit:
     best, system, values = search.best, kriging.system, search.likelihood.values
     errors = standard_errors(search, system)
+    if isinstance(kriging, DomainKriging):
+        errors = widened_by_profile(search, errors)
     variances = np.diag(trend.mixing @ system.coefficient_covariance @ trend.mixing.T)
     return MaternFit(
         range=best.range,

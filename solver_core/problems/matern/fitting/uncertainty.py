@@ -1,7 +1,7 @@
 """How well the data determine the parameters of a fit."""
 
 from collections.abc import Iterator, Mapping
-from math import exp, sqrt
+from math import exp, log, sqrt
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from .search import Search
 # The step in the logarithms of the range and ν, for derivatives of the correlations. A much
 # shorter one would differentiate the error of a domain's covariance.
 _STEP = 0.05
+# The step in the logarithm of the range, for the curvature of the likelihood itself.
+_WIDE_STEP = 0.3
 # A parameter is not determined if its standard error exceeds this share of it: its 95% interval
 # then spans more than a factor of 10.
 _UNDETERMINED = 0.6
@@ -41,6 +43,28 @@ def standard_errors(search: Search, system: System) -> dict[str, float]:
         noise, of_variance = float(best.estimate.noise), found["noise"] * best.estimate.sigma**2
         errors["noise"] = of_variance / max(2 * noise, sqrt(of_variance))
     return errors
+
+
+def widened_by_profile(search: Search, errors: dict[str, float]) -> dict[str, float]:
+    """The standard errors, raised if the likelihood is flatter in the range than they claim.
+
+    Fisher's information expects every mode to have its usual size. On a domain that the range
+    dwarfs, the trend takes the lowest mode's place, and the data tell far less than expected.
+    """
+    best, (low, high) = search.best, search.ranges
+    if not low < best.range < high:
+        return errors
+    shorter, longer = (
+        search.likelihood.best(search.correlations(best.range * exp(side * _WIDE_STEP), best.nu))
+        for side in (-1, 1)
+    )
+    fall = 2 * best.estimate.log_likelihood - shorter.log_likelihood - longer.log_likelihood
+    deviation = _WIDE_STEP / sqrt(max(fall, 1e-4))
+    if best.range * deviation < 1.5 * errors["range"]:
+        return errors
+    of_sigma = abs(log(longer.sigma / shorter.sigma)) / (2 * _WIDE_STEP) * deviation
+    sigma = max(errors["sigma"], best.estimate.sigma * of_sigma)
+    return errors | {"range": best.range * deviation, "sigma": sigma}
 
 
 def _slopes(search: Search) -> Iterator[tuple[str, Floats]]:
