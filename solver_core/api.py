@@ -11,7 +11,7 @@ from .problems.poisson.options import OPERATOR_OPTIONS, Options
 from .problems.poisson.pipeline import solve_problem
 from .problems.poisson.problem import open_problem
 from .problems.poisson.solution import Solution
-from .support.checks import number
+from .support.checks import known_keywords, number
 from .support.errors import InputError
 from .support.progress import reporting
 
@@ -137,6 +137,7 @@ def solve(
         return solve_problem(problem, solver)
 
 
+@known_keywords
 def operator(
     domain: Any = None,
     k: int = 1,

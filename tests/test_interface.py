@@ -125,3 +125,9 @@ def test_mypy_rejects_a_misspelt_name(tmp_path):
 def test_a_misspelt_argument_is_refused_by_name(name):
     with pytest.raises(TypeError, match="levle"):
         getattr(fracviz, name)(levle=3)
+
+
+@pytest.mark.parametrize("name", ["operator", "evolve", "matern"])
+def test_a_misspelt_argument_is_also_bad_input(name):
+    with pytest.raises(fracviz.InputError, match="Did you mean 'level'"):
+        getattr(fracviz, name)(levle=3)

@@ -1,8 +1,32 @@
 """Checks of single arguments, with messages that name the value and what is allowed."""
 
+from collections.abc import Callable
+from functools import wraps
+from inspect import signature
 from numbers import Real
+from typing import ParamSpec, TypeVar
 
-from .errors import InputError, quoted
+from .errors import InputError, quoted, unknown
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class _UnknownOption(InputError, TypeError):
+    """A misspelt keyword. Programs catch it as bad input, or as Python's own error."""
+
+
+def known_keywords(function: Callable[P, T]) -> Callable[P, T]:
+    """Make a function refuse an unknown keyword with an `InputError` that suggests the nearest."""
+    names = signature(function).parameters
+
+    @wraps(function)
+    def checked(*arguments: P.args, **keywords: P.kwargs) -> T:
+        for name in keywords.keys() - names.keys():
+            raise _UnknownOption(str(unknown("option", name, names)))
+        return function(*arguments, **keywords)
+
+    return checked
 
 
 def is_array(given: object) -> bool:

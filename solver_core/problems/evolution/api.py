@@ -4,6 +4,7 @@ from os import PathLike
 from typing import Any
 
 from ...domains import find_domain
+from ...support.checks import known_keywords
 from ...support.files import check_target
 from ..poisson.options import Options
 from .delivery import Watcher
@@ -15,6 +16,7 @@ from .run import FRAMES, Evolution, run
 from .series import Series
 
 
+@known_keywords
 def evolve(
     domain: Any = None,
     s: float | None = None,
@@ -73,7 +75,7 @@ def evolve(
     f
         The source: a formula in x, y, z and t, or a name as for `u0`. The default is 0.
     caputo
-        The order γ of the derivative in time, above 0 and up to 1. The default is 1.
+        The order α of the derivative in time, above 0 and up to 1. The default is 1.
     reaction
         R as a formula in u, and if need be v, x, y, z and t.
     reaction_v

@@ -3,11 +3,13 @@
 from typing import Any
 
 from solver_core.domains import find_domain
+from solver_core.support.checks import known_keywords
 
 from .field import MaternField
 from .model import Model
 
 
+@known_keywords
 def matern(
     domain: Any = "disc",
     nu: float | None = None,
