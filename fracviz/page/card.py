@@ -11,6 +11,7 @@ from fracviz.jobs.task import Report
 from fracviz.state import PROBLEM
 from fracviz.views.base import View
 from fracviz.views.remedies import ways_out
+from fracviz.views.tabs import caption_of
 from solver_core import ConvergenceError, InputError
 from solver_core.support import quoted
 
@@ -108,7 +109,7 @@ class Card:
         """What the page needs to draw the card around the view."""
         report = self._report
         status = {
-            "caption": self.view.caption,
+            "caption": caption_of(self.view),
             "stale": not self.visible or self._shown != self._wanted or bool(self._trouble),
             "busy": self._feed.job is not None,
             "fraction": report.fraction if report else None,

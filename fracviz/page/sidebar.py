@@ -15,8 +15,8 @@ def sidebar(state: State) -> dict[str, Any]:
     except InputError:
         return {}  # the cards say what is wrong
     region = state.region
-    allowed = levels(region, state.k, state.bc, state.refinement) or [state.level]
-    ruled = state.tol is None and state.refinement == "uniform"
+    allowed = levels(region, state.k, state.bc, state.refinement, state.definition) or [state.level]
+    ruled = state.tol is None and state.refinement == "uniform" and not state.problem.is_riesz
     paper = state.rule == "paper" and ruled
     applies = {
         "r": uses_r,
@@ -46,6 +46,8 @@ def equation(state: State) -> list[str]:
     floating = kinds(state.bc) == {"neumann"} and not problem.kappa
     right = r"f - \bar f" if problem.project and floating else "f"
     lines = [rf"{operator(problem)}^s\,u = {right} \quad\text{{in }}\Omega", *conditions(problem)]
+    if problem.is_riesz:
+        lines[1] = r"u = 0 \quad\text{outside }\Omega\quad\text{(Riesz)}"
     constant = " = 1" if problem.uses_r and problem.r == 0.5 else ""
     lines.append(f"f = {latex(problem.f) if problem.f else state.region.source_latex}{constant}")
     return lines + coefficients(problem)

@@ -38,7 +38,7 @@ class RelativeError:
 
 def is_exact(problem: Problem) -> bool:
     """Whether a series gives the problem's true energy, and so its exact error."""
-    return problem.domain.exact is not None and problem.equation_departure is None
+    return problem.why_no_series is None
 
 
 def relative_error(solution: Solution) -> RelativeError:

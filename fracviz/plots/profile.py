@@ -68,7 +68,7 @@ def line_profile(
 
     The line passes through the solution's peak, or through the point `cuts` (see `Look`). With
     `normalise` each curve is divided by its own peak, so that only the shapes differ. `riesz` adds
-    the solution of the integral fractional Laplacian, on the interval, the disc and the ball.
+    to a spectral solution that of the integral fractional Laplacian, and their difference.
     """
     drawing, through = drawing_of(solution), Aim(cuts).through(solution)
     region, at = Region.of(drawing), line_through(solution, through)
@@ -110,9 +110,9 @@ def line_profile(
             remark += " $v$ is the part that the boundary data bring."
         if is_unbounded(solution.problem):
             remark = "At a point source $u$ is infinite, and $f$ is drawn as a spike on its cell."
-        if riesz:
+        if riesz and not solution.problem.is_riesz:
             try:
-                other = np.where(np.isfinite(u), riesz_solution(solution.problem, at), np.nan)
+                other = np.where(np.isfinite(u), riesz_solution(solution.problem, at)[0], np.nan)
             except Unavailable as reason:
                 remark = str(reason)
             else:
@@ -135,6 +135,7 @@ def line_profile(
         dashed(x, ordinary, f"{poisson_label} ($s = 1$)", "reference"),
         line(x[: len(kept)], kept, "pinned", "kept"),
         *([line(x, other, "Riesz", "riesz")] if len(other) else []),
+        *([line(x, other - u, "difference", "kept")] if len(other) and not len(kept) else []),
         line(x, u, "$u_h$, spectral" if len(other) else "$u_h$", "solution"),
     )
     top = 1.1 * max(f_peak, *map(_peak, (u, ordinary, kept, other))) if unbounded else None

@@ -1,40 +1,82 @@
-"""The Riesz solution of a problem, where a series gives it."""
+"""The Riesz solution that goes with a spectral problem, and how the two leave the boundary."""
+
+from functools import lru_cache
 
 import numpy as np
 
+from fracviz.charts import Axis, Chart, dashed, line, scientific
 from fracviz.jobs import Unavailable
-from solver_core import Problem
+from fracviz.plots.words import describe, fixed, place
+from solver_core import InputError, Problem, limits
+from solver_core.analysis import sampled, way_in
 from solver_core.domains import BUILT_IN
 from solver_core.exact import TERMS, riesz_interval, riesz_radial
+from solver_core.problems.poisson import levels_of, solve_problem
 from solver_core.support import Floats
 
 _BALLS = tuple(BUILT_IN[name] for name in ("interval", "disc", "ball"))
 
 
-def has_riesz(problem: Problem) -> bool:
-    """Whether the problem is (−Δ)^s u = f with s < 1 and zero Dirichlet data, on a ball."""
-    return (
-        problem.domain in _BALLS
-        and problem.s < 1
-        and problem.replace(f=None, r=0.5).equation_departure is None
-    )
+@lru_cache(maxsize=16)
+def riesz_twin(problem: Problem, refinement: str | None = None) -> Problem | None:
+    """The problem under the Riesz operator, or None if that operator refuses it.
+
+    The mesh is coarser if the dashboard's limits require it. A `refinement` replaces the problem's.
+    """
+    family, accuracy = refinement or problem.refinement, None
+    if problem.accuracy and not refinement:
+        accuracy = max(problem.accuracy, limits.DASHBOARD_RIESZ_ACCURACY[problem.dim])
+    levels = levels_of(problem.domain, problem.k, family, True, dashboard=True, is_riesz=True)
+    if not levels:
+        return None
+    level = levels[-1] if problem.accuracy and refinement else min(problem.level, levels[-1])
+    mesh = {"level": level, "refinement": family, "accuracy": accuracy}
+    try:
+        return problem.replace(definition="riesz", rule=None, exact=None, **mesh)
+    except InputError:
+        return None
 
 
-def riesz_solution(problem: Problem, points: Floats) -> Floats:
-    """The Riesz solution at points (P, d). Raises Unavailable if no series gives it."""
-    if not has_riesz(problem):
-        raise Unavailable(
-            r"The Riesz solution is known for $-\Delta$ with zero Dirichlet data on the interval, "
-            "the disc and the ball."
+def riesz_solution(problem: Problem, points: Floats) -> tuple[Floats, str]:
+    """The Riesz solution at points (P, d), from a series if there is one, and how it was found."""
+    if (twin := riesz_twin(problem)) is None:
+        raise Unavailable(r"The Riesz operator is that of $-\Delta$, with $u = 0$ outside.")
+    if problem.domain in _BALLS and _is_radial(problem):
+        values, rough = (_series(problem, points, terms) for terms in (TERMS, TERMS // 2))
+        peak = np.abs(values).max()
+        gap = max(np.quantile(np.abs(values - rough), 0.9), abs(np.abs(rough).max() - peak) / 5)
+        if gap <= 0.02 * peak:
+            return values, "from its series"
+    solution = solve_problem(twin, "reduced")
+    return sampled(solution, points), f"k = {twin.k}, n = {solution.n:,}"
+
+
+def wall_exponents(problem: Problem) -> Chart:
+    """Both solutions against the distance from the boundary, on a graded mesh and log axes."""
+    twin = riesz_twin(problem, "graded")
+    if twin is None or (ends := way_in(twin)) is None:
+        raise Unavailable("This mesh is too large for a graded one with the Riesz operator.")
+    (start, end), s, shares = ends, problem.s, np.logspace(-4, 0, 161)
+    at, distances = start + np.outer(shares, end - start), shares * np.linalg.norm(end - start)
+    near, far = 40, 80
+    series, slopes = [], []
+    for name, role, power in (("spectral", "solution", min(2 * s, 1)), ("Riesz", "riesz", s)):
+        u = np.abs(sampled(solve_problem(twin.replace(definition=name.lower()), "reduced"), at))
+        u[~(u > 0)] = np.nan
+        guide = u[near] * (shares / shares[near]) ** power
+        label = r"dist$^s$" if role == "riesz" else r"dist$^{\min(2s,1)}$"
+        series += [line(distances, u, name, role), dashed(distances, guide, label, role, fit=False)]
+        slopes.append(np.log10(u[far] / u[near]))
+    caption = "A solution is 0 beside the boundary here, so it has no slope on these axes."
+    if np.isfinite(slopes).all():
+        caption = (
+            f"From the distance {scientific(distances[near], 2)} to ten times that, the slope is "
+            f"{fixed(slopes[0])} for the spectral solution and {fixed(slopes[1])} for Riesz's, on "
+            "a graded mesh. The dashed lines are the limits for a constant $f$."
         )
-    if problem.dim > 1:
-        _require_radial(problem)
-    values, rough = (_series(problem, points, terms) for terms in (TERMS, TERMS // 2))
-    peak = np.abs(values).max()
-    gap = max(np.quantile(np.abs(values - rough), 0.9), abs(np.abs(rough).max() - peak) / 5)
-    if not gap <= 0.02 * peak:
-        raise Unavailable("This $f$ is too rough for the series of the Riesz solution.")
-    return values
+    across = Axis(f"distance from the boundary at {place(start)}", log=True)
+    words = describe(twin, ("rule", "definition"))
+    return Chart(across, Axis("$|u_h|$", log=True), tuple(series), caption, words)
 
 
 def _series(problem: Problem, points: Floats, terms: int) -> Floats:
@@ -46,14 +88,16 @@ def _series(problem: Problem, points: Floats, terms: int) -> Floats:
     return riesz_radial(s, problem.dim, lambda r: problem.source(np.outer(r, axis)), radii, terms)
 
 
-def _require_radial(problem: Problem) -> None:
-    if problem.f is None:
-        return
+def _is_radial(problem: Problem) -> bool:
+    """Whether the series takes f: any on the interval, and a radial one else, with no δ."""
+    if getattr(problem.f, "has_deltas", False):
+        return False
+    if problem.f is None or problem.dim == 1:
+        return True
     radii = np.linspace(0.001, 0.95, 4000)[:, None]
     directions = np.random.default_rng(0).normal(size=(len(radii), problem.dim))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     along, around = (problem.source(radii * each) for each in (np.eye(problem.dim)[0], directions))
     # The eigenfunction is the mesh's, and so radial only to its error.
     slack = 0.02 if getattr(problem.f, "text", "") == "eigenfunction" else 1e-9
-    if not np.abs(along - around).max() <= slack * np.abs(along).max():
-        raise Unavailable("The Riesz solution is known only for a radial $f$.")
+    return bool(np.abs(along - around).max() <= slack * np.abs(along).max())

@@ -89,6 +89,7 @@ class ProblemOptions(param.Parameterized):
     project: bool
     keep_cracks: bool
     refinement: str
+    definition: str
 
 
 FURTHER = {
@@ -110,9 +111,19 @@ def kinds(bc: str) -> set[str]:
     return {*rest, *(kind for _, kind in parts)}
 
 
-def levels(region: Domain, k: int, bc: str, refinement: str = "uniform") -> range:
+def levels(
+    region: Domain, k: int, bc: str, refinement: str = "uniform", definition: str = "spectral"
+) -> range:
     """The mesh levels that the dashboard offers."""
-    return levels_of(region, k, refinement, bc == "dirichlet", dashboard=True)
+    return levels_of(
+        region, k, refinement, bc == "dirichlet", dashboard=True, is_riesz=definition == "riesz"
+    )
+
+
+def least_accuracy(region: Domain, definition: str) -> float:
+    """The finest accuracy that the dashboard offers."""
+    riesz = definition == "riesz"
+    return (limits.DASHBOARD_RIESZ_ACCURACY if riesz else limits.DASHBOARD_ACCURACY)[region.dim]
 
 
 def region_of(domain: str, polygon: Vertices, upload: Domain | None) -> Domain:
@@ -136,7 +147,8 @@ def arguments(choices: dict[str, Any]) -> dict[str, Any]:
     given = {name: choices[name] for name in ("s", "r", "k", "level")}
     if choices["f"] or choices["domain"] not in BUILT_IN:
         del given["r"]
-    if choices["tol"] is None and choices["refinement"] == "uniform":
+    is_papers = (choices["refinement"], choices["definition"]) == ("uniform", "spectral")
+    if choices["tol"] is None and is_papers:
         usual: Any = RULES[choices["rule"]]
         tuning = {name: choices[name] for name in _TUNING if hasattr(usual, name)}
         given["rule"] = replace(usual, **{n: v for n, v in tuning.items() if v is not None})
@@ -163,7 +175,7 @@ def problem_of(**choices: Any) -> Problem:
             f"{most_unknowns(region.dim, k, family, True):,} unknowns for k = {k} in "
             f"{region.dim}D: use level {allowed[-1]} or lower."
         )
-    least = limits.DASHBOARD_ACCURACY[region.dim]
+    least = least_accuracy(region, choices["definition"])
     if (choices["accuracy"] or 1) < least:
         raise InputError(
             f"In {region.dim}D the dashboard's limit for accuracy is {least:g}, or "

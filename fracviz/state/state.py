@@ -9,6 +9,7 @@ from fracviz.state.problem import (
     PROBLEM,
     ProblemOptions,
     arguments,
+    least_accuracy,
     levels,
     problem_of,
     region_of,
@@ -17,11 +18,13 @@ from fracviz.state.random import RandomOptions
 from fracviz.state.study import StudyOptions
 from fracviz.state.time import RUN, Run, TimeOptions, consequences, run_of
 from fracviz.state.views import PLACES, ViewOptions
-from solver_core import Domain, Problem, limits
+from solver_core import Domain, Problem
 from solver_core.domains import BUILT_IN
 from solver_core.inputs import read_parts, write_parts
 
 _TABS_BY_LEVEL = ("time", "random", "study")
+# The tabs that follow `definition`. The others are about the spectral operator.
+TABS_WITH_RIESZ = ("overview", "solution", "mesh", "study")
 
 
 class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOptions, ProblemOptions):
@@ -31,6 +34,11 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
     def problem(self) -> Problem:
         """The problem to solve. Cheap enough to ask for on every slider move."""
         return problem_of(**self._in_force())
+
+    @property
+    def spectral(self) -> Problem:
+        """The problem under the spectral operator, whichever definition has been chosen."""
+        return problem_of(**self._in_force() | {"definition": "spectral"})
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -60,15 +68,21 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
         for name, option in FURTHER.items():
             if option.kind == "parts" and name not in values:
                 choices[name] = _for_tags_of(region, choices[name]) or self.param[name].default
+        if "definition" not in values and values.get("tab", self.tab) in ("time", "random"):
+            # These tabs have no control for it, and their settings must not be refused for it.
+            is_changed = any(choices[n] != getattr(self, n) for n in PROBLEM if n != "s")
+            choices["definition"] = "spectral" if is_changed else self.definition
         if "k" not in values:
             choices["k"] = min(choices["k"], region.orders[-1])
         if "level" not in values and choices["k"] in region.orders:
             if choices["domain"] != self.domain or choices["upload"] is not self.upload:
                 choices["level"] = _opening_level(choices["domain"], region)
-            if allowed := levels(region, choices["k"], choices["bc"], choices["refinement"]):
+            mesh = (choices[name] for name in ("k", "bc", "refinement", "definition"))
+            if allowed := levels(region, *mesh):
                 choices["level"] = min(max(choices["level"], allowed[0]), allowed[-1])
         if "accuracy" not in values and choices["accuracy"]:
-            choices["accuracy"] = max(choices["accuracy"], limits.DASHBOARD_ACCURACY[region.dim])
+            least = least_accuracy(region, choices["definition"])
+            choices["accuracy"] = max(choices["accuracy"], least)
         problem_of(**choices | {"accuracy": None})
         problem_of(**choices)
         if any(given[name] != getattr(self, name) for name in RUN if name in given):
@@ -87,8 +101,9 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
         return {name: getattr(self, name) for name in PROBLEM}
 
     def _in_force(self) -> dict[str, Any]:
-        """The values of `PROBLEM`, without the accuracy on a tab that needs a mesh level."""
-        return self._choices() | ({"accuracy": None} if self.tab in _TABS_BY_LEVEL else {})
+        """The values of `PROBLEM`, less the accuracy and the definition where a tab has none."""
+        choices = self._choices() | ({"accuracy": None} if self.tab in _TABS_BY_LEVEL else {})
+        return choices | ({} if self.tab in TABS_WITH_RIESZ else {"definition": "spectral"})
 
 
 def _by_level(choices: dict[str, Any]) -> dict[str, Any]:

@@ -18,7 +18,7 @@ def _share() -> param.Number:
 
 class ViewOptions(param.Parameterized):
     field: param.Selector[str] = param.Selector(
-        default="u", objects={"$u$": "u", "$f$": "f", "$u$ − pinned": "difference"}, label="Show"
+        default="u", objects={"$u$": "u", "$f$": "f", "Difference": "difference"}, label="Show"
     )
     mesh = param.Boolean(False, label="Mesh")
     tags = param.Boolean(True, label="Tags", doc="Mark and name the parts of the boundary.")
@@ -27,8 +27,8 @@ class ViewOptions(param.Parameterized):
     normalise = param.Boolean(False, label="Equal peaks", doc="Divide each curve by its peak.")
     riesz = param.Boolean(
         False,
-        label="Riesz solution",
-        doc="Add the solution of the integral fractional Laplacian, which is another operator.",
+        label="Spectral and Riesz",
+        doc="Compare the spectral solution with that of the integral (Riesz) fractional Laplacian.",
     )
     mode: param.Selector[str] = param.Selector(
         default="slices",

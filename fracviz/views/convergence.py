@@ -43,7 +43,7 @@ def _growth(plot: Callable[[Growth], Chart], problem: Problem) -> Iterator[Parti
 
 def kept_problems(state: State) -> Iterator[Problem]:
     """The problems of the kept curves, on the current domain and the nearest allowed level."""
-    problem = state.problem
+    problem = state.spectral
     for entry in filter(None, state.kept.split(";")[-_MOST_KEPT:]):
         texts = entry.split(",")
         if len(texts) != len(_KEPT_SETTINGS):
@@ -59,9 +59,9 @@ class ConvergenceView(ChartView):
     title = "Error against mesh size"
 
     def job(self) -> Job:
-        if self.state.problem.accuracy:
-            return by_accuracy(error_by_accuracy, self.state.problem, True)
-        return Job(_by_level, convergence.error_against_h, self.state.problem)
+        if self.state.spectral.accuracy:
+            return by_accuracy(error_by_accuracy, self.state.spectral, True)
+        return Job(_by_level, convergence.error_against_h, self.state.spectral)
 
 
 class ComparisonView(ConvergenceView):
@@ -70,13 +70,13 @@ class ComparisonView(ConvergenceView):
     actions: ClassVar[dict[str, str]] = {"keep": "Keep curve", "clear": "Clear"}
 
     def job(self) -> Job:
-        if self.state.problem.accuracy:
+        if self.state.spectral.accuracy:
             return super().job()
         kept = kept_problems(self.state)
-        return Job(_by_level, convergence.error_against_h, self.state.problem, *kept)
+        return Job(_by_level, convergence.error_against_h, self.state.spectral, *kept)
 
     def unused(self) -> tuple[str, ...]:
-        if self.state.problem.accuracy:
+        if self.state.spectral.accuracy:
             return tuple(self.actions)
         return () if self.state.kept else ("clear",)
 
@@ -95,7 +95,7 @@ class CostView(ChartView):
     def job(self) -> Job:
         kept = kept_problems(self.state)
         return Job(
-            _by_level, convergence.error_against_cost, with_levels(self.state.problem), *kept
+            _by_level, convergence.error_against_cost, with_levels(self.state.spectral), *kept
         )
 
 
@@ -103,27 +103,27 @@ class RatesView(TableView):
     title = "Observed rates"
 
     def job(self) -> Job:
-        return Job(_by_level, convergence.rate_table, with_levels(self.state.problem))
+        return Job(_by_level, convergence.rate_table, with_levels(self.state.spectral))
 
 
 class ErrorSplitView(ChartView):
     title = "Where the error comes from"
 
     def job(self) -> Job:
-        return Job(_by_level, convergence.error_split, with_levels(self.state.problem))
+        return Job(_by_level, convergence.error_split, with_levels(self.state.spectral))
 
 
 class NodeGrowthView(ChartView):
     title = r"Growth of $\tilde M$"
 
     def job(self) -> Job:
-        if self.state.problem.accuracy:
-            return by_accuracy(nodes_by_accuracy, self.state.problem)
-        return Job(_growth, growth.node_growth, self.state.problem)
+        if self.state.spectral.accuracy:
+            return by_accuracy(nodes_by_accuracy, self.state.spectral)
+        return Job(_growth, growth.node_growth, self.state.spectral)
 
 
 class GrowthFitsView(ChartView):
     title = r"Does $\tilde M$ grow like a logarithm?"
 
     def job(self) -> Job:
-        return Job(_growth, growth.growth_fits, with_levels(self.state.problem))
+        return Job(_growth, growth.growth_fits, with_levels(self.state.spectral))

@@ -8,6 +8,7 @@ from fracviz.charts import Axis, Chart, line, points, scientific, step
 from fracviz.jobs import Job, Partial, Unavailable
 from fracviz.plots.error import error_by_accuracy, relative_error
 from fracviz.plots.families import across_the_layer, error_by_family
+from fracviz.plots.riesz import riesz_twin, wall_exponents
 from fracviz.plots.words import counted, describe, place
 from fracviz.scene.picture import Picture, extremes
 from fracviz.scene.scale import Scale
@@ -175,6 +176,12 @@ class FamiliesView(ChartView):
 
 class WallProfileView(ChartView):
     title = "Across the layer"
+    controls = ("riesz",)
 
     def job(self) -> Job:
+        if self.state.riesz and not self.unused():
+            return Job(wall_exponents, self.state.spectral)
         return Job(_profiles, self.state.problem)
+
+    def unused(self) -> tuple[str, ...]:
+        return () if riesz_twin(self.state.spectral, "graded") else self.controls

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from fracviz.jobs import Job
 from fracviz.plots.animation import chart_frames
 from fracviz.plots.profile import line_profile
-from fracviz.plots.riesz import has_riesz
+from fracviz.plots.riesz import riesz_twin
 from fracviz.plots.words import describe
 from fracviz.scene.aim import Aim
 from fracviz.state import State
@@ -23,7 +23,10 @@ from solver_core import Problem
 def profile_chart(
     problem: Problem, pin: Problem | None, aim: Aim, normalise: bool, riesz: bool
 ) -> CutChart:
-    solution, poisson = solved_for_show(problem), solved(problem.replace(s=1.0))
+    solution, poisson = (
+        solved_for_show(problem),
+        solved(problem.replace(s=1.0, definition="spectral")),
+    )
     pinned, through = solved(pin) if pin else None, aim.through(solution)
     chart = line_profile(
         solution, poisson, pinned=pinned, cuts=through, normalise=normalise, riesz=riesz
@@ -59,9 +62,10 @@ class ProfileView(ChartView):
 
     def job(self) -> Job:
         state = self.state
-        riesz = state.riesz and has_riesz(state.problem)
+        riesz = bool(state.riesz and riesz_twin(state.spectral))
+        problem = state.spectral if riesz else state.problem
         pin, aim = pinned_problem(state), cuts.aim(state)
-        return Job(profile_chart, state.problem, pin, aim, state.normalise, riesz)
+        return Job(profile_chart, problem, pin, aim, state.normalise, riesz)
 
     def draw(self, result: CutChart) -> None:
         super().draw(result)
@@ -83,5 +87,5 @@ class ProfileView(ChartView):
         state = self.state
         # The card beside this one has the same buttons, unless this one is presented alone.
         buttons = self._sweep.unused() if state.presentation else tuple(sweep.ACTIONS)
-        riesz = () if has_riesz(state.problem) else ("riesz",)
+        riesz = () if riesz_twin(state.spectral) else ("riesz",)
         return (*buttons, *riesz, *cuts.unused(state, range(1, state.region.dim)))

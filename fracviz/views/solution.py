@@ -11,6 +11,7 @@ from fracviz.charts import Chart
 from fracviz.jobs import Job, Unavailable
 from fracviz.plots.animation import field_frames
 from fracviz.plots.profile import solution_curve, tag_markers
+from fracviz.plots.riesz import riesz_twin
 from fracviz.scene.aim import Aim
 from fracviz.scene.fields import solution_picture
 from fracviz.scene.look import Look
@@ -19,6 +20,7 @@ from fracviz.scene.tags import has_parts
 from fracviz.state import State
 from fracviz.views import cuts, sweep
 from fracviz.views.pin import pin_text, pinned_problem
+from fracviz.views.riesz import riesz_shot
 from fracviz.views.scene import SceneView, Shot
 from fracviz.views.solution_caption import caption
 from fracviz.views.solved import solved, solved_for_show
@@ -104,7 +106,7 @@ class FieldView(SolutionView):
     """u, f or the difference from a pinned result, with the mesh, a lock and a sweep of s."""
 
     title = "Solution and right-hand side"
-    controls = ("field", "mesh", "tags", "lock", "mode", *cuts.PLACES, "iso")
+    controls = ("field", "riesz", "mesh", "tags", "lock", "mode", *cuts.PLACES, "iso")
     actions: ClassVar = {**cuts.ACTIONS, **sweep.ACTIONS, "pin": "Pin", "unpin": "Unpin"}
 
     def __init__(self, state: State) -> None:
@@ -116,6 +118,8 @@ class FieldView(SolutionView):
 
     def job(self) -> Job:
         state = self.state
+        if state.riesz and state.field != "f" and self._can_compare():
+            return Job(riesz_shot, state.spectral, state.field == "difference")
         pin = None if state.field == "f" else pinned_problem(state)
         if state.field == "difference" and pin is None:
             raise Unavailable(
@@ -150,11 +154,16 @@ class FieldView(SolutionView):
         hidden += cuts.unused(state, range(3 if state.region.dim == 3 else 0))
         if not has_parts(state.region) or state.domain == "interval":
             hidden.append("tags")
+        if not self._can_compare():
+            hidden.append("riesz")
         if state.region.dim < 3:
             hidden += ["mode", "iso"]
         else:
             hidden.append("mesh" if state.mode == "isosurfaces" else "iso")
         return tuple(hidden)
+
+    def _can_compare(self) -> bool:
+        return self.state.region.dim == 2 and riesz_twin(self.state.spectral) is not None
 
     def pin(self) -> None:
         self.state.pin = pin_text(self.state)

@@ -42,4 +42,4 @@ class SolutionChartView(ChartView):
     solve: ClassVar[Callable[[Problem], Solution]] = solved
 
     def job(self) -> Job:
-        return Job(_chart, type(self).plot, type(self).solve, self.state.problem)
+        return Job(_chart, type(self).plot, type(self).solve, self.state.spectral)

@@ -29,7 +29,8 @@ FIGURES = {
     ),
     "iterations": (
         "iterations",
-        "Mean CG iterations per shifted solve, by multigrid unless factored",
+        "Mean CG iterations per shifted solve, by multigrid unless factored. Under the Riesz "
+        "operator, those of the outer CG.",
     ),
     "k": ("order $k$", "The element order that the solver chose for this accuracy"),
     "error": (

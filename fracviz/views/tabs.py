@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from fracviz.state import State
+from fracviz.state.state import TABS_WITH_RIESZ
 from fracviz.views import convergence, eigenvalues, mesh, random, solver, study, time
 from fracviz.views.base import View
 from fracviz.views.extension import ExtensionView, ModesView
@@ -118,6 +119,21 @@ TABS = {
         widths=(14, 10, 10, 24),
     ),
 }
+
+
+_SPECTRAL = {
+    view
+    for name, tab in TABS.items()
+    if tab.group == METHOD and name not in TABS_WITH_RIESZ
+    for view in tab.views
+} | {convergence.ConvergenceView}
+
+
+def caption_of(view: View) -> str:
+    """A view's caption, which names the spectral operator if the user has chosen another."""
+    if view.caption and view.state.definition == "riesz" and type(view) in _SPECTRAL:
+        return f"This is about the spectral operator, not Riesz's. {view.caption}"
+    return view.caption
 
 
 def visible_views(state: State) -> tuple[type[View], ...]:

@@ -133,9 +133,9 @@ def _violated_bound(solution: Solution, sign: int, node: int, extreme: float) ->
     # max w ≥ 1/λ_0, so most solutions are seen to be within the bound without solving for w.
     if highest and (s >= 0.5 or extreme <= highest * lowest**-s / gamma(1 + s)):
         return inf
-    if highest and problem.accuracy is not None:
-        return inf  # w would need a mesh fitted to it
-    unit = problem.replace(s=1.0, f=None, r=0.5, g=None, exact=None)
+    if highest and (problem.accuracy is not None or problem.is_riesz):
+        return inf  # w would need a mesh fitted to it, and bounds only the spectral solution
+    unit = problem.replace(s=1.0, f=None, r=0.5, g=None, exact=None, definition="spectral")
     # The mesh's w may fall short of the true one by about h² λ_0.
     w = cached(("lifetime", unit), lambda: solve_problem(unit, "reduced").u_max) if highest else 0.0
     factor = (w * (1.05 + solution.h**2 * solution.lowest)) ** s / gamma(1 + s)

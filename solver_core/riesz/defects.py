@@ -48,7 +48,12 @@ def measure_defects(
     finer = RieszOperator(WholeSpace(richer.matrices, whole.order), s, tol)
     after = finer.solve(moments[free], within)
     before = RieszOperator(whole, s, tol, finer.spectrum[1]).solve(load, within)
-    if not before.energy or not (gain := abs(after.energy - before.energy)):
+    gain = after.energy - before.energy
+    if richer.outline_sign < 0:
+        # The enriched ball falls short by as much again, and ⟨f, u⟩ goes like length^(d + 2s).
+        lost = 1 - richer.space.measure / inside.space.measure
+        gain += 2 * lost * (1 + 2 * s / 3) * before.energy
+    if not before.energy or not (gain := abs(gain)):
         return RieszDefects(np.zeros(len(mesh.cells)), before.energy)
 
     # The gain is shared out by the change's H^s norm on each cell, between those of L² and H¹.

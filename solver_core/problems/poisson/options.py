@@ -149,7 +149,7 @@ class Options:
         "spectral", "word", Stage.BASIS, "Fractional Laplacian",
         "spectral, the power of the operator on the domain; or riesz, the integral operator of the "
         "whole space with u = 0 outside the domain, for s below 1",
-        choices=("spectral", "riesz"), in_dashboard=False,
+        choices=("spectral", "riesz"),
     )
 # fmt: on
 
