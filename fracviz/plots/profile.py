@@ -135,7 +135,7 @@ def line_profile(
         dashed(x, ordinary, f"{poisson_label} ($s = 1$)", "reference"),
         line(x[: len(kept)], kept, "pinned", "kept"),
         *([line(x, other, "Riesz", "riesz")] if len(other) else []),
-        *([line(x, other - u, "difference", "kept")] if len(other) and not len(kept) else []),
+        *([dashed(x, other - u, "difference", "kept")] if len(other) and not len(kept) else []),
         line(x, u, "$u_h$, spectral" if len(other) else "$u_h$", "solution"),
     )
     top = 1.1 * max(f_peak, *map(_peak, (u, ordinary, kept, other))) if unbounded else None

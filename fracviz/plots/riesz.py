@@ -1,6 +1,7 @@
 """The Riesz solution that goes with a spectral problem, and how the two leave the boundary."""
 
 from functools import lru_cache
+from itertools import count
 
 import numpy as np
 
@@ -15,22 +16,26 @@ from solver_core.problems.poisson import levels_of, solve_problem
 from solver_core.support import Floats
 
 _BALLS = tuple(BUILT_IN[name] for name in ("interval", "disc", "ball"))
+_GRADED_UNKNOWNS = 2_500
 
 
 @lru_cache(maxsize=16)
-def riesz_twin(problem: Problem, refinement: str | None = None) -> Problem | None:
+def riesz_twin(problem: Problem, graded: bool = False) -> Problem | None:
     """The problem under the Riesz operator, or None if that operator refuses it.
 
-    The mesh is coarser if the dashboard's limits require it. A `refinement` replaces the problem's.
+    Its mesh is coarser if the dashboard's limits require that. With `graded`, it is instead a small
+    graded mesh of the highest order.
     """
-    family, accuracy = refinement or problem.refinement, None
-    if problem.accuracy and not refinement:
-        accuracy = max(problem.accuracy, limits.DASHBOARD_RIESZ_ACCURACY[problem.dim])
-    levels = levels_of(problem.domain, problem.k, family, True, dashboard=True, is_riesz=True)
-    if not levels:
+    domain, k, level, family = problem.domain, problem.k, problem.level, problem.refinement
+    accuracy = problem.accuracy and max(
+        problem.accuracy, limits.DASHBOARD_RIESZ_ACCURACY[domain.dim]
+    )
+    if graded:
+        k, family, accuracy = domain.orders[-1], "graded", None
+        level = next(each for each in count() if domain.unknowns(each + 1, k) > _GRADED_UNKNOWNS)
+    if not (levels := levels_of(domain, k, family, True, dashboard=True, is_riesz=True)):
         return None
-    level = levels[-1] if problem.accuracy and refinement else min(problem.level, levels[-1])
-    mesh = {"level": level, "refinement": family, "accuracy": accuracy}
+    mesh = {"k": k, "level": min(level, levels[-1]), "refinement": family, "accuracy": accuracy}
     try:
         return problem.replace(definition="riesz", rule=None, exact=None, **mesh)
     except InputError:
@@ -53,12 +58,12 @@ def riesz_solution(problem: Problem, points: Floats) -> tuple[Floats, str]:
 
 def wall_exponents(problem: Problem) -> Chart:
     """Both solutions against the distance from the boundary, on a graded mesh and log axes."""
-    twin = riesz_twin(problem, "graded")
+    twin = riesz_twin(problem, graded=True)
     if twin is None or (ends := way_in(twin)) is None:
         raise Unavailable("This mesh is too large for a graded one with the Riesz operator.")
-    (start, end), s, shares = ends, problem.s, np.logspace(-4, 0, 161)
+    (start, end), s, shares = ends, problem.s, np.logspace(-3, 0, 121)
     at, distances = start + np.outer(shares, end - start), shares * np.linalg.norm(end - start)
-    near, far = 40, 80
+    near, far = 15, 55
     series, slopes = [], []
     for name, role, power in (("spectral", "solution", min(2 * s, 1)), ("Riesz", "riesz", s)):
         u = np.abs(sampled(solve_problem(twin.replace(definition=name.lower()), "reduced"), at))
@@ -72,7 +77,7 @@ def wall_exponents(problem: Problem) -> Chart:
         caption = (
             f"From the distance {scientific(distances[near], 2)} to ten times that, the slope is "
             f"{fixed(slopes[0])} for the spectral solution and {fixed(slopes[1])} for Riesz's, on "
-            "a graded mesh. The dashed lines are the limits for a constant $f$."
+            "a graded mesh. The dashed lines are the limits at a smooth wall, for $f$ = 1."
         )
     across = Axis(f"distance from the boundary at {place(start)}", log=True)
     words = describe(twin, ("rule", "definition"))

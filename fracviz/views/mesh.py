@@ -184,4 +184,4 @@ class WallProfileView(ChartView):
         return Job(_profiles, self.state.problem)
 
     def unused(self) -> tuple[str, ...]:
-        return () if riesz_twin(self.state.spectral, "graded") else self.controls
+        return () if riesz_twin(self.state.spectral, graded=True) else self.controls

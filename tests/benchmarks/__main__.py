@@ -18,6 +18,7 @@ NAMES = (
     "overlap",
     "accuracy",
     "estimates",
+    "riesz",
     "evolution",
     "trust",
     "matern",

@@ -3,6 +3,7 @@
 import multiprocessing
 import threading
 import time
+from functools import partial
 
 import psutil
 
@@ -10,9 +11,10 @@ from solver_core import solve
 from tests.benchmarks.measure import Figure, seconds
 
 
-def cost(domain, level):
+def cost(domain, level, definition="spectral"):
     """n, the seconds and the bytes above those of the idle process."""
-    solve(domain, level=2)
+    solve_at = partial(solve, domain, definition=definition)
+    solve_at(level=2)
     process, done = psutil.Process(), threading.Event()
     sizes = [process.memory_info().rss]
 
@@ -22,9 +24,9 @@ def cost(domain, level):
             time.sleep(0.001)
 
     threading.Thread(target=watch).start()
-    n = solve(domain, level=level).n
+    n = solve_at(level=level).n
     done.set()
-    return n, seconds(lambda: solve(domain, level=level), cold=True), max(sizes) - sizes[0]
+    return n, seconds(lambda: solve_at(level=level), cold=True), max(sizes) - sizes[0]
 
 
 def run():

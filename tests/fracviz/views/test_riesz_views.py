@@ -35,8 +35,8 @@ def test_one_switch_shows_both_solutions_and_their_difference(definition):
 
 @pytest.mark.parametrize(("s", "slopes"), [(0.2, [0.4, 0.2]), (0.8, [1, 0.8])])
 def test_the_exponents_at_a_wall(s, slopes):
-    view = shown(WallProfileView, domain="square", s=s, k=2, level=4, riesz=True)
-    assert after("the slope is", view.caption) == pytest.approx(slopes, abs=0.04)
+    view = shown(WallProfileView, domain="square", s=s, riesz=True)
+    assert after("the slope is", view.caption)[:2] == pytest.approx(slopes, abs=0.04)
 
 
 @pytest.mark.parametrize("tab", ["overview", "solution", "mesh", "extension", "solver"])
