@@ -75,9 +75,9 @@ def solve(
         The right-hand side, in place of the paper's: a formula, or one of "constant",
         "checkerboard", "bump" and "eigenfunction".
     bc
-        The boundary condition: "dirichlet", "neumann" or "robin". For conditions by part, write
-        "neumann; left=dirichlet", or give a mapping whose keys are tags or predicates of the
-        coordinate arrays. Later entries win.
+        The boundary condition: "dirichlet", "neumann", "robin" or "periodic". For conditions by
+        part, write "neumann; left=dirichlet", or give a mapping whose keys are tags or predicates
+        of the coordinate arrays. Later entries win.
     kappa
         κ, 0 or more: a number or a formula.
     a
@@ -173,7 +173,8 @@ def operator(
         With matrices, the indices or a mask of the unknowns that a Dirichlet condition holds at 0.
         By default these are the rows of `stiffness` that were set to the identity or penalised.
     bc
-        The boundary condition: "dirichlet", "neumann" or "robin", or by part as in `solve`.
+        The boundary condition: "dirichlet", "neumann", "robin" or "periodic". It may be given by
+        part as in `solve`.
     kappa
         κ, 0 or more: a number or, on a domain, a formula.
     a

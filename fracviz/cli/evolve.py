@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     problem = open_evolution(**read_options(arguments, OPTIONS))
-    points = read_points(arguments.at, problem.setting.dim)
+    points = read_points(arguments.at, problem.setting.domain)
     check_points(points, problem.setting.domain)
     out = (
         None if arguments.out is None else check_target(arguments.out, (".pvd", ".gif", *SUFFIXES))

@@ -48,7 +48,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("stations", metavar="FILE", help="a table of coordinates and values")
     add("--column", metavar="NAME", help="the column of the values, if there are several")
     add("--log", action="store_true", help="fit and map the natural logarithm of the values")
-    add("--domain", help="an outline, a mesh or a built-in name; by default there is no boundary")
+    add(
+        "--domain",
+        help="an outline, a mesh or a built-in name; by default there is no boundary, and stations "
+        "that span the globe lie on the sphere",
+    )
     add("--skip-outside", action="store_true", help="leave out stations far outside the domain")
     add("--crs", metavar="EPSG:N", help="the coordinate system of a file that does not state one")
     add(
@@ -82,7 +86,7 @@ def run(arguments: argparse.Namespace) -> int:
         given.setdefault("noise", survey.stations.noise)
 
     # Points on the globe have three coordinates, of which a linear trend needs only two.
-    with_covariates = arguments.trend == "linear" and survey.in_degrees and domain is None
+    with_covariates = arguments.trend == "linear" and survey.in_degrees and survey.domain is None
     with reporting():
         fit = _fit(survey, arguments.trend, with_covariates, given)
         kriged = KrigedMap.of(survey, fit, grid, with_covariates) if grid else None
@@ -122,7 +126,7 @@ def _summary(
 ) -> dict[str, Any]:
     """The fit's figures under the names of `fit_matern`, with a description of the data."""
     notes = [*(survey.domain.notes if survey.domain else ()), *survey.stations.notes, *fit.notes]
-    uses_projection = survey.domain is not None or arguments.trend == "linear"
+    uses_projection = survey.is_projected or (survey.domain is None and arguments.trend == "linear")
     return fit.summary() | {
         "mapped": survey.quantity,
         "log": arguments.log,
@@ -143,6 +147,7 @@ def _summary(
 def _report(summary: Mapping[str, Any]) -> Iterator[str]:
     errors, check, given = summary["standard_errors"], summary["leave_one_out"], summary["given"]
     where = f"in {summary['domain']}" if summary["domain"] else "with no boundary"
+    where = "on the sphere" if summary["domain"] == "sphere" else where
     yield f"{summary['mapped']} at {summary['stations']:,} stations, {where}"
     rows = [
         (name, _parameter(summary, name), "given" if name in given else _margin(errors[name]))

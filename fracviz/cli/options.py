@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from solver_core import InputError
+from solver_core import Domain, InputError
 from solver_core.inputs import split_part, write_parts
-from solver_core.problems import Option
+from solver_core.problems import Option, points_on
 from solver_core.studies import formulas
 from solver_core.support import Floats, quoted
 
@@ -54,9 +54,10 @@ def read_lists(arguments: argparse.Namespace, options: Mapping[str, Option]) -> 
     }
 
 
-def read_points(texts: list[str], dim: int) -> Floats:
+def read_points(texts: list[str], domain: Domain) -> Floats:
     """The points (P, d) that were given with `--at`."""
-    return np.reshape([_point(text, dim) for text in texts], (-1, dim))
+    points = (points_on(domain, _point(text, domain)) for text in texts)
+    return np.reshape([np.ravel(point) for point in points], (-1, domain.ambient_dim))
 
 
 def heading(title: str, settings: Iterable[tuple[str, object]]) -> str:
@@ -83,12 +84,13 @@ def _combinations(option: Option, texts: list[str]) -> list[str]:
     return [write_parts(list(zip(values, each, strict=True))) for each in product(*values.values())]
 
 
-def _point(text: str, dim: int) -> list[float]:
+def _point(text: str, domain: Domain) -> list[float]:
+    dim = domain.ambient_dim
     try:
         point = [float(part) for part in text.replace("−", "-").strip("() ").split(",")]
     except ValueError:
         point = []
-    if len(point) != dim or not np.isfinite(point).all():
-        form = ",".join("XYZ"[:dim])
+    if len(point) not in (dim, len(domain.angles) or dim) or not np.isfinite(point).all():
+        form = ",".join("XYZ"[:dim]) + " or LON,LAT" * bool(domain.angles)
         raise InputError(f"--at {quoted(text)} is not a point in {dim}D: give numbers as {form}.")
     return point

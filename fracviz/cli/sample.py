@@ -3,12 +3,13 @@
 import argparse
 import secrets
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from solver_core import InputError, Kriging, MaternField, matern
 from solver_core.inputs import degrees_note, is_degrees_note, read_observations
-from solver_core.problems import tidy_stations
+from solver_core.problems import observations_on, tidy_stations
 from solver_core.problems.matern import (
     COMMAND_OPTIONS,
     OPTIONS,
@@ -71,13 +72,14 @@ def run(arguments: argparse.Namespace) -> int:
 def _condition(
     field: MaternField, arguments: argparse.Namespace, given: dict[str, Any]
 ) -> tuple[Kriging, dict[str, Any]]:
-    table = read_observations(arguments.observations, field.model.space.dim, arguments.column)
+    read = partial(read_observations, arguments.observations, column=arguments.column)
+    table = observations_on(field.model.domain, read)
     noise = given.get("noise", 0.0 if table.noise is None else table.noise)
     mean = given.get("mean", 0.0)
     rows = table.points, table.values, noise
     stations = tidy_stations(*rows, field.model.space, table.name)
     kriging = field.condition(*rows, mean=mean, name=table.name)
-    is_noted = any(map(is_degrees_note, field.notes))
+    is_noted = field.model.domain.angles or any(map(is_degrees_note, field.notes))
     notes = degrees_note(stations.points) if table.in_degrees and not is_noted else []
     stated = noise if isinstance(noise, float) else "that of each line"
     facts = {"observations": len(stations.values), "noise": stated, "mean": mean, "notes": notes}

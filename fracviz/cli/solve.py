@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     options = read_options(arguments, OPTIONS)
     problem = open_problem(**options)
-    points = read_points(arguments.at, problem.dim)
+    points = read_points(arguments.at, problem.domain)
     check_points(points, problem.domain)
     if arguments.out is not None:
         check_target(arguments.out, SUFFIXES)

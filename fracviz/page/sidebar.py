@@ -3,9 +3,12 @@
 from typing import Any
 
 from fracviz.state import State, levels
-from fracviz.state.problem import CHOSEN_BY_ACCURACY, kinds
+from fracviz.state.problem import CHOSEN_BY_ACCURACY, ON_THE_BOUNDARY, kinds
 from fracviz.views.equations import coefficients, conditions, latex, operator
 from solver_core import InputError
+
+# The conditions under which constants solve the homogeneous problem.
+_FLOATING = {"neumann", "periodic"}
 
 
 def sidebar(state: State) -> dict[str, Any]:
@@ -25,9 +28,11 @@ def sidebar(state: State) -> dict[str, Any]:
         "finite_elements": paper,
         "decimate": paper,
         "robin": "robin" in kinds(state.bc),
-        "project": "neumann" in kinds(state.bc),
+        "project": bool(kinds(state.bc) & _FLOATING) or region.is_closed,
         "accuracy": state.tab != "study",
     }
+    if region.is_closed and not region.inner_tags:
+        applies |= dict.fromkeys(ON_THE_BOUNDARY, False)
     if state.problem.accuracy:
         applies |= dict.fromkeys(CHOSEN_BY_ACCURACY, False)
     return {
@@ -43,11 +48,11 @@ def sidebar(state: State) -> dict[str, Any]:
 def equation(state: State) -> list[str]:
     """The problem, line by line. s and r stay symbols, so that a drag typesets nothing."""
     problem = state.problem
-    floating = kinds(state.bc) == {"neumann"} and not problem.kappa
-    right = r"f - \bar f" if problem.project and floating else "f"
+    floating = (kinds(state.bc) <= _FLOATING or state.region.is_closed) and not problem.kappa
+    right = r"f - \bar f" if problem.drops_mean and floating else "f"
     lines = [rf"{operator(problem)}^s\,u = {right} \quad\text{{in }}\Omega", *conditions(problem)]
     if problem.is_riesz:
         lines[1] = r"u = 0 \quad\text{outside }\Omega\quad\text{(Riesz)}"
-    constant = " = 1" if problem.uses_r and problem.r == 0.5 else ""
+    constant = " = 1" if problem.uses_r and problem.r == 0.5 and not state.region.is_closed else ""
     lines.append(f"f = {latex(problem.f) if problem.f else state.region.source_latex}{constant}")
     return lines + coefficients(problem)

@@ -171,6 +171,7 @@ def spectrum(solution: Solution) -> Chart:
     lower = selection.lower[: len(true)] if isinstance(selection, PaperSelection) else _NONE
     plain = problem.bc == Boundary() and problem.a == 1 and not problem.kappa
     w = m if plain else m[:0]
+    b = w[:0] if problem.domain.is_closed else w  # The second term is the boundary's.
     steps = f"A staircase of {len(corners) - 1} nodes" if len(corners) > 2 else "One node"
     return Chart(
         _MODE,
@@ -178,7 +179,7 @@ def spectrum(solution: Solution) -> Chart:
         (
             line(m + 1, true[m], "exact" if modes.reference.exact else "finer mesh", "exact"),
             dashed(w + 1, modes.weyl.eigenvalues(w), "Weyl", "weyl"),
-            dashed(w + 1, modes.weyl.two_term(w, solution.space.perimeter), "two-term", "weyl2"),
+            dashed(b + 1, modes.weyl.two_term(b, solution.space.perimeter), "two-term", "weyl2"),
             points(np.arange(len(lower)) + 1, lower, "finite element", "fem"),
             step(corners + 1, nodes[corners], "nodes", "paper"),
         ),

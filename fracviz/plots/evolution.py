@@ -18,16 +18,20 @@ _LEAST_START = 0.05
 
 
 def profiles(
-    x: Floats, own: Floats, ordinary: Floats, name: str, labels: tuple[str, str], where: str = ""
+    x: Floats,
+    own: Floats,
+    ordinary: Floats,
+    name: str,
+    labels: tuple[str, str],
+    axis: str,
+    where: str,
 ) -> Chart:
     """The species `name` of both runs along a line, in which NaN marks a gap.
 
-    `where` gives the line's other coordinates, if the domain has any. The caption is only the
-    start of a sentence, which names the line.
+    The caption is only `where`, the start of a sentence that names the line.
     """
     series = dashed(x, ordinary, labels[1], "reference"), line(x, own, labels[0], "solution")
-    across, caption = ("$x_1$", f"Along {where}") if where else ("$x$", "Here")
-    return Chart(Axis(across), Axis(f"${name}$"), series, caption)
+    return Chart(Axis(axis), Axis(f"${name}$"), series, where)
 
 
 def steepest_slopes(chart: Chart) -> Chart:

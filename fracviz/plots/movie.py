@@ -28,6 +28,8 @@ Painter = Callable[[Floats, Span], None]
 class Movie:
     """Curves in 1D, maps in 2D, and in 3D three sections through the first frame's peak.
 
+    A surface in space is seen from three sides.
+
     `file` holds a whole animation after each `add`, and no frame stays in memory.
 
     Parameters

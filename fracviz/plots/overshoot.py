@@ -37,8 +37,9 @@ def remedy(solution: Solution, it: str = "it") -> str:
     problem = solution.problem
     if problem.s >= 0.5:
         return f"A finer mesh reduces {it}."
-    if problem.refinement == "adaptive" or (problem.f is None and not problem.is_uniform):
+    at_the_boundary = problem.f is None and not problem.domain.is_closed
+    if problem.refinement == "adaptive" or (at_the_boundary and not problem.is_uniform):
         return f"A larger $s$ damps {it}, and so does a higher level."
     # The paper's f is steep at the boundary alone, which is where a graded mesh is fine.
-    family = "a graded" if problem.f is None else "an adaptive"
+    family = "a graded" if at_the_boundary else "an adaptive"
     return f"A larger $s$ damps {it}, and so do the thin cells of {family} mesh (under Method)."

@@ -6,6 +6,7 @@ import numpy as np
 
 from fracviz.charts import Axis, Chart, Role, Series, dashed, line, marker, points, scientific
 from fracviz.jobs import Unavailable
+from fracviz.plots.circles import circle_through
 from fracviz.plots.overshoot import remedy
 from fracviz.plots.riesz import riesz_solution
 from fracviz.plots.words import described
@@ -75,7 +76,11 @@ def line_profile(
     x, none = at[:, 0], at[:0, 0]
     places = [f"$x_{axis + 1}$ = {region.coordinate(through, axis)}" for axis in range(region.dim)]
     where = f"Along {' and '.join(places[1:])}," if region.dim > 1 else "Here"
-    across = Axis("$x_1$" if region.dim > 1 else "$x$")
+    across, steps = Axis("$x_1$" if region.dim > 1 else "$x$"), x
+    if region.is_surface:
+        circle = circle_through(solution.space, solution.points[summit(solution)])
+        x, where, across = circle.degrees, f"{circle.where},", Axis(circle.label)
+        steps = np.radians(x)
 
     u, ordinary = (sampled(each, at) for each in (solution, poisson))
     kept = none if pinned is None else sampled(pinned, at)
@@ -119,7 +124,7 @@ def line_profile(
                 rival = f"the Riesz solution {scientific(_peak(other))}"
                 remark = "The two solve different problems for the same $f$."
         caption = f"{where} $u_h$ reaches {scientific(_peak(u))}, and {rival}. "
-        caption += _artefact(solution, x, u, source) or remark
+        caption += _artefact(solution, steps, u, source) or remark
 
     label, poisson_label = limit, "Poisson"
     if normalise and not faint:
@@ -146,8 +151,13 @@ def line_profile(
 
 
 def line_through(solution: Solution, cuts: Cuts) -> Floats:
-    """Points across the domain along x₁, closer together at the ends and about the peak."""
+    """Points across the domain along x₁, closer together at the ends and about the peak.
+
+    On the sphere and the torus they lie on a circle through the peak.
+    """
     region = Region.of(drawing_of(solution))
+    if region.is_surface:
+        return circle_through(solution.space, solution.points[summit(solution)]).points
     peak = region.scaled(solution.points[summit(solution)])[0]
     near = peak + np.linspace(-4, 4, 65) * solution.h / np.ptp(region.box[:, 0])
     along = (1 - np.cos(np.linspace(0, np.pi, SAMPLES))) / 2

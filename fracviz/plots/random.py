@@ -7,7 +7,7 @@ from fracviz.charts import Axis, Chart, Series, band, dashed, line, marker, poin
 from fracviz.scene.fields import DRAWN_POINTS
 from solver_core.fem import Space, Tensor, values_at
 from solver_core.inputs import Field
-from solver_core.problems.matern import Model, correlation
+from solver_core.problems.matern import Model, correlation, periods
 from solver_core.support import Floats, Indices
 
 _DOTS = 1_200
@@ -18,8 +18,14 @@ _SLIGHT = 0.02
 
 
 def distances(model: Model, point: Floats) -> Floats:
-    """The straight distance from the point to each node, in the metric of a at the point."""
-    return np.linalg.norm((model.space.points - point) @ _shrinking(model, point), axis=1)
+    """The straight distance from the point to each node, in the metric of a at the point.
+
+    Across periodic sides, the nearest image of a node counts.
+    """
+    steps, repeats = model.space.points - point, periods(model.mesh_matrices)
+    if len(repeats):
+        steps = steps - np.rint(steps @ np.linalg.pinv(repeats)) @ repeats
+    return np.linalg.norm(steps @ _shrinking(model, point), axis=1)
 
 
 def _shrinking(model: Model, point: Floats) -> Floats:
@@ -48,7 +54,12 @@ def against_formula(model: Model, point: Floats, covariance: Floats) -> Chart:
     along = np.linspace(0, 1, 200) ** 2 * apart[near[-1]]
     stretched = model.problem.a != 1
     return Chart(
-        Axis("distance" + ", as $a$ at the point scales it" * stretched, limits=(0, None)),
+        Axis(
+            "distance"
+            + " through space" * model.domain.is_surface
+            + ", as $a$ at the point scales it" * stretched,
+            limits=(0, None),
+        ),
         Axis("covariance $C$"),
         (
             points(apart[dots], covariance[dots], "mesh points", "solution"),

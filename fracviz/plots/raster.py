@@ -10,6 +10,13 @@ from fracviz.scene import solids
 from fracviz.scene.region import Region
 from solver_core.support import Floats, Indices
 
+# The views of a surface: the axes across and up, the direction of the viewer, and the title.
+_VIEWS = (
+    ((0, 1), np.array([0.0, 0, 1]), "from above"),
+    ((0, 2), np.array([0.0, -1, 0]), "from the front"),
+    ((1, 2), np.array([1.0, 0, 0]), "from the right"),
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Raster:
@@ -29,10 +36,15 @@ class Raster:
 
 
 def rasters(region: Region, point: Floats, pixels: int) -> list[Raster]:
-    """The region itself in 2D, and in 3D its three sections through `point` of the unit box."""
+    """The region itself in 2D, and in 3D its three sections through `point` of the unit box.
+
+    A surface in space is seen along each of the three axes.
+    """
     if region.dim == 2:
         identity = sparse.eye_array(len(region.points), format="csr")
         return [_raster(region, (0, 1), "", region.points, region.cells, identity, pixels)]
+    if region.is_surface:
+        return [_view(region, *each, pixels) for each in _VIEWS]
     found = []
     for axes, across in (((0, 1), 2), ((0, 2), 1), ((1, 2), 0)):
         cut = solids.section(region, across, point)
@@ -40,6 +52,13 @@ def rasters(region: Region, point: Floats, pixels: int) -> list[Raster]:
         flat = cut.points[:, axes]
         found.append(_raster(region, axes, title, flat, cut.triangles, cut.weights, pixels))
     return found
+
+
+def _view(region: Region, axes: tuple[int, int], nearer: Floats, title: str, pixels: int) -> Raster:
+    """A surface from one side. The triangles are painted from the back to the front."""
+    cells = region.cells[np.argsort((region.points @ nearer)[region.cells].sum(axis=1))]
+    identity = sparse.eye_array(len(region.points), format="csr")
+    return _raster(region, axes, title, region.points[:, axes], cells, identity, pixels)
 
 
 def _raster(

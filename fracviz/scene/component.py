@@ -103,6 +103,7 @@ def _geometry(picture: Picture, number: int) -> dict[str, Any]:
         "axes": surface.axes,
         "tags": [{"name": t.name, places: t.places.astype(kind).ravel()} for t in picture.tags],
         "size": surface.size,
+        "radius": surface.radius,
         "relief": surface.relief,
         "elevation": surface.elevation,
     }

@@ -58,7 +58,9 @@ def solution_picture(solution: Solution, look: Look, pinned: Solution | None = N
         notes.append("pink lines: pinned")
 
     span = extremes(*whole)
-    if region.dim == 2:
+    if region.is_surface:
+        surface = surfaces.shape(region)
+    elif region.dim == 2:
         surface = surfaces.graph(region)
     elif look.mode == "slices":
         surface = surfaces.slices(region, look.cuts)
@@ -68,7 +70,7 @@ def solution_picture(solution: Solution, look: Look, pinned: Solution | None = N
         levels = _levels(span, look.iso)
         surface = surfaces.isosurfaces(region, look.cuts, field, levels)
         notes.append("surfaces at " + ", ".join(f"{v:.3g}".replace("-", "−") for v in levels))
-    if region.dim == 3:
+    if solution.dim == 3:
         notes.append(f"cut at ({', '.join(region.coordinate(look.cuts, a) for a in range(3))})")
     values = surface.patch.weights @ field
     domain, tags = solution.space.domain, tags_of(solution.space, region)

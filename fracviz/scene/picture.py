@@ -19,16 +19,17 @@ class Surface:
     """A patch, and how to present it.
 
     A "graph" is raised by its values, and a "solid" stays as it is. A "map" is seen flat, and so
-    is a "strip", which is stretched to fill the view.
+    is a "strip", which is stretched to fill the view. A "shape" is a surface in space, with no box.
     """
 
-    kind: Literal["graph", "solid", "map", "strip"]
+    kind: Literal["graph", "solid", "shape", "map", "strip"]
     patch: Patch
     box: Floats  # the least and the greatest coordinates, (2, axes), that the unit box stands for
     axes: tuple[str, ...]
     size: tuple[float, ...]  # the three sides of the box as drawn, the longest about 1
     relief: float = 0.0  # how much a face darkens as it turns from the light, at most 0.6
     elevation: float = 24.0  # of the camera at first, in degrees
+    radius: float = 0.0  # of the ball around a shape, in the units of `size`
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,8 @@ class Picture:
     notes: tuple[str, ...] = ()
     ghost: tuple[Floats, ...] = ()  # curves over a graph: rows of (x₁, x₂) in the unit box, value
     tags: tuple[Tag, ...] = ()
-    marks: Floats | None = None  # places to circle on a map or in a solid, (P, 3) in the unit box
+    # Places to circle, (P, 3) in the unit box. On a closed shape, each has its normal beside it.
+    marks: Floats | None = None
     scale: Scale | None = None  # in place of the one that covers `extremes`
     partner: Floats | None = None  # the second field of a pair: see `side_by_side`
     headings: tuple[tuple[str, str], ...] = ()  # over each half of a pair, a name and settings

@@ -48,7 +48,12 @@ class Region:
 
     @property
     def dim(self) -> int:
+        """The number of coordinates, which is 3 on a surface in space."""
         return self.points.shape[1]
+
+    @property
+    def is_surface(self) -> bool:
+        return self.cells.shape[1] == self.dim
 
     @property
     def proportions(self) -> tuple[float, ...]:
@@ -58,7 +63,11 @@ class Region:
     @cached_property
     def centroid(self) -> Floats:
         corners = self.points[self.cells]
-        volumes = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+        sides = corners[:, 1:] - corners[:, :1]
+        if self.is_surface:
+            volumes = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1)
+        else:
+            volumes = np.abs(np.linalg.det(sides))
         # Rounded so that a symmetric domain is cut exactly along its plane of symmetry.
         return np.round(volumes @ corners.mean(axis=1) / volumes.sum(), 2).clip(0.001, 0.999)
 

@@ -46,6 +46,21 @@ def flat(region: Region) -> Surface:
 
 
 @_cached
+def shape(region: Region) -> Surface:
+    """A surface in space, as it is."""
+    identity = sparse.eye_array(len(region.points), format="csr")
+    return as_shape(region, Patch(region.points, region.cells, identity, region.edges).with_rim())
+
+
+def as_shape(region: Region, patch: Patch) -> Surface:
+    """A patch that covers a surface in space. A flat one is seen from higher up."""
+    size = region.proportions
+    radius = float(np.linalg.norm((region.points - 0.5) * size, axis=1).max())
+    elevation = 24.0 if size[2] > 0.5 else 42.0
+    return Surface("shape", patch, region.box, AXES, size, 0.45, elevation, radius)
+
+
+@_cached
 def slices(region: Region, cuts: Cuts) -> Surface:
     return _solid(region, solids.slices(region, region.place(cuts)), relief=0.15)
 
@@ -76,6 +91,8 @@ def floor(region: Region, cut: float) -> tuple[Region, Indices, sparse.csr_array
 
     Also the points of `region` that it draws on, and the weights that it gives to them.
     """
+    if region.is_surface:
+        raise InputError("The extension over a surface in space would need a fourth dimension.")
     if region.dim < 3:
         count = len(region.points)
         return region, np.arange(count), sparse.eye_array(count, format="csr")

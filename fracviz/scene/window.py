@@ -9,8 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from fracviz.scene.patch import Patch, padded
+from fracviz.scene.patch import Patch, padded, triangle_sides
 from fracviz.scene.picture import Surface
+from fracviz.scene.region import Region
+from fracviz.scene.surfaces import as_shape
 from solver_core.fem import Space, element_edges, subdivision
 from solver_core.support import Floats, Indices
 
@@ -95,6 +97,18 @@ def window(space: Space, origin: Floats, box: Floats, axes: tuple[str, str]) -> 
     width, height = (box[1] - box[0]) / (box[1] - box[0]).max()
     surface = Surface("map", patch, box, axes, (width, height, 1e-9))
     return Window(surface, cells[owners[rows] // k**dim])
+
+
+def whole_surface(space: Space) -> Window | None:
+    """All the cells of a surface in space, each by its corners. None if they are too many."""
+    corners = space.numbering.cells[:, :3].ravel()
+    if len(corners) > 3 * MOST_TRIANGLES:
+        return None
+    region, own = Region.of(space.drawing(len(space.points))), np.arange(len(corners))
+    weights = sparse.eye_array(len(space.points), format="csr")[corners]
+    edges = triangle_sides(own.reshape(-1, 3))[: len(own) * (len(own) <= 3 * _MOST_OUTLINED)]
+    patch = Patch(region.points[corners], own.reshape(-1, 3), weights, edges)
+    return Window(as_shape(region, patch), own // 3)
 
 
 def _cut(simplices: Floats, heights: Floats, table: Table) -> tuple[Floats, Indices]:

@@ -22,6 +22,8 @@ HOUSE: Vertices = ((0.1, 0.1), (0.9, 0.1), (0.9, 0.55), (0.5, 0.9), (0.1, 0.55))
 _TUNING = ("constant", "finite_elements", "decimate")
 # The controls that are idle while an accuracy is set.
 CHOSEN_BY_ACCURACY = ("k", "level", "refinement", "rule", "tol", *_TUNING)
+# The controls that are idle on a closed surface.
+ON_THE_BOUNDARY = ("bc", "robin", "g", "edge", "insulated")
 
 
 def parameter(option: Option) -> param.Parameter:
@@ -157,6 +159,9 @@ def arguments(choices: dict[str, Any]) -> dict[str, Any]:
             given[name] = _number_or_text(value) if isinstance(option.default, float) else value
     if "robin" not in kinds(choices["bc"]):
         given.pop("robin", None)
+    region = region_of(choices["domain"], choices["polygon"], choices["upload"])
+    if region.is_closed and not region.inner_tags:
+        given = {name: value for name, value in given.items() if name not in ON_THE_BOUNDARY}
     if choices["accuracy"] is not None:
         given = {name: value for name, value in given.items() if name not in CHOSEN_BY_ACCURACY}
         given["accuracy"] = choices["accuracy"]

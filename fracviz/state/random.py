@@ -47,7 +47,7 @@ class RandomOptions(param.Parameterized):
     )
     edge: param.Selector[str] = param.Selector(
         default="robin",
-        objects={"Robin": "robin", "Neumann": "neumann", "Dirichlet": "dirichlet"},
+        objects={kind.title(): kind for kind in ("robin", "neumann", "dirichlet", "periodic")},
         label="Boundary",
         doc="Robin's coefficient follows ν and the range, so as to distort the variance least.",
     )

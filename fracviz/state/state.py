@@ -9,6 +9,7 @@ from fracviz.state.problem import (
     PROBLEM,
     ProblemOptions,
     arguments,
+    kinds,
     least_accuracy,
     levels,
     problem_of,
@@ -25,6 +26,7 @@ from solver_core.inputs import read_parts, write_parts
 _TABS_BY_LEVEL = ("time", "random", "study")
 # The tabs that follow `definition`. The others are about the spectral operator.
 TABS_WITH_RIESZ = ("overview", "solution", "mesh", "study")
+_BOXES = ("interval", "square", "cube")
 
 
 class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOptions, ProblemOptions):
@@ -72,6 +74,12 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
             # These tabs have no control for it, and their settings must not be refused for it.
             is_changed = any(choices[n] != getattr(self, n) for n in PROBLEM if n != "s")
             choices["definition"] = "spectral" if is_changed else self.definition
+        if choices["domain"] not in (self.domain, *_BOXES):
+            # Another shape is unlikely to have periodic sides.
+            if "bc" not in values and "periodic" in kinds(choices["bc"]):
+                choices["bc"] = self.param.bc.default
+            if self.edge == "periodic":
+                values = {"edge": self.param.edge.default} | values
         if "k" not in values:
             choices["k"] = min(choices["k"], region.orders[-1])
         if "level" not in values and choices["k"] in region.orders:
@@ -94,7 +102,11 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
             wanted = {"survey": None, "tidied": ()} | wanted
         if choices["domain"] != self.domain or choices["upload"] is not self.upload:
             # Coordinates in another domain mean nothing.
-            wanted = dict.fromkeys(PLACES) | self.moved(self.region.dim, region.dim) | wanted
+            wanted = (
+                dict.fromkeys(PLACES)
+                | self.moved(self.region.ambient_dim, region.ambient_dim)
+                | wanted
+            )
         self.param.update({name: new for name, new in wanted.items() if new != getattr(self, name)})
 
     def _choices(self) -> dict[str, Any]:

@@ -120,7 +120,7 @@ class Run:
 def run_of(region: Domain, arguments: dict[str, Any], choices: dict[str, Any]) -> Run:
     """The run for the arguments of `solve` and the values of `RUN`."""
     shared = {name: value for name, value in arguments.items() if name in SETTING_OPTIONS}
-    s, events = timeline(choices["events"], shared["s"], region.dim)
+    s, events = timeline(choices["events"], shared["s"], region.ambient_dim)
     own = {name: value for name, value in choices.items() if name != "events"}
     run = _run(region, tuple((shared | {"s": s}).items()), **own)
     if run.problem.is_linear and events:
@@ -158,7 +158,7 @@ def presets(model: str, region: Domain, k: int = 1) -> dict[str, Any]:
     level = next(level for level in count() if region.unknowns(level, 1) >= 200)
     centre = middle(Space(region, level, 1)).round(3 - floor(log10(size)))
     squares = " + ".join(f"{moved(*each)}^2" for each in zip("xyz", centre, strict=False))
-    width = size * (0.06 if region.dim < 3 else 0.12)  # two cells or more of the opening mesh
+    width = size * (0.06 if region.ambient_dim < 3 else 0.12)  # two or more cells at first
     u0 = f"exp(-({squares})/{width:.3g}^2)"
     return {"u0": u0, "diffusion": f"{0.05 * size:.3g}^(2s)", "t": 4.0}
 

@@ -30,7 +30,10 @@ def conditions(problem: Problem) -> list[str]:
     covered = [tags[part] for part in chosen if isinstance(part, str) and part in tags]
     used = {*chosen.values(), *(() if covered and np.any(covered, axis=0).all() else (bc.rest,))}
     whole = len(used) == 1 and not chosen.keys() & problem.domain.inner_tags.keys()
-    return [
+    if problem.domain.is_closed and not chosen:
+        return []
+    periodic = r"u \text{ periodic}" + r" \quad\text{on }\Gamma_P" * (not whole)
+    return [periodic] * ("periodic" in used) + [
         left.removeprefix(r"a\," if problem.a == 1 else "")
         + rf" = {right} \quad\text{{on }}"
         + (r"\partial\Omega" if whole else rf"\Gamma_{kind[0].upper()}")

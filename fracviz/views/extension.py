@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from fracviz.charts import scientific
-from fracviz.jobs import Job
+from fracviz.jobs import Job, Unavailable
 from fracviz.plots.modes import mode_profiles
 from fracviz.scene.aim import Aim, summit
 from fracviz.scene.extension import drawn_height, extension_picture
@@ -49,6 +49,11 @@ class ExtensionView(SceneView):
 
     def job(self) -> Job:
         state = self.state
+        if state.region.is_surface:
+            raise Unavailable(
+                "The extension over a surface in space would need a fourth dimension. Its "
+                r"profiles in $\zeta$ are like those of any other domain."
+            )
         return Job(extension_shot, state.problem, cuts.aim(state), state.volume == "layers")
 
     def restyle(self) -> None:
@@ -56,6 +61,8 @@ class ExtensionView(SceneView):
         self.scene.locked = self.state.lock
 
     def unused(self) -> tuple[str, ...]:
+        if self.state.region.is_surface:
+            return (*self.controls, *self.actions)
         dim = self.state.region.dim
         axes = range(2 if self.state.volume == "layers" else 0, dim if dim > 1 else 0)
         return (*cuts.unused(self.state, axes), *(("volume",) if dim == 1 else ()))

@@ -12,7 +12,7 @@ from fracviz.plots.riesz import riesz_twin, wall_exponents
 from fracviz.plots.words import counted, describe, place
 from fracviz.scene.picture import Picture, extremes
 from fracviz.scene.scale import Scale
-from fracviz.scene.window import Window, window
+from fracviz.scene.window import Window, whole_surface, window
 from fracviz.state import State
 from fracviz.views.accuracy import by_accuracy
 from fracviz.views.chart import ChartView
@@ -21,18 +21,23 @@ from fracviz.views.scene import SceneView, Shot, tag
 from fracviz.views.solved import solved
 from solver_core import Problem, Solution
 from solver_core.analysis import compare_families, in_each_family, steepest_place
-from solver_core.fem import Space
+from solver_core.fem import Space, inverse
 from solver_core.support import Floats, Indices, cached
 
 # The colours of the indicators span so many powers of ten.
 _DECADES = 3
+_TOO_MANY = "The cells are too many to draw one by one: {}."
 
 
 def indicator_shot(problem: Problem) -> Shot:
     """The mesh, with each cell coloured by its indicator, or by its thickness if there is none."""
     space, focus = problem.space, steepest_place(problem.matrices())
     origin, seen = np.r_[0, 0, focus[2:]], None
-    if problem.dim > 1:
+    if problem.domain.is_surface:
+        origin, seen = origin[:2], cached(("cells", space.key), lambda: whole_surface(space))
+        if seen is None:
+            raise Unavailable(_TOO_MANY.format("ask for a coarser mesh"))
+    elif problem.dim > 1:
         box = np.array([space.points.min(axis=0), space.points.max(axis=0)])[:, :2]
         seen = _window(space, origin, box, ("x₁", "x₂"), "ask for a coarser mesh")
     solution = solved(problem)
@@ -87,7 +92,7 @@ def _window(space: Space, origin: Floats, box: Floats, axes: tuple[str, str], wa
     key = "window", space.key, origin.tobytes(), box.tobytes(), axes
     seen = cached(key, lambda: window(space, origin[: space.dim], box, axes))
     if seen is None:
-        raise Unavailable(f"The cells are too many to draw one by one: {way}.")
+        raise Unavailable(_TOO_MANY.format(way))
     return seen
 
 
@@ -99,7 +104,7 @@ def _notes(seen: Window, origin: Floats) -> tuple[str, ...]:
 def _heights(space: Space, cells: Indices) -> Floats:
     """The least distance from a corner of each cell to the opposite side."""
     corners = space.mesh.points[space.mesh.cells[cells]]
-    slopes = np.linalg.inv(corners[:, 1:] - corners[:, :1])
+    slopes = inverse((corners[:, 1:] - corners[:, :1]).T).T
     slopes = np.dstack([slopes, slopes.sum(axis=2)])
     return 1 / np.linalg.norm(slopes, axis=1).max(axis=1)
 
@@ -138,6 +143,13 @@ def _profiles(problem: Problem) -> Chart:
     return across_the_layer(solutions, problem.refinement)
 
 
+def _refuse_surface(state: State) -> None:
+    if state.region.is_closed:
+        raise Unavailable("A closed surface has no boundary, and so no boundary layer.")
+    if state.region.is_surface:
+        raise Unavailable("This view needs a flat window, which a surface in space does not have.")
+
+
 class _CellView(SceneView):
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -162,6 +174,7 @@ class LayerView(_CellView):
     dragged = ("s", "zoom")
 
     def job(self) -> Job:
+        _refuse_surface(self.state)
         return Job(layer_shot, self.state.problem, self.state.zoom)
 
 
@@ -179,6 +192,7 @@ class WallProfileView(ChartView):
     controls = ("riesz",)
 
     def job(self) -> Job:
+        _refuse_surface(self.state)
         if self.state.riesz and not self.unused():
             return Job(wall_exponents, self.state.spectral)
         return Job(_profiles, self.state.problem)

@@ -88,4 +88,5 @@ class ProfileView(ChartView):
         # The card beside this one has the same buttons, unless this one is presented alone.
         buttons = self._sweep.unused() if state.presentation else tuple(sweep.ACTIONS)
         riesz = () if riesz_twin(state.spectral) else ("riesz",)
-        return (*buttons, *riesz, *cuts.unused(state, range(1, state.region.dim)))
+        axes = range(1, 0 if state.region.is_surface else state.region.dim)
+        return (*buttons, *riesz, *cuts.unused(state, axes))

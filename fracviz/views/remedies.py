@@ -12,6 +12,7 @@ from solver_core.support import MeanError
 _SAMPLES = 500
 _SUBTRACT = {"label": "Subtract the mean", "set": {"project": "1"}}
 _SLOPE = {"label": "Use $f = x$ less its mean", "set": {"f": "x", "project": "1"}}
+_BUMP = {"label": "Use a bump less its mean", "set": {"f": "bump", "project": "1"}}
 _REACTION = {"label": r"Set $\kappa$ to 1", "set": {"kappa": "1", "project": "0"}}
 
 
@@ -35,15 +36,16 @@ def ways_out(error: BaseException, state: State) -> dict[str, Any]:
     """A notice's `text` and its `offers`, each a label and the settings that it makes, if any."""
     if isinstance(error, NoLevels):
         return {"offers": [{"label": "Go back to levels", "set": {"accuracy": ""}}]}
+    varying = _BUMP if "periodic" in state.bc.lower() else _SLOPE
     if isinstance(error, OnlyAMean):
-        return {"text": str(error), "offers": [_SLOPE, _REACTION]}
+        return {"text": str(error), "offers": [varying, _REACTION]}
     if not isinstance(error, MeanError):
         return {}
     # The buttons take the place of the advice that ends the message.
     text = str(error).partition(". ")[0] + "."
     if state.problem.g is None and _looks_constant(state.problem):
         text += " Subtracting it would leave nothing of a constant f."
-        return {"text": text, "offers": [_SLOPE, _REACTION]}
+        return {"text": text, "offers": [varying, _REACTION]}
     return {"text": text, "offers": [_SUBTRACT, _REACTION]}
 
 

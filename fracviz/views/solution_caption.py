@@ -8,7 +8,7 @@ from fracviz.plots.profile import line_through
 from fracviz.scene.aim import Aim
 from fracviz.scene.look import Look
 from fracviz.views.pin import differences
-from solver_core import Solution
+from solver_core import Problem, Solution
 from solver_core.analysis import RINGING_ORDER, is_unbounded, sampled, source_within, wiggles
 from solver_core.problems.poisson import System
 
@@ -28,15 +28,18 @@ def caption(
         text = f"As drawn, $f$ {reach}"
         if problem.uses_r and problem.r != 0.5:
             power = scientific(round(problem.r - 0.5, 9))
-            text += (
-                f"; near the boundary it goes like the distance to the power $r - 1/2$ = {power}"
-            )
+            text += f"; near {_edge(problem)} it goes like the distance to the power "
+            text += f"$r - 1/2$ = {power}"
         text += "."
     elif pinned and look.field == "difference":
         text = f"$u_h$ less the pinned result ({differences(pinned.problem, problem)}) {reach}."
     else:
         text = _about_u(solution, pinned)
-    value = solution(np.array([probe]), outside=np.nan)[0] if len(probe) == problem.dim else np.nan
+    value = (
+        solution(np.array([probe]), outside=np.nan)[0]
+        if len(probe) == problem.domain.ambient_dim
+        else np.nan
+    )
     if np.isfinite(value):
         place = ", ".join(f"{x:.12g}" for x in probe).replace("-", "−")
         text += f" At ({place}), $u_h$ = {scientific(value, 6)}."
@@ -60,7 +63,7 @@ def _about_u(solution: Solution, pinned: Solution | None) -> str:
     # Near the boundary u goes like the distance to the power r − 1/2 + 2s.
     if problem.uses_r and problem.r + 2 * problem.s < 0.5:
         return (
-            f"{start} $u$ grows without limit towards the boundary, as $f$ does, so the mesh "
+            f"{start} $u$ grows without limit towards {_edge(problem)}, as $f$ does, so the mesh "
             f"decides that $u_h$ {size(solution)}."
         )
     if fault:
@@ -80,15 +83,20 @@ def _about_u(solution: Solution, pinned: Solution | None) -> str:
         return text + "; $s$ acts on the part that $f$ brings, and not on the boundary data's."
     if getattr(problem.f, "text", "") == "eigenfunction":
         return text + "; $s$ changes its height, and never its shape."
-    if problem.uses_r and not problem.departure and problem.r <= 0.5:
+    if problem.uses_r and not (problem.departure or problem.domain.is_closed) and problem.r <= 0.5:
         return text + "; the smaller $s$, the more steeply it falls to 0 at the boundary."
     limit = "$f$" if system.lost_mean is None else "$f$ less its mean"
     return text + f"; the smaller $s$, the more it looks like {limit}."
 
 
+def _edge(problem: Problem) -> str:
+    """Where the default f is not smooth."""
+    return "the lines of its change of sign" if problem.domain.is_closed else "the boundary"
+
+
 def _rings(solution: Solution) -> bool:
     """Whether u_h wiggles along the line through its peak."""
-    if solution.problem.s > RINGING_ORDER:
+    if solution.problem.s > RINGING_ORDER or solution.problem.domain.is_surface:
         return False
     at = line_through(solution, Aim().through(solution))
     u = sampled(solution, at)

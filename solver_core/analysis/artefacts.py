@@ -75,7 +75,7 @@ def wiggles(x: Floats, u: Floats, f: Floats, h: float, peak: float) -> Indices:
 
 def _rings_at(solution: Solution, node: int) -> bool:
     x = np.linspace(-3, 3, 97) * solution.h
-    for direction in np.eye(solution.dim):
+    for direction in np.eye(solution.space.ambient_dim):
         at = solution.points[node] + np.outer(x, direction)
         u = sampled(solution, at)
         turns = wiggles(x, u, source_within(solution, at, u), solution.h, np.nanmax(np.abs(u)))
@@ -135,7 +135,8 @@ def _violated_bound(solution: Solution, sign: int, node: int, extreme: float) ->
         return inf
     if highest and (problem.accuracy is not None or problem.is_riesz):
         return inf  # w would need a mesh fitted to it, and bounds only the spectral solution
-    unit = problem.replace(s=1.0, f=None, r=0.5, g=None, exact=None, definition="spectral")
+    one = "1" if problem.domain.is_surface else None
+    unit = problem.replace(s=1.0, f=one, r=0.5, g=None, exact=None, definition="spectral")
     # The mesh's w may fall short of the true one by about h² λ_0.
     w = cached(("lifetime", unit), lambda: solve_problem(unit, "reduced").u_max) if highest else 0.0
     factor = (w * (1.05 + solution.h**2 * solution.lowest)) ** s / gamma(1 + s)
@@ -144,8 +145,9 @@ def _violated_bound(solution: Solution, sign: int, node: int, extreme: float) ->
 
     def nearby() -> float:
         # f may have a spike between the nodes.
-        steps = np.linspace(-1.5, 1.5, (601, 61, 15)[solution.dim - 1]) * solution.h
-        around = solution.points[node] + np.array(list(product(steps, repeat=solution.dim)))
+        dim = solution.space.ambient_dim
+        steps = np.linspace(-1.5, 1.5, (601, 61, 15)[dim - 1]) * solution.h
+        around = solution.points[node] + np.array(list(product(steps, repeat=dim)))
         return _highest(solution, sign, around[np.isfinite(solution(around, outside=np.nan))])
 
     spike = cached(("highest source", system.key, sign, node), nearby)

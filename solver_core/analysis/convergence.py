@@ -158,7 +158,7 @@ def converge(problem: Problem, max_nodes: int = limits.NODES) -> Iterator[Conver
 
 def _measure(problem: Problem, max_nodes: int) -> tuple[float, ...]:
     system = System.of(problem)
-    system.check_mean(problem.project)
+    system.check_mean(problem.drops_mean)
     selection, power = approximate(problem, max_nodes)
     constant = system.constant_part(problem.s)
     lifted = system.load.lifted_energy

@@ -29,9 +29,10 @@ def extension(solution: Solution, heights: ArrayLike, nodes: Indices | None = No
     if problem.powers[0]:
         raise InputError(f"The extension needs s below 1, not s = {problem.s:g}.")
     system = System.of(problem)
-    free = system.matrices.free
+    n = system.matrices.n
     wanted = np.arange(len(solution.values)) if nodes is None else np.asarray(nodes)
-    unknown = np.searchsorted(free, wanted).clip(max=len(free) - 1)
+    numbers = system.matrices.unknown[wanted]
+    unknown = numbers.clip(max=n - 1)
 
     combination = system.reduced(
         lambda eigenvalues: profile(problem.s, eigenvalues, y) * solution.power(eigenvalues)
@@ -39,5 +40,5 @@ def extension(solution: Solution, heights: ArrayLike, nodes: Indices | None = No
     values = combination.coefficients @ combination.rows[:, unknown]
     if (constant := system.constant_part(problem.s)) is not None:
         values += profile(problem.s, system.offset, y) * constant[0][unknown]
-    values *= free[unknown] == wanted
+    values *= numbers < n
     return values + lifted.values[wanted] if (lifted := system.lifting) else values

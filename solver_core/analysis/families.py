@@ -72,7 +72,7 @@ def relative_error(problem: Problem) -> tuple[float, str | None]:
     The error is exact where the domain has an eigenfunction series, and otherwise estimated.
     """
     system, s = System.of(problem), problem.s
-    system.check_mean(problem.project)
+    system.check_mean(problem.drops_mean)
 
     def power(eigenvalues: Floats) -> Floats:
         return eigenvalues**-s

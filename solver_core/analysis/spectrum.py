@@ -29,7 +29,7 @@ class Reference:
 
 def reference_spectrum(problem: Problem) -> Reference:
     domain, offset = problem.domain, problem.offset
-    plain = problem.bc == Boundary() and isinstance(problem.kappa, float)
+    plain = (problem.bc == Boundary() or domain.is_closed) and isinstance(problem.kappa, float)
     if (exact := domain.exact) and plain and isinstance(problem.a, float):
         values = cached((exact, EXACT_VALUES), lambda: exact.eigenvalues(EXACT_VALUES))
         return Reference(problem.a * values + offset, True)

@@ -27,7 +27,8 @@ def steepest_place(matrices: Discretisation) -> Floats:
     def find() -> Floats:
         space, mesh = matrices.space, matrices.space.mesh
         vertices = wall_vertices(matrices)
-        vertices = vertices if len(vertices) else np.unique(mesh.facets)
+        if not len(vertices):
+            vertices = np.unique(mesh.cells if space.domain.is_closed else mesh.facets)
         unit = (mesh.points - mesh.points.min(axis=0)) / np.ptp(mesh.points, axis=0).max()
         walls = matrices.boundary.facets(space, "dirichlet")
         corners = find_corners(Space(space.domain, space.level, 2), walls)

@@ -11,9 +11,11 @@ from .domain import MAX_LEVEL, Domain
 from .islands import ISLANDS
 from .lshape import LSHAPE
 from .own import from_object, polygon, read_domain, uploaded
+from .surfaces import SPHERE, TORUS
 
 BUILT_IN = {
-    each.name: each for each in (INTERVAL, DISC, SQUARE, CUBE, LSHAPE, ANNULUS, ISLANDS, BALL)
+    each.name: each
+    for each in (INTERVAL, DISC, SQUARE, CUBE, LSHAPE, ANNULUS, ISLANDS, BALL, SPHERE, TORUS)
 }
 
 

@@ -1,7 +1,7 @@
 """A domain: a coarse mesh, and what else is known about its shape."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
 from typing import Any
@@ -15,6 +15,9 @@ from ..exact import Exact
 from ..fem.curves import Curves
 from ..fem.mesh import Mesh, edge_keys, faces
 from ..fem.numbering import Snap
+from ..fem.tube import Tube
+from ..inputs.globe import ANGLES
+from ..inputs.links import LINKED, Link, box_links
 from ..inputs.meshfile.corrections import DOUBLE_COORDINATES
 from ..inputs.meshfile.simplices import row_ids
 from ..support.arrays import Floats, Indices, Mask, read_only
@@ -56,7 +59,8 @@ class Domain:
     notes: tuple[str, ...] = ()
     title: str = ""
     default_level: int = 0
-    # For a curved boundary: the projection onto it, and a test of whether points (P, d) are inside.
+    # The projection onto a curved boundary or surface, and for a boundary a test of whether points
+    # (P, d) are inside.
     snap: Snap | None = None
     contains: Callable[[Floats], Mask] | None = None
     # The function w of the paper's f = w^(r − 1/2), which takes coordinates (d, ...).
@@ -79,12 +83,16 @@ class Domain:
     crs: str = ""
     # How this mesh differs from an earlier release's reading of the file. A resumed study says so.
     corrections: tuple[str, ...] = ()
+    # The motions that pair sides for periodic conditions: a file's own, or those of a box.
+    links: tuple[Link, ...] = ()
+    # The default f, as a formula, where f = 1 would have no solution.
+    default_f: str | None = None
 
     def __post_init__(self) -> None:
         """Make the arrays read-only, since the caches identify a domain by their digest."""
         for arrays in (self.tags, self.inner_tags, self.regions, self.point_data, self.cell_data):
             read_only(*arrays.values())
-        for holder in (self.mesh, self.mesh.curves, self.from_nodes):
+        for holder in (self.mesh, self.mesh.curves, self.from_nodes, *self.links):
             read_only(*getattr(holder, "__dict__", {}).values())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -104,15 +112,18 @@ class Domain:
         cell_data: Mapping[str, Floats] | None = None,
         curves: tuple[Indices, Floats] | None = None,
         from_nodes: csr_array | None = None,
+        links: Iterable[Link] = (),
         **known: Any,
     ) -> "Domain":
-        """A domain on these points (N, d) and cells (C, d + 1), which are renumbered.
+        """A domain on these points (N, d) and cells (C, m + 1), which are renumbered.
+
+        m is d, or 2 for a surface in space.
 
         A tag is given by the vertices of its facets, on the boundary or inside, or by a test of
         the centres (d, F) of the boundary facets. `curves` are the ends (E, 2) of the curved edges,
         and the steps (E, d) from the middles of their chords to their own.
         """
-        dim, count = points.shape[1], len(points)
+        dim, count = cells.shape[1] - 1, len(points)
         ends = np.divmod(edge_keys(cells, count).ravel(), count)
         order = reverse_cuthill_mckee(csr_array((np.ones(len(ends[0])), ends), (count, count)))
         number = np.argsort(order).astype(np.int32)
@@ -132,6 +143,11 @@ class Domain:
             for label, tag in tags.items()
         }
         inner_masks = {label: np.isin(inner, rows[label]) for label in rows}
+        linked = {str(i): link for i, link in enumerate(links)}
+        own_links = tuple(
+            replace(linked[i], sides=np.isin(outer, found))
+            for i, found in _rows_in(sides, {i: number[linked[i].sides] for i in linked}).items()
+        )
         bends = curves and Curves.of(edge_keys(number[curves[0]], count).ravel(), curves[1])
         return cls(
             name,
@@ -142,12 +158,34 @@ class Domain:
             point_data=_reordered(point_data, order, float),
             cell_data=_reordered(cell_data, cell_order, float),
             from_nodes=None if from_nodes is None else from_nodes[order],
+            links=own_links or box_links(points, facets),
             **{"title": name, **known},
         )
 
     @property
     def dim(self) -> int:
+        """The dimension of the cells: 2 for a surface, as for a flat area."""
         return self.mesh.dim
+
+    @property
+    def ambient_dim(self) -> int:
+        """The number of coordinates of a point: 3 for a surface in space, and otherwise `dim`."""
+        return self.mesh.ambient_dim
+
+    @property
+    def is_surface(self) -> bool:
+        """Whether the domain is a surface in space, so that L is the Laplace-Beltrami operator."""
+        return self.mesh.is_surface
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the domain is a surface with no boundary."""
+        return not len(self.mesh.facets)
+
+    @property
+    def angles(self) -> tuple[str, ...]:
+        """The names "lon" and "lat" on the sphere, and none on any other domain."""
+        return ANGLES if isinstance(self.snap, Tube) and not self.snap.ring else ()
 
     @property
     def curved(self) -> bool:
@@ -156,8 +194,8 @@ class Domain:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The regions and data that a formula may use beside the coordinates."""
-        return (*self.regions, *self.point_data, *self.cell_data)
+        """The regions, data and angles that a formula may use beside the coordinates."""
+        return (*self.regions, *self.point_data, *self.cell_data, *self.angles)
 
     def at_vertices(self, values: Floats) -> Floats:
         """Values at the nodes of the user's file or mesh object, moved to `mesh.points`."""
@@ -201,6 +239,8 @@ class Domain:
         for label in sorted(set(labels)):
             if label in self.extra_tags and label in self.tags:
                 found.append((label, "tag", self.tags[label]))
+            if label == LINKED and label in self.extra_tags:
+                found += [(label, "link", np.c_[each.matrix, each.offset]) for each in self.links]
             if label in self.inner_tags:
                 found.append((label, "inner tag", self.mesh.inner[self.inner_tags[label]]))
             kinds = {"region": self.regions, "point": self.point_data, "cell": self.cell_data}
@@ -224,7 +264,8 @@ class Domain:
         return hash(self.key)
 
     def __repr__(self) -> str:
-        return f"<Domain {self.name!r}: {self.dim}D, {len(self.mesh.cells)} cells at level 0>"
+        kind = "surface" if self.is_surface else f"{self.dim}D"
+        return f"<Domain {self.name!r}: {kind}, {len(self.mesh.cells)} cells at level 0>"
 
     @property
     def orders(self) -> range:

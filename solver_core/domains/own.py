@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -98,7 +99,10 @@ def from_object(given: object, keep_cracks: bool) -> Domain | None:
 
 def domain_of(name: str, data: MeshData) -> Domain:
     """The domain on the mesh that a reader gives."""
-    cells = _short_diagonal(data.points, data.cells) if data.points.shape[1] == 3 else data.cells
+    cells = _short_diagonal(data.points, data.cells) if data.cells.shape[1] == 4 else data.cells
+    source: dict[str, Any] = (
+        {"default_f": "z", "source_latex": "z"} if data.has_closed_piece else {}
+    )
     return Domain.of(
         name,
         data.points,
@@ -113,6 +117,8 @@ def domain_of(name: str, data: MeshData) -> Domain:
         from_nodes=data.from_nodes,
         crs=data.crs,
         corrections=data.corrections,
+        links=data.links,
+        **source,
     )
 
 

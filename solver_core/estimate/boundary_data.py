@@ -75,7 +75,10 @@ class SampledData:
     def _samples(self, sides: Indices) -> Iterator[tuple[Indices, Floats, Floats, Floats]]:
         """In batches: indices into `sides`, g and the weights (F, Q), and the shapes (Q, N)."""
         space, dim = self.space, self.space.dim
-        wanted = 2 * round((_SAMPLES[dim] / len(space.mesh.facets)) ** (1 / max(dim - 1, 1)))
+        wanted = 2 * round(
+            (_SAMPLES[dim] / (len(space.mesh.facets) or len(space.mesh.inner)))
+            ** (1 / max(dim - 1, 1))
+        )
         degree = max(min(wanted, _HIGHEST_DEGREE[dim]), 2 * space.k + 4)
         at, weights = quadrature.gauss(dim - 1, degree)
         shapes = lagrange.shape_functions(space.k, at)[0]

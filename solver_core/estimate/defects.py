@@ -203,13 +203,13 @@ class _Data:
     ) -> None:
         self._richer, self._far, self._mean = richer, far, richer.prolongation @ mean
         self.moments: Floats | None = None
-        nodes = richer.space.numbering.cells
+        nodes, count = richer.nodes, richer.space.numbering.count
         if isinstance(source, np.ndarray):
             self.load = self._richer.mass_times(self._far, richer.prolongation @ source / size)[0]
         else:
             moments, squares = cell_moments(richer.space, richer.lift(source), richer.space.k - 1)
             self.moments, self._squares = moments / size, squares / size**2
-            self.load = np.bincount(nodes.ravel(), self.moments.ravel()).astype(float)
+            self.load = np.bincount(nodes.ravel(), self.moments.ravel(), count).astype(float)
         self.mean_energy = 0.0
         if mean.any():
             taken = self._richer.mass_times(self._far, self._mean)[0]
@@ -221,7 +221,7 @@ class _Data:
         if self.moments is None:
             return np.zeros(len(self._richer.scales))
         fit = fit + self._mean
-        shared = np.einsum("ci,ci->c", self.moments, fit[self._richer.space.numbering.cells])
+        shared = np.einsum("ci,ci->c", self.moments, fit[self._richer.nodes])
         left = self._squares - 2 * shared + self._richer.mass_times(self._far, fit)[1]
         return np.where(left > 1e-11 * self._squares, left, 0.0)
 

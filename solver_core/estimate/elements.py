@@ -86,10 +86,13 @@ def _shapes(matrices: Discretisation, bent: Mask) -> Indices:
     digests = np.where(
         bent, ~digests, (digests >> dim * space.level) * isinstance(matrices.a, Field)
     )
-    factors = np.random.default_rng(0).integers(1 << 62, size=dim * dim) * 2 + 1
-    extents = np.ptp(space.domain.mesh.points[space.domain.mesh.cells], axis=1).min(axis=0)
+    factors = np.random.default_rng(0).integers(1 << 62, size=dim * space.ambient_dim) * 2 + 1
+    extents = np.ptp(space.domain.mesh.points[space.domain.mesh.cells], axis=1)
+    if space.mesh.is_surface:  # A cell may have no extent along an axis.
+        extents = extents.max(axis=1, keepdims=True)
+    extents = extents.min(axis=0)
     units = (_ALIKE * extents / 2**space.level)[:, None, None]
     for part in chunks(len(cells), 4 * dim * dim):
         edges = np.rint(space.geometry.jacobian(cells[part])[..., 0] / units).astype(np.int64)
-        digests[part] += factors @ edges.reshape(dim * dim, -1)
+        digests[part] += factors @ edges.reshape(len(factors), -1)
     return digests

@@ -69,10 +69,16 @@ class Enriched:
         self.space, self._own = space, own
         a, kappa = self.lift(matrices.a), self.lift(matrices.kappa)
         self.matrices = replace(matrices, space=space, a=a, kappa=kappa)
-        self.prolongation = _prolongation(own, space)[:, matrices.free]
+        self.prolongation = matrices.on_unknowns(_prolongation(own, space))
         (cells, reactions), facets = cell_elements(self.matrices), robin_elements(self.matrices)
+        # Nodes that are tied periodically all count as their representative.
+        self.nodes, sides = (
+            self.matrices.representatives[each.nodes] if matrices.is_periodic else each.nodes
+            for each in (cells, facets)
+        )
         self._parts = [
-            (unsigned(each.nodes), unsigned(each.kinds), each.entries) for each in (cells, facets)
+            (unsigned(nodes), unsigned(each.kinds), each.entries)
+            for nodes, each in ((self.nodes, cells), (sides, facets))
         ]
         stiffness, mass = np.einsum("cij->jc", cells.diagonals)
         # About the highest eigenvalue of −∇·a∇ on each cell, and κ² where that varies.

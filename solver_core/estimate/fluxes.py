@@ -58,8 +58,7 @@ class Fluxes:
         placed = corners[side, :, None] == mesh.cells[cells, None]
         on_side, rule = quadrature.gauss(dim - 1, 2 * space.k)
         at = on_side @ placed
-        bent = len(space.geometry.bent_edges) > 0
-        points, jacobian = space.geometry.map(mesh.cells[cells], at, bent)
+        points, jacobian = space.geometry.map(mesh.cells[cells], at, space.geometry.is_curved)
         shapes, slopes = lagrange.shape_functions(space.k, at.reshape(-1, dim + 1))
         shapes, slopes = shapes.reshape(*at.shape[:2], -1), slopes.reshape(dim, *at.shape[:2], -1)
 

@@ -34,7 +34,7 @@ def aspect(matrices: Discretisation) -> float:
         tensor = a.definite(centres, values_at(a, space, within, centres))
         slopes = slopes @ np.linalg.cholesky(tensor[..., 0].transpose(2, 0, 1))
     extents = np.linalg.svd(slopes, compute_uv=False)
-    return float(np.quantile(extents[:, 0] / extents[:, -1], 1 - _FEW))
+    return float(np.quantile(extents[:, 0] / extents[:, mesh.dim - 1], 1 - _FEW))
 
 
 def along_gradient(matrices: Discretisation, f: Field) -> Floats:

@@ -7,6 +7,7 @@ the reference in the tests; refinement and assembly are specialised to simplices
 from .boundary import Boundary
 from .coefficients import Tensor, values_at
 from .drawing import Drawing, element_edges
+from .geometry import inverse
 from .lagrange import subdivision
 from .mesh import faces
 from .shape import Shape

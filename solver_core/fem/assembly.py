@@ -28,21 +28,21 @@ Block = tuple[Indices, NDArray[Any]]
 
 def assemble(
     space: Space,
-    free: Indices,
+    unknown: Indices,
+    n: int,
     a: Field | float,
     robin_facets: Indices,
     robin: float,
     kappa: Field | None = None,
 ) -> tuple[Pencil, Floats]:
-    """S and M on the `free` nodes, and the row sums of S computed without cancellation.
+    """S and M on `n` unknowns, and the row sums of S computed without cancellation.
+
+    `unknown` gives the number of each node's unknown, or n for a fixed node.
 
     The row sums give (S x)_i = Σ_j S_ij (x_j − x_i) + sum_i x_i. For smooth x this form keeps
     digits that a plain product loses, and the exact error, a difference of energies, needs them.
     Pass `kappa` only if it varies: a constant κ² is added to every shift instead.
     """
-    n = len(free)
-    unknown = np.full(space.numbering.count, n, dtype=np.int32)  # fixed nodes share one number
-    unknown[free] = np.arange(n, dtype=np.int32)
     row_sums = np.zeros(n + 1)
 
     def blocks() -> Iterator[Block]:
@@ -90,7 +90,7 @@ def cell_blocks(space: Space, a: Field | float, chosen: Indices | None = None) -
     dim, k, cells = space.dim, space.k, space.mesh.cells
     varies = isinstance(a, Field) and not is_cellwise(a, space)
     degree = 2 * k + (4 if dim < 3 else 2)
-    width = len(quadrature.gauss(dim, degree)[1]) * dim**2
+    width = len(quadrature.gauss(dim, degree)[1]) * dim * space.ambient_dim
     local = space.numbering.cells.shape[1]
     some = cells if chosen is None else cells[chosen]
     for rows, bent in space.batches(some, width if varies else local**2, width):
@@ -127,7 +127,8 @@ def is_cellwise(field: Field, space: Space) -> bool:
     if isinstance(function, ByRegion):
         return all(is_cellwise(part, space) for _, part in function.parts)
     formula = field.formula
-    return not (formula is None or formula.variables or formula.names & {*space.domain.point_data})
+    varying = {*space.domain.point_data, *space.domain.angles}
+    return not (formula is None or formula.variables or formula.names & varying)
 
 
 def reaction_blocks(space: Space, kappa: Field | None) -> Iterator[tuple[Indices, Floats, Floats]]:

@@ -16,7 +16,7 @@ from .shape import Shape
 from .sides import Part, on_boundary, selected
 from .space import Space
 
-KINDS = ("dirichlet", "neumann", "robin")
+KINDS = ("dirichlet", "neumann", "robin", "periodic")
 
 T = TypeVar("T")
 
@@ -61,7 +61,7 @@ class _ByPart(Generic[T]):
 
 @dataclass(frozen=True)
 class Boundary(_ByPart[str]):
-    """The kind of condition on each part of the boundary: Dirichlet, Neumann or Robin.
+    """The kind of condition on each part of the boundary: Dirichlet, Neumann, Robin or periodic.
 
     A facet inside the domain has a condition only if its tag is named: `rest` does not reach it.
     """
@@ -148,7 +148,9 @@ def _kind(kind: object) -> str:
 
 def _part(part: object, name: str, domain: Shape) -> Part:
     if callable(part):
-        return sampled(Field.of(f"The boundary predicate of {name}", part, domain.dim), domain)
+        return sampled(
+            Field.of(f"The boundary predicate of {name}", part, domain.ambient_dim), domain
+        )
     tags = {**domain.tags, **domain.inner_tags}
     if not tags:
         raise InputError(

@@ -16,6 +16,7 @@ from scipy.sparse import csr_array
 from .. import limits
 from ..inputs.fields import Field
 from ..inputs.functions import PythonFunction
+from ..inputs.globe import angle
 from ..inputs.labels import formula_name
 from ..inputs.tensors import Entries, Tensor, typed_rows
 from ..support.arrays import Floats
@@ -59,13 +60,13 @@ def scalar(
             raise InputError(f"{role} must have one value at each point, not a tensor.")
         return given
     if callable(given):
-        return sampled(Field.of(role, given, domain.dim, names), domain)
+        return sampled(Field.of(role, given, domain.ambient_dim, (*names, *domain.angles)), domain)
     if isinstance(given, Mapping):
         parts = {region: scalar(role, each, domain, names) for region, each in given.items()}
-        return _by_region(role, parts, domain, Field.of(role, 0, domain.dim))
+        return _by_region(role, parts, domain, Field.of(role, 0, domain.ambient_dim))
     if is_array(given):
         return _nodal(role, given, domain)
-    return Field.of(role, given, domain.dim, (*names, *domain.names), deltas=deltas)
+    return Field.of(role, given, domain.ambient_dim, (*names, *domain.names), deltas=deltas)
 
 
 def diffusion(given: object, domain: NodedShape) -> float | Field | Tensor:
@@ -78,10 +79,13 @@ def diffusion(given: object, domain: NodedShape) -> float | Field | Tensor:
         return _check_constant_tensor(given, domain)
     if isinstance(given, Mapping):
         parts = {region: diffusion(each, domain) for region, each in given.items()}
-        fields = {region: Field.of("a", _typed(each), domain.dim) for region, each in parts.items()}
+        fields = {
+            region: Field.of("a", _typed(each), domain.ambient_dim)
+            for region, each in parts.items()
+        }
         return _by_region("a", fields, domain, None)
     if (rows := _rows(given)) is not None:
-        tensor = Tensor.of_rows("a", rows, domain.dim, domain.names)
+        tensor = Tensor.of_rows("a", rows, domain.ambient_dim, domain.names)
         sampled(tensor, domain)
         return _check_constant_tensor(
             replace(tensor, text=given) if isinstance(given, str) else tensor, domain
@@ -91,8 +95,9 @@ def diffusion(given: object, domain: NodedShape) -> float | Field | Tensor:
     field = scalar("a", given, domain)
     if isinstance(function := field.function, PythonFunction):
         centre = _centre(domain)
-        if function.values(centre, {}).shape != centre.shape[1:]:
-            return Tensor("a", None, field.key, function)
+        named = {name: angle(name, centre) for name in field.names}
+        if function.values(centre, named).shape != centre.shape[1:]:
+            return Tensor("a", None, field.key, function, field.names)
     return field
 
 
@@ -161,8 +166,8 @@ def _check_constant_tensor(tensor: Tensor, domain: Shape) -> Tensor:
     if tensor.is_constant:
         centre = _centre(domain)
         values = tensor.finite(centre)
-        if len(values) != domain.dim:
-            raise InputError(f"{tensor} does not suit a {domain.dim}D domain.")
+        if len(values) != domain.ambient_dim:
+            raise InputError(f"{tensor} does not suit a domain in {domain.ambient_dim}D.")
         for entry in np.diag(tensor.definite(centre, values)[..., 0]):
             number("The diagonal of a", entry, 1e-15, 1e15)
     return tensor

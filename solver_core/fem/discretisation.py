@@ -15,6 +15,7 @@ from .assembly import assemble
 from .boundary import Boundary
 from .matrices import Matrices
 from .pencil import Pencil
+from .periodic import representatives
 from .sides import side_nodes
 from .space import Space
 
@@ -41,11 +42,27 @@ class Discretisation(Matrices):
     def pattern_key(self) -> Hashable:
         return sha256(self.pencil.starts.tobytes() + self.pencil.columns.tobytes()).digest()
 
+    @property
+    def is_periodic(self) -> bool:
+        return "periodic" in self.boundary.values
+
+    @shared_property
+    def representatives(self) -> Indices:
+        """For each node, the lowest node that periodic conditions tie it to, or else itself."""
+        return representatives(self.space, self.boundary.facets(self.space, "periodic"))
+
     @shared_property
     def free(self) -> Indices:
-        """The nodes without a Dirichlet condition, which are the unknowns."""
+        """The node of each unknown. Of nodes that are tied periodically, it is the lowest.
+
+        `values[free]` restricts a function to the unknowns. A load vector needs `gather`.
+        """
         is_free = np.ones(self.space.numbering.count, dtype=bool)
-        is_free[side_nodes(self.space, self.boundary.facets(self.space, "dirichlet"))] = False
+        fixed = side_nodes(self.space, self.boundary.facets(self.space, "dirichlet"))
+        if self.is_periodic:
+            is_free = self.representatives == np.arange(len(is_free))
+            fixed = self.representatives[fixed]
+        is_free[fixed] = False
         read_only(free := np.flatnonzero(is_free))
         return free
 
@@ -53,14 +70,30 @@ class Discretisation(Matrices):
     def n(self) -> int:
         return len(self.free)
 
+    @property
+    def unknown(self) -> Indices:
+        """For each node, the number of its unknown, or `n` if it has a Dirichlet condition."""
+        unknown = np.full(self.space.numbering.count, self.n, dtype=np.int32)
+        unknown[self.free] = np.arange(self.n, dtype=np.int32)
+        return unknown[self.representatives] if self.is_periodic else unknown
+
+    @shared_property
+    def fixed(self) -> Indices:
+        """The nodes that have a Dirichlet condition, or are tied to one that has."""
+        return np.flatnonzero(self.unknown == self.n)
+
     @shared_property
     def _assembled(self) -> tuple[Pencil, Floats]:
-        return self.assemble(self.free)
+        return self._assemble(self.unknown, self.n)
 
-    def assemble(self, nodes: Indices) -> tuple[Pencil, Floats]:
-        """The matrices and the row sums of S, as if these nodes were the unknowns."""
+    def on_all_nodes(self) -> Pencil:
+        """S and M over all the nodes, with no Dirichlet or periodic condition imposed."""
+        count = self.space.numbering.count
+        return self._assemble(np.arange(count, dtype=np.int32), count)[0]
+
+    def _assemble(self, unknown: Indices, n: int) -> tuple[Pencil, Floats]:
         robin_sides = self.boundary.facets(self.space, "robin")
-        return assemble(self.space, nodes, self.a, robin_sides, self.robin, self.kappa)
+        return assemble(self.space, unknown, n, self.a, robin_sides, self.robin, self.kappa)
 
     @property
     def pencil(self) -> Pencil:
@@ -76,7 +109,7 @@ class Discretisation(Matrices):
         at, weights = quadrature.gauss(self.space.dim, 2 * self.space.k)
         shapes = lagrange.shape_functions(self.space.k, at)[0] * np.sqrt(weights)[:, None]
         least = np.linalg.svd(shapes / np.linalg.norm(shapes, axis=0), compute_uv=False)[-1] ** 2
-        return float(least / (2 if len(self.space.geometry.bent_edges) else 1))
+        return float(least / (2 if self.space.geometry.is_curved else 1))
 
     @property
     def dim(self) -> int:
@@ -93,6 +126,8 @@ class Discretisation(Matrices):
 
     @property
     def may_float(self) -> bool:
+        if self.is_periodic or self.space.mesh.is_surface:
+            return True
         return len(self.boundary.facets(self.space, "neumann")) > 0
 
     @property
@@ -118,7 +153,7 @@ class Discretisation(Matrices):
 
     def prolongations(self) -> Iterator[csr_array]:
         space = self.space
-        is_free = self._is_free
+        is_free, unknown = self._is_free, self.unknown if self.is_periodic else None
         while space.coarser is not None:
             if space.k > 1:
                 interpolation, kept = space.numbering.interpolation, space.numbering.vertices
@@ -127,14 +162,31 @@ class Discretisation(Matrices):
                 interpolation, kept = space.mesh.prolongation, space.mesh.inherited
             if not is_free[kept].any():
                 return
-            yield interpolation[is_free][:, is_free[kept]]
+            if unknown is None:
+                yield interpolation[is_free][:, is_free[kept]]
+            else:
+                coarse = unknown[kept][is_free[kept]]
+                unknown = np.searchsorted(coarse, unknown[kept]).astype(np.int32)
+                yield interpolation[is_free] @ _spreading(unknown, len(coarse))
             space, is_free = space.coarser, is_free[kept]
 
     def spread(self, unknowns: Floats) -> Floats:
         """Extend a vector of unknowns to all nodes, with 0 at the Dirichlet nodes."""
         values = np.zeros(self.space.numbering.count)
         values[self._is_free] = unknowns
-        return values
+        return values[self.representatives] if self.is_periodic else values
+
+    def gather(self, load: Floats) -> Floats:
+        """Restrict a load vector, or columns of loads, from all the nodes to the unknowns."""
+        return self._spreading.T @ load if self.is_periodic else load[self.free]
+
+    def on_unknowns(self, matrix: csr_array) -> csr_array:
+        """Restrict a matrix that acts on values at all the nodes to one that acts on unknowns."""
+        return matrix @ self._spreading if self.is_periodic else matrix[:, self.free]
+
+    @shared_property
+    def _spreading(self) -> csr_array:
+        return _spreading(self.unknown, self.n)
 
     @shared_property
     def _is_free(self) -> Mask:
@@ -142,3 +194,9 @@ class Discretisation(Matrices):
         is_free = np.zeros(self.space.numbering.count, dtype=bool)
         is_free[self.free] = True
         return is_free
+
+
+def _spreading(unknown: Indices, n: int) -> csr_array:
+    """The matrix from `n` unknowns to the nodes, given each node's unknown or n for none."""
+    starts = np.r_[0, np.cumsum(unknown < n)].astype(np.int32)
+    return csr_array((np.ones(starts[-1]), unknown[unknown < n], starts), (len(unknown), n))

@@ -51,9 +51,15 @@ class Geometry:
         along = chebyshev.chebpts1(_BEND_DEGREE + 1)
         t = (along[:, None, None] + 1) / 2
         chord = (1 - t) * start + t * end
-        bend = (snap(chord.reshape(-1, mesh.dim)).reshape(chord.shape) - chord) / (t * (1 - t))
+        bend = (snap(chord.reshape(-1, mesh.ambient_dim)).reshape(chord.shape) - chord) / (
+            t * (1 - t)
+        )
         fit = chebyshev.chebfit(along, bend.reshape(len(along), -1), _BEND_DEGREE)
         return cls(coordinates, keys, fit.reshape(bend.shape).T)
+
+    @property
+    def is_curved(self) -> bool:
+        return len(self.bent_edges) > 0
 
     @property
     def is_quadratic(self) -> bool:
@@ -107,7 +113,11 @@ def check_straightened(mesh: Mesh) -> None:
     for part in chunks(len(cells), 50):
         middle = np.full((1, mesh.dim + 1), 1 / (mesh.dim + 1))
         centres, true = geometry.map(cells[part], middle, True)
-        turned = _determinant(true) * _determinant(geometry.jacobian(cells[part])) <= 0
+        straight = geometry.jacobian(cells[part])
+        if mesh.is_surface:
+            turned = (_normal(true) * _normal(straight)).sum(axis=0) <= 0
+        else:
+            turned = _determinant(true) * _determinant(straight) <= 0
         if turned.any():
             where = ", ".join(f"{x:.4g}" for x in centres[:, turned][:, 0])
             raise InputError(
@@ -130,14 +140,32 @@ def volume(jacobian: Floats) -> Floats:
         return np.ones(jacobian.shape[2:])
     if m == d:
         return np.abs(_determinant(jacobian)) / factorial(m)
-    gram = np.einsum("da...,db...->ab...", jacobian, jacobian)
-    return np.sqrt(_determinant(gram)) / factorial(m)
+    spanned = jacobian[:, 0] if m == 1 else _normal(jacobian)
+    return np.sqrt(np.einsum("d...,d...->...", spanned, spanned)) / m
 
 
 def inverse(jacobian: Floats) -> Floats:
-    d = len(jacobian)
+    """The inverse (m, d, ...), whose rows are the gradients of the reference coordinates.
+
+    On a surface it is the pseudo-inverse, so the gradients are tangential. It is made of cross
+    products, since the metric JᵀJ would lose twice as many digits on a sliver.
+    """
+    d, m = jacobian.shape[:2]
+    if m < d:
+        normal = _normal(jacobian)
+        normal /= np.einsum("d...,d...->...", normal, normal)
+        return np.array([_cross(jacobian[:, 1], normal), _cross(normal, jacobian[:, 0])])
     adjugate = np.array([[_cofactor(jacobian, j, i) for j in range(d)] for i in range(d)])
     return adjugate / (jacobian[0] * adjugate[:, 0]).sum(axis=0)
+
+
+def _normal(jacobian: Floats) -> Floats:
+    """The normal (3, ...) of a triangle in space. Its length is twice the triangle's area."""
+    return _cross(jacobian[:, 0], jacobian[:, 1])
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    return np.array([a[j] * b[k] - a[k] * b[j] for j, k in ((1, 2), (2, 0), (0, 1))])
 
 
 def _determinant(matrix: Floats) -> Floats:

@@ -8,6 +8,7 @@ from ..support.arrays import Floats, Indices, Mask
 from .geometry import Geometry
 from .mesh import Layers, Mesh
 from .numbering import Snap
+from .tube import Tube, TubeGeometry
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +44,17 @@ class LayeredGeometry(Geometry):
         """The sorted vertices of each simplex's parent. A parent facet repeats its last one."""
         ends = np.sort(self.layers.ends[simplices].reshape(-1, 2 * simplices.shape[1]), axis=1)
         ends[:, 1:] = np.where(ends[:, 1:] == ends[:, :-1], ends[:, -1:], ends[:, 1:])
-        return np.sort(ends, axis=1)[:, : len(self.coordinates) + 1]
+        return np.sort(ends, axis=1)[:, : self.layers.base.dim + 1]
 
 
 def curved_geometry(mesh: Mesh, snap: Snap | None) -> Geometry:
     """The geometry of curved elements. A mesh with layers follows the curves of its base mesh."""
+    if isinstance(snap, Tube):
+        flat = Geometry.straight(mesh)
+        return TubeGeometry(flat.coordinates, flat.bent_edges, flat.bends, snap)
     if mesh.layers is None:
         return Geometry.of(mesh, snap)
     flat, base = Geometry.straight(mesh), Geometry.of(mesh.layers.base, snap)
-    if not len(base.bent_edges):
+    if not base.is_curved:
         return flat
     return LayeredGeometry(flat.coordinates, base.bent_edges, base.bends, base, mesh.layers)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..inputs.fields import Field, Named, place_text
 from ..inputs.functions import PythonFunction
-from ..support.arrays import Floats, Indices
+from ..support.arrays import Floats, Indices, Mask
 from . import lagrange, quadrature
 from .field_notes import condition_notes
 from .geometry import volume
@@ -25,12 +25,17 @@ _GRADED = {(1, 1): (32, 5), (1, 2): (32, 5), (1, 3): (32, 5), (2, 1): (14, 3), (
 
 
 class BoundaryPower(Protocol):
-    """A source that behaves like a power of the distance to the boundary."""
+    """A source that behaves like a power of the distance to the boundary.
+
+    On a closed surface, the lines on which its base `vanishes` take the place of the boundary.
+    """
 
     @property
     def power(self) -> float: ...
 
     def finite(self, coordinates: Floats) -> Floats: ...
+
+    def vanishes(self, coordinates: Floats) -> Mask: ...
 
 
 Source = BoundaryPower | Field
@@ -210,6 +215,8 @@ def _rules(
     cells = space.mesh.cells
     reached = np.zeros(len(space.mesh.points), dtype=bool)
     reached[space.mesh.facets] = True
+    if space.domain.is_closed:
+        reached = source.vanishes(space.mesh.points.T)
     left = np.ones(len(cells), dtype=bool)
     near = [quadrature.gauss(dim, 2 * k + 8)] * 4 if dim < 3 else [quadrature.gauss(3, 2 * k + 3)]
     for rule in (quadrature.graded(dim, *_GRADED[dim, k]), *near):

@@ -9,8 +9,13 @@ from ..support.arrays import Floats, Indices, Mask
 from .geometry import Geometry, inverse
 from .layered import LayeredGeometry
 from .mesh import Mesh, chunks
+from .tube import TubeGeometry
 
 _ON_EDGE = 1e-8
+# As shares of the diagonal of a surface's bounding box: a point this close is on the surface, and
+# a point within NEAR_SURFACE stands for the nearest point of it.
+_ON_SURFACE = 1e-13
+NEAR_SURFACE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +38,8 @@ class Locator:
     def find(self, mesh: Mesh, geometry: Geometry, points: Floats) -> tuple[Indices, Floats, Mask]:
         """Each point's cell, its barycentric coordinates there, and whether it is inside.
 
-        A point outside the mesh is moved onto the boundary of a nearby cell.
+        A point outside the mesh is moved onto the boundary of a nearby cell. A point near a
+        surface is projected onto it, and counts as inside.
         """
         if mesh.layers is not None:
             base = mesh.layers.base
@@ -43,6 +49,8 @@ class Locator:
             return *_search_range(
                 mesh, mesh.layers.starts[cell], mesh.layers.starts[cell + 1], flat
             ), inside
+        if mesh.is_surface:
+            return self._project(mesh, geometry, points)
         cell = np.zeros(len(points), dtype=np.intp)
         at = np.zeros((len(points), mesh.dim + 1))
         searching, count = np.arange(len(points)), 4 * mesh.dim
@@ -63,6 +71,47 @@ class Locator:
         inside = at.min(axis=1) >= -_ON_EDGE
         return cell, _clamp(at, 0.0), inside
 
+    def _project(
+        self, mesh: Mesh, geometry: Geometry, points: Floats
+    ) -> tuple[Indices, Floats, Mask]:
+        """The cell and the coordinates of the nearest point of a surface, and if it is near."""
+        size = float(np.linalg.norm(np.ptp(geometry.coordinates, axis=1)))
+        cell, at = np.zeros(len(points), dtype=np.intp), np.zeros((len(points), 3))
+        gaps, searching, count = np.zeros(len(points)), np.arange(len(points)), 4
+        while len(searching):
+            count = min(count, len(mesh.cells))
+            go_on = np.zeros(len(searching), dtype=bool)
+            for part in chunks(len(searching), 12 * count):
+                which = searching[part]
+                distance, near = self.centres.query(points[which], [*range(1, count + 1)])
+                repeated = np.repeat(points[which], count, axis=0)
+                tried, away = _nearest_in_cells(geometry, mesh.cells[near.ravel()], repeated)
+                best = np.arange(len(which)) * count + away.reshape(-1, count).argmin(axis=1)
+                cell[which], at[which], gaps[which] = near.ravel()[best], tried[best], away[best]
+                # A cell that has not been tried is at least this far away.
+                others = distance[:, -1] - self.reach * 2 / 3
+                is_off = gaps[which] > _ON_SURFACE * size
+                go_on[part] = is_off & (others < np.minimum(gaps[which], NEAR_SURFACE * size))
+            searching = searching[go_on & (count < len(mesh.cells))]
+            count *= 4
+        return cell, at, gaps <= NEAR_SURFACE * size
+
+
+def _nearest_in_cells(geometry: Geometry, cells: Indices, points: Floats) -> tuple[Floats, Floats]:
+    """The coordinates of the nearest point in each point's triangle, and the distance to it."""
+    with np.errstate(all="ignore"):  # The centre of a sphere has no normal.
+        at = np.nan_to_num(barycentric(geometry, cells, points), nan=1 / 3)
+    outside = np.flatnonzero(at.min(axis=1) < 0)
+    starts = geometry.coordinates.T[cells[outside]]
+    edges = np.roll(starts, -1, axis=1) - starts
+    steps = at[outside, None] @ starts - starts
+    along = ((steps * edges).sum(axis=2) / (edges**2).sum(axis=2)).clip(0, 1)
+    edge = ((steps - along[..., None] * edges) ** 2).sum(axis=2).argmin(axis=1)
+    share = along[np.arange(len(edge)), edge, None]
+    at[outside] = (1 - share) * np.eye(3)[edge] + share * np.eye(3)[(edge + 1) % 3]
+    found = geometry.map(cells, at[:, None], geometry.is_curved)[0][..., 0]
+    return at, np.linalg.norm(found - points.T, axis=0)
+
 
 def _search_range(
     mesh: Mesh, first: Indices, stop: Indices, points: Floats
@@ -80,6 +129,8 @@ def _search_range(
 
 def barycentric(geometry: Geometry, cells: Indices, points: Floats) -> Floats:
     """Each point's barycentric coordinates in its cell, by Newton's method if the cell is bent."""
+    if isinstance(geometry, TubeGeometry):
+        return geometry.barycentric(cells, points)
     if isinstance(geometry, LayeredGeometry):
         holders, corners = geometry.within_base(cells)
         at = barycentric(geometry.base, holders, points)

@@ -15,7 +15,7 @@ from .curves import Curves
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Points (N, d), cells (C, d + 1), boundary facets (F, d) and the tagged `inner` facets.
+    """Points (N, d), cells (C, m + 1), boundary facets (F, m) and the tagged `inner` facets.
 
     On a refined mesh, `inherited` is the new index of each vertex of the parent mesh, and
     `prolongation` interpolates linearly from them. The children of a cell or facet are consecutive.
@@ -32,7 +32,17 @@ class Mesh:
 
     @property
     def dim(self) -> int:
+        """The dimension of the cells."""
+        return int(self.cells.shape[1]) - 1
+
+    @property
+    def ambient_dim(self) -> int:
+        """The number of coordinates of a point. It is above `dim` on a surface in space."""
         return int(self.points.shape[1])
+
+    @property
+    def is_surface(self) -> bool:
+        return self.dim < self.ambient_dim
 
     def longest_edge(self) -> float:
         longest = 0.0

@@ -100,11 +100,15 @@ def _triangles(simplices: Indices) -> Indices:
 
 
 def refine(mesh: Mesh, snap: Snap | None = None) -> Mesh:
-    """Halve every edge. `snap` moves the new boundary vertices onto a curved boundary."""
+    """Halve every edge. `snap` moves the new vertices onto a curved boundary or surface."""
     nodes = number_nodes(mesh, 2)
     points = nodes.interpolation @ mesh.points
     if snap is not None:
-        new = np.unique(nodes.facets[:, mesh.dim :])
+        new = (
+            np.delete(np.arange(len(points)), nodes.vertices)
+            if mesh.is_surface
+            else np.unique(nodes.facets[:, mesh.dim :])
+        )
         points[new] = snap(points[new])
     cells = nodes.cells[:, lagrange.subdivision(mesh.dim, 2)].reshape(-1, mesh.dim + 1)
     facets, inner = (
@@ -121,6 +125,6 @@ def refine(mesh: Mesh, snap: Snap | None = None) -> Mesh:
         children = cells.reshape(len(mesh.cells), -1, mesh.dim + 1)[bent].reshape(-1, mesh.dim + 1)
         curves = Curves.of(
             edge_keys(children, len(points)).ravel(),
-            (child_offsets(mesh.dim) @ offsets).reshape(-1, mesh.dim),
+            (child_offsets(mesh.dim) @ offsets).reshape(-1, mesh.ambient_dim),
         )
     return Mesh(points, cells, facets, inner, curves, nodes.vertices, nodes.interpolation)

@@ -12,6 +12,7 @@ from ..inputs.expression.names import COORDINATES
 from ..inputs.expression.tree import Name, Node, Symbol
 from ..inputs.fields import Named
 from ..inputs.formula import Formula
+from ..inputs.globe import ANGLE_RANGES
 from ..support.arrays import Floats, Indices, Mask
 from . import lagrange
 from .geometry import volume
@@ -142,7 +143,7 @@ def _bounded(
         points, sizes = hull, volume(jacobian)
 
     variables = _given(named)
-    variables |= {Symbol(name): _range(hull[i]) for i, name in enumerate(COORDINATES[:dim])}
+    variables |= {Symbol(name): _range(hull[i]) for i, name in enumerate(COORDINATES[: len(hull)])}
     for name, values in space.named(formula.names - named.keys(), cells, points).items():
         variables[Name(name)] = _range(values)
     with np.errstate(all="ignore"):
@@ -166,14 +167,15 @@ def _smooth_throughout(space: Space, formula: Formula, named: Named) -> bool:
     Most formulas pass this cheap test, and need no bounds cell by cell.
     """
     domain, variables = space.domain, _given(named)
-    across = round(min(len(space.mesh.cells) / 32, 30_000) ** (1 / space.dim)) or 1
+    across = round(min(len(space.mesh.cells) / 32, 30_000) ** (1 / space.ambient_dim)) or 1
     for axis, coordinate in enumerate(space.geometry.coordinates):
-        margin = space.h / 2 if len(space.geometry.bent_edges) else 0
+        margin = space.h / 2 if space.geometry.is_curved else 0
         marks = np.linspace(coordinate.min() - margin, coordinate.max() + margin, across + 1)
         marks = marks.reshape(-1, *[1] * axis)
         variables[Symbol(COORDINATES[axis])] = Interval(marks[:-1], marks[1:])
+    ranges = {name: np.array(ends) for name, ends in ANGLE_RANGES.items()}
     for name in formula.names - named.keys():
-        values = {**domain.regions, **domain.point_data, **domain.cell_data}[name]
+        values = {**ranges, **domain.regions, **domain.point_data, **domain.cell_data}[name]
         low, high = float(values.min()), float(values.max())
         # Data may stay at an end of its range on whole cells, so the ends must lie within.
         margin = 1e-6 * (high - low)

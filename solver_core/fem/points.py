@@ -47,9 +47,9 @@ def point_sources(space: Space, source: Field, named: Named | None = None) -> tu
     """The places (P, d) and the strengths of the deltas of a typed source."""
     terms = () if source.formula is None else split(source.formula.tree)[1]
     variables: dict[Node, object] = {Name(name): each for name, each in (named or {}).items()}
-    places, strengths = np.zeros((len(terms), space.dim)), np.zeros(len(terms))
+    places, strengths = np.zeros((len(terms), space.ambient_dim)), np.zeros(len(terms))
     for i, term in enumerate(terms):
-        places[i], factor = term.place(space.dim, variables)
+        places[i], factor = term.place(space.ambient_dim, variables)
         weight = values_at(source.part(term.weight), space, None, places[i][:, None], named)
         strengths[i] = factor * weight[0]
     return places, strengths
@@ -72,9 +72,9 @@ def spikes(
     sizes = np.repeat(volume(linear.geometry.jacobian(cells)), cells.shape[1]) / cells.shape[1]
     hats = np.bincount(cells.ravel(), sizes, len(shares))
     heights = np.divide(shares, hats, out=np.zeros_like(shares), where=shares != 0)
-    near = np.zeros(len(points), dtype=bool)
+    near, reach = np.zeros(len(points), dtype=bool), inf if space.mesh.is_surface else 2 * linear.h
     for place in places:
-        near |= (np.abs(points - place) <= 2 * linear.h).all(axis=1)
+        near |= (np.abs(points - place) <= reach).all(axis=1)
     values = np.zeros(len(points))
     values[near] = np.nan_to_num(linear.evaluate(heights, points[near]))
     return values

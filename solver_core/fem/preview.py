@@ -46,7 +46,7 @@ def _png(space: Space, values: Floats) -> tuple[str, int]:
         order = np.argsort(space.points[:, 0])
         figure.add_subplot(xlabel="x", ylabel="u").plot(space.points[order, 0], values[order])
     else:
-        draw = _surface if space.dim == 2 else _slices
+        draw = _shape if space.mesh.is_surface else _surface if space.dim == 2 else _slices
         figure.colorbar(draw(figure, space, values), ax=figure.axes, label="u")
     file = io.BytesIO()
     figure.savefig(file, format="png", dpi=140)
@@ -71,6 +71,18 @@ def _surface(figure: Any, space: Space, values: Floats) -> Any:
     return axes.tripcolor(
         x, y, shown, triangles=drawing.cells, shading="gouraud", **_colours(values)
     )
+
+
+def _shape(figure: Any, space: Space, values: Floats) -> Any:
+    """A surface in space, with each triangle in the colour of its mean value."""
+    drawing = space.drawing(_MOST_POINTS)
+    axes = figure.add_subplot(projection="3d", xlabel="x", ylabel="y", zlabel="z")
+    shown = axes.plot_trisurf(
+        *drawing.points.T, triangles=drawing.cells, antialiased=False, **_colours(values)
+    )
+    shown.set_array(values[drawing.nodes][drawing.cells].mean(axis=1))
+    axes.set_aspect("equal")
+    return shown
 
 
 def _slices(figure: Any, space: Space, values: Floats) -> Any:

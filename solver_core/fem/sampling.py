@@ -72,7 +72,7 @@ def values_at(
     """
     function, named = field.function, named or {}
     if cells is None and isinstance(function, _OnMesh):
-        flat = points.reshape(space.dim, -1)
+        flat = points.reshape(space.ambient_dim, -1)
         found = space.locator.find(space.mesh, space.geometry, flat.T)[0]
         values = values_at(field, space, found, flat[..., None], named, finite=finite)
         return values.reshape(*values.shape[:-2], *points.shape[1:])
@@ -82,13 +82,13 @@ def values_at(
         key = "owners", space.domain.key, tuple(region for region, _ in function.parts)
         owners = cached(key, lambda: function.owners(space.domain))
         owners = owners[cells >> space.dim * space.level]
-        matrix = (space.dim, space.dim) if isinstance(field, Tensor) else ()
+        matrix = (space.ambient_dim,) * 2 if isinstance(field, Tensor) else ()
         values = np.zeros((*matrix, *points.shape[1:]))
         for index in np.unique(owners):
             own, part = owners == index, function.parts[index][1]
             each = values_at(part, space, cells[own], points[:, own], named, finite=finite)
             if matrix and not isinstance(part, Tensor):
-                each = np.multiply.outer(np.eye(space.dim), each)
+                each = np.multiply.outer(np.eye(space.ambient_dim), each)
             values[..., own, :] = each
         return values
     given = {**space.named(field.names - named.keys(), cells, points), **named}
@@ -117,7 +117,9 @@ def _nodal(field: Field, nodal: Nodal, space: Space, cells: Indices, points: Flo
             f"k = {space.k} has {space.numbering.count:,} nodes."
         )
     each = np.repeat(cells, points.shape[2])
-    at = barycentric(space.geometry, space.mesh.cells[each], points.reshape(space.dim, -1).T)
+    at = barycentric(
+        space.geometry, space.mesh.cells[each], points.reshape(space.ambient_dim, -1).T
+    )
     terms = lagrange.shape_values(space.k, at) * nodal.values[space.numbering.cells[each]]
     return terms.sum(axis=1).reshape(points.shape[1:])
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..inputs.globe import angle
 from ..support.arrays import Floats, Indices
 from ..support.cache import PickledWithoutCaches, cached, shared_property
 from . import lagrange, quadrature
@@ -16,6 +17,7 @@ from .locate import Locator, barycentric
 from .mesh import Mesh, chunks
 from .numbering import Numbering, number_nodes, refine
 from .shape import Shape
+from .tube import Tube
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,10 @@ class Space(PickledWithoutCaches):
     @property
     def dim(self) -> int:
         return self.domain.dim
+
+    @property
+    def ambient_dim(self) -> int:
+        return self.domain.ambient_dim
 
     @cached_property
     def coarser(self) -> "Space | None":
@@ -129,15 +135,29 @@ class Space(PickledWithoutCaches):
         shapes = lagrange.shape_functions(self.k, at)[0]
         return np.where(inside, (shapes * values[self.numbering.cells[cell]]).sum(axis=1), np.nan)
 
+    def onto_surface(self, points: Floats) -> Floats:
+        """The nearest points of a surface to points (P, 3). On other domains, the points given."""
+        if not self.mesh.is_surface:
+            return points
+        if self.domain.snap is not None:
+            with np.errstate(all="ignore"):  # The centre of a sphere has no nearest point.
+                return np.nan_to_num(self.domain.snap(points), nan=1e50)
+        cell, at, _ = self.locator.find(self.mesh, self.geometry, points)
+        geometry = self.geometry
+        return geometry.map(self.mesh.cells[cell], at[:, None], geometry.is_curved)[0][..., 0].T
+
     def named(
         self, names: Iterable[str], cells: Indices | None, points: Floats
     ) -> dict[str, Floats]:
         """The domain's regions (1 or 0) and data at points (d, C, Q) in the given cells (C,).
 
-        The values broadcast to (C, Q). With no `cells`, the points (d, ...) are located.
+        The values broadcast to (C, Q). With no `cells`, the points (d, ...) are located. The
+        sphere's names are its longitude and latitude.
         """
         if not (names := list(names)):
             return {}
+        if isinstance(self.domain.snap, Tube):
+            return {name: angle(name, points) for name in names}
         if cells is None:
             found = self.named(names, *self._located(points))
             return {name: values.reshape(points.shape[1:]) for name, values in found.items()}
@@ -166,7 +186,7 @@ class Space(PickledWithoutCaches):
         return self._linear(fine, cells, points)
 
     def _located(self, points: Floats) -> tuple[Indices, Floats]:
-        flat = points.reshape(self.dim, -1)
+        flat = points.reshape(self.ambient_dim, -1)
         return self.locator.find(self.mesh, self.geometry, flat.T)[0], flat[..., None]
 
     def _refined(self, values: Floats, key: Hashable) -> Floats:
@@ -191,7 +211,7 @@ class Space(PickledWithoutCaches):
         result = known[:, :1] + np.einsum("dc,dcq->cq", slopes, steps)
         if (bent := self.geometry.is_bent(corners)).any():
             each = np.repeat(corners[bent], points.shape[2], axis=0)
-            at = barycentric(self.geometry, each, points[:, bent].reshape(self.dim, -1).T)
+            at = barycentric(self.geometry, each, points[:, bent].reshape(self.ambient_dim, -1).T)
             result[bent] = (at * values[each]).sum(axis=1).reshape(-1, points.shape[2])
         # Round-off must not take data that is zero at a vertex below zero.
         return result.clip(known.min(axis=1, keepdims=True), known.max(axis=1, keepdims=True))
@@ -200,6 +220,8 @@ class Space(PickledWithoutCaches):
         """The elements cut into simplices whose corners are the nodes."""
         pieces = lagrange.subdivision(self.dim, self.k)
         cells = self.numbering.cells[:, pieces].reshape(-1, self.dim + 1)
+        if self.mesh.is_surface:
+            return cells
         # VTK counts an inside-out cell's size as negative.
         inverted = np.linalg.det(self.points[cells[:, 1:]] - self.points[cells[:, :1]]) < 0
         cells[inverted, :2] = cells[inverted, 1::-1]

@@ -27,6 +27,16 @@ def named_coordinates(points: Any, dim: int | None) -> tuple[Any, bool]:
     return points, False
 
 
+def gives_angles(points: Any) -> bool:
+    """Whether points on the sphere are given by longitude and latitude, and not by x, y and z."""
+    if _is_from_pandas(points, "DataFrame") and named_coordinates(points, 2)[1]:
+        return True
+    try:
+        return np.shape(points)[-1:] == (2,)
+    except ValueError:
+        return False
+
+
 def observation_arrays(
     points: Any, values: Any, noise: Any, dim: int | None
 ) -> tuple[Floats, Floats, Floats, bool]:

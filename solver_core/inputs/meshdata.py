@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 
 from scipy.sparse import csr_array
 
+from solver_core.inputs.links import Link
 from solver_core.support.arrays import Floats, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
 class MeshData:
-    """Conforming simplices in d = 1, 2 or 3 dimensions, in either orientation.
+    """Conforming simplices in d = 1, 2 or 3 dimensions, in either orientation, or triangles in 3D.
 
     No node is unused, and no cell is doubled or degenerate. Nodes coincide only along a crack.
 
@@ -18,7 +19,7 @@ class MeshData:
     points
         Coordinates, of shape (N, d).
     cells
-        Indices into `points`, of shape (C, d + 1).
+        Indices into `points`, of shape (C, d + 1), or (C, 3) for a surface.
     tags
         The vertex indices, of shape (F, d), of the facets that bear each name or number.
     notes
@@ -36,6 +37,10 @@ class MeshData:
         The coordinate system that the file states, as a code or as well-known text.
     corrections
         The corrections to the readers that make this mesh differ from an earlier release's.
+    links
+        The periodic links that the file states.
+    has_closed_piece
+        Whether some connected piece of a surface has no boundary.
     """
 
     points: Floats
@@ -50,3 +55,5 @@ class MeshData:
     from_nodes: csr_array | None = None
     crs: str = ""
     corrections: tuple[str, ...] = ()
+    links: tuple[Link, ...] = ()
+    has_closed_piece: bool = False

@@ -13,6 +13,8 @@ import numpy as np
 from ..fem import lagrange
 from ..fem.mesh import Mesh, edge_keys
 from ..fem.numbering import Snap
+from ..fem.periodic import images, lowest_in_class
+from ..inputs.links import Link
 from ..support.arrays import Floats, Indices, Mask
 from ..support.cancel import checkpoint
 
@@ -46,12 +48,24 @@ class Bisected:
     cells: Simplices
     facets: Simplices
     inner: Simplices
+    # The links of the periodic sides, by coarse facet. Partner sides are bisected alike.
+    links: tuple[Link, ...]
 
     @classmethod
-    def of(cls, mesh: Mesh) -> Self:
+    def of(cls, mesh: Mesh, links: tuple[Link, ...] = ()) -> Self:
         own = np.arange(len(mesh.points), dtype=np.int32)
-        simplices = (Simplices.whole(each) for each in (mesh.cells, mesh.facets, mesh.inner))
-        return cls(mesh.points, np.column_stack([own, own]), np.zeros_like(own), *simplices)
+        cells, facets, inner = (
+            Simplices.whole(each) for each in (mesh.cells, mesh.facets, mesh.inner)
+        )
+        return cls(
+            mesh.points,
+            np.column_stack([own, own]),
+            np.zeros_like(own),
+            cells,
+            facets,
+            inner,
+            links,
+        )
 
 
 def bisect(mesh: Bisected, times: Indices, snap: Snap | None) -> tuple[Bisected, Indices]:
@@ -100,15 +114,19 @@ class _Splitter:
         return Bisected(
             self.points, self.ends, self.generations,
             Simplices(cells[order], self.mesh.cells.origins[parents]),
-            self._follow(self.facets), self._follow(self.mesh.inner),
+            self._follow(self.facets), self._follow(self.mesh.inner), self.mesh.links,
         ), parents  # fmt: skip
 
     def halve(self, keys: Indices) -> None:
         """Put a vertex on each of these edges that has none."""
         keys = np.unique(keys[~self._is_halved(keys)])
+        if self.mesh.links and len(keys):
+            keys = self._with_partners(keys)
         ends = np.column_stack(np.divmod(keys, VERTICES)).astype(np.int32)
         points = self.points[ends].mean(axis=1)
-        if self.snap is not None:
+        if self.snap is not None and self.mesh.cells.corners.shape[1] == points.shape[1]:
+            points = self.snap(points)  # All of a surface is curved.
+        elif self.snap is not None:
             self.facets = self._follow(self.facets)
             outer = np.isin(keys, edge_keys(self.facets.corners, VERTICES))
             points[outer] = self.snap(points[outer])
@@ -119,6 +137,20 @@ class _Splitter:
         self.points, self.ends = np.vstack([self.points, points]), np.vstack([self.ends, ends])
         self.generations = np.r_[self.generations, self.generations[ends].max(axis=1) + 1]
         self.touched = ends.ravel()
+
+    def _with_partners(self, keys: Indices) -> Indices:
+        """These edges, and their images on periodic sides that have not been halved yet."""
+        self.facets = self._follow(self.facets)
+        of_facet = edge_keys(self.facets.corners, VERTICES)
+        if not np.isin(keys, edges := np.unique(of_facet)).any():
+            return keys
+        ends, pairs = self.points[np.column_stack(np.divmod(edges, VERTICES))], []
+        for link in self.mesh.links:
+            sources = np.isin(edges, of_facet[link.sides[self.facets.origins]])
+            pairs.append(np.array(images(link, ends, np.flatnonzero(sources))))
+        classes = lowest_in_class(np.hstack(pairs), len(edges))
+        partners = edges[np.isin(classes, classes[np.isin(edges, keys)])]
+        return np.union1d(keys, partners[~self._is_halved(partners)])
 
     def _is_halved(self, keys: Indices) -> Mask:
         return self.keys[np.searchsorted(self.keys, keys)] == keys

@@ -30,7 +30,7 @@ def find_corners(space: Space, walls: Indices) -> Corners:
     `walls` are the Dirichlet sides, as indices into the boundary facets followed by the inner ones.
     """
     mesh, dim, count = space.mesh, space.dim, len(space.mesh.points)
-    if dim == 1:
+    if dim == 1 or not (len(mesh.facets) or len(walls)):
         return Corners(np.empty(0, dtype=int), np.empty(0), np.empty(0))
 
     def ridges(simplices: Indices) -> Indices:
@@ -57,7 +57,7 @@ def find_corners(space: Space, walls: Indices) -> Corners:
         found = np.searchsorted(keys, own).clip(max=len(keys) - 1)
         there = keys[found] == own
         at = np.eye(dim + 1)[others].mean(axis=0)[None]
-        jacobian = space.geometry.map(cells[there], at, len(space.geometry.bent_edges) > 0)[1]
+        jacobian = space.geometry.map(cells[there], at, space.geometry.is_curved)[1]
         slopes = inverse(jacobian)[..., 0]
         normals = np.concatenate([-slopes.sum(axis=0, keepdims=True), slopes])[list(pair)]
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)

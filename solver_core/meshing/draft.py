@@ -10,6 +10,7 @@ from ..domains import Domain
 from ..fem.discretisation import Discretisation
 from ..fem.geometry import volume
 from ..fem.mesh import edge_keys, faces
+from ..fem.periodic import representatives
 from ..fem.space import Space
 from ..support.arrays import Floats, Indices, Mask
 from .bisection import VERTICES, Bisected, bisect, split_edges
@@ -43,7 +44,16 @@ class Draft:
         assert isinstance(domain, Domain)
         points = domain.mesh.points
         least = max(thinnest * np.ptp(points, axis=0).max(), _ROUND_OFF * np.abs(points).max())
-        return cls(uniform, domain, Bisected.of(domain.mesh), float(least))._without_chords()[0]
+        links = []
+        if uniform.is_periodic:
+            coarse = uniform.at_level(0)
+            _ = coarse.representatives  # refuses a side with no partner
+            periodic = np.isin(
+                np.arange(len(domain.mesh.facets)), coarse.boundary.facets(coarse.space, "periodic")
+            )
+            links = [replace(link, sides=link.sides & periodic) for link in domain.links]
+        mesh = Bisected.of(domain.mesh, tuple(links))
+        return cls(uniform, domain, mesh, float(least))._without_chords()[0]
 
     @cached_property
     def base(self) -> Domain:
@@ -65,8 +75,16 @@ class Draft:
     @cached_property
     def on_wall(self) -> Mask:
         on_wall = np.zeros(len(self.mesh.points), dtype=bool)
-        on_wall[self._wall_corners] = True
-        return on_wall
+        on_wall[self._tied[self._wall_corners]] = True
+        return on_wall[self._tied]
+
+    @cached_property
+    def _tied(self) -> Indices:
+        """For each vertex, the lowest one that periodic conditions tie it to."""
+        if not self.uniform.is_periodic:
+            return np.arange(len(self.mesh.points))
+        linear = Space(self.base, 0, 1)
+        return representatives(linear, self.uniform.boundary.facets(linear, "periodic"))
 
     @cached_property
     def widths(self) -> Floats:
@@ -87,7 +105,7 @@ class Draft:
 
     def finished(self, shares: Floats) -> Domain:
         """The domain with layers, cut at these `shares` of each edge that leaves a wall."""
-        return layered_domain(self.base, self.on_wall, shares, self.thinnest)
+        return layered_domain(self.base, self.on_wall, shares, self.thinnest, self._tied)
 
     def matrices(self, shares: Floats) -> Discretisation:
         return RefinedDiscretisation.of(self.uniform, self.finished(shares))

@@ -42,9 +42,12 @@ def pieces_of(cells: Indices, on_wall: Mask, count: int) -> Indices:
 
 
 def cut_layers(
-    base: Mesh, on_wall: Mask, shares: Floats, thinnest: float
+    base: Mesh, on_wall: Mask, shares: Floats, thinnest: float, tied: Indices
 ) -> tuple[Mesh, list[Indices]]:
-    """The layered mesh, and the origins in `base` of its cells, facets and inner facets."""
+    """The layered mesh, and the origins in `base` of its cells, facets and inner facets.
+
+    `tied` is each vertex's representative under periodic conditions. Partner sides are cut alike.
+    """
     count = len(base.points)
     near = base.cells[on_wall[base.cells].any(axis=1)]
     ends = np.column_stack(np.divmod(np.unique(edge_keys(near, count)), count))
@@ -55,9 +58,9 @@ def cut_layers(
 
     shortest = np.full(count, np.inf)
     steps = base.points[ends[:, 1]] - base.points[ends[:, 0]]
-    np.minimum.at(shortest, ends[:, 0], np.linalg.norm(steps, axis=1))
+    np.minimum.at(shortest, tied[ends[:, 0]], np.linalg.norm(steps, axis=1))
     # Of the cuts that are too near the wall, the last moves out to `thinnest`.
-    least = thinnest / shortest[ends[:, :1]]
+    least = thinnest / shortest[tied[ends[:, :1]]]
     kept, along = np.r_[shares[1:], 1] > 2 * least, np.maximum(shares, least)
     # The vertices along each edge. A cut that is left out falls on the wall.
     inside = np.where(kept, count - 1 + kept.cumsum().reshape(kept.shape), ends[:, :1])
@@ -67,7 +70,7 @@ def cut_layers(
     along = along[edge, cut]
     points = np.vstack([base.points, base.points[ends[edge, 0]] + along[:, None] * steps[edge]])
     cells, facets, inner = (
-        _cut(each, on_wall, ladders) for each in (base.cells, base.facets, base.inner)
+        _cut(each, on_wall, ladders, tied) for each in (base.cells, base.facets, base.inner)
     )
     layers = Layers(
         base,
@@ -81,7 +84,7 @@ def cut_layers(
     return mesh, [cells.origins, facets.origins, inner.origins]
 
 
-def _cut(simplices: Indices, on_wall: Mask, ladders: Indices) -> Simplices:
+def _cut(simplices: Indices, on_wall: Mask, ladders: Indices, tied: Indices) -> Simplices:
     count, width = len(on_wall), simplices.shape[1]
     keys = ladders[:, 0].astype(np.int64) * count + ladders[:, -1]
     walled = on_wall[simplices].sum(axis=1)
@@ -90,7 +93,8 @@ def _cut(simplices: Indices, on_wall: Mask, ladders: Indices) -> Simplices:
     for p in range(1, width):
         rows = np.flatnonzero(walled == p)
         chosen = simplices[rows].astype(np.int64)
-        chosen = np.sort(chosen + count * ~on_wall[chosen], axis=1) % count
+        order = np.lexsort([chosen, tied[chosen], ~on_wall[chosen]])
+        chosen = np.take_along_axis(chosen, order, axis=1)
         edges = np.searchsorted(keys, chosen[:, :p, None] * count + chosen[:, None, p:])
         i, j, rung = _paths(p, width - p, ladders.shape[1] - 1)
         pieces = ladders[edges[:, i, j], rung].reshape(-1, width)

@@ -80,10 +80,12 @@ def bisected_domain(origin: Domain, bisected: Bisected) -> Domain:
     return _inherit(origin, mesh, [each.origins for each in parts], weights)
 
 
-def layered_domain(base: Domain, on_wall: Mask, shares: Floats, thinnest: float) -> Domain:
+def layered_domain(
+    base: Domain, on_wall: Mask, shares: Floats, thinnest: float, tied: Indices
+) -> Domain:
     if not (on_wall.any() and len(shares)):
         return base
-    mesh, origins = cut_layers(base.mesh, on_wall, shares, thinnest)
+    mesh, origins = cut_layers(base.mesh, on_wall, shares, thinnest, tied)
     assert mesh.layers is not None
     weights = _between(mesh.layers.ends, mesh.layers.along, len(on_wall))
     return _inherit(base, mesh, origins, weights)
@@ -103,6 +105,7 @@ def _inherit(
         mesh=mesh,
         tags={label: mask[facets] for label, mask in coarser.tags.items()},
         inner_tags={label: mask[inner] for label, mask in coarser.inner_tags.items()},
+        links=tuple(replace(link, sides=link.sides[facets]) for link in coarser.links),
         regions={name: mask[cells] for name, mask in coarser.regions.items()},
         cell_data={name: values[cells] for name, values in coarser.cell_data.items()},
     )
@@ -135,4 +138,6 @@ def _on_curves(coarse: Mesh, bisected: Bisected, weights: csr_array) -> tuple[Fl
     points[cells] += 4 * (at[..., a] * at[..., b]) @ offsets
     steps = at[:, b] - at[:, a]
     own = -(steps[..., a] * steps[..., b]) @ offsets
-    return points, Curves.of(edge_keys(cells, len(points)).ravel(), own.reshape(-1, coarse.dim))
+    return points, Curves.of(
+        edge_keys(cells, len(points)).ravel(), own.reshape(-1, points.shape[1])
+    )

@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..domains import Domain
+from ..fem.shape import Shape
 from ..fem.space import Space
-from ..inputs.arrays import named_coordinates
+from ..inputs.arrays import gives_angles, named_coordinates
+from ..inputs.globe import on_sphere
 from ..support.arrays import Floats
 from ..support.errors import InputError, quoted
 
@@ -19,11 +21,11 @@ def evaluate_at(
 
     A point outside the domain is an error, unless `outside` gives a value for it.
     """
-    at = as_points(points, domain.dim)
-    found = space.evaluate(values, at.reshape(-1, domain.dim))
+    at = points_on(domain, points)
+    found = space.evaluate(values, at.reshape(-1, domain.ambient_dim))
     if (missed := np.isnan(found)).any():
         if outside is None:
-            raise outside_error(at.reshape(-1, domain.dim)[missed][0], domain)
+            raise outside_error(at.reshape(-1, domain.ambient_dim)[missed][0], domain)
         found[missed] = outside
     return found.reshape(at.shape[:-1]) if at.ndim > 1 else float(found[0])
 
@@ -33,6 +35,13 @@ def check_points(points: Floats, domain: Domain) -> None:
     if len(points):
         coarse = Space(domain, 0, 1 if domain.mesh.curves is None else 2)
         evaluate_at(domain, coarse, np.zeros(coarse.numbering.count), points)
+
+
+def points_on(domain: Shape, points: ArrayLike) -> Floats:
+    """Points with the domain's coordinates last. On the sphere, two are longitude and latitude."""
+    if domain.angles and gives_angles(points):
+        return on_sphere(as_points(points, 2))
+    return as_points(points, domain.ambient_dim)
 
 
 def as_points(points: ArrayLike, dim: int) -> Floats:
@@ -56,7 +65,8 @@ def as_points(points: ArrayLike, dim: int) -> Floats:
 def outside_error(point: Floats, domain: Domain) -> InputError:
     corners = domain.mesh.points
     box = " × ".join(f"[{a:g}, {b:g}]" for a, b in zip(corners.min(0), corners.max(0), strict=True))
+    where = "too far from the surface" if domain.is_surface else "outside the domain"
     return InputError(
-        f"The point ({', '.join(f'{x:.10g}' for x in point)}) is outside the domain "
+        f"The point ({', '.join(f'{x:.10g}' for x in point)}) is {where} "
         f"{quoted(domain.name)}, which lies within {box}."
     )

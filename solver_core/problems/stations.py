@@ -1,6 +1,7 @@
 """Tidy observations as people keep them: with gaps, markers, repeats and places just off shore."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
@@ -9,8 +10,10 @@ import numpy as np
 
 from solver_core.domains import Domain
 from solver_core.fem.space import Space
-from solver_core.inputs.arrays import observation_arrays
+from solver_core.inputs.arrays import gives_angles, observation_arrays
 from solver_core.inputs.axes import degrees_note, is_degrees_note
+from solver_core.inputs.globe import on_sphere
+from solver_core.inputs.observations import Observations
 from solver_core.support.arrays import Floats, Indices, Mask
 from solver_core.support.cancel import checkpoint
 from solver_core.support.errors import InputError
@@ -84,7 +87,9 @@ def tidy_stations(
     `points` may be a DataFrame, whose columns are then found by their names, and `values` the name
     of one. Messages call the observation at an index by its `name`. Tidying twice changes nothing.
     """
-    dim = None if within is None else within.dim
+    domain = within.domain if isinstance(within, Space) else within
+    in_angles = bool(domain and domain.angles) and gives_angles(points)
+    dim = None if domain is None else 2 if in_angles else domain.ambient_dim
     at, found, errors, in_degrees = observation_arrays(points, values, noise, dim)
     stations = Stations(at, found, errors, np.arange(len(at)), len(at), name)
     missing = np.isnan(found) | np.isnan(at).any(axis=1)
@@ -95,6 +100,9 @@ def tidy_stations(
     faults = {
         "has a coordinate that is not finite": ~(np.abs(stations.points) < 1e100).all(axis=1),
         "has a value that is not finite": ~(np.abs(stations.values) < 1e100),
+        "is no place on the sphere: give the longitude, and then a latitude from −90 to 90": (
+            np.abs(stations.points[:, :2]) > ([360, 90] if in_angles else np.inf)
+        ).any(axis=1),
         "needs a noise that is a number from 0 up": ~(np.abs(stations.noise) < 1e100)
         | (stations.noise < 0),
     }
@@ -102,14 +110,26 @@ def tidy_stations(
         if where.any():
             raise InputError(f"{stations.name(int(where.argmax()))} {fault}.")
 
+    if in_angles:
+        # Rounding makes one place of the longitudes ±180°, and of each pole.
+        stations = replace(stations, points=on_sphere(stations.points).round(15) + 0.0)
     rows = np.column_stack([stations.points, stations.values, stations.noise])
     repeated = np.ones(len(rows), dtype=bool)
     repeated[np.unique(rows, axis=0, return_index=True)[1]] = False
     stations = stations.without(repeated, "Repeated observations merged with an earlier one")
-    domain = within.domain if isinstance(within, Space) else within
-    if in_degrees and not any(map(is_degrees_note, getattr(domain, "notes", ()))):
+    if in_degrees and not in_angles and not any(map(is_degrees_note, getattr(domain, "notes", ()))):
         stations = replace(stations, notes=(*stations.notes, *degrees_note(stations.points)))
     return stations if within is None else onto_shore(stations, within)
+
+
+def observations_on(domain: Domain, read: Callable[..., Observations]) -> Observations:
+    """The table that `read(dim, prefer=...)` gives. On the sphere it may be in degrees."""
+    if not domain.angles:
+        return read(domain.ambient_dim)
+    with suppress(InputError):
+        if not (table := read(3)).in_degrees:
+            return table
+    return read(2, prefer="degrees")
 
 
 def _without_markers(stations: Stations) -> Stations:
@@ -166,6 +186,12 @@ def onto_shore(stations: Stations, within: Domain | Space, unit: str = "") -> St
 def nearest_inside(points: Floats, within: Domain | Space) -> tuple[Floats, Floats, Mask]:
     """The point of the domain nearest to each point, its distance, and whether that is too far."""
     space, found = _space(within), points.copy()
+    if space.mesh.is_surface:
+        found = space.onto_surface(points)
+        gaps = np.linalg.norm(found - points, axis=1)
+        is_on = gaps < 1e-9 * np.ptp(space.domain.mesh.points, axis=0).max()
+        found[is_on], gaps[is_on] = points[is_on], 0
+        return found, gaps, _outside(space, points)
     if (outside := np.flatnonzero(_outside(space, points))).size:
         if space.domain.snap is None:
             found[outside] = _nearest_on(space.mesh.points[space.mesh.facets], points[outside])

@@ -83,7 +83,8 @@ def exterior(space: Space, k: int) -> Domain:
     if layers is None:
         return domain
     on_wall = np.arange(len(mesh.points)) < len(wall)
-    return layered_domain(domain, on_wall, layers.shares, layers.thinnest)
+    untied = np.arange(len(on_wall))
+    return layered_domain(domain, on_wall, layers.shares, layers.thinnest, untied)
 
 
 def _tree_points(wall: Floats, widths: _Widths) -> Floats:

@@ -54,7 +54,7 @@ class WholeSpace(Matrices):
     def pencil(self) -> Pencil:
         def on_all_nodes(space: Space) -> csr_array:
             nodes = np.arange(space.numbering.count)
-            return assemble(space, nodes, 1.0, nodes[:0], 0.0)[0].pair
+            return assemble(space, nodes, len(nodes), 1.0, nodes[:0], 0.0)[0].pair
 
         inner, outer = on_all_nodes(self.inside.space), on_all_nodes(self.outside).tocoo()
         inner.resize(self.n, self.n)

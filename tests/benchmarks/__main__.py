@@ -23,6 +23,7 @@ NAMES = (
     "trust",
     "matern",
     "kriging",
+    "surfaces",
     "slider",
     "export",
     "course",

@@ -39,7 +39,7 @@ def test_every_tab_on_every_domain(open_dashboard, tabs):
     for tab in tabs:
         dashboard.tab(tab)
         for domain in (*BUILT_IN, "polygon"):
-            level = 2 if domain in ("cube", "ball", "polygon") else 3
+            level = 2 if domain in ("cube", "ball", "sphere", "torus", "polygon") else 3
             dashboard.page.evaluate("fracviz.set", {"domain": domain, "level": str(level)})
             assert_sound(dashboard.settle(), (tab, domain))
             assert picture_share(dashboard.page) >= 0.5, (tab, domain)

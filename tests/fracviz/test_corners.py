@@ -65,15 +65,15 @@ OWN = {
 
 def own_data(region):
     """What real problems have, in the names and the dimension of a domain."""
-    tag, dim = next(iter(region.tags)), region.dim
+    tag, dim = next(iter(region.tags), None), region.ambient_dim
     point = region.mesh.points[region.mesh.cells[0]].mean(axis=0)
     delta = f"delta({', '.join(f'{x} - ({at})' for x, at in zip('xyz', point, strict=False))})"
     tensor = str(np.diag([100, 1, 1][:dim]).tolist())
     regions = [f"1 + 99*{name}" for name in region.regions]
     return {
         "f": ["0", "x", delta, f"1 - {delta}", "exp(-900*(x - 0.3)^2)", *regions],
-        "g": ["x", "300 + x", f"{tag}=-1"],
-        "bc": [f"{tag}=neumann", f"neumann;{tag}=robin", "neumann"],
+        "g": ["x", "300 + x", *[f"{tag}=-1"] * bool(tag)],
+        "bc": [*[f"{tag}=neumann", f"neumann;{tag}=robin"] * bool(tag), "neumann"],
         "a": [tensor, "1 + 9999*(sin(23*x) > 0.3)", *regions],
         "kappa": ["10*x^2", "2"],
         "exact": ["x", "0"],
@@ -117,7 +117,7 @@ def settled(values):
         state.change(**values)
         return state, solve_problem(state.problem, max_nodes=limits.DASHBOARD_NODES)
     except InputError as error:
-        is_neumann = "neumann" in values.get("bc", "")
+        is_neumann = "neumann" in values.get("bc", "") or state.region.is_closed
         if isinstance(error, MeanError) and is_neumann and not values.get("project"):
             return settled(values | {"project": True})
         if "is not positive" in str(error) and values.get("a") == "x - 0.5":
@@ -136,6 +136,8 @@ def excuses(state):
         "leaves nothing to solve for|leaves no error": problem.f is not None or problem.project,
         "nothing is left once its mean": problem.project,
         "estimate does not apply": problem.equation_departure,
+        "fourth dimension": problem.domain.is_surface,
+        "no boundary layer": problem.domain.is_closed,
         "no steep layer": str(problem.bc) != "dirichlet",
     }
     return [words for words, applies in holds.items() if applies]

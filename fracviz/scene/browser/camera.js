@@ -52,7 +52,8 @@ export class Camera {
     const [right, down, near] = [[ca, sa, 0], [sa * st, -ca * st, -ct], toward].map((row) =>
       row.map((entry, axis) => entry * geometry.size[axis]),
     );
-    const extent = (row) => Math.max(1e-6, dot(row.map(Math.abs), [1, 1, 1]));
+    // A shape keeps its size as it turns, since the ball around it is fitted in place of its box.
+    const extent = (row) => (geometry.kind === "shape" ? 2 * geometry.radius : Math.max(1e-6, dot(row.map(Math.abs), [1, 1, 1])));
 
     // A slanted axis has its title beside the box; a level one needs room below it.
     const lift = (area.height / extent(down)) * 0.4 * Math.min(...down.slice(0, 2).map(Math.abs));

@@ -39,7 +39,7 @@ function vertexNormals(p, { triangles, size, kind }) {
 }
 
 // The triangles come first, then any lines. All share the same positions.
-export function buildLayers(geometry, frame, withMesh) {
+export function buildLayers(geometry, frame, withMesh, lamp = LIGHT) {
   const positions = warped(geometry, frame);
   const normals = vertexNormals(positions, geometry);
   const [low, high] = frame.limits;
@@ -47,7 +47,7 @@ export function buildLayers(geometry, frame, withMesh) {
   const colours = new Float32Array(2 * values.length);
   for (let i = 0; i < values.length; i++) {
     const x = normals[3 * i], y = normals[3 * i + 1], z = normals[3 * i + 2];
-    const lit = (x * LIGHT[0] + y * LIGHT[1] + z * LIGHT[2]) / (Math.sqrt(x * x + y * y + z * z) || 1);
+    const lit = (x * lamp[0] + y * lamp[1] + z * lamp[2]) / (Math.sqrt(x * x + y * y + z * z) || 1);
     const light = Math.min(1, geometry.kind === "graph" ? Math.max(0, lit) : Math.abs(lit));
     colours[2 * i] = frame.log ? Math.log(Math.max(values[i], low) / low) / Math.log(high / low) : (values[i] - low) / (high - low);
     colours[2 * i + 1] = shadeRow(1 - geometry.relief * (1 - light));

@@ -6,6 +6,7 @@ import { CanvasPainter } from "fracviz/scene/canvas_painter.js";
 import { buildLayers } from "fracviz/scene/layers.js";
 import { paletteImage } from "fracviz/scene/palette.js";
 import { drawProbe, drawSpots, pick } from "fracviz/scene/probe.js";
+import { drawCompass, facing } from "fracviz/scene/shape.js";
 import { fill, svg } from "fracviz/scene/svg.js";
 import { drawTags } from "fracviz/scene/tags.js";
 import { VtkPainter } from "fracviz/scene/vtk_painter.js";
@@ -46,20 +47,25 @@ export class Pane {
       this.palette = frame.palette;
       painter.setPalette(paletteImage(palettes[frame.palette]));
     }
-    if (!this.layers) {
-      this.layers = buildLayers(geometry, frame, withMesh);
+    // A shape is seen from all sides, so its light moves with the camera.
+    const isShape = geometry.kind === "shape";
+    const lamp = isShape ? projection.toward.map((component) => 1.1 * component) : undefined;
+    if (!this.layers || `${lamp}` !== this.lamp) {
+      this.lamp = `${lamp}`;
+      this.layers = buildLayers(geometry, frame, withMesh, lamp);
       painter.setLayers(this.layers);
     }
     this.paint(1);
 
     const ranges = [...geometry.ranges, frame.heights];
     const titles = [...geometry.axes, frame.quantity];
-    const axes = bare ? { behind: [], labels: [], taken: [] } : drawAxes(projection, ranges, titles, em);
+    const none = { behind: [], labels: [], taken: [] };
+    const axes = isShape ? drawCompass(projection, geometry, room, em) : bare ? none : drawAxes(projection, ranges, titles, em);
     const { positions } = this.layers[0];
     fill(this.behind, axes.behind);
     fill(groups.labels, axes.labels);
     fill(groups.ghost, drawGhost(ghost, frame.heights, projection));
-    fill(groups.marks, drawMarks(frame.marks, projection, em));
+    fill(groups.marks, drawMarks(facing(frame.marks, projection), projection, em));
     fill(groups.tags, drawTags(tags, positions, projection, axes.taken, room, em));
     fill(groups.spots, drawSpots(spots, geometry, frame, positions, projection, em));
     fill(groups.probe, probe ? drawProbe(probe, geometry, frame, positions, projection, box.width, em) : []);

@@ -71,7 +71,7 @@ export class Stage {
     const [beside, below] = barRoom([width / fields.length, height], em);
     const share = (width - beside) / fields.length;
     // A small map would have to give half its room to axes.
-    const bare = geometry.kind === "map" && Math.min(width / fields.length, height) < (paired ? 40 : 22) * em;
+    const bare = geometry.kind === "shape" || (geometry.kind === "map" && Math.min(width / fields.length, height) < (paired ? 40 : 22) * em);
     const [left, right] = bare ? [paired ? 0.6 : 2.1, 0.6] : geometry.kind === "map" ? [5.7, 1] : paired ? [5.6, 1.6] : [4.6, 2];
     const top = (paired ? 3.4 : 0.7) * em;
     const area = {

@@ -97,7 +97,7 @@ class SampleView(_MapView):
         state.observe(result.rows, result.notes)
         if len(result.rows) >= _TABLE:
             state.against = "variogram"
-        values = np.array([row[state.region.dim] for row in result.rows])
+        values = np.array([row[state.region.ambient_dim] for row in result.rows])
         spread, size = values.std(), np.sqrt(np.mean((values - state.mean) ** 2)) / state.sigma
         if size > 3 or (len(values) >= _TABLE and size < 0.2):
             sigma = float(f"{np.clip(spread or state.sigma, 1e-30, 1e30):.2g}")

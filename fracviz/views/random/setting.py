@@ -39,8 +39,8 @@ class Setting:
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """The keyword arguments of `matern`, without the domain, and without a if it is 1."""
-        left_out = ("domain", "a") if self.a == 1 else ("domain",)
+        """The keyword arguments of `matern`, without the domain and those that have no effect."""
+        left_out = ["domain", *["a"] * (self.a == 1), *["bc"] * self.domain.is_closed]
         return {name: value for name, value in vars(self).items() if name not in left_out}
 
     def field(self) -> MaternField:
@@ -78,7 +78,7 @@ class Data:
 
     @classmethod
     def of(cls, state: State) -> "Data":
-        dim, rows = state.region.dim, state.observations
+        dim, rows = state.region.ambient_dim, state.observations
         if any(len(row) not in (dim + 1, dim + 2) for row in rows):
             form = ",".join([*"xyz"[:dim], "value"])
             raise InputError(f"observed must be {form};{form};… in {dim}D. Press Clear.")
@@ -86,7 +86,8 @@ class Data:
 
     @property
     def dim(self) -> int:
-        return self.domain.dim
+        """The number of coordinates of an observation."""
+        return self.domain.ambient_dim
 
     @property
     def rows(self) -> Rows:
@@ -94,7 +95,9 @@ class Data:
 
     @property
     def points(self) -> Floats:
-        return np.reshape([row[: self.dim] for row in self.rows], (-1, self.dim))
+        """The places. A click on a surface is rounded, and is put back onto it here."""
+        places = np.reshape([row[: self.dim] for row in self.rows], (-1, self.dim))
+        return Space(self.domain, 0, 2).onto_surface(places)
 
     @property
     def values(self) -> Floats:
@@ -117,7 +120,7 @@ class Data:
 def _within(domain: Domain, rows: Rows) -> Rows:
     if not rows:
         return rows
-    far = nearest_inside(np.array([row[: domain.dim] for row in rows]), domain)[2]
+    far = nearest_inside(np.array([row[: domain.ambient_dim] for row in rows]), domain)[2]
     return tuple(row for row, is_far in zip(rows, far, strict=True) if not is_far)
 
 
@@ -132,11 +135,13 @@ def current_fit(state: State) -> Fitted | None:
 def chosen_point(space: Space, text: str) -> Floats:
     """The point that `State.point` names, or the middle if it names none of this domain."""
     rows = read_rows("point", text)
-    return np.array(rows[0]) if rows and holds(space, rows[0]) else middle(space)
+    if rows and holds(space, rows[0]):
+        return space.onto_surface(np.array(rows[:1]))[0]
+    return middle(space)
 
 
 def holds(space: Space, point: tuple[float, ...]) -> bool:
-    if len(point) != space.dim:
+    if len(point) != space.ambient_dim:
         return False
     return bool(np.isfinite(space.evaluate(np.zeros(space.numbering.count), np.array([point]))[0]))
 

@@ -111,11 +111,11 @@ def variance_shot(setting: Setting, data: Data) -> FieldShot:
     else:
         spread = field.variance(tol=1e-4)
         variance, inside = spread.values, np.ravel(spread(middle(space)))
-        caption = (
-            f"{_span(inside, setting)} in the middle and "
-            f"{_span(variance[space.numbering.facets], setting)} on the boundary, where the "
-            rf"formula has $\sigma^2$ = {scientific(setting.sigma**2)}."
-        )
+        caption = f"{_span(variance, setting)} all over, with no boundary,"
+        if not (setting.domain.is_closed or setting.bc == "periodic"):
+            on_boundary = _span(variance[space.numbering.facets], setting)
+            caption = f"{_span(inside, setting)} in the middle and {on_boundary} on the boundary,"
+        caption += rf" where the formula has $\sigma^2$ = {scientific(setting.sigma**2)}."
     if spread.samples:
         caption += f" Estimated from {spread.samples} samples."
     if data.dim == 1:

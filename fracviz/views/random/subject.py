@@ -58,15 +58,17 @@ mean, std = kriging.mean(), kriging.std()"""
 def equation(state: State) -> list[str]:
     uniform = Setting.of(state).a == 1
     diffusion = r"\Delta" if uniform else r"\nabla\cdot a\nabla"
-    condition = _CONDITIONS[state.edge]
+    condition = _CONDITIONS.get(state.edge, "")
     if not uniform and state.edge == "robin":
         condition = r"a\,\partial_n u + \gamma\sqrt a\,u"
     # With a mean, the equation and its boundary condition hold for the rest of the field.
     name, split = ("v", [r"u = \text{mean} + v"]) if state.mean else ("u", [])
+    holds = rf"{condition.replace('u', name)} = 0 \quad\text{{on }}\partial\Omega"
+    holds = holds if condition else rf"{name} \text{{ periodic}}"
     return [
         *split,
         rf"(\kappa^2-{diffusion})^s\,(\tau {name}) = \mathcal{{W}}",
-        rf"{condition.replace('u', name)} = 0 \quad\text{{on }}\partial\Omega",
+        *[holds] * (not state.region.is_closed),
         r"\nu = 2s - d/2",
         r"\text{range} = \sqrt{8\nu}/\kappa",
     ]

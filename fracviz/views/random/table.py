@@ -1,6 +1,7 @@
 """A user's table of observations: reading an upload, and fitting the field to it."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from fracviz.views.random.setting import Data, Setting
 from solver_core import InputError, fit_matern, polygon
 from solver_core.domains import BUILT_IN
 from solver_core.inputs import degrees_note, is_degrees_note, parse_observations
-from solver_core.problems import nearest_inside, onto_shore, tidy_stations
+from solver_core.problems import nearest_inside, observations_on, onto_shore, tidy_stations
 from solver_core.problems.matern import width
 from solver_core.support import Floats
 
@@ -28,10 +29,12 @@ class Upload:
 def read_upload(setting: Setting, data: bytes) -> Upload:
     """The file's observations, checked against the domain while their lines are known."""
     domain, box, notes = setting.domain, tuple[tuple[float, float], ...](), []
-    table = parse_observations(data, domain.dim)
+    table = observations_on(domain, partial(parse_observations, data))
     noise = 0.0 if table.noise is None else table.noise
-    stations = tidy_stations(table.points, table.values, noise, None, table.name)
-    is_stand_in = domain.dim == 2 and BUILT_IN.get(domain.name) == domain
+    stations = tidy_stations(
+        table.points, table.values, noise, domain if domain.angles else None, table.name
+    )
+    is_stand_in = domain.ambient_dim == 2 and BUILT_IN.get(domain.name) == domain
     if (
         is_stand_in
         and len(stations.points) > 2
@@ -42,7 +45,7 @@ def read_upload(setting: Setting, data: bytes) -> Upload:
         )
         domain = polygon(box := _box_round(stations.points))
     stations = onto_shore(stations, domain)
-    if table.in_degrees and not any(map(is_degrees_note, domain.notes)):
+    if table.in_degrees and not (domain.angles or any(map(is_degrees_note, domain.notes))):
         notes += degrees_note(stations.points)
     columns = [stations.points, stations.values, *([] if table.noise is None else [stations.noise])]
     rows = tuple(map(tuple, np.column_stack(columns).tolist()))
@@ -81,7 +84,7 @@ def fit(setting: Setting, data: Data) -> Fitted:
         for name, value in values.items()
         if value != best[name]
     ]
-    if setting.bc != "robin":
+    if setting.bc != "robin" and not setting.domain.is_closed:
         notes.append("A fit has Robin's boundary condition, so the boundary was set to it.")
     check = found.leave_one_out
     verdict = (

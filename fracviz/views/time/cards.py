@@ -124,7 +124,7 @@ class FractionalView(RunView, SceneView):
         state = self.state
         try:
             run = state.run
-            if len(point) == state.region.dim and not run.problem.is_linear:
+            if len(point) == state.region.ambient_dim and not run.problem.is_linear:
                 self.scene.probe = []
                 state.change(
                     events=interfere(state.events, run.time(state.t), state.s, state.s, point)

@@ -32,7 +32,7 @@ def pair(both: Both) -> Shot:
     if space.dim == 1:
         x = np.union1d(line_through(space, None)[:, 0], space.drawing(DRAWN_POINTS[1]).points)
         first, second = (each.frame(x, species=name, outside=np.nan) for each in (own, ordinary))
-        chart = profiles(x, first, second, name, labels(both))
+        chart = profiles(x, first, second, name, labels(both), "$x$", "Here")
         vertical = replace(chart.y, limits=chart.y.span(np.array([0, *span])))
         return Shot(problem.setting, replace(chart, y=vertical), _caption(both, False), tag=tag)
 
@@ -41,7 +41,7 @@ def pair(both: Both) -> Shot:
     if both.log and high > 1e-200 and low > -UNDERSHOOT * high and start_peak(problem) is not None:
         scale = Scale("sequential", (_FAINTEST * high, high), (0, high), log=True)
     left, right = (
-        map_picture(space, each.frame.fields[name], name, scale, np.empty((0, space.dim)))
+        map_picture(space, each.frame.fields[name], name, scale, space.points[:0])
         for each in (own, ordinary)
     )
     memory = f", α = {problem.caputo:g}" * (problem.caputo != 1)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fracviz.charts import Chart, scientific
+from fracviz.plots.circles import circle_through
 from fracviz.plots.evolution import heavy_tails, mass_and_energy, profiles, steepest_slopes
 from fracviz.scene.fields import DRAWN_POINTS
 from fracviz.scene.maps import middle
@@ -34,13 +35,10 @@ def tails(both: Both) -> Chart:
     """Both runs along a line through the peak of the start."""
     own, ordinary, name = both.own, both.ordinary, both.species
     space = own.frame.space
-    at = line_through(space, start_peak(both.run.problem))
-    region = Region.of(space.drawing(DRAWN_POINTS[space.dim]))
-    point = region.scaled(at[0])
-    places = [f"$x_{axis + 1}$ = {region.text(point, axis)}" for axis in range(1, space.dim)]
+    x, at, axis, where = _path(space, start_peak(both.run.problem))
     first, second = (each.frame(at, species=name, outside=np.nan) for each in (own, ordinary))
     compare = heavy_tails if both.log else steepest_slopes
-    chart = compare(profiles(at[:, 0], first, second, name, labels(both), " and ".join(places)))
+    chart = compare(profiles(x, first, second, name, labels(both), axis, where))
     if own.frame.t != ordinary.frame.t:
         times = (scientific(each.frame.t, 4) for each in (own, ordinary))
         chart = replace(
@@ -100,6 +98,20 @@ def start_peak(problem: EvolutionProblem) -> Floats | None:
     if problem.model or setting.dim == 1:
         return None
     return cached(("start's peak", setting.replace(s=1), problem.u0), find)
+
+
+def _path(space: Space, through: Floats | None) -> tuple[Floats, Floats, str, str]:
+    """A profile's abscissas and points, its axis label, and the words that say where it runs."""
+    if space.mesh.is_surface:
+        circle = circle_through(space, middle(space) if through is None else through)
+        return circle.degrees, circle.points, circle.label, circle.where
+    at = line_through(space, through)
+    if space.dim == 1:
+        return at[:, 0], at, "$x$", "Here"
+    region = Region.of(space.drawing(DRAWN_POINTS[space.dim]))
+    point = region.scaled(at[0])
+    places = [f"$x_{axis + 1}$ = {region.text(point, axis)}" for axis in range(1, space.dim)]
+    return at[:, 0], at, "$x_1$", f"Along {' and '.join(places)}"
 
 
 def line_through(space: Space, through: Floats | None) -> Floats:

@@ -8,16 +8,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
+from solver_core.inputs.links import LINKED
 from solver_core.inputs.meshdata import MeshData
 from solver_core.inputs.meshfile import corrections
 from solver_core.inputs.meshfile.checks import check_cells
 from solver_core.inputs.meshfile.contents import contents_of, has_cell_points
+from solver_core.inputs.meshfile.linking import links_of
+from solver_core.inputs.meshfile.mending import Mended, mend_surface
 from solver_core.inputs.meshfile.nodes import Nodes, frame_of, in_frame, merged_nodes
 from solver_core.inputs.meshfile.omissions import left_out, unused_groups
 from solver_core.inputs.meshfile.quadratic import curved_edges
 from solver_core.inputs.meshfile.raw import SHAPES, Block, RawMesh, check_cell_count
 from solver_core.inputs.meshfile.simplices import row_ids
-from solver_core.inputs.meshfile.split import split_cells
+from solver_core.inputs.meshfile.split import split_cells, split_polygons
 from solver_core.inputs.meshfile.tags import facet_tags, node_set_tags, numbers_by_place
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.errors import InputError
@@ -41,17 +44,28 @@ def clean(raw: RawMesh, max_cells: int, keep_cracks: bool = False) -> MeshData:
 
     nodes, node_notes = merged_nodes(all_points, body, keep_cracks)
     frame, frame_notes = frame_of(nodes.points, dim)
+    is_surface, has_closed_piece = frame.shape[1] > dim, False
+    if is_surface:
+        nodes, node_notes = merged_nodes(all_points, body, keep_cracks, short_edges=True)
     mesh = _simplices(in_frame(nodes.points, frame), nodes.numbers, body)
+    check_cell_count(len(mesh.cells), max_cells)
+    if is_surface:
+        mended = mend_surface(mesh.points, mesh.cells, nodes.tolerance)
+        mesh, nodes = _with_cells(mesh, nodes, mended)
+        has_closed_piece = mended.has_closed_piece
+    else:
+        # With its cracks closed, the mesh must conform like any other.
+        closed = np.r_[nodes.first_coincident, len(nodes.points) : len(mesh.points)]
+        check_cells(mesh.points, closed[mesh.cells])
     points, cells = mesh.points, mesh.cells
-    check_cell_count(len(cells), max_cells)
-    # With its cracks closed, the mesh must conform like any other.
-    closed = np.r_[nodes.first_coincident, len(nodes.points) : len(points)]
-    check_cells(points, closed[cells])
 
     curves, curve_notes = curved_edges(all_points, body, nodes.numbers, frame, points, cells)
     contents = contents_of(blocks, mesh.rows, mesh.owners, raw.point_data, mesh.from_nodes)
     sides = [block for block in blocks if block.dim == dim - 1]
     tags, extra, tag_notes = _tags(raw, sides, nodes, cells)
+    links, linked = links_of(raw.periodic, nodes.numbers, frame, points, cells)
+    if links and LINKED not in tags:
+        tags, extra = {**tags, LINKED: linked}, extra | {LINKED}
     tag_notes += unused_groups(raw, dim, nodes.numbers, tags.keys())
     notes = node_notes + frame_notes + curve_notes + mesh.notes + tag_notes + contents.notes
     corrected = {
@@ -74,6 +88,8 @@ def clean(raw: RawMesh, max_cells: int, keep_cracks: bool = False) -> MeshData:
         curves,
         mesh.from_nodes,
         corrections=(*raw.corrections, *(text for text, applies in corrected.items() if applies)),
+        links=links,
+        has_closed_piece=has_closed_piece,
     )
 
 
@@ -112,7 +128,8 @@ class _Simplices(NamedTuple):
 
 
 def _simplices(points: Floats, numbers: Indices, body: list[Block]) -> _Simplices:
-    dim = points.shape[1]
+    dim = body[0].dim
+    split_into = split_cells if points.shape[1] == dim else split_polygons
     used = np.flatnonzero(numbers >= 0)
     shares = 1 / np.bincount(numbers[used])[numbers[used]]
     from_nodes = csr_array((shares, (numbers[used], used)), (len(points), len(numbers)))
@@ -129,7 +146,7 @@ def _simplices(points: Floats, numbers: Indices, body: list[Block]) -> _Simplice
         kept = np.sort(first)
         ends = np.cumsum([len(body[index].nodes) for index in group])[:-1]
         rows.update(zip(group, np.split(count + kept.searchsorted(first)[same], ends), strict=True))
-        simplices, owner, centred = split_cells(points, listed[kept])
+        simplices, owner, centred = split_into(points, listed[kept])
         pieces.append(simplices)
         owners.append(count + owner)
         count += len(kept)
@@ -147,6 +164,22 @@ def _simplices(points: Floats, numbers: Indices, body: list[Block]) -> _Simplice
         notes.append(f"Duplicate cells dropped: {doubled:,}.")
     in_order = [rows[index] for index in range(len(body))]
     return _Simplices(points, np.vstack(pieces), in_order, np.hstack(owners), from_nodes, notes)
+
+
+def _with_cells(mesh: _Simplices, nodes: Nodes, mended: Mended) -> tuple[_Simplices, Nodes]:
+    """The mesh of the mended triangles, and its nodes, without the points that none uses."""
+    used, cells = np.unique(mended.cells, return_inverse=True)
+    numbers = np.full(len(mesh.points) + 1, -1)  # The last stands for the nodes that were unused.
+    numbers[used] = np.arange(len(used))
+    first = numbers[nodes.first_coincident[used]]
+    first = np.where(first < 0, numbers[used], first)
+    return mesh._replace(
+        points=mesh.points[used],
+        cells=cells.reshape(-1, 3),
+        owners=mesh.owners[mended.origins],
+        from_nodes=mesh.from_nodes[used],
+        notes=mended.notes[:1] + mesh.notes + mended.notes[1:],
+    ), Nodes(nodes.points[used], numbers[nodes.numbers], first, nodes.tolerance)
 
 
 def _tags(

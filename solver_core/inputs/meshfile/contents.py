@@ -49,7 +49,7 @@ def contents_of(
     dim = max(block.dim for block in blocks)
     body = [block for block in blocks if block.dim == dim]
     notes: list[str] = []
-    count = int(owners.max()) + 1
+    count = max(int(each.max()) for each in rows) + 1
     labels = dict.fromkeys(label for block in body for label in block.tags)
     if len(labels) > limits.MESH_REGIONS:
         named = [label for label in labels if not label.lstrip("-").isdigit()][

@@ -31,18 +31,20 @@ class Nodes(NamedTuple):
 
 
 def merged_nodes(
-    all_points: Floats, body: list[Block], keep_cracks: bool
+    all_points: Floats, body: list[Block], keep_cracks: bool, short_edges: bool = False
 ) -> tuple[Nodes, list[str]]:
-    """The cells' corner nodes, with coincident ones merged unless `keep_cracks`, and a note."""
+    """The cells' corner nodes, with coincident ones merged unless `keep_cracks`, and a note.
+
+    With `short_edges`, the two ends of a very short edge count as coincident too.
+    """
     used = np.unique(np.concatenate([block.corners.ravel() for block in body]))
     if not (np.abs(all_points[used]) < 1e100).all():
         raise InputError("A node has a coordinate that is not finite.")
     shortest = np.inf
-    for block in body:
+    for block in () if short_edges else body:
         for start, end in zip(block.corners.T, np.roll(block.corners.T, 1, axis=0), strict=True):
             lengths = np.linalg.norm(all_points[start] - all_points[end], axis=1)
             shortest = lengths.min(where=lengths > 0, initial=shortest)
-    # The ends of an edge are never merged.
     tolerance = min(_SAME_PLACE * float(np.ptp(all_points[used], axis=0).max()), shortest / 1000)
     first = _first_coincident(all_points[used], tolerance)
     kept, places = np.unique(first, return_inverse=True)
@@ -75,7 +77,10 @@ def _first_coincident(points: Floats, tolerance: float) -> Indices:
 
 
 def frame_of(points: Floats, dim: int) -> tuple[Floats, list[str]]:
-    """The isometry from the points to `dim` coordinates, and a note if it changes the axes."""
+    """The isometry from the points to `dim` coordinates, and a note if it changes the axes.
+
+    A surface that lies in no plane keeps its three coordinates.
+    """
     if points.shape[1] == dim:
         return np.eye(dim), []
     extent = np.ptp(points, axis=0)
@@ -90,7 +95,12 @@ def frame_of(points: Floats, dim: int) -> tuple[Floats, list[str]]:
     directions = np.linalg.svd(centred, full_matrices=False)[2][:dim]
     projection = directions.T @ directions
     if np.abs(centred - centred @ projection).max() > _FLAT:
-        raise not_flat(dim)
+        if dim == 2:
+            return np.eye(3), []
+        raise InputError(
+            "The mesh is a curved or bent line; only straight lines, surfaces and solids are "
+            "supported. Mesh the area inside, and in gmsh give it a physical group."
+        )
     # The file's own axes, projected, give a frame that round-off cannot turn or flip.
     frame: list[Floats] = []
     for axis in projection:
@@ -106,12 +116,3 @@ def in_frame(points: Floats, frame: Floats) -> Floats:
     if np.isin(frame, (0, 1)).all():
         return points[:, frame.argmax(axis=0)]
     return points @ frame
-
-
-def not_flat(dim: int) -> InputError:
-    """The error for a surface or a line that does not lie in a plane or on a straight line."""
-    return InputError(
-        f"The mesh is a {'curved surface' if dim == 2 else 'curved or bent line'}; only flat "
-        f"domains and solids are supported. Mesh the {'volume' if dim == 2 else 'area'} "
-        "inside, and in gmsh give it a physical group."
-    )

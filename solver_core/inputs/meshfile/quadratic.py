@@ -4,11 +4,11 @@ from itertools import combinations, product
 
 import numpy as np
 
-from solver_core.inputs.meshfile.nodes import not_flat
 from solver_core.inputs.meshfile.raw import Block
 from solver_core.inputs.meshfile.simplices import place
 from solver_core.inputs.meshfile.split import FACES
 from solver_core.support.arrays import Floats, Indices, Mask
+from solver_core.support.errors import InputError
 
 
 def _around(*corners: int) -> list[tuple[int, int]]:
@@ -73,7 +73,9 @@ def curved_edges(
     if np.abs(given[first[same[:real]]] - given[:real]).max() > 1e-5 * size:
         return None, [BY_CORNERS]  # Neighbours disagree, so the nodes are in some other order.
     if np.abs(given - given @ frame @ frame.T).max() > 1e-4 * size:
-        raise not_flat(2)
+        raise InputError(
+            "The mesh is a curved surface whose corners all lie in one plane. Mesh it more finely."
+        )
     curved = given[first].any(axis=1)
     if not curved.any():
         return None, []
@@ -149,9 +151,10 @@ def _unfolded(corners: Floats, edges: Indices, offsets: Floats) -> tuple[Floats,
 
 def _folded(corners: Floats, offsets: Floats) -> Mask:
     """Whether the Jacobian of each quadratic simplex nears 0 at a point of a lattice in it."""
-    dim = corners.shape[2]
+    dim = corners.shape[1] - 1
     straight = corners[:, 1:] - corners[:, :1]
-    volumes = np.linalg.det(straight)
+    # On a surface, the Jacobians are projected onto the plane of the straight triangle.
+    inverses = np.linalg.pinv(straight)
     folded = np.zeros(len(corners), dtype=bool)
     for steps in product(range(5), repeat=dim + 1):
         if sum(steps) == 4:
@@ -159,5 +162,7 @@ def _folded(corners: Floats, offsets: Floats) -> Mask:
             slopes = np.zeros((dim + 1, offsets.shape[1]))
             for edge, (a, b) in enumerate(combinations(range(dim + 1), 2)):
                 slopes[[a, b], edge] = steps[b], steps[a]
-            folded |= np.linalg.det(straight + (slopes[1:] - slopes[0]) @ offsets) / volumes < 1e-3
+            folded |= (
+                np.linalg.det((straight + (slopes[1:] - slopes[0]) @ offsets) @ inverses) < 1e-3
+            )
     return folded

@@ -50,6 +50,19 @@ class Block:
 
 
 @dataclass(frozen=True)
+class NodePairs:
+    """A periodic link between two parts of dimension `dim`.
+
+    Each row of `pairs` holds a node and the node that it is a copy of. `matrix` is the linear part
+    (3, 3) of the map from the originals to the copies, if the file states it.
+    """
+
+    dim: int
+    pairs: Indices
+    matrix: Floats | None
+
+
+@dataclass(frozen=True)
 class RawMesh:
     """The nodes, cells, groups and data of a file, before any cleaning.
 
@@ -65,6 +78,7 @@ class RawMesh:
     notes: tuple[str, ...] = ()
     group_names: tuple[str, ...] = ()
     corrections: tuple[str, ...] = ()
+    periodic: list[NodePairs] = field(default_factory=list)
 
 
 def by_number(numbers: Indices) -> dict[str, Indices]:

@@ -41,6 +41,32 @@ def split_cells(points: Floats, cells: Indices) -> Split:
     return Split(ears, np.arange(len(cells)).repeat(corners - 2), cells[:0])
 
 
+def split_polygons(points: Floats, cells: Indices) -> Split:
+    """Triangles for the faces of a surface in space. Each is split as seen along its normal."""
+    if cells.shape[1] == 3:
+        return Split(cells, np.arange(len(cells)), cells[:0])
+    corners = points[cells] - points[cells[:, :1]]
+    normals = np.cross(corners, np.roll(corners, -1, axis=1)).sum(axis=1)
+    seen = corners @ np.linalg.svd(normals[:, None])[2][:, 1:].mT
+    own = np.arange(cells.size).reshape(cells.shape)
+    if cells.shape[1] == 4:
+        triangles, owners, _ = _split_quads(seen.reshape(-1, 2), own)
+        return Split(cells.ravel()[triangles], owners, cells[:0])
+    ears = []
+    for cell, outline in zip(cells, seen, strict=True):
+        distinct = np.flatnonzero(cell != np.roll(cell, 1))
+        distinct = distinct if len(distinct) > 2 else own[0, :3]
+        try:
+            pieces = np.array(_ear_clipping(outline, distinct))
+        except InputError:
+            raise _tangled(points[cell]) from None
+        areas = determinants(outline, pieces)
+        if np.abs(areas).sum() > 1.001 * abs(areas.sum()):
+            raise _tangled(points[cell])
+        ears.append(cell[pieces])
+    return Split(np.vstack(ears), np.arange(len(cells)).repeat(list(map(len, ears))), cells[:0])
+
+
 def split_faces(faces: Indices) -> Indices:
     """The triangles of faces with K corners, in an array of shape (F, K − 2, 3)."""
     corners = faces.shape[1]

@@ -93,8 +93,8 @@ def evolve(
     level
         How often the coarse mesh is refined.
     bc
-        The boundary condition: "dirichlet", which is the default, "neumann" or "robin". It may be
-        given by part as in `solve`.
+        The boundary condition: "dirichlet", which is the default, "neumann", "robin" or
+        "periodic". It may be given by part as in `solve`.
     g
         The boundary data, as in `solve`. They may depend on t.
     kappa

@@ -39,7 +39,8 @@ class Interpolant:
 
     def __call__(self, *coordinates: Floats) -> Floats:
         space, points = self.space, np.stack(coordinates, axis=-1)
-        cells, at, _ = space.locator.find(space.mesh, space.geometry, points.reshape(-1, space.dim))
+        rows = points.reshape(-1, space.ambient_dim)
+        cells, at, _ = space.locator.find(space.mesh, space.geometry, rows)
         terms = lagrange.shape_values(space.k, at) * self.values[space.numbering.cells[cells]]
         return terms.sum(axis=1).reshape(points.shape[:-1])
 
@@ -113,12 +114,15 @@ def _interpolated(role: str, space: Space, values: Floats, description: str) -> 
 def _check_cover(role: str, space: Space, own: Domain, domain: Domain) -> None:
     """Refuse a result whose mesh leaves part of the domain out by more than half a cell."""
     where = f"{role} is a result on {quoted(own.name)}"
+    if own.is_surface != domain.is_surface:
+        raise InputError(f"{where}, and only one of the two domains is a surface.")
     if own.dim != domain.dim:
         raise InputError(f"{where} in {own.dim}D, but the domain has {domain.dim} dimensions.")
     level = next(level for level in range(20) if domain.unknowns(level, 1, dirichlet=False) > 300)
     points = Space(domain, level, 1).points
     cells, at, inside = space.locator.find(space.mesh, space.geometry, points)
     nearest = np.einsum("pc,pcd->pd", at, space.mesh.points[space.mesh.cells[cells]])
+    nearest = space.onto_surface(nearest)
     slack = min(space.h / 2, 0.02 * np.ptp(points, axis=0).max())
     if (far := ~inside & (np.linalg.norm(nearest - points, axis=1) > slack)).any():
         raise InputError(

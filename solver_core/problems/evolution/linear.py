@@ -53,7 +53,7 @@ class LinearFlow:
                 0 if inflow is None else self._diffusion * inflow
             )
         else:
-            fed = medium.load(f).vector + self._diffusion * (medium.whole_mass @ inflow)
+            fed = medium.load(f).vector + self._diffusion * (medium.matrices.pencil.mass @ inflow)
             self._source = self._split(("f", f, problem.s, self._diffusion), lambda: fed)
             self._mean_source = self._source.mean
         self.loads = medium.load(u0), medium.load(f)
@@ -82,9 +82,7 @@ class LinearFlow:
             if load.size:
                 part = operator.reduced(partial(function, t), load.rest, load.key, least)
                 unknowns = unknowns + part.coefficients @ part.rows
-        values = self.medium.lift().values.copy()
-        values[self.medium.matrices.free] += unknowns
-        return values
+        return self.medium.lift().values + self.medium.matrices.spread(unknowns)
 
     @serial_blas
     def history(self, times: Floats) -> tuple[Floats, Floats]:
@@ -93,10 +91,7 @@ class LinearFlow:
         Integrals converge about twice as fast as values, so the bases serve as they are.
         """
         medium, column = self.medium, times[:, None]
-        weights, lifted = (
-            medium.weights[medium.matrices.free],
-            medium.weights @ medium.lift().values,
-        )
+        weights, lifted = medium.free_weights, medium.weights @ medium.lift().values
         mass = lifted + self._mean_integrals(times, weights)
         for load, function in ((self._start, self._kept), (self._source, self._gained)):
             if load.size:
@@ -123,10 +118,10 @@ class LinearFlow:
             energies -= part.coefficients @ (part.rows @ source.rest)
         return energies
 
-    def _means(self, t: float) -> Floats | float:
+    def _means(self, t: float) -> Floats:
         """The part of u in the null space of S, whose eigenvalue is κ²."""
         if not self.medium.matrices.nullity:
-            return 0.0
+            return np.zeros(self.medium.matrices.n)
         offset = np.float64(self.medium.operator.offset)
         return (
             self._kept(t, offset) * self._start.mean + self._gained(t, offset) * self._mean_source

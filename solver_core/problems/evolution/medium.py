@@ -19,7 +19,7 @@ from ...operators.resolvents import Resolvents, resolvent_sum
 from ...support.arrays import Floats
 from ...support.cache import cached, shared_property
 from ...support.errors import InputError
-from ..poisson.lifting import data_on_nodes
+from ..poisson.lifting import data_on_nodes, with_partners
 from ..poisson.problem import Problem
 from ..poisson.sources import Eigenfunction
 from .options import Data
@@ -86,6 +86,11 @@ class Medium:
         return self.whole_mass.sum(axis=1)
 
     @shared_property
+    def free_weights(self) -> Floats:
+        """The integral of each unknown's shape function."""
+        return self.matrices.gather(self.weights)
+
+    @shared_property
     def cell_eigenvalue(self) -> float:
         """About a/h², where h is the usual distance between neighbouring nodes."""
         stiffness, mass = self.matrices.pencil.diagonals
@@ -127,7 +132,7 @@ class Medium:
             if isinstance(data, Eigenfunction):
                 return FieldLoad(matrices.pencil.mass @ data.unknowns(matrices))
             load = field_load(self.space, data, note_detail=False)
-            vector = load.vector[matrices.free]
+            vector = matrices.gather(load.vector)
             return FieldLoad(vector, load.notes, load.norm, load.lost, load.is_certain)
 
         return cached(("evolution load", matrices.key, data), build)
@@ -137,7 +142,7 @@ class Medium:
         load = self.load(u0).vector
         if self.setting.g is None:
             return load
-        return load - (self.whole_mass @ self.lift().values)[self.matrices.free]
+        return load - self.matrices.gather(self.whole_mass @ self.lift().values)
 
     def project(self, load: Floats) -> Floats:
         """The values at the unknowns of the function that has this load."""
@@ -163,8 +168,7 @@ class Medium:
 
     @shared_property
     def _whole_stiffness(self) -> csr_array:
-        nodes = np.arange(self.space.numbering.count)
-        return self.matrices.assemble(nodes)[0].shifted(self.operator.offset)
+        return self.matrices.on_all_nodes().shifted(self.operator.offset)
 
     @cached_property
     def _ordinary_solve(self) -> Callable[[Floats], Floats]:
@@ -182,19 +186,19 @@ class Medium:
 
         def solved() -> tuple[Floats, Floats, float]:
             values, load = data_on_nodes(matrices, g, {"t": t})
-            flux = float(np.abs(load).sum())
+            values, flux = with_partners(matrices, values), float(np.abs(load).sum())
             if values.any():
                 load -= self._whole_stiffness @ values
-            rest, mean = matrices.split_load(load[matrices.free])
-            values[matrices.free] = self._ordinary_solve(rest)
+            rest, mean = matrices.split_load(matrices.gather(load))
+            values += matrices.spread(self._ordinary_solve(rest))
             return values, mean, flux
 
         # The solve does not depend on s.
         values, mean, flux = solved() if self.has_timed_data else cached(("lift", self.key), solved)
         overlap: Floats | float = 0.0
-        if self.has_timed_data and matrices.n < len(values):
+        if self.has_timed_data and len(matrices.fixed):
             on_sides = values - matrices.spread(values[matrices.free])
-            overlap = self.project_quickly((self.whole_mass @ on_sides)[matrices.free])
+            overlap = self.project_quickly(matrices.gather(self.whole_mass @ on_sides))
         if self._is_nearly_closed:
             # The lift is nearly a huge constant, which acts as a source and stays out of it.
             constant = self.weights @ values / self.weights.sum()
@@ -213,7 +217,7 @@ class Medium:
     def _is_nearly_closed(self) -> bool:
         """Whether only a very weak Robin condition or κ keeps L from being singular."""
         space, matrices = self.space, self.matrices
-        if matrices.nullity or matrices.n < space.numbering.count:
+        if matrices.nullity or len(matrices.fixed):
             return False
         usual = self.cell_eigenvalue * (space.h / space.k / np.ptp(space.points, axis=0).max()) ** 2
         return bool(self.operator.lowest < 1e-3 * usual)

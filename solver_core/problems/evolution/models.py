@@ -2,11 +2,13 @@
 
 import tomllib
 from importlib.resources import files
+from math import floor, log10
 from typing import Any
 
 import numpy as np
 
 from ...domains import Domain
+from ...fem.space import Space
 from ...support.errors import unknown
 
 MODELS: dict[str, dict[str, Any]] = tomllib.loads(
@@ -33,9 +35,7 @@ def model_options(name: str, domain: Domain, k: int = 1) -> dict[str, Any]:
     del table["title"]
     table.pop("drop", None)
     unknowns = table.pop("unknowns")
-    low, sides = domain.mesh.points.min(axis=0), np.ptp(domain.mesh.points, axis=0)
-    across = [_scaled(*each) for each in zip("xy", low, sides, strict=False)]
-    words = {"x": across[0], "y": across[-1], "size": f"{sides.max():.6g}"}
+    words = _on_surface(domain) if domain.is_surface else _in_box(domain)
     return {
         **_SHARED,
         "level": _level(domain, k, unknowns if domain.dim > 1 else _UNKNOWNS_IN_1D),
@@ -55,6 +55,24 @@ def moved(axis: str, origin: float) -> str:
 
 def _letters(text: str) -> str:
     return "".join(filter(str.isalpha, text.lower()))
+
+
+def _in_box(domain: Domain) -> dict[str, str]:
+    low, sides = domain.mesh.points.min(axis=0), np.ptp(domain.mesh.points, axis=0)
+    across = [_scaled(*each) for each in zip("xy", low, sides, strict=False)]
+    return {"x": across[0], "y": across[-1], "size": f"{sides.max():.6g}"}
+
+
+def _on_surface(domain: Domain) -> dict[str, str]:
+    """The size is that of a square with the same area, so that a pattern needs as many unknowns.
+
+    The third coordinate bends the start. Without it the two halves of a sphere would be twins.
+    """
+    points, size = domain.mesh.points, float(f"{Space(domain, 0, 1).measure ** 0.5:.3g}")
+    low = ((points.min(axis=0) + points.max(axis=0) - size) / 2).round(4 - floor(log10(size)))
+    longest_first = np.argsort(-(np.ptp(points, axis=0) / size).round(1), kind="stable")
+    x, y, z = (_scaled("xyz"[axis], low[axis], size) for axis in longest_first)
+    return {"x": x, "y": f"({y} + 0.1sin(9{z}))", "size": f"{size:g}"}
 
 
 def _scaled(axis: str, low: float, side: float) -> str:

@@ -50,7 +50,7 @@ def _diffusion(role: str, given: object, _: Domain) -> Formula | float:
 def _reaction(role: str, given: object, domain: Domain) -> Field:
     if not (isinstance(given, str | int | float | Field) or callable(given)):
         raise InputError(f"{role} must be a formula or a function, not {quoted(given)}.")
-    field = Field.of(role, given, domain.dim, (*SPECIES, "t", *domain.names))
+    field = Field.of(role, given, domain.ambient_dim, (*SPECIES, "t", *domain.names))
     if field.text is None and field.names.isdisjoint(SPECIES):
         raise InputError(f"{role} must have an argument named u or v, as in lambda u: u - u**3.")
     return field

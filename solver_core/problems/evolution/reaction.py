@@ -44,8 +44,7 @@ class Reaction:
 
     def __init__(self, problem: EvolutionProblem, medium: Medium) -> None:
         self._fields, self._medium, self._reacts = problem.reactions, medium, problem.reacts
-        space, free = medium.space, medium.matrices.free
-        self._fixed = np.setdiff1d(np.arange(space.numbering.count), free, assume_unique=True)
+        space, free, self._fixed = medium.space, medium.matrices.free, medium.matrices.fixed
         names = {name for field in self._fields if field is not None for name in field.names}
         self._named = space.named(names - {"t", *SPECIES}, None, space.points.T)
         self.is_timed = "t" in names
@@ -122,4 +121,4 @@ class Reaction:
         if not rates.any():
             return 0.0
         project = medium.project if once else medium.project_quickly
-        return np.array([project(b) for b in (medium.whole_mass @ rates.T)[medium.matrices.free].T])
+        return np.array([project(b) for b in medium.matrices.gather(medium.whole_mass @ rates.T).T])

@@ -108,7 +108,7 @@ class _MovingSource:
             self._is_sampled, self.noise = False, _CLOSE / 10 * (space.dim > 1)
 
     def __call__(self, t: float) -> Floats:
-        return self._medium.project_quickly(self.load(t)[self._medium.matrices.free])
+        return self._medium.project_quickly(self._medium.matrices.gather(self.load(t)))
 
     def load(self, t: float) -> Floats:
         """⟨f, Φ⟩ on every node."""

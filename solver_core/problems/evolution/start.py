@@ -117,9 +117,7 @@ def _repels(barrier: Barrier, equation: Equation, start: Floats, times: Floats) 
 def _samples(start: Field, medium: Medium) -> Floats:
     space = medium.space
     sampled = values_at(start, space, None, space.points.T, finite=False)
-    return np.r_[
-        sampled[np.isfinite(sampled)], np.delete(medium.lift().values, medium.matrices.free)
-    ]
+    return np.r_[sampled[np.isfinite(sampled)], medium.lift().values[medium.matrices.fixed]]
 
 
 def _within_range(projected: Floats, start: Field, medium: Medium) -> Floats:
@@ -134,13 +132,13 @@ def _within_range(projected: Floats, start: Field, medium: Medium) -> Floats:
     if np.abs(projected - clipped).max() <= _ROUGH * (high - low):
         return projected
     free, near = medium.matrices.free, 1 - medium.matrices.spread(np.ones(medium.matrices.n))
-    if _with_mass_of(projected, clipped, low, high, medium.weights[free]) is None:
+    if _with_mass_of(projected, clipped, low, high, medium.free_weights) is None:
         return projected
     # What is cut off within three cells of a Dirichlet side would be absorbed there in any case.
     for _ in range(3):
         near = abs(medium.whole_mass) @ near
     inside = np.where(near[free] > 0, clipped, projected)
-    mended = _with_mass_of(inside, clipped, low, high, medium.weights[free])
+    mended = _with_mass_of(inside, clipped, low, high, medium.free_weights)
     return projected if mended is None else mended
 
 

@@ -97,8 +97,8 @@ class Stepper:
     def frame(self, moment: Moment) -> Frame:
         medium, t, unknowns = self.medium, moment.t, moment.unknowns
         lift = medium.lift(t)
-        u = lift.values.copy()
-        u[medium.matrices.free] = unknowns[0] - lift.overlap
+        u, fixed = medium.matrices.spread(unknowns[0] - lift.overlap), medium.matrices.fixed
+        u[fixed] = lift.values[fixed]
         fields = dict(zip(SPECIES, [u, *map(medium.matrices.spread, unknowns[1:])], strict=False))
         # The check needs no history, and a frame should not keep one alive.
         verdict = partial(self._verdict, replace(moment, memory=None), fields)
@@ -170,7 +170,7 @@ class Stepper:
 
     def _limit(self, unknowns: Floats) -> Floats:
         for barrier in self._barriers:
-            barrier.hold(unknowns[barrier.species], self._free_weights)
+            barrier.hold(unknowns[barrier.species], self.medium.free_weights)
         return unknowns
 
     def _is_fixed(self, t: float) -> bool:
@@ -211,10 +211,6 @@ class Stepper:
     @cached_property
     def _barriers(self) -> list[Barrier]:
         return list(barriers(self.equation, self._projected_start, self._control.probe_times))
-
-    @cached_property
-    def _free_weights(self) -> Floats:
-        return self.medium.weights[self.medium.matrices.free]
 
     @cached_property
     def _tracker(self) -> Tracker:

@@ -14,6 +14,7 @@ from ...inputs.expression.intervals import Interval, exactly
 from ...inputs.expression.names import COORDINATES
 from ...inputs.expression.tree import PRODUCT, SUM, Chain, Name, Node, Number, Prefix, Symbol, walk
 from ...inputs.fields import Field
+from ...inputs.globe import ANGLE_RANGES
 from ...support.arrays import Floats
 from ...support.cancel import checkpoint
 
@@ -117,8 +118,10 @@ class _Course:
         for name, values in {**domain.regions, **domain.point_data, **domain.cell_data}.items():
             ends = np.float64(values.min()), np.float64(values.max())
             self._variables[Name(name)] = Interval(*ends)
-        count = 1 if _is_uniform(node) else _BOXES[domain.dim]
-        corners = np.indices([count] * domain.dim).reshape(domain.dim, -1)
+        count = 1 if _is_uniform(node) else _BOXES[domain.ambient_dim]
+        corners = np.indices([count] * domain.ambient_dim).reshape(domain.ambient_dim, -1)
+        for name in domain.angles:
+            self._variables[Name(name)] = Interval(*np.array(ANGLE_RANGES[name], dtype=float))
         for name, index, along in zip(COORDINATES, corners, points.T, strict=False):
             marks = np.linspace(along.min(), along.max(), count + 1)
             self._variables[Symbol(name)] = Interval(marks[index], marks[index + 1])

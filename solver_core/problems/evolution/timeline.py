@@ -13,6 +13,7 @@ from time import monotonic
 import numpy as np
 
 from ... import limits
+from ...fem.periodic import point_images
 from ...support.arrays import Floats
 from ...support.cache import cached
 from .blow_up import diagnosed
@@ -136,7 +137,9 @@ def _with_drop(moment: Moment, point: tuple[float, ...], stepper: Stepper) -> Mo
     """Near the point, the species take their model's values. Others get more u, or its opposite."""
     medium, model = stepper.medium, stepper.problem.model
     points = medium.space.points[medium.matrices.free]
-    distances = np.linalg.norm(points - point, axis=1)
+    sides = medium.matrices.boundary.facets(medium.space, "periodic")
+    copies = point_images(medium.space, sides, np.array(point))
+    distances = np.min([np.linalg.norm(points - each, axis=1) for each in copies], axis=0)
     radius = max(_RADIUS * np.ptp(points, axis=0).max(), medium.space.h)
     unknowns, share = moment.unknowns.copy(), np.exp(-((distances / radius) ** 4))
     u = unknowns[0]

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
-from solver_core.domains import Domain
+from solver_core.domains import BUILT_IN, Domain
 from solver_core.domains.own import domain_of
 from solver_core.fem.numbering import refine
+from solver_core.fem.tube import Tube
 from solver_core.inputs.axes import is_degrees_note
+from solver_core.inputs.globe import on_sphere
 from solver_core.support.arrays import Floats
 
 # The mean radius of WGS 84's ellipsoid, in km. Great circles on it are right to 0.5%.
@@ -23,8 +25,20 @@ def in_space(degrees: Floats) -> Floats:
     Matérn's covariance of the chord is valid for every ν, which that of the arc is not. A chord of
     1,000 km is 0.1% shorter than its arc.
     """
-    lon, lat = np.radians(degrees).T
-    return EARTH_RADIUS * np.c_[np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    return EARTH_RADIUS * on_sphere(degrees)
+
+
+def spans_the_globe(points: Floats) -> bool:
+    """Whether points (P, 3) on the Earth reach beyond the hemisphere around their mean."""
+    return bool((points @ points.mean(axis=0)).min() <= 0)
+
+
+@cache
+def earth() -> Domain:
+    """The built-in sphere at the Earth's size, in km."""
+    unit = BUILT_IN["sphere"]
+    mesh = replace(unit.mesh, points=EARTH_RADIUS * unit.mesh.points)
+    return replace(unit, mesh=mesh, snap=Tube(0.0, EARTH_RADIUS), exact=None)
 
 
 def unwrapped(degrees: Floats) -> Floats:

@@ -40,6 +40,8 @@ class Grid:
         cells = CELLS[dim] if cells is None else whole("grid", cells, range(2, most + 1))
         corners = survey.places if survey.shore is None else survey.shore.reshape(-1, dim)
         low, high, lengths = corners.min(axis=0), corners.max(axis=0), np.ones(dim)
+        if survey.domain is not None and survey.domain.is_surface:
+            return cls._over_the_globe(survey, cells)
         if survey.in_degrees:
             if pole := _pole_within(survey):
                 low, high = np.minimum(low, [-180, pole]), np.maximum(high, [180, pole])
@@ -57,6 +59,16 @@ class Grid:
             if high[0] - low[0] > 360:
                 low[0], high[0] = -180, 180
         return cls(low, (high - low) / counts, tuple(counts.astype(int).tolist()))
+
+    @classmethod
+    def _over_the_globe(cls, survey: Survey, cells: int) -> "Grid":
+        if not survey.in_degrees:
+            raise InputError(
+                "A surface has no grid for --out. Give the fitted parameters to fracviz sample "
+                "--observations, which saves the mean and std at the nodes."
+            )
+        counts = cells, max(cells // 2, 2)
+        return cls(np.array([-180.0, -90.0]), np.array([360, 180]) / counts, counts)
 
     @property
     def high(self) -> Floats:

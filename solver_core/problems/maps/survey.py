@@ -18,9 +18,11 @@ from solver_core.support.errors import InputError
 from .frames import (
     EARTH_RADIUS,
     Projection,
+    earth,
     in_space,
     remeshed,
     shoreline,
+    spans_the_globe,
     transformation,
     unwrapped,
 )
@@ -65,6 +67,11 @@ class Survey:
         return self.projection is not None
 
     @property
+    def is_projected(self) -> bool:
+        """Whether the fit measures in the `projection`. With no outline, it measures in space."""
+        return self.in_degrees and self.shore is not None
+
+    @property
     def unit(self) -> str:
         """The unit of the fit's distances, or "" if it is unknown."""
         if self.crs is None:
@@ -81,7 +88,7 @@ class Survey:
         """Points of the map in the coordinates of the fit."""
         if self.projection is None:
             return places
-        return in_space(places) if self.domain is None else self.projection(places)
+        return self.projection(places) if self.is_projected else in_space(places)
 
     def noting(self, *notes: str) -> "Survey":
         """This survey with more notes."""
@@ -99,9 +106,15 @@ def read_survey(
     skip_outside: bool = False,
 ) -> Survey:
     """Read and tidy a table of stations. The arguments are the options of `fracviz krige`."""
-    dim, given = domain.dim if domain else 2, None if crs is None else read_crs(crs)
+    is_global = bool(domain and domain.angles)
+    domain = None if is_global else domain
+    dim, given = domain.ambient_dim if domain else 2, None if crs is None else read_crs(crs)
+    if is_global and given is None:
+        given = read_crs(LONGITUDE_LATITUDE)
     if given is not None and dim != 2:
         raise InputError(f"--crs is for maps, but the domain is {dim}D.")
+    if is_global and given is not None and not given.is_geographic:
+        raise InputError("The sphere needs stations in longitude and latitude: leave out --crs.")
     # A table with both kinds of coordinates gives degrees, unless all else is in the plane.
     is_plane = domain is not None and not (domain.crs or may_be_degrees(domain.mesh.points))
     is_plane = is_plane or dim != 2 or (given is not None and given.is_projected)
@@ -110,13 +123,13 @@ def read_survey(
     stations = tidy_stations(table.points, table.values, noise, None, table.name)
     quantity = f"log({table.column})" if log else table.column
     stations = _logarithm(stations) if log else stations
-    shore = None if domain is None else shoreline(domain)
+    shore = None if domain is None or domain.is_surface else shoreline(domain)
     survey = Survey(
         stations, domain, stations.points, shore, None, None, quantity, table.noise is not None
     )
     own, outline = _systems(table, stations, domain, given) if dim == 2 else (None, None)
     if own is not None and own.is_geographic:
-        survey = _on_the_globe(survey, own, outline)
+        survey = _on_the_globe(survey, own, outline, is_global)
     else:
         survey = _in_the_plane(replace(survey, crs=own), outline, table.in_degrees)
     return survey if survey.domain is None else _inside(survey, survey.domain, skip_outside)
@@ -161,8 +174,11 @@ def _in_the_plane(survey: Survey, outline: Any, named_degrees: bool) -> Survey:
     return survey
 
 
-def _on_the_globe(survey: Survey, own: Any, outline: Any) -> Survey:
-    """The survey with its map in longitude and latitude, and its fit in km."""
+def _on_the_globe(survey: Survey, own: Any, outline: Any, is_global: bool) -> Survey:
+    """The survey with its map in longitude and latitude, and its fit in km.
+
+    With no outline, the domain is the sphere if it `is_global`, or if the stations span the globe.
+    """
     stations, domain, degrees = survey.stations, survey.domain, read_crs(LONGITUDE_LATITUDE)
     if (bad := (np.abs(survey.places) > [360, 90]).any(axis=1)).any():
         lon, lat = survey.places[bad.argmax()]
@@ -175,7 +191,10 @@ def _on_the_globe(survey: Survey, own: Any, outline: Any) -> Survey:
         survey = replace(survey, places=unwrapped(places), projection=Projection.about(places))
         points = in_space(places)
         chord = min(float(np.linalg.norm(np.ptp(points, axis=0))) / (2 * EARTH_RADIUS), 1.0)
-        if chord and (error := 1 - chord / np.arcsin(chord)) > _DISTORTION:
+        if is_global or spans_the_globe(points):
+            places[:, 0] = (places[:, 0] + 180) % 360 - 180
+            survey = replace(survey, domain=earth(), places=places)
+        elif chord and (error := 1 - chord / np.arcsin(chord)) > _DISTORTION:
             survey = survey.noting(
                 f"Distances are chords through the Earth, up to {error:.1%} shorter than arcs."
             )

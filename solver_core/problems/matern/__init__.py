@@ -6,4 +6,5 @@ from .formulas import correlation
 from .model import Model
 from .options import COMMAND_OPTIONS, OPTIONS
 from .saving import SUFFIXES, save, summary
+from .split.seams import periods
 from .trend import TRENDS

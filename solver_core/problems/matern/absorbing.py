@@ -86,7 +86,7 @@ def _boundary_mass(base: Discretisation) -> csr_array:
         entries = shapes.T * (weights * _weight(base, at))[:, None] @ shapes
         rows, columns = np.broadcast_arrays(nodes[:, :, None], nodes[:, None])
         total += coo_array((entries.ravel(), (rows.ravel(), columns.ravel())), total.shape)
-    return total[base.free][:, base.free]
+    return base.on_unknowns(csr_array(base.on_unknowns(total).T))
 
 
 def _weight(base: Discretisation, points: Floats) -> Floats:

@@ -43,8 +43,8 @@ def matern(
     level
         How often the coarse mesh is refined. By default it is refined until it resolves the range.
     bc
-        The boundary condition: "robin", which distorts the variance least, "neumann" or
-        "dirichlet". It may be given by part as in `solve`, and parts left out are Robin.
+        The boundary condition: "robin", which distorts the variance least, "neumann", "dirichlet"
+        or "periodic". It may be given by part as in `solve`, and parts left out are Robin.
     a
         A positive formula or a tensor such as `[[4, 0], [0, 1]]`, which stretches the range by its
         square root.

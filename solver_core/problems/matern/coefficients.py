@@ -74,32 +74,34 @@ class Stretch:
     volume: Floats
     least: float
     typical: Floats
+    dim: int
 
     @classmethod
     def of(cls, a: float | Field, space: Space) -> "Stretch":
         if not isinstance(a, Field):
-            return cls._of_scalar(np.array([a]), space.dim)
+            return cls._of_scalar(np.array([a]), space)
         return cached(("stretch", space.key, a.key), lambda: cls._of_field(a, space))
 
     @classmethod
     def _of_field(cls, a: Field, space: Space) -> "Stretch":
         values = values_at(a, space, None, space.points[: 1 if a.is_constant else None].T)
         if not isinstance(a, Tensor):
-            return cls._of_scalar(values, space.dim)
+            return cls._of_scalar(values, space)
         roots = np.sqrt(np.linalg.eigvalsh(values.T).clip(min=0))
-        return cls(roots.prod(axis=1), float(roots.min()), values.mean(axis=2))
+        return cls(roots.prod(axis=1), float(roots.min()), values.mean(axis=2), space.dim)
 
     @classmethod
-    def _of_scalar(cls, values: Floats, dim: int) -> "Stretch":
+    def _of_scalar(cls, values: Floats, space: Space) -> "Stretch":
         # Assembly refuses values below 0, and names the place.
         roots = np.sqrt(values.clip(min=0))
-        return cls(roots**dim, float(roots.min()), np.mean(roots**2) * np.eye(dim))
+        typical = np.mean(roots**2) * np.eye(space.ambient_dim)
+        return cls(roots**space.dim, float(roots.min()), typical, space.dim)
 
     @property
     def contrast(self) -> float:
         """The ratio of the greatest to the least stretch over the domain, as a geometric mean."""
         ratio = self.volume.max() / max(self.volume.min(), 1e-100)
-        return float(ratio ** (1 / len(self.typical)))
+        return float(ratio ** (1 / self.dim))
 
     @property
     def mean(self) -> float:

@@ -1,31 +1,40 @@
 """Notes on what may make a field or its kriging differ from Matérn's."""
 
 from collections.abc import Iterator
-from math import sqrt
+from math import inf, sqrt
 
 import numpy as np
 
 from solver_core.fem.space import Space
 from solver_core.inputs.fields import Field
+from solver_core.support.arrays import Floats
 
 from .model import Model
 from .observed import Observed
 from .split.resolution import SPACINGS, TOLERATED, Resolution, Resolver
+from .split.shores import unit_normals
 from .trend import Trend
 
 # A range with fewer spacings of the nodes than this is not resolved.
 _RESOLVED = 4
 # A range varies fast if it changes by this factor within its own length.
 _FAST = 3.0
+# From this share of the way round a domain on, a range adds about a tenth to the variance.
+_WRAPS = 0.6
 
 
 def field_doubts(model: Model, *, samples: bool = True) -> Iterator[str]:
     """What keeps the field from being Matérn's. Some of it concerns plain `samples` alone."""
     coarse, typical = Space(model.domain, 0, 1), model.typical_range * model.stretch.mean
-    if typical > 10 * (thickness := 2 * coarse.measure / coarse.perimeter):
+    if coarse.perimeter and typical > 10 * (thickness := 2 * coarse.measure / coarse.perimeter):
         yield (
             f"The range of {typical:.3g} dwarfs the domain's mean thickness of {thickness:.3g}"
             ": the boundary condition, more than sigma, decides the variance."
+        )
+    elif typical > _WRAPS * _way_round(model):
+        yield (
+            f"The range of {typical:.3g} reaches round the domain, so the field meets itself, and "
+            "its variance is above sigma²."
         )
     if samples:
         yield from _mesh_doubts(model)
@@ -67,7 +76,13 @@ def kriging_doubts(
             f"The mesh may put the kriging mean and std off by about {min(error, 1):.1g} sigma. "
             f"{cause}: use a higher level or k{', or give more noise' * ('noise' in cause)}."
         )
-    if fine.shortest_range < min(_RESOLVED, SPACINGS[fine.space.dim]) * fine.spacing:
+    if _has_folds(fine.space, observed.points, 2 * fine.spacing):
+        yield (
+            f"The surface bends sharply near a station. Within about {3 * fine.spacing:.2g} of "
+            "such a place, kriging measures distances through space, so the results are rough."
+        )
+    is_coarse = fine.shortest_range < min(_RESOLVED, SPACINGS[fine.space.dim]) * fine.spacing
+    if is_coarse and not model.domain.is_closed:
         yield (
             f"The mesh is too coarse for kriging to follow the boundary: within about "
             f"{3 * fine.spacing:.2g} of it, the mean and std are rough. {_advice(model)}"
@@ -77,6 +92,32 @@ def kriging_doubts(
             f"The range or a varies much, but within about {3 * fine.spacing:.2g} of a station "
             "kriging uses their typical values, so the mean and std are rough there."
         )
+
+
+def _way_round(model: Model) -> float:
+    """The shortest period, or about the girth of a closed surface. The sphere's σ allows for it."""
+    domain, matrices = model.domain, model.mesh_matrices
+    if domain.is_closed:
+        return inf if domain.angles else 0.6 * sqrt(Space(domain, 0, 1).measure)
+    if not matrices.is_periodic:
+        return inf
+    coarse = Space(domain, 0, 1)
+    sides = model.problem.bc.facets(coarse, "periodic")
+    used = (link for link in domain.links if link.sides[sides[sides < len(link.sides)]].any())
+    centres = (
+        (link, domain.mesh.points[domain.mesh.facets[link.sides]].mean(axis=(0, 1)))
+        for link in used
+    )
+    return min((float(np.linalg.norm(link.move(at) - at)) for link, at in centres), default=inf)
+
+
+def _has_folds(space: Space, stations: Floats, reach: float) -> bool:
+    """Whether a surface of the user's turns by 60° or more within `reach` of a station."""
+    if not space.mesh.is_surface or space.domain.snap is not None:
+        return False
+    normals = unit_normals(space.mesh.points[space.mesh.cells])
+    near = space.locator.centres.query_ball_point(stations, reach)
+    return any(len(cells) and (normals[cells] @ normals[cells[0]]).min() < 0.5 for cells in near)
 
 
 def _mesh_doubts(model: Model) -> Iterator[str]:

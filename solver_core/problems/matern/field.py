@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from solver_core import limits
 from solver_core.fem.points import shape_matrix
-from solver_core.problems.points import as_points
+from solver_core.problems.points import points_on
 from solver_core.problems.stations import by_index, tidy_stations
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.checks import number, whole
@@ -104,10 +104,10 @@ class MaternField:
             A function to call at points like a `Solution`. Its `values` are those at the nodes.
         """
         model = self.model
-        at = as_points(point, model.space.dim).reshape(-1, model.space.dim)
+        at = points_on(model.domain, point).reshape(-1, model.domain.ambient_dim)
         if len(at) != 1:
             raise InputError(f"covariance takes one point, not {len(at):,}.")
-        load = shape_matrix(model.space, at).toarray()[0, model.mesh_matrices.free] * model.scale
+        load = model.mesh_matrices.gather(shape_matrix(model.space, at).toarray()[0]) * model.scale
         return MeshFunction(model.domain, model.space, model.values(self._prior.covariance(load)))
 
     @serial_blas
@@ -147,7 +147,8 @@ class MaternField:
         ----------
         points, values
             The stations, as an array (count, d) or a DataFrame, and the value at each. The stations
-            may be much closer together than the nodes.
+            may be much closer together than the nodes. On the sphere, two columns are the longitude
+            and the latitude in degrees.
         noise
             The standard deviation of the values' independent errors: one number, or one for each
             station. At 0, the kriging mean passes through the values.

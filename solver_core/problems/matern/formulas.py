@@ -24,6 +24,20 @@ def unit_variance(nu: float, dim: int) -> float:
     return exp(lgamma(nu) - lgamma(nu + dim / 2)) / (4 * pi) ** (dim / 2)
 
 
+def sphere_surplus(nu: float, bend: Floats) -> Floats:
+    """The variance on a sphere over that in the plane, where `bend` is 1/(κ·radius)².
+
+    It is ν·bend Σ (2l + 1)(1 + bend·l(l + 1))^(−ν−1), whose tail is summed by Euler and Maclaurin.
+    """
+
+    def term(degree: int) -> Floats:
+        return nu * bend * (2 * degree + 1) * (1 + bend * degree * (degree + 1)) ** (-nu - 1)
+
+    count = 64
+    tail = (1 + bend * (count**2 - 0.25)) ** -nu + (term(count) - term(count - 1)) / 24
+    return sum(map(term, range(count)), tail)
+
+
 def matched_robin(nu: float) -> float:
     """γ·range for the Robin condition that distorts the variance least beside a straight side.
 

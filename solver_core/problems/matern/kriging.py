@@ -118,6 +118,10 @@ class Kriging(PickledWithoutCaches):
     def _solve(self, data: Floats) -> tuple[Floats, Floats]:
         return self.system.solve(data)
 
+    def _read(self, points: ArrayLike) -> Floats:
+        """A user's points as an array with the coordinates last."""
+        return as_points(points, self._observed.points.shape[1])
+
     def _inside(self, points: Floats, strict: bool) -> Mask:
         """Which points are in the domain. With `strict`, any other is refused."""
         return np.ones(len(points), dtype=bool)
@@ -170,7 +174,7 @@ class Prediction:
         is made of `covariates` needs their values at the points, with a column for each.
         """
         kriging = self._kriging
-        at = as_points(points, kriging._observed.points.shape[1])
+        at = kriging._read(points)
         flat = at.reshape(-1, at.shape[-1])
         terms, inside = kriging._trend.at(flat, covariates), kriging._inside(flat, outside is None)
         found = np.full(len(flat), np.nan if outside is None else outside, dtype=float)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from solver_core.domains import Domain
+from solver_core.fem.coefficients import Tensor
 from solver_core.fem.discretisation import Discretisation
 from solver_core.fem.matrices import Matrices
 from solver_core.fem.space import Space
@@ -20,8 +21,8 @@ from solver_core.support.cache import PickledWithoutCaches
 from solver_core.support.errors import InputError
 
 from .absorbing import Absorbing
-from .coefficients import Stretch, at_nodes, quotient
-from .formulas import matched_robin, unit_variance
+from .coefficients import Stretch, at_nodes, quotient, width
+from .formulas import matched_robin, sphere_surplus, unit_variance
 from .options import FIELD_OPTIONS, FieldOptions
 
 # The default level has so many spacings of the nodes in one range, if so many nodes allow it.
@@ -72,6 +73,10 @@ class Model(FieldOptions, PickledWithoutCaches):
         kappa = quotient(sqrt(8 * nu), range) if isinstance(range, Field) else sqrt(8 * nu) / range
         s = nu / 2 + domain.dim / 4
         problem = Problem(domain, s=s, level=level, bc=_or_robin(bc), kappa=kappa, **options)
+        if domain.is_surface and isinstance(problem.a, Tensor):
+            raise InputError(
+                "A random field on a surface cannot take a tensor a: give a number or a formula."
+            )
         choices = {"matched": robin is None, "level_given": level is not None}
         model = cls(problem=problem, nu=nu, range=range, sigma=sigma, **choices)
         while level is None and model._needs_refining():
@@ -163,10 +168,20 @@ class Model(FieldOptions, PickledWithoutCaches):
         return self.problem.offset
 
     @cached_property
+    def surplus(self) -> Floats | float:
+        """On the sphere, its variance over the plane's for each node's coefficients. Else 1."""
+        if not self.domain.angles:
+            return 1.0
+        radius = width(self.domain) / 2
+        return sphere_surplus(
+            self.nu, self.stretch.volume * (self.ranges / radius) ** 2 / 8 / self.nu
+        )
+
+    @cached_property
     def scale(self) -> Floats:
         """The factor 1/τ at each unknown, from the free-space variance of its own coefficients."""
         dim, ratios = self.space.dim, self.typical_range / self.ranges
-        variance = unit_variance(self.nu, dim) * self.kappa**dim
+        variance = unit_variance(self.nu, dim) * self.kappa**dim * self.surplus
         scale = self.sigmas * ratios**self.nu * np.sqrt(self.stretch.volume / variance)
         free = self.mesh_matrices.free
         return scale[free] if len(scale) > 1 else np.broadcast_to(scale, len(free))

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator, cg
 
-from solver_core.problems.points import outside_error
+from solver_core.problems.points import outside_error, points_on
 from solver_core.support.arrays import Floats, Mask
 from solver_core.support.errors import InputError
 from solver_core.support.progress import counted
@@ -21,6 +22,7 @@ from .prior import checked_draws
 from .split.covariance import Probes, Split
 from .split.fractions import TOLERANCE
 from .split.resolution import Resolution, Resolver
+from .split.seams import periods
 from .trend import Trend
 from .variance import SAMPLES
 
@@ -40,6 +42,7 @@ class DomainKriging(Kriging):
     ) -> None:
         observed.check_distinct()
         _check_free(model, observed)
+        periods(model.mesh_matrices)  # refuses links that are no translations
         self._model, self._observed, self._trend = model, observed, trend
         self._given = resolution
 
@@ -84,6 +87,9 @@ class DomainKriging(Kriging):
             if not failed:
                 return np.empty(0), weights
         return self.system.solve(data)
+
+    def _read(self, points: ArrayLike) -> Floats:
+        return points_on(self._model.domain, points)
 
     def _inside(self, points: Floats, strict: bool) -> Mask:
         inside = self._model.contains(points)

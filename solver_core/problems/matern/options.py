@@ -32,7 +32,7 @@ class FieldOptions:
     )
     sigma: float | Field = option(
         1.0, "formula", Stage.REPORT, r"Standard deviation $\sigma$",
-        "the standard deviation far from the boundary: a number or a formula",
+        "the standard deviation on the sphere or far from any boundary: a number or a formula",
         read=lambda given, domain: positive("sigma", given, domain, 1e-50, 1e50),
     )
 
@@ -72,8 +72,8 @@ OPTIONS = {
     ),
     "bc": replace(
         _OPERATOR["bc"], default="robin",
-        help="robin, which distorts the variance least, neumann or dirichlet; for a part, as in "
-        "right=neumann",
+        help="robin, which distorts the variance least, neumann, dirichlet or periodic; for a "
+        "part, as in right=neumann",
     ),
     "a": replace(
         _OPERATOR["a"],

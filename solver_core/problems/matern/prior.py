@@ -41,7 +41,7 @@ class Prior:
         model = self.model
         if solver == "reduced" and (found := reshaped(model, seed, index)) is not None:
             return found
-        load = white_noise(model.space, stream(seed, index))[model.mesh_matrices.free]
+        load = model.mesh_matrices.gather(white_noise(model.space, stream(seed, index)))
         return self._smoother(model.s, tol)(load)
 
     def covariance(self, load: Floats) -> Floats:

@@ -35,7 +35,7 @@ def reshaped(model: Model, seed: int, index: int) -> Floats | None:
     matrices, key = model.matrices, ("white noise", seed, index)
 
     def noise() -> Floats:
-        return white_noise(model.space, stream(seed, index))[model.mesh_matrices.free]
+        return model.mesh_matrices.gather(white_noise(model.space, stream(seed, index)))
 
     if isinstance(matrices, Absorbing) and model.offset:
         name: Hashable = "robin basis", matrices.base.key, key

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from solver_core.domains import Domain
+from solver_core.fem.discretisation import Discretisation
 from solver_core.fem.points import shape_matrix
 from solver_core.fem.space import Space
-from solver_core.problems.points import as_points, evaluate_at
-from solver_core.support.arrays import Floats, Indices
+from solver_core.problems.points import evaluate_at, points_on
+from solver_core.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,9 +57,9 @@ class Spread(MeshFunction):
 
     error: float
     samples: int
-    # The covariances of the `free` nodes that share a cell.
+    # The covariances of the unknowns of `matrices` that share a cell.
     neighbours: csr_array
-    free: Indices
+    matrices: Discretisation
 
     @property
     def accuracy(self) -> str:
@@ -74,8 +75,8 @@ class Spread(MeshFunction):
         found = np.array(super().__call__(points, outside=outside), dtype=float)
         inside = ~np.isnan(super().__call__(points, outside=np.nan))
         if inside.any():
-            at = as_points(points, self.space.dim)[inside].reshape(-1, self.space.dim)
-            shapes = shape_matrix(self.space, at)[:, self.free]
+            at = points_on(self.domain, points)[inside].reshape(-1, self.domain.ambient_dim)
+            shapes = self.matrices.on_unknowns(shape_matrix(self.space, at))
             variances = ((shapes @ self.neighbours) * shapes).sum(axis=1)
             found[inside] = variances.clip(min=0)
         return found if found.ndim else float(found)

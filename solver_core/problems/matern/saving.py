@@ -30,7 +30,7 @@ def summary(model: Model) -> dict[str, Any]:
         "s": model.s,
         "k": problem.k,
         "level": problem.level,
-        "bc": str(problem.bc),
+        "bc": None if model.domain.is_closed and not problem.bc.parts else str(problem.bc),
         "robin": "matched" if matched else None if model.matched else problem.robin,
         "a": shown(problem.a),
     }
@@ -53,7 +53,7 @@ def save(
             arrays |= {"samples": samples, **functions}
             np.savez(draft, format_version=FORMAT_VERSION, summary=about, **arrays)
         elif draft.suffix == ".csv":
-            header = ",".join([*"xyz"[: space.dim], *columns])
+            header = ",".join([*"xyz"[: space.ambient_dim], *columns])
             table = np.column_stack([space.points, *columns.values()])
             np.savetxt(draft, table, "%.17g", ",", header=header, comments="")
         else:

@@ -39,9 +39,7 @@ class Moments:
         neighbours = on_pattern(model, self.entries * scale[rows] * scale[columns])
         values = plain.spread(neighbours.diagonal().clip(min=0))
         error = float((self.errors * scale**2).max())
-        return Spread(
-            model.domain, model.space, values, error, self.samples, neighbours, plain.free
-        )
+        return Spread(model.domain, model.space, values, error, self.samples, neighbours, plain)
 
 
 def can_invert(model: Model) -> bool:

@@ -45,12 +45,25 @@ def lift(matrices: Discretisation, offset: float, values: Floats, load: Floats) 
     Both arrays are over all nodes, and are overwritten.
     """
     flux = float(np.abs(load).sum())
+    values = with_partners(matrices, values)
     if values.any():
-        load -= matrices.assemble(np.arange(len(values)))[0].shifted(offset) @ values
-    rest, mean = matrices.split_load(load[matrices.free])
+        load -= matrices.on_all_nodes().shifted(offset) @ values
+    rest, mean = matrices.split_load(matrices.gather(load))
     solved = resolvent_sum(matrices, np.array([offset]), np.ones(1), rest, _TOLERANCE)
-    values[matrices.free] = solved.unknowns + (mean / offset if offset else 0.0)
+    values += matrices.spread(solved.unknowns + (mean / offset if offset else 0.0))
     return Lifting(values, np.zeros_like(mean) if offset else mean, flux)
+
+
+def with_partners(matrices: Discretisation, values: Floats) -> Floats:
+    """Dirichlet values, copied to the nodes that are fixed only through a periodic partner."""
+    if not matrices.is_periodic:
+        return values
+    held = side_nodes(matrices.space, matrices.boundary.facets(matrices.space, "dirichlet"))
+    shared = np.zeros(len(values))
+    shared[matrices.representatives[held]] = values[held]
+    shared = shared[matrices.representatives]
+    shared[held] = values[held]
+    return shared
 
 
 def data_on_nodes(
@@ -64,7 +77,12 @@ def data_on_nodes(
     data.check(space)
     fixed = boundary.facets(space, "dirichlet")
     natural = np.concatenate([boundary.facets(space, kind) for kind in ("neumann", "robin")])
+    periodic = boundary.facets(space, "periodic")
+    if not len(fixed) + len(natural):
+        raise InputError("g is given, but every side is periodic and takes no data: leave g out.")
     for part, _ in data.parts:
+        if len(periodic) and not np.delete(selected(space, part), periodic).any():
+            raise InputError(f"g is given on {quoted(part)}, which is periodic and takes no data.")
         if not selected(space, part)[np.r_[fixed, natural]].any():
             raise InputError(
                 f"g is given on {quoted(part)}, which lies inside the domain and has no condition: "

@@ -70,7 +70,7 @@ class Options:
     # `Problem` checks it, since the levels on offer depend on k and the boundary conditions.
     level: int = option(
         None, "whole", Stage.MESH, "Mesh level",
-        "how often the coarse mesh is refined: by default 4 to 7 times, and your own not at all",
+        "how often the coarse mesh is refined: by default 3 to 7 times, and your own not at all",
         bounds=(0, MAX_LEVEL), read=lambda level, _: level,
     )
     rule: Rule | None = option(

@@ -43,7 +43,7 @@ def solve_problem(
     path_name, path = engine(solver)
     start = perf_counter()
     system = System.of(problem)
-    matrices, mean_notes = system.matrices, system.check_mean(problem.project)
+    matrices, mean_notes = system.matrices, system.check_mean(problem.drops_mean)
     selection, power = approximate(problem, max_nodes)
     _ = matrices.hierarchy  # counts as set-up
     set_up = perf_counter()
@@ -154,6 +154,9 @@ def _idle_notes(problem: Problem) -> tuple[str, ...]:
         "r has no effect, since f is given.": problem.f is not None and problem.r != 0.5,
         "robin has no effect, since bc is not robin.": problem.robin != 1
         and "robin" not in bc.values,
+        "bc has no effect, since the surface has no boundary.": problem.domain.is_closed
+        and not bc.parts
+        and bc.rest != "dirichlet",
         "A Neumann condition has no effect where its tag runs inside the domain.": inside,
     }
     return tuple(note for note, holds in idle.items() if holds)

@@ -93,10 +93,13 @@ class Problem(Options):
         if self.f is None and domain.bubble is None and self.r != 0.5:
             raise InputError(
                 f"r = {self.r:g} is not allowed on {quoted(domain.name)}: only built-in domains "
-                "have the paper's right-hand sides. Leave r at 0.5 for f = 1, or give f."
+                "have the paper's right-hand sides. Leave r at 0.5 for f = "
+                f"{domain.default_f or 1}, or give f."
             )
         if self.is_riesz:
             check_riesz(self)
+        if self.g is not None and domain.is_closed and not self.bc.parts:
+            raise InputError(f"g is given, but {quoted(domain.name)} has no boundary: leave g out.")
         if self.accuracy is not None:
             self._check_accuracy()
             self.__dict__["refinement"] = "adaptive"
@@ -217,7 +220,8 @@ class Problem(Options):
         reasons = {
             "s is not below 1": self.powers[0] > 0,
             "the regularity of f is unknown": self.f is not None,
-            "the boundary condition is not Dirichlet throughout": self.bc != Boundary(),
+            "the boundary condition is not Dirichlet throughout": self.bc != Boundary()
+            and (not self.domain.is_closed or bool(self.bc.parts)),
             "the boundary data are not zero": self.g is not None,
             "the operator is not −Δ": self.kappa != 0 or self.a != 1,
             "the operator is the Riesz one": self.is_riesz,
@@ -264,11 +268,19 @@ class Problem(Options):
 
     @property
     def data(self) -> Source | Eigenfunction:
-        return self.f or BubblePower(self.r - 0.5, self.domain.bubble)
+        domain = self.domain
+        if self.f is None and domain.default_f:
+            return Field.of("f", domain.default_f, domain.ambient_dim)
+        return self.f or BubblePower(self.r - 0.5, domain.bubble, domain.is_closed)
+
+    @property
+    def drops_mean(self) -> bool:
+        """Whether f loses its mean where no solution could answer it, as a default f does."""
+        return self.project or (self.f is None and self.domain.default_f is not None)
 
     def source(self, points: ArrayLike) -> Floats:
         """f at points (P, d). On the boundary it need not be finite."""
-        at = np.reshape(points, (-1, self.dim)).astype(float)
+        at = np.reshape(points, (-1, self.domain.ambient_dim)).astype(float)
         return source_at(self.data, self.matrices(), at)
 
 

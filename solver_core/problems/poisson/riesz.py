@@ -15,6 +15,9 @@ def check_riesz(problem: Options) -> None:
     whole = "it is a power of −Δ in the whole space, where no coefficient is given"
     refusals = {
         f"s = {problem.s:g}": problem.s > 1 - 1e-14 and "its integral converges for s below 1 only",
+        f"the surface {quoted(domain.name)}": domain.is_surface
+        and "it is an integral over the whole of a flat space",
+        "periodic sides": "periodic" in problem.bc.values and outside,
         "bc": problem.bc != Boundary() and outside,
         "g": problem.g is not None and outside,
         "kappa": problem.kappa != 0 and whole,

@@ -56,7 +56,7 @@ def write_vtu(
     pieces = space.k**space.dim
     meshio.write_points_cells(
         path,
-        np.pad(space.points, [(0, 0), (0, 3 - space.dim)]),
+        np.pad(space.points, [(0, 0), (0, 3 - space.ambient_dim)]),
         [(_CELL_NAMES[space.dim], space.linear_cells())],
         point_data={name: np.where(np.isfinite(v), v, np.nan) for name, v in fields.items()},
         cell_data={name: [v.repeat(pieces) / pieces**0.5] for name, v in (norms or {}).items()},

@@ -120,6 +120,7 @@ class Solution:
 
     @property
     def dim(self) -> int:
+        """The dimension of the cells. On a surface it is 2, though `points` have 3 coordinates."""
         return self.problem.dim
 
     @property

@@ -14,7 +14,7 @@ from solver_core.fem.matrices import Matrices
 from solver_core.fem.points import point_sources, shape_matrix, spikes
 from solver_core.inputs.fields import Field
 from solver_core.shifted.eigenvalues import lowest_pair
-from solver_core.support.arrays import Floats
+from solver_core.support.arrays import Floats, Mask
 from solver_core.support.errors import InputError, unknown
 
 
@@ -24,6 +24,8 @@ class BubblePower:
 
     power: float
     bubble: Callable[[Floats], Floats] | None = field(compare=False)
+    # On a closed surface w takes both signs, and f = sign(w) |w|^(r − 1/2).
+    signed: bool = False
 
     @property
     def key(self) -> Hashable:
@@ -35,7 +37,15 @@ class BubblePower:
     def finite(self, coordinates: Floats) -> Floats:
         return self._values(coordinates, 0.0)
 
+    def vanishes(self, coordinates: Floats) -> Mask:
+        assert self.bubble is not None
+        return np.abs(self.bubble(coordinates)) <= 1e-15
+
     def _values(self, coordinates: Floats, on_boundary: float) -> Floats:
+        if self.signed and self.bubble is not None:
+            base = self.bubble(coordinates)
+            sizes = np.abs(base)
+            return np.sign(base) * (sizes > 1e-15) * np.maximum(sizes, 1e-15) ** self.power
         if self.power == 0 or self.bubble is None:
             return np.ones(coordinates.shape[1:])
         bubble = self.bubble(coordinates)
@@ -87,9 +97,14 @@ def own_source(
         return Eigenfunction()
     if name in _SHAPES:
         box = domain.mesh.points.min(axis=0), domain.mesh.points.max(axis=0)
+        if name == "bump" and domain.is_surface:
+            # The centre of the box is seldom on the surface, so the bump is put at a vertex.
+            points, half = domain.mesh.points, (box[1] - box[0]).max() / 2
+            centre = points[(points @ [0.5, -0.6, 0.6]).argmax()]
+            box = centre - half, centre + half
         return Field(role, name, name, partial(_in_box, _SHAPES[name], *box))
     if name == "constant":
-        return replace(Field.of(role, 1, domain.dim), text=name)
+        return replace(Field.of(role, 1, domain.ambient_dim), text=name)
     try:
         return scalar(role, f, domain, names, deltas=True)
     except InputError:

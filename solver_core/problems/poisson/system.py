@@ -21,7 +21,7 @@ from solver_core.support.errors import InputError, MeanError
 
 from .lifting import Lifting, lifting
 from .lifting_error import LiftingError, lifting_error
-from .sources import Eigenfunction, Source
+from .sources import BubblePower, Eigenfunction, Source
 
 
 class Posed(Protocol):
@@ -84,12 +84,13 @@ class System:
         if isinstance(self.source, Eigenfunction):
             values = matrices.spread(self.source.unknowns(matrices))
             if lifted:
-                whole = matrices.assemble(np.arange(len(values)))[0].mass @ values
+                whole = matrices.on_all_nodes().mass @ values
             else:
-                whole = matrices.spread(matrices.pencil.mass @ values[matrices.free])
+                whole = np.zeros(len(values))
+                whole[matrices.free] = matrices.pencil.mass @ values[matrices.free]
         else:
             whole, notes = noted_load(matrices.space, self.source)
-        vector, energy = whole[matrices.free], float(whole @ lifted.values) if lifted else 0.0
+        vector, energy = matrices.gather(whole), float(whole @ lifted.values) if lifted else 0.0
         if not matrices.nullity:
             return Load(vector, lifted_energy=energy, notes=notes)
 
@@ -116,21 +117,27 @@ class System:
         if (lost := self.lost_mean) is None:
             return ()
         space, mean = self.matrices.space, _largest(lost)
+        if isinstance(self.source, BubblePower) and self.source.signed:
+            return ()  # This f has no mean but what the mesh leaves.
         if project:
             target = "balance g" if self.g else "zero mean"
             return (f"f was projected to {target}: {mean:.4g} was taken off.",)
         # Quadrature, and far more a polygon in place of a curve, leave some mean in any f.
         fineness = space.fineness
         polygonal = space.domain.curved and (space.k == 1 or space.dim == 3)
-        allowed = min(0.1, 1e-6 + (2 * fineness if polygonal else 0.01 * fineness**2))
+        least = 1e-4 if space.domain.snap and space.mesh.is_surface else 1e-6
+        allowed = min(0.1, least + (2 * fineness if polygonal else 0.01 * fineness**2))
         if self.load.excess_share > allowed:
             need = (
                 "∫f + ∮g = 0, but that over the measure"
                 if self.g
                 else "f of zero mean, but the mean"
             )
+            kind = "periodic" if self.matrices.is_periodic else "pure Neumann"
+            closed = space.domain.is_closed or space.domain.default_f
+            subject = "A closed surface" if closed else f"A {kind} problem"
             raise MeanError(
-                f"A pure Neumann problem needs {need} is {mean:.4g}. Project it away (--project, "
+                f"{subject} needs {need} is {mean:.4g}. Project it away (--project, "
                 "project=True), or set kappa."
             )
         return (f"The mesh leaves f a mean of {mean:.2g}, which was taken off.",)

@@ -37,6 +37,10 @@ def test_every_view_draws_the_coarsest_mesh_at_the_ends_of_its_controls(domain, 
     state = State()
     state.change(domain=domain, level=BUILT_IN[domain].levels(1)[0], **corner)
     for kind in (FieldView, ProfileView, ExtensionView, ModesView):
+        if kind is ExtensionView and state.region.is_surface:
+            with pytest.raises(Unavailable, match="fourth dimension"):
+                kind(state).job()
+            continue
         view = update(kind(state))
         assert view.caption.endswith(".") and "nan" not in view.caption
         if view.chart:

@@ -41,7 +41,7 @@ def plate():
 def stiffness(space, a=1.0, kappa=None):
     free = np.arange(space.numbering.count)
     a = diffusion(a, space.domain)
-    return assemble(space, free, a, NONE, 1.0, kappa)[0].stiffness.toarray()
+    return assemble(space, free, len(free), a, NONE, 1.0, kappa)[0].stiffness.toarray()
 
 
 def turning(x, y, z=0):
@@ -75,8 +75,10 @@ def test_a_tensor_and_a_varying_kappa_give_scikit_fems_matrix(domain, k):
 
 def test_row_sums_hold_kappa():
     space = Space(built_in("disc"), 1, 2)
-    free = np.flatnonzero(space.points[:, 0] < 0.7)
-    pencil, sums = assemble(space, free, 1.0, NONE, 1.0, reaction("2 + x", space.domain))
+    is_free = space.points[:, 0] < 0.7
+    n = is_free.sum()
+    unknown = np.where(is_free, is_free.cumsum() - 1, n)
+    pencil, sums = assemble(space, unknown, n, 1.0, NONE, 1.0, reaction("2 + x", space.domain))
     np.testing.assert_allclose(sums, pencil.stiffness.sum(axis=1), atol=1e-13)
 
 

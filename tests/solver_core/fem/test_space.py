@@ -9,7 +9,7 @@ from solver_core.domains import BUILT_IN
 from solver_core.fem.space import Space
 from tests.solver_core.truth import Dense
 
-SPACES = [(name, k) for name, domain in BUILT_IN.items() for k in domain.orders]
+SPACES = [(name, k) for name, each in BUILT_IN.items() if not each.is_surface for k in each.orders]
 
 
 @pytest.mark.parametrize(("name", "k"), SPACES)

@@ -199,6 +199,8 @@ CUBE = BUILT_IN["cube"].mesh
     [
         ({"s": 1}, "s below 1"),
         ({"bc": "neumann"}, "with bc"),
+        ({"domain": "square", "bc": "periodic"}, "with periodic sides"),
+        ({"domain": "sphere"}, "with the surface 'sphere'"),
         ({"g": "x"}, "with g"),
         ({"kappa": 1}, "with kappa"),
         ({"a": "1 + x^2"}, "with a"),

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby, repeat
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from solver_core.inputs.meshfile.omissions import left_out
 from solver_core.inputs.meshfile.raw import (
     SHAPES,
     Block,
+    NodePairs,
     RawMesh,
     by_number,
     reused_names,
@@ -49,6 +50,7 @@ class _File:
         default_factory=lambda: defaultdict(dict)
     )
     notes: list[str] = field(default_factory=list)
+    periodic: list[NodePairs] = field(default_factory=list)
 
 
 def read_gmsh(data: bytes) -> RawMesh:
@@ -70,6 +72,12 @@ def read_gmsh(data: bytes) -> RawMesh:
             file.cells = list(cells)
         elif section.name in ("NodeData", "ElementData"):
             _read_data(file, section)
+        elif section.name == "Periodic":
+            try:
+                links = _links_4(section) if version > 4 else _links_2(section, version)
+                file.periodic = list(links)
+            except (InputError, ValueError):  # The mesh is of use without its links.
+                skipped.append("$Periodic")
         elif section.name == "ElementNodeData":
             skipped.append(f"$ElementNodeData {_data_tags(section)[0]}")
         elif section.name not in _IMMATERIAL:
@@ -107,7 +115,30 @@ def _mesh(file: _File) -> RawMesh:
         )
     extra = reused_names(file.names, blocks)
     notes = tuple(dict.fromkeys(file.notes))
-    return RawMesh(points, blocks, on_nodes, {}, extra, notes, tuple(file.names.values()))
+    periodic = [replace(each, pairs=nodes.rows(each.pairs)) for each in file.periodic]
+    names = tuple(file.names.values())
+    return RawMesh(points, blocks, on_nodes, {}, extra, notes, names, periodic=periodic)
+
+
+def _links_4(section: Section) -> Iterator[NodePairs]:
+    for _ in range(section.one("size")):
+        dim = int(section.take("int", 3)[0])
+        affine = section.take("real", section.one("size"))
+        pairs = section.take("size", 2 * section.one("size")).reshape(-1, 2)
+        yield NodePairs(dim, pairs, affine.reshape(4, 4)[:3, :3] if len(affine) else None)
+
+
+def _links_2(section: Section, version: float) -> Iterator[NodePairs]:
+    """The links of versions 2 and 4.0. Version 2 writes them as text even in a binary file."""
+    if section.binary and version >= 4:
+        raise ValueError("binary links of version 4.0 are not read")
+    for _ in range(int(section.line())):
+        dim, matrix = int(section.line().split(" ")[0]), None
+        if (line := section.line()).startswith("Affine"):
+            matrix = np.array(line.split()[1:], dtype=float).reshape(4, 4)[:3, :3]
+            line = section.line()
+        pairs = [section.line().split() for _ in range(int(line))]
+        yield NodePairs(dim, np.array(pairs, dtype=np.int64).reshape(-1, 2), matrix)
 
 
 def _read_entities(file: _File, section: Section, version: float) -> None:

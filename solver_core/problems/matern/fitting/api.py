@@ -93,7 +93,7 @@ def fit_matern(
     elif level is not None:
         raise InputError("level goes with a domain: without one there is no mesh.")
     stations = tidy_stations(points, values, 0.0 if noise is None else noise, domain, name)
-    observed, dim = Observed.of(stations), stations.points.shape[1]
+    observed, dim = Observed.of(stations), domain.dim if domain else stations.points.shape[1]
     terms = Trend.of(trend, stations)
     nus = _NUS if nu is None else (number("nu", nu, 0, 8 - dim / 2, above=True),) * 2
     ranges = _ranges(observed.points, range)

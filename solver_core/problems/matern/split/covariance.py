@@ -61,8 +61,9 @@ class Split(PickledWithoutCaches):
         if points is space.points:
             shapes = eye_array(len(points), format="csr")
         else:
+            points = space.onto_surface(points)
             shapes = nearest_shapes(space, points)
-        reading = shapes[:, model.mesh_matrices.free] @ diags_array(np.array(model.scale))
+        reading = model.mesh_matrices.on_unknowns(shapes) @ diags_array(np.array(model.scale))
         return Probes(reading, self.short.sites(points, shapes))
 
     def among(self) -> Floats:
@@ -107,7 +108,7 @@ class Split(PickledWithoutCaches):
         """A sample at the stations and at the points, from the noise of elements of this order."""
         model, own = self.model, self._own
         load = white_noise(model.space, stream(seed, index), order)
-        unknowns = self.smooth.draw(load[model.mesh_matrices.free])
+        unknowns = self.smooth.draw(model.mesh_matrices.gather(load))
         here, there = self.short.draw(stream(seed, index, 2), own.sites, probes.sites)
         return own.reading @ unknowns + here, probes.reading @ unknowns + there
 

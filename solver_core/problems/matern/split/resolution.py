@@ -78,9 +78,7 @@ class Resolver:
             time = multiple * _spacing(model) ** 2
             if (error := self.error(model, time)) <= _AIM:
                 return Resolution(model, time, error)
-        shore = model.space.points[np.unique(model.space.numbering.facets)]
-        clearance = KDTree(model.stretched(shore)).query(self._places)[0].min()
-        latest = (clearance / _CLEAR) ** 2
+        latest = (self._clearance(model) / _CLEAR) ** 2
         for aim, limit in (_AIM, latest), (TOLERATED, _LATEST * _spacing(model) ** 2):
             while error > aim and time < limit:
                 time = min(2 * time, limit)
@@ -106,6 +104,18 @@ class Resolver:
             gaps = (4 / spacing * cdist(self._places[part], self._places)).clip(max=100)
             gains += (weights[part] * ((1 + gaps) * np.exp(-gaps) @ weights)).sum(axis=0)
         return _CONSTANT[dim] * _AN_ORDER ** (order - 2) * size * sqrt(max(gains.max(), 1))
+
+    def _clearance(self, model: Model) -> float:
+        """How far from the stations the domain is like all of space."""
+        space, matrices = model.space, model.mesh_matrices
+        if space.mesh.is_surface and space.domain.snap is None:
+            return 0.0  # It may have a fold anywhere.
+        sides = np.delete(space.numbering.facets, matrices.boundary.facets(space, "periodic"), 0)
+        shore = model.stretched(space.points[np.unique(sides)])
+        clearance = float(KDTree(shore).query(self._places)[0].min())
+        if matrices.is_periodic or space.mesh.is_surface:
+            return min(clearance, np.ptp(model.stretched(space.domain.mesh.points), 0).min() / 5)
+        return clearance
 
     def _meshes(self) -> Iterator[Model]:
         """The meshes to try, from coarse to fine. A level that the user gave is the only one."""
@@ -140,13 +150,14 @@ class Resolver:
     def _weights(self) -> Floats:
         """Classical kriging's weights (stations, probes), for points round the stations."""
         model, points, generator = self._model, self._observed.points, np.random.default_rng(0)
-        steps = generator.standard_normal((_PROBES, model.space.dim))
+        steps = generator.standard_normal((_PROBES, model.space.ambient_dim))
         steps *= generator.random((_PROBES, 1)) / np.linalg.norm(steps, axis=1, keepdims=True)
         stretch = np.linalg.cholesky(model.stretch.typical).T
         length = min(
             model.typical_range, np.ptp(model.stretched(model.domain.mesh.points), 0).max()
         )
         probes = generator.choice(points, _PROBES) + length / 2 * steps @ stretch
+        probes = model.space.onto_surface(probes)
         probes = np.vstack([points[:1], probes[model.contains(probes)]])
         blocks = self._formula.towards(model.stretched(probes))
         return self._solve(np.vstack([block for _, block in blocks]).T)

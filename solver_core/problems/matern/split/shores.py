@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from solver_core.fem import lagrange
+from solver_core.fem.geometry import inverse, volume
 from solver_core.fem.sides import on_boundary, side_quadrature
 from solver_core.fem.space import Space
 from solver_core.operators.resolvents import resolvent_sum
@@ -35,7 +36,7 @@ def reflection(model: Model, depth: float) -> Floats:
     for sides, size in (robin, flux), (plain.boundary.facets(space, "neumann"), 1.0):
         for nodes, _, weights, shapes in side_quadrature(space, sides[on_boundary(space)[sides]]):
             np.add.at(walls, nodes, size * weights @ shapes)
-    load = matrices.pencil.mass.sum(axis=1) + depth * model.stretch.mean * walls[plain.free]
+    load = matrices.pencil.mass.sum(axis=1) + depth * model.stretch.mean * plain.gather(walls)
     load, constants = matrices.split_load(load)
     shift = np.array([depth**-2])
     return plain.spread(resolvent_sum(matrices, shift, shift, load, 1e-8).unknowns + constants)
@@ -48,6 +49,8 @@ def patches(space: Space, places: Floats) -> csr_array:
     along shores that face one another. `places` are the nodes' coordinates in units of √t₀.
     """
     count, shore = len(places), _thin_shores(space, places)
+    if space.mesh.is_surface and space.domain.snap is None:
+        shore = np.union1d(shore, _close_sheets(space, places))
     if not len(shore):
         return csr_array(np.ones((count, 1)))
     pairs = np.array(lagrange.edges(space.dim))
@@ -69,15 +72,37 @@ def patches(space: Space, places: Floats) -> csr_array:
     return csr_array(hstack([coo_array(water[:, None]), *discs]))
 
 
+def _close_sheets(space: Space, places: Floats) -> Indices:
+    """The nodes of a surface that face another part of it across a thin gap."""
+    cells = space.numbering.vertices[space.mesh.cells]
+    centres, normals = places[cells].mean(axis=1), unit_normals(places[cells])
+    # One cell stands for all that are near it and face its way.
+    bins = np.column_stack([np.floor(centres), np.rint(2 * normals)]).astype(np.int64)
+    _, chosen, group = np.unique(bins, return_index=True, return_inverse=True, axis=0)
+    i, j = chosen[KDTree(centres[chosen]).query_pairs(_THIN, output_type="ndarray")].T
+    steps = centres[j] - centres[i]
+    across = np.minimum(*(np.abs(np.einsum("pd,pd->p", normals[each], steps)) for each in (i, j)))
+    facing = across > 0.8 * np.linalg.norm(steps, axis=1)
+    facing |= np.einsum("pd,pd->p", normals[i], normals[j]) < -0.8
+    return np.unique(cells[np.isin(chosen, [i[facing], j[facing]])[group.ravel()]])
+
+
+def unit_normals(corners: Floats) -> Floats:
+    """The unit normals of triangles (C, 3, 3) in space."""
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    return normals / np.linalg.norm(normals, axis=1, keepdims=True)
+
+
 def _thin_shores(space: Space, places: Floats) -> Indices:
     """The boundary nodes that face another part of the boundary across thin land or a crack."""
     mesh, vertices = space.mesh, space.numbering.vertices
-    shore = np.unique(mesh.facets)
+    if not len(shore := np.unique(mesh.facets)):
+        return shore
     cells = mesh.cells[np.isin(mesh.cells, shore).any(axis=1)]
     # The integral of a hat function's gradient points along the outward normal.
     corners = places[vertices[cells]]
     sides = corners[:, 1:] - corners[:, :1]
-    slopes = np.linalg.inv(sides).mT * np.abs(np.linalg.det(sides))[:, None, None]
+    slopes = (inverse(sides.T) * volume(sides.T)).transpose(2, 0, 1)
     normals = np.zeros_like(mesh.points)
     np.add.at(normals, cells, np.concatenate([-slopes.sum(axis=1, keepdims=True), slopes], axis=1))
     normals, at = normals[shore], places[vertices[shore]]

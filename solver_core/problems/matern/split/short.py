@@ -15,6 +15,7 @@ from solver_core.problems.matern.model import Model
 from solver_core.problems.matern.radial import RadialTable
 from solver_core.support.arrays import Floats, Indices
 
+from .seams import image_shifts, periods, repeating
 from .shores import patches, reflection
 
 # Beyond this distance, in units of √t₀, the correlation is below 1e-12.
@@ -50,6 +51,7 @@ class Short:
 
     The formula knows no boundary, so it is multiplied by two factors that keep it positive
     definite: the variance that a wall reflects, and an overlap of patches that is 0 across land.
+    On a surface r is the chord, and across periodic sides the formula is summed over the images.
     """
 
     def __init__(self, model: Model, time: float) -> None:
@@ -64,18 +66,23 @@ class Short:
 
     def between(self, left: Sites, right: Sites) -> Iterator[tuple[slice, coo_array]]:
         """Slices of `left`, each with its covariances with `right`."""
-        table, tree = _correlation(self._model.nu, self._decay), KDTree(right.places)
+        table, count = _correlation(self._model.nu, self._decay), len(right)
+        shifts = image_shifts(self._periods, _REACH)
+        tree = KDTree((right.places + shifts[:, None]).reshape(len(shifts) * count, -1))
         for part in chunks(len(left), 1 + len(right) // 16):
             own = left[part]
             found = KDTree(own.places, balanced_tree=False).sparse_distance_matrix(
                 tree, _REACH, output_type="ndarray"
             )
-            i, j = found["i"], found["j"]
+            i, j = found["i"], found["j"] % count
             if own.shares.shape[1] == 1:
                 overlaps = own.shares.toarray()[i, 0] * right.shares.toarray()[j, 0]
             else:
                 overlaps = (own.shares[i] * right.shares[j]).sum(axis=1)
-            yield part, coo_array((overlaps * table(found["v"]), (i, j)), (len(own), len(right)))
+            block = coo_array((overlaps * table(found["v"]), (i, j)), (len(own), count))
+            if len(shifts) > 1:
+                block.sum_duplicates()
+            yield part, block
 
     def draw(self, generator: np.random.Generator, *groups: Sites) -> list[Floats]:
         """One sample at each group of sites, as a sum of waves whose frequencies are random.
@@ -83,12 +90,12 @@ class Short:
         Over many samples the covariance is exact. From ν = 1/2 on, the frequencies do not depend
         on ν or the range, so a seed's detail stays in place while a slider moves.
         """
-        nu, dim, count = self._model.nu, self._model.space.dim, self._patches.shape[1]
+        nu, dim, count = self._model.nu, self._model.space.ambient_dim, self._patches.shape[1]
         exponent = min(nu, 0.5)
         times = ((np.arange(_WAVES) + 1 - generator.random(_WAVES)) / _WAVES) ** (1 / exponent)
         powers = times ** (nu - exponent) * np.exp(-(times - times.min()) * self._decay)
         turns = generator.standard_normal((dim, _WAVES)) / np.sqrt(8 * np.pi**2 * times.clip(1e-18))
-        starts = generator.random(_WAVES)
+        turns, starts = repeating(turns, self._periods), generator.random(_WAVES)
         sizes = generator.choice([-1, 1], (count, _WAVES)) * np.sqrt(2 * powers / powers.sum())
 
         def at(sites: Sites) -> Floats:
@@ -106,6 +113,7 @@ class Short:
     def _variances(self) -> Floats:
         model, nu = self._model, self._model.nu
         free_space = model.sigmas**2 * gammainc(nu, self._time * 8 * nu / model.ranges**2)
+        free_space = free_space / model.surplus
         # The mean of √(πt)/2 over the heat times: how far from a wall its image adds variance.
         zeroth, half = (gamma(each) * gammainc(each, self._decay) for each in (nu, nu + 0.5))
         return free_space * reflection(model, sqrt(np.pi) / 2 * half / zeroth / model.kappa)
@@ -114,6 +122,11 @@ class Short:
     def _patches(self) -> csr_array:
         space = self._model.space
         return patches(space, self._places(space.points))
+
+    @cached_property
+    def _periods(self) -> Floats:
+        steps = periods(self._model.mesh_matrices)
+        return self._places(steps) - self._places(0 * steps)
 
     def _places(self, points: Floats) -> Floats:
         return self._model.stretched(points) / sqrt(self._time)

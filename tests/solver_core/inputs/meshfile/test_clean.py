@@ -108,7 +108,6 @@ def test_tilted_plane_keeps_its_lengths():
         (SQUARE, {"vertex": [[0]]}, "no lines, areas or volumes"),
         (SQUARE, {"triangle": [[0, 1, 4]]}, "does not have"),
         ([(0, 0), (1, np.inf), (0, 1)], {"triangle": [[0, 1, 2]]}, "not finite"),
-        ([*SQUARE[:3], (0, 1, 0.01)], {"quad": [range(4)]}, "curved surface"),
         (SQUARE, {"line": [[0, 1], [1, 2]]}, "bent line"),
         ([*SQUARE, (2, 0, 0)], {"triangle": [[0, 1, 2], [0, 1, 4]]}, r"\(1, 0\) is degenerate"),
         (SQUARE, {"triangle": [[0, 0, 0]]}, "degenerate"),

@@ -50,7 +50,7 @@ def read(tmp_path):
         ("a.msh", gmsh_data("ElementNodeData", 1, "3 3 1 2 3"), "$ElementNodeData heat"),
         ("a.msh", gmsh_data("ElementData", 9, "3" + 9 * " 1"), "node or cell: 'heat'"),
         ("a.msh", gmsh_data("ElementData", 1, "2 0.5"), "own cells: 'heat'"),
-        ("a.msh", PLAIN_GMSH + "$Periodic\n0\n$EndPeriodic\n", "$Periodic"),
+        ("a.msh", PLAIN_GMSH + "$Periodic\n1\n$EndPeriodic\n", "$Periodic"),
         ("a.msh", PLAIN_GMSH + '$PhysicalNames\n1\n1 9 "void"\n$EndPhysicalNames\n', "'void'"),
         ("a.msh", 2 * PLAIN_GMSH, "several meshes"),
         ("a.msh", GMSH.format(point=7), "points in a 2D mesh: '7'"),
