@@ -41,6 +41,13 @@ class Step:
         return dict(parse_qsl(self.link, separator="&"))
 
     @property
+    def cites_strip(self) -> bool:
+        """Whether the step speaks of the strip, or quotes one of its figures."""
+        measures = {measure for _, measure in CLAIM.findall(self.text)}
+        named = re.search(r"\bstrip\b", self.text + self.task)
+        return bool(named or measures & {"n", "M", "M_tilde", "percent_error"})
+
+    @property
     def prose(self) -> str:
         """The text as the reader sees it."""
         return " ".join(CLAIM.sub(_shown, self.text).split())

@@ -37,6 +37,7 @@ def guide(state: State) -> dict[str, Any]:
         "text": step.prose,
         "task": " ".join(step.task.split()),
         "clicks": step.clicks,
+        "strip": step.cites_strip,
         "asked": [*step.moves, *step.presses],
         "following": following[0] if following else "",
         "strayed": any(

@@ -37,6 +37,9 @@ def error_against_h(result: Convergence, kept: Sequence[Convergence] = ()) -> Ch
             _against_exact(result, kept, x),
             exact_verdict(result) + remark,
         )
+    rates = [each[i] for each in map(_rates, kept) if (i := _latest(each)) is not None]
+    if kept and len(rates) == len(kept):
+        remark = f" Kept curves, for this domain and data, have {', '.join(map(fixed, rates))}."
     return Chart(
         _size_axis(result),
         _error_axis(result),

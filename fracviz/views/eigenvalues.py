@@ -43,7 +43,7 @@ def _orthogonality_chart() -> Chart:
 
 
 class OrthogonalityView(ChartView):
-    title = "The theorem's orthogonality assumptions"
+    title = "Orthogonality assumptions"
     controls = ("orthogonality",)
 
     def job(self) -> Job:

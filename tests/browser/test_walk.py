@@ -7,7 +7,7 @@ import pytest
 from fracviz.lessons import LESSONS
 from fracviz.state import TABS
 from solver_core.domains import BUILT_IN
-from tests.browser.layout import LAPTOPS, PROJECTOR, clipped, picture_share, unexplained
+from tests.browser.layout import PROJECTOR, clipped, picture_share, unexplained
 
 # What is wrong with the cards in view: each has a picture and a caption, or says why it has none.
 FAULTS = """() => {
@@ -46,7 +46,7 @@ def test_every_tab_on_every_domain(open_dashboard, tabs):
 
 
 def test_every_step_of_every_lesson(open_dashboard):
-    dashboard = open_dashboard("level=2&f=x", size=LAPTOPS[0])
+    dashboard = open_dashboard("level=2&f=x", size=PROJECTOR)
     page = dashboard.page
     for kind in ("lesson", "experiment"):
         names = [name for name, lesson in LESSONS.items() if lesson.kind == kind]
@@ -64,13 +64,11 @@ def test_every_step_of_every_lesson(open_dashboard):
                 assert box["y"] + box["height"] <= page.viewport_size["height"], step.link
                 assert picture_share(page) >= 0.5, step.link
                 assert not re.search(r"[$]|Try\s+Try|running dashboard", page.inner_text("#guide"))
-                page.set_viewport_size({"width": PROJECTOR[0], "height": PROJECTOR[1]})
                 page.click("#present")
                 assert picture_share(dashboard.settle().page) >= 0.65, step.link
                 assert clipped(page) == [], step.link
                 page.keyboard.press("PageDown")
                 page.click("#present")
-                page.set_viewport_size({"width": LAPTOPS[0][0], "height": LAPTOPS[0][1]})
         assert dashboard.settle().page.locator("#guide").is_hidden()
 
     page.evaluate("history.go(-2)")

@@ -37,7 +37,7 @@ export function showGuide(fresh) {
   const {name, title, step, steps, text, task, clicks, following, strayed, asked} = topics.guide
   one("#guide").hidden = !name
   html.toggleAttribute("data-guided", Boolean(name))
-  html.toggleAttribute("data-cites-strip", Boolean(name) && /\bstrip\b/.test(text + task))
+  html.toggleAttribute("data-cites-strip", Boolean(name) && topics.guide.strip)
   if ("name" in fresh || "step" in fresh) markAsked(name ? asked : [])
   if (!name) return
   one("#guide").toggleAttribute("data-strayed", strayed)

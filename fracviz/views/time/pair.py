@@ -45,12 +45,13 @@ def pair(both: Both) -> Shot:
         for each in (own, ordinary)
     )
     memory = f", α = {problem.caputo:g}" * (problem.caputo != 1)
-    mine, theirs = map(scientific, both.diffusions)
+    mine, theirs = map(scientific, both.diffusions(name))
+    symbol = "K" if name == "u" else "Kᵥ"
     picture = side_by_side(
         left,
         right,
-        ("Fractional", f"s = {own.s:g}{memory}, K = {mine}"),
-        ("Ordinary", f"s = 1, K = {theirs}"),
+        ("Fractional", f"s = {own.s:g}{memory}, {symbol} = {mine}"),
+        ("Ordinary", f"s = 1, {symbol} = {theirs}"),
         between=f"t = {_times(both)}",
         scale=scale,
     )

@@ -23,13 +23,10 @@ class Both:
     species: str
     log: bool
 
-    @property
-    def diffusions(self) -> tuple[float, float]:
-        """The species' K in the run and in its twin. They differ if K is a formula in s."""
-        index, problem = "uv".index(self.species), self.run.problem
-        return problem.replace(s=self.own.s).diffusions[index], problem.replace(s=1).diffusions[
-            index
-        ]
+    def diffusions(self, species: str) -> tuple[float, float]:
+        """A species' K in the run and in its twin. They differ if K is a formula in s."""
+        own, ordinary = (self.run.problem.replace(s=s).diffusions for s in (self.own.s, 1))
+        return own["uv".index(species)], ordinary["uv".index(species)]
 
 
 def positions(run: Run, t: float) -> Iterator[Position]:

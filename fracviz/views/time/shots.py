@@ -25,10 +25,11 @@ _HISTORY = np.linspace(0, 1, 61) ** 2
 
 def labels(both: Both) -> tuple[str, str]:
     """The legend's names for the run and its twin, each with its K where the two differ."""
-    mine, theirs = map(scientific, both.diffusions)
+    mine, theirs = map(scientific, both.diffusions(both.species))
     if mine == theirs:
         return "fractional", "ordinary"
-    return f"fractional, $K$ = {mine}", f"ordinary, $K$ = {theirs}"
+    symbol = "$K$" if both.species == "u" else "$K_v$"
+    return f"fractional, {symbol} = {mine}", f"ordinary, {symbol} = {theirs}"
 
 
 def tails(both: Both) -> Chart:
@@ -68,7 +69,7 @@ def balance(both: Both) -> Chart:
 def summary(both: Both) -> dict[str, Any]:
     """The strip's figures and notes, which are those of the fractional run."""
     problem, position, frame = both.run.problem, both.own, both.own.frame
-    mine, theirs = map(scientific, both.diffusions)
+    mine, theirs = map(scientific, both.diffusions("u"))
     figures = {
         "unknowns": f"{frame.n:,}",
         "t": scientific(frame.t, 4),

@@ -17,7 +17,7 @@ FIGURES = {
     "unknowns": ("unknowns $n$", "Finite element unknowns of each species"),
     "t": ("time $t$", "The time that the figures and all pictures are for"),
     "steps": ("time steps", "The steps so far. The linear equation needs none."),
-    "diffusion": ("diffusion $K$", "The diffusion coefficient of the species shown, at this s"),
+    "diffusion": ("diffusion $K$", "The diffusion coefficient of u at this s"),
     "ordinary_diffusion": (
         "ordinary $K$",
         "K is a formula in s, so the run with s = 1 has another",

@@ -54,7 +54,7 @@ OF_SOLUTION = {
     "above": lambda u: over_the_peak(u, 0.2),
     "just_above": lambda u: over_the_peak(u, 0.01),
     "percent_error": lambda u: 100 * relative_error(u).value,
-    "g_tenth": lambda u: g(u.problem.s, 1.1),
+    "g_half": lambda u: g(u.problem.s, 1.5),
     "g_double": lambda u: g(u.problem.s, 2.0),
     "weyl_failures": lambda u: len(violations(eigenvalues.weyl_alone(u))),
     "last_weyl_failure": lambda u: violations(eigenvalues.weyl_alone(u)).max(),
