@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from fracviz.charts import Axis, Chart, Role, Series, dashed, line, marker, points, scientific
-from fracviz.jobs import Unavailable
 from fracviz.plots.circles import circle_through
 from fracviz.plots.overshoot import remedy
 from fracviz.plots.riesz import riesz_solution
@@ -118,7 +117,7 @@ def line_profile(
         if riesz and not solution.problem.is_riesz:
             try:
                 other = np.where(np.isfinite(u), riesz_solution(solution.problem, at)[0], np.nan)
-            except Unavailable as reason:
+            except InputError as reason:
                 remark = str(reason)
             else:
                 rival = f"the Riesz solution {scientific(_peak(other))}"

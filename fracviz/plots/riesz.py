@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from fracviz.charts import Axis, Chart, dashed, line, scientific
+from fracviz.charts import Axis, Chart, Role, dashed, line, scientific
 from fracviz.jobs import Unavailable
 from fracviz.plots.words import describe, fixed, place
 from solver_core import InputError, Problem, limits
@@ -65,7 +65,8 @@ def wall_exponents(problem: Problem) -> Chart:
     at, distances = start + np.outer(shares, end - start), shares * np.linalg.norm(end - start)
     near, far = 15, 55
     series, slopes = [], []
-    for name, role, power in (("spectral", "solution", min(2 * s, 1)), ("Riesz", "riesz", s)):
+    for name, power in (("spectral", min(2 * s, 1)), ("Riesz", s)):
+        role: Role = "riesz" if name == "Riesz" else "solution"
         u = np.abs(sampled(solve_problem(twin.replace(definition=name.lower()), "reduced"), at))
         u[~(u > 0)] = np.nan
         guide = u[near] * (shares / shares[near]) ** power

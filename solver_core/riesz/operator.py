@@ -84,6 +84,8 @@ class RieszOperator:
         precondition = _Sum(inside, rough.shifts, rough.weights, solver, multiply.factorises)
 
         unknowns: Floats
+        direction: Floats
+        image: Floats
         residual, unknowns, energy = load / scale, np.zeros(inside.n), 0.0
         direction, image, curvature = unknowns, unknowns, 1.0
         norms: list[float] = []

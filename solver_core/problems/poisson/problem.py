@@ -31,7 +31,7 @@ from .options import OPTIONS, Options
 from .riesz import check_riesz
 from .sources import BubblePower, Eigenfunction, Source, source_at
 from .system import Data
-from .tolerances import mode_tolerance
+from .tolerances import mode_tolerance, riesz_tolerance
 
 # A problem keeps the mesh found for its accuracy, even if a large solve empties the cache.
 _FITTED: "WeakKeyDictionary[Problem, Fitted]" = WeakKeyDictionary()
@@ -253,9 +253,9 @@ class Problem(Options):
         if self.accuracy is not None:
             return ToleranceRule(self.tol or tolerance_for(self.accuracy))
         if self.tol is not None or self.departure or (own_mesh and self.rule is None):
-            # On uniform meshes no order beats the Riesz solution's boundary layer.
-            order = 1 if self.is_riesz and self.is_uniform else self.k
-            uniform = Space(self.domain, self.level, order)
+            uniform = self.uniform_matrices().space
+            if self.is_riesz and self.is_uniform:
+                return ToleranceRule(self.tol or riesz_tolerance(uniform, self.s))
             return ToleranceRule(self.tol or mode_tolerance(uniform, min(self.s, 1)))
         return self.rule or RULES["greedy"]
 

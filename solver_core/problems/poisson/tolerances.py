@@ -19,6 +19,12 @@ def mode_tolerance(space: Space, s: float) -> float:
     return max(10.0 ** floor(log10(min(s * _least_error(space), _LOOSEST)) + 1e-9), _TIGHTEST)
 
 
+def riesz_tolerance(space: Space, s: float) -> float:
+    """A bound for β under the Riesz operator, whose squared error is like (1 − s) h if uniform."""
+    error = (1 - s) * len(space.domain.mesh.cells) ** (-1 / space.dim) / 2**space.level
+    return max(min(10.0 ** floor(log10(0.01 * error)), _LOOSEST), mode_tolerance(space, s))
+
+
 def solve_tolerance(space: Space) -> float:
     """CG's tolerance, which keeps its error below the elements' error of order k + 1 in L²."""
     error = _least_error(space) ** ((space.k + 1) / (2 * space.k))
