@@ -157,7 +157,7 @@ class _CellView(SceneView):
 
 
 class IndicatorsView(_CellView):
-    title = r"The mesh, and its error indicators $\eta$"
+    title = r"The mesh and its indicators $\eta$"
     controls = ("refinement",)
     live = False
 

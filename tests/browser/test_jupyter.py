@@ -3,6 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 from fracviz.charts import scientific
+from fracviz.plots import relative_error
 from solver_core import solve
 from tests.browser.driver import PATIENCE_MS, Dashboard
 from tests.browser.jupyter import TOKEN, block_outside, run_notebook, running_lab
@@ -40,7 +41,7 @@ def page(browser):
 
 def assert_explorer_shows(cell, s):
     truth = solve("disc", s=s, level=3, rule="paper")
-    figures = f"max u = {scientific(truth.u_max, 4)} · error {scientific(truth.error, 4)}"
+    figures = f"max u = {scientific(truth.u_max, 4)} · relative error {relative_error(truth)}"
     expect(cell.locator(".fv-figures")).to_contain_text(figures, timeout=PATIENCE_MS)
     assert limits(drawn(cell, f"disc s={s}"))[1] == pytest.approx(truth.u_max, rel=1e-4)
     rate = f"predicts {min(1, 0.5 + s):.2f}"

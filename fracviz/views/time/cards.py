@@ -88,7 +88,7 @@ class RunView(View):
 class FractionalView(RunView, SceneView):
     """The run beside its ordinary twin. In a run with steps, a click adds a drop to both."""
 
-    title = "Fractional beside ordinary diffusion"
+    title = "Fractional beside ordinary"
     formats = (*SceneView.formats, "gif")
     clickable = True
 
