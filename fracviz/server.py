@@ -30,9 +30,10 @@ from fracviz.page.template import template
 from fracviz.state import State
 from fracviz.websocket import OwnPageSocket
 from solver_core import InputError, limits
+from solver_core.analysis import reference_spectrum
 from solver_core.problems.poisson import solve_problem
 from solver_core.shifted import compile_in_background
-from solver_core.support import quoted, serial_blas
+from solver_core.support import open_disk_cache, quoted, serial_blas
 
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
 # Bokeh puts the prefix into a regular expression, so characters that are special there are refused.
@@ -49,6 +50,7 @@ def serve(port: int, address: str, open_browser: bool, prefix: str = "") -> None
     loop = asyncio.new_event_loop()
     asyncio.set_event_loop(loop)
     server, port = listen(port, address, prefix)
+    open_disk_cache()
     compile_in_background()
     sys.setswitchinterval(_SWITCH_SECONDS)
     # A full collection need not walk through the libraries' objects.
@@ -58,7 +60,7 @@ def serve(port: int, address: str, open_browser: bool, prefix: str = "") -> None
     server.start()
     # Get the first screen ready while the browser starts.
     loop.call_soon(template)
-    threading.Thread(target=solve_problem, args=(State().problem, "reduced"), daemon=True).start()
+    threading.Thread(target=_prepare_first_screen, daemon=True).start()
     link = _link("localhost" if address in _EVERY_ADDRESS else address, port, prefix)
     print(f"fracviz is at {link} (Ctrl-C stops it)", flush=True)
     if address in _EVERY_ADDRESS:
@@ -68,6 +70,12 @@ def serve(port: int, address: str, open_browser: bool, prefix: str = "") -> None
         threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
     with contextlib.suppress(KeyboardInterrupt):
         loop.run_forever()
+
+
+def _prepare_first_screen() -> None:
+    problem = State().problem
+    solve_problem(problem, "reduced")
+    reference_spectrum(problem)
 
 
 def listen(port: int, address: str, prefix: str = "") -> tuple[BaseServer, int]:

@@ -97,6 +97,8 @@ EXPORT_BYTES = 50_000_000
 CACHE_BYTES = 1_500_000_000
 # Finished pictures and plots, shared by all sessions of the dashboard.
 KEPT_RESULT_BYTES = 200_000_000
+# What the dashboard keeps on disk for its next start.
+DISK_CACHE_BYTES = 20_000_000
 
 
 def unknowns(dim: int, k: int, *, dashboard: bool = False) -> int:

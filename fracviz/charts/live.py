@@ -8,23 +8,25 @@ glyph, once; the browser copies those; and an update is a text, made once for al
 import base64
 import json
 from functools import cache
+from importlib.metadata import version
 from itertools import product
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import holoviews as hv
 import numpy as np
 from bokeh import models
 from bokeh.document import Document
 
+from fracviz.assets import sources
 from fracviz.charts.chart import Chart
 from fracviz.charts.contents import Axis
-from fracviz.charts.elements import axis_style, grid_style, style
 from fracviz.charts.layers import Layer, value_range
 from fracviz.charts.legend import legend
 from fracviz.charts.palette import ramp
 from fracviz.charts.series import band, curve, heat_map, marker
+from fracviz.charts.styles import axis_style, grid_style, style
 from fracviz.charts.text import plain
+from solver_core.support import stored
 
 _NUMBER = "return Number.isFinite(value) ? String(Number(value.toPrecision(4))) : '–'"
 
@@ -74,8 +76,17 @@ def _layer(layer: Layer, theme: str, scale: float) -> dict[str, Any]:
 
 @cache
 def specimens() -> dict[str, Any]:
-    """For each pair of scales, a Bokeh document with a plot whose renderers are named by glyph."""
-    return {_scales(*logs): _specimen(*logs) for logs in product((False, True), repeat=2)}
+    """For each pair of scales, a Bokeh document with a plot whose renderers are named by glyph.
+
+    They are kept on disk, so that a later start need not load HoloViews.
+    """
+
+    def render() -> Any:
+        plots = {_scales(*logs): _specimen(*logs) for logs in product((False, True), repeat=2)}
+        return np.frombuffer(json.dumps(plots).encode(), np.uint8)
+
+    code = version("bokeh"), version("holoviews"), *sources("charts", ".py").values()
+    return dict(json.loads(stored(f"specimens {code}", render).tobytes()))
 
 
 def _scales(log_x: bool, log_y: bool) -> str:
@@ -83,6 +94,8 @@ def _scales(log_x: bool, log_y: bool) -> str:
 
 
 def _specimen(log_x: bool, log_y: bool) -> Any:
+    import holoviews as hv
+
     ends = np.array([1.0, 2.0])
     series = (
         curve(ends, ends, "", "exact"),

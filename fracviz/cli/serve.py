@@ -1,6 +1,7 @@
 """`fracviz`: serve the dashboard."""
 
 import argparse
+import gc
 
 from solver_core.support import whole
 
@@ -21,7 +22,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     port = whole("port", arguments.port, range(65_536))
-    from ..server import serve
+    # Imports make many objects and no garbage, so collections would only slow them down.
+    gc.disable()
+    try:
+        from ..server import serve
+    finally:
+        gc.enable()
 
     serve(port, arguments.address, not arguments.no_browser, arguments.prefix)
     return 0

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.special import jv
 
 from ..domains import BUILT_IN
@@ -64,6 +63,8 @@ def _modes(count: int) -> list[tuple[float, int, float]]:
 
 def _evaluate(zero: float, order: int, phase: float, x: Floats) -> tuple[Floats, Floats]:
     """J_order(zero·ρ) cos(order·θ − phase), and its gradient."""
+    from scipy.interpolate import CubicSpline  # too slow to import at start-up
+
     table = np.linspace(0, 1, 2_000)
     radial = CubicSpline(table, jv(order, zero * table))
     radius, angle = np.hypot(*x).clip(min=1e-12), np.arctan2(x[1], x[0])

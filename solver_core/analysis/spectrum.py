@@ -12,7 +12,7 @@ from ..nodes.rule import Selection
 from ..problems.poisson.problem import Problem
 from ..shifted.eigenvalues import AFFORDABLE, lower_spectrum
 from ..support.arrays import Floats, Indices
-from ..support.cache import cached
+from ..support.cache import stored
 from ..support.errors import InputError
 
 EXACT_VALUES = 20_000
@@ -31,7 +31,7 @@ def reference_spectrum(problem: Problem) -> Reference:
     domain, offset = problem.domain, problem.offset
     plain = (problem.bc == Boundary() or domain.is_closed) and isinstance(problem.kappa, float)
     if (exact := domain.exact) and plain and isinstance(problem.a, float):
-        values = cached((exact, EXACT_VALUES), lambda: exact.eigenvalues(EXACT_VALUES))
+        values = stored(f"exact spectrum {domain.key}", lambda: exact.eigenvalues(EXACT_VALUES))
         return Reference(problem.a * values + offset, True)
 
     for k in reversed(domain.orders):

@@ -10,10 +10,12 @@ from functools import partial
 import numpy as np
 from scipy.linalg import eigh
 
+from ..domains import BUILT_IN
+from ..fem.boundary import Boundary
 from ..fem.discretisation import Discretisation
 from ..fem.matrices import Matrices
 from ..support.arrays import Floats
-from ..support.cache import cached
+from ..support.cache import cached, stored
 from ..support.cancel import checkpoint
 from ..support.errors import ConvergenceError
 from .engines import Prepared, engine
@@ -52,6 +54,10 @@ def lower_spectrum(matrices: Discretisation, count: int) -> Floats:
             values = arpack_pairs(pencil, shift, solve, wanted)[0]
         return values[matrices.nullity :]
 
+    space = matrices.space
+    # Nothing of a user's own problem is written to disk.
+    if space.domain in BUILT_IN.values() and matrices == Discretisation(space, Boundary()):
+        return stored(f"lower spectrum {space.domain.key} {space.level} {space.k} {count}", compute)
     return cached(("lower spectrum", matrices.key, count), compute)
 
 

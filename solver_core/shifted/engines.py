@@ -1,10 +1,12 @@
 """Choosing between the compiled solver and PyAMG's, and compiling in the background."""
 
 import os
+import platform
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from importlib import import_module
+from importlib.metadata import version
 from pathlib import Path
 from threading import Event, Lock, Thread
 from typing import Protocol
@@ -13,12 +15,18 @@ import numpy as np
 
 from ..fem.matrices import Matrices
 from ..support.arrays import Floats
+from ..support.disk import DISK
 from . import pyamg_path
 from .solves import Solves
 
 _FUSED = f"{__package__}.fused"
-# Kernels that only variances and kriging need.
-_LATER = f"{__package__}.cholesky.inverse, {__package__}.cholesky.many"
+# Importing these modules compiles every kernel, including those of factorisations and estimates.
+KERNEL_MODULES = (
+    _FUSED,
+    f"{__package__}.cholesky.inverse",
+    f"{__package__}.cholesky.many",
+    "solver_core.estimate.kernels",
+)
 _compiling = Event()
 _importing = Lock()
 
@@ -69,21 +77,32 @@ def compiling() -> bool:
 
 
 def compile_in_background() -> None:
-    """Get the kernels ready without making any solve wait for them."""
+    """Get the kernels ready. If they need compiling, no solve waits for that.
+
+    A note in the disk cache tells later starts that the kernels only need loading, which takes
+    less time than PyAMG's first solves would.
+    """
     if _compiling.is_set() or _FUSED in sys.modules:
         return
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).parent)
+    installed = sys.version, version("numba"), platform.node(), os.path.getmtime(__file__)
+    note = f"kernels {folder} {installed}"
 
     def compile_kernels() -> None:
         try:
-            # The compiler holds the GIL, so another process fills the disk cache first.
-            command = [sys.executable, "-c", f"import {_FUSED}, {_LATER}"]
-            subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, check=False)
+            if _compiling.is_set():
+                # The compiler holds the GIL, so another process fills Numba's cache first.
+                command = [sys.executable, "-c", f"import {', '.join(KERNEL_MODULES)}"]
+                root = Path(__file__).parents[2]
+                if not subprocess.run(command, cwd=root, capture_output=True).returncode:
+                    DISK.write(note, np.empty(0))
             with _importing:
                 import_module(_FUSED)
         finally:
             _compiling.clear()
 
-    _compiling.set()
+    if DISK.read(note) is None or not any(folder.rglob("*.nbi")):
+        _compiling.set()
     Thread(target=compile_kernels, name="compile kernels", daemon=True).start()
 
 

@@ -13,6 +13,7 @@ from scipy.sparse import issparse
 
 from .. import limits
 from .cancel import checkpoint
+from .disk import DISK, Array
 from .threads import serial_blas
 
 T = TypeVar("T")
@@ -54,8 +55,9 @@ class Cache:
                 if built is None:
                     built = self._building[key] = Event()
                     break
-            while not built.wait(0.05):
+            while not built.is_set():
                 checkpoint(waiting=True)
+                built.wait(0.05)
         try:
             checkpoint()
             with serial_blas:
@@ -96,6 +98,11 @@ _in_use = ContextVar("cache", default=CACHE)
 
 def cached(key: Hashable, build: Callable[[], T], size: Callable[[T], int] = size_of) -> T:
     return _in_use.get().get(key, build, size)
+
+
+def stored(key: str, build: Callable[[], Array]) -> Array:
+    """A cached array that is also kept on disk for later processes, if the disk cache is open."""
+    return cached(key, lambda: DISK.get(key, build) if _in_use.get() is CACHE else build())
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 Run it on an otherwise idle machine. The exit code is 1 if a target is missed.
 """
 
+import os
 import sys
 from importlib import import_module
 
@@ -27,6 +28,7 @@ NAMES = (
     "slider",
     "export",
     "course",
+    "start",
     "room",
     "memory",
 )
@@ -35,6 +37,8 @@ NAMES = (
 def main(names):
     if unknown := set(names) - set(NAMES):
         sys.exit(f"Unknown benchmark {', '.join(unknown)}. Choose from: {', '.join(NAMES)}.")
+    # Servers keep nothing on disk, unless a benchmark gives them a folder of its own.
+    os.environ["FRACVIZ_CACHE_DIR"] = ""
     missed = 0
     for name in names or NAMES:
         for figure in import_module(f"tests.benchmarks.{name}").run():

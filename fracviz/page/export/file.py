@@ -12,7 +12,6 @@ from fracviz.jobs import Partial
 from fracviz.page.export.packing import compressed
 from fracviz.page.export.plan import Screen, plan_course, plan_screen
 from fracviz.page.export.recording import TooLarge, record
-from fracviz.page.export.still import still
 from fracviz.page.manual import manual
 from fracviz.page.template import template
 from fracviz.state import State
@@ -75,6 +74,8 @@ def _recorded(
 
 def _page(opening: State, recordings: dict[str, str]) -> bytes:
     """The file, which opens in the state `opening`."""
+    from fracviz.page.export.still import still  # Matplotlib's figures are slow to load.
+
     return (
         template("recorded.html")
         .render(

@@ -10,7 +10,6 @@ import numpy as np
 
 from fracviz.jobs import Partial
 from fracviz.link import query
-from fracviz.plots.movie import Movie
 from fracviz.script import domain_code
 from fracviz.state import State
 from fracviz.state.time import Run
@@ -78,6 +77,8 @@ def series_file(run: Run, t: float) -> Iterator[Partial | bytes]:
 
 def animation(run: Run, t: float, name: str, theme: str, stamp: bool) -> Iterator[Partial | bytes]:
     """The run beside the same run under ordinary diffusion, as a GIF."""
+    from fracviz.plots.movie import Movie  # Slow to load.
+
     times, file, movie = _times(run, t), BytesIO(), None
     for time in times:
         own = yield from _reach(run, time, times[-1])

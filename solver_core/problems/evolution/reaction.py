@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.integrate import quad_vec
 
 from ...support.arrays import Floats, Indices
 from .medium import Medium
@@ -91,6 +90,8 @@ class Reaction:
         )
         if not abs(high - low) > 1e-11 * abs(high) + 1e-300:
             return high
+        from scipy.integrate import quad_vec  # too slow to import at start-up
+
         return float(quad_vec(along, 0, 1, epsrel=1e-8, limit=100)[0])
 
     def _values(self, t: float, unknowns: Floats) -> Floats:

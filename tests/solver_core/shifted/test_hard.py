@@ -3,11 +3,13 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.sparse.linalg import spsolve
 
+import solver_core
 from solver_core import Domain, limits, operator, solve
 from solver_core.domains import BUILT_IN
 from solver_core.operators.resolvents import Resolvents
@@ -116,3 +118,18 @@ def test_a_process_forked_during_compilation_gets_the_kernels():
         "os.wait()"
     )
     assert run(script) == ["fused"]
+
+
+def test_the_background_compiles_every_kernel_and_a_later_start_only_loads_them(tmp_path):
+    script = (
+        "import sys, threading, solver_core.shifted as shifted, solver_core.support as support\n"
+        "support.open_disk_cache(); shifted.compile_in_background(); print(shifted.compiling())\n"
+        "[each.join() for each in threading.enumerate() if each.daemon]\n"
+        "list(map(__import__, shifted.engines.KERNEL_MODULES)); print(*sys.modules)"
+    )
+    first, second = (run(script, FRACVIZ_CACHE_DIR=str(tmp_path)) for _ in range(2))
+    assert (first[0], second[0]) == ("True", "False")
+    root = Path(solver_core.__file__).parent
+    for path in root.rglob("*.py"):
+        if "\n@kernel" in path.read_text(encoding="utf-8"):
+            assert ".".join(path.relative_to(root.parent).with_suffix("").parts) in second
