@@ -1,11 +1,17 @@
 """What a view asks to have computed."""
 
 import inspect
-from collections.abc import Callable, Hashable
+import time
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from solver_core import InputError, Problem
+from solver_core.problems.poisson import OPTIONS
+
+T = TypeVar("T")
+
+QUIET_SECONDS = 0.35  # a job that ends sooner shows no partial result, so pictures do not flicker
 
 
 class Job:
@@ -30,6 +36,9 @@ class Job:
     background
         For long work in short steps, such as a simulation. All such jobs take turns on one thread,
         at each `yield`, and give way to jobs that a user is waiting for.
+    stand_in
+        A much cheaper job, whose result is shown meanwhile if this job keeps its user waiting. That
+        result must say how it differs. It may be None, and then nothing is shown.
     """
 
     def __init__(
@@ -39,11 +48,13 @@ class Job:
         size: int | None = None,
         keep: bool = True,
         background: bool = False,
+        stand_in: "Job | None" = None,
     ) -> None:
         self.function = function
         self.args = args
         self.keep = keep
         self.background = background
+        self.stand_in = stand_in
         if size is None:
             size = max((_size(arg) for arg in args if isinstance(arg, Problem)), default=0)
         self.size = size
@@ -56,11 +67,24 @@ class Job:
             *_, outcome = outcome
         return outcome.value if isinstance(outcome, Partial) else outcome
 
+    def shares_set_up(self, other: "Job") -> bool:
+        """Whether the jobs differ at most in s, and so need the same bases and eigenvalues."""
+        alike = self.function == other.function and len(self.args) == len(other.args)
+        return alike and all(map(_equal_but_for_s, self.args, other.args))
+
     def __hash__(self) -> int:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Job) and (self.function, self.args) == (other.function, other.args)
+
+
+def _equal_but_for_s(one: Hashable, other: Hashable) -> bool:
+    if not (isinstance(one, Problem) and isinstance(other, Problem)):
+        return one == other
+    if one.accuracy is not None or one.is_riesz:  # the mesh or the exterior depends on s
+        return False
+    return all(getattr(one, name) == getattr(other, name) for name in OPTIONS if name != "s")
 
 
 def _size(problem: Problem) -> int:
@@ -77,6 +101,19 @@ class Partial:
 
     value: Any
     fraction: float
+
+
+def worth_showing(stages: Iterable[T]) -> Iterator[T]:
+    """The last stage of a job, and before it those that come late enough to be shown.
+
+    A job that draws only these saves the plots that nobody would see.
+    """
+    quiet_until, unshown = time.monotonic() + QUIET_SECONDS, []
+    for stage in stages:
+        unshown = [stage]
+        if time.monotonic() > quiet_until:
+            yield unshown.pop()
+    yield from unshown
 
 
 class Unavailable(InputError):

@@ -16,11 +16,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal, NamedTuple
 
-from fracviz.jobs.job import Job
+from fracviz.jobs.crowd import CROWDED_TASK, Crowd
+from fracviz.jobs.job import QUIET_SECONDS, Job
 from fracviz.jobs.task import Task
 from fracviz.jobs.turns import TURNS, Claim, Turns
 from solver_core import limits
-from solver_core.support import Cancelled, cancellable, cores, serial_blas, size_of
+from solver_core.support import Cancelled, cancellable, serial_blas, size_of
 
 # "drag" takes milliseconds at any size; someone is waiting for "prompt"; "later" may lag.
 Urgency = Literal["drag", "prompt", "later"]
@@ -31,7 +32,7 @@ class Policy(NamedTuple):
 
     It runs one at a time. If it has spare `threads`, the next step starts once the running ones
     are slow, are waiting for another thread, or have taken `pass_after` seconds. At checkpoints,
-    a step pauses for the kinds of urgent work in `gives_way_to`.
+    a step pauses for the kinds of urgent work in `gives_way_to`. Threads are made as needed.
     """
 
     threads: int
@@ -41,22 +42,20 @@ class Policy(NamedTuple):
 
 POLICIES = {
     "drag": Policy(12, 0.2, ()),
-    "prompt": Policy(32, 0.4, ()),
-    "later": Policy(12, 0.4, ("loop",)),
+    "prompt": Policy(64, 0.4, ()),
+    "later": Policy(128, 0.4, ("loop",)),
     "large": Policy(1, 0.0, ("loop",)),  # not to quick steps: a whole class may be waiting here
     "huge": Policy(1, 0.0, ("loop", "quick")),
     "background": Policy(1, 0.0, ("loop", "quick")),
 }
 # The queues whose steps are quick as a rule: drags, and jobs on small meshes.
 _LIGHT = ("drag", "prompt", "later")
-# From these numbers of unknowns a job takes tenths of a second, or seconds. Each has its own queue.
-LARGE, HUGE = 20_000, 100_000
+# From these numbers of unknowns, half-done jobs would hold too much memory. Each has its own queue.
+LARGE, HUGE = 50_000, 100_000
 # In a shared queue, a first picture passes the plots that arrived up to this long before it.
 COURTESY_SECONDS = 5.0
 # A queue that is held back for urgent work still starts a step after this long.
 HOLD_BACK_SECONDS = 0.25
-QUIET_SECONDS = 0.35  # a job that ends sooner shows no partial result, so curves do not flicker
-SLOW_SECONDS = 0.04  # the processor time from which a step in a light queue counts as slow
 SHORT_SECONDS = 0.1  # the processor time within which the plots of a small mesh are done
 _ENTRY_BYTES = 40_000  # a result's size beside its arrays, which is mostly its text for the page
 
@@ -73,7 +72,7 @@ class Lane:
     queue: list[Task] = field(default_factory=list)
     running: dict[Task, float] = field(default_factory=dict)
     stepped: float = field(default_factory=time.monotonic)
-    has_threads: bool = False
+    threads: int = 0
 
 
 class Scheduler:
@@ -85,6 +84,7 @@ class Scheduler:
         self._kept: OrderedDict[Job, Task] = OrderedDict()
         self._kept_bytes = 0
         self._turns = turns
+        self._crowd = Crowd()
         self._lanes = {name: Lane(threading.Condition(self._lock)) for name in POLICIES}
 
     def submit(
@@ -95,6 +95,7 @@ class Scheduler:
         `due` is its place in the queue and its earliest start, by default the present.
         """
         with self._lock:
+            self._crowd.count(self._tasks.values(), time.monotonic())
             if job in self._kept:
                 self._kept.move_to_end(job)
                 return self._kept[job]
@@ -121,14 +122,17 @@ class Scheduler:
 
     def _enqueue(self, task: Task) -> None:
         name, lane = task.lane, self._lanes[task.lane]
-        if not lane.has_threads:
-            lane.has_threads = True
-            for _ in range(POLICIES[name].threads):
-                threading.Thread(target=self._work, args=(name,), name=name, daemon=True).start()
+        self._keep_a_thread_free(name)
         lane.queue.append(task)
         lane.queue.sort(key=lambda waiting: waiting.rank)
         self._moved(name)
         lane.arrival.notify()
+
+    def _keep_a_thread_free(self, name: str) -> None:
+        lane = self._lanes[name]
+        if lane.threads <= len(lane.running) and lane.threads < POLICIES[name].threads:
+            lane.threads += 1
+            threading.Thread(target=self._work, args=(name,), name=name, daemon=True).start()
 
     def _moved(self, name: str) -> None:
         """After a queue changes, update its tasks' places or wake the queues that it held back."""
@@ -146,14 +150,16 @@ class Scheduler:
     def _is_held_back(self, name: str) -> bool:
         """Whether a queue should start nothing now, because that would slow urgent jobs down.
 
-        Background work waits for every drag or first picture that is not slow. Plots wait only
-        while such jobs have a backlog.
+        Background work waits for a crowd, and for every drag or first picture that is not slow.
+        Plots wait only while drags or first pictures queue.
         """
         urgent = self._lanes["drag"], self._lanes["prompt"]
+        now = time.monotonic()
+        backlog = any(task.due <= now for lane in urgent for task in lane.queue)
         if name == "background":
-            return any(lane.queue or any(lane.running.values()) for lane in urgent)
-        crowded = sum(len(lane.running) for lane in urgent) > cores()
-        return name == "later" and (crowded or any(lane.queue for lane in urgent))
+            quick = any(any(lane.running.values()) for lane in urgent)
+            return backlog or quick or self._crowd.is_present
+        return name == "later" and backlog
 
     def _work(self, name: str) -> None:
         # Linux can put a thread, and the threads that it starts, behind the event loop. All workers
@@ -175,6 +181,7 @@ class Scheduler:
             lane.running[task] = now + POLICIES[name].pass_after
             lane.stepped = task.began = now
             if lane.queue:
+                self._keep_a_thread_free(name)
                 lane.arrival.notify()
             self._moved(name)
             return task
@@ -193,6 +200,8 @@ class Scheduler:
         """Run a task up to its next `yield`, or to its end."""
         done, error = False, None
         task.count_time()
+        # Saved pages are recorded in the huge queue, and must lack nothing.
+        CROWDED_TASK.set(task if self._crowd.is_present and task.lane != "huge" else None)
         try:
             claim = self._turns.claiming("quick") if task.lane in _LIGHT else nullcontext()
             with claim, serial_blas, cancellable(task.stop, partial(self._checkpoint, task)):
@@ -224,14 +233,13 @@ class Scheduler:
 
     def _checkpoint(self, task: Task, waiting: bool) -> None:
         """Pause the task for other work. If it is slow or `waiting`, let its queue pass it."""
-        to, slow = POLICIES[task.lane].gives_way_to, False
-        if task.lane in _LIGHT:
-            task.count_time()
-            slow, lane = task.spent > SLOW_SECONDS, self._lanes[task.lane]
-            if (waiting or slow) and lane.running.get(task):
-                with self._lock:
-                    lane.running[task] = 0.0
-                    lane.arrival.notify()
+        task.count_time()
+        to, lane = POLICIES[task.lane].gives_way_to, self._lanes[task.lane]
+        slow = task.is_slow and not task.job.background
+        if task.lane in _LIGHT and (waiting or slow) and lane.running.get(task):
+            with self._lock:
+                lane.running[task] = 0.0
+                lane.arrival.notify()
         if waiting:
             self._turns.leave(task)
         if slow or to:
@@ -241,7 +249,7 @@ class Scheduler:
         del self._tasks[task.job]
         task.publish(done=True, error=error, cost=task.cost, **({} if error else task.news()))
         task.listeners.clear()
-        if task.job.keep and not error:
+        if task.job.keep and not (error or task.hurried):
             self._kept[task.job] = task
             task.nbytes = _ENTRY_BYTES + size_of((task.latest, task.job.args))
             self._kept_bytes += task.nbytes

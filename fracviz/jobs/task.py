@@ -9,8 +9,11 @@ from typing import Any
 
 from fracviz.jobs.job import Job, Partial
 
-# A step ranks as if it had begun later by this many times its processor time, counted up to 1 s.
-_COST_PENALTY, _LONG_SECONDS = 20.0, 1.0
+# A step ranks as if it had begun later by this many times its processor time, counted up to 1.5 s.
+_COST_PENALTY, _LONG_SECONDS = 20.0, 1.5
+# A step that turns out slow is building its problem's set-up, at about this rate.
+_UNKNOWNS_PER_SECOND = 40_000
+SLOW_SECONDS = 0.04  # the processor time from which a step counts as slow
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,8 @@ class Task:
     cost: float = 0.0
     latest: Any = None
     nbytes: int = 0
+    asked: float = field(default_factory=time.monotonic)
+    hurried: bool = False  # whether the job has left out optional work: see `must_hurry`
     # When the running step began (0 between steps), its processor time, and its last pause's end.
     began: float = 0.0
     spent: float = 0.0
@@ -57,10 +62,17 @@ class Task:
         """The lowest rank goes first, in a queue and on the cores.
 
         It is the time of arrival, plus the courtesy and a penalty for cost. So cheap work passes
-        dear work, but only by a bounded time, and nothing starves.
+        dear work, but only by a bounded time, and nothing starves. A slow step is charged at once
+        what its size lets one expect, so that equally dear steps end one after another.
         """
-        penalty = _COST_PENALTY * min(self.spent, _LONG_SECONDS)
+        expected = self.job.size / _UNKNOWNS_PER_SECOND if self.is_slow else 0.0
+        penalty = _COST_PENALTY * min(max(self.spent, expected), _LONG_SECONDS)
         return (self.began or self.due) + self.courtesy + penalty
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether the running step has taken long enough to have to take turns on the cores."""
+        return self.spent > SLOW_SECONDS
 
     def count_time(self) -> None:
         """Add this thread's processor time to `spent`. The solver's own threads call this too."""

@@ -40,6 +40,8 @@ class Card:
         self._version = 0
         self._wanted: Job | None = None
         self._shown: Job | None = None
+        # The job for which a stand-in is drawn, if the view shows one.
+        self._stood_in_for: Job | None = None
         # Whether only dragged sliders have moved since the last result, whose set-up still serves.
         self._warm = False
         self._slow = False
@@ -62,8 +64,10 @@ class Card:
                 self._warm = self._slow = False
             if job is None:
                 self._stop()
-                self._shown = None
-            elif self._feed.is_queued or not (following and self._feed.job and not self._version):
+                self._shown = self._stood_in_for = None
+                return
+            self._feed.request_stand_in(job.stand_in, at_once=self._stood_in_for is not None)
+            if self._feed.is_queued or not (following and self._feed.job and not self._version):
                 # During a drag the running job is left to give a frame, or none would ever come.
                 self._start(job, REST_SECONDS if was_visible and moved else 0.0)
 
@@ -78,11 +82,17 @@ class Card:
                     self._version = report.version
                     self.view.draw(report.value)
                     self._slow = self._warm and report.cost > DRAG_SECONDS
-                    self._shown, self._warm = job, True
+                    self._shown, self._stood_in_for, self._warm = job, None, True
+                    if job == self._wanted:
+                        self._feed.request_stand_in(None)
                 if report.done and self._wanted and job != self._wanted:
                     self._start(self._wanted, 0.0)
             if not report.done:
-                return
+                break
+        if (early := self._feed.poll_stand_in()) is not None:
+            with self.guard():
+                self.view.draw(early)
+                self._shown, self._stood_in_for = None, self._wanted
 
     def hide(self) -> None:
         """Stop working for a view that cannot be seen."""
@@ -107,10 +117,10 @@ class Card:
 
     def status(self) -> dict[str, Any]:
         """What the page needs to draw the card around the view."""
-        report = self._report
+        report, drawn = self._report, self._stood_in_for or self._shown
         status = {
             "caption": caption_of(self.view),
-            "stale": not self.visible or self._shown != self._wanted or bool(self._trouble),
+            "stale": not self.visible or drawn != self._wanted or bool(self._trouble),
             "busy": self._feed.job is not None,
             "fraction": report.fraction if report else None,
             "ahead": report.ahead if report else 0,

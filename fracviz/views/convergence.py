@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from fracviz import link
 from fracviz.charts import Chart
-from fracviz.jobs import Job, Partial
+from fracviz.jobs import Job, Partial, worth_showing
 from fracviz.plots import convergence, growth
 from fracviz.plots.error import error_by_accuracy, nodes_by_accuracy
 from fracviz.state import State
@@ -31,13 +31,13 @@ def _by_level(plot: Callable[..., Any], problem: Problem, *kept: Problem) -> Ite
     for other in kept:
         *_, result = converge(other, limits.DASHBOARD_NODES)
         others.append(result)
-    for result in converge(problem, limits.DASHBOARD_NODES):
+    for result in worth_showing(converge(problem, limits.DASHBOARD_NODES)):
         chart = plot(result, others) if others else plot(result)
         yield Partial(chart, progress(problem, result.levels[-1]))
 
 
 def _growth(plot: Callable[[Growth], Chart], problem: Problem) -> Iterator[Partial]:
-    for result in grow(problem, limits.DASHBOARD_NODES):
+    for result in worth_showing(grow(problem, limits.DASHBOARD_NODES)):
         yield Partial(plot(result), progress(problem, result.levels[-1]))
 
 

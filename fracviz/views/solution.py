@@ -15,7 +15,7 @@ from fracviz.plots.riesz import riesz_twin
 from fracviz.scene.aim import Aim
 from fracviz.scene.fields import solution_picture
 from fracviz.scene.look import Look
-from fracviz.scene.picture import extremes
+from fracviz.scene.picture import Picture, extremes
 from fracviz.scene.tags import has_parts
 from fracviz.state import State
 from fracviz.views import cuts, sweep
@@ -25,6 +25,8 @@ from fracviz.views.scene import SceneView, Shot
 from fracviz.views.solution_caption import caption
 from fracviz.views.solved import solved, solved_for_show
 from solver_core import Problem, Solution
+
+_STAND_IN_UNKNOWNS = 1_000
 
 
 def solution_shot(
@@ -53,6 +55,28 @@ def solution_shot(
     return Shot(problem, picture, caption(solution, look, picture.extremes, pinned, probe), sliders)
 
 
+def _stand_in(problem: Problem, level: int, look: Look, aim: Aim | None) -> Shot:
+    """The solution with linear elements on a coarse level, labelled as a stand-in."""
+    # The default rule needs no eigenvalues of a mesh.
+    shot = solution_shot(problem.replace(level=level, k=1, rule=None), look, aim)
+    assert isinstance(shot.content, Picture)
+    notes = (f"coarser stand-in: level {level}, k = 1", *shot.content.notes)
+    text = (
+        f"This is a coarser stand-in for $s$ = {problem.s:g}, with $k$ = 1 at level {level}. "
+        f"You asked for $k$ = {problem.k} at level {problem.level}."
+    )
+    return replace(shot, content=replace(shot.content, notes=notes), caption=text)
+
+
+def _stand_in_level(problem: Problem) -> int | None:
+    """The level of a stand-in, or None if the problem is small itself or each s needs a set-up."""
+    if problem.dim == 1 or problem.is_riesz or not problem.is_uniform:
+        return None
+    sizes = {level: problem.domain.unknowns(level, 1) for level in range(problem.level + 1)}
+    most = min(_STAND_IN_UNKNOWNS, problem.size / 3)
+    return max((level for level, size in sizes.items() if 50 <= size <= most), default=None)
+
+
 def _animation(problem: Problem, theme: str, stamp: bool) -> Iterator[bytes]:
     file = io.BytesIO()
 
@@ -75,7 +99,12 @@ class SolutionView(SceneView):
         self.scene.param.watch(lambda _: self.param.trigger("outdated"), "probe")
 
     def job(self) -> Job:
-        return self._job("u", None, mark_nodes=False)
+        job, state = self._job("u", None, mark_nodes=False), self.state
+        # Another mesh would lose the probe, and isosurfaces are slow at every s.
+        if job.keep and not self.scene.probe and (level := _stand_in_level(state.problem)):
+            _, look, aim, *_ = job.args
+            job.stand_in = Job(_stand_in, state.problem, level, look, aim, size=0, keep=False)
+        return job
 
     def restyle(self) -> None:
         super().restyle()

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from fracviz.charts import scientific
-from fracviz.jobs import Job
+from fracviz.jobs import Job, must_hurry
 from fracviz.plots.error import is_exact, relative_error
 from fracviz.plots.exact import exact_rates
 from fracviz.plots.words import fixed
 from fracviz.state import State
 from fracviz.views.base import View
-from fracviz.views.solved import solved_in_full
+from fracviz.views.solved import solved, solved_in_full
 from solver_core import Convergence, ConvergenceError, InputError, Problem, limits
 from solver_core.analysis import converge
 from solver_core.problems.poisson import exact_error
@@ -45,9 +45,12 @@ FIGURES = {
     ),
     "seconds": (
         "solve time",
-        "Of the shifted solves. PyAMG stands in while faster kernels load.",
+        "Of the shifted solves. PyAMG stands in while faster kernels load. A busy server skips "
+        "them, and takes the other figures from its reduced basis.",
     ),
 }
+# Up to this many unknowns a full solve takes a few milliseconds.
+_CHEAP_UNKNOWNS = 2_000
 _DISTANCES = ("l2_error", "max_error")
 _EXTRAPOLATED = "The error is extrapolated from the last three levels instead."
 
@@ -56,8 +59,10 @@ def summary(problem: Problem) -> Iterator[dict[str, Any]]:
     """The figures and notes of a full solve, since the reduced basis has no iterations to count.
 
     An estimate of the error, and the rates against a given exact solution, follow the others.
+    While many users are waiting, the figures are those of the reduced basis, and say so.
     """
-    solution = solved_in_full(problem)
+    hurry = problem.size > _CHEAP_UNKNOWNS and not problem.exact and must_hurry()
+    solution = solved(problem) if hurry else solved_in_full(problem)
     seconds, modes = solution.solve_seconds, solution.M
     figures = {
         "n": f"{solution.n:,}",
@@ -74,6 +79,8 @@ def summary(problem: Problem) -> Iterator[dict[str, Any]]:
         figures["iterations"] += " (factored)"
     if solution.solver == "pyamg":
         figures["seconds"] += " (PyAMG)"
+    if solution.solver == "reduced":
+        figures |= {"iterations": "–", "seconds": "not timed (busy)"}
 
     def told(*more: str) -> dict[str, Any]:
         # The figure itself says whether the error is exact.

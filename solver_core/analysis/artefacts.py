@@ -137,8 +137,10 @@ def _violated_bound(solution: Solution, sign: int, node: int, extreme: float) ->
         return inf  # w would need a mesh fitted to it, and bounds only the spectral solution
     one = "1" if problem.domain.is_surface else None
     unit = problem.replace(s=1.0, f=one, r=0.5, g=None, exact=None, definition="spectral")
+    # One solve costs less than a reduced basis, unless f = 1 has that basis already.
+    solver = "reduced" if unit.data == problem.data else "fused"
     # The mesh's w may fall short of the true one by about h² λ_0.
-    w = cached(("lifetime", unit), lambda: solve_problem(unit, "reduced").u_max) if highest else 0.0
+    w = cached(("lifetime", unit), lambda: solve_problem(unit, solver).u_max) if highest else 0.0
     factor = (w * (1.05 + solution.h**2 * solution.lowest)) ** s / gamma(1 + s)
     if extreme <= highest * factor:
         return inf

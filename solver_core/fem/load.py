@@ -180,7 +180,7 @@ def _power_load(space: Space, source: BoundaryPower) -> Floats:
     load = np.zeros(space.numbering.count)
     for chosen, (at, weights) in _rules(space, source, space.k):
         nodes = space.numbering.cells[chosen]
-        shapes = weights[:, None] * lagrange.shape_functions(space.k, at)[0]
+        shapes = weights[:, None] * lagrange.shape_values(space.k, at)
         for part, _, weighted in _power_samples(space, source, chosen, at):
             np.add.at(load, nodes[part].ravel(), (weighted @ shapes).ravel())
     return load

@@ -18,6 +18,7 @@ from ..shifted.ritz import ritz_pairs
 from ..shifted.solves import Solves
 from ..support.arrays import Floats
 from ..support.cache import cached
+from ..support.cancel import holding
 from ..support.errors import ConvergenceError
 from ..support.simd import WIDTH
 
@@ -136,7 +137,7 @@ class ReducedBasis:
     ) -> Combination:
         """function(M⁻¹S) M⁻¹ load. A function with several rows of values gives as many."""
         while not ((state := self._state).snapshots and state.suffices(function, enough)):
-            with self._lock:
+            with holding(self._lock):
                 if state is self._state:
                     self._state = self._enriched(state, matrices, load)
         return Combination(state.whole.coefficients(function), state.rows, state.load)

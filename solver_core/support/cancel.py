@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from threading import Event
+from threading import Event, Lock
 
 # Called at each checkpoint, with whether the work is only waiting for another thread.
 Pause = Callable[[bool], None]
@@ -37,3 +37,16 @@ def checkpoint(waiting: bool = False) -> None:
         raise Cancelled
     if pause:
         pause(waiting)
+
+
+@contextmanager
+def holding(lock: Lock) -> Iterator[None]:
+    """Hold a lock for this block. The wait for it can be cancelled, and lets other work pass."""
+    acquired = lock.acquire(blocking=False)
+    while not acquired:
+        checkpoint(waiting=True)
+        acquired = lock.acquire(timeout=0.05)
+    try:
+        yield
+    finally:
+        lock.release()

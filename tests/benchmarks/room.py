@@ -3,10 +3,14 @@ Five more keep a model running in the Time tab, each with an s of their own.
 
 In the first room they move s alone. In the second, every fifth move changes the domain, r, k or
 the level instead, so that nearly every student has a problem of their own.
+
+Every server is new. Its cache on disk starts empty, except in the second lesson of the second room.
 """
 
 import asyncio
+import os
 import random
+import tempfile
 from itertools import cycle
 from time import perf_counter
 
@@ -21,6 +25,10 @@ from tests.browser.driver import SERVE, running_server
 
 STUDENTS, PAUSE, MOVES = 30, 2.0, 30
 SOLUTION = "overview/solution"
+# A first picture is of the problem that was asked for, but may be a labelled, coarser stand-in.
+WAITS = ("first picture", "solution", "whole screen")
+# Listed here, so that a new built-in domain does not change every student's moves.
+DOMAINS = ("interval", "disc", "square", "cube", "lshape", "annulus", "islands", "ball")
 # The dashboard's largest meshes. A new r each time keeps them from being answered from the cache.
 LARGEST = [("disc", "1", "9"), ("cube", "1", "6"), ("square", "2", "8")]
 MODELS = [
@@ -46,7 +54,7 @@ def moves_of_all(seat):
         name, opening = next(controls), BUILT_IN[chosen["domain"]].default_level
         allowed = BUILT_IN[chosen["domain"]].levels(chosen["k"], dashboard=True)
         offered = {
-            "domain": BUILT_IN,
+            "domain": DOMAINS,
             "r": [step / 20 for step in range(2, 61)],
             "k": (1, 2),
             "level": [level for level in allowed if abs(level - opening) <= 1],
@@ -59,15 +67,16 @@ def moves_of_all(seat):
 
 
 async def attend(student, seat, moves):
-    """For each move, whether it was of s, and the seconds to its solution and its whole screen.
+    """For each move, whether it was of s, and the seconds to each of the `WAITS`.
 
     A move that the next one overtakes counts until that one is answered.
     """
     first, waits = perf_counter(), []
 
     async def delays(of_s, start):
+        pictured = await student.until(lambda: student.pictures(SOLUTION))
         solved = await student.until(lambda: student.shows(SOLUTION))
-        return of_s, solved - start, await student.until(student.settled) - start
+        return of_s, pictured - start, solved - start, await student.until(student.settled) - start
 
     for number, move in enumerate(moves):
         await asyncio.sleep(first + PAUSE * (number + seat / STUDENTS) - perf_counter())
@@ -139,27 +148,65 @@ async def lesson(url, plans, in_company):
     return np.vstack(delays), wrong, done
 
 
-def room(name, plan, targets):
-    """The figures of a full room against a lone student. `targets` are by kind of delay."""
-    outcomes = []
-    for count in (1, STUDENTS):
-        with running_server(SERVE) as url:
-            outcomes.append(asyncio.run(lesson(url, list(map(plan, range(count))), count > 1)))
-    (lone, _, _), (crowded, wrong, done) = outcomes
+def held(plan, count, cache=None):
+    """The outcome of a lesson on a new server, whose disk cache is the folder `cache` or empty."""
+    with tempfile.TemporaryDirectory() as empty:
+        environment = os.environ | {"FRACVIZ_CACHE_DIR": cache or empty}
+        with running_server(SERVE, env=environment) as url:
+            return asyncio.run(lesson(url, list(map(plan, range(count))), count > 1))
+
+
+def soundness(name, wrong, done):
     stalled, accounts = zip(*done, strict=True)
     detail = f"beside {' and '.join(accounts)}"
     yield Figure(f"{name}: simulations that stood still", sum(stalled), at_most=0)
     yield Figure(f"{name}: sessions dropped or ending wrong", wrong, detail, at_most=0)
-    for what, target in targets.items():
-        of_s, column = what.startswith("s "), 2 if what.endswith("screen") else 1
-        waits = [each[each[:, 0] == of_s, column] for each in (lone, crowded)]
-        one, many = (np.percentile(each, 95) for each in waits)
-        median = f"the room's median is {1000 * np.median(waits[1]):.0f} ms"
-        detail = f"{1000 * many:.0f} ms / {1000 * one:.0f} ms; {median}"
-        yield Figure(f"{name}: {what}, against alone", many / one, detail, at_most=target)
+
+
+def percentile(delays, wait, share=95):
+    return np.percentile(delays[:, 1 + WAITS.index(wait)], share)
+
+
+def ratio(name, many, one, target):
+    return Figure(name, many / one, f"{1000 * many:.0f} ms / {1000 * one:.0f} ms", at_most=target)
+
+
+def s_alone(runs=3):
+    """The 95th percentiles of each run, a server's first minute, against a lone student's."""
+    lone = held(moves_of_s, 1)[0]
+    for number in range(1, runs + 1):
+        name = f"s alone, run {number}"
+        crowded, *rest = held(moves_of_s, STUDENTS)
+        yield from soundness(name, *rest)
+        for wait in ("solution", "whole screen"):
+            many, one = percentile(crowded, wait), percentile(lone, wait)
+            yield ratio(f"{name}: {wait}, 95%, against alone", many, one, 3)
+
+
+def all_controls(caches=("empty", "filled")):
+    """The waits after all moves, in lone screens.
+
+    A lone screen is the 95th percentile of a lone student's waits for the whole screen after the
+    moves that are not of s, with an empty disk cache. The filled cache is what the first lesson
+    has left, and the second lesson repeats its moves.
+    """
+    lone = held(moves_of_all, 1)[0]
+    screen = percentile(lone[lone[:, 0] == 0], "whole screen")
+    with tempfile.TemporaryDirectory() as folder:
+        for cache in caches:
+            name = f"all controls, {cache} disk cache"
+            crowded, *rest = held(moves_of_all, STUDENTS, folder)
+            yield from soundness(name, *rest)
+            for wait, share, target in (
+                ("first picture", 95, 1),
+                ("solution", 95, None),
+                ("whole screen", 50, 2),
+                ("whole screen", 95, 5),
+            ):
+                many = percentile(crowded, wait, share)
+                yield ratio(f"{name}: {wait}, {share}%", many, screen, target)
 
 
 def run():
-    yield from room("s alone", moves_of_s, {"s to solution": 5, "s to whole screen": 5})
-    delays = ("s to solution", "s to whole screen", "other to solution", "other to whole screen")
-    yield from room("all controls", moves_of_all, dict.fromkeys(delays))
+    yield from s_alone()
+    yield from all_controls()

@@ -63,6 +63,10 @@ class Student:
         status = self.topics[card]
         return self.answered == self.asked and not status["stale"] and not status["busy"]
 
+    def pictures(self, card):
+        """Whether a card shows what was asked, if only in part or by a coarser stand-in."""
+        return self.answered == self.asked and not self.topics[card]["stale"]
+
     def settled(self):
         busy = any(topic.get("busy") for topic in self.topics.values())
         return self.answered == self.asked and not busy

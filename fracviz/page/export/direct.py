@@ -32,6 +32,12 @@ class DirectFeed(Feed):
     def request(self, job: Job, urgency: Urgency = "prompt", delay: float = 0.0) -> None:
         self._job = job
 
+    def request_stand_in(self, job: Job | None, at_once: bool = False) -> None:
+        """Do nothing, since nobody watches this feed wait."""
+
+    def poll_stand_in(self) -> None:
+        return None
+
     def poll(self) -> Report | None:
         job, self._job = self._job, None
         if job is None:

@@ -4,11 +4,12 @@ from functools import partial
 
 import pytest
 
-from fracviz.jobs import Job, Partial, feed, scheduler, turns
+from fracviz.jobs import Job, Partial, crowd, feed, must_hurry, scheduler, turns, worth_showing
 from fracviz.jobs.scheduler import HUGE, LARGE, Scheduler
 from fracviz.jobs.task import Task
 from fracviz.jobs.turns import Turns
-from solver_core.support.cancel import checkpoint
+from solver_core import Problem
+from solver_core.support.cancel import checkpoint, holding
 from tests.fracviz.waiting import Gate, until
 
 
@@ -138,7 +139,7 @@ def test_slow_jobs_take_turns_and_a_cheaper_one_passes_them(monkeypatch):
 
 
 def test_a_slow_job_may_wait_for_one_that_stands_still(monkeypatch):
-    monkeypatch.setattr(scheduler, "SLOW_SECONDS", -1)
+    monkeypatch.setattr("fracviz.jobs.task.SLOW_SECONDS", -1)
     pool, lock, gate = Scheduler(Turns(1)), threading.Lock(), Gate()
 
     def holder():
@@ -208,7 +209,7 @@ def test_plots_are_held_back_while_first_pictures_queue(monkeypatch):
 @pytest.mark.parametrize("claim", ["loop", "quick"])
 def test_which_jobs_pause_for_urgent_work(monkeypatch, claim, urgency, size, pauses_for):
     monkeypatch.setattr(turns, "LONGEST_PAUSE", 600)
-    monkeypatch.setattr(scheduler, "SLOW_SECONDS", 600)
+    monkeypatch.setattr("fracviz.jobs.task.SLOW_SECONDS", 600)
     shared = Turns(1)
     waits = waits_of(shared._freed, monkeypatch)
     with shared.claiming(claim):
@@ -237,7 +238,7 @@ def steps(log, name):
 def test_background_jobs_alternate_and_are_held_back_but_do_not_starve(monkeypatch):
     pool, gate, log = Scheduler(), Gate(), []
     is_held_up = hold_ups(pool, "background", monkeypatch)
-    monkeypatch.setattr(scheduler, "SLOW_SECONDS", 600)
+    monkeypatch.setattr("fracviz.jobs.task.SLOW_SECONDS", 600)
     urgent = pool.submit(Job(gate, 1), unheard, "drag")
     jobs = [Job(partial(steps, log), name, size=LARGE, background=True) for name in "ab"]
     tasks = [pool.submit(job, unheard) for job in jobs]
@@ -254,3 +255,77 @@ def test_background_jobs_alternate_and_are_held_back_but_do_not_starve(monkeypat
     until(lambda: len(log) > before + 3)
     for task in (*tasks, endless):
         pool.leave(task, unheard)
+
+
+def test_slow_first_pictures_do_not_hold_plots_back(monkeypatch):
+    monkeypatch.setattr("fracviz.jobs.task.SLOW_SECONDS", -1)
+    monkeypatch.setattr(scheduler, "HOLD_BACK_SECONDS", 600)
+    pool, gate = Scheduler(Turns(100)), Gate()
+    for value in range(20):
+        pool.submit(Job(gate, value), unheard)
+    until(lambda: len(gate.started) == 20)
+    assert result(pool.submit(Job(abs, -1), unheard, "later")) == 1
+    gate.open.set()
+
+
+def test_plots_that_wait_for_a_lock_let_others_pass_and_can_be_cancelled(monkeypatch):
+    monkeypatch.setitem(scheduler.POLICIES, "later", scheduler.Policy(128, 600, ()))
+    pool, lock = Scheduler(), threading.Lock()
+
+    def waiter(_):
+        with holding(lock):
+            pass
+
+    with lock:
+        tasks = [pool.submit(Job(waiter, value), unheard, "later") for value in range(20)]
+        assert result(pool.submit(Job(abs, -1), unheard, "later")) == 1
+        for task in tasks:
+            pool.leave(task, unheard)
+        until(lambda: not pool._lanes["later"].running)
+
+
+def test_slow_steps_rank_by_the_size_of_their_problems():
+    small, large = (Task(Job(abs, 0, size=size), "prompt", 0.0) for size in (2_000, 40_000))
+    small.began, large.began = 5.0, 1.0
+    assert large.rank < small.rank
+    small.spent = large.spent = 0.1
+    assert small.rank < large.rank
+    small.began = 60.0
+    assert large.rank < small.rank
+
+
+@pytest.mark.parametrize(("users", "hurries"), [(2, False), (3, True)])
+def test_jobs_hurry_only_while_more_users_wait_than_there_are_cores(monkeypatch, users, hurries):
+    monkeypatch.setattr(crowd, "cores", lambda: 2)
+    monkeypatch.setattr(crowd, "PATIENCE_SECONDS", -1)
+    monkeypatch.setattr(crowd, "MEMORY_SECONDS", 600)
+    monkeypatch.setattr(crowd, "_COUNT_EVERY_SECONDS", -1)
+    pool, gate = Scheduler(), Gate()
+    for wake in [partial(unheard) for _ in range(users)]:
+        for card in range(4):
+            pool.submit(Job(gate, card, size=LARGE), wake)
+    assert result(pool.submit(Job(must_hurry), unheard)) == hurries
+    assert (Job(must_hurry) in pool._kept) != hurries
+    assert result(pool.submit(Job(lambda: must_hurry(), size=HUGE), wake)) is False
+    assert not must_hurry()
+    gate.open.set()
+
+
+def test_a_slow_job_finishes_its_set_up_for_a_new_s_but_for_nothing_else(monkeypatch):
+    monkeypatch.setattr("fracviz.jobs.task.SLOW_SECONDS", -1)
+    monkeypatch.setattr(feed, "SCHEDULER", Scheduler(Turns(100)))
+    gate, own = Gate(), feed.Feed(unheard)
+    first, *others = problems = [Problem(s=0.1), Problem(s=0.2), Problem(s=0.3), Problem(r=2)]
+    for problem in problems[:3]:
+        own.request(Job(gate, problem))
+        until(lambda problem=problem: problem in gate.started)
+    assert until(lambda: gate.cancelled) == [others[0]]
+    own.request(Job(gate, others[2]))
+    until(lambda: first in gate.cancelled and others[1] in gate.cancelled)
+    own.drop()
+
+
+@pytest.mark.parametrize(("quiet", "shown"), [(600, [3]), (-1, [1, 2, 3])])
+def test_early_stages_are_skipped_but_never_the_last(monkeypatch, quiet, shown):
+    monkeypatch.setattr("fracviz.jobs.job.QUIET_SECONDS", quiet)
+    assert list(worth_showing([1, 2, 3])) == shown
