@@ -45,7 +45,8 @@ def steepest_slopes(chart: Chart) -> Chart:
         is_flat = slopes[i] * np.ptp(curve.x) <= 1e-6 * peak
         words.append("0" if is_flat else scientific(slopes[i], 2))
         dots.append(points(curve.x[i : i + 2].mean(), curve.y[i : i + 2].mean(), "", curve.role))
-    caption = f"{chart.caption} the steepest slope is {words[1]}, and the ordinary one {words[0]}."
+    mine = words[1] + " per degree" * _is_angular(chart)
+    caption = f"{chart.caption} the steepest slope is {mine}, and the ordinary one {words[0]}."
     return replace(chart, series=(*chart.series, *dots), caption=caption)
 
 
@@ -70,14 +71,19 @@ def heavy_tails(chart: Chart) -> Chart:
         scientific(u, 2) if u > floor else "off the scale" for u in (own.y[far], ordinary.y[far])
     )
     heavy = 3 * max(ordinary.y[far], floor) < own.y[far] < 0.3 * np.nanmax(own.y)
+    distance = scientific(abs(x[far] - top), 2) + "°" * _is_angular(chart)
     dots = (points(x[far], curve.y[far], "", curve.role) for curve in (ordinary, own))
     return Chart(
         chart.x,
         Axis(label, log=True, limits=(floor, 2 * peak)),
         (ordinary, own, *dots),
-        f"{'A heavy tail: at' if heavy else 'At'} {scientific(abs(x[far] - top), 2)} from the peak "
+        f"{'A heavy tail: at' if heavy else 'At'} {distance} from the peak "
         f"{label} is {mine}, and the ordinary one is {theirs}.",
     )
+
+
+def _is_angular(chart: Chart) -> bool:
+    return chart.x.label.endswith("(°)")
 
 
 def _peak(chart: Chart) -> float:

@@ -177,6 +177,9 @@ class LayerView(_CellView):
         _refuse_surface(self.state)
         return Job(layer_shot, self.state.problem, self.state.zoom)
 
+    def unused(self) -> tuple[str, ...]:
+        return self.controls if self.state.region.is_surface else ()
+
 
 class FamiliesView(ChartView):
     title = "Error against unknowns"

@@ -35,7 +35,9 @@ class Domain:
     name : str
         The name of the built-in domain or of the file.
     dim : int
-        The dimension, from 1 to 3.
+        The dimension of the cells, from 1 to 3.
+    ambient_dim : int
+        The number of coordinates. It is `dim`, except on a surface in space, where it is 3.
     tags : Mapping
         The named parts of the boundary, which `bc` and `g` may use.
     inner_tags : Mapping

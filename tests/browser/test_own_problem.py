@@ -76,6 +76,20 @@ def test_a_drawn_polygon_can_be_edited_and_travels_in_the_link(open_dashboard):
     assert peak(second) == peak(dashboard) == pytest.approx(square.u_max, rel=0.01)
 
 
+def test_an_uploaded_surface_is_solved_on_and_takes_a_click(open_dashboard):
+    obj = b"v 1 1 1\nv 1 -1 -1\nv -1 1 -1\nv -1 -1 1\nf 1 2 3\nf 1 4 2\nf 1 3 4\nf 2 3 4\n"
+    dashboard = open_dashboard("level=2")
+    file = {"name": "pyramid.obj", "mimeType": "application/octet-stream", "buffer": obj}
+    dashboard.page.set_input_files("#upload input", file)
+    assert dashboard.settle().set(level=3).troubles() == []
+    assert "130" in dashboard.figures().values()  # the nodes of a closed surface of 256 triangles
+
+    dashboard.tab("random")
+    drawn(dashboard.card("sample")).click()
+    dashboard.page.wait_for_url("**observed=*")
+    assert dashboard.settle().figures()["observations"] == "1"
+
+
 def test_an_uploaded_mesh(open_dashboard, tmp_path):
     path = tmp_path / "square.vtu"
     corners = [[0.0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]]

@@ -120,6 +120,16 @@ def test_longitude_and_latitude_give_great_circles_in_km(shift, krige):
     assert bands == pytest.approx(ordinary_kriging(arcs, places, VALUES, centres, 150), abs=1e-3)
 
 
+def test_stations_all_over_the_globe_are_mapped_on_the_sphere(krige):
+    places = np.c_[360 * UNIT[:, 0] - 180, np.degrees(np.arcsin(2 * UNIT[:, 1] - 1))]
+    words = [*FIXED, "--range", "4000", "--grid", "12", "--out", "m.tif"]
+    assert krige("lon,lat,t", places, VALUES, *words)["unit"] == "km"
+    centres, bands, keys = read_geotiff("m.tif")
+    assert keys["GeographicTypeGeoKey"] == 4326 and np.ptp(centres[:, 0]) > 300
+    # The sphere's own covariance is not quite the exponential one, which limits the agreement.
+    assert bands == pytest.approx(ordinary_kriging(arcs, places, VALUES, centres, 4000), abs=0.03)
+
+
 def test_a_linear_trend_on_the_globe_is_per_km_east_and_north(krige):
     words = [*FIXED, "--range", "50", "--trend", "linear", "--grid", "5", "--out", "m.npz"]
     found = krige("lon,lat,t", DEGREES, DEGREES[:, 1] * 111.195, *words)
