@@ -33,12 +33,13 @@ _VANISHED = 1e-9
 class Verdict:
     """Rough relative L² errors of a frame by their cause, and the `notes` that go with them.
 
-    `of_fronts` is the part of the error `of_mesh` that comes from fronts thinner than the cells,
-    which a mesh of half the width may repeat. `level` should resolve the run. `is_certain` is false
-    if the quadrature may have missed part of the data.
+    Two parts of the error `of_mesh` may be much the same on the next level: `of_jumps`, and
+    `of_fronts`, which comes from fronts thinner than the cells. `level` should resolve the run.
+    `is_certain` is false if the quadrature may have missed part of the data.
     """
 
     of_mesh: float
+    of_jumps: float
     of_fronts: float
     of_round_off: float
     level: int
@@ -87,7 +88,7 @@ def judge_steps(
         own = sources if species == 0 else []
         smooth, rough = _detail(problem, medium, t, values, size, species, starts[species], own)
         # A front that is out by many cells is wrong on all of them.
-        fronts = 2 * Gauge.of(medium.space).error(values)[0] * drift.travel**0.5 / size
+        fronts = 2 * (smooth**2 + rough**2) ** 0.5 * drift.travel**0.5
         speed = drift.speeds[species] if np.isfinite(drift.speeds[species]) else 0.0
         lag, of_steps = np.array([speed * drift.lag_at(t), drift.of_steps[species]]) * root / size
         errors.append((smooth + lag, rough, fronts, of_steps))
@@ -116,7 +117,7 @@ def _detail(
     Detail of the data that is finer than the cells never reaches the mesh. It is lost for as long
     as diffusion would have left it alive.
     """
-    whole, rough = np.array(Gauge.of(medium.space).error(values)) / size
+    whole, rough = np.array(Gauge.of(medium.space).error(values, medium.cells_at_walls)) / size
     order = problem.caputo
     exposure = t**order * medium.finest_rate(problem.diffusions[species])
     shares = [(start, relaxation(order, exposure))]
@@ -182,7 +183,7 @@ def _verdict(
         )
     is_certain = all(load.is_certain for load in loads)
     level = min(level, highest)
-    return Verdict(error, fronts, of_round_off, level, is_certain, mesh_notes, tuple(notes))
+    return Verdict(error, rough, fronts, of_round_off, level, is_certain, mesh_notes, tuple(notes))
 
 
 def _step_notes(

@@ -52,6 +52,8 @@ def estimated(run: Attempt, runner: Runner) -> tuple[Estimate, Attempt | None]:
     of_mesh, of_steps = [_RICHARDSON * run.distance(each) for each in runs] + [0.0] * (
         2 - len(runs)
     )
+    # A jump in the middle of a cell looks nearly the same on the next level.
+    of_mesh = (of_mesh**2 + finer.final.verdict.of_jumps**2) ** 0.5
     value = (of_mesh**2 + of_steps**2 + _LINEAR_SOLVES**2) ** 0.5
     if (doubt := _doubt(run, finer, value)) is not None:
         return replace(_none(doubt), of_mesh=max(of_mesh, _TOO_FAR), of_steps=of_steps), finer

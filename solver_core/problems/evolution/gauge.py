@@ -12,12 +12,15 @@ from ...fem.boundary import Boundary
 from ...fem.discretisation import Discretisation
 from ...fem.geometry import volume
 from ...fem.space import Space
-from ...support.arrays import Floats
+from ...support.arrays import Floats, Indices
 from ...support.cache import cached
 
 # For linear elements: the error over a node's distance from the mean of its neighbours. The first
 # holds for a smooth function and is multiplied by the dimension. The second is added at a jump.
 _SMOOTH, _JUMP = 0.11, 0.55
+# In a cell at a Dirichlet side, u may have a layer that is thinner than the cell. Its error is the
+# first factor times the distance above or, for k > 1, the second times the part of degree k.
+_WALL, _WALL_OF_HIGHER_ORDER = 0.9, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,16 +50,19 @@ class Gauge:
 
         return cached(("gauge", space.key), build)
 
-    def error(self, values: Floats) -> tuple[float, float]:
+    def error(self, values: Floats, at_walls: Indices) -> tuple[float, float]:
         """About the L² distance from the function that these values stand for, and its rough part.
 
         A polynomial's coefficients fall off with their degree, and their rate tells the next one.
+        `at_walls` are the cells that touch a Dirichlet side.
         """
         size = np.abs(values).max() or 1.0
         *_, lower, top = squares = self._by_degree(values / size)
         if self.curvature is None:
             rates = top / (top + lower + 1e-30 * squares.max() + 1e-300)
             errors, roughness = top * rates, np.minimum(1, 16 * rates)
+            layers = _WALL_OF_HIGHER_ORDER**2 * top[at_walls]
+            thinness = 8 * top[at_walls] / (squares[1:, at_walls].sum(axis=0) + 1e-300)
         else:
             once = self.curvature @ values / size
             bends, twice = (
@@ -67,6 +73,12 @@ class Gauge:
             roughness = np.minimum(bends / (2 * top + 1e-300), twice / (2 * bends + 1e-300))
             roughness = np.minimum(roughness, 1)
             errors = bends * (_SMOOTH * self.space.dim + _JUMP * roughness) ** 2
+            across = (self.space.dim * once[self.space.numbering.cells[at_walls]]) ** 2
+            layers = _WALL**2 * across.max(axis=1)
+            thinness = across.max(axis=1) / (2 * top[at_walls] + 1e-300)
+        thinness = np.minimum(thinness, 1)
+        errors[at_walls] = np.maximum(errors[at_walls], layers * thinness)
+        roughness[at_walls] = np.maximum(roughness[at_walls], thinness)
         whole, rough = np.sqrt([self.sizes @ errors, self.sizes @ (errors * roughness)])
         return float(size * whole), float(size * rough)
 

@@ -16,7 +16,7 @@ from ...fem.space import Space
 from ...operators.operator import Operator
 from ...operators.products import solve_mass
 from ...operators.resolvents import Resolvents, resolvent_sum
-from ...support.arrays import Floats
+from ...support.arrays import Floats, Indices
 from ...support.cache import cached, shared_property
 from ...support.errors import InputError
 from ..poisson.lifting import data_on_nodes, with_partners
@@ -95,6 +95,12 @@ class Medium:
         """About a/h², where h is the usual distance between neighbouring nodes."""
         stiffness, mass = self.matrices.pencil.diagonals
         return float(np.median(stiffness / mass)) / (3 * self.space.dim)
+
+    @shared_property
+    def cells_at_walls(self) -> Indices:
+        """The cells that touch a Dirichlet side."""
+        is_fixed = self.matrices.spread(np.ones(self.matrices.n)) == 0
+        return np.flatnonzero(is_fixed[self.space.numbering.cells.T].any(axis=0))
 
     def finest_rate(self, diffusion: float) -> float:
         """How fast diffusion damps the longest wave that is too short for the mesh."""

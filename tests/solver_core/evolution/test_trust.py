@@ -23,7 +23,7 @@ def error_of_the_wave(run, growth=0):
     return np.linalg.norm(run(x) - right) / np.linalg.norm(right)
 
 
-@pytest.mark.parametrize("seed", [*range(5), 7, 9, 36, 37])
+@pytest.mark.parametrize("seed", [*range(5), 7, 37, 1084, 1262])
 def test_a_random_problem_on_default_settings(seed):
     word, ratio = outcome(seed, estimate=True)
     assert word.startswith("right")
@@ -63,6 +63,16 @@ def test_a_note_names_a_level_that_resolves_the_run():
     (note,) = coarse.notes
     assert not evolve(**options, level=int(re.search(r"level (\d+)", note)[1])).notes
     assert coarse.estimate is None and "too far off" in coarse.notes[-1]
+
+
+@pytest.mark.parametrize("k", [1, 2, 3])
+@pytest.mark.parametrize("reaction", [None, "0u"])
+def test_a_layer_at_a_dirichlet_side_gets_a_note(k, reaction):
+    """The true u is all but 1 everywhere."""
+    options = {"s": 0.3, "u0": 1, "diffusion": 1e-5, "t": 1, "k": k, "level": 4}
+    run = evolve("square", reaction=reaction, **options)
+    error = np.std(run(np.random.default_rng(0).random((20_000, 2))))
+    assert error / 2 < run.final.verdict.of_mesh and "does not resolve" in run.notes[0]
 
 
 def test_a_front_thinner_than_the_cells_is_no_blow_up():
