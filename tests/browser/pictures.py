@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageChops, ImageOps
 from playwright.sync_api import expect, sync_playwright
+from scipy.spatial import KDTree
 
 from fracviz.page import gallery
 from tests.browser.chromium import launch
@@ -67,13 +68,28 @@ def animation(dashboard):
     page.click("#way-in [data-open-gallery]")
     yield frame(2200)
     page.click("[data-exhibit=tail]")
-    for t in np.arange(0, 1.7, 0.2):
-        yield frame(1800 if t > 1.5 else 220, t=t)
+    for t in np.arange(0, 1.01, 0.125).round(1):
+        yield frame(1800 if t == 1 else 220, t=t)
+
+
+def with_palette(image):
+    """The image in 256 colours: its commonest exactly, and the rest spread over all that occur.
+
+    A palette weighted by area would spend itself on the page's greys, and band the colour maps.
+    """
+    counted = sorted(image.getcolors(image.width * image.height), reverse=True)
+    colours = np.array([colour for _, colour in counted], np.uint8)
+    spread = Image.fromarray(colours[None]).quantize(232).getpalette()
+    palette = np.vstack([colours[:24], np.reshape(spread, (-1, 3))]).astype(np.uint8)
+    nearest = KDTree(palette).query(np.asarray(image))[1]
+    result = Image.fromarray(nearest.astype(np.uint8))
+    result.putpalette(palette.tobytes())
+    return result
 
 
 def save_animation(frames):
     images, durations = zip(*frames, strict=True)
-    first, *others = (image.quantize(255, dither=Image.Dither.NONE) for image in images)
+    first, *others = map(with_palette, images)
     first.save(ANIMATION, save_all=True, append_images=others, duration=durations, loop=0)
 
 

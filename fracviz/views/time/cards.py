@@ -12,7 +12,7 @@ from fracviz.views.base import View
 from fracviz.views.chart import ChartView
 from fracviz.views.scene import SceneView
 from fracviz.views.time.files import animation
-from fracviz.views.time.moment import PARTS, Moment, moments
+from fracviz.views.time.moment import PARTS, moments
 from fracviz.views.time.player import Player
 from solver_core import InputError, limits
 
@@ -69,17 +69,18 @@ class RunView(View):
         size = run.problem.setting.size
         return Job(moments, *arguments, size=size, keep=not background, background=background)
 
-    def draw(self, result: Moment) -> None:
+    def draw(self, result: Any) -> None:
+        """Take a `Moment`, and draw this view's part of it."""
         self._parameters = result.parameters
         # A job that was started during a presentation may lack this view's part.
         if (content := result.parts.get(self.key())) is not None:
-            self.show(content)
+            self.draw_part(content)
         if result.stopped:
             self.player.pause()
         self.player.drew(result.t)
 
-    def show(self, content: Any) -> None:
-        """Draw this view's part of a `Moment`."""
+    def draw_part(self, content: Any) -> None:
+        """Draw the chart, picture or figures that a `Moment` holds for this view."""
         if isinstance(content, Chart):
             content = replace(content, parameters=self._parameters)
         super().draw(content)

@@ -59,7 +59,7 @@ class RunSummaryView(RunView):
         super().__init__(state)
         self._summary: dict[str, Any] = {}
 
-    def show(self, content: Any) -> None:
+    def draw_part(self, content: Any) -> None:
         self._summary = content
 
     def details(self) -> dict[str, Any]:
