@@ -1,8 +1,9 @@
 """Elements of order k + 1 on the mesh of a solve, and their corrections to the shifted solves."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from math import sqrt
 from typing import TypeVar
 
@@ -37,6 +38,9 @@ _ASPECTS = {1: (2, 2), 2: (5, 10), 3: (8, 40)}
 _FACTOR_WORK = 1_000
 # A factorisation costs more than so many steps of CG.
 _STEPS_PER_FACTOR = 30
+# With the hierarchical preconditioner the gains vary more from step to step, so CG takes at least
+# so many steps, and stops at a lower gain.
+_HIERARCHICAL_STEPS, _HIERARCHICAL_GAIN = 4, 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +65,7 @@ class Enriched:
     Vectors are over all nodes. The residual of a solve is orthogonal to the space of order k, so it
     holds only short waves, and a few steps of Jacobi-preconditioned CG invert it. On stretched
     cells CG needs about as many steps as the aspect ratio, so a factorisation may take its place.
+    Quadratic triangles get a hierarchical preconditioner instead, which is far cheaper.
     """
 
     def __init__(self, matrices: Discretisation) -> None:
@@ -94,11 +99,17 @@ class Enriched:
         stretch, (usual, great) = aspect(matrices), _ASPECTS[space.dim]
         self.stretch = stretch
         self._least_steps = 0 if stretch <= usual else min(round(stretch), _MOST_STEPS)
-        self.factored = False
+        self.factored, self._chains = False, None
         if stretch > great:
             from ..shifted.cholesky import affordable
+            from .hierarchical import Chains
 
-            self.factored = affordable(self.matrices, np.inf, _FACTOR_WORK)
+            splits = space.dim == space.k == 2
+            self.factored = affordable(matrices if splits else self.matrices, np.inf, _FACTOR_WORK)
+            if splits and self.factored:
+                self._chains = Chains.of(
+                    matrices, replace(cells, nodes=self.nodes), self._diagonals
+                )
         self.sound = self.factored or stretch <= _MOST_STEPS
 
     def lift(self, given: T) -> T:
@@ -144,11 +155,17 @@ class Enriched:
             np.subtract(load[:, None], residual, out=residual)
             # A shift damps the waves along stretched cells, so that CG needs fewer steps.
             damped = sqrt(self.scales.max() / group.min())
-            if self.factored and damped > _STEPS_PER_FACTOR:
-                gains = self._solve(group, residual, x)
-            else:
+            vectors = residual, x, direction, image, forms
+            if not self.factored or damped <= _STEPS_PER_FACTOR:
                 least = round(min(self._least_steps, damped))
-                gains = self._iterate(shifts, least, residual, x, direction, image, forms)
+                jacobi = partial(kernels.jacobi, self._diagonals, shifts)
+                gains = self._iterate(shifts, jacobi, least, _GAIN, *vectors)
+            elif self._chains is not None:
+                hierarchical = self._chains.preconditioner(self.prolongation, group)
+                stop = _HIERARCHICAL_STEPS, _HIERARCHICAL_GAIN
+                gains = self._iterate(shifts, hierarchical, *stop, *vectors)
+            else:
+                gains = self._solve(group, residual, x)
             self._multiply(shifts, x, image, forms)
             errors = forms.clip(min=0)
             # The energy on Robin facets is spread over the cells in proportion to their errors.
@@ -177,7 +194,9 @@ class Enriched:
     def _iterate(
         self,
         shifts: Floats,
+        precondition: Callable[[Floats, Floats, Floats], None],
         least_steps: int,
+        least_gain: float,
         residual: Floats,
         x: Floats,
         direction: Floats,
@@ -190,12 +209,12 @@ class Enriched:
         alpha: Floats = np.zeros((1, WIDTH))
         for step in range(_MOST_STEPS):
             checkpoint()
-            kernels.jacobi(self._diagonals, shifts, residual, image, dot)
+            precondition(residual, image, dot)
             steps.advance(alpha, _ratio(dot, before), image, direction, x)
             before = dot.copy()
             alpha = _ratio(before, self._multiply(shifts, direction, image, forms))
             energy += alpha * before
-            if step >= least_steps and (alpha * before <= _GAIN * energy).all():
+            if step >= least_steps and (alpha * before <= least_gain * energy).all():
                 break
             steps.subtract(alpha, image, residual)
         steps.advance(alpha, alpha, image, direction, x)

@@ -5,10 +5,13 @@ from math import pi
 import meshio
 import numpy as np
 import pytest
+from scipy.sparse.linalg import spsolve
 from scipy.special import ive
 from skfem import MeshTet, MeshTri
 
-from solver_core import limits, solve
+from solver_core import Problem, limits, solve
+from solver_core.estimate.enriched import Enriched
+from solver_core.problems.poisson.system import System
 from tests.solver_core.accuracy import series, trials
 from tests.solver_core.accuracy.series import energy, error, ones, paper_energy
 
@@ -51,6 +54,7 @@ DATA = {
     ),
     "varying a": ({"a": "50 + 0*x"}, lambda s: energy(s, ones(50), ones(50))),
     "tensor": ({"a": [[1, 0], [0, 1e4]], "k": 2}, lambda s: energy(s, ones(), ones(1e4))),
+    "tensor, linear": ({"a": [[1, 0], [0, 1e4]]}, lambda s: energy(s, ones(), ones(1e4))),
     "mixed": ({"bc": "left=neumann", "k": 2}, lambda s: energy(s, ones(0.25), ones())),
     "neumann": ({"bc": "neumann", "f": "x", "project": True}, lambda s: energy(s, series.ramp())),
     "robin": ({"bc": "robin", "robin": 5}, lambda s: energy(s, *[series.robin_ones(5)] * 2)),
@@ -78,6 +82,32 @@ def test_stretched_cells(k):
     assert_close(strip, lambda s: 1000 * energy(s, ones(1e-6), ones()), k=k)
     needles = MeshTet.init_tensor(*(np.linspace(0, 1, count) for count in (3, 3, 60)))
     assert_close(needles, lambda s: energy(s, *[ones()] * 3), POWERS[::2], k=k)
+
+
+@pytest.mark.parametrize(
+    ("domain", "options"),
+    [
+        ("square", {}),
+        ("disc", {}),
+        ("lshape", {"bc": "robin"}),
+        ("square", {"bc": "left=periodic; right=periodic"}),
+    ],
+)
+def test_the_hierarchical_preconditioner_finds_what_a_factorisation_does(domain, options):
+    system = System.of(Problem(domain, level=4, a=[[1500, -3500], [-3500, 8170]], **options))
+    richer, shifts = Enriched(system.matrices), np.array([1.0, 1e2, 1e4, 1e6])
+    pencil, free = richer.matrices.pencil, richer.matrices.free
+    load = np.zeros(richer.space.numbering.count)
+    load[free] = pencil.mass @ np.cos(3 * richer.space.points[free].sum(axis=1))
+    own = system.matrices.pencil
+    solved = np.array([spsolve(own.shifted(z), richer.prolongation.T @ load) for z in shifts]).T
+    found = richer.improve(shifts, solved, load, np.arange(0)).errors.sum(axis=0)
+    for shift, lifted, energy_found in zip(
+        shifts, (richer.prolongation @ solved).T, found, strict=True
+    ):
+        residual = load[free] - pencil.shifted(shift) @ lifted[free]
+        exact = residual @ spsolve(pencil.shifted(shift), residual)
+        assert 0.95 * exact < energy_found < 1.0001 * exact
 
 
 def test_the_gap_to_a_curve_counts():
