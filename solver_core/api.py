@@ -57,7 +57,8 @@ def solve(
         The regularity of the paper's right-hand side f = w^(r − 1/2), from 0.1 to 3, where w
         vanishes on the boundary of a built-in domain. The default gives f = 1.
     k
-        The order of the elements: 1, 2 or, below 3D, 3. It is 1 unless `accuracy` chooses it.
+        The order of the elements: 1, 2 or, below 3D, 3. It is 1 unless `accuracy` chooses it,
+        which in the plane may also take 5.
     level
         How often the coarse mesh is refined. By default a built-in domain is refined 4 to 7 times,
         and your own mesh not at all.

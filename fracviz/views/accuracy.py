@@ -32,5 +32,5 @@ def _solve_each(
     for factor in _LOOSER:
         accuracy = float(f"{factor * problem.accuracy:.12g}")
         if accuracy < 1 or factor == 1:
-            solutions.append(solved(problem.replace(accuracy=accuracy)))
+            solutions.append(solved(problem.replace(accuracy=accuracy, k=problem.k)))
             yield Partial(plot(solutions, *options), 1 / factor)

@@ -279,7 +279,7 @@ class Domain:
         for _ in range(level):
             vertices, edges = vertices + edges, 2 * edges + 3 * triangles + tetrahedra
             triangles, tetrahedra = 4 * triangles + 8 * tetrahedra, 8 * tetrahedra
-        return vertices + (k - 1) * edges + (k == 3) * triangles
+        return vertices + (k - 1) * edges + (k - 1) * (k - 2) // 2 * triangles
 
     def levels(self, k: int, *, dashboard: bool = False, dirichlet: bool = True) -> range:
         """The levels that have at least one unknown, and no more than the limit allows."""

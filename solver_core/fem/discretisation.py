@@ -120,6 +120,11 @@ class Discretisation(Matrices):
         return 1 if self.space.k == 1 and self.space.dim < 3 else 2
 
     @property
+    def defeats_multigrid(self) -> bool:
+        """Gauss-Seidel smooths elements of order 5 and above badly."""
+        return self.space.k >= 5
+
+    @property
     def contrast(self) -> float:
         """The contrast of the diagonal of S, or 1 for a constant a, which has no inclusions."""
         return super().contrast if isinstance(self.a, Field) else 1.0

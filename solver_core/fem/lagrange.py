@@ -16,14 +16,15 @@ def edges(dim: int) -> list[tuple[int, ...]]:
 
 def inside_triangle(k: int) -> Indices:
     """k times the barycentric coordinates of the nodes in the interior of a triangle."""
-    return np.ones((int(k == 3), 3), dtype=int) if k < 4 else 1 + np.eye(3, dtype=int)
+    inside = [(k - i - j, i, j) for j in range(1, k) for i in range(1, k - j)]
+    return np.array(inside, dtype=int).reshape(-1, 3)
 
 
 @cache
 def lattice(dim: int, k: int) -> Indices:
     """k times the nodes' barycentric coordinates: corners first, then edges, then triangles.
 
-    The list is complete up to k = 4 in 1D and 2D, and up to k = 3 in 3D.
+    The list is complete for any k in 1D and 2D, and up to k = 3 in 3D.
     """
     corner = np.eye(dim + 1, dtype=np.int64)
     on_edges = [(k - j) * corner[a] + j * corner[b] for a, b in edges(dim) for j in range(1, k)]

@@ -21,7 +21,7 @@ from .space import Space
 # By (dim, k): the points per direction and the grading strength of the quadrature rule for the
 # cells that touch the boundary.
 _GRADED = {(1, 1): (32, 5), (1, 2): (32, 5), (1, 3): (32, 5), (2, 1): (14, 3), (2, 2): (20, 3),
-           (2, 3): (24, 4), (3, 1): (6, 2), (3, 2): (10, 2)}  # fmt: skip
+           (2, 3): (24, 4), (2, 5): (32, 4), (3, 1): (6, 2), (3, 2): (10, 2)}  # fmt: skip
 
 
 class BoundaryPower(Protocol):

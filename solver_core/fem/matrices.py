@@ -57,6 +57,11 @@ class Matrices(PickledWithoutCaches, ABC):
         return 2
 
     @property
+    def defeats_multigrid(self) -> bool:
+        """Whether multigrid is known to be slower than a factorisation, and need not be tried."""
+        return False
+
+    @property
     def may_float(self) -> bool:
         """Whether S may have a null space. It is False only where that is cheap to rule out."""
         return True

@@ -5,6 +5,7 @@ The vertices of the refined mesh are the nodes of the quadratic elements.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
@@ -55,13 +56,14 @@ def number_nodes(mesh: Mesh, k: int) -> Numbering:
         return np.searchsorted(keys, low * count + middle) * count + high
 
     if has_inside := mesh.dim > 1 and k > 2:
-        triangles = np.sort(_triangles(mesh.cells).reshape(-1, 3), axis=1)
+        triangles = _triangles(mesh.cells).reshape(-1, 3)
         if mesh.dim == 3:
             known, first = np.unique(triangle_keys(triangles), return_index=True)
             triangles = triangles[first]
         kinds += [(triangles, list(inner / k)) for inner in lagrange.inside_triangle(k)]
 
-    order = np.argsort(np.concatenate([between[:, 0] for between, _ in kinds]), kind="stable")
+    lowest = [reduce(np.minimum, between.T) for between, _ in kinds]
+    order = np.argsort(np.concatenate(lowest), kind="stable")
     number = np.empty(len(order), dtype=np.int32)
     number[order] = np.arange(len(order), dtype=np.int32)
     numbers = np.split(number, np.cumsum([len(between) for between, _ in kinds])[:-1])
@@ -76,9 +78,8 @@ def number_nodes(mesh: Mesh, k: int) -> Numbering:
             rows = np.arange(len(own))[:, None]
             if mesh.dim == 3:
                 rows = np.searchsorted(known, triangle_keys(own))
-            # For k = 4, each corner has the node nearest to it.
-            ranks = own.argsort(axis=2).argsort(axis=2) if k == 4 else 0
-            inside = np.column_stack(numbers[k:])[rows[..., None], ranks]
+            # In 3D two cells share a triangle, but it has only one node, in its centre.
+            inside = np.column_stack(numbers[k:])[rows]
             columns.append(inside.reshape(len(own), inside.shape[1] * inside.shape[2]))
         return np.hstack(columns)
 

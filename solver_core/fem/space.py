@@ -228,12 +228,15 @@ class Space(PickledWithoutCaches):
         return cells
 
     def drawing(self, max_points: int) -> Drawing:
-        """A linear mesh through all the nodes or, past `max_points`, through a coarser level's."""
+        """A linear mesh through all the nodes or, past `max_points`, through a coarser level's.
+
+        Above order 3 the vertices alone are too few for a picture, so the limit is 4 times as high.
+        """
         return cached(("drawing", self.key, max_points), lambda: self._draw(max_points))
 
     def _draw(self, max_points: int) -> Drawing:
         drawn, nodes = self, np.arange(self.numbering.count)
-        while len(nodes) > max_points and drawn.coarser is not None:
+        while len(nodes) > max_points * (4 if drawn.k > 3 else 1) and drawn.coarser is not None:
             nodes = nodes[drawn.numbering.vertices if drawn.k > 1 else drawn.mesh.inherited]
             drawn = drawn.coarser
         edges = element_edges(drawn.numbering.cells, drawn.dim, drawn.k, len(nodes))

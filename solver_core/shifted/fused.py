@@ -93,8 +93,8 @@ def factor_if_slow(matrices: Matrices, shift: float) -> Callable[[Floats], Float
 
 
 def needs_factor(matrices: Matrices) -> bool:
-    """Whether S is too ill-conditioned for multigrid, and can be factorised instead."""
-    if not solves.is_ill_conditioned(matrices):
+    """Whether S is unfit or too ill-conditioned for multigrid, and can be factorised instead."""
+    if not (matrices.defeats_multigrid or solves.is_ill_conditioned(matrices)):
         return False
     if _cholesky().affordable(matrices, np.inf, solves.MAX_ITERATIONS):
         return True

@@ -35,6 +35,8 @@ class Case:
     dashboard: bool
     # The options that get columns of their own.
     extras: tuple[str, ...] = ()
+    # Whether k is left to `accuracy`.
+    open_order: bool = False
 
     @cached_property
     def _series(self) -> str:
@@ -42,6 +44,9 @@ class Case:
         options = {**self.options, "domain": self.domain, "solver": self.solver, "level": None}
         if self.domain.bubble is not None:
             options["rule"] = options["rule"] or "greedy"
+        if self.open_order:
+            # A study that was begun when `accuracy` chose at most order 3 must still resume.
+            options["k"] = min(options["k"], self.domain.orders[-1])
         # An option that is not in use leaves no trace, so a new one changes no key.
         labels = sorted(
             f"{name}={label(value)}"

@@ -75,7 +75,8 @@ class Grid:
                 is_riesz = options["definition"] == "riesz"
                 options["k"] = order_for(domain, options["level"], accuracy, is_riesz)
             lower = None if accuracy else before.get(level)
-            yield Case(domain, options, solver, reduced[solver], lower, self.dashboard, extras)
+            shared = self.dashboard, extras, self.open_order
+            yield Case(domain, options, solver, reduced[solver], lower, *shared)
 
     @property
     def extras(self) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ S = 0.25
 # The domain, f, the accuracy, and the most unknowns and time, against the uniform square's.
 TARGETS = (
     ("square", None, 1e-3, 60_000, 0.25),
-    ("square", None, 1e-4, 400_000, 2),
+    ("square", None, 1e-4, 400_000, 0.1),
     ("lshape", None, 1e-3, 150_000, 1),
     ("disc", None, 1e-3, 150_000, 1),
     ("square", "checkerboard", 1e-2, 150_000, 1),
@@ -27,16 +27,12 @@ ESTIMATED = (
     {"domain": "cube", "k": 2, "level": 5},
     {"domain": "square", "k": 2, "level": 7, "refinement": "graded"},
     {"domain": "square", "k": 2, "level": 7, "a": "[[1, 0], [0, 1e4]]"},
-)
-# These miss the target of three solves, and are only reported. Their quadratic elements need curved
-# cells or a factorisation, where the linear ones get by with much less.
-DEAR = (
     {"domain": "ball", "k": 1, "level": 5},
     {"domain": "square", "k": 1, "level": 8, "a": "[[1, 0], [0, 1e4]]"},
 )
 
 
-def run(level=11, targets=TARGETS, estimated=ESTIMATED + DEAR):
+def run(level=11, targets=TARGETS, estimated=ESTIMATED):
     solve("square", accuracy=3e-3)  # loads the kernels
     uniform = seconds(partial(solve, "square", s=S, level=level), repeats=1, cold=True)
     for domain, f, accuracy, most, slowest in targets:
@@ -58,7 +54,7 @@ def run(level=11, targets=TARGETS, estimated=ESTIMATED + DEAR):
         name = ", ".join(f"{key} = {value}" for key, value in list(options.items())[1:])
         detail = f"{estimating:.2f} s / {solving:.2f} s"
         what = f"estimate / solve: {options['domain']}, {name}"
-        yield Figure(what, estimating / solving, detail, at_most=None if options in DEAR else 3)
+        yield Figure(what, estimating / solving, detail, at_most=3)
 
 
 def _times(options):

@@ -6,9 +6,12 @@ from tests.benchmarks.measure import Figure
 from tests.solver_core.accuracy.trials import trials
 
 
-def run(without_data=range(600), with_data=range(1000, 1300)):
-    for name, seeds, has_data in (("g = 0", without_data, False), ("with g", with_data, True)):
-        done = list(trials(seeds, has_data))
+def run(without_data=range(600), with_data=range(1000, 1300), fine=range(2000, 2060)):
+    for name, done in (
+        ("g = 0", list(trials(without_data))),
+        ("with g", list(trials(with_data, with_data=True))),
+        ("k = 5", [*trials(fine, fine=True), *trials(fine[::3], with_data=True, fine=True)]),
+    ):
         ratios = np.array(
             [each.estimate / each.error for each in done if each.estimate is not None]
         )

@@ -45,6 +45,8 @@ def load(state: State, row: Row) -> None:
     for name in _SETTINGS:
         if row.get(name) is not None and (name, row[name]) != ("rule", "tolerance"):
             values[name] = link.from_text(name, link.to_text(row[name]))
+    # An accuracy may have chosen a higher order than the slider offers.
+    values["k"] = min(values["k"], State.param.k.bounds[1])
     if row["mesh"] is None:
         values["domain"] = link.from_text("domain", row["domain"])
     elif row["mesh"] != mesh_digest(state.region):

@@ -27,6 +27,9 @@ _FIRST_CELLS = {1: 8, 2: 64, 3: 100}
 _LARGE_START = 100_000
 # For each order k, the accuracy below which at least that order is needed.
 _ORDER_NEEDED_BELOW = {1: np.inf, 2: 1e-2, 3: 3e-4}
+# In 2D, an accuracy below `_QUINTIC_BELOW` gets elements of order 5, if the mesh to start from then
+# has at most `_QUINTIC_START` unknowns. A higher order would make the first mesh too dear.
+QUINTIC, _QUINTIC_BELOW, _QUINTIC_START = 5, 5e-4, 5_000
 _GROWTH = 4
 
 
@@ -43,8 +46,16 @@ def most_refined(dim: int, is_riesz: bool) -> int:
     return (limits.REFINED_RIESZ_UNKNOWNS if is_riesz else limits.REFINED_UNKNOWNS)[dim]
 
 
+def allows_quintic(domain: Domain, is_riesz: bool) -> bool:
+    """Whether a solve with an accuracy may use order 5, which is not among `domain.orders`."""
+    return domain.dim == 2 and not (is_riesz or domain.is_surface)
+
+
 def order_for(domain: Domain, level: int, accuracy: float, is_riesz: bool) -> int:
     """The highest order k, or a lower one if the mesh to start from is fine already."""
+    is_coarse = domain.unknowns(level, QUINTIC) <= _QUINTIC_START
+    if accuracy < _QUINTIC_BELOW and is_coarse and allows_quintic(domain, is_riesz):
+        return QUINTIC
     sizes = {k: domain.unknowns(level, k) for k in domain.orders}
     most = most_refined(domain.dim, is_riesz)
     fitting = (

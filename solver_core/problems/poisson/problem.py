@@ -24,7 +24,15 @@ from ...operators.operator import Operator
 from ...support.arrays import Floats
 from ...support.checks import whole
 from ...support.errors import InputError, quoted
-from .accuracy import Fitted, fit_mesh, most_refined, order_for, tolerance_for
+from .accuracy import (
+    QUINTIC,
+    Fitted,
+    allows_quintic,
+    fit_mesh,
+    most_refined,
+    order_for,
+    tolerance_for,
+)
 from .estimates import obstacle
 from .families import adaptive, graded
 from .options import OPTIONS, Options
@@ -84,7 +92,12 @@ class Problem(Options):
         domain = as_domain(domain, bool(keep_cracks))
         if level is None:
             level = domain.default_level if accuracy is None else 0
-        given = locals() | {"k": Options.k if k is None else k}
+        is_quintic = (
+            accuracy is not None
+            and (isinstance(k, Real) and k == QUINTIC)
+            and allows_quintic(domain, definition == "riesz")
+        )
+        given = locals() | {"k": Options.k if k is None or is_quintic else k}
         for name, option in OPTIONS.items():
             self.__dict__[name] = option.checked(given[name], domain)
         if not (isinstance(level, Real) and level in range(MAX_LEVEL + 1)):
@@ -105,6 +118,8 @@ class Problem(Options):
             self.__dict__["refinement"] = "adaptive"
             if k is None:
                 self.__dict__["k"] = order_for(domain, self.level, self.accuracy, self.is_riesz)
+            elif is_quintic:
+                self.__dict__["k"] = QUINTIC
         self.check_size()
 
     def _check_accuracy(self) -> None:
@@ -114,7 +129,14 @@ class Problem(Options):
             raise InputError(f"accuracy does not apply: {reason}. Give a level and a refinement.")
 
     def replace(self, **changes: Any) -> "Problem":
-        """Return a new problem in which the named arguments are changed, and checked again."""
+        """Return a new problem in which the named arguments are changed, and checked again.
+
+        Order 5 suits only a fine accuracy on a coarse mesh. So unless `k` is named, a new domain,
+        level, definition or accuracy has the order chosen again, and no accuracy lowers it to 3.
+        """
+        if self.k == QUINTIC and changes.keys() & {"domain", "level", "definition", "accuracy"}:
+            has_accuracy = changes.get("accuracy", self.accuracy) is not None
+            changes = {"k": None if has_accuracy else self.domain.orders[-1]} | changes
         return replace(self, **changes)
 
     @property

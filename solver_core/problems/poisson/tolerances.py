@@ -1,6 +1,6 @@
 """Default tolerances that follow the mesh, so that they are never the larger error."""
 
-from math import factorial, floor, log10, pi
+from math import factorial, floor, log10, perm, pi
 
 import numpy as np
 
@@ -10,8 +10,6 @@ from ...shifted.solves import TOLERANCE
 _LOOSEST = 1e-6
 # The energy itself is good to about 2e-14.
 _TIGHTEST = 1e-13
-# In 1D, elements of order k overestimate an eigenvalue ω² by this times (hω)^(2k).
-_EIGENVALUE_ERROR = {1: 1 / 12, 2: 1 / 720, 3: 1 / 100_800}
 
 
 def mode_tolerance(space: Space, s: float) -> float:
@@ -37,4 +35,6 @@ def _least_error(space: Space) -> float:
     volume = Space(domain, 0, 1).measure / len(domain.mesh.cells)
     h = (factorial(dim) * volume) ** (1 / dim) / 2**space.level
     frequency = pi / float(np.linalg.norm(np.ptp(domain.mesh.points, axis=0)))
-    return float(_EIGENVALUE_ERROR[space.k] * (h * frequency) ** (2 * space.k))
+    # In 1D, elements of order k overestimate an eigenvalue ω² by the share (hω)^(2k) / divisor.
+    divisor = (2 * space.k + 1) * perm(2 * space.k, space.k) ** 2
+    return float((h * frequency) ** (2 * space.k) / divisor)

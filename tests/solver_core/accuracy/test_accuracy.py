@@ -3,6 +3,7 @@
 import json
 from math import pi
 
+import meshio
 import numpy as np
 import pytest
 from skfem import MeshLine, MeshTri
@@ -98,6 +99,48 @@ def test_an_interior_line_gets_layers_too():
 def test_a_fine_mesh_gets_a_lower_order():
     orders = [Problem("square", level=level, accuracy=0.05).k for level in (0, 7, 9)]
     assert orders == [3, 2, 1]
+
+
+def test_a_fine_accuracy_in_the_plane_gets_order_5():
+    fine = Problem("square", accuracy=1e-4)
+    kept = {"s": 0.3}, {"accuracy": 1e-5}, {"accuracy": 0.1, "k": 5}, {"domain": "disc"}
+    assert [fine.replace(**changes).k for changes in kept] == [5] * 4
+    lowered = [{"accuracy": None, "level": 2}, {"accuracy": 0.1}, {"level": 6}]
+    lowered += [{"definition": "riesz"}, {"domain": "interval"}, {"domain": "sphere"}]
+    assert [fine.replace(**changes).k for changes in lowered] == [3] * 6
+    with pytest.raises(InputError, match="k = 5"):
+        Problem("square", k=5)
+
+
+@pytest.mark.parametrize(("domain", "r"), [("square", 0.5), ("disc", 1)])
+def test_order_5_reaches_its_accuracy(domain, r):
+    u = solve(domain, s=0.75, r=r, accuracy=4e-4)
+    assert_reached(u, paper_energy(domain, 0.75, r))
+    assert u.problem.k == 5 and u.n < 10_000
+
+
+def test_a_result_of_order_5_is_evaluated_drawn_and_saved(tmp_path):
+    f = "sin(pi*x)*cos(2*pi*y)"
+    u = solve("square", f=f, bc="bottom=periodic; top=periodic", accuracy=4e-4)
+    x, y = np.random.default_rng(0).random((2, 200))
+    exact = np.sin(pi * x) * np.cos(2 * pi * y) / (5**0.5 * pi)
+    assert u.problem.k == 5 and u(np.c_[x, y]) == pytest.approx(exact, abs=1e-4)
+    assert not u.space.drawing(len(u.points) // 2).coarsened
+    u.save(tmp_path / "u.vtu")
+    saved = meshio.read(tmp_path / "u.vtu")
+    corners = saved.points[saved.cells[0].data, :2]
+    areas = np.linalg.det(corners[:, 1:] - corners[:, :1]) / 2
+    assert areas.min() > 0 and areas.sum() == pytest.approx(1)
+    assert len(saved.cell_data["indicator"][0]) == len(areas) == 25 * len(u.indicators)
+
+
+def test_a_study_that_was_begun_with_order_3_resumes(tmp_path, monkeypatch):
+    options = {"f": "sin(pi*x)*sin(pi*y)", "accuracy": 4e-4, "out": tmp_path / "study.csv"}
+    with monkeypatch.context() as patch:
+        patch.setattr("solver_core.problems.poisson.accuracy._QUINTIC_BELOW", 0)
+        study("square", s=0.8, progress=False, **options)
+    rows = study("square", s=[0.8, 0.9], progress=False, **options)
+    assert list(rows["k"]) == [3, 5] and (rows["estimate"] <= 4e-4).all()
 
 
 def test_a_limit_gives_the_best_result_and_a_note(monkeypatch):

@@ -24,6 +24,7 @@ SIDES = {
 }
 LEVELS = {1: (2, 8), 2: (2, 6), 3: (1, 3)}
 ACCURACIES = {1: (1e-4, 0.1), 2: (5e-3, 0.1), 3: (0.1, 0.2)}
+FINE = 1e-4, 4.9e-4
 # So many modes are summed one by one. The sum of the others is taken as an integral.
 _MODES = 4000
 # A smaller true error is lost in the round-off of the energies.
@@ -187,10 +188,18 @@ def true_error(u, energy, v=None):
     return sqrt(abs(defect) / (found + defect))
 
 
-def trials(seeds, with_data=False):
-    """Those in which both the error and its estimate are round-off are left out."""
+def trials(seeds, with_data=False, fine=False):
+    """Those in which both the error and its estimate are round-off are left out.
+
+    With `fine`, only the problems on the square are solved, to an accuracy that takes order 5.
+    """
     for seed in seeds:
         options, energy, v = draw(seed, with_data)
+        if fine and options["domain"] != "square":
+            continue
+        if fine:
+            accuracy = between(np.random.default_rng(seed), *FINE)
+            options |= {"k": None, "level": None, "refinement": "uniform", "accuracy": accuracy}
         u = solve(**options)
         error = true_error(u, energy, v)
         if u.estimate is None or max(error, u.estimate / 2) > SMALLEST:
