@@ -177,6 +177,12 @@ class _Workspace:
                 columns, duals = self._matrices.constants
                 residual -= duals @ (columns.T @ residual * (shifts < self._least_shift))
             iterations += active[0]
+            # Without a mesh, multigrid may miss a cluster, and CG may then stall at any step.
+            if self._matrices.dim and factor is None:
+                ahead = np.where(active[0], solves.predicted_residuals(norms, tolerance), 0.0)
+                if (ahead <= tolerance).all():
+                    norms = np.vstack([norms, ahead])
+                    break
 
         kernels.finish(alpha, direction, load, residual, x, dot)
         count = len(group)

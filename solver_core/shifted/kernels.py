@@ -4,6 +4,7 @@ Importing this module compiles them, or loads them from Numba's disk cache. Vect
 numbers with one value for each shift are (1, WIDTH).
 """
 
+import numpy as np
 from numba import types
 
 from ..support.arrays import Floats
@@ -34,19 +35,26 @@ def multiply(
     store(dot, 0, total)
 
 
-@kernel(PENCIL, BLOCK, BLOCK, BLOCK)
-def first_sweep(pencil: Matrix, shifts: Floats, b: Floats, x: Floats) -> None:
-    """Forward Gauss-Seidel from x = 0, which reads the lower triangle only."""
+@kernel(PENCIL, BLOCK, BLOCK, BLOCK, BLOCK)
+def first_sweep(pencil: Matrix, shifts: Floats, b: Floats, x: Floats, residual: Floats) -> None:
+    """Forward Gauss-Seidel from x = 0, and the residual of x unless `residual` is empty.
+
+    The residual is minus the upper triangle times x. By symmetry, only the lower one is read.
+    """
     starts, columns, entries = pencil
     shift = load(shifts, 0)
     for i in range(len(x)):
-        rest = load(b, i)
-        for p in range(starts[i], starts[i + 1]):
-            entry = shift * entries[p, 1] + entries[p, 0]
-            if columns[p] == i:
-                store(x, i, rest * (1.0 / entry))
-                break
-            rest -= entry * load(x, columns[p])
+        rest, own = load(b, i), starts[i]
+        while columns[own] < i:
+            rest -= (shift * entries[own, 1] + entries[own, 0]) * load(x, columns[own])
+            own = np.uint32(own + 1)
+        value = rest * (1.0 / (shift * entries[own, 1] + entries[own, 0]))
+        store(x, i, value)
+        if len(residual):
+            store(residual, i, zeros())
+            for p in range(starts[i], own):
+                entry = shift * entries[p, 1] + entries[p, 0]
+                store(residual, columns[p], load(residual, columns[p]) - entry * value)
 
 
 @kernel(PENCIL, BLOCK, BLOCK, BLOCK, types.boolean, BLOCK)
@@ -71,29 +79,34 @@ def sweep(pencil: Matrix, shifts: Floats, b: Floats, x: Floats, forward: bool, d
     store(dot, 0, total)
 
 
-@kernel(PENCIL, _TRANSFER, BLOCK, BLOCK, BLOCK, types.boolean, BLOCK)
-def restrict(
-    pencil: Matrix,
-    prolongation: Matrix,
-    shifts: Floats,
-    b: Floats,
-    x: Floats,
-    after_first_sweep: bool,
-    coarse: Floats,
+@kernel(_TRANSFER, BLOCK, BLOCK)
+def restrict(prolongation: Matrix, fine: Floats, coarse: Floats) -> None:
+    """coarse = Pᵀ fine."""
+    starts, parents, weights = prolongation
+    for i in range(len(coarse)):
+        store(coarse, i, zeros())
+    for i in range(len(starts) - 1):
+        value = load(fine, i)
+        for p in range(starts[i], starts[i + 1]):
+            store(coarse, parents[p], load(coarse, parents[p]) + value * weights[p])
+
+
+@kernel(PENCIL, _TRANSFER, BLOCK, BLOCK, BLOCK, BLOCK)
+def restrict_residual(
+    pencil: Matrix, prolongation: Matrix, shifts: Floats, b: Floats, x: Floats, coarse: Floats
 ) -> None:
-    """coarse = Pᵀ(b − (S + shift·M) x). After the first sweep only the upper triangle is left."""
+    """coarse = Pᵀ(b − (S + shift·M) x)."""
     starts, columns, entries = pencil
     parent_starts, parents, weights = prolongation
     shift = load(shifts, 0)
     for i in range(len(coarse)):
         store(coarse, i, zeros())
     for i in range(len(x)):
-        stiff, mass = zeros() if after_first_sweep else load(b, i), zeros()
+        stiff, mass = load(b, i), zeros()
         for p in range(starts[i], starts[i + 1]):
-            if columns[p] > i or not after_first_sweep:
-                other = load(x, columns[p])
-                stiff -= other * entries[p, 0]
-                mass -= other * entries[p, 1]
+            other = load(x, columns[p])
+            stiff -= other * entries[p, 0]
+            mass -= other * entries[p, 1]
         residual = stiff + shift * mass
         for p in range(parent_starts[i], parent_starts[i + 1]):
             store(coarse, parents[p], load(coarse, parents[p]) + residual * weights[p])

@@ -20,6 +20,8 @@ class VCycle:
             for each in hierarchy.prolongations
         ]
         self._vectors = [(block(level.n), block(level.n)) for level in hierarchy.coarse]
+        # A single sweep gives its residual on the way. All levels take turns in this one vector.
+        self._residual = block(matrices.n if self._sweeps == 1 else 0)
 
     def __call__(self, shifts: Floats, b: Floats, x: Floats, dot: Floats, level: int = 0) -> None:
         """x ≈ (S + shift·M)⁻¹ b, and dot = b·x."""
@@ -30,10 +32,13 @@ class VCycle:
             return
         pencil, prolongation = self._pencils[level], self._prolongations[level]
         coarse_b, coarse_x = self._vectors[level]
-        kernels.first_sweep(pencil, shifts, b, x)
-        for _ in range(self._sweeps - 1):
-            kernels.sweep(pencil, shifts, b, x, True, dot)
-        kernels.restrict(pencil, prolongation, shifts, b, x, self._sweeps == 1, coarse_b)
+        kernels.first_sweep(pencil, shifts, b, x, self._residual)
+        if self._sweeps == 1:
+            kernels.restrict(prolongation, self._residual, coarse_b)
+        else:
+            for _ in range(self._sweeps - 1):
+                kernels.sweep(pencil, shifts, b, x, True, dot)
+            kernels.restrict_residual(pencil, prolongation, shifts, b, x, coarse_b)
         self(shifts, coarse_b, coarse_x, dot, level + 1)
         kernels.prolong(prolongation, coarse_x, x)
         for _ in range(self._sweeps):

@@ -16,6 +16,9 @@ MAX_ITERATIONS = 5_000
 # What a factorisation that will serve many loads may cost, in iterations of multigrid-CG.
 REUSED_ITERATIONS = 1_000
 _ILL_CONDITIONED = 1e12
+# From this tolerance on, CG takes so few steps that measuring its last residual is a large part of
+# the work. That residual is predicted instead, if every step so far cut the residual by `_STEADY`.
+_LOOSE, _STEADY = 1e-5, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,17 @@ def expected_iterations(residuals: Floats) -> float:
     rate = log(residuals[-1] / residuals[-5]) / 4
     # Residuals rise and fall on their way down, so a few bad steps promise only so much.
     return log(TOLERANCE) / min(rate, log(TOLERANCE) / (20 * len(residuals)))
+
+
+def predicted_residuals(residuals: Floats, tolerance: float) -> Floats | float:
+    """A cautious guess at CG's next residuals, from their history (steps, shifts), or infinity.
+
+    The next step is taken to cut each residual half as well as its worst step so far.
+    """
+    if tolerance < _LOOSE or len(residuals) < 3:
+        return np.inf
+    rates = (residuals[1:] / (residuals[:-1] + np.finfo(float).tiny)).max(axis=0)
+    return np.where(rates <= _STEADY, 2 * rates * residuals[-1], np.inf)
 
 
 def slow_iterations(matrices: Matrices) -> int:

@@ -7,6 +7,7 @@ from math import sqrt
 import numpy as np
 
 from solver_core import matern, polygon
+from solver_core.problems.matern.prior import SAMPLE_TOL
 from tests.benchmarks.measure import Figure, seconds
 
 NU, RANGE = 0.8, 0.2
@@ -36,7 +37,7 @@ def gstools_sampler(side):
 
 def one_more(level):
     field, seeds = matern("square", nu=NU, range=RANGE, level=level), count()
-    rough, exact = (field.sample(0, tol=tol) for tol in (TOL, 1e-8))
+    rough, default, exact = field.sample(0, tol=TOL), field.sample(0), field.sample(0, tol=1e-8)
     name = f"one more sample, {len(field.points):,} points"
     ours, usual = (
         seconds(lambda options=options: field.sample(next(seeds), **options), repeats=5)
@@ -44,9 +45,11 @@ def one_more(level):
     )
     error = 2 * np.linalg.norm(rough - exact) / np.linalg.norm(exact)
     yield Figure(f"{name}: 2 |error| / |sample|", error, at_most=0.01)
+    error = np.linalg.norm(default - exact) / np.linalg.norm(exact)
+    yield Figure(f"{name}: |error| / |sample|, default tol", error, at_most=SAMPLE_TOL)
     yield Figure(f"{name}: default tol against 1%", usual / ours, f"{usual:.3f} s / {ours:.3f} s")
     for peer, sampler, target in (
-        ("gstlearn", gstlearn_sampler, 3),
+        ("gstlearn", gstlearn_sampler, 5),
         ("gstools", gstools_sampler, 20),
     ):
         if find_spec(peer) is None:
@@ -54,7 +57,7 @@ def one_more(level):
             continue
         theirs = seconds(sampler(2**level + 1), repeats=2)
         yield Figure(
-            f"{name}: against {peer}", theirs / ours, f"{theirs:.2f} s / {ours:.3f} s", target
+            f"{name}: against {peer}", theirs / usual, f"{theirs:.2f} s / {usual:.3f} s", target
         )
 
 

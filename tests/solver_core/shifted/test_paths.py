@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+from scipy.sparse.linalg import spsolve
 
 from solver_core import ConvergenceError, Domain, Problem, solve, sweep
 from solver_core.domains import BUILT_IN
@@ -136,3 +137,18 @@ def test_a_solve_does_not_wait_for_the_compiler():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert done.stdout.split() == ["pyamg", "False"]
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-3, 3e-4, 1e-4, 1e-5])
+@pytest.mark.parametrize(("domain", "level"), [("square", 6), ("lshape", 5), ("cube", 3)])
+def test_a_loose_solve_meets_its_tolerance_though_the_last_residual_is_predicted(
+    domain, level, tolerance
+):
+    matrices, shifts = Problem(domain, level=level).matrices(), np.array([1.0, 1e2, 1e4, 1e6])
+    load = np.random.default_rng(0).standard_normal(matrices.n)
+    (solved,) = solve_shifted(matrices, shifts, load, tolerance)
+    for shift, found, history in zip(shifts, solved.vectors.T, solved.residuals, strict=True):
+        matrix = matrices.pencil.shifted(shift)
+        exact = spsolve(matrix, load)
+        error = np.sqrt((found - exact) @ matrix @ (found - exact) / (load @ exact))
+        assert error <= 1.2 * tolerance and history[-1] <= tolerance
