@@ -5,7 +5,7 @@ from least squares. The error is measured as a relative change of λ^s: a step w
 function is then an exact step for a slightly different operator, and many steps add nothing to it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -57,6 +57,25 @@ class FixedShifts:
         # The function is near 1, and its digits are in the difference.
         fit = self._fit(lost, kept * lost)
         return Fit(1 - fit.constant, -fit.weights, fit.error)
+
+    @property
+    def interleaved(self) -> "FixedShifts":
+        """These shifts in such an order that each group of WIDTH is spread over the spectrum."""
+        return replace(self, shifts=self.shifts.reshape(WIDTH, -1).T.ravel())
+
+    def sparing_resolvent(self, s: float, tol: float, strength: float) -> Fit:
+        """As `resolvent`, but with no weight on one group of WIDTH shifts if `tol` allows that.
+
+        For s near 1 the shifts need to be dense only near the knee of the function, so one of the
+        `interleaved` groups is spare.
+        """
+        groups, best = np.arange(len(self.shifts)) // WIDTH, None
+        for spare in range(groups[-1] + 1):
+            fit = replace(self, shifts=self.shifts[groups != spare]).resolvent(s, strength)
+            if fit.error <= (tol if best is None else best.error):
+                weights = np.insert(fit.weights, WIDTH * spare, np.zeros(WIDTH))
+                best = replace(fit, weights=weights)
+        return best or self.resolvent(s, strength)
 
     def power(self, s: float) -> Fit:
         """The best fit to λ^s."""

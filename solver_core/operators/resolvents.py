@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..fem.matrices import Matrices
+from ..shifted.blocks import grouped
 from ..shifted.engines import Engine, Prepared, engine
 from ..shifted.solves import TOLERANCE, Solves
 from ..support.arrays import Floats
+from ..support.simd import WIDTH
 
 # The shifts and weights of Σ weight / (λ + shift).
 Factor = tuple[Floats, Floats]
@@ -45,8 +47,13 @@ class Resolvents(Prepared):
     """The shifted systems for fixed shifts, set up once for many loads and weights."""
 
     def sum(self, weights: Floats, load: Floats, tolerance: float = TOLERANCE) -> Applied:
-        """Σ weight (S + shift·M)⁻¹ load, for a load that is orthogonal to the null space of S."""
-        return _sum(self.matrices, lambda b: self.solve(b, tolerance), weights, load)
+        """Σ weight (S + shift·M)⁻¹ load, for a load that is orthogonal to the null space of S.
+
+        A group of shifts whose weights are all 0 is not solved for.
+        """
+        wanted = np.array([group.any() for group in grouped(weights)])
+        weights = weights[wanted.repeat(WIDTH)[: len(weights)]]
+        return _sum(self.matrices, lambda b: self.solve(b, tolerance, wanted), weights, load)
 
 
 def _sum(

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 from importlib import import_module
 from importlib.metadata import version
+from itertools import compress
 from pathlib import Path
 from threading import Event, Lock, Thread
 from typing import Protocol
@@ -14,8 +15,9 @@ from typing import Protocol
 import numpy as np
 
 from ..fem.matrices import Matrices
-from ..support.arrays import Floats
+from ..support.arrays import Floats, Mask
 from ..support.disk import DISK
+from ..support.simd import WIDTH
 from . import pyamg_path
 from .solves import Solves
 
@@ -66,10 +68,15 @@ class Prepared:
     def nbytes(self) -> int:
         return sum(factor.nbytes for factor in self.factors or ())
 
-    def solve(self, load: Floats, tolerance: float) -> Iterator[Solves]:
+    def solve(self, load: Floats, tolerance: float, wanted: Mask | None = None) -> Iterator[Solves]:
+        """Solve for the groups of shifts that are `wanted`, by default for all of them."""
+        if wanted is None:
+            wanted = np.ones(-(-len(self.shifts) // WIDTH), dtype=bool)
         if self.factors is None:
-            return self._fused.solve_shifted(self.matrices, self.shifts, load, tolerance)
-        return self._fused.solve_factored(self.matrices, self.factors, load, tolerance)
+            shifts = self.shifts[wanted.repeat(WIDTH)[: len(self.shifts)]]
+            return self._fused.solve_shifted(self.matrices, shifts, load, tolerance)
+        factors = list(compress(self.factors, wanted))
+        return self._fused.solve_factored(self.matrices, factors, load, tolerance)
 
 
 def compiling() -> bool:

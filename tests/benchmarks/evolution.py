@@ -55,9 +55,10 @@ def implicit_solve(level=8, powers=(0.5, 0.25, 0.75, 0.95)):
     for s in powers:
         solver = FractionalSolver(L, s, 2 * TimeOptions.tol)
         ours = seconds(lambda solver=solver: solver.solve(STRENGTH, vector), repeats=20)
+        used = np.count_nonzero(solver.fit(STRENGTH).weights)
         name = f"implicit solve, n = {L.n:,}, s = {s}"
-        detail = f"{1e3 * ours:.1f} ms / {1e3 * classical:.1f} ms, {len(solver.shifts)} shifts"
-        yield Figure(f"{name}: against SuperLU", ours / classical, detail, at_most=4)
+        detail = f"{1e3 * ours:.1f} ms / {1e3 * classical:.1f} ms, {used} shifts"
+        yield Figure(f"{name}: against SuperLU", ours / classical, detail, at_most=3)
         if s == powers[0]:
             yield against_sinc(name, L, s, solver, vector, ours)
 

@@ -17,6 +17,8 @@ from ...support.simd import WIDTH
 
 # Time steps are the longest one times 2^(−j / RUNGS), so that the same c comes again and again.
 RUNGS = 3
+# From this s and these unknowns on, it pays to look for a group of shifts that a step can spare.
+_SPARING_POWER, _SPARING_UNKNOWNS = 0.8, 30_000
 
 
 class FractionalSolver:
@@ -30,9 +32,15 @@ class FractionalSolver:
         self._mass = _mass(operator)
         span = enclosure(operator.lowest, operator.highest)
         fixed = cached(("fixed shifts", s, span, tol), lambda: FixedShifts.fewest(s, *span, tol))
+        fit = partial(fixed.resolvent, s)
+        # Multigrid, unlike a factor, is quickest for a group of shifts that are close together.
+        if s >= _SPARING_POWER and operator.n >= _SPARING_UNKNOWNS:
+            spread = fixed.interleaved
+            if _resolvents(operator, spread.shifts + operator.offset).factors:
+                fixed, fit = spread, partial(spread.sparing_resolvent, s, tol)
         self.shifts = fixed.shifts + operator.offset
         self._fixed, self._resolvents = fixed, _resolvents(operator, self.shifts)
-        self.fit = lru_cache(maxsize=256)(partial(fixed.resolvent, s))
+        self.fit = lru_cache(maxsize=256)(fit)
 
     def solve(self, strength: float, vector: Floats) -> Floats:
         """(1 + strength · L^s)⁻¹ vector."""

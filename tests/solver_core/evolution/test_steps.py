@@ -7,6 +7,7 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import eigh
 
 from solver_core import InputError, StoppedEarly, evolve, limits, operator
+from solver_core.problems.evolution import implicit
 from solver_core.problems.evolution.implicit import FractionalSolver
 from solver_core.problems.evolution.models import MODELS
 from solver_core.support.cache import empty_cache
@@ -33,6 +34,20 @@ def test_the_implicit_solve_against_a_dense_eigendecomposition(s, options):
         error = duals @ solver.solve(strength, vector) - kept * shares
         assert (np.abs(error) <= 1.1e-6 * kept * (1 - kept) * np.abs(shares) + 1e-13).all()
     assert solver.form(vector) == pytest.approx(values**s @ shares**2, rel=2e-6)
+
+
+def test_a_step_spares_a_group_of_shifts_within_its_tolerance(monkeypatch):
+    monkeypatch.setattr(implicit, "_SPARING_UNKNOWNS", 0)
+    L, s, tol = operator("square", level=4, bc="neumann"), 0.99, 2e-4
+    (values, _, duals), vector = modes_of(L), np.random.default_rng(0).random(L.n)
+    solver, spared = FractionalSolver(L, s, tol), 0
+    for strength in np.geomspace(1e-6, 10, 15):
+        kept, shares = 1 / (1 + strength * values**s), duals @ vector
+        error = duals @ solver.solve(strength, vector) - kept * shares
+        assert (np.abs(error) <= 1.1 * tol * kept * (1 - kept) * np.abs(shares) + 1e-13).all()
+        spared += not solver.fit(strength).weights.all()
+    assert spared
+    assert solver.form(vector) == pytest.approx(values**s @ shares**2, rel=tol)
 
 
 @pytest.mark.parametrize("s", [0.9, 1])
