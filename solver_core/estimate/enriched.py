@@ -235,6 +235,8 @@ def _ratio(above: Floats, below: Floats) -> Floats:
 
 def _prolongation(own: Space, richer: Space) -> csr_array:
     """The matrix that interpolates from the nodes of `own` to the nodes of `richer`."""
+    if own.k == 1:
+        return richer.numbering.interpolation
     nodes, count = richer.numbering.cells, richer.numbering.count
     place = np.empty(count, dtype=np.int64)
     place[nodes.ravel()] = np.arange(nodes.size)

@@ -4,6 +4,7 @@ Arrays have their components first: points are (d, simplices, Q) and Jacobians (
 with Q = 1 where they are constant.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import factorial
 
@@ -55,7 +56,7 @@ class Geometry:
             t * (1 - t)
         )
         fit = chebyshev.chebfit(along, bend.reshape(len(along), -1), _BEND_DEGREE)
-        return cls(coordinates, keys, fit.reshape(bend.shape).T)
+        return cls(coordinates, keys, np.ascontiguousarray(fit.reshape(bend.shape).T))
 
     @property
     def is_curved(self) -> bool:
@@ -72,7 +73,9 @@ class Geometry:
             ends = np.zeros(vertices, dtype=bool)
             ends[np.concatenate(np.divmod(self.bent_edges, vertices))] = True
             near = np.flatnonzero(ends[simplices].sum(axis=1) >= 2)
-            bent[near] = np.isin(edge_keys(simplices[near], vertices), self.bent_edges).any(axis=1)
+            keys = edge_keys(simplices[near], vertices)
+            found = self.bent_edges.take(np.searchsorted(self.bent_edges, keys), mode="clip")
+            bent[near] = (found == keys).any(axis=1)
         return bent
 
     def map(self, simplices: Indices, at: Floats, bent: bool) -> tuple[Floats, Floats]:
@@ -82,23 +85,38 @@ class Geometry:
         if not bent:
             return points, jacobian
 
-        partial = np.zeros((len(points), simplices.shape[1], *points.shape[1:]))
-        count = self.bends.shape[-1]
+        count, corner_count = self.bends.shape[-1], simplices.shape[1]
+        if at.ndim == 2:
+            # All simplices share the points, so that one matrix product adds each edge's part.
+            terms = _edge_terms(at, count)
+            added = np.zeros((len(simplices), len(points), corner_count, len(at)))
+            for edge, which, own in self._bent_edges_of(simplices):
+                bends = own.swapaxes(0, 1).reshape(-1, count) @ terms[edge].reshape(count, -1)
+                added[which] += bends.reshape(len(which), *added.shape[1:])
+            added = added.transpose(1, 2, 0, 3)
+            return points + added[:, 0], np.add(jacobian, added[:, 1:], order="C")
+
+        partial = np.zeros((len(points), corner_count, *points.shape[1:]))
         derivative = _DERIVATIVE[:count, :count]
-        keys = edge_keys(simplices, self.coordinates.shape[1])
-        edge_of = np.searchsorted(self.bent_edges, keys).clip(max=len(self.bent_edges) - 1)
-        for i, (a, b) in enumerate(lagrange.edges(simplices.shape[1] - 1)):
-            which = np.flatnonzero(self.bent_edges[edge_of[:, i]] == keys[:, i])
-            series = self.bends[:, edge_of[which, i]]
-            series[:, simplices[which, a] > simplices[which, b], 1::2] *= -1
-            here = at if at.ndim == 2 else at[which]
-            at_a, at_b = here[..., a], here[..., b]
+        for edge, which, own in self._bent_edges_of(simplices):
+            a, b = lagrange.edges(corner_count - 1)[edge]
+            at_a, at_b = at[which, :, a], at[which, :, b]
             terms = chebyshev.chebvander(at_b - at_a, count - 1)
-            bend, slope = (_combine(each, terms) for each in (series, series @ derivative))
+            bend, slope = (_combine(each, terms) for each in (own, own @ derivative))
             points[:, which] += at_a * at_b * bend
             partial[:, a, which] += at_b * (bend - at_a * slope)
             partial[:, b, which] += at_a * (bend + at_b * slope)
         return points, jacobian + partial[:, 1:] - partial[:, :1]
+
+    def _bent_edges_of(self, simplices: Indices) -> Iterator[tuple[int, Indices, Floats]]:
+        """Yield each local edge, the simplices in which it is bent, and their series of φ."""
+        keys = edge_keys(simplices, self.coordinates.shape[1])
+        edge_of = np.searchsorted(self.bent_edges, keys).clip(max=len(self.bent_edges) - 1)
+        for edge, (a, b) in enumerate(lagrange.edges(simplices.shape[1] - 1)):
+            which = np.flatnonzero(self.bent_edges[edge_of[:, edge]] == keys[:, edge])
+            series = self.bends.take(edge_of[which, edge], axis=1)
+            series[..., 1::2] *= np.sign(simplices[which, b] - simplices[which, a])[:, None]
+            yield edge, which, series
 
     def jacobian(self, simplices: Indices) -> Floats:
         """The constant Jacobian of straight simplices."""
@@ -124,6 +142,23 @@ def check_straightened(mesh: Mesh) -> None:
                 f"The curved cell at ({where}) is so thin that straight sides turn it inside out. "
                 "Use k = 2, or a higher level."
             )
+
+
+def _edge_terms(at: Floats, count: int) -> Floats:
+    """λ_a λ_b T_j(λ_b − λ_a) for each edge (a, b) and each j below `count`, at points (Q, m + 1).
+
+    The result is (edges, count, 1 + m, Q): the values, and then the m reference derivatives.
+    """
+    a, b = np.array(lagrange.edges(at.shape[1] - 1), dtype=int).reshape(-1, 2).T
+    at_a, at_b = at.T[a, None], at.T[b, None]
+    bends = chebyshev.chebvander(at.T[b] - at.T[a], count - 1).swapaxes(1, 2)
+    slopes = _DERIVATIVE[:count, :count] @ bends
+    terms = np.zeros((len(a), count, *at.T.shape))
+    terms[np.arange(len(a)), :, a] = at_b * (bends - at_a * slopes)
+    terms[np.arange(len(a)), :, b] = at_a * (bends + at_b * slopes)
+    terms[:, :, 1:] -= terms[:, :, :1]
+    terms[:, :, 0] = at_a * at_b * bends
+    return terms
 
 
 def _combine(coefficients: Floats, terms: Floats) -> Floats:
