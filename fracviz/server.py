@@ -27,11 +27,9 @@ from tornado.ioloop import IOLoop
 
 from fracviz.page.document import open_page
 from fracviz.page.template import template
-from fracviz.state import State
+from fracviz.prepare import prepare_first_screen, prepare_for_class
 from fracviz.websocket import OwnPageSocket
 from solver_core import InputError, limits
-from solver_core.analysis import reference_spectrum
-from solver_core.problems.poisson import solve_problem
 from solver_core.shifted import compile_in_background
 from solver_core.support import open_disk_cache, quoted, serial_blas
 
@@ -41,6 +39,8 @@ _PREFIX = re.compile(r"(/(?!\.+(/|$))([\w.~@:=,-]|%[\da-fA-F]{2})+)*", re.ASCII)
 # Workers hold the interpreter for 5 ms at a time, and the event loop needs it many times for one
 # update. Windows counts in whole milliseconds, and would make a busy wait of anything less.
 _SWITCH_SECONDS = 0.001 if sys.platform == "win32" else 0.0005
+# Preparing for a class begins after the time that the lecturer's own first screen needs.
+_FIRST_SCREEN_SECONDS = 10
 
 
 @serial_blas
@@ -60,22 +60,17 @@ def serve(port: int, address: str, open_browser: bool, prefix: str = "") -> None
     server.start()
     # Get the first screen ready while the browser starts.
     loop.call_soon(template)
-    threading.Thread(target=_prepare_first_screen, daemon=True).start()
+    threading.Thread(target=prepare_first_screen, daemon=True).start()
     link = _link("localhost" if address in _EVERY_ADDRESS else address, port, prefix)
     print(f"fracviz is at {link} (Ctrl-C stops it)", flush=True)
     if address in _EVERY_ADDRESS:
         links = " or ".join(_link(host, port, prefix) for host in _network_addresses())
         print(f"Link to hand out: {links}", flush=True)
+        loop.call_later(_FIRST_SCREEN_SECONDS, prepare_for_class)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
     with contextlib.suppress(KeyboardInterrupt):
         loop.run_forever()
-
-
-def _prepare_first_screen() -> None:
-    problem = State().problem
-    solve_problem(problem, "reduced")
-    reference_spectrum(problem)
 
 
 def listen(port: int, address: str, prefix: str = "") -> tuple[BaseServer, int]:
