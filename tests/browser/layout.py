@@ -56,7 +56,7 @@ def picture_share(page):
     """The share of the screen's height in which the main picture can be seen."""
     main = ".card" if page.locator("[data-presenting]").count() else ".card[data-main]"
     box, height = (
-        page.locator(f"{main} .picture:visible").bounding_box(),
+        page.locator(f"{main}:visible .picture").bounding_box(),
         page.viewport_size["height"],
     )
     return (min(box["y"] + box["height"], height) - max(box["y"], 0)) / height
