@@ -67,10 +67,10 @@ def test_the_docstrings_are_right(name, tmp_path, monkeypatch):
 
 
 def test_the_table_of_limits_is_the_codes():
-    rows = re.findall(r"\| ([\d,; ]+) \| `(\w+)` \|", text("limits.md"))
+    rows = re.findall(r"\| ([\d,.; ]+) \| `(\w+)` \|", text("limits.md"))
     for figures, name in rows:
         value = getattr(limits, name)
-        stated = [int(figure.replace(",", "")) for figure in figures.split(";")]
+        stated = [float(figure.replace(",", "")) for figure in figures.split(";")]
         assert stated == (list(value.values()) if isinstance(value, dict) else [value]), name
     assert {name for _, name in rows} == {
         name for name in vars(limits) if name.isupper() and not name.startswith("READER")
