@@ -19,6 +19,21 @@ def save_sweep(
     """Write the solutions of `solver_core.sweep` to a .gif file, a frame each, on one scale.
 
     `stamp` prints the parameters under the frames.
+
+    Parameters
+    ----------
+    solutions
+        The result of `sweep`.
+    path
+        The .gif file to write.
+    theme
+        "light" or "dark".
+    stamp
+        Print the parameters under the frames.
+
+    Examples
+    --------
+    >>> save_sweep(fracviz.sweep("interval", [0.25, 0.75], level=3), "sweep.gif")
     """
     solutions = list(solutions)
     if Path(path).suffix.lower() != ".gif":

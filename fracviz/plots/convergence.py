@@ -27,6 +27,23 @@ def error_against_h(result: Convergence, kept: Sequence[Convergence] = ()) -> Ch
     """The error against h with the predicted slope, and other results to compare with.
 
     If the problem has an `exact` solution, these are the L² and the largest errors against it.
+
+    Parameters
+    ----------
+    result
+        A result of `convergence`.
+    kept
+        Other results of `convergence` to draw beside it.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> result = fracviz.convergence("square", level=3)
+    >>> error_against_h(result).save("h.csv")
     """
     x = [each.widths for each in (result, *kept)]
     remark = " Kept curves follow the domain and the data." * bool(kept)
@@ -50,7 +67,25 @@ def error_against_h(result: Convergence, kept: Sequence[Convergence] = ()) -> Ch
 
 @described
 def error_against_cost(result: Convergence, kept: Sequence[Convergence] = ()) -> Chart:
-    """The error against 𝒩 = n M̃, the unknowns of the extended problem."""
+    """The error against 𝒩 = n M̃, the unknowns of the extended problem.
+
+    Parameters
+    ----------
+    result
+        A result of `convergence`.
+    kept
+        Other results of `convergence` to draw beside it.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> result = fracviz.convergence("square", level=3)
+    >>> error_against_cost(result).save("cost.csv")
+    """
     costs = [each.n * each.M_tilde.clip(min=1) for each in (result, *kept)]
     dim, predicted = result.problem.dim, result.problem.predicted_rate
     if result.problem.exact:
@@ -79,7 +114,23 @@ def error_against_cost(result: Convergence, kept: Sequence[Convergence] = ()) ->
 
 @described
 def error_split(result: Convergence) -> Chart:
-    """The error's finite element and spectral parts, whose squares add up."""
+    """The error's finite element and spectral parts, whose squares add up.
+
+    Parameters
+    ----------
+    result
+        A result of `convergence`.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> result = fracviz.convergence("square", level=3)
+    >>> error_split(result).save("split.csv")
+    """
     errors = known_errors(result)
     h, shares = result.widths, np.nan_to_num(result.spectral_errors) ** 2 / errors**2
     caption = _verdict(result)

@@ -19,7 +19,23 @@ _NONE: Floats = np.empty(0)
 
 @described
 def eigenvalue_condition(solution: Solution) -> Chart:
-    """g against its bound for the Weyl, finite element and decimated values."""
+    """g against its bound for the Weyl, finite element and decimated values.
+
+    Parameters
+    ----------
+    solution
+        A result of `solve`.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("square", level=3, rule="paper")
+    >>> eigenvalue_condition(u).save("condition.csv")
+    """
     modes, selection = JudgedModes(solution), solution.selection
     s, m, true = modes.s, modes.sample, modes.eigenvalues
     allowed = modes.allowed()
@@ -74,7 +90,23 @@ def eigenvalue_condition(solution: Solution) -> Chart:
 
 @described
 def single_node(solution: Solution) -> Chart:
-    """g(s, ρ) itself, with the window in which Lemma 3 keeps it below the bound at λ_0."""
+    """g(s, ρ) itself, with the window in which Lemma 3 keeps it below the bound at λ_0.
+
+    Parameters
+    ----------
+    solution
+        A result of `solve`.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("square", level=3, rule="paper")
+    >>> single_node(u).save("node.csv")
+    """
     s = fraction_of(solution)
     condition = solution.selection.condition
     allowed = min(float(condition.allowed(condition.lowest)), 0.5) if condition else 0.01
@@ -100,7 +132,23 @@ def single_node(solution: Solution) -> Chart:
 
 @described
 def weyl_alone(solution: Solution) -> Chart:
-    """The condition if Weyl's law gave every value (the paper's Figure 2)."""
+    """The condition if Weyl's law gave every value (the paper's Figure 2).
+
+    Parameters
+    ----------
+    solution
+        A result of `solve`.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("square", level=3, rule="paper")
+    >>> weyl_alone(u).save("alone.csv")
+    """
     modes = JudgedModes(solution)
     condition, true, m = paper_condition(solution), modes.eigenvalues, modes.sample
     values = g(modes.s, modes.weyl.eigenvalues(np.arange(len(true))) / true)
@@ -129,7 +177,23 @@ def weyl_alone(solution: Solution) -> Chart:
 
 @described
 def coarse_meshes(solution: Solution) -> Chart:
-    """The condition for the finite element values of several mesh sizes H (Figure 3)."""
+    """The condition for the finite element values of several mesh sizes H (Figure 3).
+
+    Parameters
+    ----------
+    solution
+        A result of `solve`.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("square", level=3, rule="paper")
+    >>> coarse_meshes(u).save("meshes.csv")
+    """
     modes, condition = JudgedModes(solution), paper_condition(solution)
     true = modes.reference.values[:20]
     m, meshes = np.arange(len(true)) + 1, 4
@@ -163,7 +227,23 @@ def coarse_meshes(solution: Solution) -> Chart:
 
 @described
 def spectrum(solution: Solution) -> Chart:
-    """The true eigenvalues, their approximations, and the staircase of the nodes in use."""
+    """The true eigenvalues, their approximations, and the staircase of the nodes in use.
+
+    Parameters
+    ----------
+    solution
+        A result of `solve`.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("square", level=3, rule="paper")
+    >>> spectrum(u).save("spectrum.csv")
+    """
     modes, problem, selection = JudgedModes(solution), solution.problem, solution.selection
     true, m = modes.eigenvalues, modes.sample
     nodes = node_of_mode(selection, modes.s, true)
@@ -189,7 +269,23 @@ def spectrum(solution: Solution) -> Chart:
 
 @described
 def mode_error(solution: Solution) -> Chart:
-    """The true error β of a mode beside g, its bound from the best single node."""
+    """The true error β of a mode beside g, its bound from the best single node.
+
+    Parameters
+    ----------
+    solution
+        A result of `solve`.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("square", level=3)
+    >>> mode_error(u).save("error.csv")
+    """
     s, rational = fraction_of(solution), solution.power.rational
     assert rational is not None
     grid = np.unique(

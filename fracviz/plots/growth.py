@@ -17,7 +17,23 @@ _RULES: dict[str, tuple[str, Role]] = {
 
 @described
 def node_growth(result: Problem | Growth) -> Chart:
-    """M̃ by each rule against n, beside M, up to a problem's level."""
+    """M̃ by each rule against n, beside M, up to a problem's level.
+
+    Parameters
+    ----------
+    result
+        A `Problem`, whose level is the highest one shown.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> problem = fracviz.Problem("square", level=3)
+    >>> node_growth(problem).save("growth.csv")
+    """
     growth = _grown(result)
     i = int(np.abs(growth.levels - growth.problem.level).argmin())
     counts = [
@@ -43,7 +59,23 @@ def node_growth(result: Problem | Growth) -> Chart:
 
 @described
 def growth_fits(result: Problem | Growth) -> Chart:
-    """M̃ against n, with the fits C log^p n and C n^q for the rule in use."""
+    """M̃ against n, with the fits C log^p n and C n^q for the rule in use.
+
+    Parameters
+    ----------
+    result
+        A `Problem`, whose level is the highest one shown.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> problem = fracviz.Problem("square", level=3)
+    >>> growth_fits(problem).save("fits.csv")
+    """
     growth = _grown(result)
     counts = growth.M_tilde[growth.problem.rule_in_use.name]
     logarithmic, power = Fit.of(np.log(growth.n), counts), Fit.of(growth.n, counts)

@@ -12,7 +12,23 @@ MOST_CURVES = 16
 
 @described
 def mode_profiles(solution: Solution) -> Chart:
-    """ψ̃_m(ζ) for the nodes in use, or for an even choice of them if there are many."""
+    """ψ̃_m(ζ) for the nodes in use, or for an even choice of them if there are many.
+
+    Parameters
+    ----------
+    solution
+        A result of `solve`.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("square", level=3)
+    >>> mode_profiles(u).save("profiles.csv")
+    """
     s, nodes = solution.problem.s, solution.nodes
     if solution.problem.powers[0]:
         raise InputError(f"The profiles need s below 1, not s = {s:g}.")

@@ -29,7 +29,29 @@ LABELS = {"u": "$u_h$", "f": "$f$", "difference": "$u_h$ − pinned"}
 def solution_curve(
     solution: Solution, *, field: str = "u", pinned: Solution | None = None, mesh: bool = False
 ) -> Chart:
-    """A 1D solution, its f, or its difference from `pinned`. With `mesh`, its points are marked."""
+    """A 1D solution, its f, or its difference from `pinned`. With `mesh`, its points are marked.
+
+    Parameters
+    ----------
+    solution
+        A result of `solve`.
+    field
+        What to show: "u", "f", or "difference" from `pinned`.
+    pinned
+        Another solution to compare with.
+    mesh
+        Show the mesh too.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("interval", level=3)
+    >>> solution_curve(u).save("curve.csv")
+    """
     if solution.dim != 1:
         raise InputError("Only a 1D solution is a curve: use line_profile, or fracviz.scene.")
     look, drawing = Look(field), drawing_of(solution)
@@ -66,9 +88,34 @@ def line_profile(
 ) -> Chart:
     """u along x₁ between its limits: f as s → 0, and `poisson`, the solution for s = 1.
 
-    The line passes through the solution's peak, or through the point `cuts` (see `Look`). With
+    The line passes through the solution's peak, or through the point `cuts`. With
     `normalise` each curve is divided by its own peak, so that only the shapes differ. `riesz` adds
     to a spectral solution that of the integral fractional Laplacian, and their difference.
+
+    Parameters
+    ----------
+    solution
+        A result of `solve`.
+    poisson
+        The result of `solve` for the same problem with s = 1.
+    pinned
+        Another solution to compare with.
+    cuts
+        A point to cut through. On each axis, 0 is the centroid, and −1 and 1 are the ends.
+    normalise
+        Divide each curve by its own peak.
+    riesz
+        Add the solution of the Riesz operator.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("square", level=3)
+    >>> line_profile(u, fracviz.solve("square", s=1, level=3)).save("profile.csv")
     """
     drawing, through = drawing_of(solution), Aim(cuts).through(solution)
     region, at = Region.of(drawing), line_through(solution, through)

@@ -20,7 +20,23 @@ _HISTORIES = 5
 
 @described
 def shifts_and_weights(solution: Solution) -> Chart:
-    """The terms of R(λ) = Σ weight / (λ + shift)."""
+    """The terms of R(λ) = Σ weight / (λ + shift).
+
+    Parameters
+    ----------
+    solution
+        A result of `solve`.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("square", level=3)
+    >>> shifts_and_weights(u).save("weights.csv")
+    """
     shifts = _shifts(solution)
     caption = (
         f"$u_h$ comes from a weighted sum of {len(shifts)} ordinary solves, with shifts from "
@@ -38,6 +54,23 @@ def shifts_and_weights(solution: Solution) -> Chart:
 
 @described
 def iterations_by_shift(solution: Solution) -> Chart:
+    """The CG iterations that each shifted system took, against its shift.
+
+    Parameters
+    ----------
+    solution
+        A result of `solve`.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("square", level=3)
+    >>> iterations_by_shift(u).save("shift.csv")
+    """
     shifts = _shifts(solution)
     counts = _counts(solution)[: len(shifts)]
     steps = f"{between(counts.min(), counts.max())} iterations"
@@ -61,7 +94,23 @@ def iterations_by_shift(solution: Solution) -> Chart:
 
 @described
 def residual_histories(solution: Solution) -> Chart:
-    """CG's residuals for a few shifts, from the smallest to the largest."""
+    """CG's residuals for a few shifts, from the smallest to the largest.
+
+    Parameters
+    ----------
+    solution
+        A result of `solve`.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> u = fracviz.solve("square", level=3)
+    >>> residual_histories(u).save("histories.csv")
+    """
     shifts, residuals = _shifts(solution), _residuals(solution)
     chosen = np.unique(np.linspace(0, len(shifts) - 1, _HISTORIES).round().astype(int))
     longest = max((residuals[i] for i in chosen), key=len)
@@ -106,7 +155,23 @@ def _pace(slowest: Floats, curves: int) -> str:
 
 @described
 def iterations_by_level(solutions: Sequence[Solution]) -> Chart:
-    """The CG iterations against the number of unknowns (the paper's Figure 8)."""
+    """The CG iterations against the number of unknowns (the paper's Figure 8).
+
+    Parameters
+    ----------
+    solutions
+        Results of `solve` for one problem on several levels.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> solutions = [fracviz.solve("square", level=level) for level in (2, 3)]
+    >>> iterations_by_level(solutions).save("level.csv")
+    """
     counts = [_counts(each) for each in solutions]
     n = np.array([each.n for each in solutions])
     means, most = np.array([(each.mean(), each.max()) for each in counts]).T
@@ -148,7 +213,23 @@ def _trend(n: Floats, means: Floats) -> str:
 
 @described
 def timings(solutions: Sequence[Solution]) -> Chart:
-    """Set-up and solve times against n (Figure 9). Cached parts cost nothing, so solve afresh."""
+    """Set-up and solve times against n (Figure 9). Cached parts cost nothing, so solve afresh.
+
+    Parameters
+    ----------
+    solutions
+        Results of `solve` for one problem on several levels.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> solutions = [fracviz.solve("square", level=level) for level in (2, 3)]
+    >>> timings(solutions).save("timings.csv")
+    """
     n = np.array([each.n for each in solutions], dtype=float)
     set_up = np.array([each.setup_seconds for each in solutions])
     solve = np.array([each.solve_seconds for each in solutions])

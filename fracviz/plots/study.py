@@ -87,6 +87,27 @@ def study_plot(
 
     Past 12 curves, the parameters with the most values are held at one: the nearest to that in
     `near`, such as {"r": 0.5}, or else the middle one. The caption says which.
+
+    Parameters
+    ----------
+    table
+        The DataFrame of `study` or `read_study`.
+    x
+        The column on the horizontal axis.
+    y
+        The column on the vertical axis.
+    near
+        Values near which other parameters are held.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> table = fracviz.study(domain="interval", s=[0.25, 0.75], r=[0.5, 2], level=[3, 4])
+    >>> study_plot(table, "s", "error").save("plot.csv")
     """
     rows = _rows(table)
     curves = study_curves(rows, x, y, near or {})
@@ -154,7 +175,25 @@ def finest_rates(rows: Sequence[Row], k: int | None = None) -> list[Row]:
 
 
 def rate_map(table: Any, k: int | None = None) -> Chart:
-    """The observed rate over (s, r), for the order `k` if the rows have it, else their first."""
+    """The observed rate over (s, r), for the order `k` if the rows have it, else their first.
+
+    Parameters
+    ----------
+    table
+        The DataFrame of `study` or `read_study`.
+    k
+        The order of the elements whose rows are shown.
+
+    Returns
+    -------
+    Chart
+        It has a `caption`, `to_holoviews()`, and `save(path)` for PNG, SVG, PDF or CSV.
+
+    Examples
+    --------
+    >>> table = fracviz.study(domain="interval", s=[0.25, 0.75], r=[0.5, 2], level=[3, 4])
+    >>> rate_map(table).save("map.csv")
+    """
     rows = _rows(table)
     cells = finest_rates(rows, k)
     if not cells:
