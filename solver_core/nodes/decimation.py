@@ -1,5 +1,6 @@
 """Keeping one node for many close eigenvalues (Section 6.3)."""
 
+from collections.abc import Iterator
 from math import exp, log
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from ..support.arrays import Floats, Indices
 from .condition import Condition, window
 from .weyl import Weyl
+
+_BATCH = 100
 
 
 def candidates(lower: Floats, weyl: Weyl, m: Indices) -> Floats:
@@ -18,18 +21,22 @@ def candidates(lower: Floats, weyl: Weyl, m: Indices) -> Floats:
 
 def decimate(condition: Condition, lower: Floats, weyl: Weyl, M: int, most: int) -> Indices:
     """The indices below M at which a new node is kept; it stops once there are over `most`."""
-    kept = [0]
-    node = float(lower[0] if len(lower) else weyl.eigenvalues(0))
-    m = 1
+
+    def with_reaches(m: Indices) -> Iterator[tuple[int, float, float]]:
+        reaches = window(condition.s, condition.allowed(weyl.eigenvalues(m)))
+        return zip(m.tolist(), candidates(lower, weyl, m).tolist(), reaches.tolist(), strict=True)
+
+    kept, node, m = [0], float(lower[0] if len(lower) else weyl.eigenvalues(0)), 1
     while m < M and len(kept) <= most:
-        estimate = float(weyl.eigenvalues(m))
-        candidate = float(lower[m]) if m < len(lower) else estimate
-        reach = float(window(condition.s, condition.allowed(estimate)))
-        if abs(log(node / candidate)) > reach:
-            kept.append(m)
-            node = candidate
-        if m >= len(lower):
-            # Windows only widen with m, so all that this one covers can be jumped.
-            m = max(m, int(weyl.count(node * exp(reach)) * (1 - 1e-12)) - 1)
-        m += 1
+        # A batch of candidates costs no more to compute than one.
+        for index, candidate, reach in with_reaches(np.arange(m, min(m + _BATCH, M))):
+            if index < m or len(kept) > most:
+                continue
+            if abs(log(node / candidate)) > reach:
+                kept.append(m)
+                node = candidate
+            if m >= len(lower):
+                # Windows only widen with m, so all that this one covers can be jumped.
+                m = max(m, int(weyl.count(node * exp(reach)) * (1 - 1e-12)) - 1)
+            m += 1
     return np.array(kept)
