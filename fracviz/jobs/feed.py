@@ -18,6 +18,7 @@ class Feed:
         # An earlier job that is left to finish the set-up that the awaited job needs too.
         self._forerunner: Task | None = None
         self._stand_in: Task | None = None
+        self._waiting_since = 0.0
 
     @property
     def job(self) -> Job | None:
@@ -31,14 +32,18 @@ class Feed:
 
     def request(self, job: Job, urgency: Urgency = "prompt", delay: float = 0.0) -> None:
         """Wait for this job in place of the last one, whose place in a queue it inherits."""
-        due = time.monotonic() + delay
+        now = time.monotonic()
+        due = now + delay
+        # A job that was not yet due, as during a drag, has kept nobody waiting.
+        if not self._task or (self.is_queued and self._task.due > now):
+            self._waiting_since = now
         if self._task and self.is_queued and not delay:
             due = min(self._task.due, due)
         running = (task for task in (self._forerunner, self._task) if task and task.is_slow)
         useful = next((task for task in running if task.job.shares_set_up(job)), None)
         # A large job would hold up its successor's queue.
         self._leave(but=useful if job.size < LARGE else None)
-        self._task = SCHEDULER.submit(job, self._wake, urgency, due)
+        self._task = SCHEDULER.submit(job, self._wake, urgency, due, now - self._waiting_since)
 
     def request_stand_in(self, job: Job | None, at_once: bool = False) -> None:
         """Wait for this stand-in in place of the last one. Unless `at_once`, it starts late."""

@@ -41,7 +41,7 @@ class Policy(NamedTuple):
 
 
 POLICIES = {
-    "drag": Policy(12, 0.2, ()),
+    "drag": Policy(64, 0.2, ()),
     "prompt": Policy(64, 0.4, ()),
     "later": Policy(128, 0.4, ("loop",)),
     "large": Policy(1, 0.0, ("loop",)),  # not to quick steps: a whole class may be waiting here
@@ -88,11 +88,17 @@ class Scheduler:
         self._lanes = {name: Lane(threading.Condition(self._lock)) for name in POLICIES}
 
     def submit(
-        self, job: Job, wake: Callable[[], None], urgency: Urgency = "prompt", due: float = 0.0
+        self,
+        job: Job,
+        wake: Callable[[], None],
+        urgency: Urgency = "prompt",
+        due: float = 0.0,
+        waited: float = 0.0,
     ) -> Task:
         """Start or join a job. `wake` is called, on any thread, when the task's report changes.
 
-        `due` is its place in the queue and its earliest start, by default the present.
+        `due` is its place in the queue and its earliest start, by default the present. A plot
+        moves up by the seconds that its user has `waited` in vain for the jobs that it replaces.
         """
         with self._lock:
             self._crowd.count(self._tasks.values(), time.monotonic())
@@ -100,7 +106,8 @@ class Scheduler:
                 self._kept.move_to_end(job)
                 return self._kept[job]
             if job not in self._tasks:
-                courtesy = COURTESY_SECONDS if urgency == "later" and not job.background else 0.0
+                is_plot = urgency == "later" and not job.background
+                courtesy = max(COURTESY_SECONDS - waited, 0.0) if is_plot else 0.0
                 task = Task(job, _lane_for(job, urgency), due or time.monotonic(), courtesy)
                 self._tasks[job] = task
                 self._enqueue(task)

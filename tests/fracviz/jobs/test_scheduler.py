@@ -169,6 +169,17 @@ def test_a_newer_request_takes_the_place_of_one_that_still_queues(monkeypatch):
     assert gate.started == ["running", "new", "another's"]
 
 
+def test_a_plot_that_was_overtaken_passes_those_of_users_who_were_served():
+    pool, gate = Scheduler(), Gate()
+    pool.submit(Job(gate, "running", size=LARGE), unheard)
+    until(lambda: gate.started)
+    served = pool.submit(Job(gate, "served", size=LARGE), unheard, "later", due=1.0)
+    pool.submit(Job(gate, "overtaken", size=LARGE), unheard, "later", due=2.0, waited=2.0)
+    gate.open.set()
+    result(served)
+    assert gate.started == ["running", "overtaken", "served"]
+
+
 def test_a_first_picture_waits_neither_for_the_largest_meshes_nor_for_plots():
     pool, huge, gate = Scheduler(), Gate(), Gate()
     pool.submit(Job(huge, 0, size=HUGE), unheard)
