@@ -58,7 +58,7 @@ def relative_error(solution: Solution) -> RelativeError:
     --------
     >>> import fracviz
     >>> print(relative_error(fracviz.solve("disc", s=0.25, level=5)))
-    6.7% (exact)
+    6.8% (exact)
     """
     problem = solution.problem
     if is_exact(problem):
