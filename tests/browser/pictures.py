@@ -34,6 +34,7 @@ def thumbnail(dashboard, exhibit):
     """The main picture of an exhibit's screen. A scene goes without its axes and colour bar."""
     page = dashboard.page
     page.set_viewport_size({"width": 1366, "height": 768})
+    page.set_default_timeout(10 * PATIENCE_MS)  # a pattern takes many time steps
     picture = dashboard.open(exhibit.link).page.locator(".card[data-main]:visible .picture")
     assert dashboard.troubles() == [], exhibit.name
     if (scene := picture.locator(".fv-scene:visible")).count():
