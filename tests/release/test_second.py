@@ -1,16 +1,19 @@
 """Programs, commands, links and files of the second release work unchanged."""
 
+import csv
 import json
 import shlex
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from fracviz.cli import main
+from fracviz.screen import charts
 from solver_core import read_study
 from tests.release.test_release import assert_holds
 
@@ -65,3 +68,12 @@ def test_a_study_resumes_and_solves_only_what_is_missing(name, tmp_path, monkeyp
     assert list(new.columns) == list(old.columns) and new.case.tolist() == old.case.tolist()
     # Within an accuracy, the energy is right to its square.
     np.testing.assert_allclose(new.energy, old.energy, rtol=0.05**2 if "accuracy" in old else 3e-6)
+
+
+def test_the_files_of_plots_keep_their_columns_and_the_names_of_their_series():
+    charts_of = cache(charts)
+    for key, (header, names) in json.loads((HERE / "columns.json").read_text("utf-8")).items():
+        link, view = key.split()
+        text = charts_of(link)[view].to_bytes("csv").decode("utf-8-sig")
+        first, *rows = csv.reader(text.splitlines())
+        assert first == header and {row[0] for row in rows} >= set(names), key
