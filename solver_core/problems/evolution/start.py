@@ -131,10 +131,13 @@ def _within_range(projected: Floats, start: Field, medium: Medium) -> Floats:
     clipped = projected.clip(low, high)
     if np.abs(projected - clipped).max() <= _ROUGH * (high - low):
         return projected
-    free, near = medium.matrices.free, 1 - medium.matrices.spread(np.ones(medium.matrices.n))
+    space, free = medium.space, medium.matrices.free
     if _with_mass_of(projected, clipped, low, high, medium.free_weights) is None:
         return projected
-    # What is cut off within three cells of a Dirichlet side would be absorbed there in any case.
+    # Where the start jumps at a Dirichlet side, the side would absorb what is cut off beside it.
+    gaps = values_at(start, space, None, space.points.T, finite=False) - medium.lift().values
+    near = (np.abs(gaps) > _ROUGH * (high - low)).astype(float)
+    near[free] = 0
     for _ in range(3):
         near = abs(medium.whole_mass) @ near
     inside = np.where(near[free] > 0, clipped, projected)

@@ -216,7 +216,7 @@ def test_a_note_says_how_much_variance_a_rough_field_loses(domain, level):
         ({"sigma": 0}, "sigma = 0"),
         ({"sigma": "-x"}, "must be positive"),
         ({"a": "x - 0.5"}, "not positive"),
-        ({"bc": "periodic"}, "periodic"),
+        ({"bc": "left=periodic"}, "periodic"),
         ({"kappa": 3}, "kappa"),
         ({"level": 20}, "limit"),
     ],
