@@ -57,6 +57,7 @@ COURTESY_SECONDS = 5.0
 # A queue that is held back for urgent work still starts a step after this long.
 HOLD_BACK_SECONDS = 0.25
 SHORT_SECONDS = 0.1  # the processor time within which the plots of a small mesh are done
+_SET_UP_SECONDS = 0.5  # the processor time within which a simulation takes its first step
 _ENTRY_BYTES = 40_000  # a result's size beside its arrays, which is mostly its text for the page
 
 
@@ -243,6 +244,8 @@ class Scheduler:
         task.count_time()
         to, lane = POLICIES[task.lane].gives_way_to, self._lanes[task.lane]
         slow = task.is_slow and not task.job.background
+        if task.job.background and self._crowd.is_present and task.cost < _SET_UP_SECONDS:
+            to = ("loop",)  # A crowd's quick steps never end, and the job would hardly begin.
         if task.lane in _LIGHT and (waiting or slow) and lane.running.get(task):
             with self._lock:
                 lane.running[task] = 0.0
