@@ -4,7 +4,7 @@ The check is no estimate. It is tuned to speak up before the error passes 5%.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, exp, log, log2
 
 import numpy as np
@@ -99,7 +99,9 @@ def judge_steps(
     )
     notes = tuple(_step_notes(problem, moment, of_steps, pulses))
     loads = [*starts, *sources]
-    return _verdict(problem, loads, smooth, rough, fronts, drift.front, of_round_off, notes)
+    verdict = _verdict(problem, loads, smooth, rough, fronts, drift.front, of_round_off, notes)
+    # No mesh holds a start with jumps, and the run has yet to show whether that matters.
+    return replace(verdict, mesh_notes=()) if t == 0 < problem.t else verdict
 
 
 def _detail(
