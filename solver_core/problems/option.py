@@ -94,7 +94,7 @@ def option(default: Any, kind: Kind, stage: Stage, label: str, help: str, **more
 
 @cache
 def options_of(problem: Any) -> Mapping[str, Option]:
-    """Those of a dataclass, by name, in the order of their declaration."""
+    """The options of a dataclass, by name, in the order of their declaration."""
     return {
         each.name: Option(each.name, each.default, **each.metadata["option"])
         for each in fields(problem)

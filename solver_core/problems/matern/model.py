@@ -84,7 +84,7 @@ class Model(FieldOptions, PickledWithoutCaches):
         return model
 
     def on_mesh(self, level: int, k: int) -> "Model":
-        """The same field at another level, or with elements of another order."""
+        """This field on another level, or with elements of another order."""
         return replace(self, problem=self.problem.replace(level=level, k=k))
 
     @property
