@@ -50,7 +50,7 @@ class Feed:
         if self._stand_in:
             SCHEDULER.leave(self._stand_in, self._wake)
         due = time.monotonic() + (0.0 if at_once else QUIET_SECONDS)
-        self._stand_in = SCHEDULER.submit(job, self._wake, "prompt", due) if job else None
+        self._stand_in = SCHEDULER.submit(job, self._wake, "drag", due) if job else None
 
     def poll_stand_in(self) -> Any:
         """The stand-in's result, once. It is None before that, and if the stand-in has failed."""

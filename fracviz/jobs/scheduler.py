@@ -159,7 +159,7 @@ class Scheduler:
         """Whether a queue should start nothing now, because that would slow urgent jobs down.
 
         Background work waits for a crowd, and for every drag or first picture that is not slow.
-        Plots wait only while drags or first pictures queue.
+        Plots wait while such jobs queue, except in a crowd, whose first pictures never cease.
         """
         urgent = self._lanes["drag"], self._lanes["prompt"]
         now = time.monotonic()
@@ -167,7 +167,7 @@ class Scheduler:
         if name == "background":
             quick = any(any(lane.running.values()) for lane in urgent)
             return backlog or quick or self._crowd.is_present
-        return name == "later" and backlog
+        return name == "later" and backlog and not self._crowd.is_present
 
     def _work(self, name: str) -> None:
         # Linux can put a thread, and the threads that it starts, behind the event loop. All workers

@@ -340,3 +340,14 @@ def test_a_slow_job_finishes_its_set_up_for_a_new_s_but_for_nothing_else(monkeyp
 def test_early_stages_are_skipped_but_never_the_last(monkeypatch, quiet, shown):
     monkeypatch.setattr("fracviz.jobs.job.QUIET_SECONDS", quiet)
     assert list(worth_showing([1, 2, 3])) == shown
+
+
+def test_a_crowds_first_pictures_do_not_starve_the_plots(monkeypatch):
+    monkeypatch.setitem(scheduler.POLICIES, "prompt", scheduler.Policy(1, 0, ()))
+    monkeypatch.setattr(scheduler, "HOLD_BACK_SECONDS", 600)
+    monkeypatch.setattr(crowd.Crowd, "is_present", True)
+    pool, gate = Scheduler(), Gate()
+    for value in range(2):
+        pool.submit(Job(gate, value), unheard)
+    assert result(pool.submit(Job(abs, -1), unheard, "later")) == 1
+    gate.open.set()
