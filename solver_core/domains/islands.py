@@ -21,5 +21,5 @@ ISLANDS = Domain.of(
     title="Two islands",
     default_level=5,
     bubble=_bubble,
-    source_latex=r"[x(1+x)(8x-1)(3-4x)\,y(1-y)]^{r-1/2}",
+    source_latex=r"[x(1+x)(8x-1)(3-4x)y(1-y)]^{r-1/2}",
 )
