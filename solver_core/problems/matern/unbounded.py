@@ -41,10 +41,16 @@ class Unbounded:
     def towards(self, points: Floats) -> Iterator[tuple[slice, Floats]]:
         """Slices of the points, each with its covariances (points, stations)."""
         function: Callable[[Floats], Floats] = partial(correlation, self.nu)
-        if self.nu != 0.5 and len(points) * len(self.stations) >= _TABULATED:
+        if self.nu == 0.5:
+            function = _exponential
+        elif len(points) * len(self.stations) >= _TABULATED:
             function = _table(self.nu)
-        for part in chunks(len(points), len(self.stations)):
-            yield part, self.sigma**2 * function(cdist(points[part], self.stations) / self.range)
+        for part in chunks(len(points), 2 * len(self.stations)):
+            distances = cdist(points[part], self.stations)
+            distances *= 1 / self.range
+            block = function(distances)
+            block *= self.sigma**2
+            yield part, block
 
     def variance(self, points: Floats) -> Floats:
         """The field's variance at the points, before any observation."""
@@ -59,6 +65,12 @@ class Unbounded:
         for part, block in self.towards(points):
             values[part] = block @ weights
         return values
+
+
+def _exponential(distances: Floats) -> Floats:
+    """The correlation for ν = 1/2, written over the distances."""
+    distances *= -2
+    return np.exp(distances, out=distances)
 
 
 @lru_cache(maxsize=4)
