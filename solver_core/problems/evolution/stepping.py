@@ -50,8 +50,8 @@ class Stepper:
         self._longest = problem.pace * (problem.dt or (problem.t or 1.0) / _FEWEST_STEPS)
         self._tol = self._solve_tol = problem.tol * problem.pace**2
         if problem.dt is not None and problem.t:
-            # The solves must stay more exact than the steps.
-            self._solve_tol = min(self._tol, 0.01 * (self._longest / problem.t) ** 2)
+            # The error of the solves must fall as that of the steps does.
+            self._solve_tol = min(self._tol, 0.1 * (self._longest / problem.t) ** 2)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Stepper, (self.problem,)
