@@ -10,6 +10,7 @@ from ...domains import Domain
 from ...fem import lagrange
 from ...fem.boundary import BoundaryData
 from ...fem.locate import barycentric
+from ...fem.points import nearest_shapes
 from ...fem.sampling import Nodal
 from ...fem.space import Space
 from ...inputs.fields import Field, place_text
@@ -39,10 +40,8 @@ class Interpolant:
 
     def __call__(self, *coordinates: Floats) -> Floats:
         space, points = self.space, np.stack(coordinates, axis=-1)
-        rows = points.reshape(-1, space.ambient_dim)
-        cells, at, _ = space.locator.find(space.mesh, space.geometry, rows)
-        terms = lagrange.shape_values(space.k, at) * self.values[space.numbering.cells[cells]]
-        return terms.sum(axis=1).reshape(points.shape[:-1])
+        shapes = nearest_shapes(space, points.reshape(-1, space.ambient_dim))
+        return (shapes @ self.values).reshape(points.shape[:-1])
 
 
 def domain_of(given: object) -> Domain | None:
