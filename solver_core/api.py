@@ -49,8 +49,9 @@ def solve(
     Parameters
     ----------
     domain
-        One of "interval", "disc", "square", "cube", "lshape", "annulus", "islands" and "ball", the
-        path of a mesh or outline file, a `Domain`, or a mesh of scikit-fem, meshio or PyVista.
+        One of "interval", "disc", "square", "cube", "lshape", "annulus", "islands", "ball",
+        "sphere" and "torus", the path of a mesh or outline file, a `Domain`, or a mesh of
+        scikit-fem, meshio or PyVista.
     s
         The power of the operator, above 0 and up to 4.
     r
@@ -60,7 +61,7 @@ def solve(
         The order of the elements: 1, 2 or, below 3D, 3. It is 1 unless `accuracy` chooses it,
         which in the plane may also take 5.
     level
-        How often the coarse mesh is refined. By default a built-in domain is refined 4 to 7 times,
+        How often the coarse mesh is refined. By default a built-in domain is refined 3 to 7 times,
         and your own mesh not at all.
     solver
         "fused" is CG with multigrid on all shifted systems at once, and "pyamg" is its slower
@@ -163,7 +164,7 @@ def operator(
     k
         The order of the elements: 1, 2 or, below 3D, 3.
     level
-        How often the coarse mesh is refined. By default a built-in domain is refined 4 to 7 times,
+        How often the coarse mesh is refined. By default a built-in domain is refined 3 to 7 times,
         and your own mesh not at all.
     stiffness
         In place of a domain, the symmetric SciPy matrix S. It may be singular only for vectors

@@ -27,7 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--observations", metavar="FILE", help="a table of coordinates and values to condition on"
     )
-    parser.add_argument("--column", metavar="NAME", help="that of the values, if there are several")
+    parser.add_argument(
+        "--column", metavar="NAME", help="the column of the values, if there are several"
+    )
     parser.add_argument(
         "--no-std",
         action="store_true",

@@ -7,7 +7,9 @@ from solver_core.support import whole
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--port", type=int, default=5006, metavar="N", help="default: 5006")
+    parser.add_argument(
+        "--port", type=int, default=5006, metavar="N", help="0 takes any free port (default: 5006)"
+    )
     parser.add_argument(
         "--address",
         default="127.0.0.1",

@@ -29,7 +29,11 @@ _LARGE = 0.1
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_options(parser, OPTIONS)
-    parser.add_argument("--solver", default="fused", help=f"{', '.join(SOLVERS)} (default: fused)")
+    parser.add_argument(
+        "--solver",
+        default="fused",
+        help=f"how the shifted systems are solved: {', '.join(SOLVERS)} (default: fused)",
+    )
     parser.add_argument(
         "--at", action="append", default=[], metavar="X,Y", help="print u there; may be repeated"
     )

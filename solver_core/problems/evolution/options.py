@@ -137,9 +137,13 @@ class TimeOptions:
 
 
 TIME_OPTIONS = options_of(TimeOptions)
+_HELP = {
+    "s": "the power, above 0 and up to 1",
+    "level": "how often the coarse mesh is refined: by default until it resolves the run",
+}
 # The options that are passed on to a `Problem`.
 SETTING_OPTIONS = {
-    name: replace(each, help="the power, above 0 and up to 1") if name == "s" else each
+    name: replace(each, help=_HELP.get(name, each.help))
     for name, each in POISSON_OPTIONS.items()
     if name in OPERATOR_OPTIONS or name in ("s", "g")
 }
