@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import errno
-import gc
 import ipaddress
 import logging
 import re
@@ -51,16 +50,10 @@ def serve(port: int, address: str, open_browser: bool, prefix: str = "") -> None
     asyncio.set_event_loop(loop)
     server, port = listen(port, address, prefix)
     open_disk_cache()
-    compile_in_background()
     sys.setswitchinterval(_SWITCH_SECONDS)
-    # A full collection need not walk through the libraries' objects.
-    gc.freeze()
     # Bokeh would warn of every tab that closes during an update.
     logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
     server.start()
-    # Get the first screen ready while the browser starts.
-    loop.call_soon(template)
-    threading.Thread(target=prepare_first_screen, daemon=True).start()
     link = _link("localhost" if address in _EVERY_ADDRESS else address, port, prefix)
     print(f"fracviz is at {link} (Ctrl-C stops it)", flush=True)
     if address in _EVERY_ADDRESS:
@@ -70,6 +63,10 @@ def serve(port: int, address: str, open_browser: bool, prefix: str = "") -> None
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
     with contextlib.suppress(KeyboardInterrupt):
+        # The HTML comes first, so that the browser loads its libraries while the server solves.
+        template()
+        compile_in_background()
+        threading.Thread(target=prepare_first_screen, daemon=True).start()
         loop.run_forever()
 
 

@@ -1,32 +1,26 @@
 """Charts for the page, whose `plots.js` keeps a Bokeh plot in step with each.
 
 HoloViews takes about 200 ms to render a chart, and a Bokeh model on the server costs milliseconds
-to change, all on the event loop that every user shares. So HoloViews renders specimens with every
-glyph, once; the browser copies those; and an update is a text, made once for all who see it.
+to change, all on the event loop that every user shares. So the page comes with empty plots, the
+specimens; the browser copies those; and an update is a text, made once for all who see it.
 """
 
 import base64
 import json
-from functools import cache
-from importlib.metadata import version
 from itertools import product
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import numpy as np
 from bokeh import models
 from bokeh.document import Document
 
-from fracviz.assets import sources
 from fracviz.charts.chart import Chart
-from fracviz.charts.contents import Axis
 from fracviz.charts.layers import Layer, value_range
 from fracviz.charts.legend import legend
 from fracviz.charts.palette import ramp
-from fracviz.charts.series import band, curve, heat_map, marker
 from fracviz.charts.styles import axis_style, grid_style, style
 from fracviz.charts.text import plain
-from solver_core.support import stored
+from fracviz.charts.ticks import space_log_ticks
 
 _NUMBER = "return Number.isFinite(value) ? String(Number(value.toPrecision(4))) : '–'"
 
@@ -74,19 +68,9 @@ def _layer(layer: Layer, theme: str, scale: float) -> dict[str, Any]:
     }
 
 
-@cache
 def specimens() -> dict[str, Any]:
-    """For each pair of scales, a Bokeh document with a plot whose renderers are named by glyph.
-
-    They are kept on disk, so that a later start need not load HoloViews.
-    """
-
-    def render() -> Any:
-        plots = {_scales(*logs): _specimen(*logs) for logs in product((False, True), repeat=2)}
-        return np.frombuffer(json.dumps(plots).encode(), np.uint8)
-
-    code = version("bokeh"), version("holoviews"), *sources("charts", ".py").values()
-    return dict(json.loads(stored(f"specimens {code}", render).tobytes()))
+    """For each pair of scales, a Bokeh document with a plot whose renderers are named by glyph."""
+    return {_scales(*logs): _specimen(*logs) for logs in product((False, True), repeat=2)}
 
 
 def _scales(log_x: bool, log_y: bool) -> str:
@@ -94,28 +78,17 @@ def _scales(log_x: bool, log_y: bool) -> str:
 
 
 def _specimen(log_x: bool, log_y: bool) -> Any:
-    import holoviews as hv
-
-    ends = np.array([1.0, 2.0])
-    series = (
-        curve(ends, ends, "", "exact"),
-        band(ends, 1, ends, "", "exact"),
-        marker(1, ""),
-        heat_map(ends, ends, [ends, ends], ""),
-    )
-    chart = Chart(Axis("x", log_x), Axis("y", log_y), series)
-    rendered = hv.render(chart.to_holoviews(), backend="bokeh")
-    rendered.axis.axis_label = None
-    for layer, renderer in zip(chart.layers, rendered.renderers, strict=True):
-        renderer.update(name=layer.glyph, selection_glyph=None, nonselection_glyph=None)
-        renderer.update(hover_glyph=None, muted_glyph=None)
-        if layer.glyph == "cells":
-            renderer.glyph.update(fill_color="colour", hatch_color=None)
-
+    glyphs = {
+        "line": models.Line(),
+        "points": models.Scatter(),
+        "area": models.Patch(),
+        "rule": models.VSpan(),
+        "cells": models.Quad(fill_color="colour"),
+    }
     number: Any = dict.fromkeys(("@x", "@y", "@value"), models.CustomJSHover(code=_NUMBER))
     hovers = [models.HoverTool(name=name, formatters=number) for name in ("curves", "cells")]
     zoom, wheel = models.BoxZoomTool(), models.WheelZoomTool(modifiers="ctrl")
-    kept = ("x_scale", "y_scale", "left", "below", "renderers")
+    across, up = (models.LogAxis() if log else models.LinearAxis() for log in (log_x, log_y))
     plot = models.Plot(
         toolbar=models.Toolbar(tools=[zoom, wheel, *hovers], active_drag=zoom, active_scroll=wheel),
         toolbar_location=None,
@@ -123,13 +96,19 @@ def _specimen(log_x: bool, log_y: bool) -> Any:
         sizing_mode="stretch_both",
         x_range=models.DataRange1d(range_padding=0),
         y_range=models.DataRange1d(range_padding=0),
-        center=list(rendered.grid),
+        x_scale=models.LogScale() if log_x else models.LinearScale(),
+        y_scale=models.LogScale() if log_y else models.LinearScale(),
+        below=[across],
+        left=[up],
+        center=[models.Grid(axis=across, dimension=0), models.Grid(axis=up, dimension=1)],
         min_border_right=16,
         background_fill_color=None,
         border_fill_color=None,
         outline_line_color=None,
-        **{name: getattr(rendered, name) for name in kept},
     )
+    for name, glyph in glyphs.items():
+        plot.add_glyph(glyph, name=name, selection_glyph=None, nonselection_glyph=None)
+    space_log_ticks(plot)
     document = Document()
     document.add_root(plot)
     return {**document.to_json(deferred=False), "defs": []}

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
+from bokeh.palettes import Viridis256
 from numpy.typing import ArrayLike
 
 Role = Literal[
@@ -99,5 +98,6 @@ def shape(role: Role, mark: int | None = None) -> str:
 
 
 def ramp(fractions: ArrayLike) -> list[str]:
-    """Colours from the perceptually uniform map."""
-    return [to_hex(tuple(rgba)) for rgba in colormaps[COLOUR_MAP](np.asarray(fractions, float))]
+    """The colours of `COLOUR_MAP` at places from 0 to 1."""
+    places = (256 * np.asarray(fractions, float)).astype(int).clip(0, 255)
+    return [Viridis256[place].lower() for place in places]

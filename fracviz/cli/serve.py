@@ -24,11 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     port = whole("port", arguments.port, range(65_536))
-    # Imports make many objects and no garbage, so collections would only slow them down.
+    # Imports make many objects and no garbage, so no collection need ever walk through them.
     gc.disable()
     try:
         from ..server import serve
     finally:
+        gc.freeze()
         gc.enable()
 
     serve(port, arguments.address, not arguments.no_browser, arguments.prefix)

@@ -7,7 +7,6 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
-from bokeh.io.doc import patch_curdoc
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
@@ -153,10 +152,6 @@ def open_page() -> None:
     compile_in_background()
     document = pn.state.curdoc
     assert document is not None and document.session_context is not None
-    # It is made once, and HoloViews would tie the plots in it to whichever session is current.
-    scratch = Document()
-    with patch_curdoc(scratch):
-        template()
     # `panel serve --warm` makes a session for nobody. It must start no job, since the scheduler's
     # threads would be missing from the processes that are forked afterwards.
     if document.session_context.server_context is not None:

@@ -98,8 +98,10 @@ def compile_in_background() -> None:
     def compile_kernels() -> None:
         try:
             if _compiling.is_set():
-                # The compiler holds the GIL, so another process fills Numba's cache first.
-                command = [sys.executable, "-c", f"import {', '.join(KERNEL_MODULES)}"]
+                # The compiler holds the GIL, so another process fills Numba's cache first. Its
+                # priority is low, so that it does not hold up the server and the browser.
+                lower = "import os; hasattr(os, 'nice') and os.nice(10)"
+                command = [sys.executable, "-c", f"{lower}; import {', '.join(KERNEL_MODULES)}"]
                 root = Path(__file__).parents[2]
                 if not subprocess.run(command, cwd=root, capture_output=True).returncode:
                     DISK.write(note, np.empty(0))
