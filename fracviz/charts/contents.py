@@ -11,11 +11,17 @@ from fracviz.charts.series import Series, Values
 
 @dataclass(frozen=True)
 class Axis:
-    """An axis. Its label may hold `$TeX$`. A limit that is None follows the data."""
+    """An axis. Its label may hold `$TeX$`. A limit that is None follows the data.
+
+    In a CSV file its column is called `file_name`, by default the label, and holds the values times
+    `file_scale`. Programs read those files, so their columns outlast the words on the page.
+    """
 
     label: str
     log: bool = False
     limits: tuple[float | None, float | None] = (None, None)
+    file_name: str = ""
+    file_scale: float = 1.0
 
     def span(self, values: Values) -> tuple[float, float]:
         """The range that shows these values, with a margin."""

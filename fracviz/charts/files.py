@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from fracviz.charts.columns import file_name, file_scale
 from fracviz.charts.contents import Contents
 from fracviz.charts.figures import chart_figure, table_figure
 from fracviz.charts.sheet import styled
@@ -53,13 +52,12 @@ def _picture(draw: Callable[[], Figure], extension: str, theme: str) -> bytes:
 def _points(chart: Contents) -> list[list[object]]:
     """One row for each point. "value" is the top of a band, or the value of a heat map."""
     third = any(series.z is not None for series in chart.series)
-    rows: list[list[object]] = [
-        ["series", file_name(chart.x.label), file_name(chart.y.label), *["value"] * third]
-    ]
+    axes = (axis.file_name or plain(axis.label) for axis in (chart.x, chart.y))
+    rows: list[list[object]] = [["series", *axes, *["value"] * third]]
     for number, series in enumerate(chart.series, start=1):
         z = np.full_like(series.x, np.nan) if series.z is None else series.z
-        label = file_name(series.label) or f"series {number}"
-        y = file_scale(chart.y.label) * series.y
-        for point in np.column_stack([series.x, y, *[z] * third]).tolist():
+        label = series.file_name or plain(series.label) or f"series {number}"
+        x, y = chart.x.file_scale * series.x, chart.y.file_scale * series.y
+        for point in np.column_stack([x, y, *[z] * third]).tolist():
             rows.append([label, *("" if np.isnan(value) else value for value in point)])
     return rows

@@ -10,6 +10,8 @@ mark
     A number that picks the shape of the points, to tell the members of such a family apart.
 fit
     False for a guide that may run off the plot: the axes then make no room for it.
+file_name
+    The name in a CSV file, if that is not the label.
 """
 
 from dataclasses import dataclass
@@ -28,6 +30,7 @@ class Options(TypedDict, total=False):
     shade: float | None
     mark: int | None
     fit: bool
+    file_name: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,7 @@ class Series:
     shade: float | None = None
     fit: bool = True
     mark: int | None = None
+    file_name: str = ""
 
 
 def line(x: ArrayLike, y: ArrayLike, label: str, role: Role, **options: Unpack[Options]) -> Series:

@@ -147,7 +147,7 @@ def error_split(result: Convergence) -> Chart:
         (
             curve(h, result.finite_element_errors + 0 * errors, "finite element part", "fem"),
             curve(h, result.spectral_errors, "spectral part", "spectral"),
-            points(h, errors, f"whole {_name(result)}", "error"),
+            points(h, errors, f"whole {_name(result)}", "error", file_name=f"whole {_file_name(result)}"),
             _changes(result, h),
         ),
         caption,
@@ -177,7 +177,7 @@ def rate_table(result: Convergence) -> Table:
         "$h$",
         "$n$",
         r"$\tilde M$",
-        "estimated " * result.estimated + "error",
+        _file_name(result),
         "rate",
     )
     predicted = result.problem.predicted_rate
@@ -231,6 +231,7 @@ def _errors(
         guide = 0.7 * errors[i] * (x[0] / x[0][i]) ** (power * predicted)
         guide[i + 1 :] = np.nan
         label = f"predicted slope {power * predicted:.2f}".replace("-", "−")
+    own = _settings(result.problem) if kept else ""
     return (
         dashed(x[0], guide, label, "reference"),
         *(
@@ -244,7 +245,7 @@ def _errors(
             )
             for j, other in enumerate(kept, 1)
         ),
-        curve(x[0], errors, _settings(result.problem) if kept else _name(result), "error"),
+        curve(x[0], errors, own or _name(result), "error", file_name=own or _file_name(result)),
         _changes(result, x[0]),
     )
 
@@ -325,6 +326,10 @@ def _error_axis(result: Convergence) -> Axis:
 
 def _name(result: Convergence) -> str:
     return "extrapolated " * result.estimated + "extension error"
+
+
+def _file_name(result: Convergence) -> str:
+    return "estimated " * result.estimated + "error"
 
 
 def _settings(problem: Problem) -> str:

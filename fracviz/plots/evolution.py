@@ -30,7 +30,10 @@ def profiles(
 
     The caption is only `where`, the start of a sentence that names the line.
     """
-    series = dashed(x, ordinary, labels[1], "reference"), line(x, own, labels[0], "solution")
+    series = (
+        dashed(x, ordinary, labels[1], "reference", file_name="ordinary"),
+        line(x, own, labels[0], "solution", file_name="fractional"),
+    )
     return Chart(Axis(axis), Axis(f"${name}$"), series, where)
 
 
@@ -116,7 +119,8 @@ def mass_and_energy(own: Floats, ordinary: Floats, t: float, end: float, noise: 
             now.append(_share(shares[last]))
         phrases.append(f"the {name} is {now[0]} ({now[1]})")
     caption = f"Now {' and '.join(phrases)}. Brackets and dashes are the ordinary run's."
-    return Chart(Axis("$t$", limits=(0, end)), Axis("percent"), tuple(series), caption)
+    vertical = Axis("percent", file_name="share", file_scale=0.01)
+    return Chart(Axis("$t$", limits=(0, end)), vertical, tuple(series), caption)
 
 
 def _share(value: float) -> str:

@@ -67,11 +67,11 @@ def solution_curve(
         kept = pinned(at, outside=np.nan)
     label = LABELS[field]
     role: Role = "source" if field == "f" else "solution"
-    marked = np.isin(x, drawing.points) & mesh
+    marked, some = np.isin(x, drawing.points) & mesh, "some " * drawing.coarsened
     series = (
         line(x[: len(kept)], kept, "pinned", "kept"),
         line(x, values, label, role),
-        points(x[marked], values[marked], "some " * drawing.coarsened + "mesh points", role),
+        points(x[marked], values[marked], f"{some}mesh points", role, file_name=f"{some}nodes"),
     )
     return Chart(Axis("$x$"), Axis(label), series)
 

@@ -133,8 +133,8 @@ def study_plot(
     if missing := int((~np.isfinite(column(rows, x) + column(rows, y))).sum()):
         caption += f"; {missing:,} of the {counted(len(rows), 'case')} cannot be placed"
     return Chart(
-        Axis(LABELS[x], log=x in _LOGARITHMIC),
-        Axis(LABELS[y], log=y in _LOGARITHMIC),
+        _axis(x),
+        _axis(y),
         tuple(series),
         caption + ".",
         _parameters([row for members in curves.rows.values() for row in members]),
@@ -149,6 +149,10 @@ def place_of(rows: Sequence[Row]) -> str:
     if names[0] in BUILT_IN:
         return f"the {names[0]}".replace("lshape", "L-shape")
     return f"“{names[0][:40]}”".replace("$", "＄")
+
+
+def _axis(name: str) -> Axis:
+    return Axis(LABELS[name], log=name in _LOGARITHMIC, file_name=name * (name == "error"))
 
 
 def _along(x: str) -> str:

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import solver_core
-from fracviz.charts.columns import file_name
 from fracviz.charts.text import plain
 from solver_core import limits as size_limits
 from tests.browser.scenes import drawn, limits
@@ -41,7 +40,7 @@ def test_a_formula_its_projection_and_the_downloads(open_dashboard, tmp_path, mo
             label = plain(series.label)
             np.testing.assert_allclose(drawn_series[label]["y"], series.y, rtol=1e-4)
             np.testing.assert_allclose(
-                table.loc[[file_name(label)]].iloc[:, 1], series.y, rtol=1e-4
+                table.loc[[series.file_name or label]].iloc[:, 1], series.y, rtol=1e-4
             )
     with np.load(dashboard.download("npz")) as saved:
         np.testing.assert_allclose(saved["u"], names["solution"].values, atol=1e-7)
