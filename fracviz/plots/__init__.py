@@ -4,15 +4,9 @@ Each returns a `Chart`: `.to_holoviews()` shows it in a notebook, and `.save(pat
 """
 
 from fracviz.plots.animation import save_sweep
+from fracviz.plots.condition import coarse_meshes, eigenvalue_condition, weyl_alone
 from fracviz.plots.convergence import error_against_cost, error_against_h, error_split
-from fracviz.plots.eigenvalues import (
-    coarse_meshes,
-    eigenvalue_condition,
-    mode_error,
-    single_node,
-    spectrum,
-    weyl_alone,
-)
+from fracviz.plots.eigenvalues import mode_error, single_node, spectrum
 from fracviz.plots.error import relative_error
 from fracviz.plots.growth import growth_fits, node_growth
 from fracviz.plots.modes import mode_profiles

@@ -4,22 +4,21 @@ This is the absolute error of the extension, ‖U − U_h‖. Legends and captio
 error, to tell it from the relative error that the rest of the page quotes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from fracviz.charts import Axis, Chart, Series, Table, curve, dashed, points, scientific
 from fracviz.plots.exact import exact_curves, exact_table, exact_verdict
+from fracviz.plots.rates import energy_factor, known_errors, known_rates, last_known, rate_verdict, why_no_rate
 from fracviz.plots.words import described, fixed
 from solver_core import Convergence, Problem
-from solver_core.analysis import Fit, is_unbounded
-from solver_core.exact import above_round_off, d_s
+from solver_core.analysis import Fit
+from solver_core.exact import above_round_off
 from solver_core.support import Floats
 
 _COST = Axis(r"$\mathcal{N}=n\,\tilde M$", log=True)
 _ERROR = Axis("error", log=True)
-# A relative change of the energy from one level to the next that may be round-off.
-_TINY_STEP = 1e-10
 
 
 @described
@@ -54,14 +53,14 @@ def error_against_h(result: Convergence, kept: Sequence[Convergence] = ()) -> Ch
             _against_exact(result, kept, x),
             exact_verdict(result) + remark,
         )
-    rates = [each[i] for each in map(_rates, kept) if (i := _latest(each)) is not None]
+    rates = [each[i] for each in map(known_rates, kept) if (i := last_known(each)) is not None]
     if kept and len(rates) == len(kept):
         remark = f" Kept curves, for this domain and data, have {', '.join(map(fixed, rates))}."
     return Chart(
         _size_axis(result),
         _error_axis(result),
         _errors(result, kept, x, 1),
-        _verdict(result) + remark,
+        rate_verdict(result) + remark,
     )
 
 
@@ -92,8 +91,8 @@ def error_against_cost(result: Convergence, kept: Sequence[Convergence] = ()) ->
         return Chart(_COST, _ERROR, _against_exact(result, kept, costs), exact_verdict(result))
     observed = -Fit.of(costs[0], known_errors(result)).exponent
     caption = "A slope against the cost needs the errors of three levels."
-    if _latest(_rates(result)) is None:
-        caption = _no_rate(result)
+    if last_known(known_rates(result)) is None:
+        caption = why_no_rate(result)
     if observed > 0.005:
         caption = f"Against the whole cost the {_name(result)} falls with slope {fixed(observed)}"
         if not predicted:
@@ -133,8 +132,8 @@ def error_split(result: Convergence) -> Chart:
     """
     errors = known_errors(result)
     h, shares = result.widths, np.nan_to_num(result.spectral_errors) ** 2 / errors**2
-    caption = _verdict(result)
-    if (i := _latest(shares)) is not None:
+    caption = rate_verdict(result)
+    if (i := last_known(shares)) is not None:
         share = scientific(100 * shares[i], 2) + "%"
         share = "under 0.01%" if shares[i] < 1e-4 else "over 99%" if shares[i] > 0.99 else share
         caption = (
@@ -160,7 +159,7 @@ def rate_table(result: Convergence) -> Table:
     if result.problem.exact:
         return exact_table(result)
     errors = known_errors(result)
-    columns = result.levels, result.widths, result.n, result.M_tilde, errors, _rates(result)
+    columns = result.levels, result.widths, result.n, result.M_tilde, errors, known_rates(result)
     rows = tuple(
         (
             f"{level:.0f}",
@@ -183,41 +182,24 @@ def rate_table(result: Convergence) -> Table:
     predicted = result.problem.predicted_rate
     caption = r"The error is the extension's, $\|U-U_h\|$, and a rate is its order in $h$"
     caption += f"; {predicted:.2f} is predicted." if predicted else "."
-    return Table(headings, rows, _no_rate(result) if _latest(_rates(result)) is None else caption)
+    return Table(headings, rows, why_no_rate(result) if last_known(known_rates(result)) is None else caption)
 
 
-def known_errors(result: Convergence) -> Floats:
-    """The error on each level: NaN if it is lost in round-off, or if the energy has no limit."""
-    errors = result.errors * (np.nan if is_unbounded(result.problem) else 1)
-    if not result.estimated:
-        return errors
-    whole, fraction = result.problem.powers
-    gaps = errors**2 / (1.0 if whole else d_s(fraction))
-    return np.where(gaps > 100 * _noise(result), errors, np.nan)
-
-
-def _noise(result: Convergence) -> float:
-    """The round-off in the energies, which shows where their tiny changes stop shrinking."""
-    steps = np.abs(np.diff(result.floor_energies - result.lifted_energies))
-    is_tiny = steps[1:] < _TINY_STEP * np.abs(result.energies[-1])
-    # Converging energies come closer by a factor of two or more on each level.
-    return float(steps[1:][is_tiny & (steps[1:] > steps[:-1] / 2)].max(initial=0))
-
-
-def _rates(result: Convergence) -> Floats:
-    errors = known_errors(result)
-    return result.rates + 0 * (errors + np.r_[np.nan, errors[:-1]])
+def _kept_curves(
+    kept: Sequence[Convergence], x: list[Floats], errors: Callable[[Convergence], Floats]
+) -> list[Series]:
+    """A curve for each kept result. Their abscissas follow those of the current result in `x`."""
+    return [
+        curve(x[j], errors(other), _settings(other.problem), "kept", shade=j / len(kept), mark=j)
+        for j, other in enumerate(kept, 1)
+    ]
 
 
 def _against_exact(
     result: Convergence, kept: Sequence[Convergence], x: list[Floats]
 ) -> tuple[Series, ...]:
-    others = (
-        curve(x[j], other.l2_errors, _settings(other.problem), "kept", shade=j / len(kept), mark=j)
-        for j, other in enumerate(kept, 1)
-    )
     label = f"$L^2$ error, {_settings(result.problem)}" if kept else ""
-    return *others, *exact_curves(result, x[0], label)
+    return *_kept_curves(kept, x, lambda each: each.l2_errors), *exact_curves(result, x[0], label)
 
 
 def _errors(
@@ -225,7 +207,7 @@ def _errors(
 ) -> tuple[Series, ...]:
     """The curves, and the line x^(power · predicted rate) a little below the first."""
     errors, predicted = known_errors(result), result.problem.predicted_rate
-    i = _latest(errors)
+    i = last_known(errors)
     guide, label = np.full(len(errors), np.nan), ""
     if predicted and i is not None:
         guide = 0.7 * errors[i] * (x[0] / x[0][i]) ** (power * predicted)
@@ -234,17 +216,7 @@ def _errors(
     own = _settings(result.problem) if kept else ""
     return (
         dashed(x[0], guide, label, "reference"),
-        *(
-            curve(
-                x[j],
-                known_errors(other),
-                _settings(other.problem),
-                "kept",
-                shade=j / len(kept),
-                mark=j,
-            )
-            for j, other in enumerate(kept, 1)
-        ),
+        *_kept_curves(kept, x, known_errors),
         curve(x[0], errors, own or _name(result), "error", file_name=own or _file_name(result)),
         _changes(result, x[0]),
     )
@@ -253,63 +225,9 @@ def _errors(
 def _changes(result: Convergence, x: Floats) -> Series:
     """The norm of the change in u_h from each level to the next, where no error is known."""
     gaps = np.abs(np.r_[np.nan, np.diff(result.energies - result.lifted_energies)])
-    whole, fraction = result.problem.powers
-    norms = np.sqrt((1.0 if whole else d_s(fraction)) * gaps)
-    drawn = above_round_off(gaps, result.energies) & (_latest(known_errors(result)) is None)
+    norms = np.sqrt(energy_factor(result.problem) * gaps)
+    drawn = above_round_off(gaps, result.energies) & (last_known(known_errors(result)) is None)
     return curve(x[drawn], norms[drawn], "change from the level before", "reference")
-
-
-def _no_rate(result: Convergence) -> str:
-    """A sentence on why the levels give no rate."""
-    energies = result.energies - result.lifted_energies
-    if not energies.any():
-        if result.problem.g:
-            return "This measures only the part of $u$ that $f$ brings, and here that part is 0."
-        return "$u_h$ is 0 on every level, so there is no error to measure."
-    if is_unbounded(result.problem):
-        return "For this $s$ a point source's energy grows without limit, so no error is plotted."
-    if not result.estimated:
-        return "A rate needs two levels whose error is above round-off."
-    if len(result.levels) < 3:
-        return "No exact solution is known, and extrapolation needs three levels."
-    if not above_round_off(abs(energies[-1] - energies[-2]), result.energies[-1]):
-        return "The last levels agree to round-off, so there is no error to plot."
-    if _latest(result.errors) is not None:
-        return "A rate needs two levels whose error can be extrapolated."
-    return (
-        "The changes from level to level do not shrink steadily, so they cannot be extrapolated: "
-        "the mesh may not resolve the data yet."
-    )
-
-
-def _verdict(result: Convergence) -> str:
-    problem, i = result.problem, _latest(_rates(result))
-    if i is None:
-        return _no_rate(result)
-    start = (
-        "Extrapolated from successive levels, the rate" if result.estimated else "The observed rate"
-    )
-    text, predicted = f"{start} is {fixed(result.rates[i])}", problem.predicted_rate
-    corner = problem.domain.corner_rate
-    if (result.spectral_errors[i] / result.errors[i]) ** 2 > 0.3:
-        knob = "tolerance" if problem.rule_in_use.name == "tolerance" else "rule's constant"
-        text += f"; the nodes cause much of the error, so lower the {knob}"
-    elif corner and predicted == corner:
-        text += "; the re-entrant corner makes $u$ singular, which limits it to 2/3 in the end"
-    elif predicted:
-        text += rf", where $\min(k,r+s)$ predicts {predicted:.2f}"
-        if abs(result.rates[i] - predicted) > 0.2:
-            text += " for fine meshes"
-    # Some f, such as a smooth eigenfunction, leave u without the corner's singularity.
-    elif corner and result.rates[i] < 0.9 * problem.k:
-        text += "; the re-entrant corner may be what holds it down"
-    if i < len(result.rates) - 1:
-        text += f"; past level {result.levels[i]:.0f} the error is too small to measure"
-    return (
-        text
-        + "."
-        + " It leaves out the part of $u$ that the boundary data bring." * bool(problem.g)
-    )
 
 
 def _size_axis(result: Convergence) -> Axis:
@@ -335,8 +253,3 @@ def _file_name(result: Convergence) -> str:
 def _settings(problem: Problem) -> str:
     r = f", r = {problem.r:g}" if problem.uses_r else ""
     return f"s = {problem.s:g}{r}, k = {problem.k}, {problem.rule_in_use.name}"
-
-
-def _latest(values: Floats) -> int | None:
-    known = np.flatnonzero(np.isfinite(values))
-    return int(known[-1]) if len(known) else None

@@ -8,11 +8,10 @@ from math import sqrt
 import numpy as np
 
 from fracviz.charts import Axis, Chart, curve, dashed
-from fracviz.plots.convergence import known_errors
+from fracviz.plots.rates import energy_factor, known_errors
 from fracviz.plots.words import counted, describe, percent
 from solver_core import ConvergenceError, InputError, Problem, Solution, limits
 from solver_core.analysis import converge
-from solver_core.exact import d_s
 
 # The square of a smaller relative error is lost among the 13 digits of the energies.
 ROUND_OFF = 1e-6
@@ -76,8 +75,7 @@ def relative_error(solution: Solution) -> RelativeError:
 
 def _relative(extension_error: float, solution: Solution) -> float:
     """The relative error, from the absolute one in the paper's norm."""
-    whole, fraction = solution.problem.powers
-    gap = extension_error**2 / (1.0 if whole else d_s(fraction))
+    gap = extension_error**2 / energy_factor(solution.problem)
     return sqrt(gap / (solution.energy + gap)) if gap else 0.0
 
 

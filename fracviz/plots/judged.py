@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from fracviz.charts import Axis
 from fracviz.jobs import Unavailable
-from solver_core import PaperRule, Solution
+from solver_core import Solution
 from solver_core.analysis import reference_spectrum, sample_modes
-from solver_core.nodes import Condition, PaperSelection, Weyl
+from solver_core.nodes import Weyl
 from solver_core.support import Floats
 
 # Values this small are round-off, and would only stretch the axis.
 TINY = 1e-15
+MODE_AXIS = Axis("mode number $m+1$", log=True)
 
 
 class JudgedModes:
@@ -31,29 +33,21 @@ class JudgedModes:
         return f"{count:,} of " * (0 < count < len(self.eigenvalues)) + self.described
 
     def allowed(self) -> Floats:
+        """The error that the rule allows in each mode."""
         condition = self.solution.selection.condition
         if condition is None:
             return np.full(len(self.eigenvalues), self.solution.summary()["tol"])
         return condition.allowed(self.eigenvalues)
 
     def mode_errors(self) -> Floats:
+        """The true error β of each mode."""
         rational = self.solution.power.rational
         assert rational is not None
         return np.maximum(rational.mode_error(self.eigenvalues), TINY)
 
 
 def fraction_of(solution: Solution) -> float:
+    """The fractional part of s, which the nodes serve. Raises Unavailable if s is whole."""
     if solution.power.rational is None:
         raise Unavailable("A whole power $s$ is solved exactly, with no nodes.")
     return solution.power.rational.s
-
-
-def paper_condition(solution: Solution) -> Condition:
-    problem, selection = solution.problem, solution.selection
-    if problem.departure:
-        raise Unavailable(f"The paper's condition does not apply: {problem.departure}.")
-    if isinstance(selection, PaperSelection) and selection.condition:
-        return selection.condition
-    return Condition(
-        problem.s, problem.r, problem.k, solution.h, solution.lowest, PaperRule.constant
-    )

@@ -2,7 +2,7 @@
 
 from fracviz.charts import Chart
 from fracviz.jobs import Job, Unavailable
-from fracviz.plots import eigenvalues
+from fracviz.plots import condition, eigenvalues
 from fracviz.views.chart import ChartView
 from fracviz.views.solved import SolutionChartView
 from solver_core.analysis import orthogonality
@@ -10,7 +10,7 @@ from solver_core.analysis import orthogonality
 
 class ConditionView(SolutionChartView):
     title = "Eigenvalue condition"
-    plot = eigenvalues.eigenvalue_condition
+    plot = condition.eigenvalue_condition
 
 
 class SingleNodeView(SolutionChartView):
@@ -20,12 +20,12 @@ class SingleNodeView(SolutionChartView):
 
 class WeylView(SolutionChartView):
     title = "Weyl's law alone"
-    plot = eigenvalues.weyl_alone
+    plot = condition.weyl_alone
 
 
 class CoarseMeshesView(SolutionChartView):
     title = "Eigenvalues from coarse meshes"
-    plot = eigenvalues.coarse_meshes
+    plot = condition.coarse_meshes
 
 
 class SpectrumView(SolutionChartView):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fracviz.plots import eigenvalues, relative_error
+from fracviz.plots import condition, relative_error
 from fracviz.plots.riesz import riesz_solution
 from fracviz.views.convergence import kept_problems
 from solver_core.analysis import extension
@@ -39,7 +39,7 @@ def growth_exponent(u, scale):
 
 
 def coarse_fall(u):
-    *_, coarse, fine, _ = eigenvalues.coarse_meshes(u).series
+    *_, coarse, fine, _ = condition.coarse_meshes(u).series
     return np.median(coarse.y / fine.y)
 
 
@@ -56,9 +56,9 @@ OF_SOLUTION = {
     "percent_error": lambda u: 100 * relative_error(u).value,
     "g_half": lambda u: g(u.problem.s, 1.5),
     "g_double": lambda u: g(u.problem.s, 2.0),
-    "weyl_failures": lambda u: len(violations(eigenvalues.weyl_alone(u))),
-    "last_weyl_failure": lambda u: violations(eigenvalues.weyl_alone(u)).max(),
-    "violations": lambda u: len(violations(eigenvalues.eigenvalue_condition(u))),
+    "weyl_failures": lambda u: len(violations(condition.weyl_alone(u))),
+    "last_weyl_failure": lambda u: violations(condition.weyl_alone(u)).max(),
+    "violations": lambda u: len(violations(condition.eigenvalue_condition(u))),
     "coarse_fall": coarse_fall,
     "m0": lambda u: len(u.selection.lower),
     "log_exponent": lambda u: growth_exponent(u, np.log),
