@@ -6,6 +6,8 @@ from graphlib import TopologicalSorter
 from importlib.resources import files
 from typing import Literal
 
+from panel.io.resources import DIST_DIR
+
 # Scripts import one another by these prefixes: `import {one} from "fracviz/page/dom.js"`.
 _FOLDERS = {
     "fracviz/page": "page/scripts",
@@ -27,6 +29,11 @@ def sources(folder: str, suffix: str) -> dict[str, str]:
         for path in paths
         if path.name.endswith(suffix) and not path.name.startswith(".")
     }
+
+
+def vtk_script() -> str:
+    """The copy of vtk.js that Panel ships."""
+    return next(DIST_DIR.glob("bundled/abstractvtkplot/*/vtk.js")).read_text(encoding="utf-8")
 
 
 def import_map(*prefixes: str) -> dict[Literal["imports", "scopes"], dict[str, str]]:

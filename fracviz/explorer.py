@@ -16,10 +16,11 @@ from fracviz.plots.error import relative_error
 from fracviz.scene.component import Scene
 from fracviz.scene.fields import solution_picture
 from fracviz.scene.look import Look
+from fracviz.views.solved import solved
 from solver_core import ConvergenceError, InputError, Problem, limits
 from solver_core.analysis import converge
 from solver_core.domains import find_domain
-from solver_core.problems.poisson import OPTIONS, solve_problem
+from solver_core.problems.poisson import OPTIONS
 from solver_core.support import unknown
 
 REST_SECONDS = 0.2  # the plots wait for a slider to rest, while the scene follows it
@@ -110,8 +111,7 @@ class Explorer(pn.viewable.Viewer):
     def _solve(self) -> None:
         problem = Problem(self._domain, self.s, self.r, self.k, self.level, **self._options)
         problem.check_size(dashboard=True)
-        # With the reduced basis, a new s needs no solve.
-        u = solve_problem(problem, "reduced", limits.DASHBOARD_NODES)
+        u = solved(problem)
         levels = problem.levels(dashboard=True)
         self._sliders["level"].param.update(start=levels[0], end=max(levels[-1], levels[0] + 1))
         self._sliders["k"].end = problem.domain.orders[-1]

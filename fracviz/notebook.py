@@ -6,8 +6,9 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
-from panel.io.resources import DIST_DIR
 from panel.io.state import set_curdoc
+
+from fracviz.assets import vtk_script
 
 # How long to wait for an earlier `panel.extension()` that tries the internet. Panel's outputs
 # themselves wait five seconds for their libraries.
@@ -47,9 +48,8 @@ def extension() -> None:
     # HoloViews on its own would still link its style sheets from the internet.
     for kind in (hv.Overlay, hv.Layout):
         _shell().display_formatter.mimebundle_formatter.for_type(kind, _through_panel)
-    vtk = next(DIST_DIR.glob("bundled/abstractvtkplot/*/vtk.js")).read_text(encoding="utf-8")
     # With no module loader in sight, it makes itself the global `vtk`.
-    script = f"window.vtk || (function (define, module, exports) {{\n{vtk}\n}}).call(window)"
+    script = f"window.vtk || (function (define, module, exports) {{\n{vtk_script()}\n}}).call(window)"
     publish_display_data({"application/javascript": script})
     _loaded_in = _running_cell()
 

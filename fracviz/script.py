@@ -11,12 +11,8 @@ _SCRIPT = '''\
 
 import fracviz
 
-solution = fracviz.solve(
-{arguments}
-)
-for name in ("n", "M_tilde", "iterations", "energy", "u_max"):
-    print(name, "=", getattr(solution, name))
-print("relative error =", fracviz.plots.relative_error(solution))
+domain = {domain}
+{body}
 
 # The plots of the screen, which its link describes.
 link = {link!r}
@@ -24,22 +20,31 @@ plots = fracviz.screen.charts(link{upload})
 for name, plot in plots.items():
     plot.save(name + ".svg")
 '''
+_SOLVE = """\
+solution = {call}
+for name in ("n", "M_tilde", "iterations", "energy", "u_max"):
+    print(name, "=", getattr(solution, name))
+print("relative error =", fracviz.plots.relative_error(solution))"""
 
 
 def script(state: State) -> str:
-    """The script's text. Whatever a user typed is in it only as a string literal."""
-    arguments = [
-        domain_code(state),
-        *(f"{name}={value}" for name, value in _options(state).items()),
-    ]
-    return _SCRIPT.format(
-        arguments="\n".join(f"    {argument}," for argument in arguments),
-        link=query(state),
-        upload=", upload=solution.problem.domain" if state.domain == "upload" else "",
-    )
+    """The script for the Poisson problem. What a user typed is in it only as a string literal."""
+    return script_around(state, _SOLVE.format(call=call_code("solve", _options(state))))
 
 
-def domain_code(state: State) -> str:
+def script_around(state: State, body: str) -> str:
+    """A script that defines `domain`, runs the code `body`, and saves the plots of the screen."""
+    upload = ", upload=domain" * (state.domain == "upload")
+    return _SCRIPT.format(domain=_domain_code(state), body=body, link=query(state), upload=upload)
+
+
+def call_code(function: str, arguments: dict[str, str]) -> str:
+    """The code that calls a function of fracviz on `domain`, given the code of each argument."""
+    lines = "".join(f"    {name}={code},\n" for name, code in arguments.items())
+    return f"fracviz.{function}(\n    domain,\n{lines})"
+
+
+def _domain_code(state: State) -> str:
     if state.domain == "polygon":
         return f"fracviz.polygon({list(state.polygon)!r})"
     if state.domain == "upload":

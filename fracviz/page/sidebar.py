@@ -12,7 +12,7 @@ _FLOATING = {"neumann", "periodic"}
 
 
 def sidebar(state: State) -> dict[str, Any]:
-    """The sliders' ranges, the controls that have no effect, and the equation in TeX."""
+    """The sliders' ranges, the controls that have no effect, and the names that the mesh has."""
     try:
         uses_r = state.problem.uses_r
     except InputError:
@@ -41,7 +41,6 @@ def sidebar(state: State) -> dict[str, Any]:
         "upload": state.upload.name if state.upload else "",
         "tags": [[tag, tag in region.tags] for tag in {**region.tags, **region.inner_tags}],
         "names": list(region.names),
-        "equation": equation(state),
     }
 
 

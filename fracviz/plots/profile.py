@@ -10,9 +10,9 @@ from fracviz.plots.overshoot import remedy
 from fracviz.plots.riesz import riesz_solution
 from fracviz.plots.words import described
 from fracviz.scene.aim import Aim, summit
-from fracviz.scene.fields import drawing_of, require_pin
+from fracviz.scene.fields import require_pin
 from fracviz.scene.look import Cuts, Look
-from fracviz.scene.region import Region
+from fracviz.scene.region import Region, drawing_of
 from fracviz.scene.tags import MOST_TAGS, distinct_tags
 from solver_core import Domain, InputError, Solution
 from solver_core.analysis import is_unbounded, overshoot, sampled, source_within, wiggles
@@ -54,7 +54,7 @@ def solution_curve(
     """
     if solution.dim != 1:
         raise InputError("Only a 1D solution is a curve: use line_profile, or fracviz.scene.")
-    look, drawing = Look(field), drawing_of(solution)
+    look, drawing = Look(field), drawing_of(solution.space)
     x = np.union1d(line_through(solution, look.cuts), drawing.points)
     at = x[:, None]
     values = solution(at, outside=np.nan)
@@ -117,7 +117,7 @@ def line_profile(
     >>> u = fracviz.solve("square", level=3)
     >>> line_profile(u, fracviz.solve("square", s=1, level=3)).save("profile.csv")
     """
-    drawing, through = drawing_of(solution), Aim(cuts).through(solution)
+    drawing, through = drawing_of(solution.space), Aim(cuts).through(solution)
     region, at = Region.of(drawing), line_through(solution, through)
     x, none = at[:, 0], at[:0, 0]
     places = [f"$x_{axis + 1}$ = {region.coordinate(through, axis)}" for axis in range(region.dim)]
@@ -201,7 +201,7 @@ def line_through(solution: Solution, cuts: Cuts) -> Floats:
 
     On the sphere and the torus they lie on a circle through the peak.
     """
-    region = Region.of(drawing_of(solution))
+    region = Region.drawn(solution.space)
     if region.is_surface:
         return circle_through(solution.space, solution.points[summit(solution)]).points
     peak = region.scaled(solution.points[summit(solution)])[0]

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from fracviz.charts import Axis, Chart, Series, band, dashed, line, marker, points, scientific
-from fracviz.scene.fields import DRAWN_POINTS
+from fracviz.scene.region import drawing_of
 from solver_core.fem import Space, Tensor, values_at
 from solver_core.inputs import Field
 from solver_core.problems.matern import Model, correlation, periods
@@ -159,7 +159,7 @@ def variance_curve(model: Model, variance: Floats) -> Chart:
 
 def _along(space: Space) -> tuple[Floats, Indices]:
     """The places to draw, in rising order, and their nodes."""
-    nodes = space.drawing(DRAWN_POINTS[1]).nodes
+    nodes = drawing_of(space).nodes
     nodes = nodes[np.argsort(space.points[nodes, 0])]
     return space.points[nodes, 0], nodes
 

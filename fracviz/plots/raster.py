@@ -41,8 +41,7 @@ def rasters(region: Region, point: Floats, pixels: int) -> list[Raster]:
     A surface in space is seen along each of the three axes.
     """
     if region.dim == 2:
-        identity = sparse.eye_array(len(region.points), format="csr")
-        return [_raster(region, (0, 1), "", region.points, region.cells, identity, pixels)]
+        return [_raster(region, (0, 1), "", region.points, region.cells, region.identity(), pixels)]
     if region.is_surface:
         return [_view(region, *each, pixels) for each in _VIEWS]
     found = []
@@ -57,8 +56,7 @@ def rasters(region: Region, point: Floats, pixels: int) -> list[Raster]:
 def _view(region: Region, axes: tuple[int, int], nearer: Floats, title: str, pixels: int) -> Raster:
     """A surface from one side. The triangles are painted from the back to the front."""
     cells = region.cells[np.argsort((region.points @ nearer)[region.cells].sum(axis=1))]
-    identity = sparse.eye_array(len(region.points), format="csr")
-    return _raster(region, axes, title, region.points[:, axes], cells, identity, pixels)
+    return _raster(region, axes, title, region.points[:, axes], cells, region.identity(), pixels)
 
 
 def _raster(

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fracviz.scene.fields import drawing_of
 from fracviz.scene.look import Cuts, Look
 from fracviz.scene.peak import peak_node
 from fracviz.scene.region import Region
@@ -23,7 +22,7 @@ class Aim:
 
     def through(self, solution: Solution) -> Cuts:
         """The cut as the `cuts` of a `Look`. A coordinate beyond the domain is moved to its end."""
-        region = Region.of(drawing_of(solution))
+        region = Region.drawn(solution.space)
         if self.cuts is None:
             cuts = region.cuts(solution.points[summit(solution)])
         else:
@@ -35,7 +34,7 @@ class Aim:
 
 def summit(solution: Solution) -> int:
     """The node of the peak. If that is the mesh's overshoot, the peak of a smoother solution."""
-    region = Region.of(drawing_of(solution))
+    region = Region.drawn(solution.space)
     node = peak_node(region, solution.points, solution.values)
     # With `accuracy`, another s would have another mesh.
     rough = solution.problem.s < 0.5 and solution.problem.accuracy is None

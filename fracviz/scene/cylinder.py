@@ -17,7 +17,7 @@ HEIGHTS = np.union1d(LAYERS, np.linspace(0, 1, 33) ** 3)
 
 def strip(line: Region) -> Patch:
     """The rectangle over an interval."""
-    wall = _wall(padded(line.points), line.cells, sparse.eye_array(len(line.points)))
+    wall = _wall(padded(line.points), line.cells, line.identity())
     return Patch(wall.points[:, [0, 2, 1]], wall.triangles, wall.weights)
 
 

@@ -4,10 +4,9 @@ import numpy as np
 
 from fracviz.scene import cylinder, surfaces
 from fracviz.scene.aim import summit
-from fracviz.scene.fields import coarser_note
 from fracviz.scene.look import Cuts
 from fracviz.scene.picture import Picture, extremes
-from fracviz.scene.region import Region
+from fracviz.scene.region import Region, coarser_note
 from solver_core import Solution
 from solver_core.analysis import extension
 from solver_core.problems.poisson import solve_problem
@@ -47,7 +46,7 @@ def extension_picture(solution: Solution, cuts: Cuts, *, layers: bool) -> Pictur
 
     field = extension(solution, top * cylinder.HEIGHTS, drawing.nodes[used])
     values = surface.patch.weights @ (weights @ field.T).T.ravel()
-    notes = coarser_note(solution, drawing)
+    notes = coarser_note(solution.space, drawing)
     if region.dim == 3:
         notes.append(f"over the section x₃ = {region.coordinate(cuts, 2)}")
     # The part that boundary data bring never fades, and may lie outside the range of u.

@@ -5,7 +5,7 @@ import numpy as np
 from fracviz.scene import surfaces
 from fracviz.scene.look import Look
 from fracviz.scene.picture import Picture, extremes
-from fracviz.scene.region import Region
+from fracviz.scene.region import Region, coarser_note, drawing_of
 from fracviz.scene.scale import Scale
 from fracviz.scene.tags import MOST_TAGS, distinct_tags, tags_of
 from solver_core import InputError, Solution
@@ -14,27 +14,15 @@ from solver_core.inputs import Field
 from solver_core.problems.poisson import source_at
 from solver_core.support import Floats, cached
 
-# By dimension: as many as software rendering can keep up with. In 3D only sections are drawn.
-DRAWN_POINTS = {1: 1_100, 2: 20_000, 3: 40_000}
 QUANTITIES = {"u": "u", "f": "f", "difference": "u − pinned"}
 GHOST_LINES = 3
 
 
-def drawing_of(solution: Solution) -> Drawing:
-    return solution.space.drawing(DRAWN_POINTS[solution.dim])
-
-
-def coarser_note(solution: Solution, drawing: Drawing) -> list[str]:
-    """The label of a picture that leaves points of the mesh out."""
-    counts = f"{len(drawing.nodes):,} of {len(solution.values):,} points"
-    return [f"drawn coarser: {counts}"] if drawing.coarsened else []
-
-
 def solution_picture(solution: Solution, look: Look, pinned: Solution | None = None) -> Picture:
     """The picture of a solution. Over a plane domain, `pinned` appears as a ghost."""
-    drawing = drawing_of(solution)
+    drawing = drawing_of(solution.space)
     region = Region.of(drawing)
-    notes = coarser_note(solution, drawing)
+    notes = coarser_note(solution.space, drawing)
     field = solution.values[drawing.nodes]
     whole = [solution.values]
     ghost: tuple[Floats, ...] = ()
@@ -97,7 +85,7 @@ def _levels(span: tuple[float, float], outermost: float) -> list[float]:
 
 
 def _at_nodes(pinned: Solution, drawing: Drawing) -> Floats:
-    own = drawing_of(pinned)
+    own = drawing_of(pinned.space)
     if own.key == drawing.key:
         return pinned.values[own.nodes]
     return cached(

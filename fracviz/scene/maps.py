@@ -4,10 +4,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fracviz.scene import surfaces
-from fracviz.scene.fields import DRAWN_POINTS
 from fracviz.scene.patch import padded
 from fracviz.scene.picture import Picture, extremes
-from fracviz.scene.region import Region
+from fracviz.scene.region import Region, coarser_note, drawing_of
 from fracviz.scene.scale import Scale
 from solver_core.fem import Space
 from solver_core.support import Floats, cached
@@ -36,10 +35,8 @@ def map_picture(
     space: Space, values: Floats, quantity: str, scale: Scale, marks: Floats
 ) -> Picture:
     """A map of nodal values, with circles at `marks` (P, d). A solid is cut at `middle`."""
-    drawing = space.drawing(DRAWN_POINTS[space.dim])
-    region, places = Region.of(drawing), marks
-    counts = f"drawn coarser: {len(drawing.nodes):,} of {len(values):,} points"
-    notes: tuple[str, ...] = (counts,) if drawing.coarsened else ()
+    drawing = drawing_of(space)
+    region, places, notes = Region.of(drawing), marks, tuple(coarser_note(space, drawing))
     if region.is_surface:
         surface = surfaces.shape(region)
     elif space.dim == 2:

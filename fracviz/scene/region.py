@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from fracviz.scene.patch import Patch, padded, triangle_sides
-from solver_core.fem import Drawing
+from solver_core.fem import Drawing, Space
 from solver_core.support import Floats, Indices, cached
 
 if TYPE_CHECKING:
@@ -17,6 +17,19 @@ if TYPE_CHECKING:
 
 # VTK may give points in single precision, so a barycentric coordinate this small is zero.
 ON_FACE = 1e-4
+# By dimension: as many as software rendering can keep up with. In 3D only sections are drawn.
+_DRAWN_POINTS = {1: 1_100, 2: 20_000, 3: 40_000}
+
+
+def drawing_of(space: Space) -> Drawing:
+    """The linear cells on which the page draws a field: those of the space, or coarser ones."""
+    return space.drawing(_DRAWN_POINTS[space.dim])
+
+
+def coarser_note(space: Space, drawing: Drawing) -> list[str]:
+    """The label of a picture that leaves points of the mesh out."""
+    counts = f"{len(drawing.nodes):,} of {len(space.points):,} points"
+    return [f"drawn coarser: {counts}"] if drawing.coarsened else []
 
 
 def simplex_grid(points: Floats, cells: Indices) -> "pv.UnstructuredGrid":
@@ -45,6 +58,11 @@ class Region:
             return cls(drawing.key, points, drawing.cells, drawing.edges, box)
 
         return cached(("region", drawing.key), scaled)
+
+    @classmethod
+    def drawn(cls, space: Space) -> "Region":
+        """The region on which the page draws the fields of a space."""
+        return cls.of(drawing_of(space))
 
     @property
     def dim(self) -> int:
@@ -102,6 +120,10 @@ class Region:
         digits = 2 - int(np.floor(np.log10(width)))
         digits += bool(abs(round(exact, digits) - exact) > 6e-4 * width)
         return f"{round(exact, digits) + 0.0:.12g}".replace("-", "−")
+
+    def identity(self) -> sparse.csr_array:
+        """The weights that leave a field on the region as it is."""
+        return sparse.eye_array(len(self.points), format="csr")
 
     def grid(self) -> "pv.UnstructuredGrid":
         """The mesh for PyVista. It is new each time, since threads cannot share VTK objects."""

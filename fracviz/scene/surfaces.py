@@ -34,8 +34,7 @@ def _cached(build: Builder) -> Builder:
 @_cached
 def graph(region: Region) -> Surface:
     """A plane region, to be raised by its values."""
-    identity = sparse.eye_array(len(region.points), format="csr")
-    patch = Patch(padded(region.points), region.cells, identity, region.edges).with_rim()
+    patch = Patch(padded(region.points), region.cells, region.identity(), region.edges).with_rim()
     return Surface("graph", patch, region.box, AXES[:2], (*region.proportions, 0.65), relief=0.3)
 
 
@@ -48,8 +47,8 @@ def flat(region: Region) -> Surface:
 @_cached
 def shape(region: Region) -> Surface:
     """A surface in space, as it is."""
-    identity = sparse.eye_array(len(region.points), format="csr")
-    return as_shape(region, Patch(region.points, region.cells, identity, region.edges).with_rim())
+    patch = Patch(region.points, region.cells, region.identity(), region.edges)
+    return as_shape(region, patch.with_rim())
 
 
 def as_shape(region: Region, patch: Patch) -> Surface:
@@ -94,8 +93,7 @@ def floor(region: Region, cut: float) -> tuple[Region, Indices, sparse.csr_array
     if region.is_surface:
         raise InputError("The extension over a surface in space would need a fourth dimension.")
     if region.dim < 3:
-        count = len(region.points)
-        return region, np.arange(count), sparse.eye_array(count, format="csr")
+        return region, np.arange(len(region.points)), region.identity()
     patch = solids.section(region, 2, region.place((0.0, 0.0, cut)))
     if not len(patch.triangles):
         raise InputError("The section misses the domain: move it along x₃.")

@@ -19,9 +19,10 @@ Vertices = tuple[tuple[float, float], ...]
 
 HOUSE: Vertices = ((0.1, 0.1), (0.9, 0.1), (0.9, 0.55), (0.5, 0.9), (0.1, 0.55))
 
-_TUNING = ("constant", "finite_elements", "decimate")
+# The controls that tune a rule for the nodes.
+TUNING = ("constant", "finite_elements", "decimate")
 # The controls that are idle while an accuracy is set.
-CHOSEN_BY_ACCURACY = ("k", "level", "refinement", "rule", "tol", *_TUNING)
+CHOSEN_BY_ACCURACY = ("k", "level", "refinement", "rule", "tol", *TUNING)
 # The controls that are idle on a closed surface.
 ON_THE_BOUNDARY = ("bc", "robin", "g", "edge", "insulated")
 
@@ -152,7 +153,7 @@ def arguments(choices: dict[str, Any]) -> dict[str, Any]:
     is_papers = (choices["refinement"], choices["definition"]) == ("uniform", "spectral")
     if choices["tol"] is None and is_papers:
         usual: Any = RULES[choices["rule"]]
-        tuning = {name: choices[name] for name in _TUNING if hasattr(usual, name)}
+        tuning = {name: choices[name] for name in TUNING if hasattr(usual, name)}
         given["rule"] = replace(usual, **{n: v for n, v in tuning.items() if v is not None})
     for name, option in FURTHER.items():
         if (value := choices[name]) not in ("", ProblemOptions.param[name].default):

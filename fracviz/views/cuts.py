@@ -6,7 +6,6 @@ from typing import Any
 
 from fracviz.charts import Chart
 from fracviz.scene.aim import Aim
-from fracviz.scene.fields import drawing_of
 from fracviz.scene.look import Cuts
 from fracviz.scene.region import Region
 from fracviz.state import State
@@ -45,7 +44,7 @@ def unused(state: State, axes: range) -> tuple[str, ...]:
 
 def sliders(solution: Solution, cuts: Cuts) -> Sliders:
     """The range, step and value of each axis's slider, in round coordinates of the domain."""
-    region, found = Region.of(drawing_of(solution)), {}
+    region, found = Region.drawn(solution.space), {}
     for axis, (low, high) in enumerate(region.box.T.tolist()):
         digits = -floor(log10((high - low) / 50))
         step = 10.0**-digits

@@ -6,9 +6,10 @@ import numpy as np
 
 from fracviz.charts import scientific
 from fracviz.plots.riesz import riesz_solution
-from fracviz.scene.fields import drawing_of, solution_picture
+from fracviz.scene.fields import solution_picture
 from fracviz.scene.look import Look
 from fracviz.scene.picture import extremes, side_by_side
+from fracviz.scene.region import drawing_of
 from fracviz.views.scene import Shot, tag
 from fracviz.views.solved import solved
 from solver_core import Problem
@@ -17,7 +18,7 @@ from solver_core import Problem
 def riesz_shot(problem: Problem, difference: bool) -> Shot:
     """Both solutions of a plane problem on one scale, or else their `difference`."""
     solution = solved(problem)
-    drawing, spectral = drawing_of(solution), solution_picture(solution, Look("u"))
+    drawing, spectral = drawing_of(solution.space), solution_picture(solution, Look("u"))
     values, method = riesz_solution(problem, drawing.points)
     own, values = solution.values[drawing.nodes], np.nan_to_num(values)
     shown = values - own if difference else values

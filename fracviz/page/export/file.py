@@ -5,9 +5,8 @@ from functools import cache
 
 from bokeh.resources import Resources
 from markupsafe import Markup
-from panel.io.resources import DIST_DIR
 
-from fracviz.assets import bundle, sources
+from fracviz.assets import bundle, sources, vtk_script
 from fracviz.jobs import Partial
 from fracviz.page.export.packing import compressed
 from fracviz.page.export.plan import Screen, plan_course, plan_screen
@@ -96,5 +95,4 @@ def _page(opening: State, recordings: dict[str, str]) -> bytes:
 def _libraries() -> list[str]:
     """BokehJS, its MathJax and Panel's vtk.js, as the server would send them."""
     bokeh = Resources("inline", components=["bokeh", "bokeh-mathjax"], log_level="warn").js_raw
-    vtk = next(DIST_DIR.glob("bundled/abstractvtkplot/*/vtk.js")).read_text(encoding="utf-8")
-    return [compressed(text) for text in (*bokeh, vtk)]
+    return [compressed(text) for text in (*bokeh, vtk_script())]

@@ -7,9 +7,8 @@ from typing import Any
 
 from fracviz.charts import scientific
 from fracviz.jobs import Job
-from fracviz.link import query
 from fracviz.plots.words import counted
-from fracviz.script import domain_code
+from fracviz.script import script_around
 from fracviz.state import State
 from fracviz.views.base import View
 from fracviz.views.random.setting import Data, Setting, current_fit
@@ -29,21 +28,10 @@ FIGURES = {
 FILES = {"vtu": "Field for ParaView", "npz": "Field for NumPy", "py": "Python script"}
 
 _CONDITIONS = {"dirichlet": "u", "neumann": r"\partial_n u", "robin": r"\partial_n u + \gamma u"}
-_SCRIPT = '''\
-"""Reproduces a screen of fracviz."""
-
-import fracviz
-
-domain = {domain}
+_FIELD = """\
 field = fracviz.matern(domain, {arguments})
 {sampling}
-print("sample from", sample.min(), "to", sample.max(), "at", len(field.points), "points")
-
-# The plots of the screen, which its link describes.
-link = {link!r}
-for name, plot in fracviz.screen.charts(link{upload}).items():
-    plot.save(name + ".svg")
-'''
+print("sample from", sample.min(), "to", sample.max(), "at", len(field.points), "points")"""
 _PLAIN = """\
 sample = field.sample(seed={seed}, solver="reduced")[0]{plus}
 variance = field.variance()"""
@@ -135,13 +123,8 @@ def script(state: State) -> str:
             mean=data.mean,
             seed=state.seed,
         )
-    return _SCRIPT.format(
-        domain=domain_code(state),
-        arguments=", ".join(f"{n}={v!r}" for n, v in Setting.of(state).arguments.items()),
-        sampling=sampling,
-        link=query(state),
-        upload=", upload=domain" * (state.domain == "upload"),
-    )
+    arguments = ", ".join(f"{n}={v!r}" for n, v in Setting.of(state).arguments.items())
+    return script_around(state, _FIELD.format(arguments=arguments, sampling=sampling))
 
 
 def download(state: State, extension: str) -> Job:

@@ -19,7 +19,7 @@ from fracviz.plots.study import (
 )
 from fracviz.state import State
 from fracviz.views.chart import ChartView
-from fracviz.views.study.rows import Rows, load
+from fracviz.views.study.rows import RANGES, Rows, load
 from fracviz.views.table import TableView
 from solver_core.studies import Row
 
@@ -29,7 +29,6 @@ _FIGURES = (
     "predicted_rate", "n", "M", "M_tilde", "iterations", "energy", "u_max", "seconds", "solver",
     "status", "reason",
 )  # fmt: skip
-_SLIDERS = ("s", "r", "k", "level", "rule")
 _CLICK = " Click a case to load it."
 
 
@@ -188,5 +187,5 @@ class ColumnsView(_StudyChartView):
     def job(self) -> Job:
         rows = _rows(self.state, "its columns plotted")
         state = self.state
-        near = tuple((name, getattr(state, name)) for name in _SLIDERS)
+        near = tuple((name, getattr(state, name)) for name in RANGES)
         return Job(_columns, rows, state.study_x, state.study_y, near, keep=False)

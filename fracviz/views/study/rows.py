@@ -6,14 +6,15 @@ from typing import Any
 from fracviz import link
 from fracviz.plots.study import place_of
 from fracviz.state import State
-from fracviz.state.problem import FURTHER
+from fracviz.state.problem import FURTHER, TUNING
 from solver_core import InputError, Problem
 from solver_core.studies import Row, mesh_digest
 from solver_core.support import quoted
 
-_SETTINGS = ("s", "r", "k", "level", "rule", *FURTHER)
-_VARIED = ("s", "r", "k", "level", "rule", "tol")
-_TUNING = ("constant", "finite_elements", "decimate")
+# The settings for which a study in the dashboard has ranges.
+RANGES = ("s", "r", "k", "level", "rule")
+_SETTINGS = (*RANGES, *FURTHER)
+_VARIED = (*RANGES, "tol")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Rows:
 
 def load(state: State, row: Row) -> None:
     """Set the sliders to a row's case, or raise InputError and change nothing."""
-    values: dict[str, Any] = {name: State.param[name].default for name in (*_SETTINGS, *_TUNING)}
+    values: dict[str, Any] = {name: State.param[name].default for name in (*_SETTINGS, *TUNING)}
     values["accuracy"] = None
     for name in _SETTINGS:
         if row.get(name) is not None and (name, row[name]) != ("rule", "tolerance"):

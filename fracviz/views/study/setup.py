@@ -10,12 +10,11 @@ from fracviz.jobs import Job, Partial
 from fracviz.plots.study import place_of
 from fracviz.state import State
 from fracviz.views.base import View
-from fracviz.views.study.rows import Rows
+from fracviz.views.study.rows import RANGES, Rows
 from solver_core import InputError, Problem
 from solver_core.studies import Grid, Row, from_csv, run_grid, to_csv
 from solver_core.support import quoted
 
-_RANGES = ("s", "r", "k", "level", "rule")
 _NEWS_SECONDS = 0.5  # between the updates of the table and the plots
 
 
@@ -60,7 +59,7 @@ def _grid(**options: Any) -> Grid:
 
 class StudyView(View):
     title = "Ranges"
-    controls = tuple(f"study_{name}" for name in _RANGES)
+    controls = tuple(f"study_{name}" for name in RANGES)
     actions: ClassVar = {"run": "Run study"}
     formats = ("csv",)
     opens = "Open results…"
@@ -127,8 +126,8 @@ class StudyView(View):
 
     def _grid(self) -> Grid:
         state, unused = self.state, self.unused()
-        options = {n: getattr(state, f"study_{n}") for n in _RANGES if f"study_{n}" not in unused}
-        fixed = {name: value for name, value in state.arguments.items() if name not in _RANGES}
+        options = {n: getattr(state, f"study_{n}") for n in RANGES if f"study_{n}" not in unused}
+        fixed = {name: value for name, value in state.arguments.items() if name not in RANGES}
         return _grid(domain=state.region, **fixed, **options)
 
 

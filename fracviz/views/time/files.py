@@ -9,31 +9,16 @@ from pathlib import Path
 import numpy as np
 
 from fracviz.jobs import Partial
-from fracviz.link import query
-from fracviz.script import domain_code
+from fracviz.script import call_code, script_around
 from fracviz.state import State
 from fracviz.state.time import Run
 from fracviz.views.time.positions import describe, positions
 from solver_core.problems.evolution import FRAMES, Position, Series
 from solver_core.problems.poisson import save
 
-_SCRIPT = '''\
-"""Reproduces a screen of fracviz."""
-
-import fracviz
-
-domain = {domain}
-{remark}u = fracviz.evolve(
-    domain,
-{arguments}
-)
-print("t =", u.t, "mass =", u.mass, "energy =", u.energy, "u_max =", u.values.max())
-
-# The plots of the screen, which its link describes.
-link = {link!r}
-for name, plot in fracviz.screen.charts(link{upload}).items():
-    plot.save(name + ".svg")
-'''
+_EVOLVE = """\
+{remark}u = {call}
+print("t =", u.t, "mass =", u.mass, "energy =", u.energy, "u_max =", u.values.max())"""
 _REMARK = "# This run has none of the screen's drops and changes of s. The plots below have them.\n"
 
 
@@ -41,13 +26,8 @@ def script(state: State) -> str:
     """A script that reproduces the run. Users' text appears only in string literals."""
     run = state.run
     arguments = run.arguments | {"t": run.time(state.t)}
-    return _SCRIPT.format(
-        domain=domain_code(state),
-        remark=_REMARK * bool(run.events),
-        arguments="\n".join(f"    {name}={value!r}," for name, value in arguments.items()),
-        link=query(state),
-        upload=", upload=domain" * (state.domain == "upload"),
-    )
+    call = call_code("evolve", {name: repr(value) for name, value in arguments.items()})
+    return script_around(state, _EVOLVE.format(remark=_REMARK * bool(run.events), call=call))
 
 
 def frame_file(run: Run, t: float, extension: str) -> Iterator[Partial | bytes]:

@@ -7,9 +7,9 @@ import numpy as np
 
 from fracviz.charts import scientific
 from fracviz.plots.evolution import profiles
-from fracviz.scene.fields import DRAWN_POINTS
 from fracviz.scene.maps import map_picture
 from fracviz.scene.picture import extremes, side_by_side
+from fracviz.scene.region import drawing_of
 from fracviz.scene.scale import UNDERSHOOT, Scale
 from fracviz.views.scene import Shot
 from fracviz.views.time.positions import Both
@@ -30,7 +30,7 @@ def pair(both: Both) -> Shot:
     span = extremes(*(each.frame.fields[name] for each in going))
     span = span if problem.is_linear else _rounded(*span)
     if space.dim == 1:
-        x = np.union1d(line_through(space, None)[:, 0], space.drawing(DRAWN_POINTS[1]).points)
+        x = np.union1d(line_through(space, None)[:, 0], drawing_of(space).points)
         first, second = (each.frame(x, species=name, outside=np.nan) for each in (own, ordinary))
         chart = profiles(x, first, second, name, labels(both), "$x$", "Here")
         vertical = replace(chart.y, limits=chart.y.span(np.array([0, *span])))

@@ -9,7 +9,6 @@ import numpy as np
 from fracviz.charts import Chart, scientific
 from fracviz.plots.circles import circle_through
 from fracviz.plots.evolution import heavy_tails, mass_and_energy, profiles, steepest_slopes
-from fracviz.scene.fields import DRAWN_POINTS
 from fracviz.scene.maps import middle
 from fracviz.scene.peak import peak_node
 from fracviz.scene.region import Region
@@ -92,7 +91,7 @@ def start_peak(problem: EvolutionProblem) -> Floats | None:
         sizes, space = np.abs(frame.values), frame.space
         if np.median(sizes) > 0.3 * sizes.max() or not sizes.any():
             return None
-        region = Region.of(space.drawing(DRAWN_POINTS[space.dim]))
+        region = Region.drawn(space)
         return space.points[peak_node(region, space.points, frame.values)]
 
     setting = problem.setting
@@ -109,7 +108,7 @@ def _path(space: Space, through: Floats | None) -> tuple[Floats, Floats, str, st
     at = line_through(space, through)
     if space.dim == 1:
         return at[:, 0], at, "$x$", "Here"
-    region = Region.of(space.drawing(DRAWN_POINTS[space.dim]))
+    region = Region.drawn(space)
     point = region.scaled(at[0])
     places = [f"$x_{axis + 1}$ = {region.text(point, axis)}" for axis in range(1, space.dim)]
     return at[:, 0], at, "$x_1$", f"Along {' and '.join(places)}"
@@ -117,7 +116,7 @@ def _path(space: Space, through: Floats | None) -> tuple[Floats, Floats, str, st
 
 def line_through(space: Space, through: Floats | None) -> Floats:
     """Points across the domain along x₁, through the point `through` or else the middle."""
-    region = Region.of(space.drawing(DRAWN_POINTS[space.dim]))
+    region = Region.drawn(space)
     at = np.tile(middle(space) if through is None else through, (_SAMPLES, 1))
     at[:, 0] = np.linspace(region.box[0, 0], region.box[1, 0], _SAMPLES)
     return at
