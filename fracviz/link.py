@@ -135,7 +135,7 @@ def follow(state: State, query: str) -> list[str]:
     The theme stays, and so does all that no link carries, such as an uploaded mesh or a study.
     """
     target, messages = restore(dict(parse_qsl(query.removeprefix("?"))), state.upload)
-    values = state.moved(state.region.dim, target.region.dim)
+    values = state.moved(state.region.ambient_dim, target.region.ambient_dim)
     values |= {name: getattr(target, name) for name in LINKED if name != "theme"}
     if target.observed:
         values["survey"] = None

@@ -83,3 +83,12 @@ def test_following_a_link_keeps_the_theme_and_what_no_link_carries():
     assert (state.theme, state.tab, state.s, state.observations) == ("dark", "overview", 0.25, ())
     assert "spots must be numbers" in link.follow(state, "?tab=random&spots=a")[0]
     assert len(state.observations) == 100
+
+
+def test_a_link_to_a_surface_sets_the_observations_of_a_plane_aside():
+    state = State()
+    state.observe(tuple((i / 997, 0.1, 1 / 3) for i in range(100)))
+    link.follow(state, "?domain=sphere&level=2")
+    assert state.observations == ()
+    state.change(domain="disc")
+    assert len(state.observations) == 100
