@@ -49,7 +49,9 @@ def extension() -> None:
     for kind in (hv.Overlay, hv.Layout):
         _shell().display_formatter.mimebundle_formatter.for_type(kind, _through_panel)
     # With no module loader in sight, it makes itself the global `vtk`.
-    script = f"window.vtk || (function (define, module, exports) {{\n{vtk_script()}\n}}).call(window)"
+    script = (
+        f"window.vtk || (function (define, module, exports) {{\n{vtk_script()}\n}}).call(window)"
+    )
     publish_display_data({"application/javascript": script})
     _loaded_in = _running_cell()
 

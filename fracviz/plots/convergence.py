@@ -10,7 +10,14 @@ import numpy as np
 
 from fracviz.charts import Axis, Chart, Series, Table, curve, dashed, points, scientific
 from fracviz.plots.exact import exact_curves, exact_table, exact_verdict
-from fracviz.plots.rates import energy_factor, known_errors, known_rates, last_known, rate_verdict, why_no_rate
+from fracviz.plots.rates import (
+    energy_factor,
+    known_errors,
+    known_rates,
+    last_known,
+    rate_verdict,
+    why_no_rate,
+)
 from fracviz.plots.words import described, fixed
 from solver_core import Convergence, Problem
 from solver_core.analysis import Fit
@@ -146,7 +153,13 @@ def error_split(result: Convergence) -> Chart:
         (
             curve(h, result.finite_element_errors + 0 * errors, "finite element part", "fem"),
             curve(h, result.spectral_errors, "spectral part", "spectral"),
-            points(h, errors, f"whole {_name(result)}", "error", file_name=f"whole {_file_name(result)}"),
+            points(
+                h,
+                errors,
+                f"whole {_name(result)}",
+                "error",
+                file_name=f"whole {_file_name(result)}",
+            ),
             _changes(result, h),
         ),
         caption,
@@ -182,7 +195,9 @@ def rate_table(result: Convergence) -> Table:
     predicted = result.problem.predicted_rate
     caption = r"The error is the extension's, $\|U-U_h\|$, and a rate is its order in $h$"
     caption += f"; {predicted:.2f} is predicted." if predicted else "."
-    return Table(headings, rows, why_no_rate(result) if last_known(known_rates(result)) is None else caption)
+    return Table(
+        headings, rows, why_no_rate(result) if last_known(known_rates(result)) is None else caption
+    )
 
 
 def _kept_curves(

@@ -62,7 +62,13 @@ def against_formula(model: Model, point: Floats, covariance: Floats) -> Chart:
         ),
         Axis("covariance $C$"),
         (
-            points(apart[dots], covariance[dots], "mesh points", "solution", file_name="nodes of this mesh"),
+            points(
+                apart[dots],
+                covariance[dots],
+                "mesh points",
+                "solution",
+                file_name="nodes of this mesh",
+            ),
             line(along, formula(model, along), "Matérn's formula", "source"),
             marker(reach, "range", fit=False),
         ),

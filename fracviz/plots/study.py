@@ -8,7 +8,8 @@ import numpy as np
 from fracviz.charts import Axis, Chart, curve, dashed, heat_map
 from fracviz.jobs import Unavailable
 from fracviz.plots.curves import Curves, choose_curves, value_of
-from fracviz.plots.words import between, counted
+from fracviz.plots.words import between, counted, describe
+from solver_core import Problem
 from solver_core.domains import BUILT_IN
 from solver_core.studies import EXTRAS, PARAMETERS, Row
 from solver_core.support import Floats, unknown
@@ -230,6 +231,22 @@ def rate_map(table: Any, k: int | None = None) -> Chart:
         ),
         caption + ".",
         _parameters(cells),
+    )
+
+
+def predicted_rate_map(problem: Problem) -> Chart:
+    """The theorem's rate over (s, r), for a problem that the theorem applies to."""
+    k, s, r = problem.k, np.arange(1, 10) / 10, np.arange(1, 13) * problem.k / 10
+    # The rate depends on r + s alone, and for a large r it is the most that the domain allows.
+    most = problem.replace(r=k).predicted_rate
+    assert most is not None
+    limit = "$k$" if most == k else "the limit that the re-entrant corner sets"
+    return Chart(
+        Axis("$s$"),
+        Axis("$r$"),
+        (heat_map(s, r, np.minimum(most, r[:, None] + s), "predicted rate"),),
+        f"The theorem predicts the rate $r+s$, up to {limit}. Press Run study to measure it.",
+        describe(problem, ("s", "r", "level", "rule")),
     )
 
 

@@ -87,6 +87,8 @@ class ProfileView(ChartView):
         state = self.state
         # The card beside this one has the same buttons, unless this one is presented alone.
         buttons = self._sweep.unused() if state.presentation else tuple(sweep.ACTIONS)
-        riesz = () if riesz_twin(state.spectral) else ("riesz",)
+        # Over a plane domain, it has the switch for the Riesz solution too.
+        is_beside = state.region.dim == 2 and not state.presentation
+        riesz = ("riesz",) if is_beside or not riesz_twin(state.spectral) else ()
         axes = range(1, 0 if state.region.is_surface else state.region.dim)
         return (*buttons, *riesz, *cuts.unused(state, axes))

@@ -72,7 +72,8 @@ def covariance_shot(setting: Setting, text: str, observed: bool) -> FieldShot:
     field = setting.field()
     point, covariance = _covariance(setting, field, text)
     when = ", before any observation" * observed
-    caption = f"With {_place(point, setting)}{when}. Click to move the point."
+    caption = f"The covariance with the value at {_place(point, setting)}{when}."
+    caption += " Click to move the point."
     if len(point) == 1:
         content: Any = charts.covariance_curve(field.model, point, covariance)
     else:

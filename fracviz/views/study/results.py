@@ -12,6 +12,7 @@ from fracviz.plots.study import (
     column,
     finest_rates,
     place_of,
+    predicted_rate_map,
     rate_map,
     study_curves,
     study_plot,
@@ -149,10 +150,14 @@ class _StudyChartView(ChartView):
     clickable = True
     _plotted: Plotted | None = None
 
-    def draw(self, result: Plotted) -> None:
-        self._plotted = result
-        super().draw(result.chart)
-        self.caption += _CLICK
+    def draw(self, result: Plotted | Chart) -> None:
+        if isinstance(result, Chart):  # It has no cases to click on.
+            self._plotted = None
+            super().draw(result)
+        else:
+            self._plotted = result
+            super().draw(result.chart)
+            self.caption += _CLICK
 
     def tapped(self, x: float, y: float) -> None:
         if (plotted := self._plotted) is None:
@@ -173,11 +178,15 @@ def _offsets(values: Any, at: float, axis: Axis, span: tuple[float, float]) -> A
 
 
 class RateMapView(_StudyChartView):
+    """The rates that a study has measured or, until one has run, those of the theorem."""
+
     title = "Rate over $(s, r)$"
 
     def job(self) -> Job:
-        rows = _rows(self.state, "where the rate saturates")
-        return Job(_rates, rows, self.state.k, keep=False)
+        state = self.state
+        if not (state.study and state.study.rows) and state.problem.predicted_rate:
+            return Job(predicted_rate_map, state.problem.replace(s=0.5, r=0.5), size=0)
+        return Job(_rates, _rows(state, "where the rate saturates"), state.k, keep=False)
 
 
 class ColumnsView(_StudyChartView):

@@ -132,3 +132,16 @@ def test_a_study_leaves_the_screen_with_its_problem_and_returns_with_it():
         view.draw(view.job().result())
         assert_true_caption(view)
         assert "the disc" in view.caption
+
+
+@pytest.mark.parametrize(("domain", "k"), [("disc", 1), ("square", 2), ("lshape", 1)])
+def test_until_a_study_has_run_the_map_shows_the_rates_of_the_theorem(domain, k):
+    view = RateMapView(state := State(domain=domain, k=k, level=2, tab="study"))
+    view.draw(view.job().result())
+    (cells,) = view.chart.series
+    most = 2 / 3 if domain == "lshape" else k
+    np.testing.assert_allclose(cells.z, np.minimum(most, cells.x + cells.y))
+    assert "predicts" in view.caption and "Click" not in view.caption
+    state.change(f="x")
+    with pytest.raises(Unavailable, match="Run a study"):
+        view.job()
