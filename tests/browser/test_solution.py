@@ -98,3 +98,13 @@ def test_the_ways_into_a_solid(open_dashboard):
         value, place = reading(scene)
         assert value == pytest.approx(solution(place), abs=5e-3)
     assert dashboard.troubles() == []
+
+
+def test_a_colour_bar_far_from_zero_says_where_its_ticks_count_from(open_dashboard):
+    dashboard = open_dashboard("domain=square&level=3&bc=neumann&kappa=1&f=1%2Bx/1000")
+    card = dashboard.card("solution")
+    low, high = limits(drawn(card))
+    bar = card.locator("g:has(> .bar)")
+    offset = float(bar.locator(".title").text_content().removeprefix("u − "))
+    ticks = [float(text.replace("−", "-")) for text in bar.locator(".tick").all_text_contents()]
+    assert len(ticks) > 1 and all(low - 1e-6 < offset + tick < high + 1e-6 for tick in ticks)

@@ -1,7 +1,7 @@
 // The colour bar: at the right of a wide view, and below a tall one.
 
 import { polyline, svg, textWidth } from "fracviz/scene/svg.js";
-import { decades, ticks } from "fracviz/scene/ticks.js";
+import { decades, offsetTitle, ticks } from "fracviz/scene/ticks.js";
 
 // The room that the bar takes at the right and at the bottom. One of them is zero.
 export function barRoom([width, height], em) {
@@ -17,9 +17,14 @@ export function gradientStops(colours) {
 // An arrowhead at an end of the bar says that the values go past it.
 export function drawColourBar(frame, colours, [width, height], level, em) {
   const thick = 0.85 * em;
-  const titleWidth = textWidth(frame.quantity, em);
-  const room = level ? width - titleWidth - 5 * em : height - 5 * em;
-  const length = Math.max(em, Math.min(room, (level ? 26 : 20) * em));
+  const lengthBeside = (words) => {
+    const room = level ? width - textWidth(words, em) - 5 * em : height - 5 * em;
+    return Math.max(em, Math.min(room, (level ? 26 : 20) * em));
+  };
+  const count = Math.min(8, lengthBeside(frame.quantity) / ((level ? 3.6 : 2) * em));
+  const { marks, offset = 0 } = (frame.log ? decades : ticks)(...frame.limits, count);
+  const name = offsetTitle(frame.quantity, offset);
+  const [titleWidth, length] = [textWidth(name, em), lengthBeside(name)];
   // The bar runs along its own x axis, from its low end, with its ticks at positive y.
   const [x, y] = level
     ? [(width - length + titleWidth) / 2, height - 2.7 * em]
@@ -31,7 +36,6 @@ export function drawColourBar(frame, colours, [width, height], level, em) {
     return ["path", { class: "beyond", d: shown ? polyline(corners) : "", fill }];
   };
 
-  const { marks } = (frame.log ? decades : ticks)(...frame.limits, Math.min(8, length / ((level ? 3.6 : 2) * em)));
   const dashes = marks.map(({ at }) => polyline([0, 0.3 * em].map((out) => place(at * length, thick + out))));
   const title = level
     ? place(-titleWidth / 2 - 1.3 * em, thick / 2)
@@ -42,7 +46,7 @@ export function drawColourBar(frame, colours, [width, height], level, em) {
     arrow(0, -1, frame.beyond[0], colours[0]),
     arrow(length, 1, frame.beyond[1], colours.at(-1)),
     ["path", { class: "axis", d: dashes.join("") }],
-    text("title", title, frame.quantity),
+    text("title", title, name),
     ...marks.map((mark) =>
       text(level ? "tick" : "tick start", place(mark.at * length, thick + (level ? 1 : 0.5) * em), mark.text),
     ),
