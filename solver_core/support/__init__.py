@@ -1,7 +1,7 @@
 """What every layer uses: errors, checks, the cache, cancelling and threads."""
 
 from .arrays import Floats, Indices
-from .cache import cached, empty_cache, size_of, stored
+from .cache import cached, empty_cache, size_of
 from .cancel import Cancelled, cancellable, checkpoint
 from .checks import whole
 from .disk import open_disk_cache
