@@ -14,6 +14,7 @@ from ..support.errors import InputError, quoted
 from .crs import LONGITUDE_LATITUDE
 from .geometries import is_geometry, mesh_geometries, read_geometry
 from .meshdata import MeshData
+from .meshfile.corrections import COLUMN_NAMES, RINGS
 from .meshfile.formats import GEOMETRIES, SELF_CONTAINED, SHAPEFILES, holds_outline, suffix_of
 from .meshfile.isolation import Request, read_isolated
 from .meshfile.raw import check_cell_count
@@ -94,5 +95,6 @@ def _mesh_of_outline(path: Path, suffix: str) -> MeshData:
         return read_geometry(text, wkt=not ("json" in suffix or text.lstrip().startswith("{")))
     listing = parse_vertices(text)
     outline, notes = outline_in(listing)
-    mesh = mesh_outline(outline, listing.notes + notes)
+    corrections = (COLUMN_NAMES,) * listing.by_names + (RINGS,) * (len(outline.rings) > 1)
+    mesh = replace(mesh_outline(outline, listing.notes + notes), corrections=corrections)
     return replace(mesh, crs=LONGITUDE_LATITUDE) if listing.in_degrees else mesh

@@ -31,7 +31,8 @@ class Listing(NamedTuple):
 
     A ring surely starts at each of `breaks`, after a separator or at a new ring number. It may
     start at each of `gaps`, after a blank line or a comment or at some other new label.
-    `in_degrees` says that a header calls the coordinates longitude and latitude.
+    `in_degrees` says that a header calls the coordinates longitude and latitude, and
+    `by_names` that a header's names may have chosen other columns than their order would.
     """
 
     vertices: Floats
@@ -40,6 +41,7 @@ class Listing(NamedTuple):
     gaps: list[int]
     notes: list[str]
     in_degrees: bool
+    by_names: bool
 
 
 def parse_vertices(text: str) -> Listing:
@@ -79,7 +81,17 @@ def parse_vertices(text: str) -> Listing:
         (breaks if is_ring and _have_areas(np.split(vertices, changes)) else gaps).update(changes)
     in_degrees = bool(sheet.axes and sheet.axes.in_degrees) and may_be_degrees(vertices)
     lines, notes = [row.line for row in rows], degrees_note(vertices, declared=in_degrees)
-    return Listing(vertices, lines, sorted(breaks), sorted(gaps), notes, in_degrees)
+    return Listing(
+        vertices, lines, sorted(breaks), sorted(gaps), notes, in_degrees, _names_matter(sheet)
+    )
+
+
+def _names_matter(sheet: Sheet) -> bool:
+    """Whether a header names the coordinates, other than plainly in the first two columns."""
+    if sheet.axes is None or sheet.axes.columns == sheet.numeric:
+        return False
+    names = [sheet.names[column].lower() for column in sheet.axes.columns]
+    return sheet.axes.columns != sheet.numeric[:2] or names != ["x", "y"]
 
 
 def _without_separators(rows: list[Row], header: str) -> tuple[list[Row], set[int]]:

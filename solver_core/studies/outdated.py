@@ -3,14 +3,11 @@
 import warnings
 from collections.abc import Sequence
 
-from ..domains import Domain
-from ..inputs.meshfile.formats import VERTICES
 from ..support.errors import InputError, quoted
 from .columns import SAFE_ESTIMATES, Row, needs_safe_estimate
 from .grid import Grid
 from .rows import mesh_digest
 
-_RINGS = "a blank line, or a column that numbers the rings, separates the rings of an outline"
 _WAY_ON = "The file is untouched, and read_study still loads it. Choose a new file to solve anew."
 
 
@@ -34,7 +31,7 @@ def _why_unknown(row: Row, grid: Grid) -> str:
     """Why a saved row matches no case: a corrected reader, a changed mesh, or other options."""
     name = quoted(row["domain"])
     domains = [domain for domain in grid["domain"] if domain.name == row["domain"]]
-    corrections = "; ".join(dict.fromkeys(text for each in domains for text in _corrections(each)))
+    corrections = "; ".join(dict.fromkeys(text for each in domains for text in each.corrections))
     if domains and row["mesh"] not in map(mesh_digest, domains):
         if not corrections:
             return f"Its rows are for another mesh: {name} has changed since. {_WAY_ON}"
@@ -51,9 +48,3 @@ def _why_unknown(row: Row, grid: Grid) -> str:
         f"same, an earlier release read the file differently. The correction: {corrections}. "
         f"{_WAY_ON}"
     )
-
-
-def _corrections(domain: Domain) -> tuple[str, ...]:
-    # Only an outline with several rings has the tag "outer" beside tags for its edges.
-    has_rings = domain.name.lower().endswith(tuple(VERTICES)) and "outer" in domain.tags
-    return (*domain.corrections, *[_RINGS] * has_rings)

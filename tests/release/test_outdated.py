@@ -1,7 +1,8 @@
 """Studies that a correction has outdated load whole, and say so when they are resumed.
 
 The files in `outdated` were written by the commands below, in the release that their name gives:
-the first (commit 50769fe) or the second (commit fa63f6d). Change none of them.
+the first (commit 50769fe) or the second (commit fa63f6d). Change none of them. The vertex
+files there are the domains of some.
 """
 
 import shlex
@@ -30,9 +31,13 @@ REFUSED = {
     "second-xdmf.csv": ("--domain utm.xdmf", "single precision"),
     "second-sets.csv": ("--domain abq_same_set_name.inp --bc Set-1=neumann", "sets of one name"),
     "second-markers.csv": ("--domain negative.ele --level 1 --g x", "negative markers"),
+    "second-comment.csv": ("--domain comment_yx.txt", "even in a comment"),
+    "second-easting.csv": ("--domain easting.csv", "such as easting"),
+    "second-rings.csv": ("--domain two_rings.csv", "numbers the rings"),
 }
 RESUMED = {
     "second-rounded.csv": "--domain freefem.mesh",
+    "second-header.csv": "--domain header_yx.txt",
     "second-untagged.csv": "--domain negative.ele --level 1 --bc 3=neumann",
     "second-peak.csv": "--domain square --level 3 --f exp(-99*(x-.3)^2) --estimate",
     "second-data.csv": "--domain square --f x --g y --accuracy 0.05",
@@ -65,7 +70,7 @@ def test_rows_on_a_mesh_that_is_now_read_differently(resume, name):
     assert resume("new.csv", options, s="0.5")[0] == 0
 
 
-@pytest.mark.parametrize("name", ["second-rounded.csv", "second-untagged.csv"])
+@pytest.mark.parametrize("name", ["second-rounded.csv", "second-untagged.csv", "second-header.csv"])
 def test_a_correction_that_leaves_the_rows_right_lets_them_resume(resume, name):
     code, printed, error = resume(name, RESUMED[name])
     assert (code, error) == (0, "") and "3 cases, 1 new, 0 failed" in printed

@@ -1,6 +1,6 @@
 """The corrections after which a file gives another mesh than it gave in an earlier release.
 
-A reader lists in `RawMesh.corrections` each one that bears on its file, so that a study which no
+A reader lists in `MeshData.corrections` each one that bears on its file, so that a study which no
 longer matches the mesh can say why. A change to what a file means needs a line here.
 """
 
@@ -14,3 +14,7 @@ ABAQUS_INSTANCES = "Abaqus parts are numbered separately, and placed as their in
 ABAQUS_SCOPES = "Abaqus sets of one name in different parts or in the assembly are told apart"
 ABAQUS_FREE_FACES = "an Abaqus surface that names no face holds the free faces of its elements"
 NASTRAN_SYSTEMS = "Nastran's coordinate systems are applied to the grid points"
+RINGS = "a blank line, or a column that numbers the rings, separates the rings of an outline"
+COLUMN_NAMES = (
+    "a header tells which columns are x and y even in a comment, or by names such as easting"
+)
