@@ -10,7 +10,8 @@ from ..exact import above_round_off
 from ..problems.poisson.estimates import estimate_error
 from ..problems.poisson.families import REFINEMENTS
 from ..problems.poisson.pipeline import solve_problem
-from ..problems.poisson.problem import Problem, levels_of
+from ..problems.poisson.problem import Problem
+from ..problems.poisson.sizes import levels_of
 from ..problems.poisson.system import System
 from ..support.arrays import Floats
 from ..support.errors import InputError

@@ -64,7 +64,7 @@ def rational_from_nodes(s: float, nodes: ArrayLike) -> Rational:
     span = log(scaled[-1]) + 44
     step = min(0.35, max(3 / count, 0.03), span / count)
     z = np.exp(step * np.arange(-int(span / step) - 1, int(span / step) + 2))
-    root = np.sqrt(_measure(s, z, step) / (z + 1))
+    root = np.sqrt(trapezoidal_weights(s, z, step) / (z + 1))
 
     is_wide = nodes[-1] > _WIDE * nodes[0]
     if is_wide and s < 0.5:
@@ -100,10 +100,10 @@ def trapezoidal(s: float, low: float, high: float, tol: float) -> Rational:
     """
     step = 2 * pi**2 / log(8 / tol)
     z = np.exp(np.arange(log(low * tol), log(high / tol) + step, step))
-    return Rational(s, z, z, _measure(s, z, step))
+    return Rational(s, z, z, trapezoidal_weights(s, z, step))
 
 
-def _measure(s: float, z: Floats, step: float) -> Floats:
+def trapezoidal_weights(s: float, z: Floats, step: float) -> Floats:
     """The trapezoidal weights of μ at points `step` apart in log z, with the tails folded in."""
     measure = step * z ** (1 - s) * sin(pi * min(s, 1 - s)) / pi
     measure[0] /= -expm1(-(1 - s) * step)

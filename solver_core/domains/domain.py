@@ -1,27 +1,25 @@
 """A domain: a coarse mesh, and what else is known about its shape."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from .. import limits
 from ..exact import Exact
-from ..fem.curves import Curves
-from ..fem.mesh import Mesh, edge_keys, faces
+from ..fem.mesh import Mesh, faces
 from ..fem.numbering import Snap
 from ..fem.tube import Tube
 from ..inputs.globe import ANGLES
-from ..inputs.links import LINKED, Link, box_links
+from ..inputs.links import LINKED, Link
 from ..inputs.meshfile.corrections import DOUBLE_COORDINATES
-from ..inputs.meshfile.simplices import row_ids
 from ..support.arrays import Floats, Indices, Mask, read_only
 from ..support.errors import InputError
+from .coarse import Tag, coarse_mesh
 
 MAX_LEVEL = 30
 
@@ -107,7 +105,7 @@ class Domain:
         name: str,
         points: Floats,
         cells: Indices,
-        tags: Mapping[str, Indices | Callable[[Floats], Mask]],
+        tags: Mapping[str, Tag],
         *,
         regions: Mapping[str, Mask] | None = None,
         point_data: Mapping[str, Floats] | None = None,
@@ -123,44 +121,19 @@ class Domain:
 
         A tag is given by the vertices of its facets, on the boundary or inside, or by a test of
         the centres (d, F) of the boundary facets. `curves` are the ends (E, 2) of the curved edges,
-        and the steps (E, d) from the middles of their chords to their own.
+        and the vectors (E, d) from the midpoints of their chords to the midpoints of the curves.
         """
-        dim, count = cells.shape[1] - 1, len(points)
-        ends = np.divmod(edge_keys(cells, count).ravel(), count)
-        order = reverse_cuthill_mckee(csr_array((np.ones(len(ends[0])), ends), (count, count)))
-        number = np.argsort(order).astype(np.int32)
-        points, cells = np.array(points[order], dtype=float), number[cells]
-        cell_order = np.argsort(cells.min(axis=1), kind="stable")
-        cells = cells[cell_order]
-        sides, holders = faces(cells, dim)
-        facets = sides[holders == 1]
-
-        listed = {label: number[tag] for label, tag in tags.items() if not callable(tag)}
-        rows = _rows_in(sides, listed)
-        tagged = np.unique(np.concatenate([np.zeros(0, dtype=int), *rows.values()]))
-        outer, inner = np.flatnonzero(holders == 1), tagged[holders[tagged] > 1]
-        centres = points[facets].mean(axis=1).T
-        masks = {
-            label: tag(centres) if callable(tag) else np.isin(outer, rows[label])
-            for label, tag in tags.items()
-        }
-        inner_masks = {label: np.isin(inner, rows[label]) for label in rows}
-        linked = {str(i): link for i, link in enumerate(links)}
-        own_links = tuple(
-            replace(linked[i], sides=np.isin(outer, found))
-            for i, found in _rows_in(sides, {i: number[linked[i].sides] for i in linked}).items()
-        )
-        bends = curves and Curves.of(edge_keys(number[curves[0]], count).ravel(), curves[1])
+        coarse = coarse_mesh(points, cells, tags, curves, links)
         return cls(
             name,
-            Mesh(points, cells, facets, sides[inner], bends if bends and len(bends.keys) else None),
-            {label: mask for label, mask in masks.items() if mask.any()},
-            inner_tags={label: mask for label, mask in inner_masks.items() if mask.any()},
-            regions=_reordered(regions, cell_order, bool),
-            point_data=_reordered(point_data, order, float),
-            cell_data=_reordered(cell_data, cell_order, float),
-            from_nodes=None if from_nodes is None else from_nodes[order],
-            links=own_links or box_links(points, facets),
+            coarse.mesh,
+            coarse.tags,
+            inner_tags=coarse.inner_tags,
+            regions=_reordered(regions, coarse.cell_order, bool),
+            point_data=_reordered(point_data, coarse.point_order, float),
+            cell_data=_reordered(cell_data, coarse.cell_order, float),
+            from_nodes=None if from_nodes is None else from_nodes[coarse.point_order],
+            links=coarse.links,
             **{"title": name, **known},
         )
 
@@ -298,21 +271,6 @@ class Domain:
             for simplices in (self.mesh.cells, self.mesh.facets)
         )
         return {False: whole, True: [a - b for a, b in zip(whole, boundary, strict=True)]}
-
-
-def _rows_in(sides: Indices, listed: Mapping[str, Indices]) -> dict[str, Indices]:
-    """For each labelled list of facets, the row numbers of those facets in `sides`."""
-    if not listed:
-        return {}
-    ids = row_ids(np.vstack([sides, *listed.values()]))
-    own, *others = np.split(ids, np.cumsum([len(sides), *map(len, listed.values())])[:-1])
-    order = np.argsort(own)
-    own = own[order]
-    places = [np.searchsorted(own, each).clip(max=len(own) - 1) for each in others]
-    return {
-        label: order[place[own[place] == each]]
-        for label, each, place in zip(listed, others, places, strict=True)
-    }
 
 
 def _reordered(arrays: Mapping[str, Any] | None, order: Indices, kind: type) -> dict[str, Any]:

@@ -13,8 +13,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.linalg import LinearOperator, cg
 
 from ..fem import lagrange, quadrature
-from ..fem.coefficients import values_at
 from ..fem.geometry import volume
+from ..fem.sampling import values_at
 from ..fem.sides import side_nodes
 from ..fem.space import Space
 from ..inputs.fields import Field
@@ -81,8 +81,8 @@ class SampledData:
         )
         degree = max(min(wanted, _HIGHEST_DEGREE[dim]), 2 * space.k + 4)
         at, weights = quadrature.gauss(dim - 1, degree)
-        shapes = lagrange.shape_functions(space.k, at)[0]
-        corners = np.vstack([space.mesh.facets, space.mesh.inner])[sides]
+        shapes = lagrange.shape_values(space.k, at)
+        corners = space.mesh.sides[sides]
         for part, bent in space.batches(corners, 10 * len(weights)):
             points, jacobian = space.geometry.map(corners[part], at, bent)
             yield part, self.at(sides[part], points), volume(jacobian) * weights, shapes

@@ -11,12 +11,12 @@ from ..fem.load import Source, cell_moments
 from ..inputs.fields import Field
 from ..meshing.bulges import bulges
 from ..operators.operator import Operator
-from ..shifted.engines import engine
+from ..operators.resolvents import each_resolvent
 from ..shifted.ritz import ritz_pairs
 from ..shifted.solves import TOLERANCE
 from ..support.arrays import Floats, Indices
 from ..support.simd import WIDTH
-from ..support.threads import serial_blas
+from ..support.threads import on_threads, serial_blas, threads_for
 from .fluxes import Fluxes
 from .grid import Grid
 from .jumps import Jumps, find_jumps
@@ -107,24 +107,20 @@ def measure_defects(
     `source` is f, or its values at the unknowns. Its load vector is `load` + M `mean`, where `mean`
     is the part of f in the null space of S, or None.
     """
-    # These load the compiled kernels.
-    from ..support.threads import on_threads, threads_for
+    # This loads the compiled kernels.
     from .enriched import Enriched
 
     matrices, offset = operator.matrices, operator.offset
     assert isinstance(matrices, Discretisation)
     grid = Grid.over(operator.lowest, operator.highest)
     shifts, size = grid.shifts + offset, float(np.abs(load).max()) or 1.0
-    solved = np.zeros((matrices.n, len(shifts)))
-    if load.any():
-        # Linear elements leave far more error than CG does at the looser tolerance.
-        tolerance = 100 * TOLERANCE if matrices.space.k == 1 < matrices.dim else TOLERANCE
-        solves = engine("fused")[1].solve_shifted(matrices, shifts, load / size, tolerance)
-        solved = np.hstack([group.vectors for group in solves])
+    # Linear elements leave far more error than CG does at the looser tolerance.
+    tolerance = 100 * TOLERANCE if matrices.space.k == 1 < matrices.dim else TOLERANCE
+    solved = each_resolvent(matrices, shifts, load / size, tolerance)
 
     richer = Enriched(matrices)
     level = np.zeros(matrices.n) if mean is None else mean / size
-    data = _Data(richer, source, size, level, shifts[-1])
+    data = _Data(richer, source, size, level)
     sign = richer.outline_sign
     curved, heights = bulges(richer.space)
     corners = matrices.space.mesh.points[matrices.space.mesh.cells[curved]]
@@ -199,20 +195,20 @@ class _Data:
     """f divided by `size`, on the enriched space. `load` is the load vector of f less its mean."""
 
     def __init__(
-        self, richer: "Enriched", source: Source | Floats, size: float, mean: Floats, far: float
+        self, richer: "Enriched", source: Source | Floats, size: float, mean: Floats
     ) -> None:
-        self._richer, self._far, self._mean = richer, far, richer.prolongation @ mean
+        self._richer, self._mean = richer, richer.prolongation @ mean
         self.moments: Floats | None = None
         nodes, count = richer.nodes, richer.space.numbering.count
         if isinstance(source, np.ndarray):
-            self.load = self._richer.mass_times(self._far, richer.prolongation @ source / size)[0]
+            self.load = richer.mass_times(richer.prolongation @ source / size)[0]
         else:
             moments, squares = cell_moments(richer.space, richer.lift(source), richer.space.k - 1)
             self.moments, self._squares = moments / size, squares / size**2
             self.load = np.bincount(nodes.ravel(), self.moments.ravel(), count).astype(float)
         self.mean_energy = 0.0
         if mean.any():
-            taken = self._richer.mass_times(self._far, self._mean)[0]
+            taken = richer.mass_times(self._mean)[0]
             self.mean_energy = float(self._mean @ (2 * self.load - taken))
             self.load -= taken
 
@@ -222,7 +218,7 @@ class _Data:
             return np.zeros(len(self._richer.scales))
         fit = fit + self._mean
         shared = np.einsum("ci,ci->c", self.moments, fit[self._richer.nodes])
-        left = self._squares - 2 * shared + self._richer.mass_times(self._far, fit)[1]
+        left = self._squares - 2 * shared + self._richer.mass_times(fit)[1]
         return np.where(left > 1e-11 * self._squares, left, 0.0)
 
 

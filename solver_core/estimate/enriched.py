@@ -94,10 +94,12 @@ class Enriched:
         self._diagonals[self.matrices.free, 0] = 0
         for part in self._parts:
             kernels.add_diagonals(*part, self._diagonals)
+        # Beside this multiple of M, S is round-off.
+        self._far = 1e20 * matrices.highest
         self._spare: list[tuple[Floats, ...]] = []
 
-        stretch, (usual, great) = aspect(matrices), _ASPECTS[space.dim]
-        self.stretch = stretch
+        self.stretch = stretch = aspect(matrices)
+        usual, great = _ASPECTS[space.dim]
         self._least_steps = 0 if stretch <= usual else min(round(stretch), _MOST_STEPS)
         self.factored, self._chains = False, None
         if stretch > great:
@@ -122,22 +124,14 @@ class Enriched:
             values[nodes[cells]] = values_at(given, self._own, np.arange(len(nodes))[cells], points)
         return replace(given, key=("lifted", given.key), function=Nodal(values, None))
 
-    def mass_times(self, far: float, vector: Floats) -> tuple[Floats, Floats]:
-        """M x for a vector x, and each cell's part of x·M x.
-
-        `far` is a shift so large that S is round-off beside far·M.
-        """
-        with self._workspace() as (x, y, _, _, forms):
-            steps.spread(vector, x)
-            self._multiply(in_lanes(np.array([far])), x, y, forms)
-            return y[:, 0] / far, forms[:, 0] / far
+    def mass_times(self, vector: Floats) -> tuple[Floats, Floats]:
+        """M x for a vector x, and each cell's part of x·M x."""
+        image, forms = self._times(self._far, vector)
+        return image / self._far, forms / self._far
 
     def energies(self, shift: float, vector: Floats) -> Floats:
         """Each cell's part of x·(S + shift·M) x for a vector x, without the Robin terms."""
-        with self._workspace() as (x, y, _, _, forms):
-            steps.spread(vector, x)
-            self._multiply(in_lanes(np.array([shift])), x, y, forms)
-            return forms[:, 0].clip(min=0)
+        return self._times(shift, vector)[1].clip(min=0)
 
     def raised(self, values: Floats) -> Floats:
         """A function's values at the nodes of this space, from those at all nodes of order k."""
@@ -219,6 +213,13 @@ class Enriched:
             steps.subtract(alpha, image, residual)
         steps.advance(alpha, alpha, image, direction, x)
         return energy[0]
+
+    def _times(self, shift: float, vector: Floats) -> tuple[Floats, Floats]:
+        """(S + shift·M) x for one shift and one vector x, and each cell's part of its energy."""
+        with self._workspace() as (x, y, _, _, forms):
+            steps.spread(vector, x)
+            self._multiply(in_lanes(np.array([shift])), x, y, forms)
+            return y[:, 0].copy(), forms[:, 0].copy()
 
     def _multiply(self, shifts: Floats, x: Floats, y: Floats, forms: Floats) -> Floats:
         """Set y = (S + shift·M) x and return x·y. `forms` receives each cell's part of x·y."""

@@ -16,11 +16,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..fem import lagrange, quadrature
-from ..fem.coefficients import Tensor, values_at
 from ..fem.discretisation import Discretisation
 from ..fem.geometry import inverse, volume
-from ..fem.mesh import Mesh
+from ..fem.sampling import values_at
+from ..fem.sides import holders
 from ..inputs.fields import Field
+from ..inputs.tensors import Tensor
 from ..support.arrays import Floats, Indices
 
 
@@ -53,7 +54,7 @@ class Fluxes:
         if not len(sides := np.r_[neumann, robin]):
             return None
         mesh, dim = space.mesh, space.dim
-        corners = np.vstack([mesh.facets, mesh.inner])[sides]
+        corners = mesh.sides[sides]
         side, cells = holders(mesh, corners)
         placed = corners[side, :, None] == mesh.cells[cells, None]
         on_side, rule = quadrature.gauss(dim - 1, 2 * space.k)
@@ -115,19 +116,3 @@ class Fluxes:
         """D_k, or D if no order is given."""
         excess = 0.0 if k is None else reactions * self.heights / ((k + 1) * sqrt(k * (k + 2)))
         return np.hypot(np.sqrt(self.diffusion * reactions), excess) * self.faces
-
-
-def holders(mesh: Mesh, sides: Indices) -> tuple[Indices, Indices]:
-    """All pairs of a side, as an index into `sides`, and a cell that has it as a face."""
-
-    def incidence(simplices: Indices) -> csr_array:
-        starts = np.arange(len(simplices) + 1) * simplices.shape[1]
-        arrays = np.ones(simplices.size, dtype=np.int8), simplices.flatten(), starts
-        return csr_array(arrays, shape=(len(simplices), len(mesh.points)))
-
-    touched = np.zeros(len(mesh.points), dtype=np.int8)
-    touched[sides] = 1
-    near = np.flatnonzero(sum(touched[corner] for corner in mesh.cells.T) >= mesh.dim)
-    shared = (incidence(sides) @ incidence(mesh.cells[near]).T).tocoo()
-    whole = shared.data == mesh.dim
-    return shared.row[whole], near[shared.col[whole]]

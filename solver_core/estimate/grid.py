@@ -1,11 +1,12 @@
 """The quadrature in z of λ^(−s) = ∫ dμ(z)/(z + λ), at whose points the errors are sampled."""
 
 from dataclasses import dataclass, replace
-from math import ceil, exp, expm1, log, pi, sin
+from math import ceil, exp, log
 from typing import Self
 
 import numpy as np
 
+from ..approximation.rational import trapezoidal_weights
 from ..support.arrays import Floats
 from ..support.simd import WIDTH
 
@@ -47,9 +48,8 @@ class Grid:
         """The trapezoidal weights, for an error that is constant below the grid and 1/z above."""
         if s == 1:
             return np.eye(self.count + 1)[0]
-        weights = self.step * self._points ** (1 - s) * sin(pi * min(s, 1 - s)) / pi
-        weights[0] /= -expm1(-(1 - s) * self.step)
-        weights[-1] *= _FAR / -expm1(-s * self.step)
+        weights = trapezoidal_weights(s, self._points, self.step)
+        weights[-1] *= _FAR
         return weights
 
     @property

@@ -10,12 +10,11 @@ import numpy as np
 
 from ..fem import quadrature
 from ..fem.assembly import is_cellwise
-from ..fem.coefficients import Tensor, values_at
 from ..fem.discretisation import Discretisation
-from ..fem.geometry import volume
-from ..fem.sampling import Nodal
+from ..fem.sampling import Nodal, values_at
 from ..fem.space import Space
 from ..inputs.fields import Field
+from ..inputs.tensors import Tensor
 from ..support.arrays import Floats, Indices
 
 # The share of a cell that a rule puts on the wrong side. Along a line or surface, much cancels.
@@ -63,7 +62,7 @@ def find_jumps(matrices: Discretisation, source: object) -> Jumps:
             elif field is matrices.kappa:
                 of_energy[cells] += _MISPLACED[space.dim] * (1 - (low / high) ** 2)
             else:
-                sizes = volume(space.geometry.jacobian(space.mesh.cells[cells]))[:, 0]
+                sizes = space.geometry.sizes(space.mesh.cells[cells])
                 of_value[cells] += 2 * _MISPLACED[space.dim] * (high - low) * sizes
     cells = np.flatnonzero(of_energy + of_value)
     role = max(counts, key=lambda name: counts[name], default=None)

@@ -7,16 +7,14 @@ its square over μ_j = 4(2j + 1)(2j + 3)/h². Triangles and tetrahedra are treat
 """
 
 from dataclasses import dataclass, replace
-from functools import cache
-from itertools import product
 from typing import Self
 
 import numpy as np
 
 from ..fem import lagrange, quadrature
-from ..fem.geometry import volume
+from ..fem.orthonormal import orthonormal_basis
 from ..fem.space import Space
-from ..support.arrays import Floats, Indices
+from ..support.arrays import Floats
 
 # Strong anisotropy keeps u constant across a stack of cells, which then follow f less well than
 # each could alone. So the frequencies are lowered by this factor, fitted to peaks on the square.
@@ -45,13 +43,14 @@ class Oscillation:
         `left` is the part of ∫f² that the space misses. `scales` are the traces of each cell's
         stiffness matrix over those of its mass matrix.
         """
-        basis, degrees, scale = _reference(richer.dim, richer.k)
-        sizes = volume(richer.geometry.jacobian(richer.mesh.cells))[:, 0]
+        basis, degrees = orthonormal_basis(richer.dim, richer.k)
+        sizes = richer.geometry.sizes(richer.mesh.cells)
         first, second = (
             ((moments @ basis[:, degrees == degree]) ** 2).sum(axis=1) / sizes
             for degree in (richer.k - 1, richer.k)
         )
-        return cls(richer.k - 1, (first, second), left, scales / scale, reactions)
+        units = scales / _reference_scale(richer.dim, richer.k)
+        return cls(richer.k - 1, (first, second), left, units, reactions)
 
     def slowed(self, units: Floats, lowest: float) -> Self:
         """A copy with lower `units` where they apply, but no frequency below `lowest`."""
@@ -89,19 +88,8 @@ def _ratio(above: Floats, below: Floats) -> Floats:
     return above / (np.maximum(above, below) + np.finfo(float).tiny)
 
 
-@cache
-def _reference(dim: int, order: int) -> tuple[Floats, Indices, float]:
-    """Orthonormal polynomials on the reference simplex, as columns of values at the nodes.
-
-    Also returns their degrees, and the trace of the stiffness matrix over that of the mass matrix.
-    """
+def _reference_scale(dim: int, order: int) -> float:
+    """The trace of the reference element's stiffness matrix over that of its mass matrix."""
     at, weights = quadrature.gauss(dim, 2 * order)
     shapes, slopes = lagrange.shape_functions(order, at)
-    mass = shapes.T @ (weights[:, None] * shapes)
-    powers = [each for each in product(range(order + 1), repeat=dim) if sum(each) <= order]
-    exponents = np.array(sorted(powers, key=sum))
-    nodes = lagrange.lattice(dim, order)[:, 1:] / order
-    monomials = (nodes[:, None] ** exponents).prod(axis=2)
-    basis = np.linalg.solve(np.linalg.cholesky(monomials.T @ mass @ monomials), monomials.T).T
-    stiffness = weights @ (slopes**2).sum(axis=(0, 2))
-    return basis, exponents.sum(axis=1), float(stiffness / np.trace(mass))
+    return float(weights @ (slopes**2).sum(axis=(0, 2)) / (weights @ (shapes**2).sum(axis=1)))

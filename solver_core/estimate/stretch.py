@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ..fem.coefficients import Tensor, values_at
 from ..fem.discretisation import Discretisation
 from ..fem.geometry import inverse
 from ..fem.mesh import chunks
+from ..fem.sampling import values_at
 from ..inputs.fields import Field
+from ..inputs.tensors import Tensor
 from ..support.arrays import Floats
 
 _SAMPLES = 5_000

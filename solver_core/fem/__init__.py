@@ -4,11 +4,12 @@ Nothing here depends on s. scikit-fem supplies the coarse meshes and the quadrat
 the reference in the tests; refinement and assembly are specialised to simplices for speed.
 """
 
+from ..inputs.tensors import Tensor
 from .boundary import Boundary
-from .coefficients import Tensor, values_at
 from .drawing import Drawing, element_edges
 from .geometry import inverse
 from .lagrange import subdivision
 from .mesh import faces
+from .sampling import values_at
 from .shape import Shape
 from .space import Space

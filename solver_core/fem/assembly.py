@@ -89,7 +89,7 @@ def cell_blocks(space: Space, a: Field | float, chosen: Indices | None = None) -
     """
     dim, k, cells = space.dim, space.k, space.mesh.cells
     varies = isinstance(a, Field) and not is_cellwise(a, space)
-    degree = 2 * k + (4 if dim < 3 else 2)
+    degree = quadrature.usual_degree(dim, k)
     width = len(quadrature.gauss(dim, degree)[1]) * dim * space.ambient_dim
     local = space.numbering.cells.shape[1]
     some = cells if chosen is None else cells[chosen]
@@ -135,8 +135,8 @@ def reaction_blocks(space: Space, kappa: Field | None) -> Iterator[tuple[Indices
     """Yield batches of cells' nodes, upper triangles of ∫ κ² Φ_i Φ_j, and their row sums."""
     if kappa is None:
         return
-    at, weights = quadrature.gauss(space.dim, 2 * space.k + (4 if space.dim < 3 else 2))
-    shapes = lagrange.shape_functions(space.k, at)[0]
+    at, weights = quadrature.gauss(space.dim, quadrature.usual_degree(space.dim, space.k))
+    shapes = lagrange.shape_values(space.k, at)
     i, j = _pairs(shapes.shape[1])
     for part, bent in space.batches(space.mesh.cells, 3 * len(weights), 10 * len(weights)):
         points, jacobian = space.geometry.map(space.mesh.cells[part], at, bent)

@@ -89,10 +89,10 @@ class Boundary(_ByPart[str]):
     def __str__(self) -> str:
         return (self.text or "mixed") if self.parts else self.rest
 
-    def facets(self, space: Space, kind: str) -> Indices:
-        """The facets with this kind of condition, numbered as in `sides.py`."""
+    def facets(self, space: Space, *kinds: str) -> Indices:
+        """The facets with any of these kinds of condition, as indices into `Mesh.sides`."""
         winners = self.winners(space)
-        has_kind = np.array([each == kind for each in self.values])[winners]
+        has_kind = np.array([each in kinds for each in self.values])[winners]
         return np.flatnonzero(has_kind & (on_boundary(space) | (winners > 0)))
 
 

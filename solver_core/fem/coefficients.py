@@ -22,10 +22,8 @@ from ..inputs.tensors import Entries, Tensor, typed_rows
 from ..support.arrays import Floats
 from ..support.checks import is_array, number
 from ..support.errors import InputError, quoted, unknown
-from .sampling import ByRegion, Nodal, values_at
+from .sampling import ByRegion, Nodal
 from .shape import Shape
-
-__all__ = ["Tensor", "diffusion", "reaction", "sampled", "scalar", "values_at"]
 
 _REST = "default"
 _PROBES = 256
@@ -204,10 +202,12 @@ def _nodal(role: str, given: object, domain: NodedShape) -> Field:
     except (TypeError, ValueError):
         raise InputError(f"{role} must be an array of real numbers, not {quoted(given)}.") from None
     if values.size != len(values):
-        raise InputError(f"{role} needs one value for each node, not the shape {values.shape}.")
+        raise InputError(
+            f"{role} needs one value for each mesh point, not the shape {values.shape}."
+        )
     values = np.array(values).ravel()
     if not (finite := np.abs(values) < 1e100).all():
-        raise InputError(f"{role} is not finite at node {finite.argmin()}.")
+        raise InputError(f"{role} is not finite at mesh point {finite.argmin()}.")
     own = None if domain.from_nodes is None else domain.from_nodes.shape[1]
     if own not in (None, len(values)) and len(values) not in _node_counts(domain, len(values)):
         raise InputError(f"{role} has {len(values):,} values, but the mesh has {own:,} nodes.")

@@ -39,7 +39,7 @@ def child_offsets(dim: int) -> Floats:
 
     The segment from λ to λ + δ has the offset −Σ δ_a δ_b d_ab, so the children fill their parent.
     """
-    corners = (lagrange.lattice(dim, 2) / 2)[lagrange.subdivision(dim, 2)]
+    corners = lagrange.children(dim)
     a, b = np.transpose(lagrange.edges(dim))
     steps = (corners[:, b] - corners[:, a]).reshape(-1, dim + 1)
     return -steps[:, a] * steps[:, b]

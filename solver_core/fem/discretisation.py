@@ -107,7 +107,7 @@ class Discretisation(Matrices):
     def least_mass(self) -> float:
         """Wathen's lower bound for the scaled M, from one straight cell; halved if cells curve."""
         at, weights = quadrature.gauss(self.space.dim, 2 * self.space.k)
-        shapes = lagrange.shape_functions(self.space.k, at)[0] * np.sqrt(weights)[:, None]
+        shapes = lagrange.shape_values(self.space.k, at) * np.sqrt(weights)[:, None]
         least = np.linalg.svd(shapes / np.linalg.norm(shapes, axis=0), compute_uv=False)[-1] ** 2
         return float(least / (2 if self.space.geometry.is_curved else 1))
 

@@ -9,6 +9,7 @@ from ..inputs.fields import Field
 from ..inputs.tensors import Entries
 from ..support.cache import cached
 from ..support.errors import InputError
+from . import lagrange
 from .integrate import Integrals
 from .sampling import ByRegion, order_notes, values_at
 from .space import Space
@@ -26,11 +27,11 @@ def boundary_notes(field: Field | None, space: Space) -> tuple[str, ...]:
 
     def build() -> tuple[str, ...]:
         for condition in _conditions(field):
-            corners = space.mesh.points[np.vstack([space.mesh.facets, space.mesh.inner])]
+            corners = space.mesh.points[space.mesh.sides]
             nodes = space.points[np.unique(space.numbering.facets)]
             points = np.vstack([nodes, *corners.swapaxes(0, 1), corners.mean(axis=1)])
             if not values_at(condition, space, None, points.T, finite=False).any():
-                return (f"A condition in {field} selects no node or side of the boundary.",)
+                return (f"A condition in {field} selects no mesh point or side of the boundary.",)
         return ()
 
     return order_notes(field, space) + cached(("boundary notes", space.key, field.key), build)
@@ -82,7 +83,7 @@ def _conditions(field: Field) -> Iterator[Field]:
 
 
 def _holds_at_a_centre(condition: Field, space: Space) -> bool:
-    cells, centre = space.mesh.cells, np.full((1, space.dim + 1), 1 / (space.dim + 1))
+    cells, centre = space.mesh.cells, lagrange.centre(space.dim)
     for part, bent in space.batches(cells, 16):
         points = space.geometry.map(cells[part], centre, bent)[0]
         if (values_at(condition, space, part, points, finite=False) != 0).any():

@@ -123,13 +123,17 @@ class Geometry:
         corners = self.coordinates.take(simplices.T, axis=1)
         return (corners[:, 1:] - corners[:, :1])[..., None]
 
+    def sizes(self, simplices: Indices) -> Floats:
+        """The length, area or volume of each simplex, taken as straight."""
+        return volume(self.jacobian(simplices))[:, 0]
+
 
 def check_straightened(mesh: Mesh) -> None:
     """Refuse a mesh of quadratic cells if one of them, taken by its corners, is inside out."""
     geometry = Geometry.of(mesh, None)
     cells = mesh.cells[geometry.is_bent(mesh.cells)]
     for part in chunks(len(cells), 50):
-        middle = np.full((1, mesh.dim + 1), 1 / (mesh.dim + 1))
+        middle = lagrange.centre(mesh.dim)
         centres, true = geometry.map(cells[part], middle, True)
         straight = geometry.jacobian(cells[part])
         if mesh.is_surface:

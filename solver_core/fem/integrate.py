@@ -1,7 +1,5 @@
 """The integrals of a user's f against the shape functions, and whether they can be trusted."""
 
-from functools import cache
-
 import numpy as np
 
 from ..inputs.fields import Field, Named
@@ -9,6 +7,7 @@ from ..support.arrays import Floats, Indices
 from . import lagrange, quadrature
 from .geometry import volume
 from .mesh import chunks
+from .orthonormal import orthonormal_basis
 from .pieces import DEEPEST, Pieces, cut, map_pieces
 from .sampling import values_at
 from .space import Space
@@ -25,7 +24,8 @@ class Integrals:
     """The load vector on all nodes, summed over the parts of f that are passed to `add`."""
 
     def __init__(self, space: Space, named: Named) -> None:
-        self.space, self.named, self.degree = space, named, _degree(space.dim, space.k)
+        self.space, self.named = space, named
+        self.degree = quadrature.usual_degree(space.dim, space.k)
         self.vector = np.zeros(space.numbering.count)
         self.mass = 0.0  # ∫|f|
         self.square = 0.0  # ∫f²
@@ -75,7 +75,8 @@ class Integrals:
     def _gather(self, cells: Indices, entries: Floats, squares: Floats, sizes: Floats) -> None:
         space = self.space
         np.add.at(self.vector, space.numbering.cells[cells].ravel(), entries.ravel())
-        fitted = np.einsum("ci,ci->c", entries @ _inverse_mass(space.dim, space.k), entries)
+        components = entries @ orthonormal_basis(space.dim, space.k)[0]
+        fitted = np.einsum("ci,ci->c", components, components)
         self._unresolved[cells] += squares - fitted / sizes
         self.square += float(squares.sum())
 
@@ -113,7 +114,7 @@ class Integrals:
         noise = np.abs(np.bincount(runs, errors)).sum() / 3
         for total, each in ((stuck.sum(), stuck), (noise, np.abs(errors))):
             worst = pieces[[each.argmax()]]
-            centre = np.full((1, dim + 1), 1 / (dim + 1))
+            centre = lagrange.centre(dim)
             place = map_pieces(space, worst.cells, worst.corners, centre, bool(worst.bent[0]))[0]
             self._doubts.append((total, place.ravel()))
 
@@ -135,22 +136,10 @@ class CellIntegrals(Integrals):
 
     def __init__(self, space: Space, order: int) -> None:
         super().__init__(space, {})
-        self.degree = _degree(space.dim, order)
+        self.degree = quadrature.usual_degree(space.dim, order)
         self.moments = np.zeros(space.numbering.cells.shape)
         self.squares = np.zeros(len(self.moments))
 
     def _gather(self, cells: Indices, entries: Floats, squares: Floats, sizes: Floats) -> None:
         self.moments[cells] += entries
         self.squares[cells] += squares
-
-
-def _degree(dim: int, k: int) -> int:
-    return 2 * k + (4 if dim < 3 else 2)
-
-
-@cache
-def _inverse_mass(dim: int, k: int) -> Floats:
-    """The inverse of the mass matrix of a cell of volume 1."""
-    at, weights = quadrature.gauss(dim, 2 * k)
-    shapes = lagrange.shape_values(k, at)
-    return np.linalg.inv(shapes.T @ (weights[:, None] * shapes))

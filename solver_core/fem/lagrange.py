@@ -14,6 +14,11 @@ def edges(dim: int) -> list[tuple[int, ...]]:
     return list(combinations(range(dim + 1), 2))
 
 
+def centre(dim: int) -> Floats:
+    """The centroid of the simplex, as an array that holds one barycentric point."""
+    return np.full((1, dim + 1), 1 / (dim + 1))
+
+
 def inside_triangle(k: int) -> Indices:
     """k times the barycentric coordinates of the nodes in the interior of a triangle."""
     inside = [(k - i - j, i, j) for j in range(1, k) for i in range(1, k - j)]
@@ -84,3 +89,8 @@ def subdivision(dim: int, k: int) -> Indices:
         for shape in shapes
     ]
     return np.array([piece for piece in pieces if min(piece) >= 0])
+
+
+def children(dim: int) -> Floats:
+    """The barycentric corners (2^dim, dim + 1, dim + 1) of a uniformly refined cell's children."""
+    return (lattice(dim, 2) / 2)[subdivision(dim, 2)]

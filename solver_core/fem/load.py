@@ -56,12 +56,7 @@ class FieldLoad:
     is_certain: bool = True
 
 
-def load_vector(space: Space, source: Source) -> Floats:
-    """The load vector on all nodes."""
-    return noted_load(space, source)[0]
-
-
-def noted_load(space: Space, source: Source) -> tuple[Floats, tuple[str, ...]]:
+def load_vector(space: Space, source: Source) -> tuple[Floats, tuple[str, ...]]:
     """The load vector on all nodes, with notes if the mesh or the quadrature misses part of f."""
     if not isinstance(source, Field):
         return _power_load(space, source), ()

@@ -44,6 +44,11 @@ class Mesh:
     def is_surface(self) -> bool:
         return self.dim < self.ambient_dim
 
+    @property
+    def sides(self) -> Indices:
+        """The facets that can carry a boundary condition: the boundary's, then the `inner` ones."""
+        return np.vstack([self.facets, self.inner])
+
     def longest_edge(self) -> float:
         longest = 0.0
         coordinates = np.ascontiguousarray(self.points.T)

@@ -5,15 +5,15 @@ import numpy as np
 from ..inputs.fields import Field
 from ..support.arrays import Floats
 from . import lagrange, quadrature
-from .coefficients import values_at
 from .geometry import volume
+from .sampling import values_at
 from .space import Space
 
 
 def distances(space: Space, values: Floats, other: Field) -> tuple[float, float]:
     """The L² norm of u_h − `other`, and its largest size at the nodes and quadrature points."""
-    at, weights = quadrature.gauss(space.dim, 2 * space.k + (4 if space.dim < 3 else 2))
-    shapes, cells = lagrange.shape_functions(space.k, at)[0], space.mesh.cells
+    at, weights = quadrature.gauss(space.dim, quadrature.usual_degree(space.dim, space.k))
+    shapes, cells = lagrange.shape_values(space.k, at), space.mesh.cells
     squares = largest = 0.0
     for part, bent in space.batches(cells, 4 * len(weights)):
         points, jacobian = space.geometry.map(cells[part], at, bent)

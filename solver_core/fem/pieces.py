@@ -15,6 +15,7 @@ from ..inputs.formula import Formula
 from ..inputs.globe import ANGLE_RANGES
 from ..support.arrays import Floats, Indices, Mask
 from . import lagrange
+from .domain_data import named_values
 from .geometry import volume
 from .mesh import chunks
 from .space import Space
@@ -88,7 +89,7 @@ def cut(
     if not len(active):
         return None
 
-    children = (lagrange.lattice(dim, 2) / 2)[lagrange.subdivision(dim, 2)]
+    children = lagrange.children(dim)
     budget = share * limits.LOAD_PIECES + len(cells) / limits.CELLS_PER_LOAD_PIECE
     done, settled = [], mass - float(active.mass.sum())
     for _ in range(_ROUNDS):
@@ -144,7 +145,7 @@ def _bounded(
 
     variables = _given(named)
     variables |= {Symbol(name): _range(hull[i]) for i, name in enumerate(COORDINATES[: len(hull)])}
-    for name, values in space.named(formula.names - named.keys(), cells, points).items():
+    for name, values in named_values(space, formula.names - named.keys(), cells, points).items():
         variables[Name(name)] = _range(values)
     with np.errstate(all="ignore"):
         found = bounds(formula.tree, variables)

@@ -8,10 +8,8 @@ from scipy.sparse import csr_array
 from ..inputs.expression.deltas import split
 from ..inputs.expression.tree import Name, Node
 from ..inputs.fields import Field, Named
-from ..support.arrays import Floats, Indices
+from ..support.arrays import Floats
 from ..support.errors import InputError
-from . import lagrange
-from .geometry import volume
 from .sampling import values_at
 from .space import Space
 
@@ -23,24 +21,17 @@ def shape_matrix(space: Space, points: Floats, what: str = "The point") -> csr_a
     """
     inside = np.logical_and.reduce(np.isfinite(points), axis=1)
     if inside.all():
-        cell, at, inside = space.locator.find(space.mesh, space.geometry, points)
+        cell, at, inside = space.locate(points)
         if space.domain.contains is not None:
             inside = space.domain.contains(points)
     if not inside.all():
         raise InputError(f"{what} {Field.place(points.T, ~inside)} is outside the domain.")
-    return _shapes(space, cell, at)
+    return space.shapes_in(cell, at)
 
 
 def nearest_shapes(space: Space, points: Floats) -> csr_array:
     """Φ_j(points_i) for every node j. A point outside the mesh is moved onto a nearby cell."""
-    return _shapes(space, *space.locator.find(space.mesh, space.geometry, points)[:2])
-
-
-def _shapes(space: Space, cell: Indices, at: Floats) -> csr_array:
-    nodes = space.numbering.cells[cell]
-    starts = np.arange(len(at) + 1) * nodes.shape[1]
-    entries = lagrange.shape_values(space.k, at).ravel()
-    return csr_array((entries, nodes.ravel(), starts), (len(at), space.numbering.count))
+    return space.shapes_in(*space.locate(points)[:2])
 
 
 def point_sources(space: Space, source: Field, named: Named | None = None) -> tuple[Floats, Floats]:
@@ -69,7 +60,7 @@ def spikes(
     shares = strengths @ shape_matrix(linear, places, "The point source at")
     cells = linear.mesh.cells
     cells = cells[(shares[cells] != 0).any(axis=1)]
-    sizes = np.repeat(volume(linear.geometry.jacobian(cells)), cells.shape[1]) / cells.shape[1]
+    sizes = np.repeat(linear.geometry.sizes(cells), cells.shape[1]) / cells.shape[1]
     hats = np.bincount(cells.ravel(), sizes, len(shares))
     heights = np.divide(shares, hats, out=np.zeros_like(shares), where=shares != 0)
     near, reach = np.zeros(len(points), dtype=bool), inf if space.mesh.is_surface else 2 * linear.h

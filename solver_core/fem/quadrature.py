@@ -11,6 +11,11 @@ from ..support.arrays import Floats
 Rule = tuple[Floats, Floats]
 
 
+def usual_degree(dim: int, k: int) -> int:
+    """The degree of the rule for data, coefficients and curved cells with elements of order k."""
+    return 2 * k + (4 if dim < 3 else 2)
+
+
 @cache
 def gauss(dim: int, degree: int) -> Rule:
     """A collapsed Gauss-Jacobi rule, exact up to `degree`, with positive weights."""

@@ -11,15 +11,14 @@ from ..inputs.tensors import Tensor
 from ..support.arrays import Floats, Indices
 from ..support.cache import cached
 from ..support.errors import InputError
-from . import lagrange
-from .locate import barycentric
+from .domain_data import from_vertices, located, named_values
 from .shape import Shape
 from .space import Space
 
 
 class _OnMesh:
     def __call__(self, *_: object, **__: object) -> NoReturn:
-        raise InputError("Values by node or by region cannot be used here: give a formula.")
+        raise InputError("Values by mesh point or by region cannot be used here: give a formula.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +71,7 @@ def values_at(
     """
     function, named = field.function, named or {}
     if cells is None and isinstance(function, _OnMesh):
-        flat = points.reshape(space.ambient_dim, -1)
-        found = space.locator.find(space.mesh, space.geometry, flat.T)[0]
-        values = values_at(field, space, found, flat[..., None], named, finite=finite)
+        values = values_at(field, space, *located(space, points), named, finite=finite)
         return values.reshape(*values.shape[:-2], *points.shape[1:])
     if cells is not None and isinstance(function, Nodal):
         return _nodal(field, function, space, cells, points)
@@ -91,7 +88,7 @@ def values_at(
                 each = np.multiply.outer(np.eye(space.ambient_dim), each)
             values[..., own, :] = each
         return values
-    given = {**space.named(field.names - named.keys(), cells, points), **named}
+    given = {**named_values(space, field.names - named.keys(), cells, points), **named}
     return field.finite(points, given) if finite else field(points, given)
 
 
@@ -110,18 +107,14 @@ def order_notes(field: object, space: Space) -> tuple[str, ...]:
 
 def _nodal(field: Field, nodal: Nodal, space: Space, cells: Indices, points: Floats) -> Floats:
     if nodal.at_vertices is not None and _in_user_order(field, nodal, space):
-        return space.interpolate(nodal.at_vertices, field.key, cells, points)
+        return from_vertices(space, nodal.at_vertices, field.key, cells, points)
     if len(nodal.values) != space.numbering.count:
         raise InputError(
             f"{field.role} has {len(nodal.values):,} values, but level {space.level} with "
-            f"k = {space.k} has {space.numbering.count:,} nodes."
+            f"k = {space.k} has {space.numbering.count:,} mesh points."
         )
-    each = np.repeat(cells, points.shape[2])
-    at = barycentric(
-        space.geometry, space.mesh.cells[each], points.reshape(space.ambient_dim, -1).T
-    )
-    terms = lagrange.shape_values(space.k, at) * nodal.values[space.numbering.cells[each]]
-    return terms.sum(axis=1).reshape(points.shape[1:])
+    each, flat = np.repeat(cells, points.shape[2]), points.reshape(space.ambient_dim, -1).T
+    return space.evaluate_in(nodal.values, each, flat).reshape(points.shape[1:])
 
 
 def _in_user_order(field: Field, nodal: Nodal, space: Space) -> bool:

@@ -1,16 +1,15 @@
-"""The sides of a mesh, which are the facets that can carry a boundary condition.
-
-Sides are numbered with the boundary facets first, and then the tagged facets inside the domain.
-"""
+"""Choosing among `Mesh.sides`, the facets that can carry a condition, and integrating on them."""
 
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..inputs.fields import Field
 from ..support.arrays import Floats, Indices, Mask
 from . import lagrange, quadrature
 from .geometry import volume
+from .mesh import Mesh
 from .space import Space
 
 # A part of the boundary: a tag, or a predicate that is tested at the centre of each facet.
@@ -40,9 +39,25 @@ def side_quadrature(
 ) -> Iterator[tuple[Indices, Floats, Floats, Floats]]:
     """Yield batches of nodes (F, N), points (d, F, Q), weights (F, Q) and shapes (Q, N)."""
     at, weights = quadrature.gauss(space.dim - 1, 2 * space.k + 4)
-    shapes = lagrange.shape_functions(space.k, at)[0]
-    corners = np.vstack([space.mesh.facets, space.mesh.inner])[sides]
+    shapes = lagrange.shape_values(space.k, at)
+    corners = space.mesh.sides[sides]
     nodes = side_nodes(space, sides)
     for part, bent in space.batches(corners, 10 * len(weights)):
         points, jacobian = space.geometry.map(corners[part], at, bent)
         yield nodes[part], points, volume(jacobian) * weights, shapes
+
+
+def holders(mesh: Mesh, sides: Indices) -> tuple[Indices, Indices]:
+    """All pairs of a side, as an index into `sides`, and a cell that has it as a face."""
+
+    def incidence(simplices: Indices) -> csr_array:
+        starts = np.arange(len(simplices) + 1) * simplices.shape[1]
+        arrays = np.ones(simplices.size, dtype=np.int8), simplices.flatten(), starts
+        return csr_array(arrays, shape=(len(simplices), len(mesh.points)))
+
+    touched = np.zeros(len(mesh.points), dtype=np.int8)
+    touched[sides] = 1
+    near = np.flatnonzero(sum(touched[corner] for corner in mesh.cells.T) >= mesh.dim)
+    shared = (incidence(sides) @ incidence(mesh.cells[near]).T).tocoo()
+    whole = shared.data == mesh.dim
+    return shared.row[whole], near[shared.col[whole]]

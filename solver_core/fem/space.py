@@ -1,23 +1,22 @@
 """Piecewise polynomials of order k on a domain's mesh at one level."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from ..inputs.globe import angle
-from ..support.arrays import Floats, Indices
+from ..support.arrays import Floats, Indices, Mask, read_only
 from ..support.cache import PickledWithoutCaches, cached, shared_property
 from . import lagrange, quadrature
 from .drawing import Drawing, element_edges
-from .geometry import Geometry, check_straightened, inverse, volume
+from .geometry import Geometry, check_straightened, volume
 from .layered import curved_geometry
 from .locate import Locator, barycentric
 from .mesh import Mesh, chunks
 from .numbering import Numbering, number_nodes, refine
 from .shape import Shape
-from .tube import Tube
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,7 @@ class Space(PickledWithoutCaches):
             if bent:
                 total += (volume(self.geometry.map(cells[part], at, True)[1]) @ weights).sum()
             else:
-                total += float(volume(self.geometry.jacobian(cells[part])).sum())
+                total += float(self.geometry.sizes(cells[part]).sum())
         return float(total)
 
     @shared_property
@@ -106,7 +105,7 @@ class Space(PickledWithoutCaches):
             at = lagrange.lattice(self.dim, self.k) / self.k
             mapped = self.geometry.map(self.mesh.cells[bent], at, True)[0]
             points[self.numbering.cells[bent]] = mapped.transpose(1, 2, 0)
-        points.flags.writeable = False
+        read_only(points)
         return points
 
     @shared_property
@@ -127,13 +126,31 @@ class Space(PickledWithoutCaches):
             for part in chunks(len(rows), each):
                 yield rows[part], bent
 
+    def locate(self, points: Floats) -> tuple[Indices, Floats, Mask]:
+        """For points (P, d): the cells, the barycentric coordinates, and which are in the mesh.
+
+        A point outside the mesh is moved onto the boundary of a nearby cell.
+        """
+        return self.locator.find(self.mesh, self.geometry, points)
+
+    def shapes_in(self, cells: Indices, at: Floats) -> csr_array:
+        """The matrix from nodal values to values at one barycentric point in each of the cells."""
+        nodes = self.numbering.cells[cells]
+        starts = np.arange(len(at) + 1) * nodes.shape[1]
+        entries = lagrange.shape_values(self.k, at).ravel()
+        return csr_array((entries, nodes.ravel(), starts), (len(at), self.numbering.count))
+
+    def evaluate_in(self, values: Floats, cells: Indices, points: Floats) -> Floats:
+        """A function of the space at points (P, d) whose cells are known."""
+        at = barycentric(self.geometry, self.mesh.cells[cells], points)
+        return self.shapes_in(cells, at) @ values
+
     def evaluate(self, values: Floats, points: Floats) -> Floats:
         """A function of the space at points (P, d), or NaN where they are outside the domain."""
-        cell, at, inside = self.locator.find(self.mesh, self.geometry, points)
+        cell, at, inside = self.locate(points)
         if self.domain.contains is not None:
             inside = self.domain.contains(points)
-        shapes = lagrange.shape_functions(self.k, at)[0]
-        return np.where(inside, (shapes * values[self.numbering.cells[cell]]).sum(axis=1), np.nan)
+        return np.where(inside, self.shapes_in(cell, at) @ values, np.nan)
 
     def onto_surface(self, points: Floats) -> Floats:
         """The nearest points of a surface to points (P, 3). On other domains, the points given."""
@@ -142,79 +159,9 @@ class Space(PickledWithoutCaches):
         if self.domain.snap is not None:
             with np.errstate(all="ignore"):  # The centre of a sphere has no nearest point.
                 return np.nan_to_num(self.domain.snap(points), nan=1e50)
-        cell, at, _ = self.locator.find(self.mesh, self.geometry, points)
+        cell, at, _ = self.locate(points)
         geometry = self.geometry
         return geometry.map(self.mesh.cells[cell], at[:, None], geometry.is_curved)[0][..., 0].T
-
-    def named(
-        self, names: Iterable[str], cells: Indices | None, points: Floats
-    ) -> dict[str, Floats]:
-        """The domain's regions (1 or 0) and data at points (d, C, Q) in the given cells (C,).
-
-        The values broadcast to (C, Q). With no `cells`, the points (d, ...) are located. The
-        sphere's names are its longitude and latitude.
-        """
-        if not (names := list(names)):
-            return {}
-        if isinstance(self.domain.snap, Tube):
-            return {name: angle(name, points) for name in names}
-        if cells is None:
-            found = self.named(names, *self._located(points))
-            return {name: values.reshape(points.shape[1:]) for name, values in found.items()}
-        domain, values = self.domain, {}
-        for name in names:
-            if name in domain.point_data:
-                fine = self._refined(domain.point_data[name], ("point data", name))
-                values[name] = self._linear(fine, cells, points)
-            else:
-                coarse = (domain.regions if name in domain.regions else domain.cell_data)[name]
-                values[name] = coarse[cells >> self.dim * self.level, None].astype(float)
-        return values
-
-    def interpolate(
-        self, values: Floats, key: Hashable, cells: Indices | None, points: Floats
-    ) -> Floats:
-        """Interpolate `values` at the vertices of level 0 to points. `key` must identify them.
-
-        If level 0 is a graded mesh, the values belong to the mesh that it was refined from.
-        """
-        if (onto := self.domain.mesh.prolongation) is not None:
-            values = cached(("graded", self.domain.key, key), lambda: onto @ values)
-        fine = self._refined(values, key)
-        if cells is None:
-            return self._linear(fine, *self._located(points)).reshape(points.shape[1:])
-        return self._linear(fine, cells, points)
-
-    def _located(self, points: Floats) -> tuple[Indices, Floats]:
-        flat = points.reshape(self.ambient_dim, -1)
-        return self.locator.find(self.mesh, self.geometry, flat.T)[0], flat[..., None]
-
-    def _refined(self, values: Floats, key: Hashable) -> Floats:
-        """Values at the vertices of level 0, interpolated to those of this level."""
-        coarser = self.coarser
-        if coarser is None:
-            return values
-        if self.k > 1:
-            return coarser._refined(values, key)
-        prolongation = self.mesh.prolongation
-        assert prolongation is not None
-        return cached(
-            ("refined", self.key, key), lambda: prolongation @ coarser._refined(values, key)
-        )
-
-    def _linear(self, values: Floats, cells: Indices, points: Floats) -> Floats:
-        corners = self.mesh.cells[cells]
-        known = values[corners]
-        rises = known[:, 1:] - known[:, :1]
-        slopes = np.einsum("mdc,cm->dc", inverse(self.geometry.jacobian(corners))[..., 0], rises)
-        steps = points - self.mesh.points[corners[:, 0]].T[..., None]
-        result = known[:, :1] + np.einsum("dc,dcq->cq", slopes, steps)
-        if (bent := self.geometry.is_bent(corners)).any():
-            each = np.repeat(corners[bent], points.shape[2], axis=0)
-            at = barycentric(self.geometry, each, points[:, bent].reshape(self.ambient_dim, -1).T)
-            result[bent] = (at * values[each]).sum(axis=1).reshape(-1, points.shape[2])
-        # Round-off must not take data that is zero at a vertex below zero.
-        return result.clip(known.min(axis=1, keepdims=True), known.max(axis=1, keepdims=True))
 
     def linear_cells(self) -> Indices:
         """The elements cut into simplices whose corners are the nodes."""

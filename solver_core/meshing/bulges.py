@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..fem import lagrange
 from ..fem.space import Space
 from ..support.arrays import Floats, Indices
 
@@ -12,6 +13,6 @@ def bulges(space: Space) -> tuple[Indices, Floats]:
     bent = np.flatnonzero(geometry.is_bent(mesh.cells))
     if not len(bent):
         return bent, np.empty(0)
-    centre = np.full((1, space.dim + 1), 1 / (space.dim + 1))
+    centre = lagrange.centre(space.dim)
     curved, straight = (geometry.map(mesh.cells[bent], centre, each)[0] for each in (True, False))
     return bent, np.linalg.norm(curved - straight, axis=0)[:, 0]

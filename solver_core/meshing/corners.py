@@ -27,7 +27,7 @@ class Corners:
 def find_corners(space: Space, walls: Indices) -> Corners:
     """The corners of the domain, with angles that follow any curved sides.
 
-    `walls` are the Dirichlet sides, as indices into the boundary facets followed by the inner ones.
+    `walls` are the Dirichlet sides, as indices into `Mesh.sides`.
     """
     mesh, dim, count = space.mesh, space.dim, len(space.mesh.points)
     if dim == 1 or not (len(mesh.facets) or len(walls)):
@@ -37,7 +37,7 @@ def find_corners(space: Space, walls: Indices) -> Corners:
         return simplices if dim == 2 else edge_keys(simplices, count)
 
     # A wall inside the domain bounds it on both of its sides.
-    sides = np.vstack([mesh.facets, mesh.inner])
+    sides = mesh.sides
     outer = np.arange(len(sides)) < len(mesh.facets)
     held = np.zeros(len(sides))
     held[walls] = 2 - outer[walls]

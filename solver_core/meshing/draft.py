@@ -66,11 +66,11 @@ class Draft:
 
     @cached_property
     def walls(self) -> Indices:
-        """The walls, as indices into the boundary facets followed by the inner ones."""
+        """The walls, which are the sides that get layers, as indices into `Mesh.sides`."""
         uniform, size = self.uniform, np.ptp(self.origin.mesh.points, axis=0).max()
         a = uniform.a if isinstance(uniform.a, float) else 1.0
         kinds = ["dirichlet"] + ["robin"] * bool(uniform.robin * size > _STIFF_ROBIN * a)
-        return np.concatenate([uniform.boundary.facets(self.space, kind) for kind in kinds])
+        return uniform.boundary.facets(self.space, *kinds)
 
     @cached_property
     def on_wall(self) -> Mask:

@@ -15,11 +15,11 @@ from .. import limits
 from ..approximation.zolotarev import spread_shifts, zolotarev_nodes
 from ..fem.matrices import Matrices
 from ..shifted.eigenvalues import lowest_eigenpairs, lowest_pair
-from ..shifted.engines import engine
 from ..support.arrays import Floats
 from ..support.errors import ConvergenceError
 from ..support.simd import WIDTH
 from .products import forward, norm
+from .resolvents import each_resolvent
 
 Function = Callable[[Floats], Floats]
 
@@ -119,7 +119,4 @@ def _expand(values: Floats, grid: Floats, low: float, high: float) -> Iterator[_
 def _solves(matrices: Matrices, shifts: Floats, vector: Floats) -> Floats:
     """(M⁻¹S + shift)⁻¹ vector, in a row for each shift."""
     load = matrices.split_load(matrices.pencil.mass @ vector)[0]
-    if not (scale := np.abs(load).max()):
-        return np.zeros((len(shifts), len(vector)))
-    groups = engine("fused")[1].solve_shifted(matrices, shifts, load / scale, _SOLVE_TOLERANCE)
-    return scale * np.vstack([group.vectors.T for group in groups])
+    return each_resolvent(matrices, shifts, load, _SOLVE_TOLERANCE).T

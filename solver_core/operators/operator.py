@@ -1,9 +1,8 @@
 """The operator L = M⁻¹S + κ², and functions of it."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +17,7 @@ from ..support.arrays import Floats, Indices
 from ..support.checks import number, whole
 from ..support.errors import InputError, MeanError, quoted
 from ..support.threads import serial_blas
+from .arguments import Action, CheckedOperator, by_column, checked_values
 from .embedding import Embedding
 from .functions import Function, apply_function
 from .powers import apply_power
@@ -25,9 +25,6 @@ from .products import norm, solve_mass
 from .reduced import Combination, reduced_basis
 
 DEFAULT_TOL = 5e-6
-
-# A linear map of one vector.
-Action = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, repr=False)
@@ -126,7 +123,7 @@ class Operator:
         """
         p, tol = number("p", p, -4, 4), _tolerance(tol)
         act = partial(self._power, p, tol)
-        return _Power(self.n, partial(self._embedded, act), partial(self._transposed, act))
+        return CheckedOperator(self.n, partial(self._embedded, act), partial(self._transposed, act))
 
     @serial_blas
     def apply(self, function: Function, v: ArrayLike, tol: float = DEFAULT_TOL) -> Floats:
@@ -156,13 +153,13 @@ class Operator:
         """
         if not callable(function):
             raise InputError(f"function = {quoted(function)} is not callable.")
-        checked, tol = partial(_checked_values, function), _tolerance(tol)
+        checked, tol = partial(checked_values, function), _tolerance(tol)
 
         def on_rest(rest: Floats) -> Floats:
             return apply_function(self.matrices, self.offset, checked, rest, tol)
 
         act = partial(self._in_parts, function, on_rest, tol)
-        return _by_column(self.n, v, partial(self._embedded, act))
+        return by_column(self.n, v, partial(self._embedded, act))
 
     @serial_blas
     def eigenpairs(self, m: int) -> tuple[Floats, Floats]:
@@ -250,69 +247,5 @@ class Operator:
         return result
 
 
-class _Power(LinearOperator):
-    """A power of L. It checks its vectors itself, so that a wrong one raises an `InputError`."""
-
-    def __init__(self, n: int, act: Action, transposed: Action) -> None:
-        super().__init__(float, (n, n))
-        self._act, self._transposed = act, transposed
-
-    def dot(self, x: Any) -> Any:
-        if isinstance(x, LinearOperator) or np.isscalar(x):
-            return super().dot(x)
-        return self._matvec(x)
-
-    def _matvec(self, x: Any) -> Floats:
-        return _by_column(self.shape[0], x, self._act)
-
-    def _rmatvec(self, x: Any) -> Floats:
-        return _by_column(self.shape[0], x, self._transposed)
-
-    matvec = matmat = _matmat = _matvec
-    rmatvec = rmatmat = _rmatmat = _rmatvec
-
-
 def _tolerance(tol: object) -> float:
     return number("tol", tol, 1e-12, 0.5)
-
-
-def _by_column(n: int, given: Any, act: Action) -> Floats:
-    """Check a vector or an array, and apply `act` to each real or imaginary part of a column."""
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        array = np.array(None)
-    if array.dtype.kind not in "biufc":
-        raise InputError(f"The vector {quoted(given)} is not an array of numbers.")
-    if array.ndim not in (1, 2) or len(array) != n:
-        raise InputError(
-            f"The vector has the shape {array.shape}, but the operator has {n:,} unknowns: give "
-            "one value for each, or columns of that length."
-        )
-    if not np.isfinite(array).all():
-        row = np.argwhere(~np.isfinite(array))[0, 0]
-        raise InputError(f"The vector has NaN or an infinite value at index {row}.")
-    if array.dtype.kind == "c":
-        return _by_column(n, array.real, act) + 1j * _by_column(n, array.imag, act)
-    result = np.empty(array.shape)
-    for column, out in zip(array.reshape(n, -1).T, result.reshape(n, -1).T, strict=True):
-        out[:] = act(column.astype(float))
-    return result
-
-
-def _checked_values(function: Function, eigenvalues: Floats) -> Floats:
-    try:
-        with np.errstate(all="ignore"):
-            values = np.asarray(function(eigenvalues.copy())).astype(float, casting="same_kind")
-        if values.shape not in ((), eigenvalues.shape):
-            raise ValueError(f"it returned the shape {values.shape} for {eigenvalues.shape}")
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            "The function must take an array of eigenvalues and return a real number for each: "
-            f"{quoted(error, 120)}"
-        ) from error
-    values = np.broadcast_to(values, eigenvalues.shape)
-    if not np.isfinite(values).all():
-        where = eigenvalues[~np.isfinite(values)][0]
-        raise InputError(f"The function is not finite at λ = {where:.4g}, within the spectrum.")
-    return values

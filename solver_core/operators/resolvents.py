@@ -43,6 +43,14 @@ def resolvent_sum(
     return _sum(matrices, lambda b: solve(matrices, shifts, b, tolerance), weights, load)
 
 
+def each_resolvent(matrices: Matrices, shifts: Floats, load: Floats, tolerance: float) -> Floats:
+    """(S + shift·M)⁻¹ load, with a column for each shift."""
+    if not (scale := np.abs(load).max()):
+        return np.zeros((matrices.n, len(shifts)))
+    groups = engine("fused")[1].solve_shifted(matrices, shifts, load / scale, tolerance)
+    return scale * np.hstack([group.vectors for group in groups])
+
+
 class Resolvents(Prepared):
     """The shifted systems for fixed shifts, set up once for many loads and weights."""
 

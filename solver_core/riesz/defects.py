@@ -9,8 +9,8 @@ from ..support.arrays import Floats
 from .operator import RieszOperator
 from .whole import WholeSpace
 
-# Both orders share one rational function, so its error cancels, and it may be this rough,
-# times s (1 − s).
+# The tolerance of the rational function, over s (1 − s). It may be so rough because both orders
+# share the function, whose error then cancels.
 _TOL = 0.01
 # Order k + 1 misses a little even of a smooth error.
 _MARGIN = 1.15
@@ -33,9 +33,8 @@ def measure_defects(
 
     inside, mesh, k = whole.inside, whole.inside.space.mesh, whole.inside.space.k
     richer = Enriched(inside)
-    free, far = richer.matrices.free, 1e20 * inside.highest
     if isinstance(source, np.ndarray):
-        moments = richer.mass_times(far, richer.prolongation @ source)[0]
+        moments = richer.mass_times(richer.prolongation @ source)[0]
     else:
         by_cell = cell_moments(richer.space, richer.lift(source), k)[0]
         moments = np.bincount(richer.space.numbering.cells.ravel(), by_cell.ravel()).astype(float)
@@ -46,7 +45,7 @@ def measure_defects(
     tol = _TOL * max(s * (1 - s), 1e-4)
     within = 1e-13 if mesh.layers or mesh.dim == 1 else 1e-9
     finer = RieszOperator(WholeSpace(richer.matrices, whole.order), s, tol)
-    after = finer.solve(moments[free], within)
+    after = finer.solve(moments[richer.matrices.free], within)
     before = RieszOperator(whole, s, tol, finer.spectrum[1]).solve(load, within)
     gain = after.energy - before.energy
     if richer.outline_sign < 0:
@@ -59,7 +58,7 @@ def measure_defects(
     # The gain is shared out by the change's H^s norm on each cell, between those of L² and H¹.
     change = richer.matrices.spread(after.unknowns) - richer.prolongation @ before.unknowns
     change /= np.abs(change).max() or 1.0
-    shares = richer.mass_times(far, change)[1] ** (1 - s) * richer.energies(0.0, change) ** s
+    shares = richer.mass_times(change)[1] ** (1 - s) * richer.energies(0.0, change) ** s
     # Where u is like dist^s, the squared error of order k goes like (k + 1 − s)^(−2).
     at_wall = np.isin(mesh.cells, mesh.facets).any(axis=1)
     factors = np.where(at_wall, 1 / (1 - ((k + 1 - s) / (k + 2 - s)) ** 2), _MARGIN)

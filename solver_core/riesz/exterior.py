@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from ..domains import Domain
 from ..fem.curves import Curves
-from ..fem.geometry import Geometry, volume
+from ..fem.geometry import Geometry
 from ..fem.mesh import Mesh, edge_keys
 from ..fem.space import Space
 from ..meshing.bisection import VERTICES, Bisected, split_edges
@@ -41,12 +41,11 @@ class _Widths:
     @classmethod
     def of(cls, mesh: Mesh, k: int, layered: bool) -> Self:
         dim, geometry = mesh.dim, Geometry.straight(mesh)
-        cells, sides = (volume(geometry.jacobian(each))[:, 0] for each in (mesh.cells, mesh.facets))
+        cells, sides = (geometry.sizes(each) for each in (mesh.cells, mesh.facets))
         facets: Floats
         if dim == 1:
-            facets = np.bincount(mesh.cells.ravel(), cells.repeat(2))[mesh.facets[:, 0]].astype(
-                float
-            )
+            by_vertex = np.bincount(mesh.cells.ravel(), cells.repeat(2)).astype(float)
+            facets = by_vertex[mesh.facets[:, 0]]
         else:
             facets = (factorial(dim - 1) * sides) ** (1 / (dim - 1))
         thickness = 2 * cells.sum() / sides.sum()
@@ -122,9 +121,7 @@ def _intervals(wall: Floats, facets: Indices, widths: _Widths) -> tuple[Floats, 
 def _triangles(wall: Floats, facets: Indices, widths: _Widths) -> tuple[Floats, Indices]:
     """The points, with the wall's first, and the constrained Delaunay triangles outside it."""
     points = np.vstack([wall, _tree_points(wall, widths)])
-    far = [
-        np.flatnonzero(line == end) for line in points.T for end in (line.min(), line.max())
-    ]  # fmt: skip
+    far = [np.flatnonzero(line == end) for line in points.T for end in (line.min(), line.max())]
     edges = np.vstack([facets, *(np.column_stack([side[:-1], side[1:]]) for side in far)])
     # Untyped, as before Python 3.12 an array does not count as the Buffer that CDT asks for.
     mesher: Any = cdt.Triangulation(

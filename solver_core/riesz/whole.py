@@ -10,6 +10,7 @@ from ..fem.assembly import assemble
 from ..fem.discretisation import Discretisation
 from ..fem.matrices import Matrices
 from ..fem.pencil import Pencil
+from ..fem.points import nearest_shapes
 from ..fem.space import Space
 from ..support.arrays import Floats, Indices
 from ..support.cache import cached, shared_property
@@ -109,7 +110,6 @@ class WholeSpace(Matrices):
 
 def _linear(space: Space, points: Floats) -> csr_array:
     """The matrix that evaluates a function of a linear space at points."""
-    cells, at, _ = space.locator.find(space.mesh, space.geometry, points)
-    starts = np.arange(len(points) + 1) * at.shape[1]
-    arrays = np.where(at > 1e-9, at, 0).ravel(), space.mesh.cells[cells].ravel(), starts
-    return csr_array(arrays, shape=(len(points), len(space.mesh.points)))
+    matrix = nearest_shapes(space, points)
+    matrix.data[matrix.data <= 1e-9] = 0
+    return matrix

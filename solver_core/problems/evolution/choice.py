@@ -61,7 +61,7 @@ def _resolved(run: Attempt, runner: Runner) -> Choice:
 
 
 def _needed_level(run: Attempt) -> int:
-    """The level that the check asks for. Its advice for a rough run is followed in stages."""
+    """The level that the check asks for. It is at most two levels higher, or three in 1D."""
     if run.stop is not None:
         return run.level + 2 * isinstance(run.stop, Unconfirmed)
     verdict = run.final.verdict
@@ -71,7 +71,7 @@ def _needed_level(run: Attempt) -> int:
 
 
 def _affordable(run: Attempt, level: int, work: float) -> int:
-    """The highest level up to this one that is within the limits, or the run's own."""
+    """The highest level up to `level` that is within the limits, or the run's own."""
     most = limits.CHOSEN_UNKNOWNS[run.problem.setting.dim]
     while level > run.level and (run.problem.unknowns(level) > most or run.work(level) > work):
         level -= 1

@@ -33,7 +33,7 @@ class ErrorControl:
         self.probe_times, self._probe_lengths = np.sort(times), lengths[np.argsort(times)]
 
     def scales(self, moment: Moment, sizes: Floats, slopes: Slopes) -> Floats:
-        """What the errors are relative to: the species' `sizes`, unless these are negligible."""
+        """The scale of each species' relative error: its size, with a floor for tiny sizes."""
         may_regrow = len(sizes) > 1 or self._equation.reaction.is_timed
         regrowth = min(moment.growth * (self._problem.t - moment.t), 200) * may_regrow
         scales = np.maximum(sizes, np.maximum(_FLOOR * exp(-regrowth) * moment.peaks, 1e-200))
@@ -76,7 +76,7 @@ class ErrorControl:
 
     @cached_property
     def _effects_to_come(self) -> Floats:
-        """From each probe time on, the most that the data make of each species at rest."""
+        """For each probe time, the largest change that later data would cause in a zero state."""
         equation, lengths = self._equation, self._probe_lengths
         rest = np.zeros((len(equation.diffusions), equation.medium.matrices.n))
         stiffness = equation.reaction.slopes(0.0, rest, np.zeros(len(rest))).stiffness

@@ -58,7 +58,7 @@ class Equation:
         return Rates(self.reaction(t, unknowns), self.source(t))
 
     def lift(self, t: float) -> Floats | float:
-        """What diffusion alone would make of the row of u."""
+        """The steady state of u under diffusion alone with the boundary data of the time t."""
         if self.problem.setting.g is None:
             return 0.0
         lift = self.medium.lift(t)

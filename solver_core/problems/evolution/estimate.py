@@ -14,7 +14,7 @@ from .problem import EvolutionProblem
 _RICHARDSON = 4 / 3
 # Two runs that are further apart than this say little about the true solution.
 _TOO_FAR = 0.3
-# What the solves of a linear run leave, which another mesh may repeat.
+# The error of a linear run's solves. A finer run may repeat it, so the comparison can miss it.
 _LINEAR_SOLVES = 2e-7
 
 Runner = Callable[[EvolutionProblem], Attempt]
@@ -44,14 +44,10 @@ def estimated(run: Attempt, runner: Runner) -> tuple[Estimate, Attempt | None]:
         finer = runner(problem.on_level(level))
     except InputError as error:
         return _none(f"the run on level {level} was refused. {str(error).rstrip('.')}"), None
-    runs = (
-        [finer] if problem.is_linear else [finer, runner(replace(problem, pace=problem.pace / 2))]
-    )
-    if any(each.stop for each in runs):
+    slower = run if problem.is_linear else runner(replace(problem, pace=problem.pace / 2))
+    if finer.stop or slower.stop:
         return _none("a finer run stops early, so this one is too far off"), None
-    of_mesh, of_steps = [_RICHARDSON * run.distance(each) for each in runs] + [0.0] * (
-        2 - len(runs)
-    )
+    of_mesh, of_steps = (_RICHARDSON * run.distance(each) for each in (finer, slower))
     # A jump in the middle of a cell looks nearly the same on the next level.
     of_mesh = (of_mesh**2 + finer.final.verdict.of_jumps**2) ** 0.5
     value = (of_mesh**2 + of_steps**2 + _LINEAR_SOLVES**2) ** 0.5

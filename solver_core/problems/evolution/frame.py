@@ -62,7 +62,7 @@ class Frame(OnMesh):
 
     @cached_property
     def verdict(self) -> Verdict:
-        """What the cheap check makes of the run up to this time."""
+        """Rough errors of the run up to this time, from the cheap check that every run gets."""
         return self._verdict()
 
     @property

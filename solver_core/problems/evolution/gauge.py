@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cache
-from itertools import product
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...fem import lagrange, quadrature
 from ...fem.boundary import Boundary
 from ...fem.discretisation import Discretisation
-from ...fem.geometry import volume
+from ...fem.orthonormal import orthonormal_basis
 from ...fem.space import Space
 from ...support.arrays import Floats, Indices
 from ...support.cache import cached
@@ -38,7 +36,7 @@ class Gauge:
     @classmethod
     def of(cls, space: Space) -> "Gauge":
         def build() -> Gauge:
-            sizes = volume(space.geometry.jacobian(space.mesh.cells)).ravel()
+            sizes = space.geometry.sizes(space.mesh.cells)
             if space.k > 1:
                 return cls(space, sizes, None)
             pencil = Discretisation(space, Boundary("neumann")).pencil
@@ -92,16 +90,12 @@ class Gauge:
 
     def _by_degree(self, values: Floats) -> Floats:
         """The mean square of the part of each degree, with a column for each cell."""
-        transform, degrees = _orthonormal(self.space.dim, self.space.k)
+        transform, degrees = _transforms(self.space.dim, self.space.k)
         return degrees @ (transform @ values[self.space.numbering.cells.T]) ** 2
 
 
 @cache
-def _orthonormal(dim: int, k: int) -> tuple[Floats, Floats]:
-    """The matrices from nodal values to orthonormal coefficients, and from those to degrees."""
-    at, weights = quadrature.gauss(dim, 2 * k)
-    powers = sorted((each for each in product(range(k + 1), repeat=dim) if sum(each) <= k), key=sum)
-    roots = np.sqrt(weights)[:, None]
-    basis = np.linalg.qr(roots * (at[:, None, 1:] ** np.array(powers)).prod(axis=2))[0]
-    degrees = np.equal.outer(np.arange(k + 1), np.sum(powers, axis=1))
-    return basis.T @ (roots * lagrange.shape_values(k, at)), degrees.astype(float)
+def _transforms(dim: int, k: int) -> tuple[Floats, Floats]:
+    """The matrices from nodal values to orthonormal components, and from components to degrees."""
+    basis, degrees = orthonormal_basis(dim, k)
+    return np.linalg.inv(basis), np.equal.outer(np.arange(k + 1), degrees).astype(float)

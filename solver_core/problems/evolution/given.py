@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...domains import Domain
-from ...fem import lagrange
 from ...fem.boundary import BoundaryData
-from ...fem.locate import barycentric
 from ...fem.points import nearest_shapes
 from ...fem.sampling import Nodal
 from ...fem.space import Space
@@ -79,8 +77,10 @@ def continued(given: dict[str, Any], domain: Domain) -> dict[str, Any]:
     own = domain_of(start)
     if own is not None and own.key == domain.key and not given.keys() & {"k", "level"}:
         mesh = start.problem if isinstance(start, Solution) else start.space  # type: ignore[union-attr]
-        level = max(mesh.level, domain.default_level - (mesh.k > 1))
-        return given | implied | {"k": mesh.k, "level": level}
+        # `accuracy` may have chosen an order that cannot be asked for.
+        k = min(mesh.k, domain.orders[-1])
+        level = max(mesh.level, domain.default_level - (k > 1))
+        return given | implied | {"k": k, "level": level}
     return given | implied
 
 
@@ -100,9 +100,7 @@ def on_finer_level(coarse: Space, values: Floats, fine: Space) -> Floats:
     holders = np.empty(fine.numbering.count, dtype=np.intp)
     holders[fine.numbering.cells] = np.arange(len(fine.mesh.cells))[:, None]
     holders >>= fine.dim * (fine.level - coarse.level)
-    at = barycentric(coarse.geometry, coarse.mesh.cells[holders], fine.points)
-    terms = lagrange.shape_values(coarse.k, at) * values[coarse.numbering.cells[holders]]
-    return terms.sum(axis=1)
+    return coarse.evaluate_in(values, holders, fine.points)
 
 
 def _interpolated(role: str, space: Space, values: Floats, description: str) -> Field:
@@ -119,7 +117,7 @@ def _check_cover(role: str, space: Space, own: Domain, domain: Domain) -> None:
         raise InputError(f"{where} in {own.dim}D, but the domain has {domain.dim} dimensions.")
     level = next(level for level in range(20) if domain.unknowns(level, 1, dirichlet=False) > 300)
     points = Space(domain, level, 1).points
-    cells, at, inside = space.locator.find(space.mesh, space.geometry, points)
+    cells, at, inside = space.locate(points)
     nearest = np.einsum("pc,pcd->pd", at, space.mesh.points[space.mesh.cells[cells]])
     nearest = space.onto_surface(nearest)
     slack = min(space.h / 2, 0.02 * np.ptp(points, axis=0).max())

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,16 +15,14 @@ from ...fem.load import FieldLoad, field_load
 from ...fem.space import Space
 from ...operators.operator import Operator
 from ...operators.products import solve_mass
-from ...operators.resolvents import Resolvents, resolvent_sum
 from ...support.arrays import Floats, Indices
 from ...support.cache import cached, shared_property
 from ...support.errors import InputError
-from ..poisson.lifting import data_on_nodes, with_partners
+from ..poisson.lifting import Lifter, data_on_nodes, lifting
 from ..poisson.problem import Problem
 from ..poisson.sources import Eigenfunction
 from .options import Data
 
-_LIFT_TOLERANCE = 1e-12
 # Up to so many unknowns, by dimension, a mass matrix that is solved with often is factorised.
 _FACTORED_MASS = {1: 200_000, 2: 70_000, 3: 5_000}
 
@@ -33,12 +31,13 @@ _FACTORED_MASS = {1: 200_000, 2: 70_000, 3: 5_000}
 class Lift:
     """The boundary data at one time. As in `solve`, L^s acts on u less the lift.
 
-    `values` are on every node. They have the boundary data, and L takes them to 0, unless a net
-    flux enters a piece that nothing or very little leaves. A constant is then left out of them,
-    and `inflow` is the source that makes up for it, on the unknowns and for K = 1.
+    `values` solve L v = 0 with the boundary data, at every mesh point. If a net flux enters a
+    component from which nothing or very little flows out, v is a huge constant plus a small rest.
+    The constant is then left out of `values`, and the source `inflow` takes its place, at the
+    unknowns and for K = 1.
 
-    `overlap` is what the L² projection onto the unknowns makes of the Dirichlet values. It is 0
-    where the data are fixed in time, since only its changes matter.
+    `overlap` is the L² projection onto the unknowns of the function that has the Dirichlet values
+    and is 0 elsewhere. Only its changes matter, so it is 0 if the data are fixed in time.
     """
 
     values: Floats
@@ -99,7 +98,7 @@ class Medium:
     @shared_property
     def cells_at_walls(self) -> Indices:
         """The cells that touch a Dirichlet side."""
-        is_fixed = self.matrices.spread(np.ones(self.matrices.n)) == 0
+        is_fixed = self.matrices.unknown == self.matrices.n
         return np.flatnonzero(is_fixed[self.space.numbering.cells.T].any(axis=0))
 
     def finest_rate(self, diffusion: float) -> float:
@@ -172,35 +171,18 @@ class Medium:
             return Lift(np.zeros(self.space.numbering.count))
         return cached(("evolution lift", self.key, self.setting.s), lambda: self._lift(0.0))
 
-    @shared_property
-    def _whole_stiffness(self) -> csr_array:
-        return self.matrices.on_all_nodes().shifted(self.operator.offset)
-
     @cached_property
-    def _ordinary_solve(self) -> Callable[[Floats], Floats]:
-        """The solver of L v = load. Only data that change in time repay a factorisation."""
-        shift = np.array([self.operator.offset])
-        if self.has_timed_data:
-            add_up = Resolvents(self.matrices, shift).sum
-        else:
-            add_up = partial(resolvent_sum, self.matrices, shift)
-        return lambda load: add_up(np.ones(1), load, _LIFT_TOLERANCE).unknowns
+    def _lifter(self) -> Lifter:
+        return Lifter(self.matrices, self.operator.offset, is_reused=True)
 
     def _lift(self, t: float) -> Lift:
         matrices, offset, g = self.matrices, self.operator.offset, self.setting.g
         assert g is not None
-
-        def solved() -> tuple[Floats, Floats, float]:
-            values, load = data_on_nodes(matrices, g, {"t": t})
-            values, flux = with_partners(matrices, values), float(np.abs(load).sum())
-            if values.any():
-                load -= self._whole_stiffness @ values
-            rest, mean = matrices.split_load(matrices.gather(load))
-            values += matrices.spread(self._ordinary_solve(rest))
-            return values, mean, flux
-
-        # The solve does not depend on s.
-        values, mean, flux = solved() if self.has_timed_data else cached(("lift", self.key), solved)
+        if self.has_timed_data:
+            lifted = self._lifter.lift(*data_on_nodes(matrices, g, {"t": t}))
+        else:
+            lifted = lifting(matrices, offset, g)
+        values, mean = lifted.varying, lifted.mean
         overlap: Floats | float = 0.0
         if self.has_timed_data and len(matrices.fixed):
             on_sides = values - matrices.spread(values[matrices.free])
@@ -212,11 +194,11 @@ class Medium:
         if not mean.any():
             return Lift(values, None, overlap)
         if offset > 1e-3 * self.operator.lowest:
-            return Lift(values + matrices.spread(mean / offset), None, overlap)
+            return Lift(lifted.values, None, overlap)
         # The constant mean / κ² would swamp u too.
         if offset or self.setting.s == 1:
             return Lift(values, mean * offset ** (self.setting.s - 1), overlap)
-        self._refuse_net_flux(mean, flux)
+        self._refuse_net_flux(mean, lifted.flux)
         return Lift(values, None, overlap)
 
     @cached_property

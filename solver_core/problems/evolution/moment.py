@@ -1,4 +1,4 @@
-"""Where a run with time steps stands, and the error of one that can go no further."""
+"""The state of a run with time steps, and the errors that end a run early."""
 
 from dataclasses import dataclass, replace
 from typing import Any

@@ -1,9 +1,10 @@
-"""The reactions R of a run, at the nodes. Between the nodes they are interpolated."""
+"""The reactions R of a run, at the mesh points. Between the points they are interpolated."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...fem.domain_data import named_values
 from ...support.arrays import Floats, Indices
 from .medium import Medium
 from .options import SPECIES
@@ -45,7 +46,7 @@ class Reaction:
         self._fields, self._medium, self._reacts = problem.reactions, medium, problem.reacts
         space, free, self._fixed = medium.space, medium.matrices.free, medium.matrices.fixed
         names = {name for field in self._fields if field is not None for name in field.names}
-        self._named = space.named(names - {"t", *SPECIES}, None, space.points.T)
+        self._named = named_values(space, names - {"t", *SPECIES}, None, space.points.T)
         self.is_timed = "t" in names
         self._inside, self._outside = self._places(free), self._places(self._fixed)
         is_steady = not (self.is_timed or medium.has_timed_data)
@@ -113,7 +114,7 @@ class Reaction:
         return rates
 
     def _from_sides(self, t: float, once: bool = False) -> Floats | float:
-        """R need not vanish on a Dirichlet side, and the cells there pass it on to the unknowns."""
+        """The L² projection onto the unknowns of R on the Dirichlet sides, if it is not 0 there."""
         medium, values = self._medium, np.zeros((len(self._fields), len(self._fixed)))
         values[0] = medium.lift(t).values[self._fixed]
         rates = np.zeros((len(values), medium.space.numbering.count))

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import limits
-from ...fem.preview import preview
 from ...support.arrays import Floats
 from ...support.checks import number, whole
 from ...support.errors import InputError
 from ...support.files import check_target
-from ..poisson.saving import SUFFIXES, save
+from ..preview import preview
+from ..saving import SUFFIXES, save
 from .attempt import attempt
 from .choice import Choice, choose
 from .delivery import Delivery, Watcher
@@ -45,7 +45,7 @@ class Evolution(OnMesh):
     n : int
         The number of unknowns.
     points, values : ndarray
-        The nodes of the elements, and u at them at the final time.
+        The mesh points, and u at them at the final time.
     mass, energy : float
         The integral of u and the energy, at the final time.
     steps : int

@@ -6,7 +6,7 @@ from xml.sax.saxutils import quoteattr
 
 from ...support.errors import InputError, quoted
 from ...support.files import replacing
-from ..poisson.saving import write_vtu
+from ..saving import write_vtu
 from .frame import Frame
 
 _HEAD = b'<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n<Collection>\n'

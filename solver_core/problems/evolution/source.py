@@ -157,8 +157,8 @@ def _mapped(
 @cache
 def _rule(dim: int, k: int, halvings: int) -> tuple[Floats, Floats]:
     """Barycentric points on a cell that is halved so often, and the weighted shape functions."""
-    at, weights = quadrature.cheap(dim, 2 * k + (4 if dim < 3 else 2))
-    children = (lagrange.lattice(dim, 2) / 2)[lagrange.subdivision(dim, 2)]
+    at, weights = quadrature.cheap(dim, quadrature.usual_degree(dim, k))
+    children = lagrange.children(dim)
     for _ in range(halvings):
         at = (at @ children).reshape(-1, dim + 1)
         weights = np.tile(weights, len(children)) / len(children)

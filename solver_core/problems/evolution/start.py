@@ -23,8 +23,8 @@ class Barrier:
     """An unstable state that a species must stay above (`side` 1) or below (−1).
 
     The comparison principle holds for the equation, but finite elements overshoot. The reaction
-    would blow the overshoot up, as u(1 − u) does
-    with any u < 0. The reaction would also grow round-off beside it into a false front.
+    would blow the overshoot up, as u(1 − u) does with any u < 0. It would also grow round-off
+    beside the unstable state into a false front.
     """
 
     species: int
@@ -32,7 +32,7 @@ class Barrier:
     side: int
 
     def hold(self, row: Floats, weights: Floats) -> None:
-        """Put a species back on its side, in place, with its mass kept."""
+        """Move a species back to the allowed side of the barrier, in place, and keep its mass."""
         depths = self.side * (row - self.value)
         least = 10 * ROUND_OFF * max(abs(self.value), depths.max())
         if depths.min() >= least:

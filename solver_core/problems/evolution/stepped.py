@@ -19,8 +19,8 @@ _MOST_KEPT_WITH_MEMORY = 4
 class SteppedFlow:
     """An earlier time is reached again from the last moment kept before it, by the same steps.
 
-    Whenever the kept moments fill their room, every other one goes. `on_step` is told of each
-    moment that is further than any before.
+    When the kept moments reach their limit, every second one is dropped. `on_step` is called with
+    each moment that is later than all before it.
     """
 
     def __init__(self, stepper: Stepper, start: Moment | None = None) -> None:

@@ -1,4 +1,4 @@
-"""A run that someone interferes with: s changes on the way, and drops fall into it.
+"""A run in the dashboard, where the user may change s on the way and add drops to u.
 
 Its frame at a time is a function of the problem and the events alone, so all who ask for the same
 run share the work, and anyone can go back and forth in it.
@@ -134,7 +134,11 @@ class _Legs:
 
 
 def _with_drop(moment: Moment, point: tuple[float, ...], stepper: Stepper) -> Moment:
-    """Near the point, the species take their model's values. Others get more u, or its opposite."""
+    """The moment with a drop at the point, where the species take the model's `drop` values.
+
+    Without such values, u is raised by its height there. If u has both signs or belongs to a
+    model, it is flipped instead.
+    """
     medium, model = stepper.medium, stepper.problem.model
     points = medium.space.points[medium.matrices.free]
     sides = medium.matrices.boundary.facets(medium.space, "periodic")

@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from solver_core.fem.coefficients import Tensor, values_at
 from solver_core.fem.discretisation import Discretisation
 from solver_core.fem.matrices import Matrices
 from solver_core.fem.pencil import Pencil
+from solver_core.fem.sampling import values_at
 from solver_core.fem.sides import side_quadrature
 from solver_core.inputs.fields import Field
+from solver_core.inputs.tensors import Tensor
 from solver_core.support.arrays import Floats
 from solver_core.support.cache import cached
 

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from solver_core.domains import Domain
-from solver_core.fem.coefficients import Tensor, scalar, values_at
-from solver_core.fem.sampling import ByRegion, Nodal
+from solver_core.fem.coefficients import scalar
+from solver_core.fem.sampling import ByRegion, Nodal, values_at
 from solver_core.fem.space import Space
 from solver_core.inputs.fields import Field
+from solver_core.inputs.tensors import Tensor
 from solver_core.support.arrays import Floats
 from solver_core.support.cache import cached
 from solver_core.support.checks import number

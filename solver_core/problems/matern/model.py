@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from solver_core.domains import Domain
-from solver_core.fem.coefficients import Tensor
 from solver_core.fem.discretisation import Discretisation
 from solver_core.fem.matrices import Matrices
 from solver_core.fem.space import Space
 from solver_core.inputs.fields import Field
 from solver_core.inputs.parts import read_parts
+from solver_core.inputs.tensors import Tensor
 from solver_core.problems.poisson.problem import Problem
 from solver_core.support.arrays import Floats, Mask
 from solver_core.support.cache import PickledWithoutCaches

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from solver_core.problems.option import shown
-from solver_core.problems.poisson.saving import write_vtu
+from solver_core.problems.saving import write_vtu
 from solver_core.support.arrays import Floats
 from solver_core.support.files import check_target, replacing
 

@@ -15,6 +15,7 @@ from ...support.arrays import Floats
 from ...support.cache import cached
 from ...support.errors import ConvergenceError
 from ...support.progress import report
+from .sizes import most_refined
 from .sources import BubblePower
 from .system import Data
 
@@ -39,11 +40,6 @@ class Fitted:
 
     domain: Domain
     limit: str | None = None
-
-
-def most_refined(dim: int, is_riesz: bool) -> int:
-    """The most unknowns that a graded or adaptive mesh may have."""
-    return (limits.REFINED_RIESZ_UNKNOWNS if is_riesz else limits.REFINED_UNKNOWNS)[dim]
 
 
 def allows_quintic(domain: Domain, is_riesz: bool) -> bool:

@@ -3,15 +3,18 @@
 This is the definition of Antil, Pfefferer and Rogovs (arXiv:1703.05256). v does not depend on s.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...fem.boundary import BoundaryData
-from ...fem.coefficients import values_at
 from ...fem.discretisation import Discretisation
+from ...fem.sampling import values_at
 from ...fem.sides import selected, side_nodes, side_quadrature
-from ...operators.resolvents import resolvent_sum
+from ...operators.resolvents import Applied, Resolvents, resolvent_sum
 from ...support.arrays import Floats
 from ...support.cache import cached
 from ...support.errors import InputError, quoted
@@ -21,40 +24,62 @@ _TOLERANCE = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Lifting:
-    """The lifting v of the boundary data, with its `values` on all nodes.
+    """The lifting v of the boundary data, with its `values` at all mesh points.
 
-    On a component with only Neumann boundary and κ = 0, a uniform sink must balance the net flux.
-    There v has zero mean and L v = −`inflow`, where `inflow` is ∫ g divided by the component's
-    measure, given at the unknowns. `flux` is the 1-norm of the load from the Neumann and Robin
-    data.
+    On a component with only Neumann boundary, `mean` is ∫ g divided by the component's measure,
+    given at the unknowns. There v is `varying`, which has zero mean, plus the constant `mean`/κ².
+    If κ = 0, a uniform sink must balance the net flux instead: v has no constant, and L v =
+    −`inflow`. `flux` is the 1-norm of the load from the Neumann and Robin data.
     """
 
     values: Floats
+    varying: Floats
+    mean: Floats
     inflow: Floats
     flux: float
 
 
 def lifting(matrices: Discretisation, offset: float, data: BoundaryData) -> Lifting:
+    """The lifting of data that are fixed in time, for the operator with κ² = `offset`."""
     key = "lifting", matrices.key, offset, data.key
-    return cached(key, lambda: lift(matrices, offset, *data_on_nodes(matrices, data)))
+    return cached(key, lambda: Lifter(matrices, offset).lift(*data_on_nodes(matrices, data)))
 
 
-def lift(matrices: Discretisation, offset: float, values: Floats, load: Floats) -> Lifting:
-    """The lifting of `values` at the Dirichlet nodes and of the `load` ∫ gΦ on the other sides.
+@dataclass(frozen=True)
+class Lifter:
+    """The solver of L v = 0 with boundary data. If it `is_reused`, it factorises L once."""
 
-    Both arrays are over all nodes, and are overwritten.
-    """
-    flux = float(np.abs(load).sum())
-    values = with_partners(matrices, values)
-    if values.any():
-        load -= matrices.on_all_nodes().shifted(offset) @ values
-    rest, mean = matrices.split_load(matrices.gather(load))
-    solved = resolvent_sum(matrices, np.array([offset]), np.ones(1), rest, _TOLERANCE)
-    values += matrices.spread(solved.unknowns + (mean / offset if offset else 0.0))
-    return Lifting(values, np.zeros_like(mean) if offset else mean, flux)
+    matrices: Discretisation
+    offset: float
+    is_reused: bool = False
+
+    def lift(self, values: Floats, load: Floats) -> Lifting:
+        """The lifting of Dirichlet `values` and of the `load` ∫ gΦ on the other sides.
+
+        Both arrays are over all mesh points, and are overwritten.
+        """
+        matrices, offset = self.matrices, self.offset
+        values, flux = _with_partners(matrices, values), float(np.abs(load).sum())
+        if values.any():
+            load -= self._whole_stiffness @ values
+        rest, mean = matrices.split_load(matrices.gather(load))
+        values += matrices.spread(self._resolvent(np.ones(1), rest, _TOLERANCE).unknowns)
+        if not offset:
+            return Lifting(values, values, mean, mean, flux)
+        constant = matrices.spread(mean / offset)
+        return Lifting(values + constant, values, mean, np.zeros_like(mean), flux)
+
+    @cached_property
+    def _whole_stiffness(self) -> csr_array:
+        return self.matrices.on_all_nodes().shifted(self.offset)
+
+    @cached_property
+    def _resolvent(self) -> Callable[[Floats, Floats, float], Applied]:
+        system = self.matrices, np.array([self.offset])
+        return Resolvents(*system).sum if self.is_reused else partial(resolvent_sum, *system)
 
 
-def with_partners(matrices: Discretisation, values: Floats) -> Floats:
+def _with_partners(matrices: Discretisation, values: Floats) -> Floats:
     """Dirichlet values, copied to the nodes that are fixed only through a periodic partner."""
     if not matrices.is_periodic:
         return values
@@ -76,7 +101,7 @@ def data_on_nodes(
     space, boundary = matrices.space, matrices.boundary
     data.check(space)
     fixed = boundary.facets(space, "dirichlet")
-    natural = np.concatenate([boundary.facets(space, kind) for kind in ("neumann", "robin")])
+    natural = boundary.facets(space, "neumann", "robin")
     periodic = boundary.facets(space, "periodic")
     if not len(fixed) + len(natural):
         raise InputError("g is given, but every side is periodic and takes no data: leave g out.")

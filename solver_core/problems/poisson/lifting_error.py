@@ -10,16 +10,16 @@ from math import pi
 import numpy as np
 
 from ...estimate.boundary_data import SampledData
-from ...estimate.fluxes import Fluxes, holders
+from ...estimate.fluxes import Fluxes
 from ...estimate.jumps import find_jumps
 from ...estimate.saturation import corner_cells, corner_shares
 from ...fem.boundary import BoundaryData
 from ...fem.discretisation import Discretisation
-from ...fem.geometry import volume
+from ...fem.sides import holders
 from ...operators.operator import Operator
 from ...support.arrays import Floats, Indices
 from ...support.threads import serial_blas
-from .lifting import lift, lifting
+from .lifting import Lifter, lifting
 
 # If a Dirichlet layer is far too thin for the mesh, order k + 1 still has about this share of the
 # squared error of order k.
@@ -59,13 +59,13 @@ def lifting_error(operator: Operator, g: BoundaryData) -> LiftingError:
     space, boundary = richer.space, matrices.boundary
     data = SampledData(space, [richer.lift(each) for each in g.values], g.winners(space))
     fixed = boundary.facets(space, "dirichlet")
-    natural = np.concatenate([boundary.facets(space, kind) for kind in ("neumann", "robin")])
+    natural = boundary.facets(space, "neumann", "robin")
     projected, left = data.projection(fixed)
     raised = richer.raised(own)
-    change = lift(richer.matrices, offset, projected, data.load(natural)).values - raised
+    change = Lifter(richer.matrices, offset).lift(projected, data.load(natural)).values - raised
 
-    far, reactions = 1e20 * operator.highest, richer.reactions + offset
-    found, square = (float(richer.mass_times(far, each)[1].sum()) for each in (change, raised))
+    reactions = richer.reactions + offset
+    found, square = (float(richer.mass_times(each)[1].sum()) for each in (change, raised))
     # By duality, a cell's energy error counts in L² with the weight h^(2α), where α is the exponent
     # of the corner that the cell touches, or else 1.
     exponents, strengths = corner_cells(richer.matrices)
@@ -95,7 +95,7 @@ def _doubts(matrices: Discretisation, energies: Floats) -> Floats:
     energy in the cell. The dual solution is taken to have its energy evenly spread.
     """
     jumps, space = find_jumps(matrices, None), matrices.space
-    sizes = volume(space.geometry.jacobian(space.mesh.cells[jumps.cells]))[:, 0]
+    sizes = space.geometry.sizes(space.mesh.cells[jumps.cells])
     errors = np.zeros(len(energies))
     errors[jumps.cells] = np.sqrt(jumps.of_energy * energies[jumps.cells] * sizes / space.measure)
     return _DUAL * errors * float(errors.sum())
@@ -107,7 +107,7 @@ def _left_by_projection(richer: Discretisation, sides: Indices, left: Floats) ->
     A wave of frequency ω on the boundary decays like exp(−ω·depth), so its square counts over 2ω.
     """
     mesh = richer.space.mesh
-    corners = np.vstack([mesh.facets, mesh.inner])[sides]
+    corners = mesh.sides[sides]
     side, cells = holders(mesh, corners)
     lengths = np.linalg.norm(np.ptp(mesh.points[corners], axis=1), axis=1)
     errors = np.zeros(len(mesh.cells))

@@ -9,8 +9,9 @@ from functools import partial
 from ...domains import BUILT_IN, Domain
 from ...domains.domain import MAX_LEVEL
 from ...fem.boundary import KINDS, Boundary, BoundaryData
-from ...fem.coefficients import Tensor, diffusion, reaction, scalar
+from ...fem.coefficients import diffusion, reaction, scalar
 from ...inputs.fields import Field
+from ...inputs.tensors import Tensor
 from ...nodes import RULES, Rule
 from ...support.checks import number, whole
 from ...support.errors import InputError, unknown

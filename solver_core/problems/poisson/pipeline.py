@@ -172,6 +172,7 @@ def _rule_notes(problem: Problem) -> tuple[str, ...]:
 
 
 def exact_error(problem: Problem, energy: float) -> tuple[float | None, tuple[str, ...]]:
+    """The error of the extension that belongs to ⟨f, u_h⟩, or None and a note that says why."""
     if why := problem.why_no_series:
         return None, (f"The paper's exact error does not apply: {why}.",)
     error = extension_error(problem.powers[1], problem.exact_energy(), energy)

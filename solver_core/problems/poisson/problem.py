@@ -8,9 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import limits
 from ...approximation.power import Power
-from ...domains import Domain, as_domain, find_domain
+from ...domains import as_domain, find_domain
 from ...domains.domain import MAX_LEVEL
 from ...exact.riesz import riesz_energy
 from ...fem.boundary import Boundary
@@ -24,19 +23,12 @@ from ...operators.operator import Operator
 from ...support.arrays import Floats
 from ...support.checks import whole
 from ...support.errors import InputError, quoted
-from .accuracy import (
-    QUINTIC,
-    Fitted,
-    allows_quintic,
-    fit_mesh,
-    most_refined,
-    order_for,
-    tolerance_for,
-)
+from .accuracy import QUINTIC, Fitted, allows_quintic, fit_mesh, order_for, tolerance_for
 from .estimates import obstacle
 from .families import adaptive, graded
 from .options import OPTIONS, Options
 from .riesz import check_riesz
+from .sizes import check_size, levels_of
 from .sources import BubblePower, Eigenfunction, Source, source_at
 from .system import Data
 from .tolerances import mode_tolerance, riesz_tolerance
@@ -155,21 +147,8 @@ class Problem(Options):
         return levels_of(*mesh, dashboard=dashboard, is_riesz=self.is_riesz)
 
     def check_size(self, *, dashboard: bool = False) -> None:
-        size = self.size
-        most = most_unknowns(self.dim, self.k, self.refinement, dashboard, self.is_riesz)
-        if size <= most and (size or not self.is_uniform):
-            return
-        levels = self.levels(dashboard=dashboard)
-        if not size:
-            advice = f"level {levels.start} or higher"
-            raise InputError(f"The mesh has no interior node at level {self.level}: use {advice}.")
-        raise InputError(
-            f"level = {self.level} gives {size:,} unknowns, above the "
-            f"{'dashboard’s ' if dashboard else ''}limit of {most:,} for k = {self.k} in "
-            f"{self.dim}D{'' if self.is_uniform else f' on {self.refinement} meshes'}"
-            f"{' with the Riesz operator' if self.is_riesz else ''}: "
-            f"use {f'level {levels[-1]} or lower' if levels else 'a coarser mesh'}."
-        )
+        """Refuse a mesh with no unknown, or with more than the limit."""
+        check_size(self, dashboard)
 
     @property
     def is_riesz(self) -> bool:
@@ -297,40 +276,13 @@ class Problem(Options):
 
     @property
     def drops_mean(self) -> bool:
-        """Whether f loses its mean where no solution could answer it, as a default f does."""
+        """Whether a pure Neumann problem takes the mean off f, as it does off a default f."""
         return self.project or (self.f is None and self.domain.default_f is not None)
 
     def source(self, points: ArrayLike) -> Floats:
         """f at points (P, d). On the boundary it need not be finite."""
         at = np.reshape(points, (-1, self.domain.ambient_dim)).astype(float)
         return source_at(self.data, self.matrices(), at)
-
-
-def most_unknowns(
-    dim: int, k: int, refinement: str, dashboard: bool, is_riesz: bool = False
-) -> int:
-    if refinement == "uniform" and is_riesz:
-        return (limits.DASHBOARD_RIESZ_UNKNOWNS if dashboard else limits.RIESZ_UNKNOWNS)[dim]
-    if refinement == "uniform":
-        return limits.unknowns(dim, k, dashboard=dashboard)
-    if dashboard and is_riesz:
-        return limits.DASHBOARD_REFINED_RIESZ_UNKNOWNS[dim]
-    return limits.DASHBOARD_REFINED_UNKNOWNS[dim] if dashboard else most_refined(dim, is_riesz)
-
-
-def levels_of(
-    domain: Domain,
-    k: int,
-    refinement: str,
-    dirichlet: bool,
-    *,
-    dashboard: bool,
-    is_riesz: bool = False,
-) -> range:
-    """The levels at which the uniform mesh has an unknown, and is within this family's limit."""
-    levels = domain.levels(k, dashboard=dashboard, dirichlet=dirichlet)
-    most = most_unknowns(domain.dim, k, refinement, dashboard, is_riesz)
-    return levels[: sum(domain.unknowns(level, k, dirichlet=dirichlet) <= most for level in levels)]
 
 
 def open_problem(domain: Any = Options.domain, **options: Any) -> Problem:

@@ -11,17 +11,17 @@ from numpy.typing import ArrayLike
 from solver_core.approximation.power import Power
 from solver_core.approximation.zolotarev import enclosure
 from solver_core.fem.norms import distances
-from solver_core.fem.preview import preview
 from solver_core.fem.space import Space
 from solver_core.nodes.rule import Selection
 from solver_core.support.arrays import Floats
 
 from ..option import shown
 from ..points import evaluate_at
+from ..preview import preview
+from ..saving import save
 from .estimates import Estimate, estimate_error
 from .options import OPTIONS
 from .problem import Problem
-from .saving import save
 from .system import System
 
 # The figures of `Solution.summary`, which are also the columns of a study.
@@ -45,7 +45,7 @@ class Solution:
     problem : Problem
         The problem that was solved.
     points : ndarray
-        The nodes of the elements, one to a row.
+        The mesh points, which hold the nodal values, one to a row.
     values : ndarray
         u_h at each of the `points`.
     n : int
@@ -199,14 +199,14 @@ class Solution:
 
     @property
     def max_error(self) -> float | None:
-        """The largest |u − u_h| at the nodes and the quadrature points."""
+        """The largest |u − u_h| at the mesh points and the quadrature points."""
         return None if self.distances is None else self.distances[1]
 
     @property
     def estimate(self) -> float | None:
-        """Of the relative error √(1 − ⟨f, u_h⟩/⟨f, u⟩). If it is None, `notes` then say why.
+        """An estimate of the relative error √(1 − ⟨f, u_h⟩/⟨f, u⟩).
 
-        The first use costs a few solves.
+        The first use costs a few solves. If it is None, `notes` then say why.
         """
         return self._estimated.value
 

@@ -8,10 +8,11 @@ from functools import partial
 import numpy as np
 
 from solver_core.domains import Domain
-from solver_core.fem.coefficients import scalar, values_at
+from solver_core.fem.coefficients import scalar
 from solver_core.fem.discretisation import Discretisation
 from solver_core.fem.matrices import Matrices
 from solver_core.fem.points import point_sources, shape_matrix, spikes
+from solver_core.fem.sampling import values_at
 from solver_core.inputs.fields import Field
 from solver_core.shifted.eigenvalues import lowest_pair
 from solver_core.support.arrays import Floats, Mask

@@ -11,7 +11,7 @@ from solver_core import riesz
 from solver_core.estimate.defects import Defects, measure_defects
 from solver_core.fem.boundary import BoundaryData
 from solver_core.fem.discretisation import Discretisation
-from solver_core.fem.load import noted_load
+from solver_core.fem.load import load_vector
 from solver_core.inputs.fields import Field
 from solver_core.operators.operator import Operator
 from solver_core.operators.reduced import Combination, Function
@@ -89,7 +89,7 @@ class System:
                 whole = np.zeros(len(values))
                 whole[matrices.free] = matrices.pencil.mass @ values[matrices.free]
         else:
-            whole, notes = noted_load(matrices.space, self.source)
+            whole, notes = load_vector(matrices.space, self.source)
         vector, energy = matrices.gather(whole), float(whole @ lifted.values) if lifted else 0.0
         if not matrices.nullity:
             return Load(vector, lifted_energy=energy, notes=notes)

@@ -157,6 +157,13 @@ def test_a_run_goes_on_from_a_frame_or_a_solution():
         evolve("lshape", u0=first)
 
 
+def test_a_run_starts_from_a_solution_whose_order_accuracy_chose():
+    steady = solve("disc", s=0.9, accuracy=4e-4)
+    stays = evolve(s=0.9, u0=steady, f=1, t=0.01)
+    assert (steady.problem.k, stays.problem.setting.k) == (5, 3)
+    assert stays([0, 0]) == pytest.approx(steady([0, 0]), rel=1e-3)
+
+
 def test_a_frame_brings_its_second_species():
     swing = {**UNIFORM, "reaction": "v", "reaction_v": "-u", "t": 0.5}
     assert evolve(u0=evolve(u0=1, **swing).final, **swing)(0.5) == pytest.approx(cos(1), 1e-3)

@@ -148,7 +148,7 @@ def test_a_tensor_in_3d_needs_a_positive_determinant():
 def test_regions_and_data_are_the_functions_that_they_stand_for(plate, given, same, level):
     space = Space(plate[0], level, 2)
     np.testing.assert_allclose(stiffness(space, given), stiffness(space, same), atol=1e-11)
-    loads = [load_vector(space, scalar("f", f, plate[0])) for f in (given, same)]
+    loads = [load_vector(space, scalar("f", f, plate[0]))[0] for f in (given, same)]
     np.testing.assert_allclose(*loads, atol=1e-6)  # a jump across cells is cut up differently
     at = np.array([[0.1, 0.1], [0.7, 0.9], [0.4, 0.6]])
     np.testing.assert_allclose(*(Problem(plate[0], f=f).source(at) for f in (given, same)))

@@ -7,6 +7,7 @@ import skfem
 from solver_core import InputError
 from solver_core.domains import as_domain
 from solver_core.domains.domain import Domain
+from solver_core.fem.domain_data import named_values
 from solver_core.fem.space import Space
 from solver_core.inputs.meshfile.clean import clean
 from solver_core.inputs.meshfile.raw import Block, RawMesh
@@ -79,7 +80,7 @@ def test_parts_and_data_on_a_refined_mesh(k):
     )[0]
     low = at[0] > at[1]
     for given in (cells, None):
-        values = space.named(domain.names, given, at)
+        values = named_values(space, domain.names, given, at)
         for name, right in {"low": low, "rho": 3 + 2 * low, "hat": (at[0] - at[1]) * low}.items():
             np.testing.assert_allclose(np.broadcast_to(values[name], low.shape), right, atol=1e-14)
 

@@ -23,4 +23,4 @@ def test_the_load_integrates_f_against_a_test_function(domain, k, within, r):
     else:
         test, exact = problem.domain.bubble(x), beta(r + 1.5, r + 1.5) ** 2
         within = 1e-5  # the interpolant of a quartic
-    assert load_vector(space, problem.data) @ test == pytest.approx(exact, rel=within)
+    assert load_vector(space, problem.data)[0] @ test == pytest.approx(exact, rel=within)

@@ -92,7 +92,7 @@ def test_what_the_mesh_resolves_has_none(f):
         ({"a": "1 + 99*(x > 5)"}, "selects nothing"),
         ({"a": "[[1, 0], [0, 1 + (y < 0)]]"}, "selects nothing"),
         ({"a": "1 + 99*(hypot(x - .3, y - .4) < 1e-3)"}, "a is not resolved"),
-        ({"g": "x > 1"}, "selects no node or side of the boundary"),
+        ({"g": "x > 1"}, "selects no mesh point or side of the boundary"),
     ],
 )
 def test_a_condition_that_selects_nothing_has_a_note(options, note):
@@ -138,7 +138,7 @@ def test_point_sources_evaluate_the_test_function(domain, f, sources):
 
 def test_a_point_source_adds_to_the_rest():
     space, b, _ = load("disc", "x + delta(x - .3, y - .4)", k=2)
-    rest = load_vector(space, scalar("f", "x", space.domain))
+    rest = load_vector(space, scalar("f", "x", space.domain))[0]
     assert b == pytest.approx(rest + shape_matrix(space, PLACE[None, :2]).toarray()[0])
 
 

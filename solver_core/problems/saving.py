@@ -1,4 +1,4 @@
-"""Solutions as files."""
+"""Functions on a mesh as .vtu and .npz files, for every kind of problem."""
 
 import json
 import os
@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ...fem.space import Space
-from ...support.arrays import Floats
-from ...support.files import check_target, replacing
+from ..fem.space import Space
+from ..support.arrays import Floats
+from ..support.files import check_target, replacing
 
 FORMAT_VERSION = 1
 SUFFIXES = (".vtu", ".npz")

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.fem.space import Space
-from solver_core.support.arrays import Floats
+from ..fem.space import Space
+from ..support.arrays import Floats
 
 _MOST_POINTS = 20_000
 _SLICE_PIXELS = 90
@@ -46,7 +46,7 @@ def _png(space: Space, values: Floats) -> tuple[str, int]:
         order = np.argsort(space.points[:, 0])
         figure.add_subplot(xlabel="x", ylabel="u").plot(space.points[order, 0], values[order])
     else:
-        draw = _shape if space.mesh.is_surface else _surface if space.dim == 2 else _slices
+        draw = _surface if space.mesh.is_surface else _plane if space.dim == 2 else _slices
         figure.colorbar(draw(figure, space, values), ax=figure.axes, label="u")
     file = io.BytesIO()
     figure.savefig(file, format="png", dpi=140)
@@ -63,7 +63,7 @@ def _colours(values: Floats) -> dict[str, Any]:
     return {"cmap": "viridis", "vmin": low - margin, "vmax": high + margin}
 
 
-def _surface(figure: Any, space: Space, values: Floats) -> Any:
+def _plane(figure: Any, space: Space, values: Floats) -> Any:
     drawing = space.drawing(_MOST_POINTS)
     axes = figure.add_subplot(xlabel="x", ylabel="y", aspect="equal")
     x, y = drawing.points.T
@@ -73,7 +73,7 @@ def _surface(figure: Any, space: Space, values: Floats) -> Any:
     )
 
 
-def _shape(figure: Any, space: Space, values: Floats) -> Any:
+def _surface(figure: Any, space: Space, values: Floats) -> Any:
     """A surface in space, with each triangle in the colour of its mean value."""
     drawing = space.drawing(_MOST_POINTS)
     axes = figure.add_subplot(projection="3d", xlabel="x", ylabel="y", zlabel="z")
