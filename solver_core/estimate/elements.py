@@ -61,7 +61,7 @@ def cell_elements(matrices: Discretisation) -> tuple[Elements, Floats]:
         for _, own, *_ in blocks:
             yield order[done : (done := done + len(own))], own
 
-    for rows, own in placed(cell_blocks(space, matrices.a, chosen)):
+    for rows, own in placed(cell_blocks(space, matrices.a, chosen, rough=True)):
         entries[rows] = own
     for rows, own in placed(reaction_blocks(space, matrices.kappa)):
         entries[rows] += own

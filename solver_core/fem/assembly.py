@@ -1,6 +1,6 @@
 """Assembly of S = ∫ ∇Φ_i·a∇Φ_j + ∫ κ² Φ_i Φ_j + ∫_Robin γ Φ_i Φ_j and M = ∫ Φ_i Φ_j."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import chain
 from typing import Any
@@ -82,20 +82,28 @@ def _sum_blocks(blocks: Iterator[Block], unknown: Indices, size: int) -> csr_arr
     return add_gathered() + diags_array(diagonal / 2, format="csr")
 
 
-def cell_blocks(space: Space, a: Field | float, chosen: Indices | None = None) -> Iterator[Block]:
+def cell_blocks(
+    space: Space, a: Field | float, chosen: Indices | None = None, *, rough: bool = False
+) -> Iterator[Block]:
     """Yield batches of cells' nodes and the upper triangles of their element matrices S + iM.
 
-    It covers all cells, or only the `chosen` ones. Straight cells come before curved ones.
+    It covers all cells, or only the `chosen` ones. Straight cells come before curved ones. If it
+    may be `rough`, a curved quadratic tetrahedron gets 14 quadrature points in place of 64. The
+    relative error of its matrices is then about the square of its relative bulge.
     """
     dim, k, cells = space.dim, space.k, space.mesh.cells
     varies = isinstance(a, Field) and not is_cellwise(a, space)
-    degree = quadrature.usual_degree(dim, k)
-    width = len(quadrature.gauss(dim, degree)[1]) * dim * space.ambient_dim
+    rule, degree = quadrature.gauss, quadrature.usual_degree(dim, k)
+    if rough and (dim, k) == (3, 2):
+        rule, degree = quadrature.cheap, 5
+    width = len(rule(dim, degree)[1]) * dim * space.ambient_dim
     local = space.numbering.cells.shape[1]
     some = cells if chosen is None else cells[chosen]
     for rows, bent in space.batches(some, width if varies else local**2, width):
         part = rows if chosen is None else chosen[rows]
-        at, mass, stiffness = _reference(dim, k, degree if bent else 2 * k)
+        at, mass, stiffness = _reference(
+            dim, k, *((rule, degree) if bent else (quadrature.gauss, 2 * k))
+        )
         if bent or varies:
             points, jacobian = space.geometry.map(cells[part], at, bent)
         elif isinstance(a, Field):
@@ -176,12 +184,14 @@ def _pairs(local: int) -> tuple[Indices, Indices]:
 
 
 @cache
-def _reference(dim: int, k: int, degree: int) -> tuple[Floats, Floats, Floats]:
+def _reference(
+    dim: int, k: int, rule: Callable[[int, int], quadrature.Rule], degree: int
+) -> tuple[Floats, Floats, Floats]:
     """Quadrature points and the reference element's mass and stiffness terms at each of them.
 
     The terms include the weights, and have the shapes (Q, pairs) and (d, d, Q, pairs).
     """
-    at, weights = quadrature.gauss(dim, degree)
+    at, weights = rule(dim, degree)
     values, slopes = lagrange.shape_functions(k, at)
     i, j = _pairs(values.shape[1])
     weights = weights[:, None]

@@ -70,9 +70,9 @@ class Geometry:
         bent = np.zeros(len(simplices), dtype=bool)
         if len(self.bent_edges):
             vertices = self.coordinates.shape[1]
-            ends = np.zeros(vertices, dtype=bool)
-            ends[np.concatenate(np.divmod(self.bent_edges, vertices))] = True
-            near = np.flatnonzero(ends[simplices].sum(axis=1) >= 2)
+            ends = np.zeros(vertices, dtype=np.int8)
+            ends[np.concatenate(np.divmod(self.bent_edges, vertices))] = 1
+            near = np.flatnonzero(sum(ends[corner] for corner in simplices.T) >= 2)
             keys = edge_keys(simplices[near], vertices)
             found = self.bent_edges.take(np.searchsorted(self.bent_edges, keys), mode="clip")
             bent[near] = (found == keys).any(axis=1)

@@ -1,6 +1,7 @@
 """Quadrature on the reference simplex: barycentric points, and weights that sum to 1."""
 
 from functools import cache
+from itertools import permutations
 
 import numpy as np
 from scipy.special import betainc, roots_jacobi, roots_sh_legendre
@@ -9,6 +10,15 @@ from skfem.quadrature import get_quadrature_tet, get_quadrature_tri
 from ..support.arrays import Floats
 
 Rule = tuple[Floats, Floats]
+
+# The symmetric rule of degree 5 with 14 points in a tetrahedron: each point stands for all its
+# permutations, which have the weight beside it.
+_A, _B, _C = 0.3108859192633006, 0.09273525031089123, 0.04550370412564965
+_FOURTEEN = {
+    (_A, _A, _A, 1 - 3 * _A): 0.11268792571801585,
+    (_B, _B, _B, 1 - 3 * _B): 0.07349304311636195,
+    (_C, _C, 0.5 - _C, 0.5 - _C): 0.04254602077708147,
+}
 
 
 def usual_degree(dim: int, k: int) -> int:
@@ -30,11 +40,14 @@ def gauss(dim: int, degree: int) -> Rule:
 def cheap(dim: int, degree: int) -> Rule:
     """A rule with few points that is exact up to `degree`.
 
-    scikit-fem's tables for tetrahedra miss their stated degree above 4, so `gauss` serves there.
+    scikit-fem's tables for tetrahedra miss their stated degree above 4, so they are not used there.
     """
     if (dim == 2 and degree <= 12) or (dim == 3 and degree <= 4):
         x, w = (get_quadrature_tri if dim == 2 else get_quadrature_tet)(degree)
         return np.vstack([1 - x.sum(axis=0), x]).T, w / w.sum()
+    if (dim, degree) == (3, 5):
+        rule = {each: w for point, w in _FOURTEEN.items() for each in permutations(point)}
+        return np.array(list(rule)), np.array(list(rule.values()))
     return gauss(dim, degree)
 
 
