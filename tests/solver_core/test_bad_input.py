@@ -22,7 +22,7 @@ from solver_core import InputError, PaperRule, Problem, polygon, solve
         ({"level": -1}, "level = -1 .* 0 to 10"),
         ({"level": 10**9}, "level = 1000000000"),
         ({"level": 11}, "8,384,513 unknowns.* 4,500,000.* level 10 or lower"),
-        ({"domain": "square", "level": 0}, "no interior node.* level 1"),
+        ({"domain": "square", "level": 0}, "no interior point.* level 1"),
         ({"rule": "gredy"}, "Did you mean 'greedy'"),
         ({"solver": "lu"}, "Unknown solver"),
         ({"tol": 0}, "tol = 0"),

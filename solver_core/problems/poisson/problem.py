@@ -197,7 +197,7 @@ class Problem(Options):
         self.bc.check(matrices.space)
         if matrices.n <= matrices.nullity:
             raise InputError(
-                f"The mesh has no interior node at level {self.level}: use a higher level."
+                f"The mesh has no interior point at level {self.level}: use a higher level."
             )
         return Operator(matrices, self.offset)
 

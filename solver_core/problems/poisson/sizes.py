@@ -51,7 +51,7 @@ def check_size(problem: Options, dashboard: bool) -> None:
     levels = levels_of(domain, k, refinement, dirichlet, dashboard=dashboard, is_riesz=is_riesz)
     if not size:
         advice = f"level {levels.start} or higher"
-        raise InputError(f"The mesh has no interior node at level {level}: use {advice}.")
+        raise InputError(f"The mesh has no interior point at level {level}: use {advice}.")
     raise InputError(
         f"level = {level} gives {size:,} unknowns, above the "
         f"{'dashboard’s ' if dashboard else ''}limit of {most:,} for k = {k} in "

@@ -44,7 +44,7 @@ def assert_solved_right(domain, row):
         assert u.energy == pytest.approx(float(row["energy_level0"]), rel=1e-6)
         assert u.energy < fine.energy
     elif row["n_level0"] == "0":
-        with pytest.raises(InputError, match=r"no interior node.*level 1"):
+        with pytest.raises(InputError, match=r"no interior point.*level 1"):
             solve(domain)
 
 

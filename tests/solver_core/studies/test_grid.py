@@ -50,7 +50,7 @@ def test_size_and_cost():
         ({"level": "3:14"}, "4,500,000"),
         ({"level": "3:14", "dashboard": True}, "dashboard’s limit of 600,000"),
         ({"domain": "cube", "k": 3}, "k = 3"),
-        ({"domain": "square", "level": 0}, "no interior node"),
+        ({"domain": "square", "level": 0}, "no interior point"),
         ({"domain": "disc,sqare"}, "'square'"),
         ({"domain": __file__}, "Unknown domain"),
         ({"rule": "greedy,papr"}, "'paper'"),

@@ -78,7 +78,7 @@ def test_cases_that_fail_get_a_reason_and_the_rest_go_on():
     table = study("cube,square", k="1,3", level="0:2").set_index(["domain", "k", "level"])
     assert table.status.value_counts().to_dict() == {"ok": 7, "failed": 5}
     assert "k = 3 is not allowed in 3D" in table.reason["cube", 3, 2]
-    assert "no interior node" in table.reason["square", 1, 0]
+    assert "no interior point" in table.reason["square", 1, 0]
     assert table.observed_rate["square"][1].notna().tolist() == [False, False, True]
 
 
