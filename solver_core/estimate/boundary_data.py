@@ -82,7 +82,7 @@ class SampledData:
         degree = max(min(wanted, _HIGHEST_DEGREE[dim]), 2 * space.k + 4)
         at, weights = quadrature.gauss(dim - 1, degree)
         shapes = lagrange.shape_values(space.k, at)
-        corners = space.mesh.sides[sides]
+        corners = space.mesh.sides()[sides]
         for part, bent in space.batches(corners, 10 * len(weights)):
             points, jacobian = space.geometry.map(corners[part], at, bent)
             yield part, self.at(sides[part], points), volume(jacobian) * weights, shapes

@@ -54,7 +54,7 @@ class Fluxes:
         if not len(sides := np.r_[neumann, robin]):
             return None
         mesh, dim = space.mesh, space.dim
-        corners = mesh.sides[sides]
+        corners = mesh.sides()[sides]
         side, cells = holders(mesh, corners)
         placed = corners[side, :, None] == mesh.cells[cells, None]
         on_side, rule = quadrature.gauss(dim - 1, 2 * space.k)

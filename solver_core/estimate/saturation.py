@@ -50,7 +50,7 @@ class Saturation:
         if len(robin := richer.boundary.facets(space, "robin")):
             # For γh ≫ a, a Robin side acts as a Dirichlet one, which θ from z → ∞ does not show.
             a = richer.a if isinstance(richer.a, float) else 1.0
-            sides = space.mesh.sides[robin]
+            sides = space.mesh.sides()[robin]
             stiff = richer.robin / (richer.robin + np.sqrt(a * scales))
             shares = np.maximum(shares, _on_cells(space.mesh, sides, 1.0) * stiff / reach**0.5)
 

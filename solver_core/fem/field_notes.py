@@ -27,7 +27,7 @@ def boundary_notes(field: Field | None, space: Space) -> tuple[str, ...]:
 
     def build() -> tuple[str, ...]:
         for condition in _conditions(field):
-            corners = space.mesh.points[space.mesh.sides]
+            corners = space.mesh.points[space.mesh.sides()]
             nodes = space.points[np.unique(space.numbering.facets)]
             points = np.vstack([nodes, *corners.swapaxes(0, 1), corners.mean(axis=1)])
             if not values_at(condition, space, None, points.T, finite=False).any():

@@ -44,7 +44,6 @@ class Mesh:
     def is_surface(self) -> bool:
         return self.dim < self.ambient_dim
 
-    @property
     def sides(self) -> Indices:
         """The facets that can carry a boundary condition: the boundary's, then the `inner` ones."""
         return np.vstack([self.facets, self.inner])

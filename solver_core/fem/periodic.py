@@ -96,7 +96,7 @@ def _tag(space: Space, side: int) -> str | None:
 
 def _name(space: Space, side: int, article: str) -> str:
     mesh, tag = space.mesh, _tag(space, side)
-    centre = mesh.points[mesh.sides[side]].mean(axis=0)
+    centre = mesh.points[mesh.sides()[side]].mean(axis=0)
     return f"{article} side {f'{quoted(tag)} ' if tag else ''}at {place_text(centre)}"
 
 

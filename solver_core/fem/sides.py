@@ -40,7 +40,7 @@ def side_quadrature(
     """Yield batches of nodes (F, N), points (d, F, Q), weights (F, Q) and shapes (Q, N)."""
     at, weights = quadrature.gauss(space.dim - 1, 2 * space.k + 4)
     shapes = lagrange.shape_values(space.k, at)
-    corners = space.mesh.sides[sides]
+    corners = space.mesh.sides()[sides]
     nodes = side_nodes(space, sides)
     for part, bent in space.batches(corners, 10 * len(weights)):
         points, jacobian = space.geometry.map(corners[part], at, bent)

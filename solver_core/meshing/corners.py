@@ -37,7 +37,7 @@ def find_corners(space: Space, walls: Indices) -> Corners:
         return simplices if dim == 2 else edge_keys(simplices, count)
 
     # A wall inside the domain bounds it on both of its sides.
-    sides = mesh.sides
+    sides = mesh.sides()
     outer = np.arange(len(sides)) < len(mesh.facets)
     held = np.zeros(len(sides))
     held[walls] = 2 - outer[walls]

@@ -107,7 +107,7 @@ def _left_by_projection(richer: Discretisation, sides: Indices, left: Floats) ->
     A wave of frequency ω on the boundary decays like exp(−ω·depth), so its square counts over 2ω.
     """
     mesh = richer.space.mesh
-    corners = mesh.sides[sides]
+    corners = mesh.sides()[sides]
     side, cells = holders(mesh, corners)
     lengths = np.linalg.norm(np.ptp(mesh.points[corners], axis=1), axis=1)
     errors = np.zeros(len(mesh.cells))
