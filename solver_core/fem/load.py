@@ -203,9 +203,9 @@ def _rules(
     dim = space.dim
     if source.power == 0:
         bent = space.geometry.is_bent(space.mesh.cells)
-        rule, degree = (quadrature.gauss, space.k + 8) if dim < 3 else (quadrature.cheap, k + 4)
-        yield np.flatnonzero(~bent) if bent.any() else slice(None), rule(dim, space.k)
-        yield np.flatnonzero(bent), rule(dim, degree)
+        make, degree = (quadrature.gauss, space.k + 8) if dim < 3 else (quadrature.cheap, k + 4)
+        yield np.flatnonzero(~bent) if bent.any() else slice(None), make(dim, space.k)
+        yield np.flatnonzero(bent), make(dim, degree)
         return
 
     cells = space.mesh.cells
