@@ -13,6 +13,7 @@ import numpy as np
 
 from solver_core.fem import lagrange, quadrature
 from solver_core.fem.geometry import volume
+from solver_core.fem.mesh import chunks
 from solver_core.fem.space import Space
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.cache import cached
@@ -57,24 +58,32 @@ def white_noise(space: Space, generator: np.random.Generator, order: int | None 
 
 def _detailed(coarse: Floats, projection: Floats, generator: np.random.Generator) -> Floats:
     """Standard normal coefficients in a larger basis, whose `projection` is `coarse`."""
-    fine = generator.standard_normal((len(coarse), projection.shape[1]))
-    fine += (coarse - fine @ projection.T) @ projection
+    fine = np.empty((len(coarse), projection.shape[1]))
+    for part in chunks(len(fine), 4 * fine.shape[1]):
+        block = generator.standard_normal(fine[part].shape)
+        np.add(block, (coarse[part] - block @ projection.T) @ projection, out=fine[part])
     return fine
 
 
 def _load(space: Space, coefficients: Floats) -> Floats:
     """The load of the function with these coefficients (cells, local nodes)."""
     roots = cached(("mass roots", space.key), lambda: _Roots.of(space))
-    loads = coefficients @ _reference_root(space.dim, space.k).T
-    loads *= roots.sizes[:, None]
-    loads[roots.bent] = np.einsum("cij,cj->ci", roots.factors, coefficients[roots.bent])
-    nodes = space.numbering
-    return np.asarray(np.bincount(nodes.cells.ravel(), loads.ravel(), nodes.count), dtype=float)
+    nodes, load = space.numbering.cells, np.zeros(space.numbering.count)
+    for part in chunks(len(nodes), 4 * nodes.shape[1]):
+        local = _reference_root(space.dim, space.k) @ coefficients[part].T * roots.sizes[part]
+        np.add.at(load, nodes[part].T.ravel(), local.ravel())
+    bent = np.einsum("cij,cj->ci", roots.factors, coefficients[roots.bent])
+    np.add.at(load, nodes[roots.bent].ravel(), bent.ravel())
+    return load
 
 
 @dataclass(frozen=True, eq=False)
 class _Roots:
-    """The square root of each cell's volume, and the Cholesky factors of bent cells' masses."""
+    """Square roots of the cells' mass matrices.
+
+    `sizes` holds the root of each straight cell's volume, and 0 for the cells that are `bent`.
+    `factors` are the Cholesky factors of the bent cells' mass matrices.
+    """
 
     sizes: Floats
     bent: Indices

@@ -2,12 +2,17 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import ceil
 
 import numpy as np
 
+from solver_core.approximation.rational import Rational, rational_from_nodes
+from solver_core.approximation.zolotarev import enclosure, zolotarev_nodes
 from solver_core.operators.powers import negative_power
 from solver_core.operators.resolvents import Applied, Resolvents, resolvent_sum
+from solver_core.shifted.eigenvalues import lowest_eigenvalue
 from solver_core.support.arrays import Floats
+from solver_core.support.simd import WIDTH
 
 from .model import Model
 
@@ -20,10 +25,14 @@ class Smoother:
 
     def __init__(self, model: Model, power: float, tol: float, *, factorise: bool) -> None:
         self._matrices = matrices = model.matrices
-        # A result's error in L² is about half the solves' tolerance. A tight tolerance gets a
-        # wider margin, which costs few iterations.
+        # A tight tolerance gets a wider margin, which costs few iterations.
         self._tolerance = tol / (3 if tol > 1e-6 else 20)
         approximation = negative_power(matrices, model.offset, power, tol)
+        fraction = approximation.rational
+        if fraction is not None and tol > 1e-6 and not (factorise or approximation.whole):
+            fraction, error = _in_all_lanes(model, fraction)
+            # The solves add about half their tolerance to the result's error in L².
+            self._tolerance = max(self._tolerance, tol - error)
 
         def step(shifts: Floats, weights: Floats) -> Callable[[Floats, float], Applied]:
             if factorise:
@@ -35,7 +44,7 @@ class Smoother:
         if approximation.whole:
             whole = step(np.array([model.offset]), np.array([model.kappa**2]))
             self._steps += [whole] * approximation.whole
-        if (fraction := approximation.rational) is not None:
+        if fraction is not None:
             weights = fraction.weights * model.kappa ** (2 * fraction.s)
             self._steps.append(step(fraction.shifts + model.offset, weights))
 
@@ -44,7 +53,18 @@ class Smoother:
         # Constants in the null space of S have the eigenvalue κ², and stay as they are.
         load, constants = matrices.split_load(load)
         for step in self._steps[:-1]:
-            load = matrices.split_load(matrices.pencil.mass @ step(load, self._tolerance).unknowns)[
-                0
-            ]
+            unknowns = step(load, self._tolerance).unknowns
+            load = matrices.split_load(matrices.pencil.mass @ unknowns)[0]
         return self._steps[-1](load, self._tolerance).unknowns + constants
+
+
+def _in_all_lanes(model: Model, rational: Rational) -> tuple[Rational, float]:
+    """The approximation with enough shifts to fill its last group, and its relative error.
+
+    The kernels solve a group of shifts for the price of one. So the added shifts are free, and the
+    accuracy that they gain spares CG a step.
+    """
+    matrices, count = model.matrices, WIDTH * ceil(len(rational.nodes) / WIDTH)
+    span = enclosure(lowest_eigenvalue(matrices) + model.offset, matrices.highest + model.offset)
+    filled = rational_from_nodes(rational.s, zolotarev_nodes(*span, count))
+    return filled, filled.largest_error(*span)

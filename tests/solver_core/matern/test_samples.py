@@ -81,6 +81,14 @@ def test_a_sample_is_the_power_of_the_operator_on_any_number_of_threads(
     assert np.abs(one - sample(1, tol=1e-8)).max() < 1e-3 * np.abs(one).max()
 
 
+@pytest.mark.parametrize(("domain", "level", "nu"), [("square", 8, 0.8), ("cube", 4, 0.1)])
+def test_a_sample_by_multigrid_is_within_its_tolerance(domain, level, nu):
+    field = matern(domain, nu=nu, range=0.2, level=level)
+    exact = field.sample(0, tol=1e-7)
+    for tol in (1e-2, 1e-3, 1e-4):
+        assert np.linalg.norm(field.sample(0, tol=tol) - exact) < tol * np.linalg.norm(exact)
+
+
 def test_seeds_differ_and_no_seed_is_new_each_time():
     field = matern("interval", nu=1, range=0.2)
     drawn = [field.sample(seed)[0, 9] for seed in (0, 1, 2**70, np.int64(2), None, None)]
