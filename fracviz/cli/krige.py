@@ -85,11 +85,9 @@ def run(arguments: argparse.Namespace) -> int:
     if survey.has_noise:
         given.setdefault("noise", survey.stations.noise)
 
-    # Points on the globe have three coordinates, of which a linear trend needs only two.
-    with_covariates = arguments.trend == "linear" and survey.in_degrees and survey.domain is None
     with reporting():
-        fit = _fit(survey, arguments.trend, with_covariates, given)
-        kriged = KrigedMap.of(survey, fit, grid, with_covariates) if grid else None
+        fit = _fit(survey, arguments.trend, given)
+        kriged = KrigedMap.of(survey, fit, grid, arguments.trend) if grid else None
     summary = _summary(kriged.survey if kriged else survey, fit, arguments, given)
     if arguments.json:
         print(json.dumps(summary, allow_nan=False))
@@ -109,15 +107,16 @@ def _target(name: str, arguments: argparse.Namespace, dim: int) -> Path:
     return target
 
 
-def _fit(survey: Survey, trend: Any, with_covariates: bool, given: Mapping[str, Any]) -> MaternFit:
+def _fit(survey: Survey, trend: str, given: Mapping[str, Any]) -> MaternFit:
     stations, trials = survey.stations, counted(None, "fit: trial")
-    if with_covariates and survey.projection:
-        trend = survey.projection(survey.places)
-
-    def progress(_: str) -> None:
-        next(trials)
-
-    options = {"nu": None, "trend": trend, "progress": progress, "name": stations.name, **given}
+    covariates = survey.covariates(trend, survey.places)
+    options = {
+        "nu": None,
+        "trend": trend if covariates is None else covariates,
+        "progress": lambda _: next(trials),
+        "name": stations.name,
+        **given,
+    }
     return fit_matern(stations.points, stations.values, survey.domain, **options)
 
 

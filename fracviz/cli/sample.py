@@ -8,15 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from solver_core import InputError, Kriging, MaternField, matern
-from solver_core.inputs import degrees_note, is_degrees_note, read_observations
-from solver_core.problems import observations_on, tidy_stations
-from solver_core.problems.matern import (
-    COMMAND_OPTIONS,
-    OPTIONS,
-    SUFFIXES,
-    save,
-    summary,
-)
+from solver_core.inputs import read_observations
+from solver_core.problems import observations_on, tidy_table
+from solver_core.problems.matern import COMMAND_OPTIONS, OPTIONS, SUFFIXES, save, summary
 from solver_core.support import check_target, reporting
 
 from .options import add_options, heading, read_options
@@ -56,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
     field = matern(**options)
     kriging, facts = _condition(field, arguments, given) if has_data else (None, {})
     seed, count = given.get("seed", secrets.randbelow(10**9)), given.get("count", 1)
-    notes = [*field.notes, *facts.pop("notes", ()), *(kriging.notes if kriging else ())]
+    notes = [*field.notes, *facts.pop("notes", ())]
     functions = {}
     with reporting():
         samples = (kriging or field).sample(seed, count)
@@ -76,16 +70,13 @@ def _condition(
 ) -> tuple[Kriging, dict[str, Any]]:
     read = partial(read_observations, arguments.observations, column=arguments.column)
     table = observations_on(field.model.domain, read)
-    noise = given.get("noise", 0.0 if table.noise is None else table.noise)
+    stations = tidy_table(table, field.model.space, given.get("noise"))
     mean = given.get("mean", 0.0)
-    rows = table.points, table.values, noise
-    stations = tidy_stations(*rows, field.model.space, table.name)
-    kriging = field.condition(*rows, mean=mean, name=table.name)
-    is_noted = field.model.domain.angles or any(map(is_degrees_note, field.notes))
-    notes = degrees_note(stations.points) if table.in_degrees and not is_noted else []
-    stated = noise if isinstance(noise, float) else "that of each line"
-    facts = {"observations": len(stations.values), "noise": stated, "mean": mean, "notes": notes}
-    return kriging, facts
+    rows = stations.points, stations.values, stations.noise
+    kriging = field.condition(*rows, mean=mean, name=stations.name)
+    noise = given.get("noise", 0.0 if table.noise is None else "that of each line")
+    notes = dict.fromkeys([*stations.notes, *kriging.notes])
+    return kriging, {"observations": len(stations), "noise": noise, "mean": mean, "notes": notes}
 
 
 def _report(field: MaternField, facts: dict[str, Any], names: list[str], out: str) -> Iterator[str]:

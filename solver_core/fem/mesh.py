@@ -44,6 +44,11 @@ class Mesh:
     def is_surface(self) -> bool:
         return self.dim < self.ambient_dim
 
+    @property
+    def width(self) -> float:
+        """The longest side of the bounding box."""
+        return float(np.ptp(self.points, axis=0).max())
+
     def sides(self) -> Indices:
         """The facets that can carry a boundary condition: the boundary's, then the `inner` ones."""
         return np.vstack([self.facets, self.inner])

@@ -152,6 +152,12 @@ class Space(PickledWithoutCaches):
             inside = self.domain.contains(points)
         return np.where(inside, self.shapes_in(cell, at) @ values, np.nan)
 
+    def contains(self, points: Floats) -> Mask:
+        """Which of the points (P, d) are in the domain."""
+        if self.domain.contains is not None:
+            return self.domain.contains(points)
+        return self.locate(points)[2]
+
     def onto_surface(self, points: Floats) -> Floats:
         """The nearest points of a surface to points (P, 3). On other domains, the points given."""
         if not self.mesh.is_surface:

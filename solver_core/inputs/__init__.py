@@ -1,6 +1,5 @@
 """Readers of what users bring: typed formulas, polygons, vertex files and mesh files."""
 
-from .axes import degrees_note, is_degrees_note
 from .fields import Field
 from .formula import parse_formula
 from .observations import parse_observations, read_observations

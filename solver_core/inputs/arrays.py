@@ -18,7 +18,7 @@ def named_coordinates(points: Any, dim: int | None) -> tuple[Any, bool]:
     Any other object is returned unchanged, and so is a DataFrame whose names do not give the axes.
     With no `dim`, as many axes are taken as the names give.
     """
-    if _is_from_pandas(points, "DataFrame"):
+    if is_a(points, "pandas", "DataFrame"):
         names = [str(name) for name in points.columns]
         for count in (dim,) if dim else (3, 2, 1):
             # A lone x among other names does not make a table one-dimensional.
@@ -29,7 +29,7 @@ def named_coordinates(points: Any, dim: int | None) -> tuple[Any, bool]:
 
 def gives_angles(points: Any) -> bool:
     """Whether points on the sphere are given by longitude and latitude, and not by x, y and z."""
-    if _is_from_pandas(points, "DataFrame") and named_coordinates(points, 2)[1]:
+    if is_a(points, "pandas", "DataFrame") and named_coordinates(points, 2)[1]:
         return True
     try:
         return np.shape(points)[-1:] == (2,)
@@ -45,11 +45,11 @@ def observation_arrays(
     If `points` is a DataFrame, `values` may be the name of one of its columns. Masked or missing
     entries become NaN. With no `dim`, the points decide the dimension.
     """
-    if _is_from_pandas(points, "DataFrame") and isinstance(values, str):
+    if is_a(points, "pandas", "DataFrame") and isinstance(values, str):
         if values not in points.columns:
             raise unknown("column", values, map(str, points.columns))
         points, values = points.drop(columns=values), points[values]
-    elif _is_from_pandas(points, "DataFrame") and _is_from_pandas(values, "Series") and not dim:
+    elif is_a(points, "pandas", "DataFrame") and is_a(values, "pandas", "Series") and not dim:
         points = points.drop(columns=[values.name], errors="ignore")  # z may be the values
     points, in_degrees = named_coordinates(points, dim)
     at, found, errors = (
@@ -81,13 +81,13 @@ def real_array(name: str, given: Any) -> Floats:
     try:
         if np.iscomplexobj(given):
             raise TypeError
-        if _is_from_pandas(given, "DataFrame") or _is_from_pandas(given, "Series"):
+        if is_a(given, "pandas", "DataFrame") or is_a(given, "pandas", "Series"):
             return np.array(given.to_numpy(na_value=np.nan, dtype=float))
         return np.ma.filled(np.ma.array(given, dtype=float, copy=True), np.nan)
     except (TypeError, ValueError):
         raise InputError(f"{name} = {quoted(given)} is not made of real numbers.") from None
 
 
-def _is_from_pandas(given: object, kind: str) -> bool:
-    """pandas is slow to import, and has made no object unless it has been imported."""
-    return isinstance(given, getattr(sys.modules.get("pandas"), kind, ()))
+def is_a(given: object, package: str, kind: str) -> bool:
+    """`isinstance` for a class of a package that is too slow to import for the sake of the test."""
+    return isinstance(given, getattr(sys.modules.get(package), kind, ()))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -112,5 +112,6 @@ def degrees_note(points: Floats, declared: bool = True) -> list[str]:
     ]
 
 
-def is_degrees_note(note: str) -> bool:
-    return note.startswith((_DECLARED, _SUSPECTED))
+def has_degrees_note(notes: Iterable[str]) -> bool:
+    """Whether any of the notes came from `degrees_note`."""
+    return any(note.startswith((_DECLARED, _SUSPECTED)) for note in notes)

@@ -1,8 +1,7 @@
 """Read a domain from a mesh object of scikit-fem, meshio or PyVista."""
 
-import sys
-
 from solver_core import limits
+from solver_core.inputs.arrays import is_a
 from solver_core.inputs.meshdata import MeshData
 from solver_core.inputs.meshfile.clean import clean
 
@@ -13,11 +12,11 @@ def read_object(given: object, keep_cracks: bool = False) -> MeshData | None:
     """The mesh with its tags, regions and data, or None if the object is not a known mesh."""
     if not is_mesh_object(given):
         return None
-    if _is_a(given, "skfem", "Mesh"):
+    if is_a(given, "skfem", "Mesh"):
         from solver_core.inputs.meshfile.readers.scikit_fem import from_scikit_fem
 
         raw = from_scikit_fem(given)
-    elif _is_a(given, "meshio", "Mesh"):
+    elif is_a(given, "meshio", "Mesh"):
         from solver_core.inputs.meshfile.readers.from_meshio import from_meshio
 
         raw = from_meshio(given)
@@ -30,9 +29,4 @@ def read_object(given: object, keep_cracks: bool = False) -> MeshData | None:
 
 def is_mesh_object(given: object) -> bool:
     """Whether the object is a mesh of scikit-fem, meshio or PyVista, even an iterable one."""
-    return any(_is_a(given, *kind) for kind in _KINDS)
-
-
-def _is_a(given: object, package: str, kind: str) -> bool:
-    """A package that has not been imported has made no object, and is slow to import."""
-    return isinstance(given, getattr(sys.modules.get(package), kind, ()))
+    return any(is_a(given, *kind) for kind in _KINDS)

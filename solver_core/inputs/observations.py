@@ -136,9 +136,8 @@ def _named_columns(
         found = [c for c in others if c not in noise and not _LABEL.fullmatch(names[c])]
         found = [column for column in found if values(column)] or found[-1:]
     if len(found) > dim > 1 and (again := find_axes([names[c] for c in found], dim)):
-        found = [
-            c for at, c in enumerate(found) if at not in again.columns
-        ]  # a second pair of axes
+        # The table gives the coordinates a second time, in another system.
+        found = [c for at, c in enumerate(found) if at not in again.columns]
     if len(found) > 1:  # a padding z
         found = [column for column in found if names[column] != "z" or len(values(column)) > 1]
     if not found:

@@ -13,7 +13,7 @@ from .. import limits
 from ..support.arrays import Floats, Indices
 from ..support.errors import InputError
 from .meshdata import MeshData
-from .meshfile.simplices import cross, row_ids
+from .meshfile.simplices import cross, unshared
 from .outline import Outline, Ring, edges_of, outline_of, thinnest
 
 _LEAST_ANGLE = math.radians(28)
@@ -144,8 +144,7 @@ def _divided(corners: Floats, following: Indices, parts: Indices) -> tuple[Float
 def _paths_along_edges(cells: Indices, corners: int) -> list[list[int]]:
     """The boundary nodes from each corner to the next."""
     sides = cells[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
-    _, first, holders = np.unique(row_ids(sides), return_index=True, return_counts=True)
-    following = dict(sides[first[holders == 1]].tolist())
+    following = dict(unshared(sides).tolist())
     paths = [[corner, following[corner]] for corner in range(corners)]
     for path in paths:
         while path[-1] >= corners:

@@ -2,4 +2,4 @@
 
 from .option import Option, Stage, shown
 from .points import check_points, points_on
-from .stations import nearest_inside, observations_on, onto_shore, tidy_stations
+from .stations import nearest_inside, observations_on, tidy_table

@@ -11,7 +11,7 @@ import numpy as np
 from solver_core.domains import Domain
 from solver_core.fem.space import Space
 from solver_core.inputs.arrays import gives_angles, observation_arrays
-from solver_core.inputs.axes import degrees_note, is_degrees_note
+from solver_core.inputs.axes import degrees_note, has_degrees_note
 from solver_core.inputs.globe import on_sphere
 from solver_core.inputs.observations import Observations
 from solver_core.support.arrays import Floats, Indices, Mask
@@ -29,6 +29,7 @@ _FILL = 1e20
 
 
 def by_index(index: int) -> str:
+    """The default name of an observation in messages."""
     return f"The observation at index {index}"
 
 
@@ -49,9 +50,21 @@ class Stations:
     given_name: Callable[[int], str]
     notes: tuple[str, ...] = ()
 
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle holds the stations' names, since a user's function for them may not pickle."""
+        names = {index: self.given_name(index) for index in self.kept.tolist()}
+        return vars(self) | {"given_name": names.get}
+
     def name(self, index: int) -> str:
         """The start of a message about the station at an index of `points`."""
         return self.given_name(int(self.kept[index]))
+
+    def describe(self, index: int) -> str:
+        """A station's name and place, as the subject of a sentence."""
+        return f"{self.name(index)}, ({', '.join(f'{x:.10g}' for x in self.points[index])}),"
 
     def noting(self, which: Mask, what: str) -> "Stations":
         """These stations with a note that counts those marked by `which`, if there are any."""
@@ -95,7 +108,7 @@ def tidy_stations(
     missing = np.isnan(found) | np.isnan(at).any(axis=1)
     stations = stations.without(missing, "Observations left out for a missing value or coordinate")
     stations = _without_markers(stations)
-    if not len(stations.values):
+    if not len(stations):
         raise InputError("There are no observations: each lacks its value or a coordinate.")
     faults = {
         "has a coordinate that is not finite": ~(np.abs(stations.points) < 1e100).all(axis=1),
@@ -117,9 +130,27 @@ def tidy_stations(
     repeated = np.ones(len(rows), dtype=bool)
     repeated[np.unique(rows, axis=0, return_index=True)[1]] = False
     stations = stations.without(repeated, "Repeated observations merged with an earlier one")
-    if in_degrees and not in_angles and not any(map(is_degrees_note, getattr(domain, "notes", ()))):
-        stations = replace(stations, notes=(*stations.notes, *degrees_note(stations.points)))
+    if in_degrees:
+        stations = _noting_degrees(stations, domain)
     return stations if within is None else onto_shore(stations, within)
+
+
+def tidy_table(
+    table: Observations, within: Domain | Space | None = None, noise: float | None = None
+) -> Stations:
+    """`tidy_stations` for a table from a file. A given `noise` replaces the table's own."""
+    own = 0.0 if table.noise is None else table.noise
+    rows = table.points, table.values, own if noise is None else noise
+    stations = tidy_stations(*rows, within, table.name)
+    return _noting_degrees(stations, within) if table.in_degrees and within else stations
+
+
+def _noting_degrees(stations: Stations, within: Domain | Space | None) -> Stations:
+    """The stations with a note that degrees are taken as lengths, unless the domain has one."""
+    domain = within.domain if isinstance(within, Space) else within
+    if domain and (domain.angles or has_degrees_note(getattr(domain, "notes", ()))):
+        return stations
+    return replace(stations, notes=(*stations.notes, *degrees_note(stations.points)))
 
 
 def observations_on(domain: Domain, read: Callable[..., Observations]) -> Observations:
@@ -147,11 +178,14 @@ def _without_markers(stations: Stations) -> Stations:
 
 
 def _markers(numbers: Floats, short: bool) -> Mask:
-    """Which numbers are customary markers of missing data, and lie well apart from the rest."""
+    """Which numbers are customary markers of missing data, and lie well apart from the rest.
+
+    Markers such as 99 and 999 count only with `short`, since coordinates often have such values.
+    """
     size = np.abs(numbers).clip(max=1e100).round(4)
     is_long, is_short = np.isin(size, _LONG_MARKERS), np.isin(size, _SHORT_MARKERS) & short
     is_fill = (size >= _FILL) & np.isfinite(numbers)
-    rest = numbers[~(is_long | is_short | is_fill)]
+    rest = numbers[np.isfinite(numbers) & ~(is_long | is_short | is_fill)]
     if not len(rest):
         return is_long & (numbers < 0)
     largest, low, high = np.abs(rest).max(), rest.min(), rest.max()
@@ -174,10 +208,9 @@ def onto_shore(stations: Stations, within: Domain | Space, unit: str = "") -> St
         first, others = int(far.argmax()), int(far.sum()) - 1
         corners = _space(within).domain.mesh.points
         box = " × ".join(map("[{:.7g}, {:.7g}]".format, corners.min(0), corners.max(0)))
-        place = ", ".join(f"{x:.10g}" for x in stations.points[first])
         raise InputError(
-            f"{stations.name(first)}, ({place}), is outside the domain, which lies within "
-            f"{box}." + f" So {'are' if others > 1 else 'is'} {others:,} more." * bool(others)
+            f"{stations.describe(first)} is outside the domain, which lies within {box}."
+            + f" So {'are' if others > 1 else 'is'} {others:,} more." * bool(others)
         )
     what = f"Observations just outside the domain, moved onto it by up to {gaps.max():.3g}{unit}"
     return replace(stations.noting(gaps > 0, what), points=shore)
@@ -189,33 +222,29 @@ def nearest_inside(points: Floats, within: Domain | Space) -> tuple[Floats, Floa
     if space.mesh.is_surface:
         found = space.onto_surface(points)
         gaps = np.linalg.norm(found - points, axis=1)
-        is_on = gaps < 1e-9 * np.ptp(space.domain.mesh.points, axis=0).max()
+        is_on = gaps < 1e-9 * space.domain.mesh.width
         found[is_on], gaps[is_on] = points[is_on], 0
-        return found, gaps, _outside(space, points)
-    if (outside := np.flatnonzero(_outside(space, points))).size:
+        return found, gaps, ~space.contains(points)
+    if (outside := np.flatnonzero(~space.contains(points))).size:
         if space.domain.snap is None:
             found[outside] = _nearest_on(space.mesh.points[space.mesh.facets], points[outside])
         else:
             with np.errstate(all="ignore"):  # the centre of an annulus has no nearest point
                 found[outside] = np.nan_to_num(space.domain.snap(points[outside]), nan=1e50)
         # A curved side, or round-off, can leave a point of a straight facet outside.
-        if (lost := outside[_outside(space, found[outside])]).size:
+        if (lost := outside[~space.contains(found[outside])]).size:
             cell, at, _ = space.locator.find(space.mesh, space.geometry, points[lost])
             at = at + 1e-6 * (1 / at.shape[1] - at)
             mapped = space.geometry.map(space.mesh.cells[cell], at[:, None], True)[0]
             found[lost] = mapped[..., 0].T
     gaps = np.linalg.norm(found - points, axis=1)
-    return found, gaps, gaps > NEAR_SHORE * np.ptp(space.domain.mesh.points, axis=0).max()
+    return found, gaps, gaps > NEAR_SHORE * space.domain.mesh.width
 
 
 def _space(within: Domain | Space) -> Space:
     if isinstance(within, Space):
         return within
     return Space(within, 0, 1 if within.mesh.curves is None else 2)
-
-
-def _outside(space: Space, points: Floats) -> Mask:
-    return np.isnan(space.evaluate(np.zeros(space.numbering.count), points))
 
 
 def _nearest_on(facets: Floats, points: Floats) -> Floats:

@@ -64,6 +64,15 @@ def test_a_marker_among_values_as_large_is_kept_with_a_note():
     assert len(stations.values) == 3 and "were kept" in stations.notes[0]
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("bad", [np.inf, -np.inf])
+def test_infinity_is_refused_with_no_warning(bad):
+    with pytest.raises(InputError, match="index 1 has a value that is not finite"):
+        tidy_stations([1, 2, 3], [1, bad, 3])
+    with pytest.raises(InputError, match="index 0 has a coordinate that is not finite"):
+        tidy_stations([bad, bad], [1, 2])
+
+
 def test_a_station_just_off_the_shore_is_moved_onto_it():
     change, (note,) = change_of_the_mean(np.r_[POINTS, [[1.001, 0.5]]], np.r_[VALUES, 0])
     assert change == pytest.approx(

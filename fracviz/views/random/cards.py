@@ -48,7 +48,7 @@ class _MapView(SceneView):
 
     def _on_interval(self, x: float) -> tuple[float, ...]:
         """The point of a click on a chart, or nothing if it is outside the domain."""
-        digits = 3 - int(np.floor(np.log10(np.ptp(self.state.region.mesh.points))))
+        digits = 3 - int(np.floor(np.log10(self.state.region.mesh.width)))
         point = (round(x, digits),)
         return point if self._holds(point) else ()
 

@@ -14,7 +14,7 @@ from fracviz.state.random import Fitted, Rows, read_rows
 from solver_core import Domain, InputError, Kriging, MaternField, limits
 from solver_core.fem import Space
 from solver_core.problems import nearest_inside
-from solver_core.problems.matern import Model, width
+from solver_core.problems.matern import Model
 from solver_core.support import Floats
 
 
@@ -34,7 +34,7 @@ class Setting:
     @classmethod
     def of(cls, state: State) -> "Setting":
         region, a = state.region, state.arguments.get("a", 1.0)
-        reach = float(f"{state.range * width(region):.6g}")
+        reach = float(f"{state.range * region.mesh.width:.6g}")
         return cls(region, state.nu, reach, state.sigma, state.k, state.level, state.edge, a)
 
     @property
@@ -141,9 +141,8 @@ def chosen_point(space: Space, text: str) -> Floats:
 
 
 def holds(space: Space, point: tuple[float, ...]) -> bool:
-    if len(point) != space.ambient_dim:
-        return False
-    return bool(np.isfinite(space.evaluate(np.zeros(space.numbering.count), np.array([point]))[0]))
+    """Whether the point has the domain's number of coordinates, and lies in the domain."""
+    return len(point) == space.ambient_dim and bool(space.contains(np.array([point]))[0])
 
 
 def _text(value: Any) -> str:

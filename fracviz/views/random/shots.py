@@ -154,7 +154,7 @@ def _span(variances: Floats, setting: Setting) -> str:
 
 
 def _place(point: Floats, setting: Setting) -> str:
-    digits = 2 - int(np.floor(np.log10(np.ptp(setting.domain.mesh.points, axis=0).max())))
+    digits = 2 - int(np.floor(np.log10(setting.domain.mesh.width)))
     return f"({', '.join(f'{round(x, digits) + 0.0:.12g}' for x in point)})".replace("-", "−")
 
 

@@ -11,9 +11,8 @@ from fracviz.state.random import Fitted, Rows
 from fracviz.views.random.setting import Data, Setting
 from solver_core import InputError, fit_matern, polygon
 from solver_core.domains import BUILT_IN
-from solver_core.inputs import degrees_note, is_degrees_note, parse_observations
-from solver_core.problems import nearest_inside, observations_on, onto_shore, tidy_stations
-from solver_core.problems.matern import width
+from solver_core.inputs import parse_observations
+from solver_core.problems import nearest_inside, observations_on, tidy_table
 from solver_core.support import Floats
 
 
@@ -30,23 +29,14 @@ def read_upload(setting: Setting, data: bytes) -> Upload:
     """The file's observations, checked against the domain while their lines are known."""
     domain, box, notes = setting.domain, tuple[tuple[float, float], ...](), []
     table = observations_on(domain, partial(parse_observations, data))
-    noise = 0.0 if table.noise is None else table.noise
-    stations = tidy_stations(
-        table.points, table.values, noise, domain if domain.angles else None, table.name
-    )
-    is_stand_in = domain.ambient_dim == 2 and BUILT_IN.get(domain.name) == domain
-    if (
-        is_stand_in
-        and len(stations.points) > 2
-        and nearest_inside(stations.points, domain)[2].all()
-    ):
-        notes.append(
-            f"No observation lies in the {domain.name}, so a box round them took its place."
-        )
-        domain = polygon(box := _box_round(stations.points))
-    stations = onto_shore(stations, domain)
-    if table.in_degrees and not (domain.angles or any(map(is_degrees_note, domain.notes))):
-        notes += degrees_note(stations.points)
+    if domain.ambient_dim == 2 and BUILT_IN.get(domain.name) == domain:
+        points = tidy_table(table).points
+        if len(points) > 2 and nearest_inside(points, domain)[2].all():
+            notes.append(
+                f"No observation lies in the {domain.name}, so a box round them took its place."
+            )
+            domain = polygon(box := _box_round(points))
+    stations = tidy_table(table, domain)
     columns = [stations.points, stations.values, *([] if table.noise is None else [stations.noise])]
     rows = tuple(map(tuple, np.column_stack(columns).tolist()))
     return Upload(rows, (*stations.notes, *notes), box)
@@ -74,7 +64,7 @@ def fit(setting: Setting, data: Data) -> Fitted:
         level=setting.level,
         name=data.name,
     )
-    best = {"nu": found.nu, "range": found.range / width(setting.domain), "sigma": found.sigma}
+    best = {"nu": found.nu, "range": found.range / setting.domain.mesh.width, "sigma": found.sigma}
     best |= {} if own_noise else {"noise": float(found.noise)}
     best = {name: float(f"{value:.3g}") for name, value in best.items()}
     best["mean"] = rounded(float(found.coefficients[0]), found.sigma)

@@ -7,10 +7,9 @@ So it is enough to probe around each boundary facet for a cell that is not its o
 from itertools import combinations
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from solver_core.inputs.meshfile.boxes import meeting_boxes
+from solver_core.inputs.meshfile.simplices import components
 from solver_core.support.arrays import Floats, Indices, Mask
 
 # The share by which a facet is shrunk, to keep it clear of its neighbours.
@@ -85,8 +84,7 @@ def _bridging(cells: Indices, facet_ids: Indices, facets: Indices) -> Mask:
     holders = np.arange(len(facet_ids)) % count
     one_holder = np.empty(facet_ids.max() + 1, dtype=np.intp)
     one_holder[facet_ids] = holders
-    links = coo_array((np.ones(len(holders), bool), (holders, one_holder[facet_ids])), (count,) * 2)
-    pieces = connected_components(links, directed=False)[1]
+    pieces = components(np.c_[holders, one_holder[facet_ids]], count)
     one_piece = np.empty(cells.max() + 1, dtype=np.intp)
     one_piece[cells] = pieces[:, None]
     shared = np.zeros(len(one_piece), dtype=bool)

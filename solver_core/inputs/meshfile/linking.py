@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from ...support.arrays import Floats, Indices
 from ..links import Link
 from .raw import NodePairs
-from .simplices import distinct, facets_of, row_ids
+from .simplices import distinct, facets_of, unshared
 
 
 def links_of(
@@ -20,9 +20,7 @@ def links_of(
     links, joined = [], [cells[:0, 1:]]
     if not (given := [each for each in given if each.dim == cells.shape[1] - 2]):
         return (), joined[0]
-    facets = facets_of(cells)
-    _, first, holders = np.unique(row_ids(facets), return_index=True, return_counts=True)
-    facets = facets[first[holders == 1]]
+    facets = unshared(facets_of(cells))
     centres = points[facets].mean(axis=1)
     tree, size = KDTree(centres), np.ptp(points, axis=0).max()
     for each in given:

@@ -8,13 +8,11 @@ would be taken for a boundary.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ...support.arrays import Floats, Indices
 from ...support.errors import InputError
 from .boxes import meeting_boxes
-from .simplices import place, row_ids
+from .simplices import components, place, row_ids
 
 # A triangle is a sliver if its height is below this share of its longest edge.
 _SLIVER = 1e-3
@@ -68,7 +66,7 @@ def mend_surface(points: Floats, cells: Indices, tolerance: float) -> Mended:
     cells = np.where(flipped[:, None], cells[:, ::-1], cells)
 
     rim = edges[counts[ids] == 1]
-    pieces, rims = _components(edges, len(points)), _components(rim, len(points))
+    pieces, rims = components(edges, len(points)), components(rim, len(points))
     count = len(np.unique(pieces[cells[:, 0]]))
     notes.insert(0, _description(count, len(np.unique(rims[rim])), points[rim[:1].ravel()]))
     return Mended(cells, origins, notes, len(np.unique(pieces[rim])) < count)
@@ -97,11 +95,6 @@ def _edges(cells: Indices) -> tuple[Indices, Indices, Indices]:
     edges = cells[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
     _, ids, counts = np.unique(row_ids(edges), return_inverse=True, return_counts=True)
     return edges, ids, counts
-
-
-def _components(edges: Indices, count: int) -> Indices:
-    graph = coo_array((np.ones(len(edges), dtype=bool), tuple(edges.T)), (count, count))
-    return connected_components(graph, directed=False)[1]
 
 
 def _joined(
@@ -153,7 +146,7 @@ def _flipped(edges: Indices, ids: Indices, counts: Indices) -> Indices:
     first, second = shared[np.argsort(ids[shared], kind="stable")].reshape(-1, 2).T
     clash = edges[first, 0] == edges[second, 0]
     fronts = np.c_[first // 3, second // 3 + count * clash]
-    faces = _components(np.vstack([fronts, (fronts + count) % (2 * count)]), 2 * count)
+    faces = components(np.vstack([fronts, (fronts + count) % (2 * count)]), 2 * count)
     front, back = faces[:count], faces[count:]
     votes = np.bincount(front, minlength=faces.max() + 1)
     return (votes[back] > votes[front]) | ((votes[back] == votes[front]) & (back < front))

@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from solver_core.inputs.meshfile.raw import Block
+from solver_core.inputs.meshfile.simplices import components
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.errors import InputError
 
@@ -71,8 +70,7 @@ def _first_coincident(points: Floats, tolerance: float) -> Indices:
     """For each point, the index of the first point that lies within `tolerance` of it."""
     places, place_of = np.unique(points, axis=0, return_inverse=True)
     pairs = KDTree(places).query_pairs(tolerance, output_type="ndarray")
-    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(places),) * 2)
-    cluster = connected_components(links, directed=False)[1][place_of.ravel()]
+    cluster = components(pairs, len(places))[place_of.ravel()]
     return np.unique(cluster, return_index=True)[1][cluster]
 
 

@@ -1,6 +1,8 @@
 """Small tools for arrays of simplices."""
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from solver_core.support.arrays import Floats, Indices, Mask
 
@@ -20,6 +22,18 @@ def row_ids(rows: Indices) -> Indices:
 def distinct(rows: Indices) -> Indices:
     """The rows in their order, without any that repeats the nodes of an earlier row."""
     return rows[np.sort(np.unique(row_ids(rows), return_index=True)[1])]
+
+
+def unshared(sides: Indices) -> Indices:
+    """The sides that are listed only once, which are those on the boundary."""
+    _, first, holders = np.unique(row_ids(sides), return_index=True, return_counts=True)
+    return sides[first[holders == 1]]
+
+
+def components(pairs: Indices, count: int) -> Indices:
+    """The number of the connected piece of each of `count` items, which the pairs (P, 2) join."""
+    graph = coo_array((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), (count, count))
+    return connected_components(graph, directed=False)[1]
 
 
 def repeats_a_node(rows: Indices) -> Mask:

@@ -11,7 +11,7 @@ from solver_core.domains import BUILT_IN, Domain
 from solver_core.domains.own import domain_of
 from solver_core.fem.numbering import refine
 from solver_core.fem.tube import Tube
-from solver_core.inputs.axes import is_degrees_note
+from solver_core.inputs.axes import has_degrees_note
 from solver_core.inputs.globe import on_sphere
 from solver_core.support.arrays import Floats
 
@@ -116,10 +116,10 @@ def remeshed(domain: Domain, move: Callable[[Floats], Floats]) -> Domain:
 
     from solver_core.inputs.geometries import mesh_geometries
 
-    width = np.ptp(domain.mesh.points, axis=0).max()
+    width = domain.mesh.width
     area = shapely.build_area(shapely.multilinestrings(shoreline(domain)))
     # The old mesh's own nodes go, and long edges get enough new ones to bend.
     outline = area.simplify(1e-9 * width).segmentize(width / 20)
     mesh = mesh_geometries([shapely.transform(outline, move)])
-    notes = dict.fromkeys(note for note in domain.notes + mesh.notes if not is_degrees_note(note))
+    notes = dict.fromkeys(n for n in domain.notes + mesh.notes if not has_degrees_note([n]))
     return domain_of(domain.name, replace(mesh, notes=tuple(notes)))

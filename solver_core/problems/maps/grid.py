@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from math import copysign, cos, radians
-from typing import Any
 
 import numpy as np
 
@@ -100,15 +99,16 @@ class KrigedMap:
     std: Floats
 
     @classmethod
-    def of(cls, survey: Survey, fit: MaternFit, grid: Grid, with_covariates: bool) -> "KrigedMap":
-        """The map of a fit. `with_covariates` says that its trend is linear in the projection."""
+    def of(cls, survey: Survey, fit: MaternFit, grid: Grid, trend: str) -> "KrigedMap":
+        """The map of a `fit` to the survey, whose `trend` is "constant" or "linear"."""
         centres = grid.centres
         flat = centres.reshape(-1, centres.shape[-1])
-        at, options = survey.measured(flat), dict[str, Any](outside=np.nan)
-        if with_covariates and survey.projection:
-            options["covariates"] = survey.projection(flat)
+        at, covariates = survey.measured(flat), survey.covariates(trend, flat)
         functions = fit.kriging.mean(), fit.kriging.std()
-        mean, std = (each(at, **options).reshape(centres.shape[:-1]) for each in functions)
+        mean, std = (
+            each(at, outside=np.nan, covariates=covariates).reshape(centres.shape[:-1])
+            for each in functions
+        )
         if np.isnan(mean).all():
             raise InputError("No cell of the grid has its centre in the domain: raise --grid.")
         if functions[1].samples:

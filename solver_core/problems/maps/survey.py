@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from solver_core.domains import Domain
-from solver_core.inputs.axes import degrees_note, is_degrees_note, may_be_degrees
+from solver_core.inputs.axes import degrees_note, has_degrees_note, may_be_degrees
 from solver_core.inputs.crs import LONGITUDE_LATITUDE, read_crs
 from solver_core.inputs.observations import Observations, read_observations
-from solver_core.problems.stations import Stations, nearest_inside, onto_shore, tidy_stations
+from solver_core.problems.stations import Stations, nearest_inside, onto_shore, tidy_table
 from solver_core.support.arrays import Floats
 from solver_core.support.errors import InputError
 
@@ -35,7 +35,7 @@ _DISTORTION = 0.005
 class Survey:
     """Stations in two sets of coordinates: those of the map, and those in which the fit measures.
 
-    The two are the same, unless the map is in degrees.
+    The two sets differ only if the map is in degrees.
 
     Attributes
     ----------
@@ -90,6 +90,15 @@ class Survey:
             return places
         return self.projection(places) if self.is_projected else in_space(places)
 
+    def covariates(self, trend: str, places: Floats) -> Floats | None:
+        """The covariates that stand for a linear `trend` at points of the map, if it needs any.
+
+        With no domain, points on the globe have three coordinates, and a trend needs only two.
+        """
+        if trend == "linear" and self.domain is None and self.projection is not None:
+            return self.projection(places)
+        return None
+
     def noting(self, *notes: str) -> "Survey":
         """This survey with more notes."""
         stations = replace(self.stations, notes=(*self.stations.notes, *notes))
@@ -119,8 +128,7 @@ def read_survey(
     is_plane = domain is not None and not (domain.crs or may_be_degrees(domain.mesh.points))
     is_plane = is_plane or dim != 2 or (given is not None and given.is_projected)
     table = read_observations(path, dim, column, None if is_plane else "degrees")
-    noise = 0.0 if table.noise is None else table.noise
-    stations = tidy_stations(table.points, table.values, noise, None, table.name)
+    stations = tidy_table(table)
     quantity = f"log({table.column})" if log else table.column
     stations = _logarithm(stations) if log else stations
     shore = None if domain is None or domain.is_surface else shoreline(domain)
@@ -156,20 +164,21 @@ def _systems(
     if table.in_degrees and (may_be_degrees(stations.points) or not is_projected):
         own = given if given is not None and not is_projected else read_crs(LONGITUDE_LATITUDE)
     if stated is None and domain and own is not None and not own.is_geographic:
-        in_degrees = any(map(is_degrees_note, domain.notes))
+        in_degrees = has_degrees_note(domain.notes)
         return own, read_crs(LONGITUDE_LATITUDE) if in_degrees else own
     return own, stated or given or own
 
 
 def _in_the_plane(survey: Survey, outline: Any, named_degrees: bool) -> Survey:
+    """The survey with its domain moved from the system `outline` to that of the stations."""
     domain, notes = survey.domain, list(survey.domain.notes if survey.domain else ())
     if domain is not None and outline != survey.crs:
         domain = remeshed(domain, _finite(transformation(outline, survey.crs)))
         return replace(survey, domain=domain, shore=shoreline(domain))
-    if survey.crs is None and survey.places.shape[1] > 1 and not any(map(is_degrees_note, notes)):
+    if survey.crs is None and survey.places.shape[1] > 1 and not has_degrees_note(notes):
         notes = degrees_note(survey.places, declared=named_degrees)
         survey = survey.noting(*notes)
-    if survey.places.shape[1] == 2 and survey.crs is None and any(map(is_degrees_note, notes)):
+    if survey.places.shape[1] == 2 and survey.crs is None and has_degrees_note(notes):
         return survey.noting(f"For distances in km, give --crs {LONGITUDE_LATITUDE}.")
     return survey
 

@@ -1,7 +1,6 @@
 """Matérn random fields: (κ² − ∇·a∇)^s (τu) = white noise, with ν = 2s − d/2 and κ = √(8ν)/range."""
 
 from .absorbing import Absorbing
-from .coefficients import width
 from .formulas import correlation
 from .model import Model
 from .options import COMMAND_OPTIONS, OPTIONS

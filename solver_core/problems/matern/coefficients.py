@@ -18,11 +18,6 @@ from solver_core.support.checks import number
 from solver_core.support.errors import InputError
 
 
-def width(domain: Domain) -> float:
-    """The longest side of the box round the domain."""
-    return float(np.ptp(domain.mesh.points, axis=0).max())
-
-
 def positive(role: str, given: Any, domain: Domain, low: float, high: float) -> float | Field:
     """A number from `low` to `high`, or anything that may stand for a function on the domain."""
     if (np.isscalar(given) and not isinstance(given, str)) or given is None:

@@ -7,10 +7,10 @@ import numpy as np
 
 from solver_core.fem.space import Space
 from solver_core.inputs.fields import Field
+from solver_core.problems.stations import Stations
 from solver_core.support.arrays import Floats
 
 from .model import Model
-from .observed import Observed
 from .split.resolution import SPACINGS, TOLERATED, Resolution, Resolver
 from .split.shores import unit_normals
 from .trend import Trend
@@ -46,7 +46,7 @@ def field_doubts(model: Model, *, samples: bool = True) -> Iterator[str]:
 
 
 def kriging_doubts(
-    model: Model, resolution: Resolution, resolver: Resolver, observed: Observed, trend: Trend
+    model: Model, resolution: Resolution, resolver: Resolver, observed: Stations, trend: Trend
 ) -> Iterator[str]:
     """What may make kriging differ from that of the continuous field, or from the user's intent."""
     data, fine = observed.values - trend.known, resolution.model

@@ -13,15 +13,15 @@ from solver_core.problems.stations import by_index, tidy_stations
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.checks import number, whole
 from solver_core.support.errors import InputError
+from solver_core.support.progress import counted
 from solver_core.support.threads import serial_blas
 
 from .doubts import field_doubts
 from .kriging import Kriging
 from .model import Model
 from .noise import Seed
-from .observed import Observed
 from .on_domain import DomainKriging
-from .prior import SAMPLE_TOL, Prior, checked_draws, stacked
+from .prior import SAMPLE_TOL, Prior, checked_draws
 from .results import MeshFunction, Spread
 from .trend import Trend
 from .variance import SAMPLES, can_invert, exact_moments, sampled_moments
@@ -92,7 +92,10 @@ class MaternField:
             A row for each sample, with its values at `points`.
         """
         seed, count, tol = checked_draws(self.model, seed, count, tol, solver)
-        return stacked(self.model, partial(self._prior.draw, seed, tol=tol, solver=solver), count)
+        samples = np.empty((count, len(self.points)))
+        for index in counted(count, "samples"):
+            samples[index] = self.model.values(self._prior.draw(seed, index, tol, solver))
+        return samples
 
     @serial_blas
     def covariance(self, point: ArrayLike) -> MeshFunction:
@@ -115,7 +118,7 @@ class MaternField:
         """Compute the marginal variance of the field.
 
         It is exact to about the relative error `tol` where the mesh allows a factorisation.
-        Elsewhere, or if `samples` is given, it is estimated from so many samples, by default 400.
+        Elsewhere, or if `samples` is given, it is estimated from `samples` samples, by default 400.
 
         Returns
         -------
@@ -160,7 +163,7 @@ class MaternField:
         Kriging
             It has `mean()`, `std()`, `sample()` and `notes`.
         """
-        observed = Observed.of(tidy_stations(points, values, noise, self.model.space, name))
+        observed = tidy_stations(points, values, noise, self.model.space, name)
         trend = Trend.fixed(number("mean", mean, -1e100, 1e100), len(observed))
         return DomainKriging(self.model, observed, trend)
 

@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver_core.problems.points import as_points
+from solver_core.problems.stations import Stations
 from solver_core.support.arrays import Floats, Mask
 from solver_core.support.cache import PickledWithoutCaches
 from solver_core.support.errors import InputError
 from solver_core.support.threads import serial_blas
 
 from .noise import Seed
-from .observed import Observed
 from .prior import SAMPLE_TOL
-from .system import System
+from .system import System, check_distinct, checked_cholesky, too_close
 from .trend import Trend
 
 # The share of the largest value by which round-off may make the mean miss an observation.
@@ -48,9 +48,9 @@ class Kriging(PickledWithoutCaches):
     (1.0, True)
     """
 
-    def __init__(self, covariance: Any, observed: Observed, trend: Trend) -> None:
+    def __init__(self, covariance: Any, observed: Stations, trend: Trend) -> None:
         """`covariance` is an `Unbounded`, or for `DomainKriging` a `Split`."""
-        observed.check_distinct()
+        check_distinct(observed)
         self._covariance, self._observed, self._trend = covariance, observed, trend
 
     @property
@@ -98,9 +98,8 @@ class Kriging(PickledWithoutCaches):
     @cached_property
     def system(self) -> System:
         """The factorised covariance matrix of the observations."""
-        matrix = self._covariance.among()
-        matrix.flat[:: len(matrix) + 1] += self._observed.noise**2
-        return System(self._observed.cholesky(matrix), self._trend.design)
+        factor = checked_cholesky(self._covariance.among(), self._observed.noise, self._observed)
+        return System(factor, self._trend.design)
 
     @cached_property
     def _solution(self) -> tuple[Floats, Floats, Any]:
@@ -112,10 +111,11 @@ class Kriging(PickledWithoutCaches):
         found = covariance.combined(weights, response, covariance.probes(observed.points))
         missed = found + observed.noise**2 * weights + self._trend.design @ coefficients - data
         if not np.abs(missed).max() <= _WORST_MISS * np.abs(data).max():
-            raise observed.redundant(int(np.abs(missed).argmax()))
+            raise too_close(observed, int(np.abs(missed).argmax()))
         return coefficients, weights, response
 
     def _solve(self, data: Floats) -> tuple[Floats, Floats]:
+        """The trend's coefficients and the stations' weights for these data."""
         return self.system.solve(data)
 
     def _read(self, points: ArrayLike) -> Floats:

@@ -16,12 +16,12 @@ from solver_core.inputs.fields import Field
 from solver_core.inputs.parts import read_parts
 from solver_core.inputs.tensors import Tensor
 from solver_core.problems.poisson.problem import Problem
-from solver_core.support.arrays import Floats, Mask
+from solver_core.support.arrays import Floats
 from solver_core.support.cache import PickledWithoutCaches
 from solver_core.support.errors import InputError
 
 from .absorbing import Absorbing
-from .coefficients import Stretch, at_nodes, quotient, width
+from .coefficients import Stretch, at_nodes, quotient
 from .formulas import matched_robin, sphere_surplus, unit_variance
 from .options import FIELD_OPTIONS, FieldOptions
 
@@ -141,10 +141,6 @@ class Model(FieldOptions, PickledWithoutCaches):
         metric = np.linalg.inv(np.linalg.cholesky(self.stretch.typical)).T
         return (points - self.domain.mesh.points.mean(axis=0)) @ metric
 
-    def contains(self, points: Floats) -> Mask:
-        """Which of the points (P, d) are in the domain."""
-        return ~np.isnan(self.space.evaluate(np.zeros(self.space.numbering.count), points))
-
     @cached_property
     def typical_range(self) -> float:
         """The range, or its median over the nodes."""
@@ -172,7 +168,7 @@ class Model(FieldOptions, PickledWithoutCaches):
         """On the sphere, its variance over the plane's for each node's coefficients. Else 1."""
         if not self.domain.angles:
             return 1.0
-        radius = width(self.domain) / 2
+        radius = self.domain.mesh.width / 2
         return sphere_surplus(
             self.nu, self.stretch.volume * (self.ranges / radius) ** 2 / 8 / self.nu
         )

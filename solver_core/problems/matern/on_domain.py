@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator, cg
 
 from solver_core.problems.points import outside_error, points_on
+from solver_core.problems.stations import Stations
 from solver_core.support.arrays import Floats, Mask
 from solver_core.support.errors import InputError
 from solver_core.support.progress import counted
@@ -17,12 +18,12 @@ from .doubts import kriging_doubts
 from .kriging import Kriging
 from .model import Model
 from .noise import Seed, stream
-from .observed import Observed
 from .prior import checked_draws
 from .split.covariance import Probes, Split
 from .split.fractions import TOLERANCE
 from .split.resolution import Resolution, Resolver
 from .split.seams import periods
+from .system import check_distinct
 from .trend import Trend
 from .variance import SAMPLES
 
@@ -38,9 +39,9 @@ class DomainKriging(Kriging):
     """
 
     def __init__(
-        self, model: Model, observed: Observed, trend: Trend, resolution: Resolution | None = None
+        self, model: Model, observed: Stations, trend: Trend, resolution: Resolution | None = None
     ) -> None:
-        observed.check_distinct()
+        check_distinct(observed)
         _check_free(model, observed)
         periods(model.mesh_matrices)  # refuses links that are no translations
         self._model, self._observed, self._trend = model, observed, trend
@@ -74,7 +75,10 @@ class DomainKriging(Kriging):
         return Split(self._resolution.model, self._resolution.time, self._observed.points)
 
     def _solve(self, data: Floats, loads: int = 1) -> tuple[Floats, Floats]:
-        """By CG, preconditioned with Matérn's formula, unless so many `loads` repay the matrix."""
+        """Solve for the weights by CG, with Matérn's formula as the preconditioner.
+
+        The dense covariance matrix is used instead if the number of `loads` to come repays it.
+        """
         count, covariance, noise = len(data), self._covariance, self._observed.noise
         few = _FEW_FACTORED if covariance.smooth.factors else _FEW
         if count > few * loads and self._trend.kind == "known":
@@ -92,7 +96,7 @@ class DomainKriging(Kriging):
         return points_on(self._model.domain, points)
 
     def _inside(self, points: Floats, strict: bool) -> Mask:
-        inside = self._model.contains(points)
+        inside = self._model.space.contains(points)
         if strict and not inside.all():
             raise outside_error(points[~inside][0], self._model.domain)
         return inside
@@ -122,7 +126,7 @@ class DomainKriging(Kriging):
         return samples
 
     def _deviations(self, seed: int, count: int, probes: Probes, terms: Floats) -> Iterator[Floats]:
-        """Conditional samples less the mean: plain ones, less the kriging of their own values."""
+        """Conditional samples less the mean. Each is a plain sample less its own kriging mean."""
         covariance, noise = self._covariance, self._observed.noise
         for index in counted(count, "samples"):
             data, plain = covariance.draw(seed, index, self._model.space.k, probes)
@@ -132,7 +136,7 @@ class DomainKriging(Kriging):
             yield plain - kriged - terms @ coefficients
 
 
-def _check_free(model: Model, observed: Observed) -> None:
+def _check_free(model: Model, observed: Stations) -> None:
     """Refuse an exact value where a Dirichlet condition leaves the field no freedom."""
     free = model.mesh_matrices.spread(np.ones(model.mesh_matrices.n))
     fixed = (observed.noise == 0) & (np.abs(model.space.evaluate(free, observed.points)) < 1e-9)

@@ -10,7 +10,7 @@ from solver_core.problems.option import Stage, option, options_of
 from solver_core.problems.poisson.options import OPERATOR_OPTIONS
 from solver_core.support.checks import number
 
-from .coefficients import positive, width
+from .coefficients import positive
 
 
 # fmt: off
@@ -27,7 +27,7 @@ class FieldOptions:
         None, "formula", Stage.BASIS, "Range",
         "the distance √(8ν)/κ, at which the correlation is about 0.14: a number or a formula",
         read=lambda given, domain: positive(
-            "range", given, domain, 1e-6 * width(domain), 1e3 * width(domain)
+            "range", given, domain, 1e-6 * domain.mesh.width, 1e3 * domain.mesh.width
         ),
     )
     sigma: float | Field = option(

@@ -1,14 +1,11 @@
 """Samples and covariances of a field with no observations, before `Model.scale` is applied."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from solver_core import limits
 from solver_core.support.arrays import Floats
 from solver_core.support.checks import number, whole
 from solver_core.support.errors import unknown
-from solver_core.support.progress import counted
 
 from .model import Model
 from .noise import Seed, checked_seed, stream, white_noise
@@ -65,11 +62,3 @@ def checked_draws(
     most = min(limits.SAMPLES, limits.SAMPLE_ENTRIES // nodes)
     count = whole("count", count, range(1, most + 1), f" for {nodes:,} points")
     return checked_seed(seed), count, number("tol", tol, 1e-10, 0.1)
-
-
-def stacked(model: Model, draw: Callable[[int], Floats], count: int) -> Floats:
-    """Call `draw` for `count` sets of unknowns, and return the field's values (count, points)."""
-    samples = np.empty((count, model.space.numbering.count))
-    for index in counted(count, "samples"):
-        samples[index] = model.values(draw(index))
-    return samples

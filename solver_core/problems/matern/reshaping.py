@@ -16,7 +16,6 @@ from solver_core.support.cancel import checkpoint
 from solver_core.support.errors import ConvergenceError
 
 from .absorbing import Absorbing
-from .coefficients import width
 from .model import Model
 from .noise import stream, white_noise
 
@@ -92,7 +91,7 @@ class _Basis:
     @classmethod
     def of(cls, model: Model, matrices: Absorbing, load: Floats) -> "_Basis":
         # For ranges from twice the domain's width down to two spacings of the nodes.
-        low = 0.8 * model.stretch.mean / width(model.domain)
+        low = 0.8 * model.stretch.mean / model.domain.mesh.width
         high = max(model.stretch.mean / model.spacing, _RATIO * low)
         gammas = np.geomspace(low, high, max(ceil(log(high / low) / log(_RATIO)) + 1, _FEWEST))
         solves = _solves(matrices, gammas, load)

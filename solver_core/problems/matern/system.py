@@ -4,9 +4,51 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri, dtrtrs
+from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
 
+from solver_core.problems.stations import Stations
 from solver_core.support.arrays import Floats
+from solver_core.support.errors import InputError
+
+# Round-off can make the covariance of close stations indefinite. Its variances are raised by the
+# first of these shares that cures it.
+_JITTERS = (1e-12, 1e-10, 1e-8, 1e-6)
+
+
+def cholesky(covariance: Floats, noise: float | Floats) -> tuple[Floats, int]:
+    """The lower factor of `covariance` + diag(noise²), and 0 or the row at which it failed."""
+    for jitter in _JITTERS:
+        matrix = np.array(covariance.T, order="F")
+        np.fill_diagonal(matrix, (covariance.diagonal() + noise**2) * (1 + jitter))
+        factor, failed = dpotrf(matrix, lower=True, overwrite_a=True)
+        if not failed:
+            break
+    return factor, failed
+
+
+def checked_cholesky(covariance: Floats, noise: Floats, stations: Stations) -> Floats:
+    """The factor that `cholesky` gives. A failure is refused with the name of its station."""
+    factor, failed = cholesky(covariance, noise)
+    if failed:
+        raise too_close(stations, failed - 1)
+    return factor
+
+
+def check_distinct(stations: Stations) -> None:
+    """Refuse different values at one point, unless noise can explain them."""
+    exact = np.flatnonzero(stations.noise == 0)
+    _, first, group = np.unique(stations.points[exact], True, True, axis=0)
+    differs = stations.values[exact] != stations.values[exact][first[group.ravel()]]
+    if differs.any():
+        raise too_close(stations, int(exact[differs.argmax()]))
+
+
+def too_close(stations: Stations, index: int) -> InputError:
+    """The error for a station whose neighbours leave the field no freedom to take its value."""
+    return InputError(
+        f"{stations.describe(index)} is too close to others for a field this smooth to take its "
+        "value. Give more noise, or drop it. Unless it repeats a point, a lower nu helps too."
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from solver_core import limits
 from solver_core.approximation.fractions import simple_fractions
+from solver_core.shifted.blocks import grouped
 from solver_core.shifted.eigenvalues import lowest_eigenvalue
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.progress import counted
@@ -76,7 +77,6 @@ def inverse_entries(model: Model, shifts: Floats, weights: Floats) -> tuple[Floa
 
     Selected inversion finds these entries for little more than the cost of the factors.
     """
-    from solver_core.shifted.blocks import grouped
     from solver_core.shifted.cholesky import affordable
     from solver_core.shifted.cholesky.inverse import selected_inverse
 

@@ -2,13 +2,15 @@
 
 import json
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 from scipy.stats import multivariate_normal
 
-from solver_core import InputError, Kriging, fit_matern, matern, polygon
+from solver_core import InputError, Kriging, fit_matern, matern, polygon, read_domain
+from solver_core.problems.maps import read_survey
 from tests.solver_core.matern.classical import drawn, formula
 
 
@@ -211,3 +213,13 @@ def test_a_range_that_dwarfs_the_domain_is_no_surer_than_its_likelihood():
         x, values, "interval", nu=2.5, range=fit.range + fit.standard_errors["range"]
     )
     assert 0.1 < fit.log_likelihood - moved.log_likelihood < 2
+
+
+def test_holding_the_range_at_its_estimate_changes_nothing():
+    """Matérn's formula, where the search starts, calls for a later split than the result does."""
+    samples = Path(__file__).parents[3] / "assets" / "samples"
+    lake = read_survey(samples / "stations.csv", read_domain(samples / "lake.geojson"))
+    given = lake.stations.points, lake.stations.values, lake.domain, 1.5
+    free = fit_matern(*given, level=1)
+    held = fit_matern(*given, level=1, range=free.range)
+    assert held.log_likelihood == pytest.approx(free.log_likelihood, abs=1e-6)

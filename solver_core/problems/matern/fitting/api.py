@@ -11,11 +11,11 @@ from scipy.spatial import KDTree
 from solver_core.domains import find_domain
 from solver_core.problems.matern.doubts import field_doubts
 from solver_core.problems.matern.kriging import Kriging
-from solver_core.problems.matern.observed import Observed
 from solver_core.problems.matern.on_domain import DomainKriging
+from solver_core.problems.matern.system import check_distinct
 from solver_core.problems.matern.trend import Trend
 from solver_core.problems.matern.unbounded import Unbounded
-from solver_core.problems.stations import by_index, tidy_stations
+from solver_core.problems.stations import Stations, by_index, tidy_stations
 from solver_core.support.arrays import Floats
 from solver_core.support.checks import number
 from solver_core.support.errors import InputError, quoted
@@ -92,9 +92,9 @@ def fit_matern(
         domain = find_domain(domain, False)
     elif level is not None:
         raise InputError("level goes with a domain: without one there is no mesh.")
-    stations = tidy_stations(points, values, 0.0 if noise is None else noise, domain, name)
-    observed, dim = Observed.of(stations), domain.dim if domain else stations.points.shape[1]
-    terms = Trend.of(trend, stations)
+    observed = tidy_stations(points, values, 0.0 if noise is None else noise, domain, name)
+    dim = domain.dim if domain else observed.points.shape[1]
+    terms = Trend.of(trend, observed)
     nus = _NUS if nu is None else (number("nu", nu, 0, 8 - dim / 2, above=True),) * 2
     ranges = _ranges(observed.points, range)
     free = sum(each is None for each in (range, sigma, noise, nu))
@@ -129,7 +129,7 @@ def _ranges(stations: Floats, given: float | None) -> Bounds:
     return max(float(np.quantile(gaps, 0.25)) / 2, 1e-5 * diameter), _LONGEST * diameter
 
 
-def _likelihood(observed: Observed, trend: Trend, sigma: Any, noise: Any, free: int) -> Likelihood:
+def _likelihood(observed: Stations, trend: Trend, sigma: Any, noise: Any, free: int) -> Likelihood:
     """The likelihood, if the observations are enough to fit the trend and `free` parameters."""
     values, design = observed.values, trend.design
     if len(values) < (least := design.shape[1] + free + 1):
@@ -142,7 +142,7 @@ def _likelihood(observed: Observed, trend: Trend, sigma: Any, noise: Any, free: 
     if sigma is not None:
         sigma = number("sigma", sigma, 1e-50, 1e50)
     if noise is not None:
-        observed.check_distinct()
+        check_distinct(observed)
         noise = observed.noise if np.size(noise) > 1 else float(observed.noise[0])
     return Likelihood(values, design, sigma, noise)
 

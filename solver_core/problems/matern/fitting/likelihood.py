@@ -5,13 +5,12 @@ from math import exp, inf, log, pi, sqrt
 
 import numpy as np
 
-from solver_core.problems.matern.observed import cholesky
-from solver_core.problems.matern.system import System
+from solver_core.problems.matern.system import System, cholesky
 from solver_core.support.arrays import Floats
 from solver_core.support.cancel import checkpoint
 
 # The search for noise / σ stays between these bounds. A noise of 0 is tried besides.
-LEAST_RATIO, GREATEST_RATIO = 1e-5, 1e2
+_LEAST_RATIO, _GREATEST_RATIO = 1e-5, 1e2
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +50,7 @@ class Likelihood:
 
         found = minimize_scalar(
             lambda logarithm: min(-trial(logarithm).log_likelihood, 1e100),
-            bounds=(log(LEAST_RATIO), log(GREATEST_RATIO) * (1 if given is None else 2)),
+            bounds=(log(_LEAST_RATIO), log(_GREATEST_RATIO) * (1 if given is None else 2)),
             options={"xatol": 1e-4},
         )
         best = trial(found.x)
@@ -64,9 +63,8 @@ class Likelihood:
     def _at(self, correlations: Floats, sigma: float | None, noise: float | Floats) -> Estimate:
         """The log-likelihood at this noise. With no `sigma`, σ is fitted and scales the noise."""
         checkpoint()
-        count, matrix = len(self.values), correlations.copy()
-        matrix.flat[:: count + 1] += (noise / (sigma or 1)) ** 2
-        factor, failed = cholesky(matrix)
+        count = len(self.values)
+        factor, failed = cholesky(correlations, noise / (sigma or 1))
         if failed:
             return Estimate(-inf, sigma or 1.0, noise)
         white = System(factor, self.design).split(self.values)[1]

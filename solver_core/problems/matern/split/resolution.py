@@ -16,10 +16,10 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from solver_core.fem.mesh import chunks
-from solver_core.problems.matern.coefficients import width
 from solver_core.problems.matern.model import Model
-from solver_core.problems.matern.observed import Observed
+from solver_core.problems.matern.system import checked_cholesky
 from solver_core.problems.matern.unbounded import Unbounded
+from solver_core.problems.stations import Stations
 from solver_core.support.arrays import Floats
 
 # The error of the mean, in units of σ, that the choice aims for, and the most that it tolerates.
@@ -55,7 +55,7 @@ class Resolution:
 class Resolver:
     """Chooses the `Resolution` for a field and its stations. Their values have no say in it."""
 
-    def __init__(self, model: Model, observed: Observed) -> None:
+    def __init__(self, model: Model, observed: Stations) -> None:
         self._model, self._observed = model, observed
         self._places = model.stretched(observed.points)
         self._formula = Unbounded(self._places, model.nu, model.typical_range)
@@ -130,7 +130,7 @@ class Resolver:
         ladder += [(level, k) for k in orders if k >= max(model.space.k, 2)]
         ladder += [(finer, orders[-1]) for finer in range(level + 1, level + 8)]
         fitting = [each for each in ladder if domain.unknowns(*each, dirichlet=False) <= most]
-        length = min(model.shortest_range, width(domain) / 3)
+        length = min(model.shortest_range, domain.mesh.width / 3)
         for each in fitting[:-1]:
             spacing = model.space.h * 2.0 ** (level - each[0]) / each[1]
             if length >= SPACINGS[domain.dim] * spacing:
@@ -139,9 +139,8 @@ class Resolver:
 
     @cached_property
     def _factor(self) -> Floats:
-        matrix = self._formula.among()
-        matrix.flat[:: len(matrix) + 1] += (self._observed.noise / self.sigmas) ** 2
-        return self._observed.cholesky(matrix)
+        noise = self._observed.noise / self.sigmas
+        return checked_cholesky(self._formula.among(), noise, self._observed)
 
     def _solve(self, columns: Floats) -> Floats:
         return cho_solve((self._factor, True), columns, check_finite=False)
@@ -158,7 +157,7 @@ class Resolver:
         )
         probes = generator.choice(points, _PROBES) + length / 2 * steps @ stretch
         probes = model.space.onto_surface(probes)
-        probes = np.vstack([points[:1], probes[model.contains(probes)]])
+        probes = np.vstack([points[:1], probes[model.space.contains(probes)]])
         blocks = self._formula.towards(model.stretched(probes))
         return self._solve(np.vstack([block for _, block in blocks]).T)
 

@@ -76,15 +76,23 @@ def _close_sheets(space: Space, places: Floats) -> Indices:
     """The nodes of a surface that face another part of it across a thin gap."""
     cells = space.numbering.vertices[space.mesh.cells]
     centres, normals = places[cells].mean(axis=1), unit_normals(places[cells])
-    # One cell stands for all that are near it and face its way.
-    bins = np.column_stack([np.floor(centres), np.rint(2 * normals)]).astype(np.int64)
-    _, chosen, group = np.unique(bins, return_index=True, return_inverse=True, axis=0)
-    i, j = chosen[KDTree(centres[chosen]).query_pairs(_THIN, output_type="ndarray")].T
+    i, j, leaders = _close_pairs(centres, normals)
     steps = centres[j] - centres[i]
     across = np.minimum(*(np.abs(np.einsum("pd,pd->p", normals[each], steps)) for each in (i, j)))
     facing = across > 0.8 * np.linalg.norm(steps, axis=1)
     facing |= np.einsum("pd,pd->p", normals[i], normals[j]) < -0.8
-    return np.unique(cells[np.isin(chosen, [i[facing], j[facing]])[group.ravel()]])
+    return np.unique(cells[np.isin(leaders, [i[facing], j[facing]])])
+
+
+def _close_pairs(places: Floats, normals: Floats) -> tuple[Indices, Indices, Indices]:
+    """The pairs (i, j) of leading points that are within `_THIN`, and each point's leader.
+
+    One leader stands for all points that are near it and face its way, however fine the mesh is.
+    """
+    bins = np.column_stack([np.floor(places), np.rint(2 * normals)]).astype(np.int64)
+    _, chosen, group = np.unique(bins, return_index=True, return_inverse=True, axis=0)
+    i, j = chosen[KDTree(places[chosen]).query_pairs(_THIN, output_type="ndarray")].T
+    return i, j, chosen[group.ravel()]
 
 
 def unit_normals(corners: Floats) -> Floats:
@@ -108,10 +116,7 @@ def _thin_shores(space: Space, places: Floats) -> Indices:
     normals, at = normals[shore], places[vertices[shore]]
     normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(min=1e-300)
 
-    # One node stands for all that are near it and face its way, however fine the outline is.
-    bins = np.column_stack([np.floor(at), np.rint(2 * normals)]).astype(np.int64)
-    _, chosen, group = np.unique(bins, return_index=True, return_inverse=True, axis=0)
-    i, j = chosen[KDTree(at[chosen]).query_pairs(_THIN, output_type="ndarray")].T
+    i, j, leaders = _close_pairs(at, normals)
     opposed = np.einsum("pd,pd->p", normals[i], normals[j]) < -0.25
     facing = opposed & (np.einsum("pd,pd->p", normals[i] - normals[j], at[j] - at[i]) > -0.1)
-    return vertices[shore[np.isin(chosen, [i[facing], j[facing]])[group.ravel()]]]
+    return vertices[shore[np.isin(leaders, [i[facing], j[facing]])]]

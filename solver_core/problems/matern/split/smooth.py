@@ -10,6 +10,7 @@ from solver_core import limits
 from solver_core.operators.resolvents import resolvent_sum
 from solver_core.problems.matern.model import Model
 from solver_core.problems.matern.variance import inverse_entries, lowest_bound, on_pattern
+from solver_core.shifted.blocks import grouped
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.threads import on_threads, threads_for
 
@@ -72,8 +73,7 @@ class Smooth:
     @cached_property
     def factors(self) -> list[Any]:
         """A `cholesky.Factor` for each group of shifts, or none if multigrid serves better."""
-        # These load kernels that most uses of the library never need.
-        from solver_core.shifted.blocks import grouped
+        # This loads kernels that most uses of the library never need.
         from solver_core.shifted.cholesky import Factor, affordable
 
         matrices, groups = self.model.matrices, grouped(self._shifts)
@@ -86,9 +86,9 @@ class Smooth:
         """Σ weight (S + shift·M)⁻¹ load."""
         matrices, shifts = self.model.matrices, self._shifts
         if self.factors:
-            threads, rows = threads_for(matrices.n), weights.reshape(len(self.factors), -1)
-            solved = on_threads(lambda factor: factor.solve(load)[0], self.factors, threads)
-            return np.sum([each @ row for each, row in zip(solved, rows, strict=True)], axis=0)
+            groups = list(zip(self.factors, grouped(weights), strict=True))
+            sums = on_threads(lambda g: g[0].solve(load)[0] @ g[1], groups, threads_for(matrices.n))
+            return np.sum(list(sums), axis=0)
         load, constants = matrices.split_load(load)
         found = resolvent_sum(matrices, shifts, weights, load, _SOLVE_TOLERANCE).unknowns
         return found + (weights / shifts).sum() * constants if matrices.nullity else found
