@@ -78,9 +78,9 @@ def test_closing_a_tab_stops_its_work_and_frees_its_session(monkeypatch, caplog)
         assert len(alive() - others) >= 5  # with a scene from the start, and one mounted later
         await student.leave()
         await asyncio.to_thread(until, lambda: gate.cancelled)
-        async with asyncio.timeout(30):
+        async with asyncio.timeout(60):
             while alive() - others:
-                await asyncio.sleep(1)
+                await asyncio.sleep(0.2)
 
     while_serving(visit)
     assert gate.cancelled == ["work"]

@@ -189,15 +189,16 @@ def test_the_player_runs_only_while_someone_watches(query):
                     await asyncio.sleep(0.005)
 
         async def stands_still():
-            """One step may be under way."""
-            times = set()
-            for _ in range(30):
-                session.news()
+            """Whether the run comes to rest after at most the one step that is under way."""
+            times = {state.t}
+
+            def at_rest():
                 times.add(state.t)
-                await asyncio.sleep(0.01)
-            return len(times) <= 2 and not any(
-                card.status()["busy"] for name, card in session.cards.items() if "time/" in name
-            )
+                cards = (card for name, card in session.cards.items() if "time/" in name)
+                return not bar._player._timer and not any(card.status()["busy"] for card in cards)
+
+            await until(lambda: at_rest() or len(times) > 2)
+            return len(times) <= 2
 
         session.receive({"action": "play", "card": "time/player"})
         for away, back in (
