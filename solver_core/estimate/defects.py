@@ -16,12 +16,12 @@ from ..shifted.ritz import ritz_pairs
 from ..shifted.solves import TOLERANCE
 from ..support.arrays import Floats, Indices
 from ..support.simd import WIDTH
-from ..support.threads import on_threads, serial_blas, threads_for
+from ..support.threads import on_threads, serial_blas, side_by_side, threads_for
 from .fluxes import Fluxes
 from .grid import Grid
 from .jumps import Jumps, find_jumps
 from .oscillation import Oscillation
-from .saturation import Saturation
+from .saturation import Saturation, corner_cells
 from .stretch import along_gradient
 
 if TYPE_CHECKING:
@@ -116,13 +116,20 @@ def measure_defects(
     shifts, size = grid.shifts + offset, float(np.abs(load).max()) or 1.0
     # Linear elements leave far more error than CG does at the looser tolerance.
     tolerance = 100 * TOLERANCE if matrices.space.k == 1 < matrices.dim else TOLERANCE
-    solved = each_resolvent(matrices, shifts, load / size, tolerance)
-
-    richer = Enriched(matrices)
     level = np.zeros(matrices.n) if mean is None else mean / size
-    data = _Data(richer, source, size, level)
+    threads = threads_for(matrices.n)
+    # The jobs that call a user's functions stay on this thread.
+    richer, solved = side_by_side(
+        lambda: Enriched(matrices),
+        lambda: each_resolvent(matrices, shifts, load / size, tolerance),
+        threads,
+    )
+    data, ((curved, heights), at_corners) = side_by_side(
+        lambda: _Data(richer, source, size, level),
+        lambda: (bulges(richer.space), corner_cells(richer.matrices)),
+        threads,
+    )
     sign = richer.outline_sign
-    curved, heights = bulges(richer.space)
     corners = matrices.space.mesh.points[matrices.space.mesh.cells[curved]]
     curvatures = heights / np.linalg.norm(np.ptp(corners, axis=1), axis=1)
     jumps = find_jumps(matrices, source)
@@ -132,7 +139,7 @@ def measure_defects(
         return richer.improve(shifts[columns], solved[:, columns], data.load, watched)
 
     columns = [slice(first, first + WIDTH) for first in range(0, len(shifts), WIDTH)]
-    groups = list(on_threads(improve, columns, threads_for(matrices.n)))
+    groups = list(on_threads(improve, columns, threads))
     gaps = np.concatenate([each.energies for each in groups]) - load @ solved / size
     on_curved, on_jumps = np.split(np.hstack([each.densities for each in groups]), [len(curved)])
     nodes = matrices.space.numbering.cells[jumps.cells]
@@ -151,7 +158,7 @@ def measure_defects(
         grid,
         size**2,
         tuple(each.errors for each in groups),
-        Saturation.of(richer.matrices, found, left, richer.scales, reactions),
+        Saturation.of(richer.matrices, at_corners, found, left, richer.scales, reactions),
         oscillation,
         *_unseen_layers(matrices, grid, solved, offset, richer.reactions),
         sign * gaps,

@@ -39,11 +39,18 @@ class Saturation:
 
     @classmethod
     def of(
-        cls, richer: Discretisation, found: Floats, left: Floats, scales: Floats, reactions: Floats
+        cls,
+        richer: Discretisation,
+        at_corners: tuple[Floats, Floats],
+        found: Floats,
+        left: Floats,
+        scales: Floats,
+        reactions: Floats,
     ) -> Self:
         """Compute the shares from the parts of ‖f − Pf‖² that order k + 1 has `found` and `left`.
 
         `scales` are about the highest eigenvalues of −∇·a∇ on the cells, and `reactions` are κ².
+        `at_corners` is the result of `corner_cells`.
         """
         space, reach = richer.space, _reach(richer.space.k)
         shares = np.divide(left, found + left, out=np.zeros(len(left)), where=left > 0)
@@ -54,7 +61,7 @@ class Saturation:
             stiff = richer.robin / (richer.robin + np.sqrt(a * scales))
             shares = np.maximum(shares, _on_cells(space.mesh, sides, 1.0) * stiff / reach**0.5)
 
-        exponents, strengths = corner_cells(richer)
+        exponents, strengths = at_corners
         if space.mesh.layers is not None:
             # Layers resolve the walls, but not the corners in which two of them meet.
             exponents = np.minimum(exponents, _BETWEEN_WALLS)

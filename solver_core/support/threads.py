@@ -48,6 +48,15 @@ def on_threads(work: Callable[[T], R], items: Sequence[T], threads: int) -> Iter
             yield running.popleft().result()
 
 
+def side_by_side(here: Callable[[], T], aside: Callable[[], R], threads: int) -> tuple[T, R]:
+    """The results of two independent jobs. With more than one thread, `aside` gets its own."""
+    if threads <= 1:
+        return here(), aside()
+    with ThreadPoolExecutor(1) as pool:
+        other = pool.submit(copy_context().run, aside)
+        return here(), other.result()
+
+
 class _SerialBlas(ContextDecorator):
     """A context manager and decorator that limits BLAS to one thread, for the whole process.
 
