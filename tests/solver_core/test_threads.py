@@ -2,6 +2,11 @@
 
 import subprocess
 import sys
+from threading import get_ident
+
+import pytest
+
+from solver_core.support.threads import side_by_side
 
 # In a process of its own, since the threads of other tests' jobs would share the limit.
 OVERLAPPING = """
@@ -33,3 +38,11 @@ def test_the_limit_holds_and_is_lifted_when_solves_on_several_threads_overlap():
     command = [sys.executable, "-c", OVERLAPPING]
     run = subprocess.run(command, capture_output=True, text=True, check=True)
     assert run.stdout.splitlines() == ["3", *["1", "3"] * 3]
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_of_two_jobs_only_the_second_leaves_the_calling_thread(threads):
+    here, aside = side_by_side(get_ident, get_ident, threads)
+    assert here == get_ident() and (aside == here) == (threads == 1)
+    with pytest.raises(ZeroDivisionError):
+        side_by_side(get_ident, lambda: 1 / 0, threads)
