@@ -32,9 +32,13 @@ def evaluate_at(
 
 def check_points(points: Floats, domain: Domain) -> None:
     """Refuse points (P, d) outside the domain before the fine mesh is built."""
-    if len(points):
-        coarse = Space(domain, 0, 1 if domain.mesh.curves is None else 2)
-        evaluate_at(domain, coarse, np.zeros(coarse.numbering.count), points)
+    if len(points) and not (inside := coarse_space(domain).contains(points)).all():
+        raise outside_error(points[~inside][0], domain)
+
+
+def coarse_space(domain: Domain) -> Space:
+    """The cheapest space that has the domain's true shape, in which to locate points."""
+    return Space(domain, 0, 1 if domain.mesh.curves is None else 2)
 
 
 def points_on(domain: Shape, points: ArrayLike) -> Floats:

@@ -14,6 +14,7 @@ from solver_core.inputs.arrays import gives_angles, observation_arrays
 from solver_core.inputs.axes import degrees_note, has_degrees_note
 from solver_core.inputs.globe import on_sphere
 from solver_core.inputs.observations import Observations
+from solver_core.problems.points import coarse_space
 from solver_core.support.arrays import Floats, Indices, Mask
 from solver_core.support.cancel import checkpoint
 from solver_core.support.errors import InputError
@@ -138,17 +139,21 @@ def tidy_stations(
 def tidy_table(
     table: Observations, within: Domain | Space | None = None, noise: float | None = None
 ) -> Stations:
-    """`tidy_stations` for a table from a file. A given `noise` replaces the table's own."""
+    """`tidy_stations` for a table from a file. A given `noise` replaces the table's own.
+
+    With no domain, degrees get no note, since the caller may yet project them.
+    """
     own = 0.0 if table.noise is None else table.noise
     rows = table.points, table.values, own if noise is None else noise
     stations = tidy_stations(*rows, within, table.name)
-    return _noting_degrees(stations, within) if table.in_degrees and within else stations
+    if within is None or not table.in_degrees:
+        return stations
+    return _noting_degrees(stations, _space(within).domain)
 
 
-def _noting_degrees(stations: Stations, within: Domain | Space | None) -> Stations:
+def _noting_degrees(stations: Stations, domain: Any) -> Stations:
     """The stations with a note that degrees are taken as lengths, unless the domain has one."""
-    domain = within.domain if isinstance(within, Space) else within
-    if domain and (domain.angles or has_degrees_note(getattr(domain, "notes", ()))):
+    if domain and (domain.angles or has_degrees_note(domain.notes)):
         return stations
     return replace(stations, notes=(*stations.notes, *degrees_note(stations.points)))
 
@@ -242,9 +247,7 @@ def nearest_inside(points: Floats, within: Domain | Space) -> tuple[Floats, Floa
 
 
 def _space(within: Domain | Space) -> Space:
-    if isinstance(within, Space):
-        return within
-    return Space(within, 0, 1 if within.mesh.curves is None else 2)
+    return within if isinstance(within, Space) else coarse_space(within)
 
 
 def _nearest_on(facets: Floats, points: Floats) -> Floats:

@@ -43,6 +43,7 @@ def read_upload(setting: Setting, data: bytes) -> Upload:
 
 
 def _box_round(points: Floats) -> Vertices:
+    """The corners of a rectangle that holds the points with a margin of a tenth."""
     size = float(np.ptp(points, axis=0).max()) or 1.0
     digits = 2 - int(np.floor(np.log10(size)))
     left, bottom = (points.min(axis=0) - size / 10).round(digits).tolist()

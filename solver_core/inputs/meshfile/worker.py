@@ -9,10 +9,10 @@ from pathlib import Path
 
 from solver_core.inputs.meshdata import MeshData
 from solver_core.inputs.meshfile.clean import clean
-from solver_core.inputs.meshfile.formats import OWN, PYVISTA, TESTED
+from solver_core.inputs.meshfile.formats import TESTED
 from solver_core.inputs.meshfile.isolation import OTHER_FORMAT, Request
 from solver_core.inputs.meshfile.raw import RawMesh
-from solver_core.inputs.meshfile.readers.choice import load_own
+from solver_core.inputs.meshfile.readers.choice import load
 from solver_core.inputs.meshfile.screening import screened
 from solver_core.support.errors import InputError, quoted
 
@@ -29,27 +29,11 @@ def read_mesh(request: Request, scratch: Path) -> MeshData:
 
 
 def _load(request: Request, scratch: Path) -> RawMesh:
+    """Run the file's reader, and turn any failure of it into an InputError."""
     suffix = request.suffix
     path = screened(request.path, suffix, scratch)
     try:
-        if suffix in OWN and (mesh := load_own(path, suffix, request.uploaded)):
-            return mesh
-        # Each library takes a while to import, and one is enough.
-        if suffix in (".xdmf", ".xmf"):
-            from solver_core.inputs.meshfile.readers.xdmf import read_xdmf
-
-            return read_xdmf(path, request.max_cells)
-        if suffix == ".med":
-            from solver_core.inputs.meshfile.readers.med import read_med
-
-            return read_med(path)
-        if suffix in PYVISTA:
-            from solver_core.inputs.meshfile.readers.from_pyvista import load_with_pyvista
-
-            return load_with_pyvista(path, suffix, request.max_cells)
-        from solver_core.inputs.meshfile.readers.from_meshio import load_with_meshio
-
-        return load_with_meshio(path, suffix)
+        return load(path, suffix, request.uploaded, request.max_cells)
     except InputError:
         raise
     except ModuleNotFoundError as error:

@@ -6,7 +6,7 @@ from math import inf, sqrt
 import numpy as np
 
 from solver_core.fem.space import Space
-from solver_core.inputs.fields import Field
+from solver_core.inputs.fields import Field, place_text
 from solver_core.problems.stations import Stations
 from solver_core.support.arrays import Floats
 
@@ -24,7 +24,7 @@ _WRAPS = 0.6
 
 
 def field_doubts(model: Model, *, samples: bool = True) -> Iterator[str]:
-    """What keeps the field from being Matérn's. Some of it concerns plain `samples` alone."""
+    """Notes on why the field is not Matérn's. With `samples`, they cover its mesh too."""
     coarse, typical = Space(model.domain, 0, 1), model.typical_range * model.stretch.mean
     if coarse.perimeter and typical > 10 * (thickness := 2 * coarse.measure / coarse.perimeter):
         yield (
@@ -48,11 +48,10 @@ def field_doubts(model: Model, *, samples: bool = True) -> Iterator[str]:
 def kriging_doubts(
     model: Model, resolution: Resolution, resolver: Resolver, observed: Stations, trend: Trend
 ) -> Iterator[str]:
-    """What may make kriging differ from that of the continuous field, or from the user's intent."""
+    """Notes on data that do not suit the field, and on errors that the mesh may cause."""
     data, fine = observed.values - trend.known, resolution.model
-    data = (
-        data - trend.design @ np.linalg.lstsq(trend.design, data)[0] if trend.design.size else data
-    )
+    if trend.design.size:
+        data -= trend.design @ np.linalg.lstsq(trend.design, data)[0]
     size = sqrt(np.mean((data / np.hypot(resolver.sigmas, observed.noise)) ** 2))
     roughness = sqrt(abs(data @ resolver.solve(data)) / len(data))
     if size > 3 and trend.kind == "known":
@@ -95,7 +94,10 @@ def kriging_doubts(
 
 
 def _way_round(model: Model) -> float:
-    """The shortest period, or about the girth of a closed surface. The sphere's σ allows for it."""
+    """The distance after which the domain repeats: its shortest period, or about its girth.
+
+    It counts as infinite on the sphere, where `Model.surplus` already corrects the variance.
+    """
     domain, matrices = model.domain, model.mesh_matrices
     if domain.is_closed:
         return inf if domain.angles else 0.6 * sqrt(Space(domain, 0, 1).measure)
@@ -121,6 +123,7 @@ def _has_folds(space: Space, stations: Floats, reach: float) -> bool:
 
 
 def _mesh_doubts(model: Model) -> Iterator[str]:
+    """A note if the mesh misses the range, or a tenth of the variance."""
     shortest, spacing = model.shortest_range, model.spacing
     if shortest < _RESOLVED * spacing:
         name = "range" if shortest == model.range else "shortest range"
@@ -159,5 +162,4 @@ def _fast_change(model: Model) -> str | None:
     slopes = (longest - shortest) / sizes
     if slopes.max() < np.log(_FAST) or model.ranges.max() < 2 * model.ranges.min():
         return None
-    point = space.points[space.numbering.cells[slopes.argmax(), 0]]
-    return f"({', '.join(f'{x:.4g}' for x in point)})"
+    return place_text(space.points[space.numbering.cells[slopes.argmax(), 0]])

@@ -24,7 +24,7 @@ from .on_domain import DomainKriging
 from .prior import SAMPLE_TOL, Prior, checked_draws
 from .results import MeshFunction, Spread
 from .trend import Trend
-from .variance import SAMPLES, can_invert, exact_moments, sampled_moments
+from .variance import SAMPLES, can_invert, exact_variance, sampled_variance
 
 
 class MaternField:
@@ -128,11 +128,11 @@ class MaternField:
         """
         tol, model = number("tol", tol, 1e-12, 0.1), self.model
         if samples is None and can_invert(model):
-            return exact_moments(model, tol).spread(model)
+            return exact_variance(model, tol)
         count = whole(
             "samples", SAMPLES if samples is None else samples, range(2, limits.SAMPLES + 1)
         )
-        return sampled_moments(model, partial(self._prior.draw, 0), count).spread(model)
+        return sampled_variance(model, partial(self._prior.draw, 0), count)
 
     @serial_blas
     def condition(

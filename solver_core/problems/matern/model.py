@@ -25,7 +25,7 @@ from .coefficients import Stretch, at_nodes, quotient
 from .formulas import matched_robin, sphere_surplus, unit_variance
 from .options import FIELD_OPTIONS, FieldOptions
 
-# The default level has so many spacings of the nodes in one range, if so many nodes allow it.
+# The default level has this many spacings of the nodes in one range, within a limit on the nodes.
 _WELL_RESOLVED = 8
 _CHOSEN_NODES = {1: 20_000, 2: 300_000, 3: 40_000}
 
@@ -63,7 +63,7 @@ class Model(FieldOptions, PickledWithoutCaches):
         level: int | None = None,
         **options: Any,
     ) -> "Model":
-        """The arguments are those of `matern`, but no path is opened."""
+        """Check the arguments of `matern`, and choose a level unless one is given."""
         nu, range, sigma = (
             option.read(given, domain)  # type: ignore[misc]  # `checked` would let None pass
             for option, given in zip(FIELD_OPTIONS.values(), (nu, range, sigma), strict=True)
@@ -105,7 +105,7 @@ class Model(FieldOptions, PickledWithoutCaches):
 
     @cached_property
     def mesh_matrices(self) -> Discretisation:
-        """The space and its unknowns. The Robin coefficient is that of `matrices` only if given."""
+        """The space and its unknowns. Solves use `matrices`, which has the matched Robin term."""
         return self.problem.matrices()
 
     @property
@@ -165,7 +165,7 @@ class Model(FieldOptions, PickledWithoutCaches):
 
     @cached_property
     def surplus(self) -> Floats | float:
-        """On the sphere, its variance over the plane's for each node's coefficients. Else 1."""
+        """The ratio of the sphere's variance to the plane's at each node, or 1 off the sphere."""
         if not self.domain.angles:
             return 1.0
         radius = self.domain.mesh.width / 2

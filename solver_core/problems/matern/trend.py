@@ -31,7 +31,7 @@ class Trend:
 
     @classmethod
     def fixed(cls, mean: float, count: int) -> "Trend":
-        """A known mean, for so many stations."""
+        """A known mean, for `count` stations."""
         return cls("known", np.empty((count, 0)), np.empty((0, 0)), mean, intercept=False)
 
     @classmethod

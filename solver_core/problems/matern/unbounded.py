@@ -35,7 +35,7 @@ class Unbounded:
         return matrix
 
     def probes(self, points: Floats) -> Floats:
-        """The formula takes points as they are."""
+        """The points in the form that the other methods take. Only a `Split` must locate them."""
         return points
 
     def towards(self, points: Floats) -> Iterator[tuple[slice, Floats]]:
@@ -57,7 +57,7 @@ class Unbounded:
         return np.full(len(points), self.sigma**2)
 
     def response(self, weights: Floats) -> None:
-        """The formula has nothing to solve for `combined`."""
+        """What `combined` needs besides the weights. Only a `Split` must solve for it."""
 
     def combined(self, weights: Floats, response: None, points: Floats) -> Floats:
         """The sum of the covariances with the stations, each times its weight, at the points."""

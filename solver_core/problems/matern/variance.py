@@ -1,7 +1,6 @@
 """The covariances of neighbouring nodes, and the marginal variance among them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -23,26 +22,6 @@ _ITERATIONS = 1_500
 SAMPLES = 400
 
 
-@dataclass(frozen=True, eq=False)
-class Moments:
-    """The covariances of unknowns that share a cell, before `Model.scale` is applied.
-
-    `errors` bound the errors of the variances, or are standard errors if there are `samples`.
-    """
-
-    entries: Floats
-    errors: Floats
-    samples: int = 0
-
-    def spread(self, model: Model) -> Spread:
-        """The marginal variance, as a function on the mesh."""
-        (rows, columns), scale, plain = _pairs(model), model.scale, model.mesh_matrices
-        neighbours = on_pattern(model, self.entries * scale[rows] * scale[columns])
-        values = plain.spread(neighbours.diagonal().clip(min=0))
-        error = float((self.errors * scale**2).max())
-        return Spread(model.domain, model.space, values, error, self.samples, neighbours, plain)
-
-
 def can_invert(model: Model) -> bool:
     """Whether the mesh is small enough for `inverse_entries`."""
     # This loads kernels that most uses of the library never need.
@@ -57,8 +36,8 @@ def lowest_bound(model: Model) -> float:
     return model.offset + (0 if matrices.nullity else 0.7 * lowest_eigenvalue(matrices))
 
 
-def exact_moments(model: Model, tol: float) -> Moments:
-    """The covariances to the relative error `tol`, on a mesh for which `can_invert` holds.
+def exact_variance(model: Model, tol: float) -> Spread:
+    """The variance to the relative error `tol`, on a mesh for which `can_invert` holds.
 
     (L/κ²)^(−2s) M⁻¹ is approximated by a weighted sum of matrices (S + shift·M)⁻¹.
     """
@@ -68,8 +47,8 @@ def exact_moments(model: Model, tol: float) -> Moments:
     shifts = low * fractions.shifts + model.offset
     entries, first = inverse_entries(model, shifts, fractions.weights)
     unit = low * (model.kappa**2 / low) ** power
-    errors = fractions.error * (np.abs(diagonal(model, entries)) + first)
-    return Moments(unit * entries, unit * errors)
+    errors = fractions.error * (np.abs(_diagonal(model, entries)) + first)
+    return _spread(model, unit * entries, unit * errors)
 
 
 def inverse_entries(model: Model, shifts: Floats, weights: Floats) -> tuple[Floats, Floats]:
@@ -90,7 +69,7 @@ def inverse_entries(model: Model, shifts: Floats, weights: Floats) -> tuple[Floa
         inverse = next(inverses)
         entries += np.einsum("ij,j->i", inverse, grouped(weights)[group])
         if group == 0:
-            first = diagonal(model, inverse[:, 0])
+            first = _diagonal(model, inverse[:, 0])
     return entries, first
 
 
@@ -100,21 +79,34 @@ def on_pattern(model: Model, entries: Floats) -> csr_array:
     return csr_array((entries, pencil.columns, pencil.starts), shape=(pencil.n, pencil.n))
 
 
-def sampled_moments(model: Model, draw: Callable[[int], Floats], count: int) -> Moments:
-    """The covariances as estimated from `count` samples of the unknowns, whose mean is 0."""
+def sampled_variance(model: Model, draw: Callable[[int], Floats], count: int) -> Spread:
+    """The variance as estimated from `count` samples of the unknowns, whose mean is 0."""
     rows, columns = _pairs(model)
     entries = np.zeros(len(rows))
     for index in counted(count, "variance"):
         values = draw(index)
         entries += values[rows] * values[columns]
     entries /= count
-    return Moments(entries, np.sqrt(2 / count) * diagonal(model, entries), count)
+    return _spread(model, entries, np.sqrt(2 / count) * _diagonal(model, entries), count)
 
 
-def diagonal(model: Model, entries: Floats) -> Floats:
+def _spread(model: Model, entries: Floats, errors: Floats, samples: int = 0) -> Spread:
+    """The variance as a function, from the unscaled covariances of unknowns that share a cell.
+
+    `errors` bound the errors of the variances, or are standard errors if there are `samples`.
+    """
+    (rows, columns), scale, plain = _pairs(model), model.scale, model.mesh_matrices
+    neighbours = on_pattern(model, entries * scale[rows] * scale[columns])
+    values = plain.spread(neighbours.diagonal().clip(min=0))
+    error = float((errors * scale**2).max())
+    return Spread(model.domain, model.space, values, error, samples, neighbours, plain)
+
+
+def _diagonal(model: Model, entries: Floats) -> Floats:
     return entries[np.equal(*_pairs(model))]
 
 
 def _pairs(model: Model) -> tuple[Indices, Indices]:
+    """The row and the column of each entry of S."""
     pencil = model.matrices.pencil
     return np.repeat(np.arange(pencil.n), np.diff(pencil.starts)), pencil.columns

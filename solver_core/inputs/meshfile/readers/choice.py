@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ....support.errors import InputError
 from ...text import decode
+from ..formats import OWN, PYVISTA
 from ..raw import RawMesh
 from .abaqus import read_abaqus
 from .gmsh import read_gmsh
@@ -25,7 +26,29 @@ _BY_SUFFIX = {
 }
 
 
-def load_own(path: Path, suffix: str, uploaded: bool) -> RawMesh | None:
+def load(path: Path, suffix: str, uploaded: bool, max_cells: int) -> RawMesh:
+    """The mesh in a file of any known format. An `uploaded` file may not include others."""
+    if suffix in OWN and (mesh := _load_own(path, suffix, uploaded)):
+        return mesh
+    # Each library takes a while to import, and one is enough.
+    if suffix in (".xdmf", ".xmf"):
+        from .xdmf import read_xdmf
+
+        return read_xdmf(path, max_cells)
+    if suffix == ".med":
+        from .med import read_med
+
+        return read_med(path)
+    if suffix in PYVISTA:
+        from .from_pyvista import load_with_pyvista
+
+        return load_with_pyvista(path, suffix, max_cells)
+    from .from_meshio import load_with_meshio
+
+    return load_with_meshio(path, suffix)
+
+
+def _load_own(path: Path, suffix: str, uploaded: bool) -> RawMesh | None:
     """The mesh in a file with a suffix of `formats.OWN`, or None for Fluent's."""
     if suffix in (".ele", ".node"):
         return read_triangle(path)

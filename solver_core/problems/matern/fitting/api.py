@@ -148,6 +148,7 @@ def _likelihood(observed: Stations, trend: Trend, sigma: Any, noise: Any, free: 
 
 
 def _result(search: Search, kriging: Kriging, trend: Trend, notes: tuple[str, ...]) -> MaternFit:
+    """The best trial of the search, with its standard errors and all notes."""
     best, system, values = search.best, kriging.system, search.likelihood.values
     errors = standard_errors(search, system)
     if isinstance(kriging, DomainKriging):

@@ -35,7 +35,8 @@ class Probes:
 class Split(PickledWithoutCaches):
     """The covariance of `model` between the `stations` (count, d) and any points of its domain.
 
-    It is split at the heat time `time`. Its methods are those of `Unbounded`, and a few more.
+    It is split at the heat time `time`. `Kriging` uses it through the methods that it shares with
+    `Unbounded`.
     """
 
     model: Model
@@ -94,7 +95,7 @@ class Split(PickledWithoutCaches):
         return ((reading @ self.smooth.neighbours) * reading).sum(axis=1) + probes.sites.variances
 
     def response(self, weights: Floats) -> Floats:
-        """The unknowns of the smooth part of `combined`."""
+        """The smooth part of the weighted sum of the stations' covariances, on the unknowns."""
         return self.smooth.times(weights @ self._own.reading)
 
     def combined(self, weights: Floats, response: Floats, probes: Probes) -> Floats:
@@ -105,7 +106,10 @@ class Split(PickledWithoutCaches):
         return values
 
     def draw(self, seed: int, index: int, order: int, probes: Probes) -> tuple[Floats, Floats]:
-        """A sample at the stations and at the points, from the noise of elements of this order."""
+        """A sample at the stations and at the points.
+
+        It continues the white noise that the seed gives to elements of this `order`.
+        """
         model, own = self.model, self._own
         load = white_noise(model.space, stream(seed, index), order)
         unknowns = self.smooth.draw(model.mesh_matrices.gather(load))

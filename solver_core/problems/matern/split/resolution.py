@@ -106,7 +106,7 @@ class Resolver:
         return _CONSTANT[dim] * _AN_ORDER ** (order - 2) * size * sqrt(max(gains.max(), 1))
 
     def _clearance(self, model: Model) -> float:
-        """How far from the stations the domain is like all of space."""
+        """The radius round each station within which the domain has no boundary, seam or fold."""
         space, matrices = model.space, model.mesh_matrices
         if space.mesh.is_surface and space.domain.snap is None:
             return 0.0  # It may have a fold anywhere.

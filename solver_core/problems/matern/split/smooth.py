@@ -25,7 +25,7 @@ _SOLVE_TOLERANCE = 1e-12
 class Smooth:
     """The covariance of the unknowns from the heat times beyond `time`, before `Model.scale`.
 
-    The systems are factorised if about so many `loads` repay the work, and memory allows it.
+    The systems are factorised if the expected `loads` repay the work, and memory allows it.
     """
 
     def __init__(self, model: Model, time: float, loads: int) -> None:
@@ -48,7 +48,7 @@ class Smooth:
         return self._sum(self._root_weights, white_noise)
 
     def between(self, left: csr_array, right: csr_array) -> Floats:
-        """`left` C `right`ᵀ for the covariance matrix C. It needs `factors`."""
+        """`left` C `right`ᵀ for the covariance matrix C. There must be `factors`."""
         from solver_core.shifted.cholesky.many import among, between
 
         if left is right:
