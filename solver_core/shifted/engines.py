@@ -16,7 +16,7 @@ import numpy as np
 
 from ..fem.matrices import Matrices
 from ..support.arrays import Floats, Mask
-from ..support.disk import DISK
+from ..support.disk import DiskCache
 from ..support.simd import WIDTH
 from . import pyamg_path
 from .solves import Solves
@@ -28,6 +28,10 @@ KERNEL_MODULES = (
     f"{__package__}.cholesky.inverse",
     f"{__package__}.cholesky.many",
     "solver_core.estimate.kernels",
+)
+# The notes that the kernels are compiled stand beside Numba's cache, and go when that goes.
+_NOTES = DiskCache(
+    Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).with_name("__pycache__")), 100_000
 )
 _compiling = Event()
 _importing = Lock()
@@ -86,14 +90,14 @@ def compiling() -> bool:
 def compile_in_background() -> None:
     """Get the kernels ready. If they need compiling, no solve waits for that.
 
-    A note in the disk cache tells later starts that the kernels only need loading, which takes
-    less time than PyAMG's first solves would.
+    A note tells later starts that the kernels only need loading, which takes half a second.
     """
     if _compiling.is_set() or _FUSED in sys.modules:
         return
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).parent)
-    installed = sys.version, version("numba"), platform.node(), os.path.getmtime(__file__)
-    note = f"kernels {folder} {installed}"
+    root = Path(__file__).parents[2]
+    # Numba compiles again whenever a file's date changes.
+    dates = [os.path.getmtime(path) for path in sorted(root.glob("solver_core/**/[!.]*.py"))]
+    note = f"kernels {root} {sys.version} {version('numba')} {platform.node()} {dates}"
 
     def compile_kernels() -> None:
         try:
@@ -102,15 +106,14 @@ def compile_in_background() -> None:
                 # priority is low, so that it does not hold up the server and the browser.
                 lower = "import os; hasattr(os, 'nice') and os.nice(10)"
                 command = [sys.executable, "-c", f"{lower}; import {', '.join(KERNEL_MODULES)}"]
-                root = Path(__file__).parents[2]
                 if not subprocess.run(command, cwd=root, capture_output=True).returncode:
-                    DISK.write(note, np.empty(0))
+                    _NOTES.write(note, np.empty(0))
             with _importing:
                 import_module(_FUSED)
         finally:
             _compiling.clear()
 
-    if DISK.read(note) is None or not any(folder.rglob("*.nbi")):
+    if _NOTES.read(note) is None:
         _compiling.set()
     Thread(target=compile_kernels, name="compile kernels", daemon=True).start()
 

@@ -16,7 +16,7 @@ from tests.browser.driver import SERVE, Dashboard, running_server
 
 REPEATS = 3
 # The longest that the background compiler is given, just after an install.
-COMPILING_MS = 90_000
+COMPILING_MS = 600_000
 TABS = ("mesh", "time", "random")
 
 
@@ -45,46 +45,44 @@ def environment(**folders):
 
 def await_kernels(dashboard):
     """Reload until the strip no longer says that PyAMG stands in for the compiled kernels."""
-    for _ in range(COMPILING_MS // 2_000):
+    for _ in range(COMPILING_MS // 10_000):
         if "PyAMG" not in dashboard.open().figures()["seconds"]:
             return
-        dashboard.page.wait_for_timeout(2_000)
+        dashboard.page.wait_for_timeout(10_000)  # reloads take the cores from the compiler
+    raise TimeoutError("The kernels are still not compiled.")
 
 
-def start_and_reload(browser, folder):
-    """The seconds of a start and of a reload. The browser's own cache starts empty."""
+def visit(browser, tabs=(), **folders):
+    """The seconds of a start, of a reload, and then to the first picture of each of these tabs.
+
+    The browser's own cache starts empty, and the tabs are opened once the compiler has finished.
+    """
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     start = perf_counter()
-    with running_server(SERVE, env=environment(FRACVIZ_CACHE_DIR=folder)) as url:
+    with running_server(SERVE, env=environment(**folders)) as url:
         dashboard = Dashboard(page, url)
         first = picture_time(page, url) - start
         await_kernels(dashboard)
         again = np.median([load(dashboard) for _ in range(REPEATS)])
-    page.close()
-    return first, again
-
-
-def tabs(browser, **folders):
-    """The seconds to each tab's first picture, in a server whose background work is done."""
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
-    with running_server(SERVE, env=environment(**folders)) as url:
-        await_kernels(dashboard := Dashboard(page, url))
-        seconds = [load(dashboard, f"tab={tab}") for tab in TABS]
+        seconds = [first, again, *(load(dashboard, f"tab={tab}") for tab in tabs)]
     page.close()
     return seconds
+
+
+def ratio(name, first, again, at_most):
+    return Figure(name, first / again, f"{first:.1f} s / {again:.1f} s", at_most=at_most)
 
 
 def run():
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as root:
         browser = launch(playwright)
-        start_and_reload(browser, "")  # caches the bytecode and the kernels
+        visit(browser, FRACVIZ_CACHE_DIR="")  # caches the bytecode and the kernels
         for cache, folders in (("empty", range(REPEATS)), ("filled", [0] * REPEATS)):
-            runs = [start_and_reload(browser, f"{root}/{folder}") for folder in folders]
-            first, again = np.median(runs, axis=0)
+            runs = [visit(browser, FRACVIZ_CACHE_DIR=f"{root}/{folder}") for folder in folders]
             name = f"start to first picture, {cache} disk cache: in reloads"
-            yield Figure(name, first / again, f"{first:.1f} s / {again:.1f} s", at_most=3)
+            yield ratio(name, *np.median(runs, axis=0), 3)
         folders = {"FRACVIZ_CACHE_DIR": f"{root}/new", "NUMBA_CACHE_DIR": f"{root}/numba"}
-        new, later = tabs(browser, **folders), tabs(browser, **folders)
-        for tab, first, again in zip(TABS, new, later, strict=True):
-            name = f"{tab} tab after an install: against a later start"
-            yield Figure(name, first / again, f"{first:.1f} s / {again:.1f} s", at_most=1.5)
+        new, later = visit(browser, TABS, **folders), visit(browser, TABS, **folders)
+        yield ratio("start to first picture, after an install: in reloads", *new[:2], 3)
+        for tab, first, again in zip(TABS, new[2:], later[2:], strict=True):
+            yield ratio(f"{tab} tab after an install: against a later start", first, again, 1.5)

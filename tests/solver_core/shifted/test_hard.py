@@ -112,7 +112,7 @@ def test_a_cache_file_that_cannot_be_written_only_costs_time(tmp_path):
 def test_a_process_forked_during_compilation_gets_the_kernels():
     script = (
         "import os, solver_core, solver_core.shifted as shifted\n"
-        "shifted.compile_in_background()\n"
+        "shifted.engines._NOTES.folder = None; shifted.compile_in_background()\n"
         "if not os.fork():\n"
         "    print(solver_core.solve(level=2).solver, flush=True); os._exit(0)\n"
         "os.wait()"
@@ -122,12 +122,13 @@ def test_a_process_forked_during_compilation_gets_the_kernels():
 
 def test_the_background_compiles_every_kernel_and_a_later_start_only_loads_them(tmp_path):
     script = (
-        "import sys, threading, solver_core.shifted as shifted, solver_core.support as support\n"
-        "support.open_disk_cache(); shifted.compile_in_background(); print(shifted.compiling())\n"
+        "import sys, pathlib, threading, solver_core.shifted as shifted\n"
+        f"shifted.engines._NOTES.folder = pathlib.Path({str(tmp_path)!r})\n"
+        "shifted.compile_in_background(); print(shifted.compiling())\n"
         "[each.join() for each in threading.enumerate() if each.daemon]\n"
         "list(map(__import__, shifted.engines.KERNEL_MODULES)); print(*sys.modules)"
     )
-    first, second = (run(script, FRACVIZ_CACHE_DIR=str(tmp_path)) for _ in range(2))
+    first, second = (run(script) for _ in range(2))
     assert (first[0], second[0]) == ("True", "False")
     root = Path(solver_core.__file__).parent
     for path in root.rglob("*.py"):

@@ -130,7 +130,7 @@ def test_a_basis_that_falls_short_is_enriched(monkeypatch):
 def test_a_solve_does_not_wait_for_the_compiler():
     script = (
         "import sys, solver_core, solver_core.shifted as shifted;"
-        "shifted.compile_in_background();"
+        "shifted.engines._NOTES.folder = None; shifted.compile_in_background();"
         "print(solver_core.solve(level=2).solver, 'numba' in sys.modules)"
     )
     done = subprocess.run(
