@@ -57,7 +57,7 @@ def _layer(layer: Layer, theme: str, scale: float) -> dict[str, Any]:
     if layer.glyph == "cells":
         low, high = value_range(layer)
         columns["colour"] = ramp((layer.columns["value"] - low) / (high - low))
-    # The points of a curve answer for its line.
+    # A curve has points and a line, and only its points show a tooltip.
     traced = layer.glyph == "points" or (layer.glyph == "line" and layer.series.kind != "curve")
     return {
         "glyph": layer.glyph,

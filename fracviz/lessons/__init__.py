@@ -67,9 +67,9 @@ def _shown(claim: re.Match[str]) -> str:
 
 
 def _step(table: dict[str, Any]) -> Step:
-    names = {key: tuple(table.pop(key, ())) for key in ("moves", "presses")}
+    moves, presses = (tuple(table.pop(key, ())) for key in ("moves", "presses"))
     tries = {name: tuple(values) for name, values in table.pop("tries", {}).items()}
-    return Step(**table, moves=names["moves"], presses=names["presses"], tries=tries)
+    return Step(**table, moves=moves, presses=presses, tries=tries)
 
 
 def _read(text: str) -> Lesson:

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from fracviz.views.tabs import TABS
 
-# By the place where they hold, the meanings of symbols.
+# The meaning of each symbol, by the place where it holds: "all", the sidebar, a tab or a view.
 GLOSSARY: dict[str, dict[str, str]] = tomllib.loads(
     files("fracviz.page").joinpath("glossary.toml").read_text(encoding="utf-8")
 )

@@ -8,7 +8,7 @@ from fracviz.state import PROBLEM, State
 from fracviz.state.random import FIELD
 from fracviz.state.time import RUN
 
-# The user's own, which no step resets.
+# The user's own settings, which no step of a lesson resets.
 _PERSONAL = ("theme", "presentation", "polygon")
 
 

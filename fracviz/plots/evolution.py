@@ -13,7 +13,7 @@ from solver_core.support import Floats
 
 # Below this share of the peak, a profile would show the solver's error.
 FLOOR = 1e-5
-# A start that is smaller than this share of a quantity's largest size is a poor unit for it.
+# Percentages are of the initial value, unless that is below this share of the largest value.
 _LEAST_START = 0.05
 
 

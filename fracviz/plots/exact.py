@@ -36,6 +36,7 @@ def exact_verdict(result: Convergence) -> str:
 
 
 def exact_table(result: Convergence) -> Table:
+    """The L² error and the largest error on each level, with their rates."""
     l2, largest = exact_rates(result)
     columns: Sequence[list[str]] = [
         [f"{level:.0f}" for level in result.levels],

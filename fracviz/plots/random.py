@@ -135,6 +135,7 @@ def sample_curve(space: Space, sample: Floats, mean: Floats | None, observed: Fl
 
 
 def mean_curve(space: Space, mean: Floats, std: Floats, observed: Floats) -> Chart:
+    """The kriging mean on an interval, in a band of two standard deviations."""
     x, at = _along(space)
     return _on_interval(
         "$u$",
@@ -145,6 +146,7 @@ def mean_curve(space: Space, mean: Floats, std: Floats, observed: Floats) -> Cha
 
 
 def covariance_curve(model: Model, point: Floats, covariance: Floats) -> Chart:
+    """The covariance with the value at a point of an interval, beside Matérn's formula."""
     x, at = _along(model.space)
     return _on_interval(
         "$C$",

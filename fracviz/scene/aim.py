@@ -33,7 +33,7 @@ class Aim:
 
 
 def summit(solution: Solution) -> int:
-    """The node of the peak. If that is the mesh's overshoot, the peak of a smoother solution."""
+    """The index of the point where u_h peaks. For an overshoot, that of the peak for s = 1/2."""
     region = Region.drawn(solution.space)
     node = peak_node(region, solution.points, solution.values)
     # With `accuracy`, another s would have another mesh.

@@ -12,7 +12,7 @@ from solver_core.analysis import extension
 from solver_core.problems.poisson import solve_problem
 from solver_core.support import cached
 
-# By dimension. Fewer than for the solution, since each is drawn at several heights.
+# The most points to draw, by dimension. Each is drawn at several heights, so they are few.
 DRAWN_POINTS = {1: 600, 2: 9_000, 3: 40_000}
 
 

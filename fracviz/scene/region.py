@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 # VTK may give points in single precision, so a barycentric coordinate this small is zero.
 ON_FACE = 1e-4
-# By dimension: as many as software rendering can keep up with. In 3D only sections are drawn.
+# The most points that software rendering can follow, by dimension. In 3D only sections are drawn.
 _DRAWN_POINTS = {1: 1_100, 2: 20_000, 3: 40_000}
 
 
@@ -53,6 +53,7 @@ class Region:
     @classmethod
     def of(cls, drawing: Drawing) -> "Region":
         def scaled() -> Region:
+            """Points in true coordinates, mapped into the unit box."""
             box = np.array([drawing.points.min(axis=0), drawing.points.max(axis=0)])
             points = (drawing.points - box[0]) / (box[1] - box[0])
             return cls(drawing.key, points, drawing.cells, drawing.edges, box)
@@ -105,6 +106,7 @@ class Region:
         return (points - self.box[0]) / (self.box[1] - self.box[0])
 
     def unscaled(self, points: Floats) -> Floats:
+        """Points of the unit box in true coordinates."""
         return self.box[0] + points * (self.box[1] - self.box[0])
 
     def coordinate(self, cuts: tuple[float, ...], axis: int) -> str:
@@ -114,7 +116,7 @@ class Region:
     def text(self, point: Floats, axis: int) -> str:
         """A true coordinate of a point of the unit box, to four digits of the region's width.
 
-        Three will do where they miss it by less than `place` keeps off the ends.
+        It has three digits if that rounds by less than the gap which `place` leaves at the ends.
         """
         width, exact = np.ptp(self.box[:, axis]), float(self.unscaled(point)[axis])
         digits = 2 - int(np.floor(np.log10(width)))

@@ -88,7 +88,8 @@ def _solid(region: Region, patch: Patch, relief: float) -> Surface:
 def floor(region: Region, cut: float) -> tuple[Region, Indices, sparse.csr_array]:
     """The base of the half-cylinder: the region itself, or in 3D its section across x₃.
 
-    Also the points of `region` that it draws on, and the weights that it gives to them.
+    Returns the base, the indices of the points of `region` that it needs, and the matrix that maps
+    values at those points to values on the base.
     """
     if region.is_surface:
         raise InputError("The extension over a surface in space would need a fourth dimension.")

@@ -16,12 +16,13 @@ from fracviz.scene.surfaces import as_shape
 from solver_core.fem import Space, element_edges, subdivision
 from solver_core.support import Floats, Indices
 
-# As many as software rendering draws in a moment, and as many as edges do not hide.
+# Software rendering draws this many triangles in a moment.
 MOST_TRIANGLES = 70_000
+# The edges of more cells would hide their colours.
 _MOST_OUTLINED = 10_000
 
-# By how many corners of a simplex are on the kept side, which come first: the pieces that are
-# left. Each corner of a piece lies between two of the simplex's.
+# The pieces that a cut leaves of a simplex, by the number of its corners on the kept side. Those
+# corners come first. A corner (i, j) of a piece lies between the simplex's corners i and j.
 Table = dict[int, list[list[tuple[int, int]]]]
 _SEGMENT: Table = {1: [[(0, 0), (0, 1)]], 2: [[(0, 0), (1, 1)]]}
 _TRIANGLE: Table = {

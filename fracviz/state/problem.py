@@ -130,6 +130,7 @@ def least_accuracy(region: Domain, definition: str) -> float:
 
 
 def region_of(domain: str, polygon: Vertices, upload: Domain | None) -> Domain:
+    """The Domain that a name stands for: a built-in one, the drawn polygon or the upload."""
     if domain == "polygon":
         return _polygon(polygon)
     if domain != "upload":

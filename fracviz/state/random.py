@@ -51,14 +51,14 @@ class RandomOptions(param.Parameterized):
         label="Boundary",
         doc="Robin's coefficient follows ν and the range, so as to distort the variance least.",
     )
-    seed = param.Integer(6, bounds=(0, None), label="Seed", doc="Stands for the white noise.")
+    seed = param.Integer(6, bounds=(0, None), label="Seed", doc="It picks the white noise.")
     sigma = param.Number(1, bounds=(1e-30, 1e30), label=r"Standard deviation $\sigma$")
     mean = param.Number(0, bounds=(-1e30, 1e30), label="Mean", doc="The field's known mean.")
     noise = param.Number(
         0.05,
         bounds=(0, 1e30),
         label="Error of an observation",
-        doc="Its standard deviation. At 0, the field passes through each value.",
+        doc="The error's standard deviation. At 0, the field passes through each value.",
     )
     value = param.Number(
         2,
@@ -130,6 +130,7 @@ def write_rows(rows: Rows) -> str:
 
 
 def read_rows(name: str, text: str) -> Rows:
+    """The numbers in a text such as "1,2;3,4". Its error calls the text by `name`."""
     try:
         rows = tuple(tuple(map(float, row.split(","))) for row in text.split(";") if row.strip())
     except ValueError:

@@ -23,9 +23,11 @@ from solver_core import Domain, Problem
 from solver_core.domains import BUILT_IN
 from solver_core.inputs import read_parts, write_parts
 
+# The tabs that always use the mesh level, and ignore an accuracy.
 _TABS_BY_LEVEL = ("time", "random", "study")
 # The tabs that follow `definition`. The others are about the spectral operator.
 TABS_WITH_RIESZ = ("overview", "solution", "mesh", "study")
+# The built-in domains whose sides may be periodic.
 _BOXES = ("interval", "square", "cube")
 
 
@@ -71,7 +73,7 @@ class State(RandomOptions, TimeOptions, StudyOptions, ViewOptions, DisplayOption
             if option.kind == "parts" and name not in values:
                 choices[name] = _for_tags_of(region, choices[name]) or self.param[name].default
         if "definition" not in values and values.get("tab", self.tab) in ("time", "random"):
-            # These tabs have no control for it, and their settings must not be refused for it.
+            # These tabs have no control for the definition, so Riesz's must not refuse a change.
             is_changed = any(choices[n] != getattr(self, n) for n in PROBLEM if n != "s")
             choices["definition"] = "spectral" if is_changed else self.definition
         if choices["domain"] not in (self.domain, *_BOXES):

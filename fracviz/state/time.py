@@ -29,7 +29,7 @@ FORMULAS = {
     "source": "f",
 }
 _TOL = 1e-3
-# A run with steps may go on for so many times its span.
+# A run with time steps may go on until this multiple of its span.
 _HORIZON = 16
 _FRAMES = 200
 
@@ -56,7 +56,7 @@ class TimeOptions(param.Parameterized):
     insulated = param.Boolean(
         True,
         label="Nothing crosses the boundary",
-        doc="The models' own condition. Off, that under “Your own problem” holds.",
+        doc="The Neumann condition of the models. Off, the one under “Your own problem” holds.",
     )
     until = param.Number(
         None, bounds=(1e-9, limits.STEPPED_TIME), label="Play until", doc="The end of the slider."

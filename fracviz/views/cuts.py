@@ -33,6 +33,7 @@ def aim(state: State) -> Aim:
 
 
 def to_peak(state: State) -> None:
+    """Forget the user's cuts, so that they pass through the solution's peak again."""
     state.param.update(dict.fromkeys((*PLACES, *_SHARES)))
 
 

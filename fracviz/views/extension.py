@@ -17,6 +17,7 @@ from solver_core.analysis import extension, is_unbounded
 
 
 def extension_shot(problem: Problem, aim: Aim, layers: bool) -> Shot:
+    """The picture and caption of the extension: as `layers`, or cut where `aim` says."""
     solution = solved_for_show(problem)
     through = aim.through(solution)
     picture = extension_picture(solution, through, layers=layers)

@@ -65,6 +65,7 @@ def indicator_shot(problem: Problem) -> Shot:
 
 
 def layer_shot(problem: Problem, zoom: float) -> Shot:
+    """u_h on its cells around the steepest place, in a window 10^−zoom as wide as the domain."""
     solution = solved(problem)
     space, focus = solution.space, steepest_place(problem.matrices())
     low, high = space.points.min(axis=0)[:2], space.points.max(axis=0)[:2]

@@ -23,6 +23,7 @@ from solver_core import Problem
 def profile_chart(
     problem: Problem, pin: Problem | None, aim: Aim, normalise: bool, riesz: bool
 ) -> CutChart:
+    """The profile of u_h along the line that `aim` chooses, with the sliders for that line."""
     solution, poisson = (
         solved_for_show(problem),
         solved(problem.replace(s=1.0, definition="spectral")),

@@ -41,7 +41,7 @@ class Tab:
 
 TABS = {
     "overview": Tab(
-        "",  # The way in stands above this tab.
+        "",  # The introduction stands in the place of a question.
         (
             SolutionView,
             eigenvalues.ConditionView,

@@ -34,6 +34,7 @@ _CLICK = " Click a case to load it."
 
 
 def _rows(state: State, missing: str) -> Rows:
+    """The study's rows. Raises Unavailable if there are none for the sidebar's problem."""
     if not (state.study and state.study.rows):
         raise Unavailable(f"Run a study, or open one, to see {missing}.")
     rows: Rows = state.study

@@ -18,7 +18,7 @@ from solver_core.problems.evolution import EvolutionProblem, LinearFlow
 from solver_core.support import Floats, cached
 
 _SAMPLES = 401
-# Where the history of a linear run is drawn, as shares of the axis. Most happens early.
+# The times of a linear run's history, as shares of the axis. They crowd where it changes fast.
 _HISTORY = np.linspace(0, 1, 61) ** 2
 
 
