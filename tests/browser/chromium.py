@@ -6,19 +6,25 @@ import shutil
 import subprocess
 import sys
 
-_NAMES = ("chromium", "chromium-browser", "google-chrome")
+# The headless shell is Chromium without its windows and toolbars, and needs a quarter less CPU.
+_SHELL = "chromium-headless-shell"
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
-def installed():
+def installed(prefer_shell=False):
     """The system's Chromium, or None for the one that Playwright downloads."""
-    return next(filter(None, map(shutil.which, _NAMES)), None)
+    names = (_SHELL, *_BROWSERS) if prefer_shell else (*_BROWSERS, _SHELL)
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def options(prefer_shell=False):
+    """How to launch Chromium, with WebGL in software so that no graphics card is needed."""
+    return {"executable_path": installed(prefer_shell), "args": ["--enable-unsafe-swiftshader"]}
 
 
 def launch(playwright):
-    """With WebGL in software, so that no graphics card is needed."""
-    return playwright.chromium.launch(
-        executable_path=installed(), args=["--enable-unsafe-swiftshader"]
-    )
+    """The browser for benchmarks and pictures: a full one, as users have, if there is one."""
+    return playwright.chromium.launch(**options())
 
 
 def install():
@@ -26,7 +32,7 @@ def install():
     # Debian's own package brings its libraries along. Ubuntu has only a snap of that name.
     if not installed() and root and _is_debian():
         environment = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
-        packages = ["--no-install-recommends", "chromium", "fonts-liberation", "fonts-dejavu-core"]
+        packages = ["--no-install-recommends", _SHELL, "fonts-liberation", "fonts-dejavu-core"]
         subprocess.run(["apt-get", "-qq", "update"], check=True)
         subprocess.run(["apt-get", "-qq", "install", *packages], check=True, env=environment)
     if not installed():

@@ -1,12 +1,20 @@
-"""One server and one Chromium for all browser tests."""
+"""One server and one profile of Chromium for all browser tests."""
 
 import sys
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.chromium import launch
-from tests.browser.driver import Dashboard, running_server
+from tests.browser.chromium import options
+from tests.browser.driver import PATIENCE_MS, Dashboard, running_server
+
+# Playwright's five seconds are too few on a busy machine.
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def pytest_collection_modifyitems(items):
+    """The walks are the longest tests. They go first, so that both workers end on short ones."""
+    items.sort(key=lambda item: item.path.name != "test_walk.py")
 
 
 @pytest.fixture(scope="session")
@@ -21,19 +29,28 @@ def server():
 
 
 @pytest.fixture(scope="session")
-def browser():
+def chromium():
     with sync_playwright() as playwright:
-        chromium = launch(playwright)
-        yield chromium
-        chromium.close()
+        yield playwright.chromium
 
 
 @pytest.fixture(scope="session")
-def context(browser):
-    """Shared, so that the browser fetches and compiles the libraries once."""
-    shared = browser.new_context(permissions=["clipboard-read", "clipboard-write"])
-    yield shared
-    shared.close()
+def browser(chromium):
+    """For the tests that need a context of their own."""
+    with chromium.launch(**options(prefer_shell=True)) as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def context(chromium, tmp_path_factory):
+    """Shared, and with a profile on disk, where Chromium keeps the libraries that it compiled."""
+    with chromium.launch_persistent_context(
+        tmp_path_factory.mktemp("profile"),
+        permissions=["clipboard-read", "clipboard-write"],
+        **options(prefer_shell=True),
+    ) as shared:
+        shared.set_default_timeout(PATIENCE_MS)
+        yield shared
 
 
 @pytest.fixture

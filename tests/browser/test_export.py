@@ -170,12 +170,12 @@ def test_the_download_menu_saves_an_upload_whose_name_stays_text(open_dashboard)
     dashboard = open_dashboard("level=2&tab=solution")
     upload = {"name": f"{MARKUP}.txt", "mimeType": "text/plain", "buffer": b"0 0\n1 0\n0 1\n"}
     dashboard.page.set_input_files("#upload > input", upload)
-    expect(dashboard.control("domain").locator("select")).to_have_value("upload", timeout=60_000)
+    expect(dashboard.control("domain").locator("select")).to_have_value("upload")
     dashboard.settle().set(level=0)
     dashboard.page.click("#downloads summary")
     with dashboard.page.expect_download() as event:
         dashboard.page.click("[data-download=html]")
-        expect(dashboard.page.locator("#working progress")).to_be_visible(timeout=60_000)
+        expect(dashboard.page.locator("#working progress")).to_be_visible()
     path = event.value.path().rename(event.value.path().with_suffix(".html"))
 
     assert "onerror=alert" not in path.read_text("utf-8")

@@ -42,10 +42,10 @@ def page(browser):
 def assert_explorer_shows(cell, s):
     truth = solve("disc", s=s, level=3, rule="paper")
     figures = f"max u = {scientific(truth.u_max, 4)} · relative error {relative_error(truth)}"
-    expect(cell.locator(".fv-figures")).to_contain_text(figures, timeout=PATIENCE_MS)
+    expect(cell.locator(".fv-figures")).to_contain_text(figures)
     assert limits(drawn(cell, f"disc s={s}"))[1] == pytest.approx(truth.u_max, rel=1e-4)
     rate = f"predicts {min(1, 0.5 + s):.2f}"
-    expect(cell.get_by_text(rate)).to_be_visible(timeout=PATIENCE_MS)
+    expect(cell.get_by_text(rate)).to_be_visible()
 
 
 def test_a_notebook_works_with_no_internet_and_a_slider_changes_its_numbers(lab, page):

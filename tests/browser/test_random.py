@@ -8,7 +8,6 @@ import shapefile
 from playwright.sync_api import expect
 
 from solver_core import fit_matern
-from tests.browser.driver import PATIENCE_MS
 from tests.browser.scenes import drawn, pixels
 
 
@@ -71,7 +70,7 @@ def test_a_zipped_shapefile_a_table_and_its_fit(open_dashboard, tmp_path):
     assert len(dashboard.settle().plotted("correlation")["observations"]["x"]) > 5
 
     button.click()
-    expect(dashboard.card("correlation")).to_contain_text("Fitted by", timeout=PATIENCE_MS)
+    expect(dashboard.card("correlation")).to_contain_text("Fitted by")
     level = int(dashboard.settle().value("level"))
     fit = fit_matern(table[:, 1:], table[:, 0], archive, nu=None, level=level)
     shown = [float(dashboard.value(name)) for name in ("nu", "range", "sigma", "noise", "mean")]

@@ -8,6 +8,7 @@ import pytest
 
 from fracviz.scene import solution_scene
 from solver_core import solve
+from tests.browser.driver import PATIENCE_MS
 from tests.browser.scenes import VIRIDIS_TOP, drawn, pixels, reading, share
 
 COUNT_GL = """
@@ -52,6 +53,7 @@ def saved(tmp_path_factory):
 @pytest.fixture
 def open_scene(saved, browser):
     context = browser.new_context(offline=True, has_touch=True)
+    context.set_default_timeout(PATIENCE_MS)
     faults = []
 
     def note_error(line):

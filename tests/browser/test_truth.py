@@ -85,7 +85,7 @@ def test_the_tags_of_a_mesh_are_named_on_its_picture(open_dashboard):
     dashboard = open_dashboard("tab=solution&level=2")
     dashboard.page.set_input_files("#upload input", PLATE)
     names = dashboard.card("field").locator(".fv-scene .name")
-    expect(names).to_have_text(["left", "right"], timeout=60_000)
+    expect(names).to_have_text(["left", "right"])
     left, right = (names.nth(i).bounding_box() for i in (0, 1))
     assert left["x"] + 50 < right["x"]
     dashboard.set(tags=False)
