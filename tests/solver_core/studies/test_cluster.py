@@ -61,7 +61,9 @@ def test_a_cluster_from_start_to_loss(dask, tmp_path, monkeypatch):
     Path(mesh).unlink()
     address = until(lambda: address_in(tmp_path / "scheduler.json"))
     with monkeypatch.context() as patch:
-        patch.setattr(cluster, "CONNECT_SECONDS", 2)
+        # Only the wait for workers is cut short. Connecting may take long on a busy machine.
+        wait = distributed.Client.wait_for_workers
+        patch.setattr(distributed.Client, "wait_for_workers", lambda *given, **_: wait(*given, 0.1))
         with pytest.raises(InputError, match="has no workers"):
             conduct(grid, out, address)
     assert not out.exists()
