@@ -153,14 +153,14 @@ class Enriched:
             if not self.factored or damped <= _STEPS_PER_FACTOR:
                 least = round(min(self._least_steps, damped))
                 jacobi = partial(kernels.jacobi, self._diagonals, shifts)
-                work = self._iterate(shifts, jacobi, least, _GAIN, *vectors)
+                gains = self._iterate(shifts, jacobi, least, _GAIN, *vectors)
             elif self._chains is not None:
                 hierarchical = self._chains.preconditioner(self.prolongation, group)
                 stop = _HIERARCHICAL_STEPS, _HIERARCHICAL_GAIN
-                work = self._iterate(shifts, hierarchical, *stop, *vectors)
+                gains = self._iterate(shifts, hierarchical, *stop, *vectors)
             else:
-                work = self._solve(group, residual, x)
-            gains = (2 * work - self._multiply(shifts, x, image, forms)[0]).clip(min=0)
+                gains = self._solve(group, residual, x)
+            self._multiply(shifts, x, image, forms)
             errors = forms.clip(min=0)
             # The energy on Robin facets is spread over the cells in proportion to their errors.
             errors *= _ratio(gains, np.einsum("cj->j", errors))
@@ -197,26 +197,22 @@ class Enriched:
         image: Floats,
         forms: Floats,
     ) -> Floats:
-        """Approximate x = (S + shift·M)⁻¹ residual by CG, and return x·residual.
-
-        The last step adds little, so it reuses the length of the step before and saves a product.
-        """
+        """Approximate x = (S + shift·M)⁻¹ residual by CG, and return the energy of x."""
         x[:], dot = 0, np.empty((1, WIDTH))
         energy, before = np.zeros((2, 1, WIDTH))
         alpha: Floats = np.zeros((1, WIDTH))
-        for step in range(_MOST_STEPS + 1):
+        for step in range(_MOST_STEPS):
             checkpoint()
             precondition(residual, image, dot)
             steps.advance(alpha, _ratio(dot, before), image, direction, x)
             before = dot.copy()
-            is_slight = (alpha * before <= least_gain * energy).all()
-            if step == _MOST_STEPS or (step >= max(least_steps, 1) and is_slight):
-                break
             alpha = _ratio(before, self._multiply(shifts, direction, image, forms))
             energy += alpha * before
+            if step >= least_steps and (alpha * before <= least_gain * energy).all():
+                break
             steps.subtract(alpha, image, residual)
         steps.advance(alpha, alpha, image, direction, x)
-        return (energy + alpha * before)[0]
+        return energy[0]
 
     def _times(self, shift: float, vector: Floats) -> tuple[Floats, Floats]:
         """(S + shift·M) x for one shift and one vector x, and each cell's part of its energy."""
