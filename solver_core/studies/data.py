@@ -54,7 +54,9 @@ def frozen(name: str, given: Any) -> str | Tensor | Values:
     except (TypeError, ValueError):
         values = np.empty((0, 0))
     if not values.size or values.size != len(values):
-        raise InputError(f"{name} = {quoted(given)} is neither a tensor nor a value for each node.")
+        raise InputError(
+            f"{name} = {quoted(given)} is neither a tensor nor an array of nodal values."
+        )
     return Values(values.tobytes())
 
 
