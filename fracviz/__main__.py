@@ -1,5 +1,18 @@
-"""`python -m fracviz`, for when the `fracviz` script is not on the path."""
+"""The entry point of the `fracviz` script, and of `python -m fracviz`."""
 
-from .cli import main
+import gc
 
-raise SystemExit(main())
+
+def run() -> int:
+    """Load the command and run it. Returns its exit code."""
+    # Imports make many objects and no garbage, so no collection need ever walk through them.
+    gc.disable()
+    from .cli import main
+
+    gc.freeze()
+    gc.enable()
+    return main()
+
+
+if __name__ == "__main__":
+    raise SystemExit(run())

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product
 
+from fracviz.charts.live import specimens
 from fracviz.jobs import Job, must_hurry
 from fracviz.jobs.scheduler import LARGE, SCHEDULER
 from fracviz.state import State
@@ -17,9 +18,10 @@ _SAMPLES = tuple(product((0.05, 0.25, 0.5, 0.95), (0.1, 0.5, 1.0, 3.0)))
 
 
 def prepare_first_screen() -> None:
-    """Solve the opening problem, while the browser starts."""
+    """Solve the opening problem and make the empty plots, while the browser loads the page."""
     problem = State().problem
     solve_problem(problem, "reduced")
+    specimens()
     reference_spectrum(problem)
 
 

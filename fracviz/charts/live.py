@@ -1,12 +1,13 @@
 """Charts for the page, whose `plots.js` keeps a Bokeh plot in step with each.
 
 HoloViews takes about 200 ms to render a chart, and a Bokeh model on the server costs milliseconds
-to change, all on the event loop that every user shares. So the page comes with empty plots, the
+to change, all on the event loop that every user shares. So a page first gets empty plots, the
 specimens; the browser copies those; and an update is a text, made once for all who see it.
 """
 
 import base64
 import json
+from functools import cache
 from itertools import product
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -68,6 +69,7 @@ def _layer(layer: Layer, theme: str, scale: float) -> dict[str, Any]:
     }
 
 
+@cache
 def specimens() -> dict[str, Any]:
     """For each pair of scales, a Bokeh document with a plot whose renderers are named by glyph."""
     return {_scales(*logs): _specimen(*logs) for logs in product((False, True), repeat=2)}

@@ -10,6 +10,7 @@ from bokeh.document import Document
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
+from fracviz.charts.live import specimens
 from fracviz.jobs.turns import TURNS
 from fracviz.offline import unlink_style_sheets
 from fracviz.page.board import Message, card_name
@@ -51,6 +52,7 @@ class Page:
         self._ready = False
         self._listening = False
         self._woken = False
+        self._has_specimens = False
         self._inbox: deque[Message] = deque()
         self._flushing_thread: int | None = None
         self._slots = {
@@ -131,7 +133,11 @@ class Page:
             with TURNS.claiming("loop"), set_curdoc(document):
                 while self._inbox:
                     self._session.receive(self._inbox.popleft())
-                if news := self._session.news():
+                news = self._session.news()
+                if not self._has_specimens:
+                    # They come with the first news, since a server's first HTML must not wait.
+                    news["specimens"], self._has_specimens = specimens(), True
+                if news:
                     self._bridge.send(news)
         finally:
             self._flushing_thread = None

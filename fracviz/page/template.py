@@ -10,7 +10,6 @@ from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
 from fracviz.assets import import_map, sources
-from fracviz.charts.live import specimens
 from fracviz.charts.palette import THEMES
 from fracviz.charts.text import plain
 from fracviz.lessons import LESSONS
@@ -55,7 +54,6 @@ def _environment() -> Environment:
         themes={name: asdict(theme) for name, theme in THEMES.items()},
         control=control,
         card_name=card_name,
-        specimens=htmlsafe_json_dumps(specimens()),
         styles=Markup("\n".join(sources("page/styles", ".css").values())),
         modules=htmlsafe_json_dumps(import_map("fracviz/page")),
         glossary=GLOSSARY,

@@ -4,9 +4,11 @@ from collections.abc import Generator, Iterator
 from functools import cache
 
 from bokeh.resources import Resources
+from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
 from fracviz.assets import bundle, sources, vtk_script
+from fracviz.charts.live import specimens
 from fracviz.jobs import Partial
 from fracviz.page.export.packing import compressed
 from fracviz.page.export.plan import Screen, plan_course, plan_screen
@@ -84,6 +86,8 @@ def _page(opening: State, recordings: dict[str, str]) -> bytes:
             still=still(opening),
             manual=manual(link_screens=False),
             scene_styles="\n".join(sources("scene/browser", ".css").values()),
+            # The filter `tojson` would sort the keys, and Bokeh needs their order.
+            specimens=htmlsafe_json_dumps(specimens()),
             libraries=_libraries(),
             recordings=recordings,
         )

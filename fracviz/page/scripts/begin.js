@@ -12,13 +12,11 @@ import {bindGuide} from "fracviz/page/guide.js"
 import {bindHistory} from "fracviz/page/history.js"
 import {connect, expectServer, receive} from "fracviz/page/news.js"
 import {bindParts} from "fracviz/page/parts.js"
-import {useSpecimens} from "fracviz/page/plots.js"
 import {bindPolygon} from "fracviz/page/polygon.js"
 import {bindPresenting} from "fracviz/page/presenting.js"
 import {startTypesetting} from "fracviz/page/typeset.js"
 
-export function begin(news, plots) {
-  useSpecimens(plots)
+export function begin(news) {
   bindControls()
   bindParts()
   bindFrame()

@@ -8,6 +8,7 @@ import {saveFile} from "fracviz/page/files.js"
 import {showNotice, showOffline, showPage} from "fracviz/page/frame.js"
 import {showGuide} from "fracviz/page/guide.js"
 import {showParts} from "fracviz/page/parts.js"
+import {useSpecimens} from "fracviz/page/plots.js"
 
 const PATIENCE_MS = 10_000
 
@@ -32,6 +33,7 @@ export function connect(model, bokehDocument) {
 }
 
 export function receive(news) {
+  if (news.specimens) useSpecimens(news.specimens)
   const fresh = news.topics ?? {}
   for (const [topic, facts] of Object.entries(fresh)) Object.assign((topics[topic] ??= {}), facts)
   const settled = news.answered ? acknowledge(news.answered) : []

@@ -39,7 +39,7 @@ export async function play(specimens, styles) {
   await startTypesetting()
 
   bindFixed()
-  begin({topics: frameNews()}, specimens)
+  begin({topics: frameNews(), specimens})
   showFixed(recording)
   for (const [name, text] of query) {
     try {
