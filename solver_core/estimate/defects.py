@@ -124,11 +124,12 @@ def measure_defects(
         lambda: each_resolvent(matrices, shifts, load / size, tolerance),
         threads,
     )
-    data, ((curved, heights), at_corners) = side_by_side(
+    data, geometry = side_by_side(
         lambda: _Data(richer, source, size, level),
         lambda: (bulges(richer.space), corner_cells(richer.matrices)),
         threads,
     )
+    (curved, heights), at_corners = geometry
     sign = richer.outline_sign
     corners = matrices.space.mesh.points[matrices.space.mesh.cells[curved]]
     curvatures = heights / np.linalg.norm(np.ptp(corners, axis=1), axis=1)
