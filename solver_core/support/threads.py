@@ -8,7 +8,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ContextDecorator, ExitStack
+from contextlib import ContextDecorator, ExitStack, contextmanager
 from contextvars import copy_context
 from threading import Lock, local
 from typing import TypeVar
@@ -18,6 +18,7 @@ from threadpoolctl import ThreadpoolController
 
 T = TypeVar("T")
 R = TypeVar("R")
+Runner = Callable[[Callable[[], object]], object]
 
 # Below this many unknowns a second thread costs more than it saves.
 _THREADED = 10_000
@@ -55,6 +56,19 @@ def side_by_side(here: Callable[[], T], aside: Callable[[], R], threads: int) ->
     with ThreadPoolExecutor(1) as pool:
         other = pool.submit(copy_context().run, aside)
         return here(), other.result()
+
+
+@contextmanager
+def in_turn(threaded: bool) -> Iterator[Runner]:
+    """A function that runs tasks in order: at once, or if `threaded`, by the end of the block."""
+    if not threaded:
+        yield lambda task: task()
+        return
+    started: list[Future[object]] = []
+    with ThreadPoolExecutor(1) as pool:
+        yield lambda task: started.append(pool.submit(task))
+    for each in started:
+        each.result()
 
 
 class _SerialBlas(ContextDecorator):

@@ -5,8 +5,9 @@ the polynomials. Each level's coefficients are drawn given those of the level be
 stands for the same noise on all levels.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from numbers import Integral
 
 import numpy as np
@@ -18,6 +19,7 @@ from solver_core.fem.space import Space
 from solver_core.support.arrays import Floats, Indices
 from solver_core.support.cache import cached
 from solver_core.support.errors import InputError, quoted
+from solver_core.support.threads import Runner, in_turn, threads_for
 
 Seed = int | np.random.Generator | None
 
@@ -45,36 +47,56 @@ def white_noise(space: Space, generator: np.random.Generator, order: int | None 
     With an `order` below that of the space, W is the noise that the generator would give to
     elements of that order, with independent detail added.
     """
-    order = order or space.k
-    to_parent = _to_parent(space.dim, order)
-    local = len(to_parent)
-    coefficients: Floats = generator.standard_normal((len(space.domain.mesh.cells), local))
-    for _ in range(space.level):
-        coefficients = _detailed(coefficients, to_parent, generator).reshape(-1, local)
-    if order < space.k:
-        coefficients = _detailed(coefficients, _to_order(space.dim, space.k, order), generator)
-    return _load(space, coefficients)
-
-
-def _detailed(coarse: Floats, projection: Floats, generator: np.random.Generator) -> Floats:
-    """Standard normal coefficients in a larger basis, whose `projection` is `coarse`."""
-    fine = np.empty((len(coarse), projection.shape[1]))
-    for part in chunks(len(fine), 4 * fine.shape[1]):
-        block = generator.standard_normal(fine[part].shape)
-        np.add(block, (coarse[part] - block @ projection.T) @ projection, out=fine[part])
-    return fine
-
-
-def _load(space: Space, coefficients: Floats) -> Floats:
-    """The load of the function with these coefficients (cells, local nodes)."""
+    order, load = order or space.k, np.zeros(space.numbering.count)
     roots = cached(("mass roots", space.key), lambda: _Roots.of(space))
-    nodes, load = space.numbering.cells, np.zeros(space.numbering.count)
-    for part in chunks(len(nodes), 4 * nodes.shape[1]):
-        local = _reference_root(space.dim, space.k) @ coefficients[part].T * roots.sizes[part]
-        np.add.at(load, nodes[part].T.ravel(), local.ravel())
-    bent = np.einsum("cij,cj->ci", roots.factors, coefficients[roots.bent])
-    np.add.at(load, nodes[roots.bent].ravel(), bent.ravel())
+    to_parent = _to_parent(space.dim, order)
+    # Only one thread can draw the random numbers, so another does the arithmetic.
+    with in_turn(threaded=threads_for(len(load)) > 1) as run:
+        shape = len(space.domain.mesh.cells), len(to_parent)
+        blocks: Iterable[Floats] = [generator.standard_normal(shape)]
+        for _ in range(space.level):
+            blocks = _detailed(list(blocks), to_parent, len(to_parent), generator, run)
+        if order < space.k:
+            to_order = _to_order(space.dim, space.k, order)
+            blocks = _detailed(list(blocks), to_order, to_order.shape[1], generator, run)
+        start = 0
+        for block in blocks:
+            run(partial(_add_load, load, space, roots, start, block))
+            start += len(block)
     return load
+
+
+def _detailed(
+    blocks: list[Floats],
+    projection: Floats,
+    local: int,
+    generator: np.random.Generator,
+    run: Runner,
+) -> Iterator[Floats]:
+    """Standard normal coefficients in a larger basis, whose `projection` gives those of `blocks`.
+
+    Each block that is yielded has `local` coefficients for each of a run of cells, and fits the
+    processor's cache. It is complete once the tasks that `run` has been given are done.
+    """
+
+    def match(fine: Floats, coarse: Floats) -> None:
+        fine += (coarse - fine @ projection.T) @ projection
+
+    for block in blocks:
+        for part in chunks(len(block), 4 * projection.shape[1]):
+            fine = generator.standard_normal((len(block[part]), projection.shape[1]))
+            run(partial(match, fine, block[part]))
+            yield fine.reshape(-1, local)
+
+
+def _add_load(load: Floats, space: Space, roots: "_Roots", start: int, block: Floats) -> None:
+    """Add the load of the function whose coefficients on the cells from `start` on are `block`."""
+    cells = slice(start, start + len(block))
+    local = _reference_root(space.dim, space.k) @ block.T * roots.sizes[cells]
+    here = (roots.bent >= start) & (roots.bent < cells.stop)
+    bent = roots.bent[here] - start
+    local[:, bent] = np.einsum("cij,cj->ic", roots.factors[here], block[bent])
+    np.add.at(load, space.numbering.cells[cells].T.ravel(), local.ravel())
 
 
 @dataclass(frozen=True, eq=False)
