@@ -60,3 +60,4 @@ def _main(folder: Path) -> None:
 
 if __name__ == "__main__":
     _main(Path(sys.argv[1]))
+    os._exit(0)  # Unloading the libraries would add a third to the time of reading a small file.
