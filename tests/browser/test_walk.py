@@ -45,34 +45,49 @@ def test_every_tab_on_every_domain(open_dashboard, tabs):
             assert picture_share(dashboard.page) >= 0.5, (tab, domain)
 
 
-def test_every_step_of_every_lesson(open_dashboard):
-    dashboard = open_dashboard("level=2&f=x", size=PROJECTOR)
+def steps_of_all_lessons(dashboard, presented):
+    """Opens the first lesson of each kind from the menu, and pages through to the last one."""
     page = dashboard.page
     for kind in ("lesson", "experiment"):
         names = [name for name, lesson in LESSONS.items() if lesson.kind == kind]
         page.click("#lessons summary")
         assert "$" not in page.inner_text("#lessons")
         page.click(f"[data-lesson={names[0]}]")
-        for name in names:
-            for step in LESSONS[name].steps:
-                assert_sound(dashboard.settle(), step.link)
-                words = max(step.prose.split("$")[::2], key=len)
-                assert words.strip() in page.text_content("#guide-text")
-                card = dashboard.card(step.settings["focus"])
-                box = card.bounding_box()
-                assert card.get_attribute("data-trouble") == ""
-                assert box["y"] + box["height"] <= page.viewport_size["height"], step.link
-                assert picture_share(page) >= 0.5, step.link
-                assert not re.search(r"[$]|Try\s+Try|running dashboard", page.inner_text("#guide"))
-                page.click("#present")
-                assert picture_share(dashboard.settle().page) >= 0.65, step.link
-                assert clipped(page) == [], step.link
-                page.keyboard.press("PageDown")
-                page.click("#present")
+        if presented:
+            dashboard.settle().page.click("#present")
+        for step in (step for name in names for step in LESSONS[name].steps):
+            words = max(step.prose.split("$")[::2], key=len)
+            assert words.strip() in dashboard.settle().page.text_content("#guide-text")
+            yield step
+            page.keyboard.press("PageDown")
+        dashboard.settle()
+        if presented:
+            page.click("#present")
         assert dashboard.settle().page.locator("#guide").is_hidden()
+
+
+def test_every_step_of_every_lesson(open_dashboard):
+    dashboard = open_dashboard("level=2&f=x", size=PROJECTOR)
+    page = dashboard.page
+    for step in steps_of_all_lessons(dashboard, presented=False):
+        assert_sound(dashboard, step.link)
+        card = dashboard.card(step.settings["focus"])
+        box = card.bounding_box()
+        assert card.get_attribute("data-trouble") == ""
+        assert box["y"] + box["height"] <= page.viewport_size["height"], step.link
+        assert picture_share(page) >= 0.5, step.link
+        assert not re.search(r"[$]|Try\s+Try|running dashboard", page.inner_text("#guide"))
 
     page.evaluate("history.go(-2)")
     page.wait_for_function("document.querySelector('[data-param=f] input')?.value == 'x'")
+
+
+def test_every_step_of_every_lesson_can_be_presented(open_dashboard):
+    dashboard = open_dashboard("level=2", size=PROJECTOR)
+    for step in steps_of_all_lessons(dashboard, presented=True):
+        assert picture_share(dashboard.page) >= 0.65, step.link
+        assert clipped(dashboard.page) == [], step.link
+    assert_sound(dashboard, "after presenting")
 
 
 def test_a_presented_lesson_keeps_its_view_and_obeys_a_remote_control(open_dashboard):
