@@ -2,6 +2,7 @@
 
 import csv
 import os
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,20 +14,25 @@ from skfem.models.poisson import laplace, mass, unit_load
 from solver_core import InputError, read_domain, solve
 from solver_core.fem.space import Space
 from solver_core.inputs import files
+from solver_core.inputs.meshfile.worker import read_mesh
 from tests.solver_core.inputs.meshes import assert_clean, boundary_measure, measure
 
 FOLDER = os.environ.get("FRACVIZ_TEST_MESHES", "")
 pytestmark = pytest.mark.skipif(not FOLDER, reason="FRACVIZ_TEST_MESHES is not set")
 ROWS = list(csv.DictReader(Path(FOLDER, "expected.csv").read_text().splitlines())) if FOLDER else []
+# A reader's process takes a second to start, so only the last file of each format gets one.
+ISOLATED = {Path(row["file"]).suffix: row for row in ROWS}
 
 # Of the solids that are split: an 8-long prism on a triangle, and a cube less one octant.
 SURFACES = {"mfem_beam-wedge.vtk": 1 + 8 * (1 + 5**0.5), "mfem_fichera.vtk": 24}
 
 
 @pytest.mark.parametrize("row", ROWS, ids=[row["file"] for row in ROWS])
-def test_expected_values(row, monkeypatch):
+def test_expected_values(row, monkeypatch, tmp_path):
     path = Path(FOLDER, row["file"])
-    # Each reading starts a process, so one serves both checks.
+    if row is not ISOLATED[path.suffix]:
+        monkeypatch.setattr(files, "read_isolated", partial(read_mesh, scratch=tmp_path))
+    # One reading serves both checks.
     data = files.read_domain_file(path)
     monkeypatch.setattr(files, "read_domain_file", lambda *_, **__: data)
     assert_read_right(data, row)
