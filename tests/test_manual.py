@@ -83,7 +83,9 @@ def test_every_setting_of_a_link_is_documented():
 
 def test_the_notebook_shows_plots_and_a_scene(tmp_path):
     notebook = nbformat.read(ROOT / "docs/notebook.ipynb", as_version=4)
-    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    # A kernel is a session of its own, which a busy machine may give far less time than the tests.
+    resources = {"metadata": {"path": tmp_path}}
+    NotebookClient(notebook, startup_timeout=600, resources=resources).execute()
     outputs = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", [])]
     assert any("image/svg+xml" in data for data in outputs)
     pages = "".join(data.get("text/html", "") for data in outputs)

@@ -86,5 +86,7 @@ def run_notebook(page, url, name):
             && panel.sessionContext.session?.kernel?.connectionStatus == "connected"
         }""",
         arg=name,
+        # A kernel is a session of its own, which a busy machine may give little time.
+        timeout=10 * PATIENCE_MS,
     )
     page.evaluate("async () => void await jupyterapp.commands.execute('notebook:run-all-cells')")
