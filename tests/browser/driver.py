@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from playwright.sync_api import TimeoutError as PlaywrightTimeout
+from playwright.sync_api import expect
 
 PATIENCE_MS = 60_000
 SERVE = [sys.executable, "-m", "fracviz", "--port", "0", "--no-browser"]
@@ -40,6 +41,17 @@ def running_server(command, **options):
             process.kill()
             if relay.is_alive():
                 relay.join(5)
+
+
+def copy_link(page):
+    """Press Copy link in a page or frame, and wait for its notice, however briefly it shows."""
+    notice = page.locator("#copied")
+    notice.evaluate("""(notice) => {
+      const note = () => notice.checkVisibility() && notice.setAttribute("data-seen", "")
+      new MutationObserver(note).observe(notice, {attributeFilter: ["hidden"]})
+    }""")
+    page.locator("#copy-link").click()
+    expect(notice).to_have_attribute("data-seen", "")
 
 
 class Dashboard:

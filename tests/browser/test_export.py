@@ -11,7 +11,7 @@ from fracviz.cli import main
 from fracviz.lessons import LESSONS
 from fracviz.page.export import plan
 from fracviz.plots import relative_error
-from tests.browser.driver import Dashboard
+from tests.browser.driver import Dashboard, copy_link
 from tests.browser.layout import clipped, picture_share
 from tests.browser.scenes import VIRIDIS_TOP, drawn, limits, pixels, reading, share
 from tests.browser.test_page import assert_shows
@@ -101,8 +101,7 @@ def test_it_works_in_a_frame(context, talk, inline):
         scene = drawn(frame.locator("[data-view=solution]"), "disc s=0.3 r=0.5 k=1 level=3")
         peak = solver_core.solve("disc", s=0.3, level=3, rule="paper").u_max
         assert limits(scene)[1] == pytest.approx(peak, rel=1e-4)
-        frame.locator("#copy-link").click()
-        expect(frame.locator("#copied")).to_be_visible()
+        copy_link(frame)
         assert faults == []
 
 

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import solver_core
 from fracviz.plots import relative_error
-from tests.browser.driver import running_server
+from tests.browser.driver import copy_link, running_server
 from tests.browser.scenes import drawn, limits
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -41,8 +41,7 @@ def test_each_slider_changes_the_picture_and_the_numbers_and_the_link_restores_t
 
     page.click("#theme")
     dashboard.settle()
-    page.click("#copy-link")
-    expect(page.locator("#copied")).to_be_visible()
+    copy_link(page)
     link = page.evaluate("navigator.clipboard.readText()")
     assert link == f"{dashboard.url}?domain=disc&s=0.4&r=0.7&k=2&level=4&theme=dark"
     assert page.evaluate("history.length") == entries
