@@ -28,7 +28,7 @@ SOLUTION = "overview/solution"
 # A first picture is of the problem that was asked for, but may be a labelled, coarser stand-in.
 WAITS = ("first picture", "solution", "whole screen")
 # Listed here, so that a new built-in domain does not change every student's moves.
-DOMAINS = ("interval", "disc", "square", "cube", "lshape", "annulus", "islands", "ball")
+DOMAINS = ("interval", "disc", "square", "cube", "lshape", "annulus", "ball")
 # The dashboard's largest meshes. A new r each time keeps them from being answered from the cache.
 LARGEST = [("disc", "1", "9"), ("cube", "1", "6"), ("square", "2", "8")]
 MODELS = [
