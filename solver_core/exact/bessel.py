@@ -4,7 +4,7 @@ from functools import lru_cache
 from math import gamma, log, pi
 
 import numpy as np
-from scipy.special import jv, jvp, roots_sh_legendre
+from scipy.special import jv, roots_sh_legendre
 
 from ..support.arrays import Floats
 
@@ -17,8 +17,11 @@ def bessel_zeros(order: float, below: float) -> Floats:
     values = jv(order, grid)
     i = np.flatnonzero(np.signbit(values[:-1]) != np.signbit(values[1:]))
     zeros = grid[i] + 1.5 * values[i] / (values[i] - values[i + 1])
-    for _ in range(5):
-        zeros -= jv(order, zeros) / jvp(order, zeros)
+    for _ in range(3):
+        # Halley's method, with the second derivative from Bessel's equation.
+        values = jv(order, zeros)
+        step = values / (order / zeros * values - jv(order + 1, zeros))
+        zeros -= step / (1 + step * (1 / zeros + (1 - (order / zeros) ** 2) * step) / 2)
     return zeros[zeros <= below]
 
 
