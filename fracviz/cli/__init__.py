@@ -1,6 +1,7 @@
 """The `fracviz` command. Only serving loads the dashboard's libraries."""
 
 import argparse
+import os
 import re
 import sys
 from collections.abc import Sequence
@@ -27,14 +28,18 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    """Run the command. Return 2 for bad input, 1 for a failed solve and 130 after Ctrl-C."""
+    """Run the command, and return its exit code.
+
+    The code is 2 for bad input, 1 for a failed solve, 130 after Ctrl-C and 141 for a closed pipe.
+    """
     for stream in (sys.stdout, sys.stderr):
         # A console or pipe that cannot show λ must not lose the result over it.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
         arguments = _parser().parse_args(_attach_values(sys.argv[1:] if words is None else words))
-        return int(arguments.run(arguments))
+        code = int(arguments.run(arguments))
+        sys.stdout.flush()
     except InputError as error:
         return _fail(str(error), 2)
     except ConvergenceError as error:
@@ -43,6 +48,11 @@ def main(words: Sequence[str] | None = None) -> int:
         return _fail("Out of memory: use a lower level.", 1)
     except KeyboardInterrupt:
         return 130
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python would flush again on exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return code
 
 
 def _parser() -> argparse.ArgumentParser:
