@@ -6,7 +6,8 @@ from itertools import product
 
 from fracviz.charts.live import specimens
 from fracviz.jobs import Job, must_hurry
-from fracviz.jobs.scheduler import LARGE, SCHEDULER
+from fracviz.jobs.lanes import LARGE
+from fracviz.jobs.scheduler import SCHEDULER
 from fracviz.state import State
 from solver_core import InputError, Problem, limits
 from solver_core.analysis import grow, reference_spectrum

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from fracviz.jobs.job import QUIET_SECONDS, Job
-from fracviz.jobs.scheduler import LARGE, SCHEDULER, Urgency
+from fracviz.jobs.lanes import LARGE, Urgency
+from fracviz.jobs.scheduler import SCHEDULER
 from fracviz.jobs.task import Report, Task
 
 
@@ -18,7 +19,6 @@ class Feed:
         # An earlier job that is left to finish the set-up that the awaited job needs too.
         self._forerunner: Task | None = None
         self._stand_in: Task | None = None
-        self._waiting_since = 0.0
 
     @property
     def job(self) -> Job | None:
@@ -32,18 +32,16 @@ class Feed:
 
     def request(self, job: Job, urgency: Urgency = "prompt", delay: float = 0.0) -> None:
         """Wait for this job in place of the last one, whose place in a queue it inherits."""
-        now = time.monotonic()
-        due = now + delay
-        # A job that was not yet due, as during a drag, has kept nobody waiting.
-        if not self._task or (self.is_queued and self._task.due > now):
-            self._waiting_since = now
-        if self._task and self.is_queued and not delay:
-            due = min(self._task.due, due)
+        now, last = time.monotonic(), self._task
+        # A job that was not yet due, as during a drag, has kept nobody waiting. A large job that
+        # has started has had its turn.
+        inherits = last and last.since < now and (self.is_queued or last.lane == "small")
+        since = last.since if last and inherits else None
         running = (task for task in (self._forerunner, self._task) if task and task.is_slow)
         useful = next((task for task in running if task.job.shares_set_up(job)), None)
         # A large job would hold up its successor's queue.
         self._leave(but=useful if job.size < LARGE else None)
-        self._task = SCHEDULER.submit(job, self._wake, urgency, due, now - self._waiting_since)
+        self._task = SCHEDULER.submit(job, self._wake, urgency, now + delay, since)
 
     def request_stand_in(self, job: Job | None, at_once: bool = False) -> None:
         """Wait for this stand-in in place of the last one. Unless `at_once`, it starts late."""

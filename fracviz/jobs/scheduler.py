@@ -12,68 +12,26 @@ import time
 from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass, field
 from functools import partial
-from typing import Literal, NamedTuple
+from math import inf
 
 from fracviz.jobs.crowd import CROWDED_TASK, Crowd
 from fracviz.jobs.job import QUIET_SECONDS, Job
+from fracviz.jobs.lanes import LIGHT, POLICIES, Lane, Urgency, lane_for
 from fracviz.jobs.task import Task
-from fracviz.jobs.turns import TURNS, Claim, Turns
+from fracviz.jobs.turns import TURNS, Turns
 from solver_core import limits
-from solver_core.support import Cancelled, cancellable, serial_blas, size_of
+from solver_core.support import MOST_THREADS, Cancelled, cancellable, serial_blas, size_of
 
-# "drag" takes milliseconds at any size; someone is waiting for "prompt"; "later" may lag.
-Urgency = Literal["drag", "prompt", "later"]
-
-
-class Policy(NamedTuple):
-    """How a queue runs its steps.
-
-    It runs one at a time. If it has spare `threads`, the next step starts once the running ones
-    are slow, are waiting for another thread, or have taken `pass_after` seconds. At checkpoints,
-    a step pauses for the kinds of urgent work in `gives_way_to`. Threads are made as needed.
-    """
-
-    threads: int
-    pass_after: float
-    gives_way_to: tuple[Claim, ...]
-
-
-POLICIES = {
-    "drag": Policy(64, 0.2, ()),
-    "prompt": Policy(64, 0.4, ()),
-    "later": Policy(128, 0.4, ("loop",)),
-    "large": Policy(1, 0.0, ("loop",)),  # not to quick steps: a whole class may be waiting here
-    "huge": Policy(1, 0.0, ("loop", "quick")),
-    "background": Policy(1, 0.0, ("loop", "quick")),
-}
-# The queues whose steps are quick as a rule: drags, and jobs on small meshes.
-_LIGHT = ("drag", "prompt", "later")
-# From these numbers of unknowns, half-done jobs would hold too much memory. Each has its own queue.
-LARGE, HUGE = 50_000, 100_000
 # In a shared queue, a first picture passes the plots that arrived up to this long before it.
-COURTESY_SECONDS = 5.0
-# A queue that is held back for urgent work still starts a step after this long.
-HOLD_BACK_SECONDS = 0.25
-SHORT_SECONDS = 0.1  # the processor time within which the plots of a small mesh are done
-_SET_UP_SECONDS = 0.5  # the processor time within which a simulation takes its first step
+COURTESY_SECONDS = 2.0
+# Background work starts a step after this long, though quick steps or a crowd hold it back.
+HOLD_BACK_SECONDS, CROWD_HOLD_BACK_SECONDS = 0.25, 1.0
+# A small job keeps its place for this many steps, which cover the levels of a plot.
+STEPS_IN_PLACE = 12
+# A user who never lets a job end must not keep the first place, so waits count up to these seconds.
+_LONGEST_LEAD = 30.0
 _ENTRY_BYTES = 40_000  # a result's size beside its arrays, which is mostly its text for the page
-
-
-@dataclass
-class Lane:
-    """The state of one queue.
-
-    `running` gives each running task the time from which the next may start beside it, or 0 once
-    it is slow or waiting. `stepped` is when a step last started or ended.
-    """
-
-    arrival: threading.Condition
-    queue: list[Task] = field(default_factory=list)
-    running: dict[Task, float] = field(default_factory=dict)
-    stepped: float = field(default_factory=time.monotonic)
-    threads: int = 0
 
 
 class Scheduler:
@@ -94,12 +52,12 @@ class Scheduler:
         wake: Callable[[], None],
         urgency: Urgency = "prompt",
         due: float = 0.0,
-        waited: float = 0.0,
+        since: float | None = None,
     ) -> Task:
         """Start or join a job. `wake` is called, on any thread, when the task's report changes.
 
-        `due` is its place in the queue and its earliest start, by default the present. A plot
-        moves up by the seconds that its user has `waited` in vain for the jobs that it replaces.
+        `due` is its earliest start, by default the present. `since` gives its place in the queue:
+        it is the time from which its user has waited, also for the jobs that this job replaces.
         """
         with self._lock:
             self._crowd.count(self._tasks.values(), time.monotonic())
@@ -107,13 +65,25 @@ class Scheduler:
                 self._kept.move_to_end(job)
                 return self._kept[job]
             if job not in self._tasks:
+                lane, due = lane_for(job, urgency), due or time.monotonic()
+                since = since or due
+                if lane == "small":
+                    since = max(min(since, self._behind_since(wake)), due - _LONGEST_LEAD)
                 is_plot = urgency == "later" and not job.background
-                courtesy = max(COURTESY_SECONDS - waited, 0.0) if is_plot else 0.0
-                task = Task(job, _lane_for(job, urgency), due or time.monotonic(), courtesy)
+                task = Task(job, lane, due, since, COURTESY_SECONDS * is_plot)
                 self._tasks[job] = task
                 self._enqueue(task)
             self._tasks[job].listeners.append(wake)
             return self._tasks[job]
+
+    def _behind_since(self, wake: Callable[[], None]) -> float:
+        """The earliest place among a user's unfinished small jobs.
+
+        A user's jobs share it, so they end together. Otherwise, on a server that cannot keep up,
+        each screen would still lack a plot when its user moves on.
+        """
+        own = (task for task in self._tasks.values() if wake in task.listeners)
+        return min((task.since for task in own if task.lane == "small"), default=inf)
 
     def leave(self, task: Task, wake: Callable[[], None]) -> None:
         """Stop waiting for a task. The last to leave cancels it."""
@@ -143,31 +113,22 @@ class Scheduler:
             threading.Thread(target=self._work, args=(name,), name=name, daemon=True).start()
 
     def _moved(self, name: str) -> None:
-        """After a queue changes, update its tasks' places or wake the queues that it held back."""
+        """After a queue changes, update its tasks' places or wake the work that it held back."""
         lane = self._lanes[name]
         if name in ("large", "huge"):
             for place, task in enumerate([*lane.running, *lane.queue]):
                 ahead = place if task.steps is None else 0
                 if ahead != task.report.ahead:
                     task.publish(ahead=ahead)
-        elif name in ("drag", "prompt"):
-            for other in ("later", "background"):
-                if self._lanes[other].queue and not self._is_held_back(other):
-                    self._lanes[other].arrival.notify()
+        elif name in LIGHT and self._lanes["background"].queue and not self._is_busy():
+            self._lanes["background"].arrival.notify()
 
-    def _is_held_back(self, name: str) -> bool:
-        """Whether a queue should start nothing now, because that would slow urgent jobs down.
-
-        Background work waits for a crowd, and for every drag or first picture that is not slow.
-        Plots wait while such jobs queue, except in a crowd, whose first pictures never cease.
-        """
-        urgent = self._lanes["drag"], self._lanes["prompt"]
-        now = time.monotonic()
-        backlog = any(task.due <= now for lane in urgent for task in lane.queue)
-        if name == "background":
-            quick = any(any(lane.running.values()) for lane in urgent)
-            return backlog or quick or self._crowd.is_present
-        return name == "later" and backlog and not self._crowd.is_present
+    def _is_busy(self) -> bool:
+        """Whether a quick step is running or due."""
+        now, lanes = time.monotonic(), [self._lanes[name] for name in LIGHT]
+        backlog = any(task.due <= now for lane in lanes for task in lane.queue)
+        quick = any(any(lane.running.values()) for lane in lanes)
+        return backlog or quick
 
     def _work(self, name: str) -> None:
         # Linux can put a thread, and the threads that it starts, behind the event loop. All workers
@@ -187,7 +148,7 @@ class Scheduler:
             task = next(task for task in lane.queue if task.due <= now)
             lane.queue.remove(task)
             lane.running[task] = now + POLICIES[name].pass_after
-            lane.stepped = task.began = now
+            lane.stepped = now
             if lane.queue:
                 self._keep_a_thread_free(name)
                 lane.arrival.notify()
@@ -200,7 +161,9 @@ class Scheduler:
         if not lane.queue:
             return None
         starts = list(lane.running.values())
-        if self._is_held_back(name):
+        if name == "background" and self._crowd.is_present:
+            starts.append(lane.stepped + CROWD_HOLD_BACK_SECONDS)
+        elif name == "background" and self._is_busy():
             starts.append(lane.stepped + HOLD_BACK_SECONDS)
         return max([min(task.due for task in lane.queue), *starts]) - time.monotonic()
 
@@ -208,10 +171,12 @@ class Scheduler:
         """Run a task up to its next `yield`, or to its end."""
         done, error = False, None
         task.count_time()
+        crowded = self._crowd.is_present
         # Saved pages are recorded in the huge queue, and must lack nothing.
-        CROWDED_TASK.set(task if self._crowd.is_present and task.lane != "huge" else None)
+        CROWDED_TASK.set(task if crowded and task.lane != "huge" else None)
+        MOST_THREADS.set(self._turns.places(crowded))
         try:
-            claim = self._turns.claiming("quick") if task.lane in _LIGHT else nullcontext()
+            claim = self._turns.claiming("quick") if task.lane in LIGHT else nullcontext()
             with claim, serial_blas, cancellable(task.stop, partial(self._checkpoint, task)):
                 done = task.step()
         except Cancelled:
@@ -221,7 +186,7 @@ class Scheduler:
         self._turns.leave(task)
         task.count_time()
         task.cost += task.spent
-        task.began, task.spent, task.clocks = 0.0, 0.0, {}
+        task.taken, task.spent, task.clocks = task.taken + 1, 0.0, {}
         with self._lock:
             lane = self._lanes[task.lane]
             lane.stepped = time.monotonic()
@@ -230,30 +195,28 @@ class Scheduler:
             if wanted and done:
                 self._finish(task, error)
             elif wanted:
-                # A short job keeps its place. If all took turns, a rush would leave each half done
-                # when its user moves on.
-                if task.lane != "later" or task.cost > SHORT_SECONDS:
-                    task.due = lane.stepped
+                if task.lane != "small" or task.taken > STEPS_IN_PLACE:
+                    task.since = lane.stepped
                 if task.steps is not None and lane.stepped - task.started > QUIET_SECONDS:
                     task.publish(**task.news())
                 self._enqueue(task)
             self._moved(task.lane)
 
-    def _checkpoint(self, task: Task, waiting: bool) -> None:
-        """Pause the task for other work. If it is slow or `waiting`, let its queue pass it."""
+    def _checkpoint(self, task: Task, awaited: threading.Event | None) -> None:
+        """Pause the task for other work. If it is slow or waits, the next in its queue starts."""
         task.count_time()
-        to, lane = POLICIES[task.lane].gives_way_to, self._lanes[task.lane]
-        slow = task.is_slow and not task.job.background
-        if task.job.background and self._crowd.is_present and task.cost < _SET_UP_SECONDS:
-            to = ("loop",)  # A crowd's quick steps never end, and the job would hardly begin.
-        if task.lane in _LIGHT and (waiting or slow) and lane.running.get(task):
+        lane, slow, crowded = self._lanes[task.lane], task.is_slow, self._crowd.is_present
+        if task.lane in LIGHT and (awaited or slow) and lane.running.get(task):
             with self._lock:
                 lane.running[task] = 0.0
                 lane.arrival.notify()
-        if waiting:
-            self._turns.leave(task)
-        if slow or to:
-            self._turns.give_way(task, to or ("loop",), slow and not waiting)
+        if awaited or task.awaited:
+            self._turns.note_wait(task, awaited)
+        if slow and not awaited and not task.job.background:
+            self._turns.wait_for_turn(task, crowded)
+        # A crowd's urgent work never ends, so a pause for it would leave a core idle for nothing.
+        if not crowded and (slow or task.lane != "drag"):
+            self._turns.give_way(task, POLICIES[task.lane].gives_way_to)
 
     def _finish(self, task: Task, error: BaseException | None) -> None:
         del self._tasks[task.job]
@@ -265,14 +228,6 @@ class Scheduler:
             self._kept_bytes += task.nbytes
             while self._kept_bytes > limits.KEPT_RESULT_BYTES:
                 self._kept_bytes -= self._kept.popitem(last=False)[1].nbytes
-
-
-def _lane_for(job: Job, urgency: Urgency) -> str:
-    if job.background:
-        return "background"
-    if urgency == "drag" or job.size < LARGE:
-        return urgency
-    return "large" if job.size < HUGE else "huge"
 
 
 SCHEDULER = Scheduler()

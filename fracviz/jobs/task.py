@@ -9,8 +9,8 @@ from typing import Any
 
 from fracviz.jobs.job import Job, Partial
 
-# A step ranks as if it had begun later by this many times its processor time, counted up to 1.5 s.
-_COST_PENALTY, _LONG_SECONDS = 20.0, 1.5
+# A step ranks as if it had come later by this many times its processor time.
+_COST_PENALTY = 25.0
 # A step that turns out slow is building its problem's set-up, at about this rate.
 _UNKNOWNS_PER_SECOND = 40_000
 SLOW_SECONDS = 0.04  # the processor time from which a step counts as slow
@@ -34,12 +34,13 @@ class Task:
     """A job in the scheduler, shared by all who asked for it.
 
     It runs in steps, each up to the job's next `yield`, and may start from the time `due` on.
-    `courtesy` is the number of seconds by which it lets later arrivals pass.
+    Its user has waited `since` a time, and it lets arrivals up to `courtesy` seconds later pass.
     """
 
     job: Job
     lane: str
     due: float
+    since: float
     courtesy: float = 0.0
     report: Report = field(default_factory=Report)
     listeners: list[Callable[[], None]] = field(default_factory=list)
@@ -51,8 +52,9 @@ class Task:
     nbytes: int = 0
     asked: float = field(default_factory=time.monotonic)
     hurried: bool = False  # whether the job has left out optional work: see `must_hurry`
-    # When the running step began (0 between steps), its processor time, and its last pause's end.
-    began: float = 0.0
+    awaited: threading.Event | None = None  # the `stop` of the task whose result it waits for
+    taken: int = 0  # counts the steps so far
+    # The running step's processor time, and its last pause's end.
     spent: float = 0.0
     resumed: float = 0.0
     clocks: dict[int, float] = field(default_factory=dict)
@@ -61,13 +63,12 @@ class Task:
     def rank(self) -> float:
         """The lowest rank goes first, in a queue and on the cores.
 
-        It is the time of arrival, plus the courtesy and a penalty for cost. So cheap work passes
-        dear work, but only by a bounded time, and nothing starves. A slow step is charged at once
-        what its size lets one expect, so that equally dear steps end one after another.
+        It is the start of the user's wait, plus the courtesy and a penalty for cost. So cheap work
+        passes dear work, which still gets a share of the time. A slow step is charged at once what
+        its size lets one expect, so that equally dear steps end one after another.
         """
-        expected = self.job.size / _UNKNOWNS_PER_SECOND if self.is_slow else 0.0
-        penalty = _COST_PENALTY * min(max(self.spent, expected), _LONG_SECONDS)
-        return (self.began or self.due) + self.courtesy + penalty
+        expected = self.job.size / _UNKNOWNS_PER_SECOND if self.is_slow or self.awaited else 0.0
+        return self.since + self.courtesy + _COST_PENALTY * max(self.spent, expected)
 
     @property
     def is_slow(self) -> bool:

@@ -24,18 +24,19 @@ LINGER_SECONDS = 0.003
 LONGEST_PAUSE, _SHORTEST_RUN = 0.04, 0.003
 # A slow step loses its turn after this long with no checkpoint: a paused one may be blocking it.
 LEASE_SECONDS = 0.25
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.1
 
 
 class Turns:
     """Knows which urgent work and which slow steps are running, and pauses jobs for them."""
 
-    def __init__(self, places: int) -> None:
-        self._places = places
+    def __init__(self, cores: int) -> None:
+        self._cores = cores
         # The time at which each claim ends, by its kind and its thread. None is a lingering claim.
         self._claims: dict[tuple[Claim, int | None], float] = {}
         # The time of each slow step's last checkpoint.
         self._slow: dict[Task, float] = {}
+        self._waiting: set[Task] = set()
         self._freed = threading.Condition()
 
     def claim(self, kind: Claim) -> None:
@@ -53,39 +54,60 @@ class Turns:
             self.claim(kind)
             del self._claims[key]
 
-    def give_way(self, task: Task, to: Collection[Claim], slow: bool = False) -> None:
-        """Block for as long as `pause` asks, or until the task is cancelled."""
+    def give_way(self, task: Task, to: Collection[Claim]) -> None:
+        """Sleep while there is a claim of a kind in `to`, but for at most `LONGEST_PAUSE`."""
         start = now = time.monotonic()
         if start < task.resumed + _SHORTEST_RUN:
             return
+        while now < start + LONGEST_PAUSE and self._is_claimed(to, now):
+            task.stop.wait(LINGER_SECONDS)
+            task.resumed = now = time.monotonic()
+
+    def _is_claimed(self, kinds: Collection[Claim], now: float) -> bool:
+        return any(kind in kinds and now < end for (kind, _), end in self._claims.copy().items())
+
+    def places(self, crowded: bool) -> int:
+        """The cores for slow steps. A crowd needs one for the event loop and the quick steps."""
+        return max(self._cores - crowded, 1)
+
+    def wait_for_turn(self, task: Task, crowded: bool) -> None:
+        """Block a slow step while slow steps of lower rank fill all places."""
         with self._freed:
-            while not task.stop.is_set() and (seconds := self.pause(task, to, slow, start, now)):
-                self._freed.wait(seconds)
-                now = time.monotonic()
-        if now > start:
-            task.resumed = now
+            if self.has_turn(task, crowded, time.monotonic()):
+                return
+            self._freed.notify_all()  # This step may have had the place that another now gets.
+            while not (task.stop.is_set() or self.has_turn(task, crowded, time.monotonic())):
+                self._freed.wait(_POLL_SECONDS)
 
-    def pause(
-        self, task: Task, to: Collection[Claim], slow: bool, start: float, now: float
-    ) -> float:
-        """How long a task that reached a checkpoint at `start` waits before it asks again.
+    def has_turn(self, task: Task, crowded: bool, now: float) -> bool:
+        """Note that a slow step is at a checkpoint, and say whether it may go on.
 
-        The answer is 0 if it may go on. A `slow` task waits while every core has a slow task of
-        lower rank. Any task waits, up to `LONGEST_PAUSE`, for the kinds of claim in `to`.
+        A step that others wait for has the best of their ranks, if its own is no better.
         """
-        if slow:
-            self._slow[task] = now
-            active = (each for each, seen in self._slow.items() if now - seen < LEASE_SECONDS)
-            if sum(each.rank < task.rank for each in active) >= self._places:
-                return _POLL_SECONDS
-        claimed = any(kind in to and now < end for (kind, _), end in self._claims.copy().items())
-        return LINGER_SECONDS if claimed and now < start + LONGEST_PAUSE else 0.0
+        self._slow[task] = now
+        active = [each for each, seen in self._slow.items() if now - seen < LEASE_SECONDS]
+        ranks = {each.stop: each.rank for each in active}
+        for each in self._waiting:
+            if each.awaited in ranks:
+                ranks[each.awaited] = min(ranks[each.awaited], each.rank)
+        active.sort(key=lambda each: (ranks[each.stop], each.asked))
+        return active.index(task) < self.places(crowded)
+
+    def note_wait(self, task: Task, awaited: threading.Event | None) -> None:
+        """Give up a step's turn while it waits for the `awaited` work. None ends the wait."""
+        if awaited is not task.awaited:
+            with self._freed:
+                self.leave(task)
+                task.awaited = awaited
+                if awaited:
+                    self._waiting.add(task)
 
     def leave(self, task: Task) -> None:
-        """Give up a slow task's turn, because its step has ended or it waits for another thread."""
-        if task in self._slow:
-            with self._freed:
-                self._slow.pop(task, None)
+        """Forget a step that has ended."""
+        with self._freed:
+            task.awaited = None
+            self._waiting.discard(task)
+            if self._slow.pop(task, None) is not None:
                 self._freed.notify_all()
 
 

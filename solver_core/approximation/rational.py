@@ -73,8 +73,9 @@ def rational_from_nodes(s: float, nodes: ArrayLike) -> Rational:
     basis = np.empty((count, len(z)))
     vector = root * (z + 1) / (z + scaled[0])
     for j in range(count):
-        if j:
+        if j % 16 == 15:
             checkpoint()
+        if j:
             vector = basis[j - 1] * (z - scaled[j - 1]) / (z + scaled[j])
             for _ in range(2):
                 vector -= (basis[:j] @ vector) @ basis[:j]

@@ -8,4 +8,4 @@ from .disk import open_disk_cache
 from .errors import MeanError, quoted, unknown
 from .files import check_target, replacing
 from .progress import bar, counted, reporting
-from .threads import cores, serial_blas
+from .threads import MOST_THREADS, cores, serial_blas

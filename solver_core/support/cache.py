@@ -12,7 +12,7 @@ from typing import Any, Generic, Self, TypeVar, overload
 from scipy.sparse import issparse
 
 from .. import limits
-from .cancel import checkpoint
+from .cancel import POLL_SECONDS, checkpoint, current_request
 from .disk import DISK, Array
 from .threads import serial_blas
 
@@ -41,7 +41,8 @@ class Cache:
         self.capacity = capacity
         self.nbytes = 0
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-        self._building: dict[Hashable, Event] = {}
+        # For each value being built, the event of its end and the request of its builder.
+        self._building: dict[Hashable, tuple[Event, Event]] = {}
         self._lock = Lock()
 
     def get(self, key: Hashable, build: Callable[[], T], size: Callable[[T], int] = size_of) -> T:
@@ -51,13 +52,13 @@ class Cache:
                 if key in self._entries:
                     self._entries.move_to_end(key)
                     return self._entries[key][0]
-                built = self._building.get(key)
-                if built is None:
-                    built = self._building[key] = Event()
-                    break
+                is_builder = key not in self._building
+                built, builder = self._building.setdefault(key, (Event(), current_request()))
+            if is_builder:
+                break
             while not built.is_set():
-                checkpoint(waiting=True)
-                built.wait(0.05)
+                checkpoint(awaited=builder)
+                built.wait(POLL_SECONDS)
         try:
             checkpoint()
             with serial_blas:

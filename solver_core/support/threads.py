@@ -5,11 +5,12 @@ busy machine, they make a 30 ms eigenvalue problem take over a second.
 """
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ContextDecorator, ExitStack, contextmanager
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from threading import Lock, local
 from typing import TypeVar
 
@@ -22,6 +23,8 @@ Runner = Callable[[Callable[[], object]], object]
 
 # Below this many unknowns a second thread costs more than it saves.
 _THREADED = 10_000
+#: The most threads that a solve in this context may use. A busy server lowers it.
+MOST_THREADS = ContextVar("most threads", default=sys.maxsize)
 
 
 def cores() -> int:
@@ -30,7 +33,7 @@ def cores() -> int:
 
 
 def threads_for(unknowns: int) -> int:
-    return min(cores(), 8) if unknowns >= _THREADED else 1
+    return min(cores(), MOST_THREADS.get(), 8) if unknowns >= _THREADED else 1
 
 
 def on_threads(work: Callable[[T], R], items: Sequence[T], threads: int) -> Iterator[R]:

@@ -30,3 +30,19 @@ class Gate:
             self.cancelled.append(value)
             raise
         return value
+
+
+def unheard():
+    pass
+
+
+def result(task):
+    until(lambda: task.report.done)
+    return task.report.value
+
+
+def waits_of(condition, monkeypatch):
+    """The timeouts with which threads wait on a condition from now on."""
+    seen, wait = [], condition.wait
+    monkeypatch.setattr(condition, "wait", lambda seconds: (seen.append(seconds), wait(seconds)))
+    return seen

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from fracviz.jobs import Job
 from fracviz.jobs.feed import Feed
-from fracviz.jobs.scheduler import Urgency
+from fracviz.jobs.lanes import Urgency
 from fracviz.jobs.task import Report
 from fracviz.page.board import Board
 from fracviz.state import State

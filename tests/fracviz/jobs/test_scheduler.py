@@ -4,29 +4,13 @@ from functools import partial
 
 import pytest
 
-from fracviz.jobs import Job, Partial, crowd, feed, must_hurry, scheduler, turns, worth_showing
-from fracviz.jobs.scheduler import HUGE, LARGE, Scheduler
-from fracviz.jobs.task import Task
+from fracviz.jobs import Job, Partial, crowd, feed, must_hurry, scheduler, worth_showing
+from fracviz.jobs.lanes import HUGE, LARGE, POLICIES, Policy
+from fracviz.jobs.scheduler import Scheduler
 from fracviz.jobs.turns import Turns
 from solver_core import Problem
-from solver_core.support.cancel import checkpoint, holding
-from tests.fracviz.waiting import Gate, until
-
-
-def unheard():
-    pass
-
-
-def result(task):
-    until(lambda: task.report.done)
-    return task.report.value
-
-
-def waits_of(condition, monkeypatch):
-    """The timeouts with which threads wait on a condition from now on."""
-    seen, wait = [], condition.wait
-    monkeypatch.setattr(condition, "wait", lambda seconds: (seen.append(seconds), wait(seconds)))
-    return seen
+from solver_core.support.cancel import holding
+from tests.fracviz.waiting import Gate, result, unheard, until, waits_of
 
 
 def hold_ups(pool, lane, monkeypatch):
@@ -114,49 +98,6 @@ def test_a_slow_job_on_a_small_mesh_is_passed(urgency):
     slow.open.set()
 
 
-def test_slow_jobs_take_turns_and_a_cheaper_one_passes_them(monkeypatch):
-    monkeypatch.setattr(turns, "LEASE_SECONDS", 600)
-    monkeypatch.setattr(turns, "_SHORTEST_RUN", 0)
-    monkeypatch.setattr(Task, "count_time", lambda _: None)
-    monkeypatch.setattr("fracviz.jobs.task._COST_PENALTY", 1e4)
-    shared, gate, passed = Turns(1), Gate(), []
-    pool, waits = Scheduler(shared), waits_of(shared._freed, monkeypatch)
-
-    def work(name, seconds):
-        pool._tasks[Job(work, name, seconds)].spent = seconds
-        checkpoint()
-        passed.append(name)
-        return gate(name) if name == "first" else name
-
-    first = pool.submit(Job(work, "first", 1), unheard)
-    until(lambda: passed)
-    second = pool.submit(Job(work, "second", 1), unheard)
-    until(lambda: waits or second.report.done)
-    result(pool.submit(Job(work, "cheap", 0.05), unheard))
-    assert passed == ["first", "cheap"]
-    gate.open.set()
-    assert (result(first), result(second)) == ("first", "second")
-
-
-def test_a_slow_job_may_wait_for_one_that_stands_still(monkeypatch):
-    monkeypatch.setattr("fracviz.jobs.task.SLOW_SECONDS", -1)
-    pool, lock, gate = Scheduler(Turns(1)), threading.Lock(), Gate()
-
-    def holder():
-        with lock:
-            return gate("held")
-
-    def waiter():
-        checkpoint()
-        gate.open.set()
-        with lock:
-            return "freed"
-
-    pool.submit(Job(holder), unheard, "later")
-    until(lambda: gate.started)
-    assert result(pool.submit(Job(waiter), unheard)) == "freed"
-
-
 def test_a_newer_request_takes_the_place_of_one_that_still_queues(monkeypatch):
     monkeypatch.setattr(feed, "SCHEDULER", Scheduler())
     gate, feeds = Gate(), [feed.Feed(unheard) for _ in range(3)]
@@ -169,15 +110,25 @@ def test_a_newer_request_takes_the_place_of_one_that_still_queues(monkeypatch):
     assert gate.started == ["running", "new", "another's"]
 
 
-def test_a_plot_that_was_overtaken_passes_those_of_users_who_were_served():
-    pool, gate = Scheduler(), Gate()
-    pool.submit(Job(gate, "running", size=LARGE), unheard)
+def test_the_user_who_has_waited_longest_gets_a_whole_screen_first(monkeypatch):
+    monkeypatch.setattr(feed, "SCHEDULER", Scheduler())
+    monkeypatch.setitem(POLICIES, "small", Policy(1, 0, ()))
+    gate, users = Gate(), [partial(unheard) for _ in range(3)]
+    feed.Feed(users[0]).request(Job(gate, "running"))
     until(lambda: gate.started)
-    served = pool.submit(Job(gate, "served", size=LARGE), unheard, "later", due=1.0)
-    pool.submit(Job(gate, "overtaken", size=LARGE), unheard, "later", due=2.0, waited=2.0)
+    overtaken, served, other = (feed.Feed(users[i]) for i in (1, 1, 2))
+    overtaken.request(Job(gate, "old"), "later")
+    other.request(Job(gate, "another's"), "later")
+    served.request(Job(gate, "first"), "later")
+    overtaken.request(Job(gate, "second"), "later")
     gate.open.set()
-    result(served)
-    assert gate.started == ["running", "overtaken", "served"]
+    until(lambda: len(gate.started) == 4)
+    assert gate.started == ["running", "first", "second", "another's"]
+
+
+def test_a_long_wait_gives_only_a_bounded_lead():
+    task = Scheduler().submit(Job(abs, 0), unheard, due=1000.0, since=1.0)
+    assert task.rank == 970
 
 
 def test_a_first_picture_waits_neither_for_the_largest_meshes_nor_for_plots():
@@ -194,51 +145,15 @@ def test_a_first_picture_waits_neither_for_the_largest_meshes_nor_for_plots():
     huge.open.set()
 
 
-def test_plots_are_held_back_while_first_pictures_queue(monkeypatch):
-    monkeypatch.setitem(scheduler.POLICIES, "prompt", scheduler.Policy(1, 0, ()))
+def test_a_first_picture_passes_the_plots_of_small_meshes(monkeypatch):
+    monkeypatch.setitem(POLICIES, "small", Policy(1, 0, ()))
     pool, gate = Scheduler(), Gate()
-    is_held_up = hold_ups(pool, "later", monkeypatch)
-    _, queued = (pool.submit(Job(gate, value), unheard) for value in range(2))
-    plot = pool.submit(Job(abs, -1), unheard, "later")
-    until(lambda: gate.started and (is_held_up() or plot.started))
-    assert not plot.started
-    pool.leave(queued, unheard)
-    assert result(plot) == 1
+    pool.submit(Job(gate, "running"), unheard)
+    plot = pool.submit(Job(gate, "plot"), partial(unheard), "later")
+    pool.submit(Job(gate, "picture"), partial(unheard))
     gate.open.set()
-
-
-@pytest.mark.parametrize(
-    ("urgency", "size", "pauses_for"),
-    [
-        ("drag", HUGE, ""),
-        ("prompt", 0, ""),
-        ("later", 0, "loop"),
-        ("prompt", LARGE, "loop"),
-        ("prompt", HUGE, "loop quick"),
-    ],
-)
-@pytest.mark.parametrize("claim", ["loop", "quick"])
-def test_which_jobs_pause_for_urgent_work(monkeypatch, claim, urgency, size, pauses_for):
-    monkeypatch.setattr(turns, "LONGEST_PAUSE", 600)
-    monkeypatch.setattr("fracviz.jobs.task.SLOW_SECONDS", 600)
-    shared = Turns(1)
-    waits = waits_of(shared._freed, monkeypatch)
-    with shared.claiming(claim):
-        task = Scheduler(shared).submit(Job(checkpoint, size=size), unheard, urgency)
-        until(lambda: len(waits) > 2 or task.report.done)
-        assert task.report.done == (claim not in pauses_for)
-    result(task)
-
-
-def test_a_pause_for_urgent_work_and_a_turn_without_checkpoints_both_end():
-    shared, now = Turns(1), 0.0
-    early, late = (Task(Job(abs, 0), "prompt", due) for due in (1, 2))
-    shared.claim("loop")
-    assert shared.pause(late, ["loop"], False, now, now)
-    assert not shared.pause(late, ["loop"], False, now, now + turns.LONGEST_PAUSE)
-    assert not shared.pause(early, [], True, now, now)
-    assert shared.pause(late, [], True, now, now + turns.LEASE_SECONDS / 2)
-    assert not shared.pause(late, [], True, now, now + turns.LEASE_SECONDS)
+    result(plot)
+    assert gate.started == ["running", "picture", "plot"]
 
 
 def steps(log, name):
@@ -270,7 +185,6 @@ def test_background_jobs_alternate_and_are_held_back_but_do_not_starve(monkeypat
 
 def test_slow_first_pictures_do_not_hold_plots_back(monkeypatch):
     monkeypatch.setattr("fracviz.jobs.task.SLOW_SECONDS", -1)
-    monkeypatch.setattr(scheduler, "HOLD_BACK_SECONDS", 600)
     pool, gate = Scheduler(Turns(100)), Gate()
     for value in range(20):
         pool.submit(Job(gate, value), unheard)
@@ -280,7 +194,7 @@ def test_slow_first_pictures_do_not_hold_plots_back(monkeypatch):
 
 
 def test_plots_that_wait_for_a_lock_let_others_pass_and_can_be_cancelled(monkeypatch):
-    monkeypatch.setitem(scheduler.POLICIES, "later", scheduler.Policy(128, 600, ()))
+    monkeypatch.setitem(POLICIES, "small", Policy(128, 600, ()))
     pool, lock = Scheduler(), threading.Lock()
 
     def waiter(_):
@@ -292,17 +206,7 @@ def test_plots_that_wait_for_a_lock_let_others_pass_and_can_be_cancelled(monkeyp
         assert result(pool.submit(Job(abs, -1), unheard, "later")) == 1
         for task in tasks:
             pool.leave(task, unheard)
-        until(lambda: not pool._lanes["later"].running)
-
-
-def test_slow_steps_rank_by_the_size_of_their_problems():
-    small, large = (Task(Job(abs, 0, size=size), "prompt", 0.0) for size in (2_000, 40_000))
-    small.began, large.began = 5.0, 1.0
-    assert large.rank < small.rank
-    small.spent = large.spent = 0.1
-    assert small.rank < large.rank
-    small.began = 60.0
-    assert large.rank < small.rank
+        until(lambda: not pool._lanes["small"].running)
 
 
 @pytest.mark.parametrize(("users", "hurries"), [(2, False), (3, True)])
@@ -340,14 +244,3 @@ def test_a_slow_job_finishes_its_set_up_for_a_new_s_but_for_nothing_else(monkeyp
 def test_early_stages_are_skipped_but_never_the_last(monkeypatch, quiet, shown):
     monkeypatch.setattr("fracviz.jobs.job.QUIET_SECONDS", quiet)
     assert list(worth_showing([1, 2, 3])) == shown
-
-
-def test_a_crowds_first_pictures_do_not_starve_the_plots(monkeypatch):
-    monkeypatch.setitem(scheduler.POLICIES, "prompt", scheduler.Policy(1, 0, ()))
-    monkeypatch.setattr(scheduler, "HOLD_BACK_SECONDS", 600)
-    monkeypatch.setattr(crowd.Crowd, "is_present", True)
-    pool, gate = Scheduler(), Gate()
-    for value in range(2):
-        pool.submit(Job(gate, value), unheard)
-    assert result(pool.submit(Job(abs, -1), unheard, "later")) == 1
-    gate.open.set()
