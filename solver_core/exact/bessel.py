@@ -4,6 +4,7 @@ from functools import lru_cache
 from math import gamma, log, pi
 
 import numpy as np
+from scipy.linalg import eigvalsh_tridiagonal
 from scipy.special import jv, roots_sh_legendre
 
 from ..support.arrays import Floats
@@ -12,17 +13,15 @@ _TERMS = 1_500
 
 
 def bessel_zeros(order: float, below: float) -> Floats:
-    """The positive zeros of J_order up to `below`."""
-    grid = np.arange(max(order, 0.25), below + 1.5, 1.5)
-    values = jv(order, grid)
-    i = np.flatnonzero(np.signbit(values[:-1]) != np.signbit(values[1:]))
-    zeros = grid[i] + 1.5 * values[i] / (values[i] - values[i + 1])
-    for _ in range(3):
-        # Halley's method, with the second derivative from Bessel's equation.
-        values = jv(order, zeros)
-        step = values / (order / zeros * values - jv(order + 1, zeros))
-        zeros -= step / (1 + step * (1 / zeros + (1 - (order / zeros) ** 2) * step) / 2)
-    return zeros[zeros <= below]
+    """The positive zeros j of J_order up to `below`.
+
+    The values 4/j² are the eigenvalues of the three-term recurrence in the order (Ikebe, Math.
+    Comp. 29, 1975). It is cut off where J has decayed to round-off at `below`.
+    """
+    orders = np.arange(order + 2, max(below, order) + 10 * below ** (1 / 3) + 10, 2)
+    couplings = 1 / ((orders + 1) * np.sqrt(orders * (orders + 2)))
+    values = eigvalsh_tridiagonal(2 / (orders**2 - 1), couplings[:-1], lapack_driver="sterf")
+    return 2 / np.sqrt(values[values >= 4 / below**2][::-1])
 
 
 @lru_cache(maxsize=3)
