@@ -39,7 +39,7 @@ def main(words: Sequence[str] | None = None) -> int:
     try:
         arguments = _parser().parse_args(_attach_values(sys.argv[1:] if words is None else words))
         code = int(arguments.run(arguments))
-        sys.stdout.flush()
+        print(end="", flush=True)
     except InputError as error:
         return _fail(str(error), 2)
     except ConvergenceError as error:
