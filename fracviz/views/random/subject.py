@@ -10,10 +10,10 @@ from fracviz.jobs import Job
 from fracviz.plots.words import counted
 from fracviz.script import script_around
 from fracviz.state import State
-from fracviz.views.base import View
 from fracviz.views.random.setting import Data, Setting, current_fit
 from fracviz.views.random.shots import sample_values
 from fracviz.views.subject import Subject
+from fracviz.views.summary import SummaryView
 from solver_core.problems.matern import Absorbing, save
 from solver_core.support import unknown
 
@@ -93,21 +93,13 @@ def _remarks(state: State) -> Iterator[str]:
         yield "The observations are too many for a link. The script holds them."
 
 
-class FieldSummaryView(View):
-    dragged = ("nu", "range")
+class FieldSummaryView(SummaryView):
+    """The strip of the Random tab."""
 
-    def __init__(self, state: State) -> None:
-        super().__init__(state)
-        self._summary: dict[str, Any] = {}
+    dragged = ("nu", "range")
 
     def job(self) -> Job:
         return Setting.of(self.state).job(summary, Data.of(self.state), (*_remarks(self.state),))
-
-    def draw(self, result: dict[str, Any]) -> None:
-        self._summary = result
-
-    def details(self) -> dict[str, Any]:
-        return self._summary
 
 
 def script(state: State) -> str:
