@@ -21,7 +21,7 @@ def held(monkeypatch):
 
     def slowly(problem):
         while problem.rule is not None and not release.wait(0.002):
-            checkpoint(waiting=True)
+            checkpoint(awaited=release)
         return solved(problem)
 
     monkeypatch.setattr(solution, "solved_for_show", slowly)
