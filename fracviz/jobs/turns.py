@@ -60,7 +60,8 @@ class Turns:
         if start < task.resumed + _SHORTEST_RUN:
             return
         while now < start + LONGEST_PAUSE and self._is_claimed(to, now):
-            task.stop.wait(LINGER_SECONDS)
+            if task.stop.wait(LINGER_SECONDS):
+                return
             task.resumed = now = time.monotonic()
 
     def _is_claimed(self, kinds: Collection[Claim], now: float) -> bool:

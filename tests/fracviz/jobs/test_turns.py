@@ -87,6 +87,14 @@ def test_a_pause_for_urgent_work_ends(monkeypatch):
     assert result(Scheduler(shared).submit(Job(lambda: checkpoint() or 1), unheard)) == 1
 
 
+def test_a_cancelled_step_stops_pausing_at_once(monkeypatch):
+    shared, task, looks = Turns(1), Task(Job(abs, 0), "small", 0.0, 0.0), []
+    monkeypatch.setattr(shared, "_is_claimed", lambda *given: looks.append(given) or True)
+    task.stop.set()
+    shared.give_way(task, ["loop"])
+    assert len(looks) == 1
+
+
 def test_a_turn_without_checkpoints_ends():
     shared = Turns(1)
     early, late = (Task(Job(abs, 0), "small", 0.0, since) for since in (1, 2))
